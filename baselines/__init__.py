@@ -1,0 +1,1 @@
+"""The rival indexes. Reach them by name, through `tregion.build`."""

@@ -1,0 +1,76 @@
+"""The reference: test every place against the definition. It shares no search code with the indexes."""
+
+from functools import cached_property
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+from rapidfuzz.process import cdist
+
+from tregion import Index, Places
+from tregion.arrays import Array
+from tregion.queries import RangeQuery, TopKQuery
+
+
+class BruteForce(Index):
+    """Tests every place, with NumPy and RapidFuzz. The reference for right answers."""
+
+    name = "brute-force"
+    label = "Brute force"
+
+    def __init__(self, places: Places) -> None:
+        super().__init__(places)
+        self._lengths = places.keys.lengths
+        self._prefixes: dict[int, tuple[list[str], Array]] = {}
+
+    def search_range(self, query: RangeQuery) -> Array:
+        ids = self._matches(query.text, query.tau)
+        west, south, east, north = query.box
+        x, y = self.places.x[ids], self.places.y[ids]
+        return ids[(west <= x) & (x <= east) & (south <= y) & (y <= north)]
+
+    def search_top_k(self, query: TopKQuery) -> Array:
+        places, alpha = self.places, query.alpha
+        ids = self._matches(query.text, query.tau)
+        popularity = alpha * places.scores[ids] / (places.max_score or 1)
+        return self._best(ids, popularity + (1 - alpha) * self._nearness(ids, query.at), query.k)
+
+    def _nearness(self, ids: Array, at: tuple[float, float]) -> Array:
+        distances = np.sqrt((self.places.x[ids] - at[0]) ** 2 + (self.places.y[ids] - at[1]) ** 2)
+        return 1 - distances / (self.places.diameter or 1)
+
+    @staticmethod
+    def _best(ids: Array, scores: Array, k: int) -> Array:
+        """`ids` ascend, so a stable sort settles ties."""
+        kept = scores >= (np.partition(scores, -k)[-k] if len(ids) > k else -np.inf)
+        return ids[kept][np.argsort(-scores[kept], kind="stable")[:k]]
+
+    def _matches(self, text: str, tau: int) -> Array:
+        if len(text) <= tau:
+            return np.arange(len(self.places))
+        if tau == 0:
+            keys = self.places.keys
+            ids = np.flatnonzero(self._first_letters == ord(text[0]))
+            ids = ids[self._lengths[ids] >= len(text)]
+            for depth in range(1, len(text)):
+                ids = ids[keys.letters[keys.offsets[ids] + depth] == ord(text[depth])]
+            return ids
+        matched = np.zeros(len(self.places), bool)
+        for length in range(len(text) - tau, len(text) + tau + 1):  # Other prefixes are too far by length.
+            prefixes, prefix_of = self._prefixes_of_length(length)
+            matched |= (cdist([text], prefixes, scorer=Levenshtein.distance, score_cutoff=tau)[0] <= tau)[prefix_of]
+        return np.flatnonzero(matched)
+
+    @cached_property
+    def _first_letters(self) -> Array:
+        first = np.full(len(self.places), -1, np.int32)
+        first[self._lengths > 0] = self.places.keys.letters[self.places.keys.offsets[:-1][self._lengths > 0]]
+        return first
+
+    def _prefixes_of_length(self, length: int) -> tuple[list[str], Array]:
+        """The distinct values of `key[:length]`, and which of them each place has."""
+        if length not in self._prefixes:
+            numbers: dict[str, int] = {}
+            numbered = (numbers.setdefault(key[:length], len(numbers)) for key in self.places.keys)
+            prefix_of = np.fromiter(numbered, np.int32, len(self.places))
+            self._prefixes[length] = list(numbers), prefix_of
+        return self._prefixes[length]

@@ -1,0 +1,134 @@
+"""Binary search on sorted keys, then a scan. The floor that any cleverer index has to beat.
+
+With typos, the sorted keys are walked as the trie that they imply: a node is a run of keys.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tregion import Places
+from tregion.arrays import Array
+from tregion.structures import edit_rows
+from tregion.structures.compiled_index import CompiledIndex
+from tregion.structures.jit import kernel
+from tregion.structures.key_order import END, Keys, arrange_keys, key_order, letter_at
+from tregion.structures.objects import Objects, Scan, arrange, offer_run, report_run
+from tregion.structures.search import Found, Search
+
+# The keys from `start` to `stop` share `depth` letters, whose edit row is `row`.
+_RUN = np.dtype([("start", np.int32), ("stop", np.int32), ("depth", np.int64), ("row", np.int64)])
+
+
+class Layout(NamedTuple):
+    keys: Keys
+    objects: Objects
+
+
+@kernel
+def search_range(index: Layout, query: Search, found: Found, stack: Array) -> None:
+    _scan_matches(index, query, found, stack, report_run)
+
+
+@kernel
+def search_top_k(index: Layout, query: Search, found: Found, stack: Array) -> None:
+    _scan_matches(index, query, found, stack, offer_run)
+
+
+@kernel
+def _scan_matches(index: Layout, query: Search, found: Found, stack: Array, scan: Scan) -> None:
+    start, stop = 0, len(index.objects.ids)
+    depth, row = 0, edit_rows.first_row(query.tau)
+    if query.tau == 0:
+        start, stop = _run_of_text(index.keys, query, found, stop)
+        depth = len(query.text)
+    size = _push(stack, 0, start, stop, depth, row)
+    while size:
+        size -= 1
+        start, stop, depth, row = stack[size].start, stack[size].stop, stack[size].depth, stack[size].row
+        if edit_rows.is_match(query, row, depth):
+            scan(index.objects, start, stop, query, found)
+        elif edit_rows.is_spent(query, row):
+            positions = edit_rows.live_positions(query, row)
+            while positions:
+                letter, positions = edit_rows.wanted_letter(query, positions, depth)
+                first = _first_above(index.keys, start, stop, depth, letter - 1, found)
+                last = _end_of_letter(index.keys, first, stop, depth, letter, found)
+                size = _push(stack, size, first, last, depth + 1, edit_rows.next_row(query, row, depth, letter))
+        else:
+            while start < stop:
+                letter = letter_at(index.keys, start, depth)
+                last = _end_of_letter(index.keys, start, stop, depth, letter, found)
+                if letter != END:
+                    size = _push(stack, size, start, last, depth + 1, edit_rows.next_row(query, row, depth, letter))
+                start = last
+
+
+@kernel
+def _push(stack: Array, size: int, start: int, stop: int, depth: int, row: int) -> int:
+    run = stack[size]
+    run.start, run.stop, run.depth, run.row = start, stop, depth, row
+    return size + (start < stop)
+
+
+@kernel
+def _compare(keys: Keys, key: int, text: Array) -> int:
+    """Negative, zero or positive as the key sorts before the text, starts with it, or sorts after."""
+    for depth in range(len(text)):
+        difference = letter_at(keys, key, depth) - text[depth]
+        if difference:
+            return difference
+    return 0
+
+
+@kernel
+def _run_of_text(keys: Keys, query: Search, found: Found, stop: int) -> tuple[int, int]:
+    """Two binary searches that share their steps until they part."""
+    start, high, beyond = 0, stop, stop
+    while start < high:
+        middle = (start + high) >> 1
+        order = _compare(keys, middle, query.text)
+        start, high = (middle + 1, high) if order < 0 else (start, middle)
+        beyond = middle if order > 0 else beyond
+        found.state.nodes += 1
+    stop = start
+    while stop < beyond:
+        middle = (stop + beyond) >> 1
+        stop, beyond = (stop, middle) if _compare(keys, middle, query.text) else (middle + 1, beyond)
+        found.state.nodes += 1
+    return start, stop
+
+
+@kernel
+def _first_above(keys: Keys, start: int, stop: int, depth: int, letter: int, found: Found) -> int:
+    while start < stop:
+        middle = (start + stop) >> 1
+        start, stop = (start, middle) if letter_at(keys, middle, depth) > letter else (middle + 1, stop)
+        found.state.nodes += 1
+    return start
+
+
+@kernel
+def _end_of_letter(keys: Keys, start: int, stop: int, depth: int, letter: int, found: Found) -> int:
+    """`_first_above`, galloping first, since most runs are short."""
+    step = 1
+    while start + step <= stop and letter_at(keys, start + step - 1, depth) <= letter:
+        start, step = start + step, 2 * step
+        found.state.nodes += 1
+    return _first_above(keys, start, min(start + step - 1, stop), depth, letter, found)
+
+
+class SortedArray(CompiledIndex):
+    """Binary search on sorted keys, then a compiled scan."""
+
+    name = "sorted-array"
+    label = "Sorted array"
+    kernels = {"range": search_range, "top-k": search_top_k}
+
+    def __init__(self, places: Places) -> None:
+        super().__init__(places)
+        order = key_order(places.keys)
+        self.arrays = Layout(arrange_keys(places.keys, order), arrange(places, order))
+
+    def new_scratch(self) -> Array:
+        return np.empty(len(self.places) + 1, _RUN)  # The waiting runs never overlap.

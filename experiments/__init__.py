@@ -1,0 +1,1 @@
+"""The command line, and everything that measures, checks and draws. Nothing here is a public API."""

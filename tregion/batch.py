@@ -1,0 +1,67 @@
+"""Many checked queries of one kind, and the buffer that their answers are written to."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.queries import Kind, Query, RangeQuery
+from tregion.strings import Strings
+
+ALL_PHASES = 127
+
+# One query for the compiled loop. Its text is `letters[start:stop]`. A range query has `k` 0, and a
+# ranked query's box is its point.
+QUERY_ROW = np.dtype(
+    [(field, np.int64) for field in ("start", "stop", "last_phase", "k", "tau")]
+    + [(field, np.float64) for field in ("alpha", "west", "south", "east", "north")]
+)
+
+
+def query_row(query: Query, start: int = 0, last_phase: int = ALL_PHASES) -> tuple[float, ...]:
+    stop = start + len(query.text)
+    if isinstance(query, RangeQuery):
+        return start, stop, last_phase, 0, query.tau, 0.0, *query.box
+    _, at, k, alpha, edits = query
+    return start, stop, last_phase, k, edits, alpha, *at, *at
+
+
+class Batch(NamedTuple):
+    """The same queries twice: as objects for Python hooks, and as arrays for kernels."""
+
+    kind: Kind
+    queries: Sequence[Query]
+    letters: Array
+    rows: Array
+
+    @classmethod
+    def pack(cls, kind: Kind, queries: Sequence[Query], last_phase: int = ALL_PHASES) -> "Batch":
+        """`last_phase` cuts each search short, so that its phases can be timed apart."""
+        texts = Strings.pack(query.text for query in queries)
+        starts = texts.offsets.tolist()
+        rows = [query_row(query, start, last_phase) for query, start in zip(queries, starts, strict=False)]
+        return cls(kind, queries, texts.letters, np.array(rows, QUERY_ROW))
+
+    def part(self, start: int, stop: int | None = None) -> "Batch":
+        return Batch(self.kind, self.queries[start:stop], self.letters, self.rows[start:stop])
+
+
+class Answers(NamedTuple):
+    """Answer `i` is `ids[ends[i - 1]:ends[i]]`.
+
+    A batch stops early when the longest possible answer might no longer fit.
+    """
+
+    ids: Array
+    ends: Array
+
+    @classmethod
+    def allocate(cls, places: int, queries: int, spare: int = 1 << 20) -> "Answers":
+        return cls(np.empty(places + spare, np.int32), np.empty(queries, np.int64))
+
+    def split(self, answered: int) -> Iterator[Array]:
+        start = 0
+        for end in self.ends[:answered].tolist():
+            yield self.ids[start:end].astype(np.int64)
+            start = end

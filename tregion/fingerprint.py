@@ -1,0 +1,91 @@
+"""A hash of a source file and of all the source that it imports.
+
+Neither Numba's cache nor Snakemake notices an edit to an imported module, so both are keyed by this.
+"""
+
+import ast
+import hashlib
+import importlib.machinery
+import importlib.util
+import sys
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+_OWN_PACKAGES = {"tregion", "baselines", "experiments"}
+
+
+class Fingerprint(NamedTuple):
+    digest: str
+    libraries: frozenset[str]  # Installed packages that are imported. Their source is not followed.
+
+
+@cache
+def fingerprint(source: Path) -> Fingerprint:
+    root = _import_root(source)
+    followed = _OWN_PACKAGES | {source.relative_to(root).parts[0]}
+    seen, waiting, libraries = {source}, [source], set()
+    while waiting:
+        for module in _imports(waiting.pop()):
+            package, *inner = module.split(".")
+            location = _locate(package, root)
+            if location is None:
+                continue
+            if package not in followed and {"site-packages", "dist-packages"} & set(location.parts):
+                libraries.add(package)
+            elif (file := _module_file(location.joinpath(*inner))) and file not in seen:
+                seen.add(file)
+                waiting.append(file)
+    hashes = sorted(hashlib.sha256(file.read_bytes()).digest() for file in seen)
+    return Fingerprint(hashlib.sha256(b"".join(hashes)).hexdigest()[:16], frozenset(libraries))
+
+
+def _import_root(source: Path) -> Path:
+    return next(folder for folder in source.parents if not (folder / "__init__.py").exists())
+
+
+@cache
+def _imports(source: Path) -> list[str]:
+    """The dotted names that a file may import. In `from a import b`, either can be the module."""
+    if source.suffix != ".py":
+        return []
+    names = []
+    for statement in _statements(ast.parse(source.read_bytes())):
+        if isinstance(statement, ast.Import):
+            names += [alias.name for alias in statement.names]
+        elif isinstance(statement, ast.ImportFrom):
+            parts = [statement.module] if statement.module else []
+            if statement.level:
+                parts[:0] = source.relative_to(_import_root(source)).parts[: -statement.level]
+            names += [".".join([*parts, alias.name]) for alias in statement.names] + [".".join(parts)]
+    return names
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, but several times as fast, since it skips expressions."""
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for statement in getattr(node, field, ()):
+            yield statement
+            yield from _statements(statement)
+
+
+@cache
+def _locate(package: str, root: Path) -> Path | None:
+    """The folder or file of a top-level module outside the standard library, without importing it."""
+    if not package or package in sys.stdlib_module_names:
+        return None
+    try:
+        spec = importlib.util.find_spec(package)
+    except ValueError:
+        spec = None
+    spec = spec or importlib.machinery.PathFinder.find_spec(package, [str(root)])
+    if spec is None:
+        return None
+    location = next(iter(spec.submodule_search_locations or ()), spec.origin)
+    return Path(location) if location else None
+
+
+def _module_file(path: Path) -> Path | None:
+    files = [path.with_name(path.name + suffix) for suffix in importlib.machinery.all_suffixes()]
+    return next((file for file in [path / "__init__.py", path, *files] if file.is_file()), None)

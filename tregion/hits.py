@@ -1,0 +1,41 @@
+"""`Hits`: the answer to one query."""
+
+from functools import cached_property
+from typing import Any
+
+from tregion.arrays import Array
+from tregion.places import Places
+from tregion.queries import Query, TopKQuery
+from tregion.ranking import top_k_scores
+
+
+class Hits:
+    """`ids` are row numbers in the places, best first when the query ranks."""
+
+    def __init__(self, places: Places, query: Query, ids: Array) -> None:
+        self._places = places
+        self._query = query
+        self.ids = ids
+
+    @cached_property
+    def scores(self) -> Array | None:
+        """The ranking score of each id, or None for a range query."""
+        if isinstance(self._query, TopKQuery):
+            return top_k_scores(self._places, self.ids, self._query)
+        return None
+
+    def to_frame(self) -> Any:
+        """A pandas table of id, name, x, y and, when ranked, score."""
+        import pandas as pd
+
+        places, ids = self._places, self.ids
+        names = pd.Series(list(places.names.take(ids)), dtype=str)
+        frame = pd.DataFrame({"id": ids, "name": names, "x": places.x[ids], "y": places.y[ids]})
+        return frame if self.scores is None else frame.assign(score=self.scores)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(map(repr, self._places.names[self.ids[:5]]))
+        return f"<Hits: {len(self):,} [{shown}{', ...' if len(self) > 5 else ''}]>"

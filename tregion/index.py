@@ -1,0 +1,182 @@
+"""`Index`: the one interface behind which every algorithm stands."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from tregion import queries
+from tregion.arrays import Array
+from tregion.batch import Answers, Batch
+from tregion.hits import Hits
+from tregion.places import Places
+from tregion.queries import KINDS, Box, KeywordQuery, Kind, Point, Query, RangeQuery, TopKQuery
+from tregion.ranking import best_first, top_k_scores
+
+HOOKS: dict[Kind, str] = {"range": "search_range", "top-k": "search_top_k", "keyword": "search_keywords"}
+Ids = Iterable[int]
+
+
+class UnsupportedQueryError(NotImplementedError):
+    """The algorithm does not answer this kind of query."""
+
+
+class Index:
+    """Subclass this, give it a `name`, and define the `search_*` hooks that it supports.
+
+    The base class checks and folds the arguments, splits a box at the date line and scores the ids.
+    """
+
+    name: ClassVar[str]
+    label: ClassVar[str] = ""  # The name in figures, if it differs.
+
+    def __init__(self, places: Places) -> None:
+        if not isinstance(places, Places):
+            raise ValueError(f"places must be a tregion.Places, not {type(places).__name__}")
+        self.places = places
+
+    # Queries
+
+    def range(self, text: str, box: Box, tau: int = 0) -> Hits:
+        """Every place in the closed box whose key starts with `text`, give or take `tau` edits."""
+        parts = queries.range_queries(self.places, text, box, tau)
+        return self._joined(parts, [self._search("range", part) for part in parts])
+
+    def top_k(self, text: str, at: Point, k: int = 10, alpha: float = 0.5, tau: int = 0) -> Hits:
+        """The `k` best matches: `alpha` weighs a place's score, and `1 - alpha` its nearness to `at`."""
+        query = queries.top_k_query(self.places, text, at, k, alpha, tau)
+        return Hits(self.places, query, self._search("top-k", query))
+
+    def range_many(self, texts: Sequence[str], boxes: Sequence[Box], tau: int = 0) -> list[Hits]:
+        """`range` for each text and box, in one compiled loop where the algorithm has one."""
+        split = [queries.range_queries(self.places, *pair, tau) for pair in _pairs(texts, boxes, "boxes")]
+        found = iter(self._search_many("range", list(itertools.chain.from_iterable(split))))
+        return [self._joined(parts, [next(found) for _ in parts]) for parts in split]
+
+    def top_k_many(
+        self, texts: Sequence[str], points: Sequence[Point], k: int = 10, alpha: float = 0.5, tau: int = 0
+    ) -> list[Hits]:
+        """`top_k` for each text and point, in one compiled loop where the algorithm has one."""
+        pairs = _pairs(texts, points, "points")
+        asked = [queries.top_k_query(self.places, *pair, k, alpha, tau) for pair in pairs]
+        return [Hits(self.places, *pair) for pair in zip(asked, self._search_many("top-k", asked), strict=True)]
+
+    def typeahead(self, tau: int = 0) -> Typeahead:
+        """A view of the index for one user's keystrokes."""
+        return Typeahead(self, tau)
+
+    # Hooks
+
+    def search_range(self, query: RangeQuery) -> Ids:
+        """The ids for `query.text` (folded), `.box` (west <= east) and `.tau`, in any order."""
+        raise self._unsupported("range")
+
+    def search_top_k(self, query: TopKQuery) -> Ids:
+        """The ids for `query.text`, `.at`, `.k`, `.alpha` and `.tau`, best first."""
+        raise self._unsupported("top-k")
+
+    def search_keywords(self, query: KeywordQuery) -> Ids:
+        """The ids for `query.text`, `.at`, `.k`, `.alpha` and `.max_edits`, best first."""
+        raise self._unsupported("keyword")
+
+    def best(self, ids: Ids, query: TopKQuery) -> Array:
+        """A helper for `search_top_k`: the `query.k` best of some matching ids, in order."""
+        matches = self._as_ids(ids)
+        return best_first(matches, top_k_scores(self.places, matches, query), query.k)
+
+    def size_bytes(self) -> int | None:
+        """The bytes of everything that a search reads, or None if the algorithm cannot say."""
+        return None
+
+    def counters(self) -> dict[str, int]:
+        """The work done by all searches so far, such as `nodes` visited and `places` examined."""
+        return {}
+
+    # What the benchmark harness uses besides
+
+    _phases: ClassVar[tuple[str, ...]] = ()  # The parts of a search that can be timed apart, in order.
+
+    @classmethod
+    def _kinds(cls) -> list[Kind]:
+        return [kind for kind in KINDS if getattr(cls, HOOKS[kind]) is not getattr(Index, HOOKS[kind])]
+
+    def _prepare(self, query: Query) -> None:
+        """Build whatever queries with these parameters need, so that it is not timed as search."""
+
+    def _node_count(self) -> int | None:
+        return None
+
+    def _search_batch(self, batch: Batch, answers: Answers) -> int:
+        """Answer the batch's first queries, at least one, and return how many."""
+        hook, ids, end = getattr(self, HOOKS[batch.kind]), answers.ids, 0
+        last_safe_end = len(ids) - len(self.places)
+        for number, query in enumerate(batch.queries):
+            if end > last_safe_end:
+                return number
+            found = self._as_ids(hook(query))
+            if end + len(found) > len(ids):
+                raise ValueError(f"{self.name} returned {len(found):,} ids for {len(self.places):,} places")
+            ids[end : end + len(found)] = found
+            answers.ends[number] = end = end + len(found)
+        return len(batch.queries)
+
+    def _search(self, kind: Kind, query: Query) -> Array:
+        if not len(self.places) and kind in self._kinds():
+            return np.empty(0, np.int64)
+        return self._as_ids(getattr(self, HOOKS[kind])(query))
+
+    def _search_many(self, kind: Kind, asked: Sequence[Query]) -> list[Array]:
+        if not len(self.places):
+            return [self._search(kind, query) for query in asked]
+        batch, answers = Batch.pack(kind, asked), Answers.allocate(len(self.places), len(asked))
+        found: list[Array] = []
+        while len(found) < len(asked):
+            found += answers.split(self._search_batch(batch.part(len(found)), answers))
+        return found
+
+    def _joined(self, parts: list[RangeQuery], found: list[Array]) -> Hits:
+        return Hits(self.places, parts[0], found[0] if len(found) == 1 else np.concatenate(found))
+
+    def _as_ids(self, found: Any) -> Array:
+        if type(found) is not np.ndarray:
+            if not isinstance(found, Iterable):
+                raise TypeError(f"{self.name} must return a sequence of ids, not {found!r}")
+            found = np.array(found if isinstance(found, list) else list(found))
+        if found.ndim != 1 or (found.dtype.kind not in "iu" and len(found)):
+            raise TypeError(f"{self.name} must return a flat sequence of whole-number ids, not {found!r}")
+        return found.astype(np.int64, copy=False)
+
+    def _unsupported(self, kind: Kind) -> UnsupportedQueryError:
+        return UnsupportedQueryError(f"{self.name} does not answer {kind} queries")
+
+
+class Typeahead:
+    """One user's keystrokes. This plain form answers each afresh; the trie indexes resume."""
+
+    def __init__(self, index: Index, tau: int) -> None:
+        self._index = index
+        self._tau = queries.checked_edits("tau", tau)
+
+    def range(self, text: str, box: Box) -> Hits:
+        parts = queries.range_queries(self._index.places, text, box, self._tau)
+        return self._index._joined(parts, [self._search("range", part) for part in parts])
+
+    def top_k(self, text: str, at: Point, k: int = 10, alpha: float = 0.5) -> Hits:
+        query = queries.top_k_query(self._index.places, text, at, k, alpha, self._tau)
+        return Hits(self._index.places, query, self._search("top-k", query))
+
+    def _search(self, kind: Kind, query: Query) -> Array:
+        return self._index._search(kind, query)
+
+
+def _pairs(texts: Any, others: Any, argument: str) -> list[tuple[str, Any]]:
+    for name, values in (("texts", texts), (argument, others)):
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise ValueError(f"{name} must be a sequence with one item for each query, not {values!r}")
+    texts, others = list(texts), list(others)
+    if len(texts) != len(others):
+        raise ValueError(f"{argument} has {len(others)} items, but texts has {len(texts)}")
+    return list(zip(texts, others, strict=True))

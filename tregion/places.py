@@ -1,0 +1,140 @@
+"""`Places`: the checked, immutable data that every index is built from."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tregion.arrays import Array, frozen
+from tregion.diameter import diameter
+from tregion.folding import fold_name
+from tregion.limits import MAX_COORDINATE, MAX_LETTERS, MAX_NAME_LENGTH
+from tregion.strings import Strings
+
+
+class Places:
+    """Named points. `x` is longitude and `y` latitude, or any planar coordinates. An id is a row number.
+
+    `scores` rank places in top-k search (0 when missing). `texts` replace the names in keyword search.
+    With `fold=False`, names and queries are compared exactly as given.
+    """
+
+    def __init__(
+        self,
+        names: Iterable[str],
+        x: ArrayLike,
+        y: ArrayLike,
+        scores: ArrayLike | None = None,
+        texts: Iterable[str] | None = None,
+        fold: bool = True,
+    ) -> None:
+        if not isinstance(fold, bool | np.bool_):
+            raise ValueError(f"fold must be True or False, not {fold!r}")
+        self.fold = bool(fold)
+        self.names = Strings.pack(_checked_strings("names", names))
+        count = len(self.names)
+        self.x = _coordinates("x", x, count)
+        self.y = _coordinates("y", y, count)
+        self.scores = frozen(np.zeros(count)) if scores is None else _scores(scores, count)
+        self.texts = None if texts is None else Strings.pack(_checked_strings("texts", texts))
+        if self.texts is not None and len(self.texts) != count:
+            raise ValueError(f"texts has {len(self.texts)} values, but names has {count}")
+        self.keys = Strings.pack(map(fold_name, self.names)) if fold else self.names
+        if len(self.keys.letters) > MAX_LETTERS:
+            raise ValueError(f"names hold more than {MAX_LETTERS:,} characters in all")
+
+    @classmethod
+    def from_frame(cls, frame: Any) -> "Places":
+        """Places from a pandas table with the columns name, x and y, and optionally score and text."""
+        for column in ("name", "x", "y"):
+            if column not in frame.columns:
+                raise ValueError(f"frame has no column {column!r}")
+        scores = frame["score"].fillna(0) if "score" in frame.columns else None
+        texts = frame["text"].fillna("") if "text" in frame.columns else None
+        return cls(frame["name"], frame["x"], frame["y"], scores, texts)
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __repr__(self) -> str:
+        return f"<Places: {len(self):,}>"
+
+    @cached_property
+    def max_score(self) -> float:
+        return float(self.scores.max(initial=0.0))
+
+    @cached_property
+    def diameter(self) -> float:
+        """The exact greatest distance between two places."""
+        return diameter(self.x, self.y)
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The tight box around the places: west, south, east, north."""
+        if not len(self):
+            return 0.0, 0.0, 0.0, 0.0
+        return float(self.x.min()), float(self.y.min()), float(self.x.max()), float(self.y.max())
+
+
+def assemble(
+    names: Strings, keys: Strings, x: Array, y: Array, scores: Array, texts: Strings | None, fold: bool
+) -> Places:
+    """Places from columns that were checked and folded before."""
+    places = Places.__new__(Places)
+    places.names, places.keys, places.texts, places.fold = names, keys, texts, fold
+    places.x, places.y, places.scores = frozen(x), frozen(y), frozen(scores)
+    return places
+
+
+def subset(places: Places, ids: Array) -> Places:
+    texts = None if places.texts is None else places.texts.take(ids)
+    names, keys = places.names.take(ids), places.keys.take(ids)
+    return assemble(names, keys, places.x[ids], places.y[ids], places.scores[ids], texts, places.fold)
+
+
+def _checked_strings(argument: str, values: Iterable[str]) -> Iterator[str]:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise ValueError(f"{argument} must be a sequence of strings, not one {type(values).__name__}")
+    for row, value in enumerate(values):
+        if not isinstance(value, str):
+            raise ValueError(f"{argument}[{row}] must be a string, not {value!r}")
+        if len(value) > MAX_NAME_LENGTH:
+            raise ValueError(
+                f"{argument}[{row}] has {len(value):,} characters; the limit is {MAX_NAME_LENGTH:,}"
+            )
+        yield value
+
+
+def _finite_numbers(argument: str, values: Any, count: int) -> Array:
+    try:
+        numbers = np.array(values, np.float64)  # A copy, so that the caller cannot change an index.
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{argument} must be a sequence of numbers: {error}") from None
+    if numbers.ndim != 1:
+        raise ValueError(f"{argument} must be a flat sequence of numbers, not of shape {numbers.shape}")
+    if len(numbers) != count:
+        raise ValueError(f"{argument} has {len(numbers)} values, but names has {count}")
+    _refuse(argument, numbers, ~np.isfinite(numbers), "must be finite")
+    return frozen(numbers)
+
+
+def _coordinates(argument: str, values: ArrayLike, count: int) -> Array:
+    numbers = _finite_numbers(argument, values, count)
+    _refuse(argument, numbers, np.abs(numbers) > MAX_COORDINATE, f"must be within ±{MAX_COORDINATE:g}")
+    return numbers
+
+
+def _scores(values: Any, count: int) -> Array:
+    if isinstance(values, list | tuple):
+        values = [0.0 if value is None else value for value in values]
+    numbers = _finite_numbers("scores", values, count)
+    _refuse("scores", numbers, numbers < 0, "must not be negative")
+    return numbers
+
+
+def _refuse(argument: str, numbers: Array, bad: Array, rule: str) -> None:
+    if bad.any():
+        row = int(np.argmax(bad))
+        raise ValueError(f"{argument}[{row}] {rule}, but is {numbers[row]}")

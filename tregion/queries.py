@@ -1,0 +1,109 @@
+"""The three kinds of query as an index's hooks receive them, and the checks on their arguments."""
+
+import math
+import numbers
+from typing import Any, Literal, NamedTuple
+
+from tregion.folding import fold_query
+from tregion.limits import MAX_COORDINATE, MAX_EDITS, MAX_QUERY_LENGTH
+from tregion.places import Places
+
+Kind = Literal["range", "top-k", "keyword"]
+KINDS: tuple[Kind, ...] = ("range", "top-k", "keyword")
+Point = tuple[float, float]
+Box = tuple[float, float, float, float]
+
+
+class RangeQuery(NamedTuple):
+    text: str
+    box: Box
+    tau: int
+
+
+class TopKQuery(NamedTuple):
+    text: str
+    at: Point
+    k: int
+    alpha: float
+    tau: int
+
+
+class KeywordQuery(NamedTuple):
+    text: str
+    at: Point
+    k: int
+    alpha: float
+    max_edits: int
+
+
+Query = RangeQuery | TopKQuery | KeywordQuery
+
+
+def range_queries(places: Places, text: str, box: Any, tau: int) -> list[RangeQuery]:
+    """One query, or two for a box that crosses the date line."""
+    text, tau = _text(places, text), checked_edits("tau", tau)
+    west, south, east, north = checked_box("box", box)
+    if west <= east:
+        return [RangeQuery(text, (west, south, east, north), tau)]
+    westmost, _, eastmost, _ = places.bounds
+    return [
+        RangeQuery(text, (west, south, max(west, eastmost), north), tau),
+        RangeQuery(text, (min(westmost, east), south, east, north), tau),
+    ]
+
+
+def top_k_query(places: Places, text: str, at: Any, k: int, alpha: float, tau: int) -> TopKQuery:
+    return TopKQuery(_text(places, text), _point(at), _k(places, k), _alpha(alpha), checked_edits("tau", tau))
+
+
+def checked_edits(argument: str, edits: Any) -> int:
+    if not (_is_whole(edits) and 0 <= edits <= MAX_EDITS):
+        raise ValueError(f"{argument} must be a whole number from 0 to {MAX_EDITS}, not {edits!r}")
+    return int(edits)
+
+
+def checked_box(argument: str, box: Any) -> Box:
+    west, south, east, north = _finite(argument, box, 4, "(west, south, east, north)")
+    if south > north:
+        raise ValueError(f"{argument} has its south ({south}) above its north ({north})")
+    return west, south, east, north
+
+
+def _text(places: Places, text: Any) -> str:
+    if not isinstance(text, str):
+        raise ValueError(f"text must be a string, not {text!r}")
+    if len(text) > MAX_QUERY_LENGTH:
+        raise ValueError(f"text has {len(text):,} characters; the limit is {MAX_QUERY_LENGTH}")
+    return fold_query(text) if places.fold else text
+
+
+def _point(at: Any) -> Point:
+    x, y = _finite("at", at, 2, "(x, y)")
+    if abs(x) > MAX_COORDINATE or abs(y) > MAX_COORDINATE:
+        raise ValueError(f"at must be within ±{MAX_COORDINATE:g}, not {at!r}")
+    return x, y
+
+
+def _k(places: Places, k: Any) -> int:
+    if not (_is_whole(k) and k >= 1):
+        raise ValueError(f"k must be a whole number, at least 1, not {k!r}")
+    return min(int(k), len(places) or 1)
+
+
+def _alpha(alpha: Any) -> float:
+    if not ((type(alpha) is float or isinstance(alpha, numbers.Real)) and 0.0 <= float(alpha) <= 1.0):
+        raise ValueError(f"alpha must be a number from 0 to 1, not {alpha!r}")
+    return float(alpha)
+
+
+def _is_whole(value: Any) -> bool:
+    return type(value) is int or (isinstance(value, numbers.Integral) and not isinstance(value, bool))
+
+
+def _finite(argument: str, values: Any, count: int, form: str) -> list[float]:
+    try:
+        if len(values) == count and not isinstance(values, bytes) and all(map(math.isfinite, values)):
+            return list(map(float, values))
+    except (TypeError, OverflowError):
+        pass
+    raise ValueError(f"{argument} must be {count} finite numbers {form}, not {values!r}")

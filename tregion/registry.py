@@ -1,0 +1,44 @@
+"""Algorithms by name. Built-in or not, they register in the entry-point group `tregion.algorithms`."""
+
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
+
+from tregion.index import Index
+from tregion.options import check_options
+from tregion.places import Places
+
+
+def algorithms() -> list[str]:
+    """The registered names."""
+    return sorted(_entry_points())
+
+
+def build(places: Places, algorithm: str | type[Index] = "tregion", **options: Any) -> Index:
+    """Index `places` with a registered algorithm, or with a subclass of `Index`."""
+    index_class = algorithm if is_index_class(algorithm) else find(algorithm)
+    assert isinstance(index_class, type)
+    check_options(index_class, options)
+    return index_class(places, **options)
+
+
+def find(name: object) -> type[Index]:
+    if not isinstance(name, str) or name not in _entry_points():
+        raise ValueError(f"unknown algorithm {name!r}; choose from {', '.join(algorithms())}")
+    entry = _entry_points()[name]
+    try:
+        index_class = entry.load()
+    except Exception as error:
+        raise ValueError(f"algorithm {name!r} cannot be loaded from {entry.value}: {error!r}") from error
+    if not is_index_class(index_class):
+        raise ValueError(f"algorithm {name!r} ({entry.value}) is not a subclass of tregion.Index")
+    return index_class
+
+
+def is_index_class(value: object) -> bool:
+    return isinstance(value, type) and issubclass(value, Index)
+
+
+@cache
+def _entry_points() -> dict[str, EntryPoint]:
+    return {entry.name: entry for entry in entry_points(group="tregion.algorithms")}

@@ -1,0 +1,111 @@
+"""Active nodes (section 5.3): the trie nodes whose path is within `tau` edits of the text.
+
+Only the topmost are kept, so no place is fetched twice. Each carries its edit row. When the text
+grows, every new active node lies below an old one, and the old rows still hold: the walk goes on from
+the old nodes exactly as it would from the root.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.structures import edit_rows
+from tregion.structures.jit import kernel
+from tregion.structures.key_order import END
+from tregion.structures.search import Found, Search
+from tregion.structures.trie import NO_NODE, ROOT, Trie, children, find_child, tail
+
+# A path of `depth` letters that ends `used` letters into the tail of `node`.
+PATH = np.dtype([("row", np.int64), ("node", np.int32), ("used", np.int16), ("depth", np.int16)])
+_FEW_CHILDREN = 4  # Up to this many, trying each is cheaper than looking letters up.
+
+Filter = Callable[[Any, int], bool]
+
+
+class Walk(NamedTuple):
+    origin: Array  # The active nodes of a prefix of the text. Empty to start from the root.
+    waiting: Array
+    active: Array
+
+
+def new_walk(nodes: int) -> Walk:
+    return Walk(np.empty(0, PATH), np.empty(nodes + 1, PATH), np.empty(nodes + 1, PATH))
+
+
+@kernel
+def admit_all(_context: Any, _node: int) -> bool:
+    return True
+
+
+@kernel
+def find_active(trie: Trie, query: Search, found: Found, walk: Walk, admits: Filter, context: Any) -> int:
+    """Fill `walk.active` and return its size. A node that fails `admits(context, node)` is cut off."""
+    if query.tau == 0:
+        return _follow_text(trie, query, found, walk, admits, context)
+    queued = len(walk.origin)
+    for slot in range(queued):
+        walk.waiting[slot] = walk.origin[slot]
+    if queued == 0:
+        queued = add_path(walk.waiting, 0, ROOT, 0, 0, edit_rows.first_row(query.tau))
+    # First in, first out: the trie is laid out breadth first, so this reads it front to back.
+    visited = active = 0
+    while visited < queued:
+        path = walk.waiting[visited]
+        visited += 1
+        if not admits(context, path.node):
+            continue
+        start, stop = tail(trie, path.node)
+        row, depth = edit_rows.follow_letters(query, path.row, path.depth, trie.tails, start + path.used, stop)
+        if edit_rows.is_match(query, row, depth):
+            active = add_path(walk.active, active, path.node, path.used + depth - path.depth, depth, row)
+        elif row:
+            queued = _queue_children(trie, query, walk.waiting, queued, path.node, depth, row)
+    found.state.nodes += visited
+    return active
+
+
+@kernel
+def add_path(paths: Array, size: int, node: int, used: int, depth: int, row: int) -> int:
+    """Append a path unless it is dead, and return the new size."""
+    path = paths[size]
+    path.node, path.used, path.depth, path.row = node, used, depth, row
+    return size + (row != 0)
+
+
+@kernel
+def _queue_children(trie: Trie, query: Search, waiting: Array, queued: int, node: int, depth: int, row: int) -> int:
+    first, last = children(trie, node)
+    if edit_rows.is_spent(query, row) and last - first > _FEW_CHILDREN:
+        positions = edit_rows.live_positions(query, row)
+        while positions:
+            letter, positions = edit_rows.wanted_letter(query, positions, depth)
+            child = find_child(trie, node, letter)
+            if child != NO_NODE:
+                queued = add_path(waiting, queued, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letter))
+        return queued
+    for child in range(first, last):
+        letter = trie.letters[child]
+        if letter != END:
+            queued = add_path(waiting, queued, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letter))
+    return queued
+
+
+@kernel
+def _follow_text(trie: Trie, query: Search, found: Found, walk: Walk, admits: Filter, context: Any) -> int:
+    """Algorithms 1 and 3: with no typos there is one path, and at most one active node."""
+    node, used, depth = ROOT, 0, 0
+    if len(walk.origin):
+        node, used, depth = walk.origin[0].node, walk.origin[0].used, walk.origin[0].depth
+    while node != NO_NODE and admits(context, node):
+        start, stop = tail(trie, node)
+        while depth < len(query.text) and start + used < stop:
+            if trie.tails[start + used] != query.text[depth]:
+                return 0
+            used, depth = used + 1, depth + 1
+        if depth == len(query.text):
+            return add_path(walk.active, 0, node, used, depth, 1)
+        node, used, depth = find_child(trie, node, query.text[depth]), 0, depth + 1
+        found.state.nodes += 1
+    return 0

@@ -1,0 +1,152 @@
+"""`CompiledIndex`: an index whose searches are kernels over flat arrays.
+
+One loop serves every such index. A single call is a batch of one, so both run the same search.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from tregion.arrays import Array, total_bytes
+from tregion.batch import QUERY_ROW, Answers, Batch, query_row
+from tregion.index import HOOKS, Index
+from tregion.places import Places
+from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, TopKQuery
+from tregion.strings import encode
+from tregion.structures.jit import entry_point
+from tregion.structures.search import COUNTERS, STATE, Found, Search
+from tregion.structures.top_k import sort_best_first
+
+SearchKernel = Callable[[Any, Search, Found, Any], None]
+
+
+class Workspace(NamedTuple):
+    """The memory of one search at a time. It is sized for the worst case, but mostly never touched."""
+
+    scratch: Any
+    scores: Array
+    state: Array
+    row: Array
+    answers: Answers
+
+
+class CompiledIndex(Index):
+    """Set `kernels` on the class and `self.arrays` in the constructor.
+
+    A kernel is called as `search(arrays, query, found, scratch)`.
+    """
+
+    kernels: ClassVar[Mapping[Kind, SearchKernel]] = {}
+    arrays: Any
+
+    def __init__(self, places: Places) -> None:
+        super().__init__(places)
+        self._divisors = (places.max_score or 1.0, places.diameter or 1.0)
+        self._states: list[Array] = []
+        self._idle: list[Workspace] = []  # One for each thread that has ever searched at the same time.
+
+    def new_scratch(self) -> Any:
+        """Working memory for the kernels, which cannot allocate: an array, or a named tuple of arrays."""
+        return None
+
+    def size_bytes(self) -> int:
+        return total_bytes(self.arrays)
+
+    def counters(self) -> dict[str, int]:
+        return {name: sum(int(state[name][0]) for state in self._states) for name in COUNTERS}
+
+    def search_range(self, query: RangeQuery) -> Array:
+        return self._search_one("range", query)
+
+    def search_top_k(self, query: TopKQuery) -> Array:
+        return self._search_one("top-k", query)
+
+    def search_keywords(self, query: KeywordQuery) -> Array:
+        return self._search_one("keyword", query)
+
+    @classmethod
+    def _kinds(cls) -> list[Kind]:
+        return [kind for kind in KINDS if kind in cls.kernels or cls._overrides_hook(kind)]
+
+    @classmethod
+    def _overrides_hook(cls, kind: Kind) -> bool:
+        return getattr(cls, HOOKS[kind]) is not getattr(CompiledIndex, HOOKS[kind])
+
+    def _arrays_for(self, query: Query) -> Any:
+        return self.arrays
+
+    def _search_one(self, kind: Kind, query: Query, adapt: Callable[[Any], Any] | None = None) -> Array:
+        """`adapt` may replace parts of the scratch for this call."""
+        loop, space = self._loop(kind), self._borrow()
+        space.row[0] = query_row(query)
+        scratch = adapt(space.scratch) if adapt else space.scratch
+        ids, ends = space.answers
+        letters, arrays = encode(query.text), self._arrays_for(query)
+        loop(arrays, scratch, letters, space.row, self._divisors, ids, ends, space.scores, space.state)
+        found = ids[: ends[0]].astype(np.int64)
+        self._idle.append(space)
+        return found
+
+    def _search_batch(self, batch: Batch, answers: Answers) -> int:
+        if self._overrides_hook(batch.kind):
+            return super()._search_batch(batch, answers)
+        loop, space = self._loop(batch.kind), self._borrow()
+        arrays, asked = self._arrays_for(batch.queries[0]), (batch.letters, batch.rows, self._divisors)
+        answered = loop(arrays, space.scratch, *asked, *answers, space.scores, space.state)
+        self._idle.append(space)
+        return int(answered)
+
+    def _loop(self, kind: Kind) -> Callable[..., int]:
+        if kind not in self.kernels:
+            raise self._unsupported(kind)
+        return _batch_loop(self.kernels[kind])
+
+    def _borrow(self) -> Workspace:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            count, state = len(self.places), np.zeros(1, STATE)
+            self._states.append(state)
+            answers = Answers.allocate(count, queries=1, spare=0)
+            return Workspace(self.new_scratch(), np.empty(count), state, np.empty(1, QUERY_ROW), answers)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_states": [], "_idle": []}
+
+
+@cache
+def _batch_loop(search: SearchKernel) -> Callable[..., int]:
+    def loop(
+        arrays: Any,
+        scratch: Any,
+        letters: Array,
+        rows: Array,
+        divisors: tuple[float, float],
+        ids: Array,
+        ends: Array,
+        scores: Array,
+        states: Array,
+    ) -> int:
+        max_score, diameter = divisors
+        state, end = states[0], 0
+        for number in range(len(rows)):
+            row = rows[number]
+            if end + (row.k or len(scores)) > len(ids):
+                return number
+            query = Search(
+                letters[row.start : row.stop], row.tau, row.west, row.south, row.east, row.north,
+                row.west, row.south, row.k, row.alpha, max_score, diameter, row.last_phase,
+            )  # fmt: skip
+            found = Found(ids[end:], scores, state)
+            state.size, state.floor = 0, -np.inf
+            search(arrays, query, found, scratch)
+            if row.k:
+                sort_best_first(found)
+            end += state.size
+            ends[number] = end
+        return len(rows)
+
+    loop.__qualname__ = f"batch_of_{search.__name__}"  # Numba names its cache files after this.
+    return entry_point(loop, search)

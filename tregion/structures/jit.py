@@ -1,0 +1,68 @@
+"""The compile options of every index, in one place.
+
+There is no `fastmath`, since indexes must agree on ties, and no bounds checking unless
+NUMBA_BOUNDSCHECK=1 is set.
+"""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import intrinsic, register_jitable
+
+from tregion.cache_folder import cache_folder
+from tregion.fingerprint import fingerprint
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without Numba's runtime, passing arrays to a function counts no references. That counting costs
+# hundreds of nanoseconds a call, and would fall hardest on whichever index visits most nodes.
+_NO_ALLOCATION = {"_nrt": False}
+
+unsigned: Any = np.uint64  # An unsigned subscript cannot wrap around, which lets a loop vectorise.
+
+
+def kernel(function: Function) -> Function:
+    """Part of a search. It is compiled into its callers, and cannot allocate."""
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy", **_NO_ALLOCATION)(function))
+
+
+def builder(function: Function) -> Function:
+    """A compiled step of a build, called from Python. It may allocate."""
+    return _cached(function, [function], {})
+
+
+def entry_point(function: Function, *kernels: Callable[..., Any]) -> Function:
+    """A search called from Python. `kernels` are those that it uses without importing them."""
+    return _cached(function, [function, *kernels], _NO_ALLOCATION)
+
+
+def _cached(function: Function, sources: list[Callable[..., Any]], options: dict[str, bool]) -> Function:
+    compile_lazily = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    dispatcher = compile_lazily(function)
+    files = [Path(inspect.getfile(source)).absolute() for source in sources]
+    if all(file.is_file() for file in files):  # Code typed at a prompt cannot be cached.
+        key = "-".join(fingerprint(file).digest for file in files)
+        checks = "-checked" if numba.config.BOUNDSCHECK else ""
+        # Numba reads this setting when caching is switched on, so other users of Numba are unaffected.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / "kernels" / (key + checks))
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = theirs
+    return cast(Function, dispatcher)
+
+
+def _lowest_bit(_context: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a word that is not zero."""
+
+    def generate(context: Any, code: Any, _signature: Any, arguments: Any) -> Any:
+        return code.cttz(arguments[0], context.get_constant(numba.boolean, True))
+
+    return numba.int64(numba.int64), generate
+
+
+lowest_bit: Callable[[int], int] = intrinsic(_lowest_bit)

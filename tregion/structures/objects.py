@@ -1,0 +1,76 @@
+"""The data object array: places in an index's own order, and the scans over a run of them.
+
+A scan tests a block of places without a branch, so that it vectorises, then visits those that passed.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.places import Places
+from tregion.structures.jit import kernel, lowest_bit, unsigned
+from tregion.structures.search import Found, Search, in_box, rank, report
+from tregion.structures.top_k import offer
+
+_BLOCK = 32
+
+
+class Objects(NamedTuple):
+    ids: Array
+    x: Array
+    y: Array
+    scores: Array
+
+
+Scan = Callable[[Objects, int, int, Search, Found], None]  # `report_run` or `offer_run`.
+
+
+def arrange(places: Places, order: Array) -> Objects:
+    return Objects(order.astype(np.int32), places.x[order], places.y[order], places.scores[order])
+
+
+@kernel
+def report_run(objects: Objects, start: int, stop: int, query: Search, found: Found) -> None:
+    """Report the places of a run that lie in the box."""
+    found.state.places += stop - start
+    for first in range(start, stop, _BLOCK):
+        inside = 0
+        for step in range(min(_BLOCK, stop - first)):
+            at = unsigned(first) + unsigned(step)
+            inside |= in_box(query, objects.x[at], objects.y[at]) << step
+        while inside:
+            report(found, objects.ids[first + lowest_bit(inside)])
+            inside &= inside - 1
+
+
+@kernel
+def offer_run(objects: Objects, start: int, stop: int, query: Search, found: Found) -> None:
+    """Offer the places of a run to the top k."""
+    found.state.places += stop - start
+    for first in range(start, stop, _BLOCK):
+        hopeful = _hopeful(objects, first, min(_BLOCK, stop - first), query, found.state.floor)
+        while hopeful:
+            offer_object(objects, first + lowest_bit(hopeful), query, found)
+            hopeful &= hopeful - 1
+
+
+@kernel
+def offer_object(objects: Objects, at: int, query: Search, found: Found) -> None:
+    offer(found, query, objects.ids[at], rank(query, objects.scores[at], objects.x[at], objects.y[at]))
+
+
+@kernel
+def _hopeful(objects: Objects, first: int, count: int, query: Search, floor: float) -> int:
+    """A bit for each place that may reach `floor`: Eq. 1 with no root or division, erring towards yes."""
+    per_score, per_distance = query.alpha / query.max_score, (1 - query.alpha) / query.diameter
+    head_start = 1 - query.alpha - floor + 1e-9 * (1 + abs(floor))
+    hopeful = 0
+    for step in range(count):
+        at = unsigned(first) + unsigned(step)
+        across, up = objects.x[at] - query.x, objects.y[at] - query.y
+        slack = head_start + per_score * objects.scores[at]
+        too_far = (across * across + up * up) * per_distance * per_distance > slack * abs(slack)
+        hopeful |= (not too_far) << step
+    return hopeful

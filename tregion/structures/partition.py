@@ -1,0 +1,76 @@
+"""Partitions of space into regions: closed rectangles that tile it, empty ones included."""
+
+import heapq
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.places import Places
+from tregion.queries import Box, checked_box
+from tregion.structures.search import BOX_FIELDS
+
+Method = Literal["quadtree", "grid"]
+REGION_COUNTS = range(1, 65537)
+
+
+class Partition(NamedTuple):
+    boxes: Array  # One for each region.
+    region_of: Array  # One for each place.
+
+
+def partition_space(places: Places, method: Method, regions: int, extent: Box | None = None) -> Partition:
+    """At most `regions` regions over `extent`, which defaults to the box around the places."""
+    space = places.bounds if extent is None else checked_box("extent", extent)
+    west, south, east, north = places.bounds
+    if len(places) and not (space[0] <= west and space[1] <= south and east <= space[2] and north <= space[3]):
+        raise ValueError(f"extent {space} must contain the places, which span {places.bounds}")
+    return (_grid if method == "grid" else _quadtree)(places, space, regions)
+
+
+def _grid(places: Places, space: Box, regions: int) -> Partition:
+    """The largest square grid that fits, numbered in rows from the south-west as in Fig. 2."""
+    side = math.isqrt(regions)
+    west, south, east, north = space
+    across, up = np.linspace(west, east, side + 1), np.linspace(south, north, side + 1)
+    boxes = [(across[i], up[j], across[i + 1], up[j + 1]) for j in range(side) for i in range(side)]
+    column = np.searchsorted(across[1:-1], places.x, side="right")
+    row = np.searchsorted(up[1:-1], places.y, side="right")
+    return Partition(np.array(boxes, BOX_FIELDS), (row * side + column).astype(np.int32))
+
+
+class _Leaf(NamedTuple):
+    priority: int  # Minus its number of places, or 0 if splitting cannot part them.
+    path: tuple[int, ...]
+    box: Box
+    ids: Array
+
+
+def _quadtree(places: Places, space: Box, regions: int) -> Partition:
+    """Split the fullest leaf while four more fit. That is a quadtree with the least capacity that fits."""
+    leaves = [_Leaf(-len(places), (), space, np.arange(len(places), dtype=np.int32))]
+    while len(leaves) + 3 <= regions and leaves[0].priority < 0:
+        leaf = heapq.heappop(leaves)
+        for part in _quarters(places, leaf) or [leaf._replace(priority=0)]:
+            heapq.heappush(leaves, part)
+    leaves.sort(key=lambda leaf: leaf.path)
+    region_of = np.empty(len(places), np.int32)
+    for region, leaf in enumerate(leaves):
+        region_of[leaf.ids] = region
+    return Partition(np.array([leaf.box for leaf in leaves], BOX_FIELDS), region_of)
+
+
+def _quarters(places: Places, leaf: _Leaf) -> list[_Leaf]:
+    x, y = places.x[leaf.ids], places.y[leaf.ids]
+    if x.min() == x.max() and y.min() == y.max():
+        return []
+    west, south, east, north = leaf.box
+    across, up = (west, (west + east) / 2, east), (south, (south + north) / 2, north)
+    quarter_of = (x >= across[1]).view(np.int8) + 2 * (y >= up[1]).view(np.int8)
+    quarters = []
+    for quarter in range(4):
+        j, i = divmod(quarter, 2)
+        ids = leaf.ids[np.flatnonzero(quarter_of == quarter)]
+        quarters.append(_Leaf(-len(ids), (*leaf.path, quarter), (across[i], up[j], across[i + 1], up[j + 1]), ids))
+    return quarters

@@ -1,0 +1,89 @@
+"""What every search kernel is given: the query, and the place to put its results and count its work."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tregion import ranking
+from tregion.arrays import Array, Record
+from tregion.structures.jit import kernel
+
+COUNTERS = ("nodes", "entries", "places")
+
+# `size` results are held. `floor` is the k-th best score, or -inf while there are fewer than k.
+# The counters are index nodes visited, entries of lists read, and places tested or scored.
+STATE = np.dtype([("size", np.int64), ("floor", np.float64)] + [(name, np.int64) for name in COUNTERS])
+
+BOX_FIELDS = [(side, np.float64) for side in ("west", "south", "east", "north")]
+
+length = kernel(ranking.length)
+blend = kernel(ranking.blend)
+
+
+class Search(NamedTuple):
+    """A query inside a kernel."""
+
+    text: Array  # Code points.
+    tau: int  # `max_edits`, for keywords.
+    west: float
+    south: float
+    east: float
+    north: float
+    x: float
+    y: float
+    k: int
+    alpha: float
+    max_score: float  # Neither divisor is 0.
+    diameter: float
+    last_phase: int
+
+
+class Found(NamedTuple):
+    """The results so far: a list for a range query, a heap for a ranked one."""
+
+    ids: Array
+    scores: Array
+    state: Record
+
+
+@kernel
+def in_box(query: Search, x: float, y: float) -> bool:
+    return (query.west <= x) & (x <= query.east) & (query.south <= y) & (y <= query.north)
+
+
+@kernel
+def meets_box(query: Search, box: Record) -> bool:
+    across = (box.west <= query.east) & (query.west <= box.east)
+    return across & (box.south <= query.north) & (query.south <= box.north)
+
+
+@kernel
+def distance_to_box(box: Record, x: float, y: float) -> float:
+    return length(max(box.west - x, x - box.east, 0.0), max(box.south - y, y - box.north, 0.0))
+
+
+@kernel
+def rank(query: Search, score: float, x: float, y: float) -> float:
+    """Eq. 1: the overall score of a place."""
+    return blend(query.alpha, score, query.max_score, length(x - query.x, y - query.y), query.diameter)
+
+
+@kernel
+def upper_bound(query: Search, max_score: float, distance: float) -> float:
+    """Eq. 3: the best that places can do with at most `max_score`, at least `distance` away."""
+    # A stored maximum was rounded up, perhaps to infinity.
+    return blend(query.alpha, min(max_score, query.max_score), query.max_score, distance, query.diameter)
+
+
+@kernel
+def round_up(value: float) -> np.float32:
+    """The least float32 that is at least `value`: half the bytes, and still an upper bound."""
+    rounded = np.float32(value)
+    return rounded if rounded >= value else np.nextafter(rounded, np.float32(np.inf))
+
+
+@kernel
+def report(found: Found, place: int) -> None:
+    """Add a place to the answer of a range query."""
+    found.ids[found.state.size] = place
+    found.state.size += 1

@@ -1,0 +1,64 @@
+"""The k best places so far: a binary heap in `Found`, with the worst of them at its root."""
+
+from tregion.structures.jit import kernel
+from tregion.structures.search import Found, Search
+
+
+@kernel
+def would_enter(found: Found, bound: float) -> bool:
+    """Could a place that scores `bound` be an answer? An equal score can, by a smaller id."""
+    return bound >= found.state.floor
+
+
+@kernel
+def offer(found: Found, query: Search, place: int, score: float) -> None:
+    """Keep a place if it is among the k best so far."""
+    state = found.state
+    if state.size < query.k:
+        _sift_up(found, state.size, place, score)
+        state.size += 1
+        if state.size == query.k:
+            state.floor = found.scores[0]
+    elif _is_worse(state.floor, found.ids[0], score, place):
+        _sift_down(found, state.size, place, score)
+        state.floor = found.scores[0]
+
+
+@kernel
+def sort_best_first(found: Found) -> None:
+    for size in range(found.state.size - 1, 0, -1):
+        place, score = found.ids[size], found.scores[size]
+        found.ids[size] = found.ids[0]
+        _sift_down(found, size, place, score)
+
+
+@kernel
+def _is_worse(score: float, place: int, other_score: float, other_place: int) -> bool:
+    return (score < other_score) | ((score == other_score) & (place > other_place))
+
+
+@kernel
+def _sift_up(found: Found, slot: int, place: int, score: float) -> None:
+    ids, scores = found.ids, found.scores
+    while slot > 0:
+        parent = (slot - 1) >> 1
+        if not _is_worse(score, place, scores[parent], ids[parent]):
+            break
+        ids[slot], scores[slot] = ids[parent], scores[parent]
+        slot = parent
+    ids[slot], scores[slot] = place, score
+
+
+@kernel
+def _sift_down(found: Found, size: int, place: int, score: float) -> None:
+    """Put a place where the root was."""
+    ids, scores = found.ids, found.scores
+    slot, child = 0, 1
+    while child < size:
+        if child + 1 < size:
+            child += _is_worse(scores[child + 1], ids[child + 1], scores[child], ids[child])
+        if not _is_worse(scores[child], ids[child], score, place):
+            break
+        ids[slot], scores[slot] = ids[child], scores[child]
+        slot, child = child, 2 * child + 1
+    ids[slot], scores[slot] = place, score

@@ -1,0 +1,105 @@
+"""A trie over sorted keys, with each chain of only children stored as one node.
+
+Node 0 is the root. Nodes are in breadth-first order, so siblings are adjacent, and sorted by letter.
+
+    letters[n]                  the first letter on the edge into n
+    nodes[n].tail_start         the rest of that edge is `tails` from here to the next node's start
+    nodes[n].first_child        the children run from here to the next node's first child
+
+Every key ends at a leaf. One that is a prefix of another gets a leaf whose letter is END.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.structures.jit import builder, kernel
+from tregion.structures.key_order import END, Keys, key_length, letter_at
+
+ROOT = 0
+NO_NODE = -1
+_NODE = np.dtype([("first_child", np.int32), ("tail_start", np.int32)])
+RUN = np.dtype([("start", np.int32), ("stop", np.int32)])
+
+
+class Trie(NamedTuple):
+    nodes: Array
+    letters: Array
+    tails: Array
+
+
+@kernel
+def children(trie: Trie, node: int) -> tuple[int, int]:
+    return trie.nodes[node].first_child, trie.nodes[node + 1].first_child
+
+
+@kernel
+def tail(trie: Trie, node: int) -> tuple[int, int]:
+    return trie.nodes[node].tail_start, trie.nodes[node + 1].tail_start
+
+
+@kernel
+def first_at_least(values: Array, start: int, stop: int, value: int) -> int:
+    """Binary search in a sorted run, with no branch to mispredict."""
+    count = stop - start
+    while count > 1:
+        half = count >> 1
+        start += half * (values[start + half - 1] < value)
+        count -= half
+    return start + (count == 1 and values[start] < value)
+
+
+@kernel
+def find_child(trie: Trie, node: int, letter: int) -> int:
+    first, last = children(trie, node)
+    child = first_at_least(trie.letters, first, last, letter)
+    return child if child < last and trie.letters[child] == letter else NO_NODE
+
+
+def build_trie(keys: Keys) -> tuple[Trie, Array]:
+    """The trie of sorted keys, and for each node the run of keys below it."""
+    most = 2 * len(keys.offsets)
+    draft = Trie(np.empty(most + 1, _NODE), np.empty(most, np.int32), np.empty(len(keys.letters), np.int32))
+    runs = np.empty(most, RUN)
+    count = _fill(keys, shared_lengths(keys), draft, runs, np.empty(most, np.int32))
+    tails = draft.tails[: draft.nodes["tail_start"][count]]
+    return Trie(draft.nodes[: count + 1].copy(), draft.letters[:count].copy(), tails.copy()), runs[:count].copy()
+
+
+@builder
+def shared_lengths(keys: Keys) -> Array:
+    """How many letters each key shares with the one before it."""
+    shared = np.empty(len(keys.offsets) - 1, np.int32)
+    for key in range(len(shared)):
+        depth = 0
+        while key and letter_at(keys, key, depth) == letter_at(keys, key - 1, depth) != END:
+            depth += 1
+        shared[key] = depth
+    return shared
+
+
+@builder
+def _fill(keys: Keys, shared: Array, trie: Trie, runs: Array, tail_depths: Array) -> int:
+    runs[ROOT].start, runs[ROOT].stop = 0, len(shared)
+    trie.letters[ROOT], tail_depths[ROOT] = END, 0
+    node, count, tails_used = 0, 1, 0
+    while node < count:
+        start, stop = runs[node].start, runs[node].stop
+        trie.nodes[node].first_child, trie.nodes[node].tail_start = count, tails_used
+        depth = 0 if node == ROOT else key_length(keys, start)
+        for key in range(start + 1, stop):
+            depth = min(depth, shared[key])
+        for at in range(tail_depths[node], depth):
+            trie.tails[tails_used] = letter_at(keys, start, at)
+            tails_used += 1
+        if start < stop and key_length(keys, stop - 1) > depth:
+            for key in range(start, stop):
+                if key == start or (shared[key] == depth and key_length(keys, key) > depth):
+                    trie.letters[count], tail_depths[count] = letter_at(keys, key, depth), depth + 1
+                    runs[count].start = key
+                    count += 1
+                runs[count - 1].stop = key + 1
+        node += 1
+    trie.nodes[count].first_child, trie.nodes[count].tail_start = count, tails_used
+    return count

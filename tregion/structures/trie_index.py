@@ -1,0 +1,69 @@
+"""What the indexes over a `Trie` share: a typeahead that resumes from saved active nodes."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.index import Typeahead
+from tregion.queries import Kind, Query
+from tregion.strings import encode
+from tregion.structures.active_nodes import PATH, Walk, admit_all, find_active
+from tregion.structures.compiled_index import CompiledIndex
+from tregion.structures.jit import entry_point
+from tregion.structures.search import Found, Search
+from tregion.structures.trie import Trie
+
+
+class TrieIndex(CompiledIndex):
+    """Its `arrays` have a `trie`, and its scratch has a `walk`."""
+
+    def typeahead(self, tau: int = 0) -> Typeahead:
+        return _ResumingTypeahead(self, tau)
+
+    def _node_count(self) -> int:
+        return len(self.arrays.trie.letters)
+
+    def _active_nodes(self, text: str, tau: int, origin: Array) -> Array:
+        space = self._borrow()
+        walk = Walk(origin, space.scratch.walk.waiting, space.scratch.walk.active)
+        count = _advance(self.arrays.trie, encode(text), tau, walk, space.answers.ids, space.scores, space.state)
+        active = walk.active[:count].copy()
+        self._idle.append(space)
+        return active
+
+
+class _ResumingTypeahead(Typeahead):
+    _index: TrieIndex
+
+    def __init__(self, index: TrieIndex, tau: int) -> None:
+        super().__init__(index, tau)
+        self._text = ""
+        self._active = [np.empty(0, PATH)]  # For each prefix of the text. The first stands for the root.
+
+    def _search(self, kind: Kind, query: Query) -> Array:
+        active = self._type(query.text)
+        if not len(self._index.places) or (query.text and not len(active)):
+            return np.empty(0, np.int64)
+
+        def resume(scratch: Any) -> Any:
+            return scratch._replace(walk=Walk(active, scratch.walk.waiting, scratch.walk.active))
+
+        return self._index._search_one(kind, query, resume)
+
+    def _type(self, text: str) -> Array:
+        """Go back to the prefix shared with the last text, then on, one keystroke at a time."""
+        shared = len(os.path.commonprefix([self._text, text]))
+        saved = self._active[: shared + 1]
+        for typed in range(shared + 1, len(text) + 1):
+            is_dead_end = typed > 1 and not len(saved[-1])
+            saved.append(saved[-1] if is_dead_end else self._index._active_nodes(text[:typed], self._tau, saved[-1]))
+        self._text, self._active = text, saved
+        return saved[-1]
+
+
+@entry_point
+def _advance(trie: Trie, text: Array, tau: int, walk: Walk, ids: Array, scores: Array, states: Array) -> int:
+    query = Search(text, tau, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0.0, 1.0, 1.0, 0)
+    return find_active(trie, query, Found(ids, scores, states[0]), walk, admit_all, None)

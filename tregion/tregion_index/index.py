@@ -1,0 +1,44 @@
+"""The `tregion` algorithm."""
+
+from typing import Annotated
+
+import numpy as np
+
+from tregion.places import Places
+from tregion.queries import Box
+from tregion.structures.active_nodes import new_walk
+from tregion.structures.frontier import new_frontier
+from tregion.structures.partition import REGION_COUNTS, Method, partition_space
+from tregion.structures.trie_index import TrieIndex
+from tregion.tregion_index.construction import build_layout
+from tregion.tregion_index.layout import Prunings, Scratch
+from tregion.tregion_index.range_search import search_range
+from tregion.tregion_index.top_k_search import search_top_k
+
+
+class Tregion(TrieIndex):
+    """A trie whose nodes know the regions of their places (Hu, Xiao and Ishikawa 2018)."""
+
+    name = "tregion"
+    label = "Tregion"
+    kernels = {"range": search_range, "top-k": search_top_k}
+    _phases = ("search", "fetch")
+
+    def __init__(
+        self,
+        places: Places,
+        *,
+        partition: Method = "quadtree",
+        regions: Annotated[int, REGION_COUNTS] = 64,
+        extent: Box | None = None,
+        region_pruning: bool = True,
+        subtree_pruning: bool = True,
+        active_node_pruning: bool = True,
+    ) -> None:
+        super().__init__(places)
+        prunings = Prunings(region_pruning, subtree_pruning, active_node_pruning)
+        self.arrays = build_layout(places, partition_space(places, partition, regions, extent), prunings)
+
+    def new_scratch(self) -> Scratch:
+        nodes, blocks = self._node_count(), len(self.arrays.blocks)
+        return Scratch(new_walk(nodes), new_frontier(nodes), np.empty(blocks, np.int64), np.empty(blocks, np.int64))

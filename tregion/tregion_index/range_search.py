@@ -1,0 +1,71 @@
+"""Range queries (section 5.1)."""
+
+from typing import NamedTuple
+
+from tregion.arrays import Array
+from tregion.structures.active_nodes import find_active
+from tregion.structures.jit import kernel
+from tregion.structures.objects import report_run
+from tregion.structures.search import Found, Search, meets_box
+from tregion.tregion_index.layout import BLOCK_BITS, SEARCHING, Layout, Scratch, bit_of, region_list
+
+
+class _Status(NamedTuple):
+    """The region status, beside the bit arrays that it is ANDed with."""
+
+    blocks: Array
+    live_blocks: Array
+    links: Array
+    bits: Array
+
+
+@kernel
+def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    live = _initial_status(index, query, scratch)
+    status = _Status(scratch.status, scratch.live_blocks[:live], index.links, index.bits)
+    active = find_active(index.trie, query, found, scratch.walk, _status_survives, status)  # Algorithm 1.
+    if query.last_phase == SEARCHING:
+        return
+    for slot in range(active):
+        _fetch(index, scratch.walk.active[slot].node, scratch.status, query, found)
+
+
+@kernel
+def _initial_status(index: Layout, query: Search, scratch: Scratch) -> int:
+    """Algorithm 1, line 1: a bit for each region that meets the box. Returns the number of live blocks."""
+    live = 0
+    for block in range(len(index.blocks)):
+        status = 0
+        if meets_box(query, index.blocks[block]):
+            regions = index.regions[block * BLOCK_BITS : (block + 1) * BLOCK_BITS]
+            for bit in range(len(regions)):
+                status |= meets_box(query, regions[bit]) << bit
+        scratch.status[block], scratch.live_blocks[live] = status, block
+        live += status != 0
+    return live
+
+
+@kernel
+def _status_survives(status: _Status, node: int) -> bool:
+    """Algorithm 1, line 5, with blocking.
+
+    A node's bits are among those of its ancestors, so ANDing the initial status with them gives the
+    status at that node. Many active nodes can therefore share one status.
+    """
+    row, surviving = status.links[node].bits, 0
+    for live in range(len(status.live_blocks)):
+        block = status.live_blocks[live]
+        surviving |= status.blocks[block] & status.bits[row, block]
+    return surviving != 0
+
+
+@kernel
+def _fetch(index: Layout, node: int, status: Array, query: Search, found: Found) -> None:
+    """Algorithm 2."""
+    first, last = region_list(index, node)
+    found.state.entries += last - first
+    for position in range(first, last):
+        entry = index.entries[position]
+        block, mask = bit_of(entry.region)
+        if status[block] & mask:
+            report_run(index.objects, entry.start, entry.stop, query, found)

@@ -1,0 +1,88 @@
+"""Top-k queries (section 5.2) and their three prunings.
+
+The paper prunes what is "no greater than" the k-th score. An equal score with a smaller id belongs in
+the answer, so `would_enter` prunes only what is less.
+"""
+
+from tregion.arrays import Record
+from tregion.structures.active_nodes import admit_all, find_active
+from tregion.structures.frontier import pop, push
+from tregion.structures.jit import kernel
+from tregion.structures.objects import offer_run
+from tregion.structures.search import Found, Search, distance_to_box, upper_bound
+from tregion.structures.top_k import would_enter
+from tregion.structures.trie import children
+from tregion.tregion_index.layout import SEARCHING, Layout, Scratch, bit_of, region_list
+
+# Probing one child's region list costs about as much as scoring this many places.
+_PLACES_PER_PROBE = 16
+
+
+@kernel
+def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    active = find_active(index.trie, query, found, scratch.walk, admit_all, None)  # Algorithm 3.
+    if query.last_phase == SEARCHING:
+        return
+    # Active node level pruning (section 5.3) takes nodes by falling Eq. 4, until one cannot enter.
+    frontier, waiting = scratch.frontier, 0
+    if index.prunings.active_node:
+        for slot in range(active):
+            node = scratch.walk.active[slot].node
+            max_score = index.entries[index.links[node].list_start].max_score
+            waiting = push(frontier, waiting, upper_bound(query, max_score, 0.0), node)
+    for slot in range(active):
+        node = scratch.walk.active[slot].node
+        if index.prunings.active_node:
+            if not would_enter(found, frontier[0].bound):
+                break
+            node, waiting = pop(frontier, waiting)
+        _fetch(index, node, query, found)
+
+
+@kernel
+def _fetch(index: Layout, node: int, query: Search, found: Found) -> None:
+    """Algorithm 4, with region level pruning (Algorithm 5).
+
+    A region is within Eq. 2's distance threshold exactly when its Eq. 3 bound would enter. Testing the
+    bound fetches the same regions, and neither divides by 1 - alpha nor rounds away a tie.
+    """
+    first, last = region_list(index, node)
+    for position in range(first, last):
+        entry = index.entries[position]
+        found.state.entries += 1
+        distance = distance_to_box(index.regions[entry.region], query.x, query.y)
+        if index.prunings.region and not would_enter(found, upper_bound(query, entry.max_score, distance)):
+            if not would_enter(found, upper_bound(query, entry.max_score, 0.0)):
+                break  # The threshold is below 0, and later entries score no more.
+        elif index.prunings.subtree and _is_worth_probing(index, node, entry):
+            _fetch_from_children(index, node, entry.region, distance, query, found)
+        else:
+            offer_run(index.objects, entry.start, entry.stop, query, found)
+
+
+@kernel
+def _is_worth_probing(index: Layout, node: int, entry: Record) -> bool:
+    if entry.stop - entry.start <= _PLACES_PER_PROBE:
+        return False
+    first, last = children(index.trie, node)
+    return 0 < _PLACES_PER_PROBE * (last - first) < entry.stop - entry.start
+
+
+@kernel
+def _fetch_from_children(index: Layout, node: int, region: int, distance: float, query: Search, found: Found) -> None:
+    """Subtree level pruning (Algorithm 6). Names that end at the node are in a child too: its END leaf."""
+    block, mask = bit_of(region)
+    first_child, last_child = children(index.trie, node)
+    found.state.nodes += last_child - first_child
+    for child in range(first_child, last_child):
+        if not index.bits[index.links[child].bits, block] & mask:
+            continue
+        first, last = region_list(index, child)
+        for position in range(first, last):
+            entry = index.entries[position]
+            found.state.entries += 1
+            if not would_enter(found, upper_bound(query, entry.max_score, distance)):  # Eq. 3.
+                break
+            if entry.region == region:
+                offer_run(index.objects, entry.start, entry.stop, query, found)
+                break
