@@ -9,22 +9,20 @@ from tregion.arrays import Array
 from tregion.queries import Kind, Query, RangeQuery
 from tregion.strings import Strings
 
-ALL_PHASES = 127
-
 # One query for the compiled loop. Its text is `letters[start:stop]`. A range query has `k` 0, and a
-# ranked query's box is its point.
+# ranked query's box is its point. `clocked` asks for the time of each phase.
 QUERY_ROW = np.dtype(
-    [(field, np.int64) for field in ("start", "stop", "last_phase", "k", "tau")]
+    [(field, np.int64) for field in ("start", "stop", "clocked", "k", "tau")]
     + [(field, np.float64) for field in ("alpha", "west", "south", "east", "north")]
 )
 
 
-def query_row(query: Query, start: int = 0, last_phase: int = ALL_PHASES) -> tuple[float, ...]:
+def query_row(query: Query, start: int = 0) -> tuple[float, ...]:
     stop = start + len(query.text)
     if isinstance(query, RangeQuery):
-        return start, stop, last_phase, 0, query.tau, 0.0, *query.box
+        return start, stop, False, 0, query.tau, 0.0, *query.box
     _, at, k, alpha, edits = query
-    return start, stop, last_phase, k, edits, alpha, *at, *at
+    return start, stop, False, k, edits, alpha, *at, *at
 
 
 class Batch(NamedTuple):
@@ -36,11 +34,10 @@ class Batch(NamedTuple):
     rows: Array
 
     @classmethod
-    def pack(cls, kind: Kind, queries: Sequence[Query], last_phase: int = ALL_PHASES) -> "Batch":
-        """`last_phase` cuts each search short, so that its phases can be timed apart."""
+    def pack(cls, kind: Kind, queries: Sequence[Query]) -> "Batch":
         texts = Strings.pack(query.text for query in queries)
         starts = texts.offsets.tolist()
-        rows = [query_row(query, start, last_phase) for query, start in zip(queries, starts, strict=False)]
+        rows = [query_row(query, start) for query, start in zip(queries, starts, strict=False)]
         return cls(kind, queries, texts.letters, np.array(rows, QUERY_ROW))
 
     def part(self, start: int, stop: int | None = None) -> "Batch":

@@ -97,14 +97,15 @@ class Index:
 
     # What the benchmark harness uses besides
 
-    _phases: ClassVar[tuple[str, ...]] = ()  # The parts of a search that can be timed apart, in order.
-
     @classmethod
     def _kinds(cls) -> list[Kind]:
         return [kind for kind in KINDS if getattr(cls, HOOKS[kind]) is not getattr(Index, HOOKS[kind])]
 
     def _prepare(self, query: Query) -> None:
         """Build whatever queries with these parameters need, so that it is not timed as search."""
+
+    def _phase_times(self) -> dict[str, int]:
+        return {}
 
     def _node_count(self) -> int | None:
         return None

@@ -101,9 +101,7 @@ def _checked_strings(argument: str, values: Iterable[str]) -> Iterator[str]:
         if not isinstance(value, str):
             raise ValueError(f"{argument}[{row}] must be a string, not {value!r}")
         if len(value) > MAX_NAME_LENGTH:
-            raise ValueError(
-                f"{argument}[{row}] has {len(value):,} characters; the limit is {MAX_NAME_LENGTH:,}"
-            )
+            raise ValueError(f"{argument}[{row}] has {len(value):,} characters; the limit is {MAX_NAME_LENGTH:,}")
         yield value
 
 

@@ -16,7 +16,8 @@ from tregion.places import Places
 from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, TopKQuery
 from tregion.strings import encode
 from tregion.structures.jit import entry_point
-from tregion.structures.search import COUNTERS, STATE, Found, Search
+from tregion.structures.phases import end_phase, start_clock
+from tregion.structures.search import COUNTERS, LAST_PHASE, STATE, Found, Search
 from tregion.structures.top_k import sort_best_first
 
 SearchKernel = Callable[[Any, Search, Found, Any], None]
@@ -40,6 +41,7 @@ class CompiledIndex(Index):
 
     kernels: ClassVar[Mapping[Kind, SearchKernel]] = {}
     arrays: Any
+    _phases: ClassVar[tuple[str, ...]] = ()  # The parts of a search that it times apart, in order.
 
     def __init__(self, places: Places) -> None:
         super().__init__(places)
@@ -73,6 +75,12 @@ class CompiledIndex(Index):
     @classmethod
     def _overrides_hook(cls, kind: Kind) -> bool:
         return getattr(cls, HOOKS[kind]) is not getattr(CompiledIndex, HOOKS[kind])
+
+    def _phase_times(self) -> dict[str, int]:
+        """Nanoseconds in each phase, over all clocked batches so far."""
+        slots = [*range(len(self._phases) - 1), LAST_PHASE]
+        totals = [sum(int(state["phase_ns"][0, slot]) for state in self._states) for slot in slots]
+        return dict(zip(self._phases, totals, strict=False))
 
     def _arrays_for(self, query: Query) -> Any:
         return self.arrays
@@ -137,13 +145,15 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
                 return number
             query = Search(
                 letters[row.start : row.stop], row.tau, row.west, row.south, row.east, row.north,
-                row.west, row.south, row.k, row.alpha, max_score, diameter, row.last_phase,
+                row.west, row.south, row.k, row.alpha, max_score, diameter, row.clocked != 0,
             )  # fmt: skip
             found = Found(ids[end:], scores, state)
             state.size, state.floor = 0, -np.inf
+            start_clock(query, found)
             search(arrays, query, found, scratch)
             if row.k:
                 sort_best_first(found)
+            end_phase(query, found, LAST_PHASE)
             end += state.size
             ends[number] = end
         return len(rows)

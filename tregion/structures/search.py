@@ -9,10 +9,14 @@ from tregion.arrays import Array, Record
 from tregion.structures.jit import kernel
 
 COUNTERS = ("nodes", "entries", "places")
+LAST_PHASE = 3
 
 # `size` results are held. `floor` is the k-th best score, or -inf while there are fewer than k.
 # The counters are index nodes visited, entries of lists read, and places tested or scored.
-STATE = np.dtype([("size", np.int64), ("floor", np.float64)] + [(name, np.int64) for name in COUNTERS])
+STATE = np.dtype(
+    [("size", np.int64), ("floor", np.float64), ("clock", np.int64), ("phase_ns", np.int64, LAST_PHASE + 1)]
+    + [(name, np.int64) for name in COUNTERS]
+)
 
 BOX_FIELDS = [(side, np.float64) for side in ("west", "south", "east", "north")]
 
@@ -35,7 +39,7 @@ class Search(NamedTuple):
     alpha: float
     max_score: float  # Neither divisor is 0.
     diameter: float
-    last_phase: int
+    clocked: bool
 
 
 class Found(NamedTuple):

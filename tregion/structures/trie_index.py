@@ -1,6 +1,7 @@
 """What the indexes over a `Trie` share: a typeahead that resumes from saved active nodes."""
 
-import os
+import operator
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ class _ResumingTypeahead(Typeahead):
 
     def _type(self, text: str) -> Array:
         """Go back to the prefix shared with the last text, then on, one keystroke at a time."""
-        shared = len(os.path.commonprefix([self._text, text]))
+        shared = sum(takewhile(bool, map(operator.eq, self._text, text)))
         saved = self._active[: shared + 1]
         for typed in range(shared + 1, len(text) + 1):
             is_dead_end = typed > 1 and not len(saved[-1])
@@ -65,5 +66,5 @@ class _ResumingTypeahead(Typeahead):
 
 @entry_point
 def _advance(trie: Trie, text: Array, tau: int, walk: Walk, ids: Array, scores: Array, states: Array) -> int:
-    query = Search(text, tau, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0.0, 1.0, 1.0, 0)
+    query = Search(text, tau, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0.0, 1.0, 1.0, False)
     return find_active(trie, query, Found(ids, scores, states[0]), walk, admit_all, None)

@@ -1,11 +1,11 @@
 """Tregion's index structure (section 4) as flat arrays.
 
-    objects                 the data object array: by region, then by key
-    links[n].list_start     n's region list is `entries` from here to the next node's start
-    links[n].bits           n's region bit array is this row of `bits`. With SameAsParent, the parent's row
-    entries                 <region, maximum static score, start, stop>, by falling score in each list
-    bits                    region r is bit r % 64 of block r // 64
-    regions, blocks         the rectangle of each region, and the one around each block's regions
+objects                 the data object array: by region, then by key
+links[n].list_start     n's region list is `entries` from here to the next node's start
+links[n].bits           n's region bit array is this row of `bits`. With SameAsParent, the parent's row
+entries                 <region, maximum static score, start, stop>, by falling score in each list
+bits                    region r is bit r % 64 of block r // 64
+regions, blocks         the rectangle of each region, and the one around each block's regions
 """
 
 from typing import NamedTuple

@@ -6,6 +6,7 @@ from tregion.arrays import Array
 from tregion.structures.active_nodes import find_active
 from tregion.structures.jit import kernel
 from tregion.structures.objects import report_run
+from tregion.structures.phases import end_phase
 from tregion.structures.search import Found, Search, meets_box
 from tregion.tregion_index.layout import BLOCK_BITS, SEARCHING, Layout, Scratch, bit_of, region_list
 
@@ -24,8 +25,7 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
     live = _initial_status(index, query, scratch)
     status = _Status(scratch.status, scratch.live_blocks[:live], index.links, index.bits)
     active = find_active(index.trie, query, found, scratch.walk, _status_survives, status)  # Algorithm 1.
-    if query.last_phase == SEARCHING:
-        return
+    end_phase(query, found, SEARCHING)
     for slot in range(active):
         _fetch(index, scratch.walk.active[slot].node, scratch.status, query, found)
 

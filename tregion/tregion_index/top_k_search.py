@@ -9,6 +9,7 @@ from tregion.structures.active_nodes import admit_all, find_active
 from tregion.structures.frontier import pop, push
 from tregion.structures.jit import kernel
 from tregion.structures.objects import offer_run
+from tregion.structures.phases import end_phase
 from tregion.structures.search import Found, Search, distance_to_box, upper_bound
 from tregion.structures.top_k import would_enter
 from tregion.structures.trie import children
@@ -21,8 +22,7 @@ _PLACES_PER_PROBE = 16
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
     active = find_active(index.trie, query, found, scratch.walk, admit_all, None)  # Algorithm 3.
-    if query.last_phase == SEARCHING:
-        return
+    end_phase(query, found, SEARCHING)
     # Active node level pruning (section 5.3) takes nodes by falling Eq. 4, until one cannot enter.
     frontier, waiting = scratch.frontier, 0
     if index.prunings.active_node:

@@ -1,0 +1,101 @@
+"""Naming an algorithm: a registered name or a `.py` file, then `:option=value` for each option."""
+
+import ast
+import importlib.util
+import re
+import sys
+import traceback
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from experiments.errors import UserError, blamed_on_user
+from experiments.files import identity
+from tregion import Index, registry
+from tregion.options import check_options
+
+_FILE = re.compile(r"(?P<file>.*?\.py)(?::(?P<class>\w+)(?=:|$))?(?::(?P<options>.*))?", re.DOTALL)
+
+
+class AlgorithmSpec(NamedTuple):
+    source: str  # A registered name or an absolute path.
+    class_name: str  # Only for a file that holds several algorithms.
+    options: dict[str, Any]
+
+    @classmethod
+    def parse(cls, text: str, folder: Path = Path()) -> "AlgorithmSpec":
+        """A relative path starts from `folder`."""
+        if match := _FILE.fullmatch(text.strip()):
+            source = str((folder / Path(match["file"]).expanduser()).absolute())
+            class_name, settings = match["class"] or "", match["options"] or ""
+        else:
+            (source, _, settings), class_name = text.strip().partition(":"), ""
+        options = {}
+        for setting in filter(None, settings.split(":")):
+            name, equals, value = setting.partition("=")
+            if not equals:
+                raise UserError(f"in {text!r}, write the option {setting!r} as name=value")
+            options[name.strip()] = parse_value(value)
+        return cls(source, class_name, options)
+
+    def load(self) -> type[Index]:
+        with blamed_on_user():
+            is_file = self.source.endswith(".py")
+            found = _class_in(Path(self.source), self.class_name) if is_file else registry.find(self.source)
+            if not isinstance(getattr(found, "name", None), str) or not found.name.strip():
+                raise UserError(f'{self.source}: give {found.__name__} a name, such as name = "mine"')
+            check_options(found, self.options)
+        return found
+
+
+def parse_value(text: str) -> Any:
+    """A number or a switch where the text is one, else the text."""
+    text = text.strip()
+    try:
+        value = ast.literal_eval(text.capitalize())
+    except (ValueError, SyntaxError):
+        return text
+    return value if value is None or isinstance(value, int | float) else text
+
+
+def options_text(options: dict[str, Any]) -> str:
+    """The `options` column of the tables."""
+    shown = {name: str(value).lower() if isinstance(value, bool) else value for name, value in options.items()}
+    return ":".join(f"{name}={shown[name]}" for name in sorted(shown))
+
+
+def _class_in(file: Path, class_name: str) -> type[Index]:
+    module = _import_file(file)
+    defined = dict.fromkeys(value for value in vars(module).values() if registry.is_index_class(value))
+    classes = [found for found in defined if found.__module__ == module.__name__]
+    if class_name:
+        classes = [found for found in classes if found.__name__ == class_name]
+    classes = [found for found in classes if hasattr(found, "name")] or classes
+    if not classes:
+        raise UserError(f"{file} defines no subclass of tregion.Index {class_name}".rstrip())
+    if len(classes) > 1:
+        names = [found.__name__ for found in classes]
+        raise UserError(f"{file} defines {' and '.join(names)}; choose one, as in {file.name}:{names[0]}")
+    return classes[0]
+
+
+def _import_file(file: Path) -> Any:
+    name = f"tregion_plugin_{identity(str(file))}"
+    if name in sys.modules:
+        return sys.modules[name]
+    if not file.is_file():
+        raise UserError(f"there is no file {file}")
+    if str(file.parent) not in sys.path:
+        sys.path.append(str(file.parent))  # Last, so that it can import its neighbours but hide nothing.
+    spec = importlib.util.spec_from_file_location(name, file)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    # Python trusts bytecode by size and second, so it could run the old code after a quick edit.
+    sys.dont_write_bytecode = True
+    try:
+        exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        del sys.modules[name]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
+        where = f"{file}, line {lines[-1]}" if lines else file
+        raise UserError(f"{where}: {type(error).__name__}: {error}") from error
+    return module

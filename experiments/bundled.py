@@ -1,0 +1,9 @@
+"""The workflows and the catalogue: inside this package in a wheel, beside it in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+_HOME = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+
+WORKFLOWS = _HOME / "workflows"
+DATASETS = _HOME / "datasets"

@@ -1,0 +1,27 @@
+"""The `tregion` command. Each command imports what it needs when it runs, so that it starts quickly."""
+
+import sys
+
+import typer
+
+from experiments import terminal
+from experiments.cli import listings, query, runs
+from experiments.errors import UserError
+
+app = typer.Typer(
+    help="The benchmark for location-aware autocompletion.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (runs.reproduce, query.query, listings.algorithms):
+    app.command()(command)
+
+
+def main() -> None:
+    try:
+        app()
+    except (UserError, OSError) as error:
+        terminal.note(f"Error: {error}")
+        sys.exit(2)

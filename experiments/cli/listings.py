@@ -1,0 +1,23 @@
+"""Commands that list what is available."""
+
+import inspect
+
+from experiments import terminal
+from experiments.algorithm_spec import options_text
+from tregion import registry
+from tregion.options import options_of
+
+
+def algorithms() -> None:
+    """List the registered algorithms, with the queries they answer and their options."""
+    rows = []
+    for name in registry.algorithms():
+        try:
+            index_class = registry.find(name)
+        except ValueError as error:  # One broken plug-in must not hide the others.
+            rows.append([name, "", "", str(error)])
+            continue
+        defaults = {option: parameter.default for option, parameter in options_of(index_class).items()}
+        summary = inspect.cleandoc(index_class.__doc__ or "").partition("\n")[0]
+        rows.append([name, "\n".join(index_class._kinds()), options_text(defaults).replace(":", "\n"), summary])
+    terminal.table(["algorithm", "queries", "options", "method"], rows)

@@ -1,0 +1,66 @@
+"""`tregion query`: one search, from the command line."""
+
+import json
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import tregion
+from experiments import terminal
+from experiments.algorithm_spec import AlgorithmSpec
+from experiments.errors import UserError, blamed_on_user
+from tregion import Hits, Index, Places
+
+
+def query(
+    data: Annotated[str, Argument(help="A catalogue name, a file or folder, or NAME=PATH.")],
+    text: Annotated[str, Argument(help="What has been typed so far.")],
+    box: Annotated[str | None, Option(metavar="W,S,E,N", help="List every match in this box.")] = None,
+    at: Annotated[str | None, Option(metavar="X,Y", help="List the best matches near this longitude,latitude.")] = None,
+    k: Annotated[int, Option("-k", help="How many, with --at.")] = 10,
+    alpha: Annotated[float, Option(help="The weight of a place's score against its nearness.")] = 0.5,
+    tau: Annotated[int, Option(help="How many typos to forgive.")] = 0,
+    algorithm: Annotated[str, Option(help="A name or a .py file, with any :option=value.")] = "tregion",
+    as_json: Annotated[bool, Option("--json", help="Print one JSON array.")] = False,
+) -> None:
+    """Search a data set once."""
+    from experiments.data.prepare import open_places
+
+    if (box is None) == (at is None):
+        raise UserError("give either --box W,S,E,N or --at X,Y")
+    where: Any = _numbers("--at", at, "X,Y") if box is None else _numbers("--box", box, "W,S,E,N")
+    spec = AlgorithmSpec.parse(algorithm)
+    index_class = spec.load()
+
+    def search(index: Index) -> Hits:
+        return index.top_k(text, where, k, alpha, tau) if box is None else index.range(text, where, tau)
+
+    with blamed_on_user():
+        search(tregion.build(Places([], [], []), "brute-force"))  # Refuse bad arguments before the slow part.
+        places = open_places(data)
+        hits = search(tregion.build(places, index_class, **spec.options))
+    _print(places, hits, as_json)
+
+
+def _numbers(option: str, text: str | None, form: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in (text or "").split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) != len(form.split(",")):
+        raise UserError(f"{option} takes numbers in the form {form}, not {text!r}")
+    return numbers
+
+
+def _print(places: Places, hits: Hits, as_json: bool) -> None:
+    ids = hits.ids if hits.scores is not None else hits.ids[hits.ids.argsort()]
+    columns = {"id": ids.tolist(), "name": places.names[ids], "x": places.x[ids].tolist(), "y": places.y[ids].tolist()}
+    if hits.scores is not None:
+        columns["score"] = hits.scores.tolist() if as_json else [f"{score:.4f}" for score in hits.scores]
+    rows = list(zip(*columns.values(), strict=True))
+    if as_json:
+        print(json.dumps([dict(zip(columns, row, strict=True)) for row in rows]))
+    elif rows:
+        terminal.table(list(columns), rows, right=columns.keys() - {"name"})
+    else:
+        terminal.note("No place matches.")

@@ -1,0 +1,56 @@
+"""How data sets, parameters and numbers are written in figures and tables."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from experiments.points import Dataset
+
+AXES = {
+    "length": "Query length (characters)",
+    "range": "Side of the box",
+    "k": "k",
+    "tau": "Edit threshold τ",
+    "max_edits": "Most edits",
+    "alpha": "α",
+    "size": "Places",
+    "regions": "Regions",
+    "words": "Keywords",
+}
+_SHORT = {"length": "length {}", "range": "side {}", "tau": "τ = {}", "alpha": "α = {}", "words": "{} words"}
+
+
+def setting(name: str, value: Any) -> str:
+    shown = f"{value:g}" if isinstance(value, float) else value
+    return _SHORT.get(name, name + " = {}").format(shown)
+
+
+def dataset_name(dataset: Dataset) -> str:
+    """Synthetic data and known subsets always say so."""
+    name = str(dataset["name"])
+    if dataset.get("synthetic"):
+        return "synthetic" if name.startswith("synthetic:") else f"{name} (synthetic)"
+    return name
+
+
+def dataset_title(dataset: Dataset, objects: int) -> str:
+    sample = "" if objects == dataset["places"] else " sample"
+    return f"{dataset_name(dataset)}{sample}, {compact(objects)} places"
+
+
+def number(value: float) -> str:
+    """Three significant digits, with no exponent."""
+    if value == 0 or not math.isfinite(value):
+        return "0" if value == 0 else "n/a"
+    return f"{value:,.{max(2 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def compact(count: float) -> str:
+    for unit, suffix in ((1e6, "M"), (1e3, "k")):
+        if count >= unit:
+            return f"{count / unit:.3g}{suffix}"
+    return f"{count:g}"
+
+
+def listed(items: Iterable[Any]) -> str:
+    return ", ".join(dict.fromkeys(map(str, items)))

@@ -1,0 +1,1 @@
+"""Workloads, timing and answer checks. An edit here makes stored measurements stale."""

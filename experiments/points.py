@@ -1,0 +1,87 @@
+"""Expanding a suite into points. The planner measures exactly the points that the figures look up."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from experiments.algorithm_spec import options_text
+from experiments.measuring.cells import Cell
+from experiments.suite import APPLICABLE, SIZE, Panel, Parameters, Series, Suite
+
+Dataset = dict[str, Any]  # Its entry in `run.json`.
+
+
+class Algorithm(NamedTuple):
+    """What `run.json` records of an algorithm as the suite names it."""
+
+    name: str
+    label: str
+    options: dict[str, Any]
+    defaults: dict[str, Any]
+    kinds: list[str]
+    code: str
+
+
+class Point(NamedTuple):
+    dataset: str
+    objects: int
+    spec: str
+    algorithm: str
+    options: dict[str, Any]  # Only those that differ from the defaults.
+    cell: Cell | None  # None where only the build is wanted.
+
+    @property
+    def index_key(self) -> tuple[str, int, str, str]:
+        return self.dataset, self.objects, self.algorithm, options_text(self.options)
+
+
+class Experiment(NamedTuple):
+    suite: Suite
+    datasets: list[Dataset]
+    algorithms: dict[str, Algorithm]
+
+    def points(self, output: str) -> Iterator[Point]:
+        """The points of one figure or table, but for those that the suite leaves out."""
+        if output in self.suite.tables:
+            series = self.suite.tables[output].algorithms
+            found = [self.build_point(dataset, one) for dataset in self.datasets for one in series]
+        else:
+            found = [
+                self.point(dataset, panel, one, value)
+                for panel in self.suite.figures[output].panels
+                for dataset in self.datasets_of(panel)
+                for one in panel.algorithms
+                for value in panel.values
+            ]
+        return (point for point in found if not self.is_left_out(point))
+
+    def datasets_of(self, panel: Panel) -> list[Dataset]:
+        return [max(self.datasets, key=self.objects)] if panel.data == "largest" else self.datasets
+
+    def objects(self, dataset: Dataset) -> int:
+        return int(min(dataset["places"], self.suite.sample or dataset["places"]))
+
+    def is_left_out(self, point: Point) -> bool:
+        return point.objects > self.suite.max_places.get(point.algorithm, point.objects)
+
+    def label(self, series: Series) -> str:
+        algorithm = self.algorithms[series.algorithm]
+        options = options_text(algorithm.options).replace(":", ", ")
+        return series.label or (f"{algorithm.label} ({options})" if options else algorithm.label)
+
+    def build_point(self, dataset: Dataset, series: Series, **swept: Any) -> Point:
+        algorithm = self.algorithms[series.algorithm]
+        options = algorithm.options | swept
+        changed = {name: value for name, value in options.items() if (name, value) not in algorithm.defaults.items()}
+        return Point(dataset["name"], self.objects(dataset), series.algorithm, algorithm.name, changed, None)
+
+    def point(self, dataset: Dataset, panel: Panel, series: Series, value: Any) -> Point:
+        """An axis that is neither a query parameter nor the size is an option, for algorithms that have it."""
+        axis, is_parameter = panel.axis, panel.axis in Parameters.model_fields
+        is_option = not is_parameter and axis != SIZE and axis in self.algorithms[series.algorithm].defaults
+        point = self.build_point(dataset, series, **({axis: value} if is_option else {}))
+        settings = self.suite.defaults.given() | panel.set.given() | series.set.given()
+        parameters = Parameters.model_validate(settings | ({axis: value} if is_parameter else {})).model_dump()
+        used: dict[str, Any] = {name: parameters[name] for name in APPLICABLE[panel.query]}
+        used |= {"query": panel.query, "tau": used.get("max_edits", used.get("tau"))}
+        objects = max(round(point.objects * value), 1) if axis == SIZE else point.objects
+        return point._replace(objects=objects, cell=Cell._make(used.get(field) for field in Cell._fields))

@@ -1,0 +1,1 @@
+"""From a suite to a finished results folder: planning jobs and running Snakemake."""

@@ -1,0 +1,223 @@
+"""Suite files: what to measure and draw, as validated YAML. docs/suites.md describes every key."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import yaml
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from experiments.bundled import WORKFLOWS
+from experiments.errors import UserError
+from tregion.limits import MAX_EDITS, MAX_QUERY_LENGTH
+from tregion.queries import Kind
+
+# The parameters that mean something to each kind of query.
+APPLICABLE: dict[Kind, tuple[str, ...]] = {
+    "range": ("length", "range", "tau", "typing"),
+    "top-k": ("length", "k", "alpha", "tau", "typing"),
+    "keyword": ("words", "k", "alpha", "max_edits"),
+}
+SIZE = "size"  # The axis that sweeps the share of the data.
+
+OutputId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,59}$")]
+Seconds = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(ge=1)]
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def _short_for(key: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+class Parameters(_Model):
+    length: int = Field(default=4, ge=1, le=MAX_QUERY_LENGTH)
+    range: float = Field(default=0.08, ge=0)
+    k: Count = 10
+    alpha: float = Field(default=0.5, ge=0, le=1)
+    tau: int = Field(default=0, ge=0, le=MAX_EDITS)
+    max_edits: int = Field(default=3, ge=0, le=MAX_EDITS)
+    words: Literal["short", "long"] = "short"
+    typing: Literal["resumed", "afresh"] | None = None
+
+    def given(self) -> dict[str, Any]:
+        return self.model_dump(exclude_unset=True)
+
+
+class Series(_Model):
+    algorithm: str
+    label: str = ""
+    set: Parameters = Parameters()
+
+
+Algorithms = Annotated[list[Annotated[Series, _short_for("algorithm")]], Field(min_length=1)]
+
+
+class Panel(_Model):
+    query: Kind
+    algorithms: Algorithms
+    sweep: dict[str, Annotated[list[bool | int | float | str], Field(min_length=1)]] = Field(min_length=1, max_length=1)
+    set: Parameters = Parameters()
+    show: Literal["time", "fetch", "latency", "trade-off"] = "time"
+    data: Literal["each", "largest"] = "each"
+
+    @property
+    def axis(self) -> str:
+        return next(iter(self.sweep))
+
+    @property
+    def values(self) -> list[Any]:
+        return list(dict.fromkeys(self.sweep[self.axis]))
+
+    @model_validator(mode="after")
+    def _check_parameters(self) -> Self:
+        named = {self.axis, *self.set.given(), *(name for series in self.algorithms for name in series.set.given())}
+        if idle := sorted(named & Parameters.model_fields.keys() - {*APPLICABLE[self.query]}):
+            raise ValueError(f"{idle[0]} does not apply to {self.query} queries")
+        for value in self.values:
+            if self.axis in Parameters.model_fields:
+                Parameters.model_validate({self.axis: value})
+            elif self.axis == SIZE and (isinstance(value, str) or not 0 < value <= 1):
+                raise ValueError(f"a size is a share of the data, above 0 and at most 1, not {value!r}")
+        return self
+
+
+class Figure(_Model):
+    title: str
+    caption: str = ""
+    panels: list[Panel] = Field(min_length=1)
+    ranking: bool = False  # Also write a table that ranks its algorithms.
+
+
+class Table(_Model):
+    title: str
+    caption: str = ""
+    show: Literal["data", "size", "build", "nodes"]
+    algorithms: list[Annotated[Series, _short_for("algorithm")]] = []
+    published: dict[str, list[float | None]] = {}  # The paper's rows, to stand beside ours.
+
+    @model_validator(mode="after")
+    def _check_columns(self) -> Self:
+        columns = 3 if self.show == "data" else len(self.algorithms)
+        if not columns:
+            raise ValueError(f"a table of {self.show} needs algorithms")
+        if any(len(row) != columns for row in self.published.values()):
+            raise ValueError(f"each published row needs {columns} values")
+        return self
+
+
+class DataSet(_Model):
+    data: str
+
+
+class Timing(_Model):
+    queries: Count = 1000
+    keyword_queries: Count = 100
+    passes: Count = 5
+    seconds: Seconds = 2
+    check_seconds: Seconds = 0.5
+
+
+class Limits(_Model):
+    memory_gb: Annotated[float, Field(gt=0)] | None = None  # Most of the machine's memory if not given.
+    build_seconds: Seconds = 1800
+    cell_seconds: Seconds = 300
+
+
+class Suite(_Model):
+    format: Literal[1] = 1
+    name: str = ""
+    data: list[Annotated[DataSet, _short_for("data")]] = Field([DataSet(data="geonames")], min_length=1)
+    sample: Count | None = None
+    seed: int = Field(default=1, ge=0)
+    defaults: Parameters = Parameters()
+    timing: Timing = Timing()
+    limits: Limits = Limits()
+    max_places: dict[str, Count] = {}
+    figures: dict[OutputId, Figure] = {}
+    tables: dict[OutputId, Table] = {}
+
+    @model_validator(mode="after")
+    def _check_outputs(self) -> Self:
+        if not self.figures and not self.tables:
+            raise ValueError("a suite needs at least one figure or table")
+        if shared := sorted(self.figures.keys() & self.tables.keys()):
+            raise ValueError(f"{shared[0]} names both a figure and a table")
+        if self.timing.seconds >= self.limits.cell_seconds:
+            raise ValueError("timing.seconds must be below limits.cell_seconds")
+        return self
+
+    def to_json(self) -> dict[str, Any]:
+        """Every setting spelled out, so that a later change of default cannot alter stored results."""
+        outputs = self.model_dump(mode="json", include={"figures", "tables"}, exclude_unset=True)
+        return self.model_dump(mode="json") | outputs
+
+    def specs(self) -> list[str]:
+        """Every algorithm that it names."""
+        users: list[Panel | Table] = [panel for figure in self.figures.values() for panel in figure.panels]
+        users += self.tables.values()
+        return list(dict.fromkeys(series.algorithm for user in users for series in user.algorithms))
+
+
+def suite_file(name: str, folder: Path = Path()) -> Path:
+    built_in = {file.stem: file for file in sorted((WORKFLOWS / "suites").glob("*.yaml"))}
+    file = built_in.get(name, folder / name)
+    if not file.is_file():
+        raise UserError(f"there is no suite {name!r}: give a YAML file or one of {', '.join(built_in)}")
+    return file
+
+
+def load_suite(file: Path) -> Suite:
+    return validated({"name": file.stem} | _settings(file, ()), str(file))
+
+
+def validated(settings: dict[str, Any], origin: str) -> Suite:
+    try:
+        return Suite.model_validate(settings)
+    except ValidationError as error:
+        problems = [_problem(detail) for detail in error.errors()[:5]]
+        raise UserError(f"{origin}: {'; '.join(problems)}") from None
+
+
+def _problem(detail: Any) -> str:
+    where = ".".join(map(str, detail["loc"]))
+    message = "unknown key" if detail["type"] == "extra_forbidden" else detail["msg"].removeprefix("Value error, ")
+    if detail["type"] != "extra_forbidden" and isinstance(detail["input"], int | float | str):
+        message += f", not {detail['input']!r}"
+    return f"{where}: {message}" if where else str(message)
+
+
+class _NoRepeatsLoader(yaml.SafeLoader):
+    """YAML keeps the last of two equal keys without a word, which would lose a figure."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(problem=f"the key {key.value!r} repeats", problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def _settings(file: Path, descendants: tuple[Path, ...]) -> dict[str, Any]:
+    """A file's settings over those of the suite that it extends. Mappings merge one level deep."""
+    if file.resolve() in descendants:
+        raise UserError(f"{file} extends itself")
+    try:
+        with file.open("rb") as stream:
+            own = yaml.load(stream, _NoRepeatsLoader)
+    except yaml.YAMLError as error:
+        raise UserError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(own, dict):
+        raise UserError(f"{file} must hold a mapping with keys such as data and figures")
+    if "extends" not in own:
+        return own
+    merged = _settings(suite_file(str(own.pop("extends")), file.parent), (*descendants, file.resolve()))
+    merged.pop("name", None)
+    for key, value in own.items():
+        both_map = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = merged[key] | value if both_map else value
+    return merged

@@ -1,0 +1,99 @@
+"""The whole pipeline, on a tiny suite."""
+
+import json
+
+import pytest
+
+from tests.pipeline.commands import table, tregion
+
+SUITE = """
+data: [geonames]
+sample: 3000
+timing: {queries: 40, passes: 3, seconds: 2, check_seconds: 0.1}
+figures:
+  boxes:
+    title: Range
+    panels:
+      - {query: range, sweep: {length: [1, 3]}, algorithms: [tregion, brute-force]}
+  fetching:
+    title: Top-k
+    panels:
+      - {query: top-k, show: fetch, sweep: {tau: [0, 1]}, algorithms: [tregion]}
+"""
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    (home / "tiny.yaml").write_text(SUITE)
+    for name in ("experiments", "baselines"):
+        (home / f"{name}.py").write_text("raise SystemExit('the user has a module of this name')")
+    first = tregion("reproduce", "--suite", "tiny.yaml", "--only", "boxes", cwd=home)
+    assert first.stderr.strip().endswith("Results are in results/tiny")
+    (home / "results/tiny/measurements.csv").rename(home / "first.csv")
+    tregion("reproduce", "--suite", "tiny.yaml", cwd=home)
+    return home
+
+
+def test_every_cell_is_timed_and_checked(home):
+    rows = table(home / "results/tiny")
+    assert (len(rows), set(rows.status), set(rows.queries), set(rows.objects)) == (6, {"ok"}, {120}, {3000})
+    assert ((rows.floor_us < rows.low_us) & (rows.low_us <= rows.mean_us) & (rows.mean_us <= rows.high_us)).all()
+    assert ((rows.p50_us <= rows.p99_us) & (rows.checked > 0)).all()
+    assert (rows[rows["query"] == "range"].compared >= 120).all()
+    assert (rows[rows.algorithm == "tregion"].eval("0 < fetch_share < 1 and work_places >= results")).all()
+
+
+def test_builds_and_provenance(home):
+    builds = table(home / "results/tiny", "builds").set_index("algorithm")
+    assert builds.size_from.to_dict() == {"tregion": "index", "brute-force": "resident memory"}
+    assert 3000 * 28 < builds.index_bytes["tregion"] < builds.peak_bytes["tregion"]
+    text = (home / "results/tiny/run.json").read_text()
+    run = json.loads(text)
+    assert (run["format"], run["seed"], run["datasets"][0]["places"]) == (1, 1, 1_202_818)
+    assert str(home) not in text
+
+
+def test_figures_are_drawn(home):
+    for name in ("boxes", "fetching"):
+        assert (home / f"results/tiny/figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert (home / f"results/tiny/figures/{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_longer_run_keeps_what_a_shorter_one_measured(home):
+    first, now = table(home, "first"), table(home / "results/tiny")
+    assert len(first) == 4
+    assert sorted(first.mean_us) == sorted(now[now["query"] == "range"].mean_us)
+
+
+def test_a_second_run_does_nothing(home):
+    for only in ([], ["--only", "fetching"]):
+        assert "Nothing to do" in tregion("reproduce", "--suite", "tiny.yaml", *only, cwd=home).stderr
+
+
+@pytest.mark.parametrize("typed", [["sao pau"], ["sao pua", "--tau", "1"]])
+def test_query_finds_sao_paulo(typed):
+    best = json.loads(tregion("query", "geonames", *typed, "--at", "-46.6,-23.5", "--json").stdout)[0]
+    assert (best["name"], list(best)) == ("São Paulo", ["id", "name", "x", "y", "score"])
+
+
+def test_algorithms_are_listed_with_their_options():
+    assert "regions=64" in tregion("algorithms").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("query geonames a", "either --box"),
+        ("query geonames a --at 1", "--at takes numbers in the form X,Y"),
+        ("query geonames a --at 1,2 --tau 9", "tau must be a whole number from 0 to 6"),
+        ("query geonames a --at 1,2 --algorithm nope", "unknown algorithm 'nope'"),
+        ("query geonames a --at 1,2 --algorithm tregion:regions", "as name=value"),
+        ("reproduce --suite nope", "there is no suite 'nope'"),
+        ("reproduce --only fig99", "no figure or table 'fig99'"),
+    ],
+)
+def test_a_mistake_gets_one_message(arguments, message, tmp_path):
+    done = tregion(*arguments.split(), status=2, cwd=tmp_path)
+    assert message in done.stderr
+    assert (done.stdout, len(done.stderr.splitlines()), list(tmp_path.iterdir())) == ("", 1, [])

@@ -1,0 +1,40 @@
+import pytest
+
+from experiments.errors import UserError
+from experiments.running.request import resolve
+from experiments.suite import load_suite, suite_file
+
+
+def figure(panel):
+    return f"figures: {{f: {{title: T, panels: [{{algorithms: [tregion], {panel}}}]}}}}"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "must hold a mapping"),
+        ("figures: [", "not valid YAML"),
+        ("seed: 1", "at least one figure or table"),
+        ("extends: quick\nsampel: 5", "sampel: unknown key"),
+        ("extends: quick\nseed: 1\nseed: 2", "the key 'seed' repeats"),
+        ("extends: quick\nformat: 2", "format: Input should be 1"),
+        ("extends: mine.yaml", "extends itself"),
+        ("extends: quick\nfigures: {../up: {}}", "should match pattern"),
+        (figure("query: range, sweep: {k: [1]}"), "k does not apply to range queries"),
+        (figure("query: range, sweep: {tau: [7]}"), "less than or equal to 6, not 7"),
+        (figure("query: range, sweep: {size: [50]}"), "a size is a share of the data"),
+        (figure("query: range, sweep: {colour: [1]}"), "sweeps 'colour', which is no option"),
+        (figure("query: range, sweep: {regions: [0]}"), "regions must be a whole number"),
+    ],
+)
+def test_a_bad_suite_is_refused_with_its_cause(tmp_path, text, message):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(UserError, match=message):
+        resolve(load_suite(tmp_path / "mine.yaml"), [], tmp_path)
+
+
+def test_the_quick_suite_draws_all_that_the_paper_suite_does():
+    quick, paper = (load_suite(suite_file(name)) for name in ("quick", "paper"))
+    assert (quick.figures, quick.tables) == (paper.figures, paper.tables)
+    assert paper.sample is None
+    assert quick.sample is not None

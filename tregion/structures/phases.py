@@ -1,0 +1,47 @@
+"""Timing the phases of a search apart. The clock is read only in a batch that asks for it."""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from tregion.structures.jit import kernel
+from tregion.structures.search import Found, Search
+
+
+def _nanoseconds(_context: Any) -> Any:
+    def generate(_context: Any, code: Any, _signature: Any, _arguments: Any) -> Any:
+        long, integer = ir.IntType(64), ir.IntType(32)
+        if sys.platform == "win32":
+            return long(0)
+        timespec = cgutils.alloca_once(code, ir.LiteralStructType([long, long]))
+        signature = ir.FunctionType(integer, [integer, timespec.type])
+        clock_gettime = cgutils.get_or_insert_function(code.module, signature, "clock_gettime")
+        code.call(clock_gettime, [integer(time.CLOCK_MONOTONIC), timespec])
+        seconds, nanoseconds = (code.extract_value(code.load(timespec), field) for field in (0, 1))
+        return code.add(code.mul(seconds, long(10**9)), nanoseconds)
+
+    return numba.int64(), generate
+
+
+_now: Callable[[], int] = intrinsic(_nanoseconds)
+
+
+@kernel
+def start_clock(query: Search, found: Found) -> None:
+    if query.clocked:
+        found.state.clock = _now()
+
+
+@kernel
+def end_phase(query: Search, found: Found, phase: int) -> None:
+    """Charge the time since the last reading to a phase. The last phase ends with the search."""
+    if query.clocked:
+        now = _now()
+        found.state.phase_ns[phase] += now - found.state.clock
+        found.state.clock = now

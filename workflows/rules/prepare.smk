@@ -1,0 +1,46 @@
+rule sample:
+    """One size of one data set, scaled to the unit square."""
+    input:
+        needs("sample"),
+    output:
+        touch("done/sample-{job}"),
+    params:
+        log=log_of("sample"),
+    shell:
+        STEP
+
+
+rule workload:
+    """The seeded queries of its cells."""
+    input:
+        needs("workload"),
+    output:
+        touch("done/workload-{job}"),
+    params:
+        log=log_of("workload"),
+    shell:
+        STEP
+
+
+rule reference:
+    """The right answers to a sample of them."""
+    input:
+        needs("reference"),
+    output:
+        touch("done/reference-{job}"),
+    params:
+        log=log_of("reference"),
+    shell:
+        STEP
+
+
+rule compile:
+    """One algorithm's kernels, into the cache."""
+    input:
+        needs("compile"),
+    output:
+        touch("done/compile-{job}"),
+    params:
+        log=log_of("compile"),
+    shell:
+        STEP
