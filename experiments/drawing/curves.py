@@ -10,7 +10,7 @@ from experiments.results import Results, Row
 from experiments.suite import SIZE, Panel
 
 NOT_MEASURED = "not measured"
-_FAULTS = {"wrong": "wrong answers", "timeout": "timed out", "out-of-memory": "out of memory", "error": "failed"}
+FAULTS = {"wrong": "wrong answers", "timeout": "timed out", "out-of-memory": "out of memory", "error": "failed"}
 
 
 class Reading(NamedTuple):
@@ -69,7 +69,7 @@ def _read(results: Results, panel: Panel, point: Point, value: Any) -> Reading:
     if row is None:
         return Reading(x, point, {}, NOT_MEASURED)
     if row["status"] != "ok":
-        return Reading(x, point, row, _FAULTS.get(row["status"]) or row["note"])
+        return Reading(x, point, row, FAULTS.get(row["status"]) or row["note"])
     columns = ("p50_us", "p50_us", "p95_us") if panel.show == "latency" else ("mean_us", "low_us", "high_us")
     share = row.get("fetch_share", math.nan) if panel.show == "fetch" else 1
     if not share > 0:

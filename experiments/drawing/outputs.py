@@ -9,6 +9,8 @@ import matplotlib.style
 
 from experiments.drawing.figures import NothingToDrawError, draw_figure
 from experiments.drawing.style import RC
+from experiments.drawing.table_formats import write_sheet
+from experiments.drawing.tables import ranking_of, sheet_of
 from experiments.files import atomically
 from experiments.results import Results
 
@@ -34,8 +36,13 @@ def draw_all(
                 if str(reason):
                     drawn.skipped[name] = str(reason)
                 continue
+            if figure.ranking:
+                drawn.files.extend(write_sheet(ranking_of(results, figure, chosen), folder / "tables" / name))
             for suffix in formats:
                 drawn.files.append(folder / "figures" / f"{name}.{suffix}")
                 with atomically(drawn.files[-1]) as draft:
                     canvas.savefig(draft, format=suffix, metadata=_NO_DATE.get(suffix))
+    for name, table in results.experiment.suite.tables.items():
+        if sheet := sheet_of(results, table, chosen):
+            drawn.files.extend(write_sheet(sheet, folder / "tables" / name))
     return drawn

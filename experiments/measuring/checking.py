@@ -29,6 +29,8 @@ class Judge:
     def sample_answers(self, cell: Cell, workload: Workload, seconds: float) -> AnswerLog:
         """The right answers to the first queries of every timed round: at least one each, then as time allows."""
         log, queries = AnswerLog(cell.query != "range"), workload.queries(cell, len(self.places))
+        if queries:
+            self.reference._search(cell.query, queries[0])  # Its first query of a kind prepares tables.
         deadline = perf_counter() + seconds
         for numbers in zip(*workload.rounds[1:], strict=True):
             for number in numbers:

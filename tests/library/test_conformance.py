@@ -22,6 +22,13 @@ VARIANTS += [
     ("tregion", {"partition": partition, "regions": regions})
     for partition, regions in itertools.product(["grid", "quadtree"], [1, 4, 200])
 ]
+VARIANTS += [
+    ("mt", {"partition": "grid", "regions": 9}),
+    ("pr-tree", {"capacity": 1}),
+    ("inspire", {"capacity": 1, "scan_below": 0}),
+    ("inspire", {"capacity": 20, "scan_below": 6}),
+    ("feh", {"capacity": 1, "fanout": 2}),
+]
 
 each_variant = pytest.mark.parametrize(("name", "options"), VARIANTS, ids=str)
 each_algorithm = pytest.mark.parametrize("name", PREFIX_ALGORITHMS)

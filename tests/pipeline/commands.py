@@ -17,4 +17,4 @@ def tregion(*arguments, status=0, **options):
 
 
 def table(folder, name="measurements"):
-    return pd.read_csv(folder / f"{name}.csv").fillna({"options": "", "note": ""})
+    return pd.read_csv(folder / f"{name}.csv", dtype={"options": str, "note": str}).fillna({"options": "", "note": ""})

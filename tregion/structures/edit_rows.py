@@ -75,15 +75,14 @@ def follow_letters(query: Search, row: int, depth: int, letters: Array, start: i
 
 
 @kernel
-def starts_like(query: Search, letters: Array, start: int, stop: int) -> bool:
-    """Is some prefix of the key `letters[start:stop]` within `tau` edits of the text?"""
+def goes_on_to_match(query: Search, row: int, depth: int, letters: Array, start: int, stop: int) -> bool:
+    """Does the path match once some prefix of `letters[start:stop]` is added?"""
     text = query.text
     if query.tau == 0:
-        same = 0
-        while same < len(text) and start + same < stop and letters[start + same] == text[same]:
-            same += 1
-        return same == len(text)
-    row, depth = follow_letters(query, first_row(query.tau), 0, letters, start, stop)
+        while depth < len(text) and start < stop and letters[start] == text[depth]:
+            start, depth = start + 1, depth + 1
+        return depth == len(text)
+    row, depth = follow_letters(query, row, depth, letters, start, stop)
     return is_match(query, row, depth)
 
 

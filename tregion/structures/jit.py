@@ -23,6 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _NO_ALLOCATION = {"_nrt": False}
 
 unsigned: Any = np.uint64  # An unsigned subscript cannot wrap around, which lets a loop vectorise.
+signed: Any = np.int64  # Numba makes a float of a sum of signed and unsigned words.
 
 
 def kernel(function: Function) -> Function:

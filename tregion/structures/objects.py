@@ -14,7 +14,7 @@ from tregion.structures.jit import kernel, lowest_bit, unsigned
 from tregion.structures.search import Found, Search, in_box, rank, report
 from tregion.structures.top_k import offer
 
-_BLOCK = 32
+BLOCK = 32
 
 
 class Objects(NamedTuple):
@@ -35,11 +35,8 @@ def arrange(places: Places, order: Array) -> Objects:
 def report_run(objects: Objects, start: int, stop: int, query: Search, found: Found) -> None:
     """Report the places of a run that lie in the box."""
     found.state.places += stop - start
-    for first in range(start, stop, _BLOCK):
-        inside = 0
-        for step in range(min(_BLOCK, stop - first)):
-            at = unsigned(first) + unsigned(step)
-            inside |= in_box(query, objects.x[at], objects.y[at]) << step
+    for first in range(start, stop, BLOCK):
+        inside = inside_bits(objects, first, min(BLOCK, stop - first), query)
         while inside:
             report(found, objects.ids[first + lowest_bit(inside)])
             inside &= inside - 1
@@ -49,8 +46,8 @@ def report_run(objects: Objects, start: int, stop: int, query: Search, found: Fo
 def offer_run(objects: Objects, start: int, stop: int, query: Search, found: Found) -> None:
     """Offer the places of a run to the top k."""
     found.state.places += stop - start
-    for first in range(start, stop, _BLOCK):
-        hopeful = _hopeful(objects, first, min(_BLOCK, stop - first), query, found.state.floor)
+    for first in range(start, stop, BLOCK):
+        hopeful = hopeful_bits(objects, first, min(BLOCK, stop - first), query, found.state.floor)
         while hopeful:
             offer_object(objects, first + lowest_bit(hopeful), query, found)
             hopeful &= hopeful - 1
@@ -62,7 +59,17 @@ def offer_object(objects: Objects, at: int, query: Search, found: Found) -> None
 
 
 @kernel
-def _hopeful(objects: Objects, first: int, count: int, query: Search, floor: float) -> int:
+def inside_bits(objects: Objects, first: int, count: int, query: Search) -> int:
+    """A bit for each place that lies in the box."""
+    inside = 0
+    for step in range(count):
+        at = unsigned(first) + unsigned(step)
+        inside |= in_box(query, objects.x[at], objects.y[at]) << step
+    return inside
+
+
+@kernel
+def hopeful_bits(objects: Objects, first: int, count: int, query: Search, floor: float) -> int:
     """A bit for each place that may reach `floor`: Eq. 1 with no root or division, erring towards yes."""
     per_score, per_distance = query.alpha / query.max_score, (1 - query.alpha) / query.diameter
     head_start = 1 - query.alpha - floor + 1e-9 * (1 + abs(floor))

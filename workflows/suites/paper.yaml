@@ -1,6 +1,7 @@
 # Every figure and table, at the papers' scale.
-data: [geonames]
+data: [geonames, "synthetic:2193355", "synthetic:12705409"]
 timing: {seconds: 2, check_seconds: 0.5}
+max_places: {pyqtree: 1500000, rtree: 2500000}  # Above these, one top-k query takes many seconds.
 
 figures:
   fig6:
@@ -9,7 +10,7 @@ figures:
     panels:
       - query: range
         sweep: &lengths {length: [1, 2, 3, 4, 5, 6, 7, 8]}
-        algorithms: &four [tregion, sorted-array]
+        algorithms: &four [tregion, mt, pr-tree, inspire]
 
   fig7:
     title: Top-k queries
@@ -39,3 +40,98 @@ figures:
           - {algorithm: tregion, label: With active node pruning}
           - {algorithm: "tregion:active_node_pruning=false", label: Without}
       - {query: top-k, set: {tau: 3}, sweep: *lengths, algorithms: *four}
+
+  fig9:
+    title: Scalability
+    caption: Query time on nested random samples of the largest data set.
+    panels:
+      - {query: range, data: largest, sweep: &sizes {size: [0.2, 0.4, 0.6, 0.8, 1.0]}, algorithms: *four}
+      - {query: top-k, data: largest, sweep: *sizes, algorithms: *four}
+
+  fig10:
+    title: The size of the box, and k
+    caption: Query time on the largest data set. Each axis of the data is scaled to [0, 1].
+    panels:
+      - {query: range, data: largest, sweep: {range: [0.005, 0.01, 0.02, 0.04, 0.08]}, algorithms: *four}
+      - {query: top-k, data: largest, sweep: {k: [10, 20, 30, 40, 50]}, algorithms: *four}
+
+  tau:
+    title: The edit threshold
+    caption: Query time by the number of typos forgiven. Each text has up to that many random edits.
+    panels:
+      - {query: range, sweep: &taus {tau: [0, 1, 2, 3]}, algorithms: *four}
+      - {query: top-k, sweep: *taus, algorithms: *four}
+
+  alpha:
+    title: Popularity against distance
+    caption: Top-k time from ranking by distance alone (0) to ranking by score alone (1).
+    panels:
+      - {query: top-k, sweep: {alpha: [0, 0.25, 0.5, 0.75, 1]}, algorithms: *four}
+
+  regions:
+    title: Tregion's partition
+    caption: Query time by the number of regions, for a quadtree and for a grid.
+    panels:
+      - query: range
+        sweep: &regions {regions: [4, 16, 64, 256, 1024]}
+        algorithms: &partitions
+          - {algorithm: tregion, label: Quadtree}
+          - {algorithm: "tregion:partition=grid", label: Grid}
+      - {query: top-k, sweep: *regions, algorithms: *partitions}
+
+  field:
+    title: Every prefix algorithm
+    caption: >-
+      Query time by the length of the text, then its geometric mean against the size of the index.
+      The times of Rtree, Pyqtree, SQLite and brute force include their Python.
+    ranking: true
+    panels:
+      - query: range
+        sweep: &doubling {length: [1, 2, 4, 8]}
+        algorithms: &everyone
+          [tregion, mt, pr-tree, inspire, feh, tst, sorted-array, rtree, pyqtree, sqlite, brute-force]
+      - {query: top-k, sweep: *doubling, algorithms: *everyone}
+      - {query: range, show: trade-off, sweep: *doubling, algorithms: *everyone}
+      - {query: top-k, show: trade-off, sweep: *doubling, algorithms: *everyone}
+
+  keystrokes:
+    title: Typing
+    caption: Tregion's time for one keystroke as a call from Python, resumed from the one before or afresh.
+    panels:
+      - query: top-k
+        set: {tau: 1}
+        sweep: *lengths
+        algorithms: &typists
+          - {algorithm: tregion, label: Resumed, set: {typing: resumed}}
+          - {algorithm: tregion, label: Afresh, set: {typing: afresh}}
+      - {query: top-k, set: {tau: 2}, sweep: *lengths, algorithms: *typists}
+
+tables:
+  table3:
+    title: Data sets
+    caption: Our size counts each name in UTF-8, and 24 bytes for its position and score.
+    show: data
+    published:
+      FSQ: [1021447, 31, 9.4]
+      GNIS: [2193355, 67, 10.9]
+      SGP: [12705409, 394, 11.5]
+
+  table4:
+    title: Index size (MB)
+    caption: The bytes of everything that a search reads, the places included.
+    show: size
+    algorithms: *four
+    published:
+      FSQ: [1400, 8600, 500, 500]
+      GNIS: [1600, 8900, 1000, 900]
+      SGP: [13400, 32000, 5300, 6300]
+
+  table5:
+    title: Build time (s)
+    caption: From folded keys in input order, on one thread. The paper's times are from another machine.
+    show: build
+    algorithms: *four
+    published:
+      FSQ: [11.3, 81.4, 4.7, 12.7]
+      GNIS: [17.5, 141.1, 9.0, 23.2]
+      SGP: [178.5, 958.1, 54.4, 190.6]

@@ -1,0 +1,137 @@
+"""Searching: find the leaves in range, filter them and their places by grams, then verify."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from baselines.inspire import text_filter
+from baselines.inspire.grams import Grams, build_grams
+from baselines.inspire.quadtree import Quadtree, build_quadtree, leaves_in_box
+from baselines.inspire.text_filter import Lists
+from tregion import Places
+from tregion.arrays import Array
+from tregion.structures.compiled_index import CompiledIndex
+from tregion.structures.edit_rows import first_row
+from tregion.structures.hilbert import LEVELS, hilbert_positions
+from tregion.structures.jit import kernel
+from tregion.structures.keyed_objects import KeyedObjects, arrange_keyed, key_matches, offer_matches, report_matches
+from tregion.structures.objects import offer_object
+from tregion.structures.phases import end_phase
+from tregion.structures.search import Found, Search, in_box, report
+from tregion.structures.trie import RUN
+
+_SPACE, _TEXT_FILTER = 0, 1
+
+
+class Layout(NamedTuple):
+    tree: Quadtree
+    grams: Grams
+    data: KeyedObjects
+    scan_below: int
+
+
+class Scratch(NamedTuple):
+    stack: Array
+    leaf_runs: Array
+    cursors: Array
+    tallies: Array  # All zero between searches.
+    candidates: Array  # Places that passed the filter.
+    scans: Array  # Runs of places that the filter did not look into.
+
+
+@kernel
+def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    leaf_runs = leaves_in_box(index.tree, query, found, scratch.stack, scratch.leaf_runs)
+    end_phase(query, found, _SPACE)
+    candidates, scans = _filter(index, query, found, scratch, leaf_runs)
+    objects, path = index.data.objects, (first_row(query.tau), 0)
+    for slot in range(candidates):
+        at = scratch.candidates[slot]
+        if in_box(query, objects.x[at], objects.y[at]) and key_matches(index.data.keys, at, query, path):
+            report(found, objects.ids[at])
+    for slot in range(scans):
+        report_matches(index.data, scratch.scans[slot].start, scratch.scans[slot].stop, path, query, found)
+
+
+@kernel
+def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """The method has no bounds for top-k: it finds the matches everywhere, and ranks them."""
+    scratch.leaf_runs[0] = index.tree.leaves[0]
+    candidates, scans = _filter(index, query, found, scratch, 1)
+    path = (first_row(query.tau), 0)
+    for slot in range(candidates):
+        if key_matches(index.data.keys, scratch.candidates[slot], query, path):
+            offer_object(index.data.objects, scratch.candidates[slot], query, found)
+    for slot in range(scans):
+        offer_matches(index.data, scratch.scans[slot].start, scratch.scans[slot].stop, path, query, found)
+
+
+@kernel
+def _filter(index: Layout, query: Search, found: Found, scratch: Scratch, leaf_runs: int) -> tuple[int, int]:
+    """Fill the scratch's candidates and scans, and return how many there are of each."""
+    grams, starts = index.grams, index.tree.leaf_starts
+    count, needed = text_filter.open_lists(grams, query, scratch.cursors)
+    lists = Lists(scratch.cursors[:count], needed)
+    candidates = scans = 0
+    for slot in range(leaf_runs):
+        leaf, stop = scratch.leaf_runs[slot].start, scratch.leaf_runs[slot].stop
+        if needed <= 0:
+            scans = _add_scan(scratch.scans, scans, starts[leaf], starts[stop])
+            continue
+        leaf = text_filter.next_leaf(grams, lists, leaf, stop, found)
+        while leaf < stop:
+            found.state.nodes += 1
+            room = scratch.candidates[candidates:]
+            if starts[leaf + 1] - starts[leaf] < index.scan_below:
+                scans = _add_scan(scratch.scans, scans, starts[leaf], starts[leaf + 1])
+            elif query.tau:
+                candidates += text_filter.count_terms(grams, lists, leaf, scratch.tallies, room, found)
+            else:
+                candidates += text_filter.intersect(grams, lists, room, found)
+            leaf = text_filter.next_leaf(grams, lists, leaf + 1, stop, found)
+    found.state.places += candidates
+    end_phase(query, found, _TEXT_FILTER)
+    return candidates, scans
+
+
+@kernel
+def _add_scan(scans: Array, count: int, start: int, stop: int) -> int:
+    scans[count].start, scans[count].stop = start, stop
+    return count + 1
+
+
+class Inspire(CompiledIndex):
+    """A quadtree with q-gram inverted lists over its leaves, in the style of INSPIRE (Zheng et al. 2015)."""
+
+    name = "inspire"
+    label = "INSPIRE"
+    kernels = {"range": search_range, "top-k": search_top_k}
+    _phases = ("space", "text_filter", "verify")
+
+    def __init__(
+        self,
+        places: Places,
+        *,
+        capacity: Annotated[int, range(1, 2**31)] = 4096,
+        scan_below: Annotated[int, range(2**31)] = 8,
+    ) -> None:
+        super().__init__(places)
+        positions = hilbert_positions(places)
+        order = np.argsort(positions)
+        data = arrange_keyed(places, order)
+        tree = build_quadtree(positions[order], data.objects, capacity)
+        self.arrays = Layout(tree, build_grams(data.keys, tree.leaf_starts), data, int(scan_below))
+
+    def new_scratch(self) -> Scratch:
+        leaves, count = len(self.arrays.tree.leaf_starts), len(self.places)
+        return Scratch(
+            stack=np.empty(4 * (LEVELS + 1), np.int64),
+            leaf_runs=np.empty(leaves, RUN),
+            cursors=text_filter.new_cursors(),
+            tallies=np.zeros(count, np.int64),
+            candidates=np.empty(count + 1, np.int32),
+            scans=np.empty(leaves, RUN),
+        )
+
+    def _node_count(self) -> int:
+        return len(self.arrays.tree.nodes)

@@ -1,0 +1,1 @@
+"""What a Python user would write with off-the-shelf libraries. These are timed with their Python."""

@@ -1,0 +1,142 @@
+"""MT, the materialised trie of Basu Roy and Chakrabarti (2011), as the Tregion paper runs it.
+
+    runs[n]         the places below node n. A leaf's run is its own places
+    bounds[r, n]    the best score that a place below n can reach for a query anywhere in region r
+
+A chain of only children is one node, so it shares one bound for each region.
+"""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from tregion import Places
+from tregion.arrays import Array
+from tregion.queries import Query, TopKQuery
+from tregion.structures.active_nodes import Walk, admit_all, find_active, new_walk
+from tregion.structures.frontier import new_frontier, pop, push
+from tregion.structures.jit import builder, kernel
+from tregion.structures.key_order import arrange_keys, key_order
+from tregion.structures.objects import Objects, arrange, offer_run, report_run
+from tregion.structures.partition import REGION_COUNTS, Method, partition_space
+from tregion.structures.search import Found, Search, blend, distance_to_box, round_up
+from tregion.structures.top_k import would_enter
+from tregion.structures.trie import Trie, build_trie, children
+from tregion.structures.trie_index import TrieIndex
+
+_FIRST_ALPHA = 0.5
+
+
+class Layout(NamedTuple):
+    trie: Trie
+    runs: Array
+    objects: Objects
+    regions: Array
+    space: tuple[float, float, float, float]
+    bounds: Array
+    alpha: float  # The one that the bounds hold for.
+
+
+class Scratch(NamedTuple):
+    walk: Walk
+    frontier: Array
+
+
+@kernel
+def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """MT has no spatial filter for ranges: it walks the subtree and tests each place."""
+    for slot in range(find_active(index.trie, query, found, scratch.walk, admit_all, None)):
+        first = scratch.walk.active[slot].node
+        last = first + 1
+        while first < last:  # Each level of a subtree is one run of nodes.
+            found.state.nodes += last - first
+            for node in range(first, last):
+                first_child, last_child = children(index.trie, node)
+                if first_child == last_child:
+                    report_run(index.objects, index.runs[node].start, index.runs[node].stop, query, found)
+            first, last = index.trie.nodes[first].first_child, index.trie.nodes[last].first_child
+
+
+@kernel
+def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """Best first, by the bounds for the query's region."""
+    bounds, frontier, waiting = index.bounds[_region_of(index, query)], scratch.frontier, 0
+    for slot in range(find_active(index.trie, query, found, scratch.walk, admit_all, None)):
+        node = scratch.walk.active[slot].node
+        waiting = push(frontier, waiting, bounds[node], node)
+    while waiting and would_enter(found, frontier[0].bound):
+        node, waiting = pop(frontier, waiting)
+        first, last = children(index.trie, node)
+        found.state.nodes += last - first
+        if first == last:
+            offer_run(index.objects, index.runs[node].start, index.runs[node].stop, query, found)
+        for child in range(first, last):
+            if would_enter(found, bounds[child]):
+                waiting = push(frontier, waiting, bounds[child], child)
+
+
+@kernel
+def _region_of(index: Layout, query: Search) -> int:
+    """A query outside the space is no nearer to any place than the nearest point inside is."""
+    west, south, east, north = index.space
+    x, y = min(max(query.x, west), east), min(max(query.y, south), north)
+    for number in range(len(index.regions) - 1):
+        region = index.regions[number]
+        if (region.west <= x) & (x <= region.east) & (region.south <= y) & (y <= region.north):
+            return number
+    return len(index.regions) - 1
+
+
+@builder
+def _materialise(index: Layout, divisors: tuple[float, float], best_case: Array) -> None:
+    objects, (max_score, diameter) = index.objects, divisors
+    for number in range(len(index.regions)):
+        region, bounds = index.regions[number], index.bounds[number]
+        for at in range(len(best_case)):
+            distance = distance_to_box(region, objects.x[at], objects.y[at])
+            best_case[at] = blend(index.alpha, objects.scores[at], max_score, distance, diameter)
+        for node in range(len(bounds) - 1, -1, -1):
+            first, last = children(index.trie, node)
+            best = -np.inf
+            for at in range(index.runs[node].start, index.runs[node].stop if first == last else 0):
+                best = max(best, best_case[at])
+            for child in range(first, last):
+                best = max(best, bounds[child])
+            bounds[node] = round_up(best)
+
+
+class MT(TrieIndex):
+    """A trie with a score bound for each region that a query may come from (Basu Roy and Chakrabarti 2011)."""
+
+    name = "mt"
+    label = "MT"
+    kernels = {"range": search_range, "top-k": search_top_k}
+
+    def __init__(
+        self, places: Places, *, partition: Method = "quadtree", regions: Annotated[int, REGION_COUNTS] = 64
+    ) -> None:
+        super().__init__(places)
+        order = key_order(places.keys)
+        trie, runs = build_trie(arrange_keys(places.keys, order))
+        boxes = partition_space(places, partition, regions).boxes
+        self.arrays = Layout(trie, runs, arrange(places, order), boxes, places.bounds, np.empty((0, 0)), np.nan)
+        self.arrays = self._with_bounds(_FIRST_ALPHA)
+
+    def new_scratch(self) -> Scratch:
+        return Scratch(new_walk(self._node_count()), new_frontier(self._node_count()))
+
+    def _arrays_for(self, query: Query) -> Layout:
+        """Bounds hold for one alpha. Another replaces the table, which takes most of a build."""
+        arrays = self.arrays  # Read once: another thread may replace it.
+        if isinstance(query, TopKQuery) and query.alpha != arrays.alpha:
+            arrays = self.arrays = self._with_bounds(query.alpha)
+        return arrays
+
+    def _prepare(self, query: Query) -> None:
+        self._arrays_for(query)
+
+    def _with_bounds(self, alpha: float) -> Layout:
+        bounds = np.empty((len(self.arrays.regions), self._node_count()), np.float32)
+        arrays = self.arrays._replace(bounds=bounds, alpha=alpha)
+        _materialise(arrays, self._divisors, np.empty(len(self.places)))
+        return arrays

@@ -1,0 +1,113 @@
+"""Building a PR-Tree. A node is a prefix and the tight rectangle of its places.
+
+nodes[n]      a box tree node. Its run of places is in key order if it is a leaf
+depths[n]     the length of its prefix, which any key in its run spells out
+letters[n]    the first letter that it adds to its parent's prefix, or END. Siblings are sorted by it
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tregion import Places
+from tregion.arrays import Array
+from tregion.structures.box_tree import BOX_NODE, fit_boxes
+from tregion.structures.jit import builder, kernel
+from tregion.structures.key_order import END, Keys, arrange_keys, key_order, letter_at
+from tregion.structures.keyed_objects import KeyedObjects, arrange_keyed
+
+
+class Layout(NamedTuple):
+    nodes: Array
+    depths: Array
+    letters: Array
+    data: KeyedObjects
+
+
+class _Draft(NamedTuple):
+    nodes: Array
+    depths: Array
+    letters: Array
+    keys: Keys  # These three are in key order.
+    x: Array
+    y: Array
+    ranks: Array  # The places in the tree's order, as positions in key order.
+    spare: Array
+    quarters: Array
+
+
+def build_layout(places: Places, capacity: int) -> Layout:
+    order = key_order(places.keys)
+    by_key = (arrange_keys(places.keys, order), places.x[order], places.y[order])
+    most = 2 * len(places) + 2  # Reserved, but touched only as far as it is used.
+    tree = (np.zeros(most, BOX_NODE), np.zeros(most, np.int32), np.zeros(most, np.int32))
+    ranks = np.arange(len(places), dtype=np.int32)
+    count = _grow(_Draft(*tree, *by_key, ranks, np.empty_like(ranks), np.empty(len(ranks), np.int8)), capacity)
+    del by_key
+    nodes, depths, letters = (array[:count].copy() for array in tree)
+    layout = Layout(nodes, depths, letters, arrange_keyed(places, order[ranks]))
+    fit_boxes(layout.nodes, layout.data.objects)
+    return layout
+
+
+@builder
+def _grow(draft: _Draft, capacity: int) -> int:
+    draft.nodes[0].stop = len(draft.ranks)
+    number, count = 0, 1
+    while number < count:
+        node = draft.nodes[number]
+        node.first_child = count
+        if node.stop - node.start > capacity:
+            count = _add_children(draft, number, count)
+        if count == node.first_child + 1:
+            count -= 1  # One name on one point: nothing can part these places.
+        node.last_child = count
+        number += 1
+    return count
+
+
+@kernel
+def _add_children(draft: _Draft, parent: int, count: int) -> int:
+    """Group the parent's places by the next radix-trie step, and split each group in space."""
+    start, stop = draft.nodes[parent].start, draft.nodes[parent].stop
+    # Its own keys may share more than their group did. Taking that in saves a level with one child.
+    depth = draft.depths[parent] = _shared_length(draft, start, stop, draft.depths[parent])
+    while start < stop:
+        letter, group_stop = letter_at(draft.keys, draft.ranks[start], depth), start + 1
+        while group_stop < stop and letter_at(draft.keys, draft.ranks[group_stop], depth) == letter:
+            group_stop += 1
+        group_depth = _shared_length(draft, start, group_stop, depth)
+        _choose_quarters(draft, start, group_stop)
+        placed = start
+        for quarter in range(4):
+            child = draft.nodes[count]
+            child.start = placed
+            for at in range(start, group_stop):
+                if draft.quarters[at] == quarter:
+                    draft.spare[placed] = draft.ranks[at]
+                    placed += 1
+            child.stop, draft.depths[count], draft.letters[count] = placed, group_depth, letter
+            count += child.start < child.stop
+        for at in range(start, group_stop):
+            draft.ranks[at] = draft.spare[at]
+        start = group_stop
+    return count
+
+
+@kernel
+def _shared_length(draft: _Draft, start: int, stop: int, depth: int) -> int:
+    """Of a run in key order, the first and last keys share the least."""
+    first, last = draft.ranks[start], draft.ranks[stop - 1]
+    while letter_at(draft.keys, first, depth) == letter_at(draft.keys, last, depth) != END:
+        depth += 1
+    return depth
+
+
+@kernel
+def _choose_quarters(draft: _Draft, start: int, stop: int) -> None:
+    sum_x = sum_y = 0.0
+    for at in range(start, stop):
+        sum_x, sum_y = sum_x + draft.x[draft.ranks[at]], sum_y + draft.y[draft.ranks[at]]
+    centre_x, centre_y = sum_x / (stop - start), sum_y / (stop - start)
+    for at in range(start, stop):
+        draft.quarters[at] = (draft.x[draft.ranks[at]] > centre_x) + 2 * (draft.y[draft.ranks[at]] > centre_y)

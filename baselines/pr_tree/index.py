@@ -1,0 +1,119 @@
+"""Searching a PR-Tree: a child is entered only if both its prefix and its rectangle allow."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from baselines.pr_tree.construction import Layout, build_layout
+from tregion import Places
+from tregion.arrays import Array, Record
+from tregion.structures import edit_rows
+from tregion.structures.active_nodes import PATH, add_path
+from tregion.structures.box_tree import is_leaf, node_bound
+from tregion.structures.compiled_index import CompiledIndex
+from tregion.structures.frontier import new_frontier, pop, push
+from tregion.structures.jit import kernel, signed
+from tregion.structures.key_order import END
+from tregion.structures.keyed_objects import offer_matches, report_matches
+from tregion.structures.objects import offer_run, report_run
+from tregion.structures.search import Found, Search, meets_box
+from tregion.structures.top_k import would_enter
+from tregion.structures.trie import first_at_least
+
+
+class Scratch(NamedTuple):
+    paths: Array  # Nodes to enter, each with the edit row of its prefix so far.
+    frontier: Array
+
+
+@kernel
+def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """Depth first."""
+    stack = scratch.paths
+    size = add_path(stack, 0, 0, 0, 0, edit_rows.first_row(query.tau))
+    while size:
+        size -= 1
+        node = index.nodes[stack[size].node]
+        found.state.nodes += 1
+        if not meets_box(query, node):
+            continue
+        row, depth = _read_prefix(index, query, stack[size])
+        if row and not is_leaf(node):
+            size = _add_children(index, query, node, (row, depth), stack, size)
+        elif edit_rows.is_match(query, row, depth):
+            report_run(index.data.objects, node.start, node.stop, query, found)
+        elif row:
+            report_matches(index.data, node.start, node.stop, (row, depth), query, found)
+
+
+@kernel
+def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """Best first. The original ranks by distance alone; a node's greatest score extends it to Eq. 1."""
+    paths, frontier = scratch.paths, scratch.frontier
+    size = add_path(paths, 0, 0, 0, 0, edit_rows.first_row(query.tau))
+    waiting = push(frontier, 0, np.inf, 0)
+    while waiting and would_enter(found, frontier[0].bound):
+        slot, waiting = pop(frontier, waiting)
+        node = index.nodes[paths[slot].node]
+        row, depth = _read_prefix(index, query, paths[slot])
+        if row and not is_leaf(node):
+            first, size = size, _add_children(index, query, node, (row, depth), paths, size)
+            found.state.nodes += size - first
+            for slot in range(first, size):
+                bound = node_bound(query, index.nodes[paths[slot].node])
+                if would_enter(found, bound):
+                    waiting = push(frontier, waiting, bound, slot)
+        elif edit_rows.is_match(query, row, depth):
+            offer_run(index.data.objects, node.start, node.stop, query, found)
+        elif row:
+            offer_matches(index.data, node.start, node.stop, (row, depth), query, found)
+
+
+@kernel
+def _read_prefix(index: Layout, query: Search, path: Record) -> tuple[int, int]:
+    """Carry a path's edit row along the rest of its node's prefix."""
+    row, depth, keys = path.row, signed(path.depth), index.data.keys
+    if edit_rows.is_match(query, row, depth) or depth == index.depths[path.node]:
+        return row, depth
+    key = keys.offsets[index.nodes[path.node].start]
+    return edit_rows.follow_letters(query, row, depth, keys.letters, key + depth, key + index.depths[path.node])
+
+
+@kernel
+def _add_children(index: Layout, query: Search, node: Record, path: tuple[int, int], paths: Array, size: int) -> int:
+    """Add the children whose first letter keeps the path alive: all of them, once it has matched."""
+    (row, depth), letters, last = path, index.letters, node.last_child
+    if edit_rows.is_match(query, row, depth):
+        for child in range(node.first_child, last):
+            size = add_path(paths, size, child, 0, depth, row)
+    elif edit_rows.is_spent(query, row):
+        positions = edit_rows.live_positions(query, row)
+        while positions:
+            letter, positions = edit_rows.wanted_letter(query, positions, depth)
+            child = first_at_least(letters, node.first_child, last, letter)
+            while child < last and letters[child] == letter:
+                size = add_path(paths, size, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letter))
+                child += 1
+    else:
+        for child in range(node.first_child, last):
+            if letters[child] != END:
+                size = add_path(paths, size, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letters[child]))
+    return size
+
+
+class PRTree(CompiledIndex):
+    """A tree that splits by prefix and in space at every level (Zhong et al. 2012)."""
+
+    name = "pr-tree"
+    label = "PR-Tree"
+    kernels = {"range": search_range, "top-k": search_top_k}
+
+    def __init__(self, places: Places, *, capacity: Annotated[int, range(1, 2**31)] = 64) -> None:
+        super().__init__(places)
+        self.arrays = build_layout(places, capacity)
+
+    def new_scratch(self) -> Scratch:
+        return Scratch(np.empty(self._node_count() + 1, PATH), new_frontier(self._node_count()))
+
+    def _node_count(self) -> int:
+        return len(self.arrays.nodes)
