@@ -49,7 +49,7 @@ def _scan_matches(index: Layout, query: Search, found: Found, stack: Array, scan
         if edit_rows.is_match(query, row, depth):
             scan(index.objects, start, stop, query, found)
         elif edit_rows.is_spent(query, row):
-            positions = edit_rows.live_positions(query, row)
+            positions = edit_rows.live_positions(query, row, depth)
             while positions:
                 letter, positions = edit_rows.wanted_letter(query, positions, depth)
                 first = _first_above(index.keys, start, stop, depth, letter - 1, found)

@@ -56,7 +56,7 @@ def _scan_matches(index: Layout, query: Search, found: Found, scratch: Scratch, 
         if edit_rows.is_match(query, row, depth):
             _collect(index, number, query, found, scratch.subtree, scan)
         elif edit_rows.is_spent(query, row):
-            positions = edit_rows.live_positions(query, row)
+            positions = edit_rows.live_positions(query, row, depth)
             while positions:
                 letter, positions = edit_rows.wanted_letter(query, positions, depth)
                 below = _below_letter(nodes, number, letter, found)

@@ -5,8 +5,8 @@ from typing import Any
 
 from tregion.arrays import Array
 from tregion.places import Places
-from tregion.queries import Query, TopKQuery
-from tregion.ranking import top_k_scores
+from tregion.queries import Query, RangeQuery
+from tregion.ranking import scores_of
 
 
 class Hits:
@@ -20,9 +20,7 @@ class Hits:
     @cached_property
     def scores(self) -> Array | None:
         """The ranking score of each id, or None for a range query."""
-        if isinstance(self._query, TopKQuery):
-            return top_k_scores(self._places, self.ids, self._query)
-        return None
+        return None if isinstance(self._query, RangeQuery) else scores_of(self._places, self.ids, self._query)
 
     def to_frame(self) -> Any:
         """A pandas table of id, name, x, y and, when ranked, score."""

@@ -14,7 +14,7 @@ from tregion.batch import Answers, Batch
 from tregion.hits import Hits
 from tregion.places import Places
 from tregion.queries import KINDS, Box, KeywordQuery, Kind, Point, Query, RangeQuery, TopKQuery
-from tregion.ranking import best_first, top_k_scores
+from tregion.ranking import best_first, scores_of
 
 HOOKS: dict[Kind, str] = {"range": "search_range", "top-k": "search_top_k", "keyword": "search_keywords"}
 Ids = Iterable[int]
@@ -50,6 +50,11 @@ class Index:
         query = queries.top_k_query(self.places, text, at, k, alpha, tau)
         return Hits(self.places, query, self._search("top-k", query))
 
+    def keyword_top_k(self, text: str, at: Point, k: int = 10, alpha: float = 0.5, max_edits: int = 3) -> Hits:
+        """The `k` best places for one whole word, each judged by its keyword with the fewest edits."""
+        query = queries.keyword_query(self.places, text, at, k, alpha, max_edits)
+        return Hits(self.places, query, self._search("keyword", query))
+
     def range_many(self, texts: Sequence[str], boxes: Sequence[Box], tau: int = 0) -> list[Hits]:
         """`range` for each text and box, in one compiled loop where the algorithm has one."""
         split = [queries.range_queries(self.places, *pair, tau) for pair in _pairs(texts, boxes, "boxes")]
@@ -62,7 +67,15 @@ class Index:
         """`top_k` for each text and point, in one compiled loop where the algorithm has one."""
         pairs = _pairs(texts, points, "points")
         asked = [queries.top_k_query(self.places, *pair, k, alpha, tau) for pair in pairs]
-        return [Hits(self.places, *pair) for pair in zip(asked, self._search_many("top-k", asked), strict=True)]
+        return self._ranked_many("top-k", asked)
+
+    def keyword_top_k_many(
+        self, texts: Sequence[str], points: Sequence[Point], k: int = 10, alpha: float = 0.5, max_edits: int = 3
+    ) -> list[Hits]:
+        """`keyword_top_k` for each text and point, in one compiled loop where the algorithm has one."""
+        pairs = _pairs(texts, points, "points")
+        asked = [queries.keyword_query(self.places, *pair, k, alpha, max_edits) for pair in pairs]
+        return self._ranked_many("keyword", asked)
 
     def typeahead(self, tau: int = 0) -> Typeahead:
         """A view of the index for one user's keystrokes."""
@@ -82,10 +95,10 @@ class Index:
         """The ids for `query.text`, `.at`, `.k`, `.alpha` and `.max_edits`, best first."""
         raise self._unsupported("keyword")
 
-    def best(self, ids: Ids, query: TopKQuery) -> Array:
-        """A helper for `search_top_k`: the `query.k` best of some matching ids, in order."""
+    def best(self, ids: Ids, query: TopKQuery | KeywordQuery) -> Array:
+        """A helper for the ranking hooks: the `query.k` best of some matching ids, in order."""
         matches = self._as_ids(ids)
-        return best_first(matches, top_k_scores(self.places, matches, query), query.k)
+        return best_first(matches, scores_of(self.places, matches, query), query.k)
 
     def size_bytes(self) -> int | None:
         """The bytes of everything that a search reads, or None if the algorithm cannot say."""
@@ -137,6 +150,9 @@ class Index:
         while len(found) < len(asked):
             found += answers.split(self._search_batch(batch.part(len(found)), answers))
         return found
+
+    def _ranked_many(self, kind: Kind, asked: Sequence[Query]) -> list[Hits]:
+        return [Hits(self.places, *pair) for pair in zip(asked, self._search_many(kind, asked), strict=True)]
 
     def _joined(self, parts: list[RangeQuery], found: list[Array]) -> Hits:
         return Hits(self.places, parts[0], found[0] if len(found) == 1 else np.concatenate(found))

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from tregion.arrays import Array, frozen
 from tregion.diameter import diameter
 from tregion.folding import fold_name
+from tregion.keywords import Keywords, extract_keywords
 from tregion.limits import MAX_COORDINATE, MAX_LETTERS, MAX_NAME_LENGTH
 from tregion.strings import Strings
 
@@ -76,6 +77,16 @@ class Places:
         if not len(self):
             return 0.0, 0.0, 0.0, 0.0
         return float(self.x.min()), float(self.y.min()), float(self.x.max()), float(self.y.max())
+
+    @cached_property
+    def _keywords(self) -> Keywords:
+        if self.texts is None:
+            return extract_keywords(self.keys)
+        return extract_keywords(Strings.pack(map(fold_name, self.texts)) if self.fold else self.texts)
+
+    @cached_property
+    def _max_weight(self) -> float:
+        return float(self._keywords.weights.max(initial=0.0)) or 1.0
 
 
 def assemble(

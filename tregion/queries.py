@@ -5,6 +5,7 @@ import numbers
 from typing import Any, Literal, NamedTuple
 
 from tregion.folding import fold_query
+from tregion.keywords import is_word_letter
 from tregion.limits import MAX_COORDINATE, MAX_EDITS, MAX_QUERY_LENGTH
 from tregion.places import Places
 
@@ -54,6 +55,14 @@ def range_queries(places: Places, text: str, box: Any, tau: int) -> list[RangeQu
 
 def top_k_query(places: Places, text: str, at: Any, k: int, alpha: float, tau: int) -> TopKQuery:
     return TopKQuery(_text(places, text), _point(at), _k(places, k), _alpha(alpha), checked_edits("tau", tau))
+
+
+def keyword_query(places: Places, text: str, at: Any, k: int, alpha: float, max_edits: int) -> KeywordQuery:
+    """The text is read as a place's is: whatever surrounds its one word is dropped."""
+    words = "".join(letter if is_word_letter(letter) else " " for letter in _text(places, text)).split()
+    if len(words) > 1:
+        raise ValueError(f"text must be one word for a keyword query, but {text!r} has {len(words)}")
+    return KeywordQuery("".join(words), _point(at), _k(places, k), _alpha(alpha), checked_edits("max_edits", max_edits))
 
 
 def checked_edits(argument: str, edits: Any) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tregion.arrays import Array
 from tregion.places import Places
-from tregion.queries import TopKQuery
+from tregion.queries import KeywordQuery, TopKQuery
 
 
 def length(across: Any, up: Any) -> Any:
@@ -25,6 +25,25 @@ def blend(alpha: float, score: Any, max_score: Any, distance: Any, diameter: flo
 def top_k_scores(places: Places, ids: Array, query: TopKQuery) -> Array:
     distances = length(places.x[ids] - query.at[0], places.y[ids] - query.at[1])
     return blend(query.alpha, places.scores[ids], places.max_score or 1.0, distances, places.diameter or 1.0)
+
+
+def keyword_scores(places: Places, ids: Array, query: KeywordQuery) -> Array:
+    """Eq. 4 of the RegionTrie paper, or -inf for a place with no keyword within `max_edits`."""
+    from rapidfuzz.distance import Levenshtein
+
+    keywords, scores = places._keywords, np.full(len(ids), -np.inf)
+    distances = length(places.x[ids] - query.at[0], places.y[ids] - query.at[1])
+    for slot, place in enumerate(ids):
+        postings = slice(keywords.starts[place], keywords.starts[place + 1])
+        edits = [Levenshtein.distance(query.text, word) for word in keywords.vocabulary[keywords.words[postings]]]
+        if edits and (fewest := min(edits)) <= query.max_edits:
+            weight = keywords.weights[postings][edits.index(fewest)] / places._max_weight
+            scores[slot] = blend(query.alpha, weight, (1 + fewest) ** 2, distances[slot], places.diameter or 1.0)
+    return scores
+
+
+def scores_of(places: Places, ids: Array, query: TopKQuery | KeywordQuery) -> Array:
+    return top_k_scores(places, ids, query) if isinstance(query, TopKQuery) else keyword_scores(places, ids, query)
 
 
 def best_first(ids: Array, scores: Array, k: int) -> Array:

@@ -87,7 +87,7 @@ def _add_children(index: Layout, query: Search, node: Record, path: tuple[int, i
         for child in range(node.first_child, last):
             size = add_path(paths, size, child, 0, depth, row)
     elif edit_rows.is_spent(query, row):
-        positions = edit_rows.live_positions(query, row)
+        positions = edit_rows.live_positions(query, row, depth)
         while positions:
             letter, positions = edit_rows.wanted_letter(query, positions, depth)
             child = first_at_least(letters, node.first_child, last, letter)

@@ -10,6 +10,7 @@ from experiments import terminal
 from experiments.algorithm_spec import AlgorithmSpec
 from experiments.errors import UserError, blamed_on_user
 from tregion import Hits, Index, Places
+from tregion.queries import checked_edits
 
 
 def query(
@@ -19,8 +20,11 @@ def query(
     at: Annotated[str | None, Option(metavar="X,Y", help="List the best matches near this longitude,latitude.")] = None,
     k: Annotated[int, Option("-k", help="How many, with --at.")] = 10,
     alpha: Annotated[float, Option(help="The weight of a place's score against its nearness.")] = 0.5,
-    tau: Annotated[int, Option(help="How many typos to forgive.")] = 0,
-    algorithm: Annotated[str, Option(help="A name or a .py file, with any :option=value.")] = "tregion",
+    tau: Annotated[int | None, Option(help="How many typos to forgive. [default: 0, or 3 with --keyword]")] = None,
+    keyword: Annotated[bool, Option("--keyword", help="Match one whole word anywhere in a place's text.")] = False,
+    algorithm: Annotated[
+        str | None, Option(help="A name or a .py file, with any :option=value. [default: tregion, or region-trie]")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON array.")] = False,
 ) -> None:
     """Search a data set once."""
@@ -29,11 +33,17 @@ def query(
     if (box is None) == (at is None):
         raise UserError("give either --box W,S,E,N or --at X,Y")
     where: Any = _numbers("--at", at, "X,Y") if box is None else _numbers("--box", box, "W,S,E,N")
-    spec = AlgorithmSpec.parse(algorithm)
-    index_class = spec.load()
+    if keyword and at is None:
+        raise UserError("--keyword ranks places, so it needs --at X,Y rather than --box")
+    spec = AlgorithmSpec.parse(algorithm or ("region-trie" if keyword else "tregion"))
+    index_class, kind = spec.load(), "keyword" if keyword else "top-k" if box is None else "range"
+    if kind not in index_class._kinds():
+        raise UserError(f"{index_class.name} does not answer {kind} queries")
 
     def search(index: Index) -> Hits:
-        return index.top_k(text, where, k, alpha, tau) if box is None else index.range(text, where, tau)
+        if keyword:
+            return index.keyword_top_k(text, where, k, alpha, 3 if tau is None else checked_edits("tau", tau))
+        return index.top_k(text, where, k, alpha, tau or 0) if box is None else index.range(text, where, tau or 0)
 
     with blamed_on_user():
         search(tregion.build(Places([], [], []), "brute-force"))  # Refuse bad arguments before the slow part.

@@ -4,8 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.files import read_json, write_json
+from experiments.files import atomically, read_json, write_json
 from tregion import Places
+from tregion.arrays import Array, frozen
+from tregion.keywords import Keywords
 from tregion.places import assemble
 from tregion.strings import Strings
 
@@ -16,18 +18,41 @@ def save_places(places: Places, folder: Path) -> None:
         np.save(folder / f"{column}.npy", getattr(places, column))
     for column in ("names", "keys", "texts"):
         if (strings := getattr(places, column)) is not None:
-            np.save(folder / f"{column}-letters.npy", strings.letters)
-            np.save(folder / f"{column}-offsets.npy", strings.offsets)
+            _save_strings(strings, folder, column)
     write_json(folder / "places.json", {"fold": places.fold, "diameter": places.diameter})
 
 
-def load_places(folder: Path) -> Places:
-    def strings(column: str) -> Strings:
-        return Strings(*(np.load(folder / f"{column}-{part}.npy", mmap_mode="r") for part in ("letters", "offsets")))
+def save_keywords(places: Places, folder: Path) -> None:
+    """Add the keywords to saved places, so that each job need not extract them again."""
+    if not (folder / "keywords").exists():
+        with atomically(folder / "keywords") as draft:
+            draft.mkdir()
+            _save_strings(places._keywords.vocabulary, draft, "vocabulary")
+            for column in Keywords._fields[1:]:
+                np.save(draft / f"{column}.npy", getattr(places._keywords, column))
 
-    x, y, scores = (np.load(folder / f"{column}.npy", mmap_mode="r") for column in ("x", "y", "scores"))
-    texts = strings("texts") if (folder / "texts-letters.npy").exists() else None
+
+def load_places(folder: Path) -> Places:
+    names, keys = _load_strings(folder, "names"), _load_strings(folder, "keys")
+    texts = _load_strings(folder, "texts") if (folder / "texts-letters.npy").exists() else None
+    x, y, scores = (_load(folder, column) for column in ("x", "y", "scores"))
     facts = read_json(folder / "places.json")
-    places = assemble(strings("names"), strings("keys"), x, y, scores, texts, facts["fold"])
+    places = assemble(names, keys, x, y, scores, texts, facts["fold"])
     places.diameter = facts["diameter"]
+    if (saved := folder / "keywords").exists():
+        columns = (_load(saved, column) for column in Keywords._fields[1:])
+        places._keywords = Keywords(_load_strings(saved, "vocabulary"), *columns)
     return places
+
+
+def _save_strings(strings: Strings, folder: Path, column: str) -> None:
+    np.save(folder / f"{column}-letters.npy", strings.letters)
+    np.save(folder / f"{column}-offsets.npy", strings.offsets)
+
+
+def _load_strings(folder: Path, column: str) -> Strings:
+    return Strings(_load(folder, f"{column}-letters"), _load(folder, f"{column}-offsets"))
+
+
+def _load(folder: Path, column: str) -> Array:
+    return frozen(np.load(folder / f"{column}.npy", mmap_mode="r"))

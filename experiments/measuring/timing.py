@@ -13,7 +13,7 @@ from experiments.measuring.idle import idle_like
 from experiments.measuring.workload import Workload
 from tregion import Hits, Index
 from tregion.batch import Answers, Batch
-from tregion.queries import Query, RangeQuery
+from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
 
 _MICROSECONDS = 1e6
 
@@ -142,7 +142,7 @@ def ask(index: Index, query: Query) -> Hits:
 def _public_call(index: Index, query: Query, resumed: bool) -> tuple[Callable[..., Hits], tuple[Any, ...]]:
     """The method for a query, and its arguments after the text."""
     _, *arguments, edits = query
-    name = "range" if isinstance(query, RangeQuery) else "top_k"
+    name = {RangeQuery: "range", TopKQuery: "top_k", KeywordQuery: "keyword_top_k"}[type(query)]
     if resumed:
         return getattr(index.typeahead(edits), name), tuple(arguments)
     return getattr(index, name), (*arguments, edits)

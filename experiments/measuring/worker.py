@@ -28,7 +28,7 @@ from experiments.measuring.machine import machine_kind
 from experiments.measuring.timing import CellTimer, ask
 from experiments.measuring.workload import Workload, why_too_few
 from tregion import Index, Places
-from tregion.queries import Query, RangeQuery, TopKQuery
+from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
 
 
 def main(job: dict[str, Any], steps: TextIO) -> None:
@@ -37,7 +37,8 @@ def main(job: dict[str, Any], steps: TextIO) -> None:
         _compile(spec)
         if "sample" not in job:
             return
-        index, build = _build(spec, load_places(HERE.sample(job["sample"])))
+        asks_keywords = any(Cell(*cell).query == "keyword" for cell in job["cells"].values())
+        index, build = _build(spec, load_places(HERE.sample(job["sample"])), asks_keywords)
         _refuse_over_limit(job)
     except Exception as error:
         failure = _failure(error)
@@ -62,6 +63,7 @@ def _compile(spec: AlgorithmSpec) -> None:
     asked: dict[str, Query] = {
         "range": RangeQuery("ab", (0, 0, 1, 1), 0),
         "top-k": TopKQuery("ab", (0, 0), 1, 0.5, 0),
+        "keyword": KeywordQuery("ab", (0, 0), 1, 0.5, 1),
     }
     with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
         index = tregion.build(Places(names, *random.random((3, 300))), index_class, **spec.options)
@@ -71,10 +73,12 @@ def _compile(spec: AlgorithmSpec) -> None:
         index.typeahead().top_k("ab", (0, 0))
 
 
-def _build(spec: AlgorithmSpec, places: Places) -> tuple[Index, dict[str, Any]]:
+def _build(spec: AlgorithmSpec, places: Places, asks_keywords: bool) -> tuple[Index, dict[str, Any]]:
     index_class = spec.load()
     for column in (places.keys.letters, places.keys.offsets, places.x, places.y, places.scores):
         column.sum()  # Read it from disk now.
+    if index_class._kinds() == ["keyword"] or asks_keywords:
+        places._keywords.words.sum() + places._max_weight  # Like folding, this is not part of a build.
     before, started = psutil.Process().memory_info().rss, perf_counter()
     index = tregion.build(places, index_class, **spec.options)
     seconds = perf_counter() - started

@@ -16,10 +16,13 @@ from experiments.measuring.cells import Cell
 from tregion import Places
 from tregion.arrays import Array
 from tregion.folding import fold_query
-from tregion.queries import Query, RangeQuery, TopKQuery
+from tregion.limits import MAX_QUERY_LENGTH
+from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
 from tregion.strings import Strings
 
 UNTIMED_ROUNDS = 3
+_SHORT_WORD = 8
+_FREQUENT_WORDS = 1000
 _DRAWS_PER_QUERY = 50  # Give up on data so repetitive that this many draws find nothing new.
 
 Drawn = tuple[str, float, float]
@@ -53,7 +56,7 @@ def draw_workload(places: Places, cell: Cell, seed: int, queries: int, passes: i
     random = np.random.default_rng([seed, int(identity(cell), 16)])
     wanted = queries * (passes + UNTIMED_ROUNDS)
     distinct: dict[Drawn, None] = {}
-    for drawn in islice(_prefixes(places, cell, random), wanted * _DRAWS_PER_QUERY):
+    for drawn in islice((_keywords if cell.words else _prefixes)(places, cell, random), wanted * _DRAWS_PER_QUERY):
         distinct[drawn] = None
         if len(distinct) == wanted:
             break
@@ -77,8 +80,25 @@ def _prefixes(places: Places, cell: Cell, random: np.random.Generator) -> Iterat
         key = places.keys[place]
         text = _mistyped(key, cell.length, cell.tau, places.keys.letters, random) if cell.tau else key
         text = text[: cell.length]
-        if not places.fold or fold_query(text) == text:  # Else a public call would fold it into another query.
+        if _is_askable(places, text):
             yield text, float(places.x[place]), float(places.y[place])
+
+
+def _keywords(places: Places, cell: Cell, random: np.random.Generator) -> Iterator[Drawn]:
+    """One of the most frequent short or long words, at a random place."""
+    vocabulary = places._keywords.vocabulary
+    eligible = np.flatnonzero((vocabulary.lengths <= _SHORT_WORD) == (cell.words == "short"))
+    counts = np.bincount(places._keywords.words, minlength=len(vocabulary))[eligible]
+    frequent = vocabulary[eligible[np.argsort(-counts, kind="stable")[:_FREQUENT_WORDS]]]
+    frequent = [word for word in frequent if _is_askable(places, word)]
+    while frequent:
+        place = random.integers(len(places))
+        yield frequent[random.integers(len(frequent))], float(places.x[place]), float(places.y[place])
+
+
+def _is_askable(places: Places, text: str) -> bool:
+    """Would a public call take this text as it is?"""
+    return len(text) <= MAX_QUERY_LENGTH and (not places.fold or fold_query(text) == text)
 
 
 def _mistyped(key: str, length: int, tau: int, alphabet: Array, random: np.random.Generator) -> str:
@@ -101,4 +121,4 @@ def _query(cell: Cell, text: str, x: float, y: float, places: int) -> Query:
         half = cell.range / 2
         return RangeQuery(text, (x - half, y - half, x + half, y + half), cell.tau)
     assert cell.k is not None and cell.alpha is not None
-    return TopKQuery(text, (x, y), min(cell.k, places), cell.alpha, cell.tau)
+    return (KeywordQuery if cell.words else TopKQuery)(text, (x, y), min(cell.k, places), cell.alpha, cell.tau)

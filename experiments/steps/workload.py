@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from experiments.data.store import load_places
+from experiments.data.store import load_places, save_keywords
 from experiments.files import read_json
 from experiments.measuring.cells import HERE, Cell
 from experiments.measuring.workload import draw_workload
@@ -14,6 +14,8 @@ if __name__ == "__main__":
     for name, parameters in job["cells"].items():
         if not HERE.workload(name).exists():
             cell = Cell(*parameters)
+            if cell.query == "keyword":
+                save_keywords(places, HERE.sample(job["sample"]))
             draw_workload(places, cell, job["seed"], job["queries"][cell.query], job["passes"]).save(
                 HERE.workload(name)
             )

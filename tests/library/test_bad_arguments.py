@@ -9,7 +9,7 @@ import tregion
 from tregion import Places
 
 ONE = Places(["a"], [0], [0])
-GOOD = {"text": "a", "box": (0, 0, 1, 1), "at": (0, 0), "k": 1, "alpha": 0.5, "tau": 0}
+GOOD = {"text": "a", "box": (0, 0, 1, 1), "at": (0, 0), "k": 1, "alpha": 0.5, "tau": 0, "max_edits": 0}
 BAD = {
     "text": [None, b"a", 7, "a" * 257],
     "box": [None, (0, 0, 1), "0011", (0, 0, 1, nan), (-inf, 0, 1, 1), (0, 2, 1, 1), (0, 0, 10**400, 1)],
@@ -17,8 +17,13 @@ BAD = {
     "k": [0, -1, 1.5, "3", True, None],
     "alpha": [-0.1, 1.1, nan, "0.5", None],
     "tau": [-1, 7, 1.0, "1", True, None],
+    "max_edits": [-1, 7, 0.5],
 }
-CALLS = {"range": ("text", "box", "tau"), "top_k": ("text", "at", "k", "alpha", "tau")}
+CALLS = {
+    "range": ("text", "box", "tau"),
+    "top_k": ("text", "at", "k", "alpha", "tau"),
+    "keyword_top_k": ("text", "at", "k", "alpha", "max_edits"),
+}
 
 
 class Unreachable(tregion.Index):
@@ -85,6 +90,7 @@ def test_bad_places(changed, message):
         (lambda: tregion.build(ONE, extent=(1, 1, 2, 2)), "extent .* must contain the places"),
         (lambda: Places.from_frame(pd.DataFrame({"name": [], "x": []})), "frame has no column 'y'"),
         (lambda: Unreachable(ONE).top_k_many(["a", "b"], [(0, 0)]), "points has 1 items, but texts has 2"),
+        (lambda: Unreachable(ONE).keyword_top_k("two words", (0, 0)), "text must be one word"),
         (lambda: Unreachable(ONE).range_many("a", [(0, 0, 1, 1)]), "texts must be a sequence"),
     ],
 )

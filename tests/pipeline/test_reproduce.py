@@ -77,6 +77,11 @@ def test_query_finds_sao_paulo(typed):
     assert (best["name"], list(best)) == ("São Paulo", ["id", "name", "x", "y", "score"])
 
 
+def test_a_keyword_query_finds_a_word_inside_a_name():
+    found = json.loads(tregion("query", "geonames", "Janiero", "--keyword", "--at", "-43.2,-22.9", "--json").stdout)
+    assert any("Rio de Janeiro" in place["name"] for place in found)
+
+
 def test_algorithms_are_listed_with_their_options():
     assert "regions=64" in tregion("algorithms").stdout
 

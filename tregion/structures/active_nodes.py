@@ -78,7 +78,7 @@ def add_path(paths: Array, size: int, node: int, used: int, depth: int, row: int
 def _queue_children(trie: Trie, query: Search, waiting: Array, queued: int, node: int, depth: int, row: int) -> int:
     first, last = children(trie, node)
     if edit_rows.is_spent(query, row) and last - first > _FEW_CHILDREN:
-        positions = edit_rows.live_positions(query, row)
+        positions = edit_rows.live_positions(query, row, depth)
         while positions:
             letter, positions = edit_rows.wanted_letter(query, positions, depth)
             child = find_child(trie, node, letter)

@@ -45,15 +45,37 @@ def is_match(query: Search, row: int, depth: int) -> bool:
 
 
 @kernel
+def edits_of(query: Search, row: int, depth: int) -> int:
+    """The edit distance from the path to the whole text, or `tau + 1` if it is more than `tau`."""
+    shift = len(query.text) - depth
+    for edits in range(abs(shift), query.tau + 1):
+        if (row >> (edits * edits + edits + shift)) & 1:
+            return edits
+    return query.tau + 1
+
+
+@kernel
+def edits_to_word(query: Search, letters: Array, start: int, stop: int) -> int:
+    """`edits_of` the whole word `letters[start:stop]`."""
+    row = first_row(query.tau) if abs(stop - start - len(query.text)) <= query.tau else 0
+    for at in range(start, stop):
+        if row == 0:
+            break
+        row = next_row(query, row, at - start, letters[at])
+    return edits_of(query, row, stop - start)
+
+
+@kernel
 def is_spent(query: Search, row: int) -> bool:
     """Are all edits used? Then only the letters that `wanted_letter` gives can follow."""
     return row & ((1 << (query.tau * query.tau)) - 1) == 0
 
 
 @kernel
-def live_positions(query: Search, row: int) -> int:
-    """A bit for each position in the text that the path can have reached."""
-    return row >> (query.tau * query.tau)
+def live_positions(query: Search, row: int, depth: int) -> int:
+    """A bit for each position in the text that the path can have reached, and that has a letter next."""
+    inside_text = (1 << min(len(query.text) - depth + query.tau, 2 * query.tau + 1)) - 1
+    return (row >> (query.tau * query.tau)) & inside_text
 
 
 @kernel
@@ -88,11 +110,8 @@ def goes_on_to_match(query: Search, row: int, depth: int, letters: Array, start:
 
 @kernel
 def _positions_of(query: Search, row: int, depth: int, letter: int) -> int:
-    """The live positions at which the text has `letter` next.
-
-    A path is never extended once it matches, so these all lie inside the text.
-    """
-    positions, equal = live_positions(query, row), 0
+    """The live positions at which the text has `letter` next."""
+    positions, equal = live_positions(query, row, depth), 0
     while positions:
         bit = lowest_bit(positions)
         equal |= (query.text[depth - query.tau + bit] == letter) << bit

@@ -106,6 +106,34 @@ figures:
           - {algorithm: tregion, label: Afresh, set: {typing: afresh}}
       - {query: top-k, set: {tau: 2}, sweep: *lengths, algorithms: *typists}
 
+  rt-fig10:
+    title: Keyword search, short words
+    caption: The time to rank places for a frequent word of up to eight letters, at most three edits away.
+    panels:
+      - query: keyword
+        set: {words: short}
+        sweep: &ks {k: [1, 2, 4, 8, 16, 32]}
+        algorithms: &strategies
+          - keyword-trie
+          - {algorithm: region-trie, label: "RegionTrie, pruned"}
+          - {algorithm: "region-trie:strategy=incremental", label: "RegionTrie, incremental"}
+
+  rt-fig11:
+    title: Keyword search, long words
+    caption: The same for frequent words of more than eight letters.
+    panels:
+      - {query: keyword, set: {words: long}, sweep: *ks, algorithms: *strategies}
+
+  rt-fig12:
+    title: Keyword search, text against distance
+    caption: Keyword search time by the weight of the text in the ranking.
+    panels:
+      - query: keyword
+        set: {words: short}
+        sweep: &alphas {alpha: [0.1, 0.3, 0.5, 0.7, 0.9]}
+        algorithms: &tries [keyword-trie, {algorithm: region-trie, label: "RegionTrie, pruned"}]
+      - {query: keyword, set: {words: long}, sweep: *alphas, algorithms: *tries}
+
 tables:
   table3:
     title: Data sets
@@ -135,3 +163,27 @@ tables:
       FSQ: [11.3, 81.4, 4.7, 12.7]
       GNIS: [17.5, 141.1, 9.0, 23.2]
       SGP: [178.5, 958.1, 54.4, 190.6]
+
+  rt-table1:
+    title: RegionTrie nodes (thousands)
+    caption: The paper's counts are too few for its 289,633 words, so compare only their ratios.
+    show: nodes
+    algorithms: &depths
+      - keyword-trie
+      - {algorithm: "region-trie:depth=0", label: Depth 0}
+      - {algorithm: "region-trie:depth=1", label: Depth 1}
+      - {algorithm: "region-trie:depth=2", label: Depth 2}
+      - {algorithm: "region-trie:depth=3", label: Depth 3}
+      - {algorithm: "region-trie:depth=4", label: Depth 4}
+      - {algorithm: "region-trie:depth=5", label: Depth 5}
+      - {algorithm: "region-trie:depth=6", label: Depth 6}
+    published:
+      1M tweets: [36, 64, 68, 76, 84, 96, 108, 117]
+
+  rt-table2:
+    title: RegionTrie size (MB)
+    caption: The trie, its postings, and each place's own list of keywords.
+    show: size
+    algorithms: *depths
+    published:
+      1M tweets: [871, 871, 982, 1171, 1361, 1648, 1946, 2183]

@@ -1,0 +1,83 @@
+"""`processNodes` of Algorithm 1, and the bounds that it shares with `getNodes`."""
+
+from baselines.region_trie.layout import Layout, postings_of
+from tregion.arrays import Array
+from tregion.structures.edit_rows import edits_to_word
+from tregion.structures.frontier import pop, push
+from tregion.structures.jit import kernel, lowest_bit
+from tregion.structures.objects import BLOCK, hopeful_bits
+from tregion.structures.search import Found, Search, distance_to_box, rank, upper_bound
+from tregion.structures.top_k import offer, would_enter
+
+
+@kernel
+def at_distance(query: Search, edits: int) -> Search:
+    """The query for words `edits` away. Eq. 4 is then the usual ranking, with (1 + edits)² for a divisor."""
+    return Search(
+        query.text, edits, query.west, query.south, query.east, query.north, query.x, query.y,
+        query.k, query.alpha, (1.0 + edits) * (1.0 + edits), query.diameter, query.clocked,
+    )  # fmt: skip
+
+
+@kernel
+def _distance(index: Layout, node: int, query: Search) -> float:
+    return distance_to_box(index.regions[index.nodes[node].region], query.x, query.y)
+
+
+@kernel
+def may_improve(index: Layout, node: int, query: Search, found: Found) -> bool:
+    """Could a place below the node enter, given the node's region and greatest weight?"""
+    return would_enter(found, upper_bound(query, index.nodes[node].max_weight, _distance(index, node, query)))
+
+
+@kernel
+def queue_word(index: Layout, node: int, query: Search, frontier: Array, waiting: int) -> int:
+    """Queue the postings of a node, if a word ends there."""
+    first, last = postings_of(index, node)
+    if first == last:
+        return waiting
+    return push(
+        frontier, waiting, upper_bound(query, index.postings.scores[first], _distance(index, node, query)), node
+    )
+
+
+@kernel
+def process_words(index: Layout, query: Search, found: Found, frontier: Array, waiting: int) -> None:
+    """Read the queued lists, most promising first, each until its weights are too light."""
+    postings = index.postings
+    while waiting and would_enter(found, frontier[0].bound):
+        node, waiting = pop(frontier, waiting)
+        (first, last), distance = postings_of(index, node), _distance(index, node, query)
+        found.state.entries += 1
+        while first < last and would_enter(found, upper_bound(query, postings.scores[first], distance)):
+            count = min(BLOCK, last - first)
+            found.state.places += count
+            hopeful = hopeful_bits(postings, first, count, query, found.state.floor)
+            while hopeful:
+                at = first + lowest_bit(hopeful)
+                score = rank(query, postings.scores[at], postings.x[at], postings.y[at])
+                if would_enter(found, score) and _counts_by(index, postings.ids[at], index.word_of[node], query):
+                    offer(found, query, postings.ids[at], score)
+                hopeful &= hopeful - 1
+            first += count
+
+
+@kernel
+def _counts_by(index: Layout, place: int, word: int, query: Search) -> bool:
+    """Is `word` the place's nearest keyword, and the heaviest of those?
+
+    The paper leaves this out. Without it a place is returned twice, or is pruned at one distance and
+    comes back through a heavier keyword at the next.
+    """
+    if query.tau == 0:
+        return True
+    forward, too_near = index.forward, query.tau
+    for posting in range(forward.starts[place], forward.starts[place + 1]):
+        other = forward.words[posting]
+        if other == word:
+            too_near -= 1  # The rest are lighter, so they must be strictly nearer.
+            continue
+        start, stop = forward.vocabulary.offsets[other], forward.vocabulary.offsets[other + 1]
+        if edits_to_word(query, forward.vocabulary.letters, start, stop) <= too_near:
+            return False
+    return True
