@@ -7,7 +7,7 @@ from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
 from tregion import Index, Places
-from tregion.arrays import Array
+from tregion.arrays import Array, total_bytes
 from tregion.queries import KeywordQuery, RangeQuery, TopKQuery
 
 
@@ -21,6 +21,12 @@ class BruteForce(Index):
         super().__init__(places)
         self._lengths = places.keys.lengths
         self._prefixes: dict[int, tuple[list[str], Array]] = {}
+
+    def size_bytes(self) -> int:
+        """What a prefix search with no typos reads."""
+        places = self.places
+        arrays = (places.keys.letters, places.keys.offsets, places.x, places.y, places.scores)
+        return total_bytes((*arrays, self._lengths, self._first_letters))
 
     def search_range(self, query: RangeQuery) -> Array:
         ids = self._matches(query.text, query.tau)

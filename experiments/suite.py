@@ -110,6 +110,17 @@ class Table(_Model):
 
 class DataSet(_Model):
     data: str
+    credit: str = ""
+    note: str = ""
+    name: str | None = None  # This and the rest are the arguments of `read_places`.
+    x: str | None = None
+    y: str | None = None
+    score: str | None = None
+    text: str | list[str] | None = None
+    encoding: str | None = None
+
+    def reading(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"data", "credit", "note"}, exclude_none=True)
 
 
 class Timing(_Model):
@@ -152,7 +163,7 @@ class Suite(_Model):
     def to_json(self) -> dict[str, Any]:
         """Every setting spelled out, so that a later change of default cannot alter stored results."""
         outputs = self.model_dump(mode="json", include={"figures", "tables"}, exclude_unset=True)
-        return self.model_dump(mode="json") | outputs
+        return self.model_dump(mode="json", exclude={"data"}) | outputs  # The data's paths are one machine's.
 
     def specs(self) -> list[str]:
         """Every algorithm that it names."""

@@ -6,6 +6,7 @@ The names exported here and from `tregion.compiled` are public. Every other modu
 from tregion.hits import Hits
 from tregion.index import Index, UnsupportedQueryError
 from tregion.places import Places
+from tregion.readers import read_places
 from tregion.registry import algorithms, build
 
-__all__ = ["Hits", "Index", "Places", "UnsupportedQueryError", "algorithms", "build"]
+__all__ = ["Hits", "Index", "Places", "UnsupportedQueryError", "algorithms", "build", "read_places"]

@@ -1,5 +1,6 @@
 """The `tregion` command. Each command imports what it needs when it runs, so that it starts quickly."""
 
+import io
 import sys
 
 import typer
@@ -15,11 +16,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (runs.reproduce, query.query, listings.algorithms):
+for command in (runs.reproduce, query.query, listings.algorithms, listings.datasets):
     app.command()(command)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack a name's letters.
     try:
         app()
     except (UserError, OSError) as error:

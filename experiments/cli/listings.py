@@ -21,3 +21,17 @@ def algorithms() -> None:
         summary = inspect.cleandoc(index_class.__doc__ or "").partition("\n")[0]
         rows.append([name, "\n".join(index_class._kinds()), options_text(defaults).replace(":", "\n"), summary])
     terminal.table(["algorithm", "queries", "options", "method"], rows)
+
+
+def datasets() -> None:
+    """List the catalogue: what each data set is, its licence, and how to get it."""
+    from experiments.data.catalogue import catalogue
+
+    for entry in catalogue().values():
+        lines = [
+            f"{entry.name} ({entry.state})",
+            entry.what,
+            f"{entry.licence}. Credit: {entry.credit}",
+            entry.how_to_get,
+        ]
+        terminal.say("\n  ".join(filter(None, lines)))

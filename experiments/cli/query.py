@@ -8,13 +8,23 @@ from typer import Argument, Option
 import tregion
 from experiments import terminal
 from experiments.algorithm_spec import AlgorithmSpec
+from experiments.cli.options import (
+    Data,
+    Encoding,
+    NameColumn,
+    ScoreColumn,
+    TextColumns,
+    XColumn,
+    YColumn,
+    reading_options,
+)
 from experiments.errors import UserError, blamed_on_user
 from tregion import Hits, Index, Places
 from tregion.queries import checked_edits
 
 
 def query(
-    data: Annotated[str, Argument(help="A catalogue name, a file or folder, or NAME=PATH.")],
+    data: Data,
     text: Annotated[str, Argument(help="What has been typed so far.")],
     box: Annotated[str | None, Option(metavar="W,S,E,N", help="List every match in this box.")] = None,
     at: Annotated[str | None, Option(metavar="X,Y", help="List the best matches near this longitude,latitude.")] = None,
@@ -26,6 +36,12 @@ def query(
         str | None, Option(help="A name or a .py file, with any :option=value. [default: tregion, or region-trie]")
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON array.")] = False,
+    name: NameColumn = None,
+    x: XColumn = None,
+    y: YColumn = None,
+    score: ScoreColumn = None,
+    text_columns: TextColumns = None,
+    encoding: Encoding = None,
 ) -> None:
     """Search a data set once."""
     from experiments.data.prepare import open_places
@@ -47,7 +63,7 @@ def query(
 
     with blamed_on_user():
         search(tregion.build(Places([], [], []), "brute-force"))  # Refuse bad arguments before the slow part.
-        places = open_places(data)
+        places = open_places(data, reading_options(name, x, y, score, text_columns, encoding))
         hits = search(tregion.build(places, index_class, **spec.options))
     _print(places, hits, as_json)
 

@@ -106,7 +106,7 @@ def _legend_bands(grid: list[list[_Plot]]) -> list[list[list[_Plot]]]:
 def _legend_columns(plot: _Plot, inches: float) -> int:
     """The most columns that fit, evened out over the rows."""
     names = _series_of(plot)
-    rows = math.ceil(len(names) / max(int(inches / (0.55 + 0.058 * max(map(len, names)))), 1))
+    rows = math.ceil(len(names) / max(int(inches / (0.45 + 0.055 * max(map(len, names)))), 1))
     return math.ceil(len(names) / rows)
 
 
@@ -153,6 +153,9 @@ def _draw_plot(results: Results, plot: _Plot, axes: Axes, letter: str, named_y: 
     else:
         _draw_sweep(plot, axes)
     axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    stretch = math.sqrt(max(10 * low / high, 1))  # At least a decade, so that noise does not look like a trend.
+    axes.set_ylim(low / stretch, high * stretch)
     _plain_log_ticks(axes.yaxis, axes.get_ylim())
 
 
@@ -190,14 +193,15 @@ def _draw_trade_off(results: Results, plot: _Plot, axes: Axes) -> None:
             axes.vlines([megabytes], low, high, color=curve.style.colour, linewidth=0.8)
     axes.set_xscale("log")
     axes.margins(0.1)
+    low, high = axes.get_xlim()
+    axes.set_xlim(min(low, high / 3), high)
     _plain_log_ticks(axes.xaxis, axes.get_xlim())
     axes.set_xlabel("Index size (MB)")
 
 
 def _plain_log_ticks(axis: Any, limits: tuple[float, float]) -> None:
     decades = math.log10(limits[1] / limits[0])
-    steps = (1,) if decades > 2.2 else (1, 2, 5) if decades > 0.8 else (1, 1.5, 2, 3, 4, 5, 7)
-    axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=12) if decades > 0.35 else ticker.MaxNLocator(5))
+    axis.set_major_locator(ticker.LogLocator(subs=(1,) if decades > 2.2 else (1, 2, 5), numticks=12))
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1000 else f"{value:g}"))
     axis.set_minor_formatter(ticker.NullFormatter())
 

@@ -45,7 +45,7 @@ def sheet_of(results: Results, table: Table, chosen: set[str] | None) -> Sheet |
 
 
 def _published(value: float | None) -> Any:
-    return "" if value is None else int(value) if value.is_integer() else value
+    return "" if value is None else int(value) if value.is_integer() else f"{value:g}"
 
 
 def _built(results: Results, table: Table, point: Point) -> Any:

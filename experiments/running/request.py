@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import platform
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from experiments.errors import UserError, blamed_on_user
 from experiments.measuring.machine import machine_kind, memory_bytes
 from experiments.points import Algorithm, Experiment
 from experiments.running.code_identity import code_of_class, code_of_modules
-from experiments.suite import SIZE, Parameters, Suite
+from experiments.suite import SIZE, DataSet, Parameters, Suite
 from tregion import Index
 from tregion.options import check_options, options_of
 
@@ -40,8 +41,8 @@ class Request(NamedTuple):
         }
 
 
-def resolve(suite: Suite, only: list[str], folder: Path) -> Request:
-    """Relative paths in the suite start from `folder`."""
+def resolve(suite: Suite, only: list[str], folder: Path, data: Sequence[DataSet] = ()) -> Request:
+    """Relative paths in the suite start from `folder`. `data`, from the command line, replaces the suite's."""
     outputs = [*suite.figures, *suite.tables]
     if unknown := [name for name in only if name not in outputs]:
         raise UserError(f"the suite has no figure or table {unknown[0]!r}; it has {', '.join(outputs)}")
@@ -52,8 +53,9 @@ def resolve(suite: Suite, only: list[str], folder: Path) -> Request:
     _check_sweeps(suite, classes)
 
     prepared: dict[str, Prepared] = {}
-    for dataset in suite.data:
-        one = prepare(dataset.data)
+    for dataset in data or suite.data:
+        one = prepare(dataset.data, dataset.reading(), Path() if data else folder)
+        one.facts.update(dataset.model_dump(include={"credit", "note"}, exclude_defaults=True))
         if one.facts["name"] in prepared:
             raise UserError(f"two data sets are called {one.facts['name']!r}; tell them apart with NAME=PATH")
         prepared[one.facts["name"]] = one

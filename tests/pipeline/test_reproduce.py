@@ -14,7 +14,7 @@ figures:
   boxes:
     title: Range
     panels:
-      - {query: range, sweep: {length: [1, 3]}, algorithms: [tregion, brute-force]}
+      - {query: range, sweep: {length: [1, 3]}, algorithms: [tregion, rtree]}
   fetching:
     title: Top-k
     panels:
@@ -46,7 +46,7 @@ def test_every_cell_is_timed_and_checked(home):
 
 def test_builds_and_provenance(home):
     builds = table(home / "results/tiny", "builds").set_index("algorithm")
-    assert builds.size_from.to_dict() == {"tregion": "index", "brute-force": "resident memory"}
+    assert builds.size_from.to_dict() == {"tregion": "index", "rtree": "resident memory"}
     assert 3000 * 28 < builds.index_bytes["tregion"] < builds.peak_bytes["tregion"]
     text = (home / "results/tiny/run.json").read_text()
     run = json.loads(text)
@@ -78,8 +78,10 @@ def test_query_finds_sao_paulo(typed):
 
 
 def test_a_keyword_query_finds_a_word_inside_a_name():
-    found = json.loads(tregion("query", "geonames", "Janiero", "--keyword", "--at", "-43.2,-22.9", "--json").stdout)
-    assert any("Rio de Janeiro" in place["name"] for place in found)
+    found = json.loads(
+        tregion("query", "geonames", "Janeiro", "--tau", "0", "--keyword", "--at", "-43.2,-22.9", "--json").stdout
+    )
+    assert any(place["name"] == "Rio de Janeiro" for place in found)
 
 
 def test_algorithms_are_listed_with_their_options():

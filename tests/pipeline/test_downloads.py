@@ -1,0 +1,54 @@
+"""Downloads, against a server on this machine."""
+
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from experiments.data import catalogue
+from experiments.errors import UserError
+
+BODY = b"name,x,y\n" + b"a,1,2\n" * 5000
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            server.requests += 1
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(BODY)))
+            self.end_headers()
+            self.wfile.write(BODY[:100] if server.requests <= server.failures else BODY)
+
+    monkeypatch.setattr(catalogue, "cache_folder", lambda: tmp_path)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests = server.failures = 0
+        server.entry = catalogue.Entry("mine", "", "", "", url=f"http://127.0.0.1:{server.server_port}/mine.csv")
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def test_a_broken_download_is_retried_then_kept_with_its_checksum(server):
+    server.failures = 1
+    file = catalogue.fetch(server.entry)
+    assert (file.read_bytes(), server.entry.state) == (BODY, "downloaded")
+    assert file.with_name("mine.csv.sha256").read_text().strip() == hashlib.sha256(BODY).hexdigest()
+    assert (catalogue.fetch(server.entry), server.requests) == (file, 2)
+    file.write_bytes(b"damaged on disk")
+    assert catalogue.fetch(server.entry).read_bytes() == BODY
+
+
+def test_a_failed_download_leaves_nothing_and_says_what_to_do(server, tmp_path):
+    server.failures = 99
+    with pytest.raises(UserError, match=r"Fetch http://127\.0\.0\.1.*/mine\.csv some other way, then pass mine=PATH"):
+        catalogue.fetch(server.entry)
+    assert (list((tmp_path / "downloads").iterdir()), server.entry.state) == ([], "not here")
+
+
+def test_a_set_that_must_be_fetched_by_hand():
+    with pytest.raises(UserError, match=r"archive\.org.*then pass sgp=PATH"):
+        catalogue.fetch(catalogue.catalogue()["sgp"])

@@ -1,0 +1,117 @@
+"""From a file's raw columns to checked rows. What is skipped is counted, and what is doubtful is refused."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tregion.arrays import Array
+from tregion.limits import MAX_COORDINATE, MAX_NAME_LENGTH
+from tregion.readers.columns import GEOMETRY, Chunk, plain
+from tregion.readers.problems import Notes, ReadError, option
+from tregion.readers.values import as_numbers, as_text, flags, is_missing, is_text
+
+
+class Rows(NamedTuple):
+    names: Any  # Arrow strings.
+    texts: Any
+    x: Array
+    y: Array
+    scores: Array
+    feature_ids: Array  # NaN but in GNIS files.
+
+
+def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
+    columns, values = chunk.columns, chunk.values
+    names, x, y = as_text(values[columns.name]), as_numbers(values[columns.x]), as_numbers(values[columns.y])
+    has_name, has_position = pc.utf8_length(names).to_numpy() > 0, np.isfinite(x) & np.isfinite(y)
+    if columns.feature_id is not None:
+        has_position &= (x != 0) | (y != 0)  # GNIS writes an unknown position as 0,0.
+    usable = has_name & has_position
+    if not usable.all():
+        _note_skipped(chunk, has_name, has_position, notes, say_file)
+        kept = np.flatnonzero(usable)
+        chunk = chunk._replace(numbers=chunk.numbers[kept], values={at: values[at].take(kept) for at in values})
+        names, x, y, values = names.take(kept), x[kept], y[kept], chunk.values
+    _check_positions(chunk, x, y)
+    texts = None
+    if columns.text:
+        texts = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*(as_text(values[at]) for at in columns.text), " "))
+    for role, strings in (("name", names), ("text", texts)):
+        if strings is not None:
+            cause = f"the {role} is longer than {MAX_NAME_LENGTH:,} characters; shorten it, or use {option(role)}"
+            _refuse(chunk, pc.utf8_length(strings).to_numpy() > MAX_NAME_LENGTH, cause)
+    unknown = np.full(len(x), np.nan)
+    feature_ids = unknown if columns.feature_id is None else as_numbers(values[columns.feature_id])
+    return Rows(names, texts, x, y, _scores(chunk), feature_ids)
+
+
+def _note_skipped(chunk: Chunk, has_name: Array, has_position: Array, notes: Notes, say_file: bool) -> None:
+    prefix = f"{chunk.label} {chunk.unit}" if say_file else chunk.unit
+    cells = [chunk.values[at] for at in (chunk.columns.x, chunk.columns.y)]
+    is_garbled = np.any([~is_missing(cell) & ~np.isfinite(as_numbers(cell)) for cell in cells], axis=0)
+    causes = {
+        "no name": ~has_name,
+        "no position": has_name & ~has_position & ~is_garbled,
+        "a position that is not in decimal numbers": has_name & is_garbled,
+    }
+    for cause, rows in causes.items():
+        notes.skip(cause, int(rows.sum()), (f"{prefix} {number}" for number in chunk.numbers[rows]))
+
+
+def _check_positions(chunk: Chunk, x: Array, y: Array) -> None:
+    columns = chunk.columns
+    _refuse(chunk, np.maximum(abs(x), abs(y)) > MAX_COORDINATE, f"a coordinate is beyond ±{MAX_COORDINATE:g}")
+    x_title, y_title = columns.header[columns.x].strip(), columns.header[columns.y].strip()
+    if columns.position_given or plain(y_title) == "y":  # These need not be degrees.
+        return
+    looks_swapped = (abs(x) <= 90).all() and (abs(y) <= 180).all()
+    if looks_swapped or y_title != GEOMETRY[1]:  # A geometry may be projected.
+        swap, keep = (f"x={a!r}, y={b!r} (--x, --y)" for a, b in ((y_title, x_title), (x_title, y_title)))
+        advice = f"If the columns are swapped, give {swap}; if they are not degrees, give {keep}"
+        _refuse(chunk, abs(y) > 90, f"the latitude {{}} is beyond ±90. {advice}", columns.y)
+        _refuse(
+            chunk, abs(x) > 360, f"the longitude {{}} is beyond ±360. If it is not in degrees, give {keep}", columns.x
+        )
+
+
+def _scores(chunk: Chunk) -> Array:
+    column = chunk.columns.score
+    if column is None:
+        return np.zeros(len(chunk.numbers))
+    cells = chunk.values[column]
+    scores = as_numbers(cells, _thousands_mark(chunk, column))
+    scores[is_missing(cells)] = 0
+    advice = f"choose another column with {option('score')}, or none with an empty value"
+    _refuse(
+        chunk, ~np.isfinite(scores) | (scores < 0), f"the score {{}} is not a number of 0 or more; {advice}", column
+    )
+    return np.log1p(scores) if chunk.columns.log_score else scores
+
+
+def _thousands_mark(chunk: Chunk, column: int) -> str:
+    """Is 1,234 a thousand or one? The file's own coordinates show which mark is the decimal one."""
+    if not is_text(chunk.values[column]):
+        return ""
+    scores = as_text(chunk.values[column])
+    is_doubtful = flags(scores, r"^[1-9]\d{0,2}([,.]\d{3})+([,.]\d+)?$")
+    if not is_doubtful.any():
+        return ""
+    positions = pa.concat_arrays([as_text(chunk.values[at]) for at in (chunk.columns.x, chunk.columns.y)])
+    marks = {mark for mark in ",." if flags(positions, rf"\{mark}").any()}
+    if len(marks) != 1:
+        cause = "the score {} could have a decimal comma or a thousands separator; write it without a separator"
+        _refuse(chunk, is_doubtful & flags(scores, ","), cause, column)
+        return ""
+    thousands = "." if marks == {","} else ","
+    is_decimal_too = flags(scores, rf"^(0\{thousands}\d+|\d+\{thousands}(\d{{1,2}}|\d{{4,}}))$").any()
+    return "" if is_decimal_too else thousands
+
+
+def _refuse(chunk: Chunk, bad: Array, cause: str, column: int | None = None) -> None:
+    """The first `{}` in the cause stands for the cell of `column`."""
+    if bad.any():
+        row = int(np.argmax(bad))
+        cause = cause if column is None else cause.replace("{}", repr(chunk.values[column][row].as_py()), 1)
+        raise ReadError(f"{chunk.label}, {chunk.unit} {chunk.numbers[row]}: {cause}")

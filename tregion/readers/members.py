@@ -1,0 +1,107 @@
+"""The files inside a path: through folders, zip archives and compression, in name order."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, NamedTuple
+
+from tregion.readers.problems import MissingFileError, Notes, ReadError
+
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+_COMPRESSION: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]": bz2.open, rb"\xfd7zXZ": lzma.open}
+_DATA = re.compile(
+    r"[^.]*|.*\.(csv|tsv|tab|psv|txt|dat|(geo|nd)?jsonl?|geojsons|(geo)?parquet|pq|xls[xm]?|zip|gz|bz2|xz)"
+)
+_DOCUMENT = re.compile(
+    r"(readme|licen[cs]e|notice|copying)([._ -].*)?|.*\.(md|xml|html?|pdf|jpe?g|png|crc|ini)|thumbs.db"
+)
+_HIDDEN = re.compile(r"\..*|__MACOSX|_SUCCESS|_(common_)?metadata|~\$.*")
+
+
+class Member(NamedTuple):
+    label: str  # For messages.
+    open: Opener
+
+    def head(self, size: int = 4096) -> bytes:
+        with self.open() as stream:
+            return stream.read(size)
+
+
+def files_in(path: Path) -> list[Path]:
+    """Every file that reading `path` may look at."""
+    if not path.exists():
+        raise MissingFileError(f"{path}: there is no such file or folder")
+    if not path.is_dir():
+        return [path]
+    visible = (child for child in sorted(path.iterdir()) if not _HIDDEN.fullmatch(child.name))
+    return [file for child in visible for file in files_in(child)]
+
+
+def members_of(path: Path, notes: Notes) -> Iterator[Member]:
+    for file in files_in(path):
+        if file == path or _is_data(file.name, str(file), notes):
+            yield from _unpacked(Member(str(file), partial(_open_file, file)), notes)
+
+
+@contextmanager
+def damage_reported(label: str) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError as error:
+        raise ReadError(f"{label}: cannot be opened: {error.strerror}") from error
+    except (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise ReadError(f"{label}: the file is truncated or damaged ({error}); fetch or save it again") from error
+
+
+def _is_data(name: str, label: str, notes: Notes) -> bool:
+    if _DOCUMENT.fullmatch(name.lower()):
+        return False
+    if not _DATA.fullmatch(name.lower()):
+        notes.remarks.append(f"left out {label}, which is not named like a data file")
+        return False
+    return True
+
+
+def _unpacked(member: Member, notes: Notes) -> Iterator[Member]:
+    with damage_reported(member.label):
+        head = member.head(8)
+        for magic, decompress in _COMPRESSION.items():
+            if re.match(magic, head):
+                yield from _unpacked(Member(member.label, partial(_decompressed, member.open, decompress)), notes)
+                return
+        if not head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            yield member
+            return
+        with member.open() as stream, zipfile.ZipFile(stream) as archive:
+            if "[Content_Types].xml" in archive.namelist():  # A workbook.
+                yield member
+                return
+            for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+                parts, label = PurePosixPath(entry.filename).parts, f"{member.label}/{entry.filename}"
+                if not entry.is_dir() and not any(map(_HIDDEN.fullmatch, parts)) and _is_data(parts[-1], label, notes):
+                    yield from _unpacked(Member(label, partial(_open_entry, archive, entry, label)), notes)
+
+
+def _open_file(file: Path) -> IO[bytes]:
+    return file.open("rb")
+
+
+def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, label: str) -> IO[bytes]:
+    try:
+        return archive.open(entry)
+    except RuntimeError as error:  # Encrypted, or compressed in a way that Python lacks.
+        raise ReadError(f"{label}: cannot be unpacked here ({error}); unzip it first") from error
+
+
+@contextmanager
+def _decompressed(open_outer: Opener, decompress: Any) -> Iterator[IO[bytes]]:
+    with open_outer() as outer, decompress(outer) as inner:
+        yield inner

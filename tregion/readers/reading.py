@@ -1,0 +1,81 @@
+"""Reading a whole file or folder into `Places`."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.places import Places
+from tregion.readers.cleaning import Rows, clean
+from tregion.readers.columns import Chunk, Overrides
+from tregion.readers.decoding import read_as_text
+from tregion.readers.delimited import read_delimited
+from tregion.readers.geojson import read_geojson
+from tregion.readers.members import Member, damage_reported, members_of
+from tregion.readers.problems import Notes, ReadError
+
+
+def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> tuple[Places, str]:
+    """The places, and the text of a warning if there is anything to warn of."""
+    try:
+        "".encode(codecs.lookup(encoding or "utf-8").name)
+    except (LookupError, TypeError):
+        raise ReadError(f"encoding {encoding!r} is unknown; try one such as utf-8, cp1252 or utf-16") from None
+    notes, parts = Notes(), list[Rows]()
+    for member in members_of(path, notes):
+        with damage_reported(member.label):
+            parts += [
+                clean(chunk, notes, member.label != str(path)) for chunk in _chunks(member, overrides, encoding, notes)
+            ]
+    if not any(len(part.x) for part in parts):
+        raise ReadError(f"{path}: it has no usable rows{': ' if notes.text() else ''}{notes.text()}")
+
+    kept = _first_of_each_feature(np.concatenate([part.feature_ids for part in parts]))
+    x, y, scores = (np.concatenate([getattr(part, column) for part in parts])[kept] for column in ("x", "y", "scores"))
+    texts = None
+    if any(part.texts is not None for part in parts):
+        texts = _strings((part.names if part.texts is None else part.texts for part in parts), kept)
+    places = Places(_strings((part.names for part in parts), kept), x, y, scores, texts, fold)
+    warning = notes.text()
+    return places, f"{path}: {warning}" if warning and not warning.startswith(str(path)) else warning
+
+
+def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: Notes) -> Iterable[Chunk]:
+    head = member.head()
+    if head.startswith(b"PAR1"):
+        from tregion.readers.parquet import read_parquet
+
+        return read_parquet(member, overrides)
+    if head.startswith(b"PK\x03\x04"):
+        from tregion.readers.spreadsheet import read_spreadsheet
+
+        return read_spreadsheet(member, overrides, notes)
+
+    def read_text(stream: IO[str]) -> list[Chunk]:
+        is_json = re.match(rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x1e]*(\[\s*)?\{\s*["}]', head.replace(b"\0", b""))
+        return list(
+            (read_geojson if is_json or member.label.endswith("json") else read_delimited)(
+                stream, member.label, overrides
+            )
+        )
+
+    return read_as_text(member, encoding, notes, read_text)
+
+
+def _first_of_each_feature(feature_ids: Array) -> Array:
+    """A GNIS feature on a border repeats in each state's file."""
+    kept = np.isnan(feature_ids)
+    numbered = np.flatnonzero(~kept)
+    kept[numbered[np.unique(feature_ids[numbered], return_index=True)[1]]] = True
+    return kept
+
+
+def _strings(columns: Iterable[Any], kept: Array) -> Iterator[str]:
+    start = 0
+    for column in columns:
+        yield from column.filter(kept[start : start + len(column)]).to_pylist()
+        start += len(column)

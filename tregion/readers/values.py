@@ -1,0 +1,55 @@
+"""Cells as text and as numbers, however the file stored or spelled them."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tregion.arrays import Array
+
+_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_MISSING = r"(?i)^(|na|n/a|#n/a|nan|null|none|-|\?|\\n)$"
+
+
+def flattened(value: Any) -> str:
+    """A cell of any type as text. Lists and mappings give their values."""
+    if isinstance(value, dict | list | tuple):
+        return " ".join(filter(None, map(flattened, value.values() if isinstance(value, dict) else value)))
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if value is None else str(value)
+
+
+def as_text(column: Any) -> Any:
+    if pa.types.is_nested(column.type):
+        column = pa.array([flattened(value) for value in column.to_pylist()], pa.string())
+    return pc.utf8_trim_whitespace(column.cast(pa.string()).fill_null(""))
+
+
+def is_text(column: Any) -> bool:
+    return not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type))
+
+
+def flags(column: Any, pattern: str) -> Array:
+    return np.asarray(pc.match_substring_regex(column, pattern).to_numpy(zero_copy_only=False))
+
+
+def is_missing(column: Any) -> Array:
+    return flags(as_text(column), _MISSING) if is_text(column) else np.isnan(as_numbers(column))
+
+
+def as_numbers(column: Any, thousands: str = "") -> Array:
+    """NaN where a cell is no number. A comma is a decimal mark unless `thousands` says otherwise."""
+    if is_text(column):
+        column = as_text(column)
+        if thousands or not flags(column, _NUMBER).all():
+            column = pc.replace_substring(pc.utf8_normalize(column, "NFKC"), "−", "-")
+            column = pc.replace_substring_regex(column, r"°$|^'", "")
+            column = pc.replace_substring_regex(column, r"[ '’](\d{3})", r"\1")
+            if thousands:
+                is_grouped = flags(column, rf"^[1-9]\d{{0,2}}(\{thousands}\d{{3}})+([^\d\{thousands}]\d+)?$")
+                column = pc.if_else(is_grouped, pc.replace_substring(column, thousands, ""), column)
+            column = pc.replace_substring(column, ",", ".")
+            column = pc.if_else(flags(column, _NUMBER), column, None)
+    return np.array(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), np.float64)
