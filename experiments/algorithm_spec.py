@@ -41,8 +41,8 @@ class AlgorithmSpec(NamedTuple):
         with blamed_on_user():
             is_file = self.source.endswith(".py")
             found = _class_in(Path(self.source), self.class_name) if is_file else registry.find(self.source)
-            if not isinstance(getattr(found, "name", None), str) or not found.name.strip():
-                raise UserError(f'{self.source}: give {found.__name__} a name, such as name = "mine"')
+            if not isinstance(vars(found).get("name"), str) or not found.name.strip():  # Its own, not its parent's.
+                raise UserError(f'{self.source}: give {found.__name__} a name of its own, such as name = "mine"')
             check_options(found, self.options)
         return found
 

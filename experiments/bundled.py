@@ -1,4 +1,4 @@
-"""The workflows and the catalogue: inside this package in a wheel, beside it in a checkout."""
+"""The workflows, the catalogue and the conformance cases: inside this package in a wheel, beside it in a checkout."""
 
 from pathlib import Path
 
@@ -7,3 +7,4 @@ _HOME = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 
 WORKFLOWS = _HOME / "workflows"
 DATASETS = _HOME / "datasets"
+CASES = _HOME / "tests" / "cases.json"

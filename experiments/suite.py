@@ -181,19 +181,21 @@ def suite_file(name: str, folder: Path = Path()) -> Path:
 
 
 def load_suite(file: Path) -> Suite:
-    return validated({"name": file.stem} | _settings(file, ()), str(file))
+    return validated({"name": file.stem} | _settings(file, ()), file)
 
 
-def validated(settings: dict[str, Any], origin: str) -> Suite:
+def validated(settings: dict[str, Any], file: Path | None = None) -> Suite:
+    """With no file, the settings are from the command line, and only the last part of a location means anything."""
     try:
         return Suite.model_validate(settings)
     except ValidationError as error:
-        problems = [_problem(detail) for detail in error.errors()[:5]]
-        raise UserError(f"{origin}: {'; '.join(problems)}") from None
+        problems = "; ".join(dict.fromkeys(_problem(detail, whole_path=bool(file)) for detail in error.errors()[:5]))
+        raise UserError(f"{file}: {problems}" if file else problems) from None
 
 
-def _problem(detail: Any) -> str:
-    where = ".".join(map(str, detail["loc"]))
+def _problem(detail: Any, whole_path: bool) -> str:
+    location = detail["loc"] if whole_path else [part for part in detail["loc"][-1:] if isinstance(part, str)]
+    where = ".".join(map(str, location))
     message = "unknown key" if detail["type"] == "extra_forbidden" else detail["msg"].removeprefix("Value error, ")
     if detail["type"] != "extra_forbidden" and isinstance(detail["input"], int | float | str):
         message += f", not {detail['input']!r}"

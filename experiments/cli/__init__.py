@@ -6,7 +6,7 @@ import sys
 import typer
 
 from experiments import terminal
-from experiments.cli import listings, query, runs
+from experiments.cli import check, compare, listings, plot, query, reproduce
 from experiments.errors import UserError
 
 app = typer.Typer(
@@ -16,7 +16,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (runs.reproduce, query.query, listings.algorithms, listings.datasets):
+for command in (
+    reproduce.reproduce,
+    compare.compare,
+    plot.plot,
+    query.query,
+    check.check,
+    listings.algorithms,
+    listings.datasets,
+):
     app.command()(command)
 
 

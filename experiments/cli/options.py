@@ -1,8 +1,12 @@
 """The options that several commands share."""
 
+import importlib.util
 from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from experiments.bundled import WORKFLOWS
+from experiments.errors import UserError
 
 DATA_HELP = "A catalogue name, a file or folder, or NAME=PATH."
 
@@ -13,6 +17,20 @@ YColumn = Annotated[str | None, Option("--y", metavar="COLUMN", help="Its column
 ScoreColumn = Annotated[str | None, Option("--score", metavar="COLUMN", help="Its column of scores, or '' for none.")]
 TextColumns = Annotated[str | None, Option("--text", metavar="COLUMN,...", help="Its columns for keyword search.")]
 Encoding = Annotated[str | None, Option("--encoding", help="Its encoding, such as cp1250.")]
+
+SnakemakeArguments = Annotated[
+    list[str] | None, Argument(metavar="[-- SNAKEMAKE ARGS]", help="Passed on to Snakemake.", show_default=False)
+]
+RetryFailed = Annotated[bool, Option("--retry-failed", help="Measure again what failed last time.")]
+Slurm = Annotated[bool, Option("--slurm", help="Send the jobs to a Slurm cluster.")]
+
+
+def snakemake_arguments(given: list[str] | None, slurm: bool) -> list[str]:
+    if given and not given[0].startswith("-"):
+        raise UserError(f"unexpected argument {given[0]!r}; lists take commas, and Snakemake's options follow --")
+    if slurm and importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
+        raise UserError("--slurm needs Snakemake's Slurm plug-in: pip install snakemake-executor-plugin-slurm")
+    return [*(["--workflow-profile", str(WORKFLOWS / "profiles" / "slurm")] if slurm else []), *(given or [])]
 
 
 def reading_options(*values: str | None) -> dict[str, Any]:

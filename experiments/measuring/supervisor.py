@@ -15,6 +15,7 @@ import psutil
 from experiments.files import read_json, write_json
 from experiments.measuring.cells import HERE
 
+EDITED = "edited"  # No status of a cell: a result would be filed under the old code.
 _ATTEMPTS = 3  # After this many hangs or crashes, the job's remaining cells are not tried.
 _POLL_SECONDS = 0.1
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
@@ -41,6 +42,8 @@ def time_index(job_file: Path) -> None:
             if build.exists() and (not missing() or len(missing()) < left):
                 continue
             fault = Fault(None, "error", "the process exited early")
+        if fault.status == EDITED:
+            sys.exit(fault.note)
         print(f"{fault.status}: {fault.note}", flush=True)
         failure, attempts = {"status": fault.status, "note": fault.note}, attempts + 1
         if fault.cell is None:
@@ -84,7 +87,11 @@ def _watch(worker: subprocess.Popen[bytes], pipe: int, limits: dict[str, float])
                     worker.wait(_POLL_SECONDS)
         if ended:
             code = worker.returncode
-            how = f"was killed by {signal.Signals(-code).name}" if code < 0 else f"exited with status {code}"
+            how = (
+                f"was killed by signal {-code} ({signal.strsignal(-code)})"
+                if code < 0
+                else f"exited with status {code}"
+            )
             return Fault(cell, "error", f"the process {how}") if code or cell else None
         if monotonic() - started > allowed:
             return Fault(cell, "timeout", f"passed the limit of {allowed:g} s")

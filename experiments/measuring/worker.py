@@ -20,11 +20,13 @@ import psutil
 
 import tregion
 from experiments.algorithm_spec import AlgorithmSpec
+from experiments.code_identity import code_of_class
 from experiments.data.store import load_places
 from experiments.files import read_json, write_json
 from experiments.measuring.cells import HERE, Cell
 from experiments.measuring.idle import idle_like
 from experiments.measuring.machine import machine_kind
+from experiments.measuring.supervisor import EDITED
 from experiments.measuring.timing import CellTimer, ask
 from experiments.measuring.workload import Workload, why_too_few
 from tregion import Index, Places
@@ -34,6 +36,9 @@ from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
 def main(job: dict[str, Any], steps: TextIO) -> None:
     spec = AlgorithmSpec(*job["algorithm"])
     try:
+        if code_of_class(spec.load()) != job["code"]:
+            steps.write(f"failed {EDITED} the algorithm's code changed during the run\n")
+            return
         _compile(spec)
         if "sample" not in job:
             return

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from experiments.code_identity import code_of_class, code_of_modules
 from experiments.files import identity
 from experiments.measuring.cells import Cell, WorkFolder
 from experiments.measuring.machine import machine_kind
 from experiments.points import Point
-from experiments.running.code_identity import code_of_class, code_of_modules
 from experiments.running.request import Request
 from tregion import registry
 from tregion.structures.compiled_index import CompiledIndex
@@ -138,6 +138,7 @@ class Planner:
             needs.append(self._add("compile", point.algorithm, [], compiling, []))
         content = {
             "index": index.name,
+            "code": self.experiment.algorithms[point.spec].code,
             "sample": sample,
             "algorithm": spec._replace(options=point.options),
             "cells": index.cells,

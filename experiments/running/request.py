@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.algorithm_spec import AlgorithmSpec
+from experiments.code_identity import code_of_class, code_of_modules
 from experiments.data.prepare import Prepared, prepare
 from experiments.errors import UserError, blamed_on_user
 from experiments.measuring.machine import machine_kind, memory_bytes
 from experiments.points import Algorithm, Experiment
-from experiments.running.code_identity import code_of_class, code_of_modules
 from experiments.suite import SIZE, DataSet, Parameters, Suite
 from tregion import Index
 from tregion.options import check_options, options_of

@@ -14,6 +14,7 @@ from experiments.files import write_json
 from experiments.running.plan import Job
 
 _CLUSTER_GRACE_SECONDS = 30
+_CLUSTER_CORES = 1024
 _DONE = {
     "sample": "sampled",
     "workload": "drew queries for",
@@ -88,13 +89,14 @@ class Workflow:
 
     def _command(self, arguments: list[str]) -> list[str]:
         python = [sys.executable, "-P", "-m"]
-        is_remote = any(word.startswith(("--executor", "--profile", "--workflow-profile", "-e")) for word in arguments)
+        is_remote = any(word.startswith("--executor") or Path(word).name == "slurm" for word in arguments)
         grace = _CLUSTER_GRACE_SECONDS if is_remote else 0
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return [
             *python, "experiments.running.guardian", str(self.work / "jobs.lock"), str(grace),
             *python, "snakemake", "--snakefile", str(WORKFLOWS / "Snakefile"), "--directory", str(self.work),
-            "--cores", str(cores), "--scheduler", "greedy", "--keep-going",
+            "--cores", str(_CLUSTER_CORES if is_remote else cores), "--local-cores", str(cores),
+            "--scheduler", "greedy", "--keep-going",
             # The run holds its own lock, which cannot outlive it, and jobs write atomically.
             "--nolock", "--rerun-incomplete", "--drop-metadata",
             *arguments,

@@ -6,6 +6,8 @@ rule time:
         touch("done/time-{job}"),
     params:
         log=log_of("time"),
+    resources:
+        mem_mb=memory_of("time"),
     threads: workflow.cores
     shell:
         STEP
@@ -19,5 +21,7 @@ rule check:
         touch("done/check-{job}"),
     params:
         log=log_of("check"),
+    resources:
+        mem_mb=memory_of("check"),
     shell:
         STEP

@@ -6,6 +6,8 @@ rule sample:
         touch("done/sample-{job}"),
     params:
         log=log_of("sample"),
+    resources:
+        mem_mb=memory_of("sample"),
     shell:
         STEP
 
@@ -18,6 +20,8 @@ rule workload:
         touch("done/workload-{job}"),
     params:
         log=log_of("workload"),
+    resources:
+        mem_mb=memory_of("workload"),
     shell:
         STEP
 
@@ -30,6 +34,8 @@ rule reference:
         touch("done/reference-{job}"),
     params:
         log=log_of("reference"),
+    resources:
+        mem_mb=memory_of("reference"),
     shell:
         STEP
 

@@ -1,0 +1,44 @@
+"""`tregion check`."""
+
+import faulthandler
+import os
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from experiments import terminal
+from experiments.algorithm_spec import AlgorithmSpec
+from experiments.errors import UserError
+
+
+def check(
+    algorithm: Annotated[str, Argument(help="A name or a .py file, with any :option=value.")],
+    examples: Annotated[int, Option(min=0, help="How many random data sets to try.")] = 300,
+    seed: Annotated[int, Option(help="For the random data.")] = 1,
+) -> None:
+    """Test one algorithm against brute force, and show the smallest example on which it fails."""
+    os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # Before Numba loads: a bad subscript then raises.
+    faulthandler.enable()
+    from experiments.conformance import Checker, HangError
+
+    spec = AlgorithmSpec.parse(algorithm)
+    checker = Checker(spec.load(), spec.options)
+    name = checker.index_class.name
+    if not checker.methods:
+        raise UserError(f"{name} defines none of search_range, search_top_k and search_keywords")
+    for example in checker.examples(examples, seed):
+        try:
+            if not (fault := checker.fault(example)):
+                continue
+            terminal.note("Found a failure. Making it smaller.")
+            example = checker.smallest(example)
+            fault = checker.fault(example) or f"{fault} (but not every time)"
+        except HangError as hang:
+            fault = str(hang)
+        terminal.say(f"{name} fails. The smallest example found:\n\n{example.code()}\n\nIt {fault}")
+        raise Exit(1)
+    if not checker.compared:
+        terminal.say(f"{name} declined every query, so nothing was checked.")
+        raise Exit(1)
+    declined = f" It declined {checker.declined:,} more as unsupported." if checker.declined else ""
+    terminal.say(f"{name} passes: {checker.compared:,} answers agree with brute force.{declined}")

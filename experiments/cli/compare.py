@@ -1,0 +1,98 @@
+"""`tregion compare`: a one-figure suite made from the command line, and its ranking."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+from experiments import terminal
+from experiments.algorithm_spec import parse_value
+from experiments.cli import options
+from experiments.errors import UserError
+
+if TYPE_CHECKING:
+    from experiments.results import Results
+
+_FIGURE = "compare"
+
+
+def compare(
+    data: options.Data,
+    algorithms: Annotated[
+        list[str], Option(metavar="A,B,...", help="Names or .py files, each with any :option=value.")
+    ],
+    arguments: options.SnakemakeArguments = None,
+    query: Annotated[str, Option(metavar="range|top-k|keyword")] = "top-k",
+    sweep: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=V,V,...", help="A parameter, size or an option. May repeat. [default: length=1,2,4,8]"),
+    ] = None,
+    fixed: Annotated[list[str] | None, Option("--set", metavar="NAME=V", help="Fix a parameter. May repeat.")] = None,
+    out: Annotated[Path, Option(help="The results folder.")] = Path("results/compare"),
+    sample: Annotated[int | None, Option(help="Use at most this many places.")] = None,
+    seed: Annotated[int, Option(help="For the sample and the queries.")] = 1,
+    seconds: Annotated[float, Option(help="The time budget of each cell.")] = 2,
+    time_limit: Annotated[float | None, Option(help="Seconds after which a build or a cell counts as hung.")] = None,
+    memory_limit: Annotated[float | None, Option(help="GB for each algorithm. [default: 85% of memory]")] = None,
+    retry_failed: options.RetryFailed = False,
+    slurm: options.Slurm = False,
+    name: options.NameColumn = None,
+    x: options.XColumn = None,
+    y: options.YColumn = None,
+    score: options.ScoreColumn = None,
+    text_columns: options.TextColumns = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Time algorithms, your own too, on the same checked queries, and rank them."""
+    from experiments.running.request import resolve
+    from experiments.running.run import conclude, run
+    from experiments.suite import validated
+
+    specs = list(dict.fromkeys(spec.strip() for listed in algorithms for spec in listed.split(",") if spec.strip()))
+    settings = dict(_assignment("--set", text) for listed in fixed or [] for text in listed.split(","))
+    sweeps = [
+        _assignment("--sweep", text) for text in sweep or ["k=1,4,16" if query == "keyword" else "length=1,2,4,8"]
+    ]
+    panel = {"query": query, "algorithms": specs, "set": {key: parse_value(value) for key, value in settings.items()}}
+    panels = [panel | {"sweep": {axis: list(map(parse_value, values.split(",")))}} for axis, values in sweeps]
+    limits: dict[str, Any] = {} if time_limit is None else {"build_seconds": time_limit, "cell_seconds": time_limit}
+    described = {
+        "name": _FIGURE,
+        "data": [{"data": data} | options.reading_options(name, x, y, score, text_columns, encoding)],
+        "sample": sample,
+        "seed": seed,
+        "timing": {"seconds": seconds, "check_seconds": seconds},
+        "limits": limits | {"memory_gb": memory_limit},
+        "figures": {_FIGURE: {"title": "Comparison", "panels": panels, "ranking": True}},
+    }
+    request = resolve(validated(described), [], Path())
+    results = run(request, out, options.snakemake_arguments(arguments, slurm), retry_failed)
+    if results is not None:
+        _print_ranking(results)
+    raise Exit(conclude(results, out))
+
+
+def _assignment(option: str, text: str) -> tuple[str, str]:
+    name, equals, values = text.partition("=")
+    if not (equals and name.strip() and values.strip()):
+        raise UserError(f"{option} takes a name, = and a value, such as length=4, not {text!r}")
+    return name.strip().replace("-", "_"), values
+
+
+def _print_ranking(results: "Results") -> None:
+    from experiments.drawing import labels
+    from experiments.drawing.table_formats import shown
+    from experiments.drawing.tables import build_cells, rank
+
+    (dataset,) = results.experiment.datasets
+    for panel in results.experiment.suite.figures[_FIGURE].panels:
+        title = labels.dataset_title(dataset, results.experiment.objects(dataset))
+        terminal.say(f"\n{panel.query} on {title}: µs a query by {panel.axis}, and their geometric mean")
+        numbers = ["mean", "ratio", *map(str, panel.values), "index MB", "build s"]
+        rows = []
+        for standing in rank(results, panel, dataset):
+            times = [r.row.get("status", "") if r.missing else r.middle for r in standing.curve.readings]
+            rows.append([shown(cell) for cell in [*standing.cells(), *times, *build_cells(results, standing.curve)]])
+        terminal.table(["rank", "algorithm", *numbers], rows, right=["rank", *numbers])
+        if any(row[-2].endswith("*") for row in rows):
+            terminal.say("* growth in resident memory")
