@@ -25,6 +25,7 @@ VARIANTS += [
 VARIANTS += [
     ("mt", {"partition": "grid", "regions": 9}),
     ("pr-tree", {"capacity": 1}),
+    ("prefix-kd", {"scan_up_to": 1}),
     ("inspire", {"capacity": 1, "scan_below": 0}),
     ("inspire", {"capacity": 20, "scan_below": 6}),
     ("feh", {"capacity": 1, "fanout": 2}),

@@ -6,6 +6,7 @@ TREGION_TEST_SLURM=1 pytest tests/pipeline/test_slurm.py
 
 import os
 import re
+import shutil
 import socket
 import subprocess
 import tempfile
@@ -53,7 +54,10 @@ def cluster():
         (home / "slurm.conf").write_text(CONFIGURATION.format(host=socket.gethostname().split(".")[0], home=home))
         (home / "munge.key").write_bytes(os.urandom(128))
         (home / "munge.key").chmod(0o600)
-        environment = os.environ | {"SLURM_CONF": str(home / "slurm.conf")}
+        # Snakemake's plug-in drops every SLURM_ variable inside a job, so srun needs its configuration anew.
+        (home / "srun").write_text(f'#!/bin/sh\nSLURM_CONF={home}/slurm.conf exec {shutil.which("srun")} "$@"\n')
+        (home / "srun").chmod(0o755)
+        environment = os.environ | {"SLURM_CONF": str(home / "slurm.conf"), "PATH": f"{home}:{os.environ['PATH']}"}
 
         def start(*command):
             daemon = stack.enter_context(subprocess.Popen(command, env=environment))
@@ -79,7 +83,8 @@ def test_a_comparison_on_a_cluster(cluster, tmp_path):
     environment, output = cluster
     comparison = ["geonames", "--algorithms", "tregion", "--sweep", "size=0.1,1", "--seconds", "0.2", "--slurm"]
     impatient = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
-    tregion("compare", *comparison, "--", *impatient, cwd=tmp_path, env=environment)
+    no_accounting = ["--slurm-status-command", "squeue", "--slurm-no-account"]
+    tregion("compare", *comparison, "--", *impatient, *no_accounting, cwd=tmp_path, env=environment, timeout=400)
     assert list(table(tmp_path / "results/compare").status) == ["ok", "ok"]
     timing_jobs = [job for job in output("scontrol", "--oneliner", "show", "jobs").splitlines() if "rule_time" in job]
     assert all("OverSubscribe=NO" in job and "NumCPUs=2" in job for job in timing_jobs)

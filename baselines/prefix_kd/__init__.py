@@ -1,0 +1,1 @@
+"""prefix-kd: a spatial tree for each common prefix. This project's own method, from neither paper."""
