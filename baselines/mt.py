@@ -50,10 +50,15 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
         last = first + 1
         while first < last:  # Each level of a subtree is one run of nodes.
             found.state.nodes += last - first
+            start = stop = 0  # Neighbouring leaves hold neighbouring places, so one scan serves several.
             for node in range(first, last):
                 first_child, last_child = children(index.trie, node)
                 if first_child == last_child:
-                    report_run(index.objects, index.runs[node].start, index.runs[node].stop, query, found)
+                    if index.runs[node].start != stop:
+                        report_run(index.objects, start, stop, query, found)
+                        start = index.runs[node].start
+                    stop = index.runs[node].stop
+            report_run(index.objects, start, stop, query, found)
             first, last = index.trie.nodes[first].first_child, index.trie.nodes[last].first_child
 
 

@@ -92,6 +92,9 @@ def _collect(index: Layout, root: int, query: Search, found: Found, stack: Array
         size -= 1
         node = index.nodes[stack[size]]
         found.state.nodes += 1
+        while node.lower == node.higher == _NONE and node.letter != END:  # A chain needs no stack.
+            node = index.nodes[node.equal]
+            found.state.nodes += 1
         for link in (node.higher, node.lower):
             stack[size] = link
             size += link != _NONE

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from experiments.algorithm_spec import options_text
+from experiments.errors import UserError
 from experiments.measuring.cells import Cell
-from experiments.suite import APPLICABLE, SIZE, Panel, Parameters, Series, Suite
+from experiments.suite import APPLICABLE, SIZE, Panel, Parameters, Quantity, Ratio, Series, Suite
 
 Dataset = dict[str, Any]  # Its entry in `run.json`.
 
@@ -44,6 +45,7 @@ class Experiment(NamedTuple):
         if output in self.suite.tables:
             series = self.suite.tables[output].algorithms
             found = [self.build_point(dataset, one) for dataset in self.datasets for one in series]
+            found += [self.ratio_point(row, one) for row in self.suite.tables[output].ratios for one in row.quantities]
         else:
             found = [
                 self.point(dataset, panel, one, value)
@@ -85,3 +87,12 @@ class Experiment(NamedTuple):
         used |= {"query": panel.query, "tau": used.get("max_edits", used.get("tau"))}
         objects = max(round(point.objects * value), 1) if axis == SIZE else point.objects
         return point._replace(objects=objects, cell=Cell._make(used.get(field) for field in Cell._fields))
+
+    def ratio_point(self, ratio: Ratio, quantity: Quantity) -> Point:
+        dataset = next((dataset for dataset in self.datasets if dataset["name"] == ratio.data), None)
+        if dataset is None:
+            raise UserError(f"the row {ratio.what!r} needs the data set {ratio.data!r}, which this run lacks")
+        series = Series(algorithm=quantity.algorithm)
+        panel = Panel(query=ratio.query, algorithms=[series], sweep={SIZE: [quantity.size]}, set=ratio.set)
+        point = self.point(dataset, panel, series, quantity.size)
+        return point if (quantity.column or ratio.column).endswith("_us") else point._replace(cell=None)

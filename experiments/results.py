@@ -19,7 +19,8 @@ FAILED = ("wrong", "timeout", "out-of-memory", "error")
 _INDEX = ["dataset", "objects", "algorithm", "options"]
 _MEASUREMENTS = [
     *_INDEX, "query", "length", "range", "k", "tau", "alpha", "status", "queries", "mean_us", "low_us", "high_us",
-    "passes", "p50_us", "p95_us", "p99_us", "floor_us", "call_floor_us", "prepare_s", "results", "checked", "compared",
+    "passes", "call_us", "p50_us", "p95_us", "p99_us", "floor_us", "call_floor_us",
+    "prepare_s", "results", "checked", "compared",
 ]  # fmt: skip
 _BUILDS = [*_INDEX, "status", "build_s", "index_bytes", "peak_bytes", "size_from", "nodes"]
 _LAST = ["machine", "note", "log"]

@@ -20,6 +20,7 @@ APPLICABLE: dict[Kind, tuple[str, ...]] = {
 SIZE = "size"  # The axis that sweeps the share of the data.
 
 OutputId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,59}$")]
+Column = Literal["mean_us", "call_us", "build_s", "index_bytes", "peak_bytes"]
 Seconds = Annotated[float, Field(gt=0)]
 Count = Annotated[int, Field(ge=1)]
 
@@ -91,17 +92,44 @@ class Figure(_Model):
     ranking: bool = False  # Also write a table that ranks its algorithms.
 
 
+class Quantity(_Model):
+    algorithm: str
+    column: Column | None = None
+    size: float = Field(default=1, gt=0, le=1)
+
+
+class Ratio(_Model):
+    """One row of a table of ratios: `of` over `over`, or `of` alone, beside its target."""
+
+    what: str
+    data: str
+    of: Annotated[Quantity, _short_for("algorithm")]
+    over: Annotated[Quantity, _short_for("algorithm")] | None = None
+    column: Column = "mean_us"
+    query: Kind = "top-k"
+    set: Parameters = Parameters()
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        return [self.of, self.over] if self.over else [self.of]
+
+
 class Table(_Model):
     title: str
     caption: str = ""
-    show: Literal["data", "size", "build", "nodes"]
+    show: Literal["data", "size", "build", "nodes", "ratios"]
+    ratios: list[Ratio] = []
     algorithms: list[Annotated[Series, _short_for("algorithm")]] = []
     published: dict[str, list[float | None]] = {}  # The paper's rows, to stand beside ours.
 
     @model_validator(mode="after")
     def _check_columns(self) -> Self:
         columns = 3 if self.show == "data" else len(self.algorithms)
-        if not columns:
+        if (self.show == "ratios") != bool(self.ratios):
+            raise ValueError("show: ratios and a list of ratios go together")
+        if not columns and not self.ratios:
             raise ValueError(f"a table of {self.show} needs algorithms")
         if any(len(row) != columns for row in self.published.values()):
             raise ValueError(f"each published row needs {columns} values")
@@ -169,7 +197,9 @@ class Suite(_Model):
         """Every algorithm that it names."""
         users: list[Panel | Table] = [panel for figure in self.figures.values() for panel in figure.panels]
         users += self.tables.values()
-        return list(dict.fromkeys(series.algorithm for user in users for series in user.algorithms))
+        named = [series.algorithm for user in users for series in user.algorithms]
+        named += [one.algorithm for table in self.tables.values() for row in table.ratios for one in row.quantities]
+        return list(dict.fromkeys(named))
 
 
 def suite_file(name: str, folder: Path = Path()) -> Path:

@@ -10,6 +10,7 @@ from baselines.inspire.quadtree import Quadtree, build_quadtree, leaves_in_box
 from baselines.inspire.text_filter import Lists
 from tregion import Places
 from tregion.arrays import Array
+from tregion.structures.bits import prefetch
 from tregion.structures.compiled_index import CompiledIndex
 from tregion.structures.edit_rows import first_row
 from tregion.structures.hilbert import LEVELS, hilbert_positions
@@ -46,6 +47,7 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
     candidates, scans = _filter(index, query, found, scratch, leaf_runs)
     objects, path = index.data.objects, (first_row(query.tau), 0)
     for slot in range(candidates):
+        _read_ahead(index.data, scratch.candidates, slot, candidates)
         at = scratch.candidates[slot]
         if in_box(query, objects.x[at], objects.y[at]) and key_matches(index.data.keys, at, query, path):
             report(found, objects.ids[at])
@@ -60,10 +62,22 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
     candidates, scans = _filter(index, query, found, scratch, 1)
     path = (first_row(query.tau), 0)
     for slot in range(candidates):
+        _read_ahead(index.data, scratch.candidates, slot, candidates)
         if key_matches(index.data.keys, scratch.candidates[slot], query, path):
             offer_object(index.data.objects, scratch.candidates[slot], query, found)
     for slot in range(scans):
         offer_matches(index.data, scratch.scans[slot].start, scratch.scans[slot].stop, path, query, found)
+
+
+@kernel
+def _read_ahead(data: KeyedObjects, candidates: Array, slot: int, count: int) -> None:
+    """Candidates are scattered, so verifying them would otherwise wait for memory at each one."""
+    soon, later = candidates[min(slot + 6, count - 1)], candidates[min(slot + 12, count - 1)]
+    prefetch(data.keys.offsets, later)
+    prefetch(data.keys.letters, data.keys.offsets[soon])
+    prefetch(data.objects.x, soon)
+    prefetch(data.objects.y, soon)
+    prefetch(data.objects.scores, soon)
 
 
 @kernel

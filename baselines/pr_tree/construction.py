@@ -3,6 +3,7 @@
 nodes[n]      a box tree node. Its run of places is in key order if it is a leaf
 depths[n]     the length of its prefix, which any key in its run spells out
 letters[n]    the first letter that it adds to its parent's prefix, or END. Siblings are sorted by it
+letter_sets[n]  the letters that its keys have after its parent's prefix
 """
 
 from typing import NamedTuple
@@ -11,16 +12,18 @@ import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array
-from tregion.structures.box_tree import BOX_NODE, fit_boxes
+from tregion.structures.box_tree import BOX_NODE, fit_boxes, is_leaf
 from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import END, Keys, arrange_keys, key_order, letter_at
 from tregion.structures.keyed_objects import KeyedObjects, arrange_keyed
+from tregion.structures.letter_sets import letter_set
 
 
 class Layout(NamedTuple):
     nodes: Array
     depths: Array
     letters: Array
+    letter_sets: Array
     data: KeyedObjects
 
 
@@ -45,9 +48,24 @@ def build_layout(places: Places, capacity: int) -> Layout:
     count = _grow(_Draft(*tree, *by_key, ranks, np.empty_like(ranks), np.empty(len(ranks), np.int8)), capacity)
     del by_key
     nodes, depths, letters = (array[:count].copy() for array in tree)
-    layout = Layout(nodes, depths, letters, arrange_keyed(places, order[ranks]))
+    layout = Layout(nodes, depths, letters, np.zeros(count, np.int64), arrange_keyed(places, order[ranks]))
     fit_boxes(layout.nodes, layout.data.objects)
+    _fill_letter_sets(layout)
     return layout
+
+
+@builder
+def _fill_letter_sets(index: Layout) -> None:
+    keys = index.data.keys
+    for parent in range(len(index.nodes) - 1, -1, -1):
+        for child in range(index.nodes[parent].first_child, index.nodes[parent].last_child):
+            node, below = index.nodes[child], 0
+            for key in range(node.start, node.stop if is_leaf(node) else node.start + 1):
+                stop = keys.offsets[key + 1] if is_leaf(node) else keys.offsets[key] + index.depths[child]
+                below |= letter_set(keys.letters, keys.offsets[key] + index.depths[parent], stop)
+            for grandchild in range(node.first_child, node.last_child):
+                below |= index.letter_sets[grandchild]
+            index.letter_sets[child] = below
 
 
 @builder

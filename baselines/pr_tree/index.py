@@ -15,6 +15,7 @@ from tregion.structures.frontier import new_frontier, pop, push
 from tregion.structures.jit import kernel, signed
 from tregion.structures.key_order import END
 from tregion.structures.keyed_objects import offer_matches, report_matches
+from tregion.structures.letter_sets import may_supply, still_needed
 from tregion.structures.objects import offer_run, report_run
 from tregion.structures.search import Found, Search, meets_box
 from tregion.structures.top_k import would_enter
@@ -86,18 +87,21 @@ def _add_children(index: Layout, query: Search, node: Record, path: tuple[int, i
     if edit_rows.is_match(query, row, depth):
         for child in range(node.first_child, last):
             size = add_path(paths, size, child, 0, depth, row)
-    elif edit_rows.is_spent(query, row):
+        return size
+    needed = still_needed(query, row, depth)
+    if edit_rows.is_spent(query, row):
         positions = edit_rows.live_positions(query, row, depth)
         while positions:
             letter, positions = edit_rows.wanted_letter(query, positions, depth)
             child = first_at_least(letters, node.first_child, last, letter)
             while child < last and letters[child] == letter:
-                size = add_path(paths, size, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letter))
+                if may_supply(index.letter_sets[child], needed):
+                    size = add_path(paths, size, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letter))
                 child += 1
-    else:
-        for child in range(node.first_child, last):
-            if letters[child] != END:
-                size = add_path(paths, size, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letters[child]))
+        return size
+    for child in range(node.first_child, last):
+        if may_supply(index.letter_sets[child], needed) and letters[child] != END:
+            size = add_path(paths, size, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letters[child]))
     return size
 
 
@@ -108,7 +112,7 @@ class PRTree(CompiledIndex):
     label = "PR-Tree"
     kernels = {"range": search_range, "top-k": search_top_k}
 
-    def __init__(self, places: Places, *, capacity: Annotated[int, range(1, 2**31)] = 64) -> None:
+    def __init__(self, places: Places, *, capacity: Annotated[int, range(1, 2**31)] = 32) -> None:
         super().__init__(places)
         self.arrays = build_layout(places, capacity)
 

@@ -1,7 +1,9 @@
-"""The places in key order, and again for each common prefix as a packed tree with boxes and greatest scores.
+"""The places in key order, and for each common prefix a packed tree with boxes and greatest scores.
 
-    objects         all places in key order, then a copy of each common prefix's places in spatial order
-    prefixes[n]     for trie node n: its run in key order, its greatest score, and its tree's top group if any
+    objects         the places in key order. The columns interleave, so one place is one read from memory
+    prefixes[n]     for trie node n: its run of objects, its greatest score, and its tree's top group if any
+    members         each common prefix's places in spatial order, as positions in `objects`
+member_ids      their ids, so that a box inside the query's box is reported without reading its places
     groups          FANOUT sibling boxes side by side, so that one vectorised loop tests them all
 
 There is one spatial order for all trees: score tier first, then a Hilbert curve. A tree's places are
@@ -15,22 +17,26 @@ import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array, Record, offsets_of
+from tregion.structures.bits import lowest_bit, prefetch
 from tregion.structures.hilbert import LEVELS, hilbert_positions
 from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import arrange_keys, key_order
-from tregion.structures.objects import BLOCK, Objects
+from tregion.structures.objects import Objects, arrange
 from tregion.structures.search import round_up
 from tregion.structures.trie import ROOT, Trie, build_trie, children
 
 FANOUT = 16
+BLOCK = 16
 NO_TREE = -1
 _TIER_QUANTILES = (1 - 1 / 8, 1 - 1 / 64, 1 - 1 / 512)
+_OBJECT = np.dtype([("x", np.float64), ("y", np.float64), ("scores", np.float64), ("ids", np.int64)])
 _PREFIX = np.dtype([("start", np.int32), ("stop", np.int32), ("tree", np.int32), ("max_score", np.float32)])
 
-# The children of a bottom group are blocks of the objects from `start` to `stop`. Else they are those groups.
+# A group covers the members from `start` to `stop`, `span` of them for each box. Below its boxes are the
+# groups from `first_child` on, unless `span` is BLOCK.
 _GROUP = np.dtype(
     [(field, np.float32, FANOUT) for field in ("west", "south", "east", "north", "max_score")]
-    + [("start", np.int64), ("stop", np.int64), ("is_bottom", np.int64)]
+    + [(field, np.int64) for field in ("start", "stop", "span", "first_child")]
 )
 
 
@@ -38,17 +44,19 @@ class Layout(NamedTuple):
     trie: Trie
     prefixes: Array
     groups: Array
+    members: Array
+    member_ids: Array
     objects: Objects
 
 
 @kernel
-def child_count(group: Record) -> int:
-    return (group.stop - group.start + BLOCK - 1) // BLOCK if group.is_bottom else group.stop - group.start
+def box_count(group: Record) -> int:
+    return ((group.stop - group.start - 1) >> lowest_bit(group.span)) + 1  # A span is a power of two.
 
 
 @kernel
-def block_of(group: Record, slot: int) -> tuple[int, int]:
-    return group.start + slot * BLOCK, min(group.start + (slot + 1) * BLOCK, group.stop)
+def members_in(group: Record, slot: int) -> tuple[int, int]:
+    return group.start + slot * group.span, min(group.start + (slot + 1) * group.span, group.stop)
 
 
 def build_layout(places: Places, scan_up_to: int) -> Layout:
@@ -56,24 +64,23 @@ def build_layout(places: Places, scan_up_to: int) -> Layout:
     trie, runs = build_trie(arrange_keys(places.keys, order))
     sizes = runs["stop"] - runs["start"]
     common = np.flatnonzero(sizes > scan_up_to)
-    copies = len(places) + offsets_of(sizes[common])  # Where each common prefix's copy starts.
+    starts = offsets_of(sizes[common])
+    records = np.empty(len(order) + 2, _OBJECT)  # Never so few that a column counts as contiguous.
+    objects = Objects(*(records[column] for column in Objects._fields))
+    for column, source in zip(objects, arrange(places, order), strict=True):
+        column[: len(order)], column[len(order) :] = source, 0
 
-    # Until the copies are dealt, the ids are positions in key order.
-    objects = Objects(np.empty(copies[-1], np.int32), *(np.empty(copies[-1]) for _ in range(3)))
-    by_key = Objects(np.arange(len(order)), places.x[order], places.y[order], places.scores[order])
-    spatial = np.argsort(_spatial_keys(places)[order]) if len(common) else order[:0]
-    for column, source in zip(objects, by_key, strict=True):
-        column[: len(order)], column[len(order) : len(order) + len(spatial)] = source, source[spatial]
-    cursors = np.full(len(runs), NO_TREE)
-    cursors[common] = copies[:-1]
-    _deal(trie, runs, objects, cursors, np.empty(len(order), np.int32))
-    objects = objects._replace(ids=order[objects.ids])
+    members, cursors = np.empty(starts[-1], np.int32), np.full(len(runs), NO_TREE)
+    cursors[common] = starts[:-1]
+    if len(common):
+        members[: len(order)] = np.argsort(_spatial_keys(places)[order])
+    _deal(trie, runs, members, cursors, np.empty(len(order), np.int32))
 
     prefixes = np.empty(len(runs), _PREFIX)
     prefixes["start"], prefixes["stop"], prefixes["tree"] = runs["start"], runs["stop"], NO_TREE
     groups = np.empty(_group_count(sizes[common]), _GROUP)
-    layout = Layout(trie, prefixes, groups, objects)
-    _pack_trees(layout, common, copies)
+    layout = Layout(trie, prefixes, groups, members, order[members], objects)
+    _pack_trees(layout, common, starts)
     _fill_max_scores(layout)
     return layout
 
@@ -91,7 +98,7 @@ def _group_count(sizes: Array) -> int:
 
 
 @builder
-def _deal(trie: Trie, runs: Array, objects: Objects, cursors: Array, child_of: Array) -> None:
+def _deal(trie: Trie, runs: Array, members: Array, cursors: Array, child_of: Array) -> None:
     """Pass each common prefix's places on to its common children, keeping their order."""
     for node in range(len(runs)):
         first, last = children(trie, node)
@@ -103,45 +110,45 @@ def _deal(trie: Trie, runs: Array, objects: Objects, cursors: Array, child_of: A
         size = runs[node].stop - runs[node].start
         start = cursors[node] if node == ROOT else cursors[node] - size  # Its cursor has run to its end.
         for at in range(start, start + size):
-            child = child_of[objects.ids[at]]
-            to = cursors[child]
-            if to != NO_TREE:
-                objects.ids[to], objects.scores[to] = objects.ids[at], objects.scores[at]
-                objects.x[to], objects.y[to] = objects.x[at], objects.y[at]
-                cursors[child] = to + 1
+            child = child_of[members[at]]
+            if cursors[child] != NO_TREE:
+                members[cursors[child]] = members[at]
+                cursors[child] += 1
 
 
 @builder
-def _pack_trees(index: Layout, common: Array, copies: Array) -> None:
+def _pack_trees(index: Layout, common: Array, starts: Array) -> None:
     used = 0
     for tree in range(len(common)):
-        start, stop, span = copies[tree], copies[tree + 1], BLOCK * FANOUT
-        while span > FANOUT or stop - start > 1:  # A level at a time, from the bottom.
+        start, stop, span, child = starts[tree], starts[tree + 1], BLOCK, 0
+        while span == BLOCK or span < stop - start:  # A level at a time, from the bottom.
             level_start = used
-            for first in range(start, stop, span):
+            for first in range(start, stop, span * FANOUT):
                 group = index.groups[used]
-                group.start, group.stop, group.is_bottom = first, min(first + span, stop), span > FANOUT
-                for slot in range(FANOUT):
+                group.start, group.stop = first, min(first + span * FANOUT, stop)
+                group.span, group.first_child = span, child
+                for slot in range(box_count(group)):
                     _fit_box(index, group, slot)
-                used += 1
-            start, stop, span = level_start, used, FANOUT
-        index.prefixes[common[tree]].tree = start
+                used, child = used + 1, child + FANOUT
+            span, child = span * FANOUT, level_start
+        index.prefixes[common[tree]].tree = used - 1
 
 
 @kernel
 def _fit_box(index: Layout, group: Record, slot: int) -> None:
-    """An unused slot gets a box that is inside out."""
     west = south = np.inf
     east = north = max_score = -np.inf
-    if group.is_bottom:
-        objects, (start, stop) = index.objects, block_of(group, slot)
-        for at in range(start, stop):
+    if group.span == BLOCK:
+        objects, (start, stop) = index.objects, members_in(group, slot)
+        for member in range(start, stop):
+            at = index.members[member]
+            prefetch(objects.x, index.members[min(member + 2 * BLOCK, len(index.members) - 1)])
             west, east = min(west, objects.x[at]), max(east, objects.x[at])
             south, north = min(south, objects.y[at]), max(north, objects.y[at])
             max_score = max(max_score, objects.scores[at])
-    elif slot < child_count(group):
-        below = index.groups[group.start + slot]
-        for at in range(FANOUT):
+    else:
+        below = index.groups[group.first_child + slot]
+        for at in range(box_count(below)):
             west, east = min(west, below.west[at]), max(east, below.east[at])
             south, north = min(south, below.south[at]), max(north, below.north[at])
             max_score = max(max_score, below.max_score[at])

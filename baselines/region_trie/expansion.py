@@ -44,8 +44,9 @@ def next_set(index: Layout, query: Search, found: Found, sets: Expansion, start:
         if position < length:
             size = _add(index, query, sets, size, node, depth, position + 1)
         first, last = children(index, node)
+        either = _lengths_wanted(query, sets, position) | _lengths_wanted(query, sets, position + 1)
         for child in range(first, last):
-            if may_improve(index, child, query, found):
+            if index.nodes[child].lengths & either and may_improve(index, child, query, found):
                 size = _add(index, query, sets, size, child, depth + 1, position)
                 if position < length and index.letters[child] != query.text[position]:
                     size = _add(index, query, sets, size, child, depth + 1, position + 1)
@@ -80,7 +81,7 @@ def _extend(index: Layout, query: Search, found: Found, sets: Expansion, start: 
 @kernel
 def _add(index: Layout, query: Search, sets: Expansion, size: int, node: int, depth: int, position: int) -> int:
     """A pair belongs only to the first set that reaches it."""
-    if sets.prunes and not _length_fits(index.nodes[node].lengths, len(query.text) - position, sets.limit - query.tau):
+    if not index.nodes[node].lengths & _lengths_wanted(query, sets, position):
         return size
     bit = 1 << (position - depth + MAX_EDITS)
     if sets.seen[node] & bit:
@@ -92,10 +93,11 @@ def _add(index: Layout, query: Search, sets: Expansion, size: int, node: int, de
 
 
 @kernel
-def _length_fits(lengths: int, letters_left: int, edits_left: int) -> bool:
-    """Position pruning: some word must end within `edits_left` of the rest of the query.
+def _lengths_wanted(query: Search, sets: Expansion, position: int) -> int:
+    """Position pruning: below a pair, some word must end within the edits left of the rest of the query.
 
     This implies length pruning, which asks the same of the whole word and the whole limit.
     """
+    letters_left, edits_left = max(len(query.text) - position, 0), sets.limit - query.tau
     shortest, longest = min(max(letters_left - edits_left, 0), TOP_LENGTH), min(letters_left + edits_left, TOP_LENGTH)
-    return lengths & ((2 << longest) - (1 << shortest)) != 0
+    return (2 << longest) - (1 << shortest) if sets.prunes else -1

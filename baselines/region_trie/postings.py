@@ -2,11 +2,12 @@
 
 from baselines.region_trie.layout import Layout, postings_of
 from tregion.arrays import Array
+from tregion.structures.bits import lowest_bit
 from tregion.structures.edit_rows import edits_to_word
 from tregion.structures.frontier import pop, push
-from tregion.structures.jit import kernel, lowest_bit
+from tregion.structures.jit import kernel
 from tregion.structures.objects import BLOCK, hopeful_bits
-from tregion.structures.search import Found, Search, distance_to_box, rank, upper_bound
+from tregion.structures.search import Found, Search, distance_to_box, gaps_to_box, may_reach, rank, upper_bound
 from tregion.structures.top_k import offer, would_enter
 
 
@@ -27,7 +28,8 @@ def _distance(index: Layout, node: int, query: Search) -> float:
 @kernel
 def may_improve(index: Layout, node: int, query: Search, found: Found) -> bool:
     """Could a place below the node enter, given the node's region and greatest weight?"""
-    return would_enter(found, upper_bound(query, index.nodes[node].max_weight, _distance(index, node, query)))
+    across, up = gaps_to_box(index.regions[index.nodes[node].region], query.x, query.y)
+    return may_reach(query, found.state.floor, index.nodes[node].max_weight, across, up)
 
 
 @kernel

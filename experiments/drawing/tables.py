@@ -24,6 +24,8 @@ class Sheet(NamedTuple):
 def sheet_of(results: Results, table: Table, chosen: set[str] | None) -> Sheet | None:
     """None if its builds were not measured."""
     experiment = results.experiment
+    if table.ratios:
+        return _ratios(results, table)
     if table.show == "data":
         header, kept = ["Places", "Size (MB)", "Mean name length"], [0, 1, 2]
         rows = [[d["places"], d["raw_bytes"] / 1e6, d["mean_length"]] for d in experiment.datasets]
@@ -42,6 +44,25 @@ def sheet_of(results: Results, table: Table, chosen: set[str] | None) -> Sheet |
     rows += [[f"{name} (paper)", *(_published(row[at]) for at in kept)] for name, row in table.published.items()]
     caption = f"{table.caption} {_ESTIMATED}" if is_estimated else table.caption
     return Sheet(table.title, caption, ["Data set", *header], rows)
+
+
+def _ratios(results: Results, table: Table) -> Sheet | None:
+    rows = []
+    for ratio in table.ratios:
+        values = []
+        for quantity in ratio.quantities:
+            point, column = results.experiment.ratio_point(ratio, quantity), quantity.column or ratio.column
+            row = results.measurement(point) if point.cell else results.build(point)
+            if row is None:
+                return None
+            values.append(row[column] / (1e9 if column.endswith("bytes") else 1) if row["status"] == "ok" else math.nan)
+        value = values[0] / values[1] if ratio.over else values[0]
+        bounds = [
+            f"{word} {bound:,g}" for word, bound in (("at least", ratio.at_least), ("at most", ratio.at_most)) if bound
+        ]
+        is_met = (ratio.at_least or 0) <= value <= (ratio.at_most or math.inf)
+        rows.append([ratio.what, *[*values, ""][:2], value, ", ".join(bounds), "yes" if is_met else "no"])
+    return Sheet(table.title, table.caption, ["What", "Of", "Over", "Measured", "Target", "Met"], rows)
 
 
 def _published(value: float | None) -> Any:

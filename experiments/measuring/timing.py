@@ -42,6 +42,7 @@ class CellTimer:
         if not self.cell.typing:
             row |= self._phases(clocked, row["mean_us"])
         latencies = self._single_calls(singles)
+        row["call_us"] = statistics.fmean(latencies) * _MICROSECONDS
         for percent in (50, 95, 99):
             row[f"p{percent}_us"] = float(np.percentile(latencies, percent)) * _MICROSECONDS
         return row | self._floors(warm_up)

@@ -76,6 +76,20 @@ def test_inspire_count_filter_loses_nothing(key, edits):
     assert list(index.range("".join(text), EVERYWHERE, tau=len(edits)).ids) == [0]
 
 
+def test_prefix_kd_reads_few_places_for_a_common_prefix(places):
+    index = tregion.build(places, "prefix-kd")
+    matches = len(index.range("a", EVERYWHERE))
+    assert scored(index, "a", (0.5, 0.5)) < matches / 10
+    assert examined(index, "a", (0.1, 0.1, 0.9, 0.9)) < matches / 2  # Boxes inside the query's are not read.
+
+
+@pytest.mark.parametrize("name", ["tregion", "mt", "pr-tree", "prefix-kd"])
+def test_a_search_with_typos_skips_other_scripts(name):
+    names = [chr(0x4E00 + number // 4) + chr(0x4E00 + number) for number in range(2000)]
+    index = tregion.build(tregion.Places([*names, "paris"], range(2001), range(2001)), name)
+    assert work(index, lambda index: index.top_k("parys", (0, 0), tau=2))["nodes"] < 10
+
+
 def test_neighbours_on_the_hilbert_curve_are_neighbours_in_space():
     x, y = (axis.ravel() for axis in np.meshgrid(np.arange(16), np.arange(16)))
     order = np.argsort(hilbert_positions(tregion.Places([""] * 256, x, y)))

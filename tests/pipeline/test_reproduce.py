@@ -19,6 +19,13 @@ figures:
     title: Top-k
     panels:
       - {query: top-k, show: fetch, sweep: {tau: [0, 1]}, algorithms: [tregion]}
+tables:
+  ratios:
+    title: Ratios
+    show: ratios
+    ratios:
+      - {what: Time, data: geonames, query: range, set: {length: 1}, of: rtree, over: tregion}
+      - {what: Size, data: geonames, of: tregion, column: index_bytes, at_most: 0.00001}
 """
 
 
@@ -58,6 +65,13 @@ def test_figures_are_drawn(home):
     for name in ("boxes", "fetching"):
         assert (home / f"results/tiny/figures/{name}.pdf").read_bytes().startswith(b"%PDF")
         assert (home / f"results/tiny/figures/{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_table_of_ratios(home):
+    times = table(home / "results/tiny").query("length == 1").set_index("algorithm").mean_us
+    ratios = table(home / "results/tiny/tables", "ratios")
+    assert ratios.Measured[0] == pytest.approx(times["rtree"] / times["tregion"], rel=1e-3)
+    assert list(ratios.Met) == ["yes", "no"]
 
 
 def test_a_longer_run_keeps_what_a_shorter_one_measured(home):

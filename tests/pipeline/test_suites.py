@@ -2,7 +2,7 @@ import pytest
 
 from experiments.errors import UserError
 from experiments.running.request import resolve
-from experiments.suite import load_suite, suite_file
+from experiments.suite import DataSet, load_suite, suite_file
 
 
 def figure(panel):
@@ -31,6 +31,12 @@ def test_a_bad_suite_is_refused_with_its_cause(tmp_path, text, message):
     (tmp_path / "mine.yaml").write_text(text)
     with pytest.raises(UserError, match=message):
         resolve(load_suite(tmp_path / "mine.yaml"), [], tmp_path)
+
+
+@pytest.mark.parametrize("name", ["paper", "speed", "tuning"])
+def test_a_bundled_suite_names_only_algorithms_and_options_that_exist(name):
+    file = suite_file(name)
+    assert resolve(load_suite(file), [], file.parent, [DataSet(data="example")]).outputs
 
 
 def test_the_quick_suite_draws_all_that_the_paper_suite_does():

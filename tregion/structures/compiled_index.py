@@ -15,7 +15,7 @@ from tregion.index import HOOKS, Index
 from tregion.places import Places
 from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, TopKQuery
 from tregion.strings import encode
-from tregion.structures.jit import entry_point
+from tregion.structures.jit import entry_point, machine_code
 from tregion.structures.phases import end_phase, start_clock
 from tregion.structures.search import COUNTERS, LAST_PHASE, STATE, Found, Search
 from tregion.structures.top_k import sort_best_first
@@ -31,6 +31,7 @@ class Workspace(NamedTuple):
     state: Array
     row: Array
     answers: Answers
+    compiled: dict[str, tuple[Any, Callable[..., int]]]  # Arrays, and the machine code for their types.
 
 
 class CompiledIndex(Index):
@@ -87,12 +88,16 @@ class CompiledIndex(Index):
 
     def _search_one(self, kind: Kind, query: Query, adapt: Callable[[Any], Any] | None = None) -> Array:
         """`adapt` may replace parts of the scratch for this call."""
-        loop, space = self._loop(kind), self._borrow()
-        space.row[0] = query_row(query)
-        scratch = adapt(space.scratch) if adapt else space.scratch
-        ids, ends = space.answers
-        letters, arrays = encode(query.text), self._arrays_for(query)
-        loop(arrays, scratch, letters, space.row, self._divisors, ids, ends, space.scores, space.state)
+        space, arrays = self._borrow(), self._arrays_for(query)
+        own_scratch, scores, state, row, (ids, ends), compiled = space
+        row[0] = query_row(query)
+        scratch = adapt(own_scratch) if adapt else own_scratch
+        arguments = (arrays, scratch, encode(query.text), row, self._divisors, ids, ends, scores, state)
+        known_arrays, code = compiled.get(kind, (space, None))
+        if known_arrays is not arrays or code is None:  # Numba would work out the types on every call: 10 µs.
+            code = machine_code(self._loop(kind), arguments)
+            compiled[kind] = arrays, code
+        code(*arguments)
         found = ids[: ends[0]].astype(np.int64)
         self._idle.append(space)
         return found
@@ -118,7 +123,7 @@ class CompiledIndex(Index):
             count, state = len(self.places), np.zeros(1, STATE)
             self._states.append(state)
             answers = Answers.allocate(count, queries=1, spare=0)
-            return Workspace(self.new_scratch(), np.empty(count), state, np.empty(1, QUERY_ROW), answers)
+            return Workspace(self.new_scratch(), np.empty(count), state, np.empty(1, QUERY_ROW), answers, {})
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_states": [], "_idle": []}

@@ -6,7 +6,8 @@ edits of the first `depth + shift` letters of the text. A row of 0 is dead: noth
 """
 
 from tregion.arrays import Array
-from tregion.structures.jit import kernel, lowest_bit
+from tregion.structures.bits import lowest_bit
+from tregion.structures.jit import kernel
 from tregion.structures.search import Search
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic, register_jitable
+from numba.extending import register_jitable
 
 from tregion.cache_folder import cache_folder
 from tregion.fingerprint import fingerprint
@@ -41,6 +41,11 @@ def entry_point(function: Function, *kernels: Callable[..., Any]) -> Function:
     return _cached(function, [function, *kernels], _NO_ALLOCATION)
 
 
+def machine_code(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    """An entry point's code for the types of these arguments. It does not check them again."""
+    return dispatcher.compile(tuple(map(numba.typeof, arguments)))
+
+
 def _cached(function: Function, sources: list[Callable[..., Any]], options: dict[str, bool]) -> Function:
     compile_lazily = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     dispatcher = compile_lazily(function)
@@ -55,15 +60,3 @@ def _cached(function: Function, sources: list[Callable[..., Any]], options: dict
         finally:
             numba.config.CACHE_DIR = theirs
     return cast(Function, dispatcher)
-
-
-def _lowest_bit(_context: Any, word: Any) -> Any:
-    """The position of the lowest set bit of a word that is not zero."""
-
-    def generate(context: Any, code: Any, _signature: Any, arguments: Any) -> Any:
-        return code.cttz(arguments[0], context.get_constant(numba.boolean, True))
-
-    return numba.int64(numba.int64), generate
-
-
-lowest_bit: Callable[[int], int] = intrinsic(_lowest_bit)

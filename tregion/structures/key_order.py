@@ -6,10 +6,12 @@ import numpy as np
 
 from tregion.arrays import Array, offsets_of
 from tregion.strings import Strings
+from tregion.structures.bits import prefetch
 from tregion.structures.jit import builder, kernel
 
 END = -1  # The letter after a key's last. It sorts first, and matches nothing.
 _LETTER_BITS, _WORD_LETTERS = 21, 3
+_AHEAD = 16  # Keys are read in random order, and their ragged loops keep the processor from reading ahead.
 
 
 class Keys(NamedTuple):
@@ -47,6 +49,7 @@ def arrange_keys(strings: Strings, order: Array) -> Keys:
 @builder
 def _copy(letters: Array, starts: Array, arranged: Keys) -> None:
     for key in range(len(starts)):
+        prefetch(letters, starts[min(key + _AHEAD, len(starts) - 1)])
         for depth in range(key_length(arranged, key)):
             arranged.letters[arranged.offsets[key] + depth] = letters[starts[key] + depth]
 
@@ -54,6 +57,8 @@ def _copy(letters: Array, starts: Array, arranged: Keys) -> None:
 @kernel
 def _load_words(keys: Keys, order: Array, words: Array, start: int, stop: int, depth: int) -> None:
     for at in range(start, stop):
+        prefetch(keys.offsets, order[min(at + 2 * _AHEAD, stop - 1)])
+        prefetch(keys.letters, keys.offsets[order[min(at + _AHEAD, stop - 1)]] + depth)
         word = 0
         for step in range(_WORD_LETTERS):
             word = word << _LETTER_BITS | (letter_at(keys, order[at], depth + step) - END)

@@ -10,8 +10,9 @@ import numpy as np
 
 from tregion.arrays import Array
 from tregion.places import Places
-from tregion.structures.jit import kernel, lowest_bit, unsigned
-from tregion.structures.search import Found, Search, in_box, rank, report
+from tregion.structures.bits import lowest_bit
+from tregion.structures.jit import kernel, unsigned
+from tregion.structures.search import Found, Search, in_box, may_reach, rank, report
 from tregion.structures.top_k import offer
 
 BLOCK = 32
@@ -70,14 +71,9 @@ def inside_bits(objects: Objects, first: int, count: int, query: Search) -> int:
 
 @kernel
 def hopeful_bits(objects: Objects, first: int, count: int, query: Search, floor: float) -> int:
-    """A bit for each place that may reach `floor`: Eq. 1 with no root or division, erring towards yes."""
-    per_score, per_distance = query.alpha / query.max_score, (1 - query.alpha) / query.diameter
-    head_start = 1 - query.alpha - floor + 1e-9 * (1 + abs(floor))
+    """A bit for each place that may reach `floor`."""
     hopeful = 0
     for step in range(count):
         at = unsigned(first) + unsigned(step)
-        across, up = objects.x[at] - query.x, objects.y[at] - query.y
-        slack = head_start + per_score * objects.scores[at]
-        too_far = (across * across + up * up) * per_distance * per_distance > slack * abs(slack)
-        hopeful |= (not too_far) << step
+        hopeful |= may_reach(query, floor, objects.scores[at], objects.x[at] - query.x, objects.y[at] - query.y) << step
     return hopeful

@@ -62,8 +62,14 @@ def meets_box(query: Search, box: Record) -> bool:
 
 
 @kernel
+def gaps_to_box(box: Record, x: float, y: float) -> tuple[float, float]:
+    return max(box.west - x, x - box.east, 0.0), max(box.south - y, y - box.north, 0.0)
+
+
+@kernel
 def distance_to_box(box: Record, x: float, y: float) -> float:
-    return length(max(box.west - x, x - box.east, 0.0), max(box.south - y, y - box.north, 0.0))
+    across, up = gaps_to_box(box, x, y)
+    return length(across, up)
 
 
 @kernel
@@ -77,6 +83,14 @@ def upper_bound(query: Search, max_score: float, distance: float) -> float:
     """Eq. 3: the best that places can do with at most `max_score`, at least `distance` away."""
     # A stored maximum was rounded up, perhaps to infinity.
     return blend(query.alpha, min(max_score, query.max_score), query.max_score, distance, query.diameter)
+
+
+@kernel
+def may_reach(query: Search, floor: float, score: float, across: float, up: float) -> bool:
+    """Could Eq. 1 give `floor` or more? It errs towards yes, and in a loop it needs no root or division."""
+    per_score, per_distance = query.alpha / query.max_score, (1 - query.alpha) / query.diameter
+    slack = 1 - query.alpha - floor + 1e-9 * (1 + abs(floor)) + per_score * score
+    return not (across * across + up * up) * per_distance * per_distance > slack * abs(slack)
 
 
 @kernel

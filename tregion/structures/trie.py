@@ -5,6 +5,7 @@ Node 0 is the root. Nodes are in breadth-first order, so siblings are adjacent, 
     letters[n]                  the first letter on the edge into n
     nodes[n].tail_start         the rest of that edge is `tails` from here to the next node's start
     nodes[n].first_child        the children run from here to the next node's first child
+    letter_sets[n]              the letters on that edge and below it
 
 Every key ends at a leaf. One that is a prefix of another gets a leaf whose letter is END.
 """
@@ -16,6 +17,7 @@ import numpy as np
 from tregion.arrays import Array
 from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import END, Keys, key_length, letter_at
+from tregion.structures.letter_sets import letter_set
 
 ROOT = 0
 NO_NODE = -1
@@ -27,6 +29,7 @@ class Trie(NamedTuple):
     nodes: Array
     letters: Array
     tails: Array
+    letter_sets: Array
 
 
 @kernel
@@ -60,11 +63,23 @@ def find_child(trie: Trie, node: int, letter: int) -> int:
 def build_trie(keys: Keys) -> tuple[Trie, Array]:
     """The trie of sorted keys, and for each node the run of keys below it."""
     most = 2 * len(keys.offsets)
-    draft = Trie(np.empty(most + 1, _NODE), np.empty(most, np.int32), np.empty(len(keys.letters), np.int32))
-    runs = np.empty(most, RUN)
+    tails, letter_sets = np.empty(len(keys.letters), np.int32), np.empty(0, np.int64)
+    draft, runs = Trie(np.empty(most + 1, _NODE), np.empty(most, np.int32), tails, letter_sets), np.empty(most, RUN)
     count = _fill(keys, shared_lengths(keys), draft, runs, np.empty(most, np.int32))
-    tails = draft.tails[: draft.nodes["tail_start"][count]]
-    return Trie(draft.nodes[: count + 1].copy(), draft.letters[:count].copy(), tails.copy()), runs[:count].copy()
+    tails = tails[: draft.nodes["tail_start"][count]].copy()
+    trie = Trie(draft.nodes[: count + 1].copy(), draft.letters[:count].copy(), tails, np.empty(count, np.int64))
+    _fill_letter_sets(trie)
+    return trie, runs[:count].copy()
+
+
+@builder
+def _fill_letter_sets(trie: Trie) -> None:
+    for node in range(len(trie.letters) - 1, -1, -1):
+        (start, stop), (first, last) = tail(trie, node), children(trie, node)
+        below = letter_set(trie.letters, node, node + (trie.letters[node] != END)) | letter_set(trie.tails, start, stop)
+        for child in range(first, last):
+            below |= trie.letter_sets[child]
+        trie.letter_sets[node] = below
 
 
 @builder

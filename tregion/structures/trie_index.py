@@ -12,7 +12,7 @@ from tregion.queries import Kind, Query
 from tregion.strings import encode
 from tregion.structures.active_nodes import PATH, Walk, admit_all, find_active
 from tregion.structures.compiled_index import CompiledIndex
-from tregion.structures.jit import entry_point
+from tregion.structures.jit import entry_point, machine_code
 from tregion.structures.search import Found, Search
 from tregion.structures.trie import Trie
 
@@ -29,7 +29,10 @@ class TrieIndex(CompiledIndex):
     def _active_nodes(self, text: str, tau: int, origin: Array) -> Array:
         space = self._borrow()
         walk = Walk(origin, space.scratch.walk.waiting, space.scratch.walk.active)
-        count = _advance(self.arrays.trie, encode(text), tau, walk, space.answers.ids, space.scores, space.state)
+        arguments = (self.arrays.trie, encode(text), tau, walk, space.answers.ids, space.scores, space.state)
+        if "typing" not in space.compiled:
+            space.compiled["typing"] = None, machine_code(_advance, arguments)
+        count = space.compiled["typing"][1](*arguments)
         active = walk.active[:count].copy()
         self._idle.append(space)
         return active

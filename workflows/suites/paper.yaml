@@ -1,6 +1,6 @@
 # Every figure and table, at the papers' scale.
 data: [geonames, "synthetic:2193355", "synthetic:12705409"]
-timing: {seconds: 2, check_seconds: 0.5}
+timing: {seconds: 1.5, check_seconds: 0.3}
 max_places: {pyqtree: 1500000, rtree: 2500000}  # Above these, one top-k query takes many seconds.
 
 figures:
@@ -89,10 +89,17 @@ figures:
       - query: range
         sweep: &doubling {length: [1, 2, 4, 8]}
         algorithms: &everyone
-          [tregion, mt, pr-tree, inspire, feh, tst, sorted-array, rtree, pyqtree, sqlite, brute-force]
+          [tregion, mt, pr-tree, inspire, prefix-kd, feh, tst, sorted-array, rtree, pyqtree, sqlite, brute-force]
       - {query: top-k, sweep: *doubling, algorithms: *everyone}
       - {query: range, show: trade-off, sweep: *doubling, algorithms: *everyone}
       - {query: top-k, show: trade-off, sweep: *doubling, algorithms: *everyone}
+
+  prefix-kd:
+    title: Past the paper's method
+    caption: This project's prefix-kd beside Tregion. It takes no part in the paper's figures or verdicts.
+    panels:
+      - {query: range, sweep: *lengths, algorithms: [tregion, prefix-kd]}
+      - {query: top-k, sweep: *lengths, algorithms: [tregion, prefix-kd]}
 
   keystrokes:
     title: Typing

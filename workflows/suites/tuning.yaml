@@ -1,5 +1,5 @@
-# The sweeps behind the rivals' default options. Each default has the least geometric mean of
-# query time over the six workloads here.
+# The sweeps behind the rivals' default options. An option is judged by the geometric mean of
+# its query times over the six workloads here.
 data: [geonames]
 timing: {seconds: 0.8, check_seconds: 0.1}
 
@@ -8,7 +8,7 @@ figures:
     title: PR-Tree's leaf capacity
     panels:
       - query: range
-        sweep: &pr-capacities {capacity: [16, 32, 64, 128, 256, 512, 1024]}
+        sweep: &pr-capacities {capacity: [8, 16, 32, 64, 128, 512]}
         algorithms: &pr
           - {algorithm: pr-tree, label: Length 2, set: {length: 2}}
           - {algorithm: pr-tree, label: Length 6, set: {length: 6}}
@@ -19,7 +19,7 @@ figures:
     title: INSPIRE's leaf capacity, and the size below which a leaf is scanned
     panels:
       - query: range
-        sweep: &inspire-capacities {capacity: [256, 1024, 4096, 16384, 65536, 262144]}
+        sweep: &inspire-capacities {capacity: [256, 1024, 4096, 16384, 65536]}
         algorithms: &inspire
           - {algorithm: inspire, label: Length 2, set: {length: 2}}
           - {algorithm: inspire, label: Length 6, set: {length: 6}}
@@ -32,11 +32,11 @@ figures:
     title: FEH's leaf capacity and fanout
     panels:
       - query: range
-        sweep: &feh-capacities {capacity: [8, 16, 32, 64, 128, 256]}
+        sweep: &feh-capacities {capacity: [8, 16, 32, 64, 128]}
         algorithms: &feh
           - {algorithm: feh, label: Length 2, set: {length: 2}}
           - {algorithm: feh, label: Length 6, set: {length: 6}}
           - {algorithm: feh, label: "Length 6, τ = 2", set: {length: 6, tau: 2}}
       - {query: top-k, sweep: *feh-capacities, algorithms: *feh}
-      - {query: range, sweep: &fanouts {fanout: [2, 4, 8, 16, 32]}, algorithms: *feh}
+      - {query: range, sweep: &fanouts {fanout: [4, 8, 16, 32]}, algorithms: *feh}
       - {query: top-k, sweep: *fanouts, algorithms: *feh}

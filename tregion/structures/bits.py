@@ -1,0 +1,43 @@
+"""Single processor instructions, for kernels."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from tregion.arrays import Array
+
+
+def _instruction(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
+    def typed(_context: Any, word: Any) -> Any:
+        return numba.int64(numba.int64), lambda _context, code, _signature, arguments: emit(code, arguments[0])
+
+    return intrinsic(typed)
+
+
+_NEVER_ZERO = cgutils.true_bit
+
+lowest_bit = _instruction(lambda code, word: code.cttz(word, _NEVER_ZERO))
+highest_bit = _instruction(lambda code, word: code.sub(word.type(63), code.ctlz(word, _NEVER_ZERO)))
+bit_count = _instruction(lambda code, word: code.ctpop(word))
+
+
+def _prefetch(_context: Any, array: Any, position: Any) -> Any:
+    """Start reading `array[position]` into the cache. Any position is safe."""
+
+    def generate(context: Any, code: Any, _signature: Any, arguments: Any) -> None:
+        value, word = context.make_array(array)(context, code, arguments[0]), ir.IntType(32)
+        offset = code.mul(arguments[1], code.extract_value(value.strides, 0))
+        address = code.inttoptr(code.add(code.ptrtoint(value.data, offset.type), offset), cgutils.voidptr_t)
+        signature = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        for_reading, keep_close, is_data = word(0), word(3), word(1)
+        instruction = cgutils.get_or_insert_function(code.module, signature, "llvm.prefetch.p0")
+        code.call(instruction, [address, for_reading, keep_close, is_data])
+
+    return numba.void(array, numba.int64), generate
+
+
+prefetch: Callable[[Array, int], None] = intrinsic(_prefetch)

@@ -1,0 +1,44 @@
+"""A hashed set of the letters below each node, which lets a search with typos give up on a subtree early.
+
+Each letter of the text that occurs nowhere below will cost an edit. In world-wide data this rules out
+whole scripts at the first level. It is in none of the papers, so Tregion, MT, PR-Tree and
+prefix-kd all get it.
+"""
+
+from tregion.arrays import Array
+from tregion.structures.bits import bit_count, highest_bit
+from tregion.structures.jit import kernel
+from tregion.structures.search import Search
+
+_LOOKAHEAD = 10
+
+
+@kernel
+def letter_bit(letter: int) -> int:
+    """ASCII has the low half to itself."""
+    return 1 << ((letter & 31) | (32 if letter > 127 else 0))
+
+
+@kernel
+def letter_set(letters: Array, start: int, stop: int) -> int:
+    found = 0
+    for at in range(start, stop):
+        found |= letter_bit(letters[at])
+    return found
+
+
+@kernel
+def still_needed(query: Search, row: int, depth: int) -> tuple[int, int]:
+    """For a live edit row: letters of the text that are still to come, and how many of them may be missed."""
+    spare, tau = query.tau, query.tau
+    while row & ((1 << (tau - spare + 1) * (tau - spare + 1)) - 1) == 0:
+        spare -= 1
+    # Skipping a letter of the text uses an edit, so no alignment is better off than this one.
+    position = depth - tau + highest_bit(row >> tau * tau) - spare
+    return letter_set(query.text, position, min(position + _LOOKAHEAD, len(query.text))), spare
+
+
+@kernel
+def may_supply(below: int, needed: tuple[int, int]) -> bool:
+    letters, spare = needed
+    return bit_count(letters & ~below) <= spare

@@ -1,0 +1,67 @@
+# The project's speed targets, each a ratio measured in one run. docs/performance.md has the results.
+data: [geonames, "synthetic:12705409"]
+timing: {seconds: 1.5, check_seconds: 0.2}
+limits: {memory_gb: 20}
+
+tables:
+  queries:
+    title: Query time on geonames
+    caption: Of and Over are µs a query. A single call is Tregion's whole public call, over the yardstick's bare search.
+    show: ratios
+    ratios:
+      - &sqlite {what: "SQLite / Tregion, range, length 1", data: geonames, of: sqlite, over: tregion,
+                 query: range, set: {length: 1}, at_least: 150}
+      - {<<: *sqlite, what: "SQLite / Tregion, range, length 2", query: range, set: {length: 2}, at_least: 150}
+      - {<<: *sqlite, what: "SQLite / Tregion, range, length 4", query: range, set: {length: 4}, at_least: 30}
+      - {<<: *sqlite, what: "SQLite / Tregion, range, length 8", query: range, set: {length: 8}, at_least: 15}
+      - {<<: *sqlite, what: "SQLite / Tregion, top-k, length 1", query: top-k, set: {length: 1}, at_least: 150}
+      - {<<: *sqlite, what: "SQLite / Tregion, top-k, length 2", query: top-k, set: {length: 2}, at_least: 150}
+      - {<<: *sqlite, what: "SQLite / Tregion, top-k, length 4", query: top-k, set: {length: 4}, at_least: 30}
+      - {<<: *sqlite, what: "SQLite / Tregion, top-k, length 8", query: top-k, set: {length: 8}, at_least: 15}
+      - &call {what: "NumPy with bisect / a single call, length 1", data: geonames, of: numpy_bisect.py,
+               over: {algorithm: tregion, column: call_us}, set: {length: 1}, at_least: 10}
+      - {<<: *call, what: "NumPy with bisect / a single call, length 2", set: {length: 2}, at_least: 1}
+      - {<<: *call, what: "NumPy with bisect / a single call, length 4", set: {length: 4}, at_least: 1}
+      - {<<: *call, what: "NumPy with bisect / a single call, length 8", set: {length: 8}, at_least: 1}
+      - &typos {what: "Brute force / Tregion, top-k, length 8, τ = 1", data: geonames, of: brute-force, over: tregion,
+                set: {length: 8, tau: 1}, at_least: 1000}
+      - {<<: *typos, what: "Brute force / Tregion, top-k, length 8, τ = 3", set: {length: 8, tau: 3}, at_least: 50}
+
+  scale:
+    title: 12.7M synthetic places
+    caption: Of and Over are µs a query, GB or seconds.
+    show: ratios
+    ratios:
+      - {what: "Tregion's index (GB)", data: &big "synthetic:12705409", of: tregion, column: index_bytes, at_most: 1.3}
+      - {what: "Tregion's peak (GB)", data: *big, of: tregion, column: peak_bytes, at_most: 8}
+      - {what: "MT's peak (GB)", data: *big, of: mt, column: peak_bytes, at_most: 20}
+      - {what: "MT answers top-k (µs)", data: *big, of: mt}
+      - {what: "PR-Tree's peak (GB)", data: *big, of: pr-tree, column: peak_bytes, at_most: 20}
+      - {what: "PR-Tree answers top-k (µs)", data: *big, of: pr-tree}
+      - {what: "INSPIRE's peak (GB)", data: *big, of: inspire, column: peak_bytes, at_most: 20}
+      - {what: "INSPIRE answers top-k (µs)", data: *big, of: inspire}
+      - &kd {what: "Tregion / prefix-kd, top-k, length 1", data: *big, of: tregion, over: prefix-kd,
+             set: {length: 1}, at_least: 5}
+      - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 2", set: {length: 2}, at_least: 3}
+      - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 4", set: {length: 4}, at_least: 1}
+      - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 8", set: {length: 8}, at_least: 1}
+      - {what: "prefix-kd / Tregion, size", data: *big, of: prefix-kd, over: tregion, column: index_bytes, at_most: 2}
+      - {what: "prefix-kd / Tregion, build", data: *big, of: prefix-kd, over: tregion, column: build_s, at_most: 3}
+
+  building:
+    title: Build time
+    caption: Of and Over are seconds. Growth is from 1.27M to 12.7M synthetic places.
+    show: ratios
+    ratios:
+      - {what: "Tregion / SQLite on geonames", data: geonames, of: tregion, over: sqlite, column: build_s, at_most: 1}
+      - &growth {what: Growth of tregion, data: *big, of: tregion, over: {algorithm: tregion, size: 0.1},
+                 column: build_s, at_most: 15}
+      - {<<: *growth, what: Growth of mt, of: mt, over: {algorithm: mt, size: 0.1}}
+      - {<<: *growth, what: Growth of pr-tree, of: pr-tree, over: {algorithm: pr-tree, size: 0.1}}
+      - {<<: *growth, what: Growth of inspire, of: inspire, over: {algorithm: inspire, size: 0.1}}
+      - {<<: *growth, what: Growth of feh, of: feh, over: {algorithm: feh, size: 0.1}}
+      - {<<: *growth, what: Growth of tst, of: tst, over: {algorithm: tst, size: 0.1}}
+      - {<<: *growth, what: Growth of sorted-array, of: sorted-array, over: {algorithm: sorted-array, size: 0.1}}
+      - {<<: *growth, what: Growth of prefix-kd, of: prefix-kd, over: {algorithm: prefix-kd, size: 0.1}}
+      - {<<: *growth, what: Growth of region-trie, of: region-trie, over: {algorithm: region-trie, size: 0.1}}
+      - {<<: *growth, what: Growth of keyword-trie, of: keyword-trie, over: {algorithm: keyword-trie, size: 0.1}}
