@@ -148,8 +148,8 @@ class FEH(CompiledIndex):
         self,
         places: Places,
         *,
-        capacity: Annotated[int, range(1, 2**31)] = 32,
-        fanout: Annotated[int, range(2, 2**16)] = 8,
+        capacity: Annotated[int, range(1, 2**31)] = 16,
+        fanout: Annotated[int, range(2, 2**16)] = 16,
     ) -> None:
         super().__init__(places)
         data = arrange_keyed(places, np.argsort(hilbert_positions(places)))

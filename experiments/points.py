@@ -7,6 +7,7 @@ from experiments.algorithm_spec import options_text
 from experiments.errors import UserError
 from experiments.measuring.cells import Cell
 from experiments.suite import APPLICABLE, SIZE, Panel, Parameters, Quantity, Ratio, Series, Suite
+from tregion.queries import Kind
 
 Dataset = dict[str, Any]  # Its entry in `run.json`.
 
@@ -33,6 +34,12 @@ class Point(NamedTuple):
     @property
     def index_key(self) -> tuple[str, int, str, str]:
         return self.dataset, self.objects, self.algorithm, options_text(self.options)
+
+
+def cell_of(query: Kind, parameters: Parameters) -> Cell:
+    used: dict[str, Any] = {name: getattr(parameters, name) for name in APPLICABLE[query]}
+    used |= {"query": query, "tau": used.get("max_edits", used.get("tau"))}
+    return Cell._make(used.get(field) for field in Cell._fields)
 
 
 class Experiment(NamedTuple):
@@ -82,11 +89,9 @@ class Experiment(NamedTuple):
         is_option = not is_parameter and axis != SIZE and axis in self.algorithms[series.algorithm].defaults
         point = self.build_point(dataset, series, **({axis: value} if is_option else {}))
         settings = self.suite.defaults.given() | panel.set.given() | series.set.given()
-        parameters = Parameters.model_validate(settings | ({axis: value} if is_parameter else {})).model_dump()
-        used: dict[str, Any] = {name: parameters[name] for name in APPLICABLE[panel.query]}
-        used |= {"query": panel.query, "tau": used.get("max_edits", used.get("tau"))}
+        parameters = Parameters.model_validate(settings | ({axis: value} if is_parameter else {}))
         objects = max(round(point.objects * value), 1) if axis == SIZE else point.objects
-        return point._replace(objects=objects, cell=Cell._make(used.get(field) for field in Cell._fields))
+        return point._replace(objects=objects, cell=cell_of(panel.query, parameters))
 
     def ratio_point(self, ratio: Ratio, quantity: Quantity) -> Point:
         dataset = next((dataset for dataset in self.datasets if dataset["name"] == ratio.data), None)

@@ -126,7 +126,7 @@ class Inspire(CompiledIndex):
         self,
         places: Places,
         *,
-        capacity: Annotated[int, range(1, 2**31)] = 4096,
+        capacity: Annotated[int, range(1, 2**31)] = 16384,
         scan_below: Annotated[int, range(2**31)] = 8,
     ) -> None:
         super().__init__(places)

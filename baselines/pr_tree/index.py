@@ -112,7 +112,7 @@ class PRTree(CompiledIndex):
     label = "PR-Tree"
     kernels = {"range": search_range, "top-k": search_top_k}
 
-    def __init__(self, places: Places, *, capacity: Annotated[int, range(1, 2**31)] = 32) -> None:
+    def __init__(self, places: Places, *, capacity: Annotated[int, range(1, 2**31)] = 16) -> None:
         super().__init__(places)
         self.arrays = build_layout(places, capacity)
 

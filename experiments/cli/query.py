@@ -1,5 +1,7 @@
 """`tregion query`: one search, from the command line."""
 
+import atexit
+import gc
 import json
 from typing import Annotated, Any
 
@@ -44,6 +46,9 @@ def query(
     encoding: Encoding = None,
 ) -> None:
     """Search a data set once."""
+    # Most of a small query is importing Numba and Arrow, and a third of that goes to the garbage collector.
+    gc.disable()
+    atexit.register(gc.freeze)
     from experiments.data.prepare import open_places
 
     if (box is None) == (at is None):

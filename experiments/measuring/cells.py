@@ -45,5 +45,8 @@ class WorkFolder(NamedTuple):
     def verdicts(self, job: str) -> Path:
         return self.root / "verdicts" / f"{job}.json"
 
+    def map(self, job: str) -> Path:
+        return self.root / "maps" / f"{job}.json"
+
 
 HERE = WorkFolder(Path())  # Jobs run inside the work folder.

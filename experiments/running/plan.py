@@ -52,6 +52,7 @@ class Planner:
         self.judge = identity(code_of_modules("experiments.steps.check"), code_of_class(registry.find("brute-force")))
         self.jobs: dict[str, Job] = {}
         self.samples: dict[tuple[str, int], dict[str, _PlannedIndex]] = {}
+        self.maps: dict[str, str] = {}  # The job for each data set.
         self.unsupported: dict[str, dict[str, Any]] = {}
 
     def plan(self) -> dict[str, Job]:
@@ -66,7 +67,13 @@ class Planner:
             for index in indexes.values():
                 facts = {"index": index.name, "cells": index.cells, "log": index.log, "check": check}
                 tabulated.append(facts | {"columns": _columns(index.point)})
-        content = {"run": self.request.record(), "indexes": tabulated, "unsupported": list(self.unsupported.values())}
+        last_jobs += self.maps.values()
+        content = {
+            "run": self.request.record(),
+            "maps": self.maps,
+            "indexes": tabulated,
+            "unsupported": list(self.unsupported.values()),
+        }
         tables = [self.work.root.parent / name for name in ("run.json", "measurements.csv", "builds.csv")]
         tabulate = self._add("tabulate", "tables", last_jobs, content, tables)
         self._add("draw", "figures", [tabulate], {"tables": tabulate}, [self.work.root / "drawn.json"])
@@ -118,6 +125,10 @@ class Planner:
 
         drawing = {"prepared": str(self.request.prepared[dataset].folder), "count": objects, "seed": self.suite.seed}
         sample = add("sample", [], drawing, [work.sample(name)])
+        is_whole = objects == self.experiment.objects(self.request.prepared[dataset].facts)
+        if is_whole and any(index.point.algorithm == "tregion" for index in indexes):
+            self.maps[dataset] = job = add("map", [sample], {"seed": self.suite.seed}, [])
+            self.jobs[job].products.append(work.map(job))
         asking = {"cells": cells, "seed": self.suite.seed, "queries": self._query_counts(), "passes": timing.passes}
         workload = add("workload", [sample], asking, [work.workload(cell) for cell in cells])
         judge = identity(self.judge, timing.check_seconds)

@@ -53,6 +53,7 @@ def conclude(results: Results | None, folder: Path) -> int:
         terminal.note(f"{row['status'].upper()}: {where}: {row['note']}\n  log: {folder / row['log']}")
     if any(row["status"] != "wrong" for row in failures):
         terminal.note("Failed cells are tried again when their code or limits change, or with --retry-failed.")
+    terminal.note(f"Open {folder / 'report.html'} for the report.")
     terminal.note(f"Results are in {folder}")
     return 1 if failures else 0
 

@@ -19,6 +19,7 @@ _DONE = {
     "sample": "sampled",
     "workload": "drew queries for",
     "reference": "answered by brute force on",
+    "map": "mapped",
     "compile": "compiled",
     "time": "timed",
     "check": "checked answers on",

@@ -34,6 +34,7 @@ def tabulate(job: dict[str, Any], folder: Path) -> Results:
             measurements.append(columns | Cell(*parameters)._asdict() | row | {"log": log})
         _add_to_log(folder / index["log"], wrong)
     run = job["run"] | {"written": datetime.now(UTC).isoformat(timespec="seconds")}
+    run["maps"] = {name: read_json(HERE.map(one)) for name, one in job["maps"].items() if HERE.map(one).exists()}
     return Results(run, pd.DataFrame(measurements + job["unsupported"]), pd.DataFrame(builds))
 
 

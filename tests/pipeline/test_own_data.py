@@ -46,6 +46,9 @@ def test_a_name_stays_text_everywhere(folder):
     for file in ("measurements.csv", "builds.csv", "tables/sets.csv"):
         assert list(csv.reader((folder / "out" / file).read_text().splitlines()))[1][0] == f"'{NAME}"
     assert set(Results.load(folder / "out").measurements.dataset) == {NAME}
+    page = (folder / "out/report.html").read_text()
+    assert "[red]&lt;b&gt;&amp;" in page
+    assert "[red]<b>" not in page
     sheet = Sheet("T", "", ["a"], [["$5 & <b>|_%\\"]])
     assert r"\$5 \& \textless{}b\textgreater{}\textbar{}\_\%\textbackslash{}" in latex(sheet)
     assert r"| \$5 \& \<b\>\|\_%\\ |" in markdown(sheet)

@@ -1,6 +1,7 @@
 """The whole pipeline, on a tiny suite."""
 
 import json
+import re
 
 import pytest
 
@@ -65,6 +66,16 @@ def test_figures_are_drawn(home):
     for name in ("boxes", "fetching"):
         assert (home / f"results/tiny/figures/{name}.pdf").read_bytes().startswith(b"%PDF")
         assert (home / f"results/tiny/figures/{name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_report_stands_alone_and_the_claims_are_listed(home):
+    page = (home / "results/tiny/report.html").read_text()
+    assert page.count('src="data:image/png') == page.count("src=") == 3  # Two figures and the map.
+    assert "http" not in re.sub(r'src="[^"]*"', "", page)
+    assert "GeoNames" in page
+    claims = table(home / "results/tiny", "claims")
+    assert list(claims.columns[:5]) == ["claim", "dataset", "paper", "measured", "verdict"]
+    assert set(claims.verdict) == {"untested"}
 
 
 def test_a_table_of_ratios(home):

@@ -50,3 +50,17 @@ rule compile:
         log=log_of("compile"),
     shell:
         STEP
+
+
+rule map:
+    """What the report's map shows of a data set."""
+    input:
+        needs("map"),
+    output:
+        touch("done/map-{job}"),
+    params:
+        log=log_of("map"),
+    resources:
+        mem_mb=memory_of("map"),
+    shell:
+        STEP

@@ -1,0 +1,88 @@
+"""The verdicts as `claims.csv` and `verdicts.md`, and everything as one `report.html` that opens offline."""
+
+import base64
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from experiments.claims import Judged, judge
+from experiments.claims.grading import METHOD, Verdict
+from experiments.drawing import labels
+from experiments.drawing.table_formats import markdown, numeric_columns, shown
+from experiments.drawing.tables import Sheet
+from experiments.files import write_text
+from experiments.results import Results, write_csv
+
+_VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+
+
+class Picture(NamedTuple):
+    name: str  # Empty for the map, which is only in the report.
+    title: str
+    caption: str
+    png: bytes
+    inches: float
+
+
+class Contents(NamedTuple):
+    pictures: list[Picture]
+    sheets: dict[str, Sheet]
+    rankings: list[Sheet]
+    skipped: dict[str, str]
+
+
+def write_report(results: Results, contents: Contents, folder: Path) -> list[Path]:
+    judged, experiment = judge(results), results.experiment
+    titles = [labels.dataset_title(dataset, experiment.objects(dataset)) for dataset in experiment.datasets]
+    tallies = [Counter(one.findings[column][1].verdict for one in judged) for column in range(len(titles))]
+    summary = Sheet(
+        "Verdicts",
+        METHOD,
+        ["Data set", *_VERDICTS],
+        [[title, *(tally[verdict] for verdict in _VERDICTS)] for title, tally in zip(titles, tallies, strict=True)],
+    )
+    files = [folder / name for name in ("claims.csv", "verdicts.md", "report.html")]
+    write_csv(files[0], _claims_table(judged))
+    write_text(files[1], f"# Verdicts\n\n{markdown(summary)}\n{markdown(_claims_sheet(judged, titles))}")
+
+    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
+    templates.filters |= {"shown": shown, "base64": lambda data: base64.b64encode(data).decode()}
+    timed = results.measurements[results.measurements["status"] == "ok"]
+    page = templates.get_template("report.html.jinja").render(
+        run=results.run,
+        suite=experiment.suite,
+        titles=titles,
+        summary=summary,
+        judged=judged,
+        contents=contents,
+        numeric_columns=numeric_columns,
+        failures=results.failures(),
+        statuses=Counter(results.measurements["status"]),
+        counts={column: int(timed[column].sum()) for column in ("queries", "compared", "checked")},
+        floors={column: float(timed[column].median()) for column in ("floor_us", "call_floor_us")},
+        machines=sorted(set(timed["machine"])) or [results.run["machine"]["kind"]],
+    )
+    write_text(files[2], page)
+    return files
+
+
+def _claims_table(judged: list[Judged]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"claim": claim.name, "dataset": dataset["name"], "paper": claim.paper}
+        | {"measured": finding.measured, "verdict": finding.verdict, "source": claim.source}
+        | {"statement": claim.statement, "rule": claim.rule_text, "counters": finding.counters}
+        for claim, findings in judged
+        for dataset, finding in findings
+    )
+
+
+def _claims_sheet(judged: list[Judged], titles: list[str]) -> Sheet:
+    rows = [
+        [claim.source, claim.statement, claim.paper, *(f"{found.verdict}: {found.measured}" for _, found in findings)]
+        for claim, findings in judged
+    ]
+    caption = "claims.csv has each rule, and the work counters behind each verdict."
+    return Sheet("Claims", caption, ["Section", "Claim", "Paper", *titles], rows)
