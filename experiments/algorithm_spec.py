@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 from experiments.errors import UserError, blamed_on_user
 from experiments.files import identity
 from tregion import Index, registry
+from tregion.fingerprint import OWN_PACKAGES
 from tregion.options import check_options
 
 _FILE = re.compile(r"(?P<file>.*?\.py)(?::(?P<class>\w+)(?=:|$))?(?::(?P<options>.*))?", re.DOTALL)
+_entered: list[str] = []  # The plug-in folder that is on the import path, if any.
 
 
 class AlgorithmSpec(NamedTuple):
@@ -78,14 +80,27 @@ def _class_in(file: Path, class_name: str) -> type[Index]:
     return classes[0]
 
 
+def _enter(folder: Path) -> None:
+    """Let a plug-in import its neighbours, and forget those of the plug-in before it."""
+    while _entered and _entered != [str(folder)]:
+        left = _entered.pop()
+        sys.path.remove(left)
+        for name in list(sys.modules):
+            top, file = name.partition(".")[0], getattr(sys.modules[name], "__file__", None) or ""
+            if top not in OWN_PACKAGES and file.startswith(str(Path(left, top))):
+                del sys.modules[name]
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))  # Last, so that it hides nothing.
+        _entered.append(str(folder))
+
+
 def _import_file(file: Path) -> Any:
     name = f"tregion_plugin_{identity(str(file))}"
     if name in sys.modules:
         return sys.modules[name]
     if not file.is_file():
         raise UserError(f"there is no file {file}")
-    if str(file.parent) not in sys.path:
-        sys.path.append(str(file.parent))  # Last, so that it can import its neighbours but hide nothing.
+    _enter(file.parent)
     spec = importlib.util.spec_from_file_location(name, file)
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)

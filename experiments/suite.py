@@ -185,7 +185,7 @@ class Suite(_Model):
         if shared := sorted(self.figures.keys() & self.tables.keys()):
             raise ValueError(f"{shared[0]} names both a figure and a table")
         if self.timing.seconds >= self.limits.cell_seconds:
-            raise ValueError("timing.seconds must be below limits.cell_seconds")
+            raise ValueError("a cell's time budget (seconds) must be below its time limit (cell_seconds)")
         return self
 
     def to_json(self) -> dict[str, Any]:

@@ -9,11 +9,12 @@ import importlib.machinery
 import importlib.util
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-_OWN_PACKAGES = {"tregion", "baselines", "experiments"}
+OWN_PACKAGES = {"tregion", "baselines", "experiments"}
 
 
 class Fingerprint(NamedTuple):
@@ -24,7 +25,7 @@ class Fingerprint(NamedTuple):
 @cache
 def fingerprint(source: Path) -> Fingerprint:
     root = _import_root(source)
-    followed = _OWN_PACKAGES | {source.relative_to(root).parts[0]}
+    followed = OWN_PACKAGES | {source.relative_to(root).parts[0]}
     seen, waiting, libraries = {source}, [source], set()
     while waiting:
         for module in _imports(waiting.pop()):
@@ -75,11 +76,11 @@ def _locate(package: str, root: Path) -> Path | None:
     """The folder or file of a top-level module outside the standard library, without importing it."""
     if not package or package in sys.stdlib_module_names:
         return None
-    try:
-        spec = importlib.util.find_spec(package)
-    except ValueError:
-        spec = None
-    spec = spec or importlib.machinery.PathFinder.find_spec(package, [str(root)])
+    # A neighbour of the importing file comes first: two plug-ins may each have a helper of one name.
+    spec = None if package in OWN_PACKAGES else importlib.machinery.PathFinder.find_spec(package, [str(root)])
+    if spec is None or spec.origin is None:
+        with suppress(ValueError):
+            spec = importlib.util.find_spec(package) or spec
     if spec is None:
         return None
     location = next(iter(spec.submodule_search_locations or ()), spec.origin)

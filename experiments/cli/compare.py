@@ -31,7 +31,7 @@ def compare(
     out: Annotated[Path, Option(help="The results folder.")] = Path("results/compare"),
     sample: Annotated[int | None, Option(help="Use at most this many places.")] = None,
     seed: Annotated[int, Option(help="For the sample and the queries.")] = 1,
-    seconds: Annotated[float, Option(help="The time budget of each cell.")] = 2,
+    seconds: Annotated[float | None, Option(help="The time budget of each cell. [default: 2]")] = None,
     time_limit: Annotated[float | None, Option(help="Seconds after which a build or a cell counts as hung.")] = None,
     memory_limit: Annotated[float | None, Option(help="GB for each algorithm. [default: 85% of memory]")] = None,
     retry_failed: options.RetryFailed = False,
@@ -56,6 +56,7 @@ def compare(
     panel = {"query": query, "algorithms": specs, "set": {key: parse_value(value) for key, value in settings.items()}}
     panels = [panel | {"sweep": {axis: list(map(parse_value, values.split(",")))}} for axis, values in sweeps]
     limits: dict[str, Any] = {} if time_limit is None else {"build_seconds": time_limit, "cell_seconds": time_limit}
+    seconds = min(2, (time_limit or 8) / 4) if seconds is None else seconds
     described = {
         "name": _FIGURE,
         "data": [{"data": data} | options.reading_options(name, x, y, score, text_columns, encoding)],

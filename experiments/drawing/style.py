@@ -3,8 +3,13 @@
 from typing import Any, NamedTuple
 
 from matplotlib.colors import to_rgb
+from matplotlib.font_manager import get_font_names
+
+# Matplotlib's own font has no Chinese, Japanese or Korean, which a data set's name may need.
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS")
 
 RC: dict[Any, Any] = {
+    "font.family": ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in get_font_names())],
     "font.size": 8,
     "axes.titlesize": 8,
     "legend.fontsize": 7.5,

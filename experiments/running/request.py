@@ -47,8 +47,10 @@ def resolve(suite: Suite, only: list[str], folder: Path, data: Sequence[DataSet]
     if unknown := [name for name in only if name not in outputs]:
         raise UserError(f"the suite has no figure or table {unknown[0]!r}; it has {', '.join(outputs)}")
     specs = {text: AlgorithmSpec.parse(text, folder) for text in suite.specs()}
-    classes = {text: spec.load() for text, spec in specs.items()}
-    algorithms = {text: _describe(classes[text], spec) for text, spec in specs.items()}
+    classes, algorithms = {}, {}
+    for text, spec in specs.items():  # Described at once, while its own neighbours are the ones imported.
+        classes[text] = spec.load()
+        algorithms[text] = _describe(classes[text], spec)
     _check_names(classes, specs)
     _check_sweeps(suite, classes)
 

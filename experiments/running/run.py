@@ -35,6 +35,9 @@ def run(request: Request, folder: Path, arguments: list[str], retry_failed: bool
         elif not _finish(workflow, arguments):
             return None
         return Results.load(folder)
+    except KeyboardInterrupt:
+        terminal.note("Stopped. The same command goes on from here.")
+        raise
     finally:
         lock.release()
 

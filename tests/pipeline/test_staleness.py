@@ -134,6 +134,15 @@ def test_editing_a_plugin_measures_only_it_and_reordering_measures_nothing(compa
     assert table(folder / "out").set_index("algorithm").mean_us["b"] == before["b"]
 
 
+def test_two_plugins_each_get_their_own_helper(compared):
+    folder, compare = compared
+    for name in ("old", "new"):
+        (folder / name).mkdir()
+        (folder / name / "helper.py").write_text(f"{name} = 1")
+        write_plugin(folder / name, name, more=f"from helper import {name} as mark")
+    assert compare("old/old.py,new/new.py") == {"old", "new"}
+
+
 def test_a_failure_is_kept_until_it_is_retried(compared):
     folder, compare = compared
     write_plugin(folder, "c", build=f"open({str(folder / 'needed')!r})")
