@@ -1,20 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test test-all test-bounds lint
+.PHONY: reproduce test test-pipeline test-library lint
 
 reproduce: .venv/installed
 	$(BIN)/tregion reproduce $(ARGS)
 
 test: lint
-	$(MAKE) --no-print-directory --jobs 2 --output-sync test-all test-bounds
+	$(MAKE) --no-print-directory --jobs 2 --output-sync test-pipeline test-library
 
-test-all: .venv/installed
-	$(BIN)/python -m pytest -q
+test-pipeline: .venv/installed
+	$(BIN)/python -m pytest -q tests/pipeline
 
 # Kernels do not check their subscripts, so the library's tests also run with Numba's checks on.
-test-bounds: .venv/installed
+test-library: .venv/installed
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -p no:cacheprovider tests/library
+	$(BIN)/python -m pytest -q -p no:cacheprovider --ignore tests/pipeline
 
 lint: .venv/installed
 	$(BIN)/ruff check .

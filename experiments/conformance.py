@@ -167,14 +167,7 @@ def _simplifications(example: Example) -> Iterator[Example]:
     for at, call in enumerate(calls):
         simpler = [call._replace(route="single")] if call.route != "single" else []
         for name, value in call.arguments.items():
-            values = (
-                _shorter(value)
-                if name == "text"
-                else range(name == "k", value)
-                if name in ("k", "tau", "max_edits")
-                else []
-            )
-            simpler += [call._replace(arguments=call.arguments | {name: other}) for other in values]
+            simpler += [call._replace(arguments=call.arguments | {name: other}) for other in _lesser(name, value)]
         yield from (Example(rows, [*calls[:at], one, *calls[at + 1 :]]) for one in simpler)
     for at, row in enumerate(rows if len(rows) <= 40 else []):
         plainer: list[Any] = [(name, *row[1:]) for name in _shorter(row[0])]
@@ -187,6 +180,13 @@ def _without_runs(items: list[Any]) -> Iterator[list[Any]]:
     while size:
         yield from (items[:start] + items[start + size :] for start in range(0, len(items), size))
         size //= 2
+
+
+def _lesser(argument: str, value: Any) -> list[Any]:
+    if argument == "text":
+        return _shorter(value)
+    least = {"k": 1, "tau": 0, "max_edits": 0}
+    return list(range(least[argument], value)) if argument in least else []
 
 
 def _shorter(text: str) -> list[str]:

@@ -25,19 +25,8 @@ _MEASUREMENTS = [
 _BUILDS = [*_INDEX, "status", "build_s", "index_bytes", "peak_bytes", "size_from", "nodes"]
 _LAST = ["machine", "note", "log"]
 _TEXT = {"dataset", "algorithm", "options", "query", "words", "typing", "status", "size_from", *_LAST}
-_WHOLE = {
-    "objects",
-    "length",
-    "k",
-    "tau",
-    "queries",
-    "passes",
-    "checked",
-    "compared",
-    "index_bytes",
-    "peak_bytes",
-    "nodes",
-}
+_WHOLE = {"objects", "length", "k", "tau", "queries", "passes", "checked", "compared"}
+_WHOLE |= {"index_bytes", "peak_bytes", "nodes"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 Row = dict[str, Any]

@@ -3,7 +3,7 @@
     objects         the places in key order. The columns interleave, so one place is one read from memory
     prefixes[n]     for trie node n: its run of objects, its greatest score, and its tree's top group if any
     members         each common prefix's places in spatial order, as positions in `objects`
-member_ids      their ids, so that a box inside the query's box is reported without reading its places
+    member_ids      their ids, so that a box inside the query's box is reported without reading its places
     groups          FANOUT sibling boxes side by side, so that one vectorised loop tests them all
 
 There is one spatial order for all trees: score tier first, then a Hilbert curve. A tree's places are

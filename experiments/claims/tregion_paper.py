@@ -16,7 +16,7 @@ from experiments.claims.grading import (
     times,
     wins_everywhere,
     work,
-)  # fmt: skip
+)
 from experiments.drawing.labels import number
 from tregion.queries import Kind
 

@@ -46,7 +46,7 @@ def compare(
     """Time algorithms, your own too, on the same checked queries, and rank them."""
     from experiments.running.request import resolve
     from experiments.running.run import conclude, run
-    from experiments.suite import validated
+    from experiments.suite_files import validated
 
     specs = list(dict.fromkeys(spec.strip() for listed in algorithms for spec in listed.split(",") if spec.strip()))
     settings = dict(_assignment("--set", text) for listed in fixed or [] for text in listed.split(","))

@@ -27,7 +27,8 @@ def reproduce(
     """Measure and draw the papers' figures and tables."""
     from experiments.running.request import resolve
     from experiments.running.run import conclude, run
-    from experiments.suite import DataSet, load_suite, suite_file
+    from experiments.suite import DataSet
+    from experiments.suite_files import load_suite, suite_file
 
     file = suite_file(suite)
     loaded, reading = load_suite(file), options.reading_options(name, x, y, score, text_columns, encoding)

@@ -48,9 +48,8 @@ class Judge:
             first = next(iter(rivals.values()), None)
             if first is None:
                 continue
-            if number not in right.digests and not all(
-                self._agree(first, log, number, query) for log in rivals.values()
-            ):
+            agreements = (self._agree(first, log, number, query) for log in rivals.values())
+            if number not in right.digests and not all(agreements):
                 right.add_one(number, self.reference._search(cell.query, query))
             for name, log in rivals.items():
                 is_settled = number in right.digests
@@ -69,9 +68,9 @@ class Judge:
         ids, other_ids = set(one.tolist()), set(other.tolist())
         if not len(one) == len(other) == len(ids) == len(other_ids):
             return False
-        if not all(0 <= place < len(self.places) and self._matches(place, query) for place in ids ^ other_ids):
+        if not all(0 <= place < len(self.places) for place in ids | other_ids):
             return False
-        if not all(0 <= place < len(self.places) for place in ids):
+        if not all(self._matches(place, query) for place in ids ^ other_ids):
             return False
         scores, other_scores = (np.asarray(Hits(self.places, query, answer).scores) for answer in (one, other))
         return bool((np.abs(scores - other_scores) < TOLERANCE).all())

@@ -16,6 +16,5 @@ if __name__ == "__main__":
             cell = Cell(*parameters)
             if cell.query == "keyword":
                 save_keywords(places, HERE.sample(job["sample"]))
-            draw_workload(places, cell, job["seed"], job["queries"][cell.query], job["passes"]).save(
-                HERE.workload(name)
-            )
+            workload = draw_workload(places, cell, job["seed"], job["queries"][cell.query], job["passes"])
+            workload.save(HERE.workload(name))

@@ -10,7 +10,10 @@ from pathlib import Path
 import pytest
 
 from experiments.drawing.figures import draw_figure
+from experiments.measuring.cells import WorkFolder
 from experiments.results import Results
+from experiments.running import plan, request
+from experiments.suite_files import validated
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
 
@@ -20,7 +23,7 @@ import sys
 from pathlib import Path
 from experiments.measuring.cells import WorkFolder
 from experiments.running import plan, request
-from experiments.suite import load_suite
+from experiments.suite_files import load_suite
 
 jobs = plan.Planner(request.resolve(load_suite(Path("suite.yaml")), [], Path()), WorkFolder(Path("work"))).plan()
 print(*(f"{job.title.split()[0]}={name}" for name, job in jobs.items() if name.startswith(("time", "draw"))))
@@ -86,10 +89,6 @@ def test_an_edit_changes_exactly_the_jobs_that_depend_on_it(copy, file, old, new
 
 
 def test_another_kind_of_machine_gets_its_own_jobs(monkeypatch, tmp_path):
-    from experiments.measuring.cells import WorkFolder
-    from experiments.running import plan, request
-    from experiments.suite import validated
-
     suite = validated({"data": ["example"], "tables": {"t": {"title": "T", "show": "size", "algorithms": ["sqlite"]}}})
 
     def timing_jobs():

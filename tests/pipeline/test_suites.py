@@ -2,7 +2,8 @@ import pytest
 
 from experiments.errors import UserError
 from experiments.running.request import resolve
-from experiments.suite import DataSet, load_suite, suite_file
+from experiments.suite import DataSet
+from experiments.suite_files import load_suite, suite_file
 
 
 def figure(panel):

@@ -57,11 +57,8 @@ def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: N
 
     def read_text(stream: IO[str]) -> list[Chunk]:
         is_json = re.match(rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x1e]*(\[\s*)?\{\s*["}]', head.replace(b"\0", b""))
-        return list(
-            (read_geojson if is_json or member.label.endswith("json") else read_delimited)(
-                stream, member.label, overrides
-            )
-        )
+        reader = read_geojson if is_json or member.label.endswith("json") else read_delimited
+        return list(reader(stream, member.label, overrides))
 
     return read_as_text(member, encoding, notes, read_text)
 

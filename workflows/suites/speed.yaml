@@ -1,7 +1,6 @@
 # The project's speed targets, each a ratio measured in one run. docs/performance.md has the results.
 data: [geonames, "synthetic:12705409"]
-timing: {seconds: 1.5, check_seconds: 0.2}
-limits: {memory_gb: 20}
+timing: {seconds: 1.5, check_seconds: 0.3}
 
 tables:
   queries:

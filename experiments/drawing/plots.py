@@ -1,0 +1,112 @@
+"""Drawing one panel of a figure for one data set."""
+
+import math
+import textwrap
+from itertools import pairwise
+from statistics import geometric_mean
+from typing import Any, NamedTuple
+
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from experiments.drawing import labels
+from experiments.drawing.curves import Curve
+from experiments.points import Dataset
+from experiments.results import Results
+from experiments.suite import SIZE, Panel
+
+_Y_LABELS = {
+    "time": "Query time (µs)",
+    "trade-off": "Query time (µs), geometric mean",
+    "fetch": "Fetching time (µs)",
+    "latency": "Single call, median (µs)",
+}
+
+
+class Plot(NamedTuple):
+    panel: Panel
+    dataset: Dataset
+    curves: list[Curve]
+
+
+def draw_plot(results: Results, plot: Plot, axes: Axes, letter: str, named_y: bool) -> None:
+    panel, title = plot.panel, labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset))
+    axes.set_title("\n".join([*textwrap.wrap(letter + title, 38), _settings(plot)]))
+    if named_y:
+        axes.set_ylabel("Keystroke time (µs)" if _is_typing(plot) else _Y_LABELS[panel.show])
+    if not any(curve.drawn for curve in plot.curves):
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "no measurements", ha="center", va="center", transform=axes.transAxes, color="0.4")
+        return
+    if panel.show == "trade-off":
+        _draw_trade_off(results, plot, axes)
+    else:
+        _draw_sweep(plot, axes)
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    stretch = math.sqrt(max(10 * low / high, 1))  # At least a decade, so that noise does not look like a trend.
+    axes.set_ylim(low / stretch, high * stretch)
+    _plain_log_ticks(axes.yaxis, axes.get_ylim())
+
+
+def _draw_sweep(plot: Plot, axes: Axes) -> None:
+    values = [reading.x for reading in plot.curves[0].readings]
+    is_numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    positions = values if is_numeric else list(range(len(values)))
+    order = sorted(range(len(values)), key=positions.__getitem__)
+    for layer, curve in enumerate(plot.curves):
+        x, readings = [positions[at] for at in order], [curve.readings[at] for at in order]
+        axes.plot(x, [math.nan if r.missing else r.middle for r in readings], zorder=50 - layer, **curve.style.line())
+        lows = [math.nan if r.missing else r.low for r in readings]
+        axes.vlines(x, lows, [r.high for r in readings], color=curve.style.colour, linewidth=0.8, zorder=2)
+    ascending = sorted(positions)
+    if len(values) > 2 and ascending[0] > 0 and all(b / a >= 1.9 for a, b in pairwise(ascending)):
+        axes.set_xscale("log")
+    texts = [labels.compact(v) if plot.panel.axis == SIZE else f"{v:g}" if is_numeric else str(v) for v in values]
+    step = math.ceil(len(values) / 11)
+    axes.set_xticks(positions[::step], texts[::step])
+    axes.xaxis.set_minor_locator(ticker.NullLocator())
+    is_position = _is_typing(plot) and plot.panel.axis == "length"
+    axes.set_xlabel("Position in the word" if is_position else labels.AXES.get(plot.panel.axis, plot.panel.axis))
+
+
+def _draw_trade_off(results: Results, plot: Plot, axes: Axes) -> None:
+    """One marker for each algorithm that has all its points: a mean over fewer would not compare."""
+    for curve in plot.curves:
+        build = results.build(curve.readings[0].point)
+        if build and len(curve.drawn) == len(curve.readings):
+            megabytes = max(build["index_bytes"], 1) / 1e6
+            middle, low, high = (
+                geometric_mean(getattr(r, part) for r in curve.drawn) for part in ("middle", "low", "high")
+            )
+            axes.plot([megabytes], [middle], **curve.style.line())
+            axes.vlines([megabytes], low, high, color=curve.style.colour, linewidth=0.8)
+    axes.set_xscale("log")
+    axes.margins(0.1)
+    low, high = axes.get_xlim()
+    axes.set_xlim(min(low, high / 3), high)
+    _plain_log_ticks(axes.xaxis, axes.get_xlim())
+    axes.set_xlabel("Index size (MB)")
+
+
+def _plain_log_ticks(axis: Any, limits: tuple[float, float]) -> None:
+    decades = math.log10(limits[1] / limits[0])
+    axis.set_major_locator(ticker.LogLocator(subs=(1,) if decades > 2.2 else (1, 2, 5), numticks=12))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1000 else f"{value:g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _is_typing(plot: Plot) -> bool:
+    return all(reading.point.cell and reading.point.cell.typing for curve in plot.curves for reading in curve.readings)
+
+
+def _settings(plot: Plot) -> str:
+    """The kind of query, and the parameters that all the panel's points share."""
+    cells = [reading.point.cell for curve in plot.curves for reading in curve.readings]
+    parts = [plot.panel.query.capitalize()]
+    for name in ("words", "length", "range", "k", "alpha", "tau"):
+        values = {getattr(cell, name) for cell in cells}
+        is_quiet = name == "tau" and (values == {0} or plot.panel.query == "keyword")
+        if len(values) == 1 and None not in values and name != plot.panel.axis and not is_quiet:
+            parts.append(labels.setting(name, values.pop()))
+    return ", ".join(parts)

@@ -1,0 +1,75 @@
+"""Finding and reading suite files, with messages that name the key at fault."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from experiments.bundled import WORKFLOWS
+from experiments.errors import UserError
+from experiments.suite import Suite
+
+
+def suite_file(name: str, folder: Path = Path()) -> Path:
+    built_in = {file.stem: file for file in sorted((WORKFLOWS / "suites").glob("*.yaml"))}
+    file = built_in.get(name, folder / name)
+    if not file.is_file():
+        raise UserError(f"there is no suite {name!r}: give a YAML file or one of {', '.join(built_in)}")
+    return file
+
+
+def load_suite(file: Path) -> Suite:
+    return validated({"name": file.stem} | _settings(file, ()), file)
+
+
+def validated(settings: dict[str, Any], file: Path | None = None) -> Suite:
+    """With no file, the settings are from the command line, and only the last part of a location means anything."""
+    try:
+        return Suite.model_validate(settings)
+    except ValidationError as error:
+        problems = "; ".join(dict.fromkeys(_problem(detail, whole_path=bool(file)) for detail in error.errors()[:5]))
+        raise UserError(f"{file}: {problems}" if file else problems) from None
+
+
+def _problem(detail: Any, whole_path: bool) -> str:
+    location = detail["loc"] if whole_path else [part for part in detail["loc"][-1:] if isinstance(part, str)]
+    where = ".".join(map(str, location))
+    message = "unknown key" if detail["type"] == "extra_forbidden" else detail["msg"].removeprefix("Value error, ")
+    if detail["type"] != "extra_forbidden" and isinstance(detail["input"], int | float | str):
+        message += f", not {detail['input']!r}"
+    return f"{where}: {message}" if where else str(message)
+
+
+class _NoRepeatsLoader(yaml.SafeLoader):
+    """YAML keeps the last of two equal keys without a word, which would lose a figure."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(problem=f"the key {key.value!r} repeats", problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def _settings(file: Path, descendants: tuple[Path, ...]) -> dict[str, Any]:
+    """A file's settings over those of the suite that it extends. Mappings merge one level deep."""
+    if file.resolve() in descendants:
+        raise UserError(f"{file} extends itself")
+    try:
+        with file.open("rb") as stream:
+            own = yaml.load(stream, _NoRepeatsLoader)
+    except yaml.YAMLError as error:
+        raise UserError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(own, dict):
+        raise UserError(f"{file} must hold a mapping with keys such as data and figures")
+    if "extends" not in own:
+        return own
+    merged = _settings(suite_file(str(own.pop("extends")), file.parent), (*descendants, file.resolve()))
+    merged.pop("name", None)
+    for key, value in own.items():
+        both_map = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = merged[key] | value if both_map else value
+    return merged
