@@ -14,10 +14,11 @@ from tregion import Places
 from tregion.arrays import Array
 from tregion.queries import Query, TopKQuery
 from tregion.structures.active_nodes import Walk, admit_all, find_active, new_walk
+from tregion.structures.bits import prefetch
 from tregion.structures.frontier import new_frontier, pop, push
 from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import arrange_keys, key_order
-from tregion.structures.objects import Objects, arrange, offer_run, report_run
+from tregion.structures.objects import Objects, arrange, offer_run, prefetch_object, report_run
 from tregion.structures.partition import REGION_COUNTS, Method, partition_space
 from tregion.structures.search import Found, Search, blend, distance_to_box, round_up
 from tregion.structures.top_k import would_enter
@@ -77,6 +78,8 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
             offer_run(index.objects, index.runs[node].start, index.runs[node].stop, query, found)
         for child in range(first, last):
             if would_enter(found, bounds[child]):
+                prefetch(index.trie.nodes, child)
+                prefetch_object(index.objects, index.runs[child].start)
                 waiting = push(frontier, waiting, bounds[child], child)
 
 

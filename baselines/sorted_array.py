@@ -10,6 +10,7 @@ import numpy as np
 from tregion import Places
 from tregion.arrays import Array
 from tregion.structures import edit_rows
+from tregion.structures.bits import prefetch
 from tregion.structures.compiled_index import CompiledIndex
 from tregion.structures.jit import kernel
 from tregion.structures.key_order import END, Keys, arrange_keys, key_order, letter_at
@@ -87,6 +88,8 @@ def _run_of_text(keys: Keys, query: Search, found: Found, stop: int) -> tuple[in
     start, high, beyond = 0, stop, stop
     while start < high:
         middle = (start + high) >> 1
+        for either_next in ((start + middle) >> 1, (middle + 1 + high) >> 1):
+            prefetch(keys.letters, keys.offsets[either_next])
         order = _compare(keys, middle, query.text)
         start, high = (middle + 1, high) if order < 0 else (start, middle)
         beyond = middle if order > 0 else beyond

@@ -9,6 +9,7 @@ from tregion import Places
 from tregion.arrays import Array, Record
 from tregion.structures import edit_rows
 from tregion.structures.active_nodes import PATH, add_path
+from tregion.structures.bits import prefetch
 from tregion.structures.box_tree import is_leaf, node_bound
 from tregion.structures.compiled_index import CompiledIndex
 from tregion.structures.frontier import new_frontier, pop, push
@@ -16,7 +17,7 @@ from tregion.structures.jit import kernel, signed
 from tregion.structures.key_order import END
 from tregion.structures.keyed_objects import offer_matches, report_matches
 from tregion.structures.letter_sets import may_supply, still_needed
-from tregion.structures.objects import offer_run, report_run
+from tregion.structures.objects import offer_run, prefetch_object, report_run
 from tregion.structures.search import Found, Search, meets_box
 from tregion.structures.top_k import would_enter
 from tregion.structures.trie import first_at_least
@@ -38,6 +39,7 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
         found.state.nodes += 1
         if not meets_box(query, node):
             continue
+        _read_ahead(index, node)
         row, depth = _read_prefix(index, query, stack[size])
         if row and not is_leaf(node):
             size = _add_children(index, query, node, (row, depth), stack, size)
@@ -63,11 +65,23 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
             for slot in range(first, size):
                 bound = node_bound(query, index.nodes[paths[slot].node])
                 if would_enter(found, bound):
+                    _read_ahead(index, index.nodes[paths[slot].node])
                     waiting = push(frontier, waiting, bound, slot)
         elif edit_rows.is_match(query, row, depth):
             offer_run(index.data.objects, node.start, node.stop, query, found)
         elif row:
             offer_matches(index.data, node.start, node.stop, (row, depth), query, found)
+
+
+@kernel
+def _read_ahead(index: Layout, node: Record) -> None:
+    if is_leaf(node):
+        prefetch_object(index.data.objects, node.start)
+        prefetch(index.data.keys.offsets, node.start)
+    else:
+        prefetch(index.letters, node.first_child)
+        prefetch(index.letter_sets, node.first_child)
+        prefetch(index.nodes, node.first_child)
 
 
 @kernel

@@ -9,6 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from tregion.arrays import Array
+from tregion.structures.jit import kernel
 
 
 def _instruction(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
@@ -41,3 +42,10 @@ def _prefetch(_context: Any, array: Any, position: Any) -> Any:
 
 
 prefetch: Callable[[Array, int], None] = intrinsic(_prefetch)
+
+
+@kernel
+def prefetch_run(array: Array, start: int, stop: int) -> None:
+    """Both ends, which is all of a short run. A long one is near the root, and cached already."""
+    prefetch(array, start)
+    prefetch(array, stop)

@@ -10,7 +10,7 @@ import numpy as np
 
 from tregion.arrays import Array
 from tregion.places import Places
-from tregion.structures.bits import lowest_bit
+from tregion.structures.bits import lowest_bit, prefetch
 from tregion.structures.jit import kernel, unsigned
 from tregion.structures.search import Found, Search, in_box, may_reach, rank, report
 from tregion.structures.top_k import offer
@@ -36,6 +36,7 @@ def arrange(places: Places, order: Array) -> Objects:
 def report_run(objects: Objects, start: int, stop: int, query: Search, found: Found) -> None:
     """Report the places of a run that lie in the box."""
     found.state.places += stop - start
+    prefetch(objects.ids, start)
     for first in range(start, stop, BLOCK):
         inside = inside_bits(objects, first, min(BLOCK, stop - first), query)
         while inside:
@@ -47,11 +48,21 @@ def report_run(objects: Objects, start: int, stop: int, query: Search, found: Fo
 def offer_run(objects: Objects, start: int, stop: int, query: Search, found: Found) -> None:
     """Offer the places of a run to the top k."""
     found.state.places += stop - start
+    prefetch(objects.ids, start)
     for first in range(start, stop, BLOCK):
         hopeful = hopeful_bits(objects, first, min(BLOCK, stop - first), query, found.state.floor)
         while hopeful:
             offer_object(objects, first + lowest_bit(hopeful), query, found)
             hopeful &= hopeful - 1
+
+
+@kernel
+def prefetch_object(objects: Objects, at: int) -> None:
+    """Most runs are short, so a search waits for their first places unless it asks for them early."""
+    prefetch(objects.x, at)
+    prefetch(objects.y, at)
+    prefetch(objects.scores, at)
+    prefetch(objects.ids, at)
 
 
 @kernel

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.structures.bits import prefetch_run
 from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import END, Keys, key_length, letter_at
 from tregion.structures.letter_sets import letter_set
@@ -56,6 +57,7 @@ def first_at_least(values: Array, start: int, stop: int, value: int) -> int:
 @kernel
 def find_child(trie: Trie, node: int, letter: int) -> int:
     first, last = children(trie, node)
+    prefetch_run(trie.nodes, first, last)  # The child's own record is wanted next.
     child = first_at_least(trie.letters, first, last, letter)
     return child if child < last and trie.letters[child] == letter else NO_NODE
 

@@ -8,7 +8,7 @@ from tregion.arrays import Record
 from tregion.structures.active_nodes import admit_all, find_active
 from tregion.structures.frontier import pop, push
 from tregion.structures.jit import kernel
-from tregion.structures.objects import offer_run
+from tregion.structures.objects import offer_run, prefetch_object
 from tregion.structures.phases import end_phase
 from tregion.structures.search import Found, Search, distance_to_box, upper_bound
 from tregion.structures.top_k import would_enter
@@ -17,6 +17,7 @@ from tregion.tregion_index.layout import SEARCHING, Layout, Scratch, bit_of, reg
 
 # Probing one child's region list costs about as much as scoring this many places.
 _PLACES_PER_PROBE = 16
+_RUNS_AHEAD = 8
 
 
 @kernel
@@ -47,6 +48,8 @@ def _fetch(index: Layout, node: int, query: Search, found: Found) -> None:
     bound fetches the same regions, and neither divides by 1 - alpha nor rounds away a tie.
     """
     first, last = region_list(index, node)
+    for position in range(first, min(last, first + _RUNS_AHEAD)):
+        prefetch_object(index.objects, index.entries[position].start)
     for position in range(first, last):
         entry = index.entries[position]
         found.state.entries += 1
