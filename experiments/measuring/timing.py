@@ -10,6 +10,7 @@ import numpy as np
 from experiments.measuring.answer_log import AnswerLog
 from experiments.measuring.cells import Cell
 from experiments.measuring.idle import idle_like
+from experiments.measuring.stopwatch import Stopwatch
 from experiments.measuring.workload import Workload
 from tregion import Hits, Index
 from tregion.batch import Answers, Batch
@@ -67,9 +68,9 @@ class CellTimer:
         return spent, done
 
     def _timed_batch(self, index: Index, batch: Batch) -> tuple[float, int]:
-        started = perf_counter()
+        watch = Stopwatch()
         answered = index._search_batch(batch, self.buffer)
-        return max(perf_counter() - started, 1e-9), answered
+        return watch.seconds(), answered
 
     def _phases(self, numbers: range, mean_us: float) -> dict[str, float]:
         """Each phase's share of the time. Reading the clock costs a little, so this has a round of its own."""

@@ -12,7 +12,6 @@ import sys
 import traceback
 from contextlib import suppress
 from pathlib import Path
-from time import perf_counter
 from typing import Any, TextIO
 
 import numpy as np
@@ -26,6 +25,7 @@ from experiments.files import read_json, write_json
 from experiments.measuring.cells import HERE, Cell
 from experiments.measuring.idle import idle_like
 from experiments.measuring.machine import machine_kind
+from experiments.measuring.stopwatch import Stopwatch
 from experiments.measuring.supervisor import EDITED
 from experiments.measuring.timing import CellTimer, ask
 from experiments.measuring.workload import Workload, why_too_few
@@ -84,9 +84,9 @@ def _build(spec: AlgorithmSpec, places: Places, asks_keywords: bool) -> tuple[In
         column.sum()  # Read it from disk now.
     if index_class._kinds() == ["keyword"] or asks_keywords:
         places._keywords.words.sum() + places._max_weight  # Like folding, this is not part of a build.
-    before, started = psutil.Process().memory_info().rss, perf_counter()
+    before, watch = psutil.Process().memory_info().rss, Stopwatch()
     index = tregion.build(places, index_class, **spec.options)
-    seconds = perf_counter() - started
+    seconds = watch.seconds()
     if not hasattr(index, "places"):
         raise TypeError(f"{index_class.__name__}.__init__ must call super().__init__(places)")
     gc.collect()
