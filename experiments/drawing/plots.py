@@ -43,9 +43,7 @@ def draw_plot(results: Results, plot: Plot, axes: Axes, letter: str, named_y: bo
     else:
         _draw_sweep(plot, axes)
     axes.set_yscale("log")
-    low, high = axes.get_ylim()
-    stretch = math.sqrt(max(10 * low / high, 1))  # At least a decade, so that noise does not look like a trend.
-    axes.set_ylim(low / stretch, high * stretch)
+    axes.set_ylim(_widened(axes.get_ylim(), 10))  # So that noise does not look like a trend.
     _plain_log_ticks(axes.yaxis, axes.get_ylim())
 
 
@@ -83,10 +81,16 @@ def _draw_trade_off(results: Results, plot: Plot, axes: Axes) -> None:
             axes.vlines([megabytes], low, high, color=curve.style.colour, linewidth=0.8)
     axes.set_xscale("log")
     axes.margins(0.1)
-    low, high = axes.get_xlim()
-    axes.set_xlim(min(low, high / 3), high)
+    axes.set_xlim(_widened(axes.get_xlim(), 5.5))  # Two ticks at least, or Matplotlib crowds in its own.
     _plain_log_ticks(axes.xaxis, axes.get_xlim())
     axes.set_xlabel("Index size (MB)")
+
+
+def _widened(limits: tuple[float, float], factor: float) -> tuple[float, float]:
+    """The limits of a log axis, spanning at least `factor`."""
+    low, high = limits
+    stretch = math.sqrt(max(factor * low / high, 1))
+    return low / stretch, high * stretch
 
 
 def _plain_log_ticks(axis: Any, limits: tuple[float, float]) -> None:

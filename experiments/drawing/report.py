@@ -46,7 +46,7 @@ def write_report(results: Results, contents: Contents, folder: Path) -> list[Pat
     )
     files = [folder / name for name in ("claims.csv", "verdicts.md", "report.html")]
     write_csv(files[0], _claims_table(judged))
-    write_text(files[1], f"# Verdicts\n\n{markdown(summary)}\n{markdown(_claims_sheet(judged, titles))}")
+    write_text(files[1], f"# The papers' claims\n\n{markdown(summary)}\n{markdown(_claims_sheet(judged, titles))}")
 
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
     templates.filters |= {"shown": shown, "base64": lambda data: base64.b64encode(data).decode()}

@@ -1,0 +1,59 @@
+"""What is published keeps working: the docs' snippets and links, and the stored reference results."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from experiments.drawing.outputs import draw_all
+from experiments.results import Results
+from experiments.suite_files import load_suite
+
+PROJECT = Path(__file__).parent.parent
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (PROJECT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/data.md"])
+def test_python_snippets_run(page, monkeypatch):
+    monkeypatch.chdir(PROJECT)
+    (snippet,) = blocks(page, "python")
+    scope = {}
+    exec(snippet, scope)
+    assert len(scope["places"]) > 0
+
+
+def test_the_example_suite_is_valid(tmp_path):
+    (tmp_path / "boxes.yaml").write_text(blocks("docs/suites.md", "yaml")[0])
+    assert list(load_suite(tmp_path / "boxes.yaml").figures) == ["boxes"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_reference_results_open_whole_and_give_their_published_verdicts(tmp_path):
+    reference = PROJECT / "results/reference"
+    draw_all(Results.load(reference), tmp_path, formats=["png"])
+    for folder in ("figures", "tables"):
+        published = {file.name for file in (reference / folder).iterdir() if file.suffix != ".pdf"}
+        assert {file.name for file in (tmp_path / folder).iterdir()} == published
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "claims.csv"), pd.read_csv(reference / "claims.csv"))
+
+
+def test_the_reference_suite_and_speed_results_still_open(tmp_path):
+    assert len(load_suite(PROJECT / "results/reference/suite.yaml").data) == 4
+    draw_all(Results.load(PROJECT / "results/reference/speed"), tmp_path)
+    page = (PROJECT / "docs/performance.md").read_text(encoding="utf-8")
+    for name in ("queries", "scale", "building"):
+        assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page
