@@ -80,7 +80,7 @@ def wins_everywhere(points: Sequence[Sequence[Pair]], unit: str, mostly: bool = 
     agreed = [all(fast.beats(slow) for fast, slow in pairs) for pairs in points]
     reversed_ = sum(any(slow.beats(fast) for fast, slow in pairs) for pairs in points)
     verdict = graded(2 * sum(agreed) > len(agreed), any(agreed)) if mostly else every(agreed)
-    measured = f"{sum(agreed)} of {len(agreed)} {unit}" + (f", reversed at {reversed_}" if reversed_ else "")
+    measured = f"{sum(agreed)} of {len(agreed)} {unit}" + (f", {reversed_} reversed" if reversed_ else "")
     return Finding(verdict, measured, work(least(pair for pairs in points for pair in pairs)))
 
 

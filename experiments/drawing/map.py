@@ -24,7 +24,7 @@ def draw_map(results: Results) -> Canvas | None:
         axes, sketch = canvas.add_subplot(rows, columns, number), sketches[dataset["name"]]
         _draw(axes, sketch)
         title = labels.dataset_title(dataset, results.experiment.objects(dataset))
-        axes.set_title(f"{title}\n“{sketch['text']}” has {sketch['answers']:,} answers in the box")
+        axes.set_title(f"{title}\nAnswers in the box: {sketch['answers']:,}, for “{sketch['text']}”")
     return canvas
 
 
