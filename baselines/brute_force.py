@@ -6,7 +6,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
-from tregion import Index, Places
+from tregion import Index, Places, internals
 from tregion.arrays import Array, total_bytes
 from tregion.queries import KeywordQuery, RangeQuery, TopKQuery
 
@@ -41,7 +41,7 @@ class BruteForce(Index):
         return self._best(ids, popularity + (1 - alpha) * self._nearness(ids, query.at), query.k)
 
     def search_keywords(self, query: KeywordQuery) -> Array:
-        keywords, alpha, limit = self.places._keywords, query.alpha, query.max_edits
+        keywords, alpha, limit = internals.keywords_of(self.places), query.alpha, query.max_edits
         edits_of_word = cdist([query.text], self._vocabulary, scorer=Levenshtein.distance, score_cutoff=limit)[0]
         postings = np.flatnonzero((edits_of_word <= limit)[keywords.words])
         owners, edits = self._owners[postings], edits_of_word[keywords.words[postings]].astype(np.int64)
@@ -49,16 +49,16 @@ class BruteForce(Index):
         order = np.lexsort((-weights, edits, owners))
         judged = order[np.diff(owners[order], prepend=-1) != 0]  # Each place's nearest keyword, then heaviest.
         ids = owners[judged]
-        relevance = alpha * (weights[judged] / self.places._max_weight) / (1 + edits[judged]) ** 2
+        relevance = alpha * (weights[judged] / internals.max_weight_of(self.places)) / (1 + edits[judged]) ** 2
         return self._best(ids, relevance + (1 - alpha) * self._nearness(ids, query.at), query.k)
 
     @cached_property
     def _vocabulary(self) -> list[str]:
-        return list(self.places._keywords.vocabulary)
+        return list(internals.keywords_of(self.places).vocabulary)
 
     @cached_property
     def _owners(self) -> Array:
-        return self.places._keywords.owners
+        return internals.keywords_of(self.places).owners
 
     def _nearness(self, ids: Array, at: tuple[float, float]) -> Array:
         distances = np.sqrt((self.places.x[ids] - at[0]) ** 2 + (self.places.y[ids] - at[1]) ** 2)

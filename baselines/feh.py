@@ -14,16 +14,16 @@ import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array, Record
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.kernels.jit import builder, kernel
+from tregion.kernels.search import Found, Search, meets_box
+from tregion.kernels.top_k import would_enter
 from tregion.structures.box_tree import BOX_NODE, fit_boxes, is_leaf, node_bound
-from tregion.structures.compiled_index import CompiledIndex
 from tregion.structures.edit_rows import first_row
 from tregion.structures.frontier import new_frontier, pop, push
 from tregion.structures.hilbert import hilbert_positions
-from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import key_length
 from tregion.structures.keyed_objects import KeyedObjects, arrange_keyed, offer_matches, report_matches
-from tregion.structures.search import Found, Search, meets_box
-from tregion.structures.top_k import would_enter
 
 _PREFIX_LENGTHS = 8  # Eight prefixes a place leave each eight bits of the Bloom filter.
 _POSITIONS = 16

@@ -12,16 +12,16 @@ import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array
+from tregion.kernels.bits import prefetch
+from tregion.kernels.jit import builder, kernel
+from tregion.kernels.search import Found, Search, blend, distance_to_box, round_up
+from tregion.kernels.top_k import would_enter
 from tregion.queries import Query, TopKQuery
 from tregion.structures.active_nodes import Walk, admit_all, find_active, new_walk
-from tregion.structures.bits import prefetch
 from tregion.structures.frontier import new_frontier, pop, push
-from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import arrange_keys, key_order
 from tregion.structures.objects import Objects, arrange, offer_run, prefetch_object, report_run
 from tregion.structures.partition import REGION_COUNTS, Method, partition_space
-from tregion.structures.search import Found, Search, blend, distance_to_box, round_up
-from tregion.structures.top_k import would_enter
 from tregion.structures.trie import Trie, build_trie, children
 from tregion.structures.trie_index import TrieIndex
 

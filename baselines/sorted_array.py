@@ -9,13 +9,13 @@ import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array
+from tregion.kernels.bits import prefetch
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search
 from tregion.structures import edit_rows
-from tregion.structures.bits import prefetch
-from tregion.structures.compiled_index import CompiledIndex
-from tregion.structures.jit import kernel
 from tregion.structures.key_order import END, Keys, arrange_keys, key_order, letter_at
 from tregion.structures.objects import Objects, Scan, arrange, offer_run, report_run
-from tregion.structures.search import Found, Search
 
 # The keys from `start` to `stop` share `depth` letters, whose edit row is `row`.
 _RUN = np.dtype([("start", np.int32), ("stop", np.int32), ("depth", np.int64), ("row", np.int64)])

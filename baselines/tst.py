@@ -10,13 +10,13 @@ import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.kernels.jit import builder, kernel
+from tregion.kernels.search import Found, Search
 from tregion.structures import edit_rows
 from tregion.structures.active_nodes import PATH, add_path
-from tregion.structures.compiled_index import CompiledIndex
-from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import END, Keys, arrange_keys, key_order, letter_at
 from tregion.structures.objects import Objects, Scan, arrange, offer_run, report_run
-from tregion.structures.search import Found, Search
 from tregion.structures.trie import shared_lengths
 
 _NONE = 0  # No link leads to the root, so its number can stand for none.

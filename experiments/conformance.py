@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import tregion
 from experiments.bundled import CASES
 from experiments.files import read_json
-from tregion import Index, Places
+from tregion import Index, Places, internals
 
 _STEP_SECONDS = 120  # Enough to compile.
 _METHODS = {"range": "range", "top-k": "top_k", "keyword": "keyword_top_k"}
@@ -57,7 +57,7 @@ class HangError(BaseException):
 class Checker:
     def __init__(self, index_class: type[Index], options: dict[str, Any]) -> None:
         self.index_class, self.options = index_class, options
-        self.methods = [_METHODS[kind] for kind in index_class._kinds()]
+        self.methods = [_METHODS[kind] for kind in internals.kinds_of(index_class)]
         self.compared = self.declined = 0
 
     def examples(self, count: int, seed: int) -> Iterator[Example]:

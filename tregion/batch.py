@@ -52,10 +52,12 @@ class Answers(NamedTuple):
 
     ids: Array
     ends: Array
+    clock: Array  # Nanoseconds before the first query and after each. Empty unless queries are being timed.
 
     @classmethod
-    def allocate(cls, places: int, queries: int, spare: int = 1 << 20) -> "Answers":
-        return cls(np.empty(places + spare, np.int32), np.empty(queries, np.int64))
+    def allocate(cls, places: int, queries: int, spare: int = 1 << 20, timed: bool = False) -> "Answers":
+        clock = np.zeros(queries + 1 if timed else 0, np.int64)
+        return cls(np.empty(places + spare, np.int32), np.empty(queries, np.int64), clock)
 
     def split(self, answered: int) -> Iterator[Array]:
         start = 0

@@ -1,11 +1,11 @@
 """The public tools for giving your own algorithm a compiled batch path. docs/your-algorithm.md shows how."""
 
 from tregion.arrays import Array
-from tregion.structures.compiled_index import CompiledIndex
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Search, in_box, rank, report
+from tregion.kernels.top_k import offer, would_enter
 from tregion.structures.edit_rows import first_row, goes_on_to_match
-from tregion.structures.jit import kernel
-from tregion.structures.search import Search, in_box, rank, report
-from tregion.structures.top_k import offer, would_enter
 
 __all__ = ["CompiledIndex", "in_box", "kernel", "matches", "offer", "rank", "report", "would_enter"]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Sequence
+from time import perf_counter_ns
 from typing import Any, ClassVar
 
 import numpy as np
@@ -108,14 +109,14 @@ class Index:
         """The work done by all searches so far, such as `nodes` visited and `places` examined."""
         return {}
 
-    # What the benchmark harness uses besides
+    # What the benchmark uses besides. `internals.py` describes each.
 
     @classmethod
     def _kinds(cls) -> list[Kind]:
         return [kind for kind in KINDS if getattr(cls, HOOKS[kind]) is not getattr(Index, HOOKS[kind])]
 
     def _prepare(self, query: Query) -> None:
-        """Build whatever queries with these parameters need, so that it is not timed as search."""
+        pass
 
     def _phase_times(self) -> dict[str, int]:
         return {}
@@ -124,9 +125,11 @@ class Index:
         return None
 
     def _search_batch(self, batch: Batch, answers: Answers) -> int:
-        """Answer the batch's first queries, at least one, and return how many."""
         hook, ids, end = getattr(self, HOOKS[batch.kind]), answers.ids, 0
         last_safe_end = len(ids) - len(self.places)
+        clock = answers.clock if len(answers.clock) else None
+        if clock is not None:
+            clock[0] = perf_counter_ns()
         for number, query in enumerate(batch.queries):
             if end > last_safe_end:
                 return number
@@ -135,6 +138,8 @@ class Index:
                 raise ValueError(f"{self.name} returned {len(found):,} ids for {len(self.places):,} places")
             ids[end : end + len(found)] = found
             answers.ends[number] = end = end + len(found)
+            if clock is not None:
+                clock[number + 1] = perf_counter_ns()
         return len(batch.queries)
 
     def _search(self, kind: Kind, query: Query) -> Array:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array, offsets_of
-from tregion.structures.jit import builder, kernel, signed, unsigned
+from tregion.kernels.jit import builder, kernel, signed, unsigned
 from tregion.structures.key_order import Keys, key_length
 
 POSITIONS = 9

@@ -10,15 +10,15 @@ from baselines.inspire.quadtree import Quadtree, build_quadtree, leaves_in_box
 from baselines.inspire.text_filter import Lists
 from tregion import Places
 from tregion.arrays import Array
-from tregion.structures.bits import prefetch
-from tregion.structures.compiled_index import CompiledIndex
+from tregion.kernels.bits import prefetch
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.kernels.jit import kernel
+from tregion.kernels.phases import end_phase
+from tregion.kernels.search import Found, Search, in_box, report
 from tregion.structures.edit_rows import first_row
 from tregion.structures.hilbert import LEVELS, hilbert_positions
-from tregion.structures.jit import kernel
 from tregion.structures.keyed_objects import KeyedObjects, arrange_keyed, key_matches, offer_matches, report_matches
 from tregion.structures.objects import offer_object
-from tregion.structures.phases import end_phase
-from tregion.structures.search import Found, Search, in_box, report
 from tregion.structures.trie import RUN
 
 _SPACE, _TEXT_FILTER = 0, 1

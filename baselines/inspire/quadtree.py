@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search, in_box, meets_box
 from tregion.structures.box_tree import BOX_NODE, fit_boxes, is_leaf
 from tregion.structures.hilbert import LEVELS
-from tregion.structures.jit import kernel
 from tregion.structures.objects import Objects
-from tregion.structures.search import Found, Search, in_box, meets_box
 from tregion.structures.trie import RUN
 
 

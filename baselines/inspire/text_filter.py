@@ -9,9 +9,9 @@ import numpy as np
 
 from baselines.inspire.grams import POSITIONS, Grams, slot_of, three_gram, two_gram
 from tregion.arrays import Array
+from tregion.kernels.jit import kernel, signed
+from tregion.kernels.search import Found, Search
 from tregion.limits import MAX_EDITS
-from tregion.structures.jit import kernel, signed
-from tregion.structures.search import Found, Search
 from tregion.structures.trie import first_at_least
 
 NO_LEAF = 2**31 - 1

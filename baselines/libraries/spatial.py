@@ -6,7 +6,7 @@ import numpy as np
 import pyqtree
 import rtree
 
-from baselines.libraries.text_test import matches
+from baselines.libraries.prefix_match import matches
 from tregion import Index, Places
 from tregion.arrays import Array
 from tregion.queries import Box, RangeQuery, TopKQuery

@@ -9,7 +9,7 @@ import sqlite3
 import threading
 from typing import Any
 
-from baselines.libraries.text_test import matches
+from baselines.libraries.prefix_match import matches
 from tregion import Index, Places
 from tregion.queries import RangeQuery, TopKQuery
 

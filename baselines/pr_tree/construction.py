@@ -12,8 +12,8 @@ import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array
+from tregion.kernels.jit import builder, kernel
 from tregion.structures.box_tree import BOX_NODE, fit_boxes, is_leaf
-from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import END, Keys, arrange_keys, key_order, letter_at
 from tregion.structures.keyed_objects import KeyedObjects, arrange_keyed
 from tregion.structures.letter_sets import letter_set

@@ -7,19 +7,19 @@ import numpy as np
 from baselines.pr_tree.construction import Layout, build_layout
 from tregion import Places
 from tregion.arrays import Array, Record
+from tregion.kernels.bits import prefetch
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.kernels.jit import kernel, signed
+from tregion.kernels.search import Found, Search, meets_box
+from tregion.kernels.top_k import would_enter
 from tregion.structures import edit_rows
 from tregion.structures.active_nodes import PATH, add_path
-from tregion.structures.bits import prefetch
 from tregion.structures.box_tree import is_leaf, node_bound
-from tregion.structures.compiled_index import CompiledIndex
 from tregion.structures.frontier import new_frontier, pop, push
-from tregion.structures.jit import kernel, signed
 from tregion.structures.key_order import END
 from tregion.structures.keyed_objects import offer_matches, report_matches
 from tregion.structures.letter_sets import may_supply, still_needed
 from tregion.structures.objects import offer_run, prefetch_object, report_run
-from tregion.structures.search import Found, Search, meets_box
-from tregion.structures.top_k import would_enter
 from tregion.structures.trie import first_at_least
 
 

@@ -7,13 +7,13 @@ import numpy as np
 from baselines.prefix_kd.layout import BLOCK, FANOUT, NO_TREE, Layout, box_count, build_layout, members_in
 from tregion import Places
 from tregion.arrays import Array, Record
+from tregion.kernels.bits import lowest_bit, prefetch
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search, in_box, length, report, upper_bound
+from tregion.kernels.top_k import would_enter
 from tregion.structures.active_nodes import Walk, admit_all, find_active, new_walk
-from tregion.structures.bits import lowest_bit, prefetch
 from tregion.structures.frontier import new_frontier, pop, push
-from tregion.structures.jit import kernel
 from tregion.structures.objects import Objects, offer_run, report_run
-from tregion.structures.search import Found, Search, in_box, length, report, upper_bound
-from tregion.structures.top_k import would_enter
 from tregion.structures.trie_index import TrieIndex
 
 

@@ -17,12 +17,12 @@ import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array, Record, offsets_of
-from tregion.structures.bits import lowest_bit, prefetch
+from tregion.kernels.bits import lowest_bit, prefetch
+from tregion.kernels.jit import builder, kernel
+from tregion.kernels.search import round_up
 from tregion.structures.hilbert import LEVELS, hilbert_positions
-from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import arrange_keys, key_order
 from tregion.structures.objects import Objects, arrange
-from tregion.structures.search import round_up
 from tregion.structures.trie import ROOT, Trie, build_trie, children
 
 FANOUT = 16

@@ -11,9 +11,9 @@ import numpy as np
 from baselines.region_trie.layout import TOP_LENGTH, Layout, children
 from baselines.region_trie.postings import may_improve
 from tregion.arrays import Array
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search
 from tregion.limits import MAX_EDITS
-from tregion.structures.jit import kernel
-from tregion.structures.search import Found, Search
 from tregion.structures.trie import ROOT, first_at_least
 
 PAIR = np.dtype([("node", np.int32), ("depth", np.int16), ("position", np.int16)])

@@ -9,10 +9,10 @@ from baselines.region_trie.layout import Layout, build_layout
 from baselines.region_trie.postings import at_distance, may_improve, process_words, queue_word
 from tregion import Places
 from tregion.arrays import Array
-from tregion.structures.compiled_index import CompiledIndex
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search
 from tregion.structures.frontier import new_frontier
-from tregion.structures.jit import kernel
-from tregion.structures.search import Found, Search
 from tregion.structures.trie import ROOT
 
 

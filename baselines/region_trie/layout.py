@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tregion import Places
+from tregion import Places, internals
 from tregion.arrays import Array, offsets_of
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import BOX_FIELDS
 from tregion.keywords import heaviest_first
 from tregion.strings import Strings
-from tregion.structures.jit import kernel
 from tregion.structures.key_order import END, Keys
 from tregion.structures.objects import Objects
-from tregion.structures.search import BOX_FIELDS
 
 TOP_LENGTH = 31
 _NODE = np.dtype(
@@ -56,7 +56,7 @@ def postings_of(index: Layout, node: int) -> tuple[int, int]:
 
 
 def build_layout(places: Places, depth: int) -> Layout:
-    keywords, (regions, cell_of) = places._keywords, _quadrants(places, depth)
+    keywords, (regions, cell_of) = internals.keywords_of(places), _quadrants(places, depth)
     owners = keywords.owners
     # Postings with the same word and cell take the same path, so the trie is grown from those paths.
     paths, path_of = np.unique(keywords.words.astype(np.int64) << 2 * depth | cell_of[owners], return_inverse=True)
@@ -67,7 +67,7 @@ def build_layout(places: Places, depth: int) -> Layout:
     ends = end_of[path_of]
     order = heaviest_first(ends, keywords.weights)
     ids = owners[order]
-    postings = Objects(ids, places.x[ids], places.y[ids], keywords.weights[order] / places._max_weight)
+    postings = Objects(ids, places.x[ids], places.y[ids], keywords.weights[order] / internals.max_weight_of(places))
     nodes = np.zeros(len(parents) + 1, _NODE)
     nodes["first_child"] = 1 + offsets_of(np.bincount(parents[1:], minlength=len(parents)))
     nodes["first_posting"] = offsets_of(np.bincount(ends, minlength=len(parents)))

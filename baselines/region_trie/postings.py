@@ -2,13 +2,13 @@
 
 from baselines.region_trie.layout import Layout, postings_of
 from tregion.arrays import Array
-from tregion.structures.bits import lowest_bit
+from tregion.kernels.bits import lowest_bit
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search, distance_to_box, gaps_to_box, may_reach, rank, upper_bound
+from tregion.kernels.top_k import offer, would_enter
 from tregion.structures.edit_rows import edits_to_word
 from tregion.structures.frontier import pop, push
-from tregion.structures.jit import kernel
 from tregion.structures.objects import BLOCK, hopeful_bits
-from tregion.structures.search import Found, Search, distance_to_box, gaps_to_box, may_reach, rank, upper_bound
-from tregion.structures.top_k import offer, would_enter
 
 
 @kernel

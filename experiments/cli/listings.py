@@ -4,7 +4,7 @@ import inspect
 
 from experiments import terminal
 from experiments.algorithm_spec import options_text
-from tregion import registry
+from tregion import internals, registry
 from tregion.options import options_of
 
 
@@ -19,7 +19,9 @@ def algorithms() -> None:
             continue
         defaults = {option: parameter.default for option, parameter in options_of(index_class).items()}
         summary = inspect.cleandoc(index_class.__doc__ or "").partition("\n")[0]
-        rows.append([name, "\n".join(index_class._kinds()), options_text(defaults).replace(":", "\n"), summary])
+        rows.append(
+            [name, "\n".join(internals.kinds_of(index_class)), options_text(defaults).replace(":", "\n"), summary]
+        )
     terminal.table(["algorithm", "queries", "options", "method"], rows)
 
 

@@ -21,7 +21,7 @@ from experiments.cli.options import (
     reading_options,
 )
 from experiments.errors import UserError, blamed_on_user
-from tregion import Hits, Index, Places
+from tregion import Hits, Index, Places, internals
 from tregion.queries import checked_edits
 
 
@@ -58,7 +58,7 @@ def query(
         raise UserError("--keyword ranks places, so it needs --at X,Y rather than --box")
     spec = AlgorithmSpec.parse(algorithm or ("region-trie" if keyword else "tregion"))
     index_class, kind = spec.load(), "keyword" if keyword else "top-k" if box is None else "range"
-    if kind not in index_class._kinds():
+    if kind not in internals.kinds_of(index_class):
         raise UserError(f"{index_class.name} does not answer {kind} queries")
 
     def search(index: Index) -> Hits:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from experiments.files import atomically, read_json, write_json
-from tregion import Places
+from tregion import Places, internals
 from tregion.arrays import Array, frozen
 from tregion.keywords import Keywords
 from tregion.places import assemble
@@ -27,9 +27,9 @@ def save_keywords(places: Places, folder: Path) -> None:
     if not (folder / "keywords").exists():
         with atomically(folder / "keywords") as draft:
             draft.mkdir()
-            _save_strings(places._keywords.vocabulary, draft, "vocabulary")
+            _save_strings(internals.keywords_of(places).vocabulary, draft, "vocabulary")
             for column in Keywords._fields[1:]:
-                np.save(draft / f"{column}.npy", getattr(places._keywords, column))
+                np.save(draft / f"{column}.npy", getattr(internals.keywords_of(places), column))
 
 
 def load_places(folder: Path) -> Places:
@@ -41,7 +41,7 @@ def load_places(folder: Path) -> Places:
     places.diameter = facts["diameter"]
     if (saved := folder / "keywords").exists():
         columns = (_load(saved, column) for column in Keywords._fields[1:])
-        places._keywords = Keywords(_load_strings(saved, "vocabulary"), *columns)
+        internals.set_keywords(places, Keywords(_load_strings(saved, "vocabulary"), *columns))
     return places
 
 

@@ -11,7 +11,7 @@ import tregion
 from experiments.measuring.answer_log import AnswerLog
 from experiments.measuring.cells import Cell
 from experiments.measuring.workload import Workload
-from tregion import Hits, Index, Places
+from tregion import Hits, Index, Places, internals
 from tregion.arrays import Array
 from tregion.queries import Query, TopKQuery
 
@@ -30,11 +30,11 @@ class Judge:
         """The right answers to the first queries of every timed round: at least one each, then as time allows."""
         log, queries = AnswerLog(cell.query != "range"), workload.queries(cell, len(self.places))
         if queries:
-            self.reference._search(cell.query, queries[0])  # Its first query of a kind prepares tables.
+            internals.search(self.reference, cell.query, queries[0])  # Its first query of a kind prepares tables.
         deadline = perf_counter() + seconds
         for numbers in zip(*workload.rounds[1:], strict=True):
             for number in numbers:
-                log.add_one(number, self.reference._search(cell.query, queries[number]))
+                log.add_one(number, internals.search(self.reference, cell.query, queries[number]))
             if perf_counter() > deadline:
                 break
         return log
@@ -50,7 +50,7 @@ class Judge:
                 continue
             agreements = (self._agree(first, log, number, query) for log in rivals.values())
             if number not in right.digests and not all(agreements):
-                right.add_one(number, self.reference._search(cell.query, query))
+                right.add_one(number, internals.search(self.reference, cell.query, query))
             for name, log in rivals.items():
                 is_settled = number in right.digests
                 verdicts[name]["checked"] += is_settled

@@ -3,9 +3,9 @@
 from typing import Any
 
 from tregion import Index
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.kernels.jit import kernel
 from tregion.queries import KINDS
-from tregion.structures.compiled_index import CompiledIndex
-from tregion.structures.jit import kernel
 
 
 class _IdleInPython(Index):

@@ -12,7 +12,7 @@ from experiments.measuring.cells import Cell
 from experiments.measuring.idle import idle_like
 from experiments.measuring.stopwatch import Stopwatch
 from experiments.measuring.workload import Workload
-from tregion import Hits, Index
+from tregion import Hits, Index, internals
 from tregion.batch import Answers, Batch
 from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
 
@@ -37,7 +37,7 @@ class CellTimer:
         """The cell's columns of `measurements.csv`."""
         warm_up, *passes, clocked, singles = self.rounds
         started = perf_counter()
-        self.index._prepare(self.queries[0])
+        internals.prepare(self.index, self.queries[0])
         row: dict[str, Any] = {"prepare_s": perf_counter() - started}
         row |= self._keystrokes(warm_up, passes) if self.cell.typing else self._batches(warm_up, passes)
         if not self.cell.typing:
@@ -69,17 +69,17 @@ class CellTimer:
 
     def _timed_batch(self, index: Index, batch: Batch) -> tuple[float, int]:
         watch = Stopwatch()
-        answered = index._search_batch(batch, self.buffer)
+        answered = internals.search_batch(index, batch, self.buffer)
         return watch.seconds(), answered
 
     def _phases(self, numbers: range, mean_us: float) -> dict[str, float]:
         """Each phase's share of the time. Reading the clock costs a little, so this has a round of its own."""
-        before = self.index._phase_times()
+        before = internals.phase_times(self.index)
         if not before:
             return {}
         self.batch.rows["clocked"][numbers.start : numbers.stop] = True
         self._timed_round(numbers, expected=mean_us / _MICROSECONDS)
-        spent = {name: total - before[name] for name, total in self.index._phase_times().items()}
+        spent = {name: total - before[name] for name, total in internals.phase_times(self.index).items()}
         return {f"{name}_share": time / (sum(spent.values()) or 1) for name, time in spent.items()}
 
     def _keystrokes(self, warm_up: range, passes: list[range]) -> dict[str, Any]:

@@ -29,7 +29,7 @@ from experiments.measuring.stopwatch import Stopwatch
 from experiments.measuring.supervisor import EDITED
 from experiments.measuring.timing import CellTimer, ask
 from experiments.measuring.workload import Workload, why_too_few
-from tregion import Index, Places
+from tregion import Index, Places, internals
 from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
 
 
@@ -72,7 +72,7 @@ def _compile(spec: AlgorithmSpec) -> None:
     }
     with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
         index = tregion.build(Places(names, *random.random((3, 300))), index_class, **spec.options)
-        for kind in index_class._kinds():
+        for kind in internals.kinds_of(index_class):
             ask(idle_like(index), asked[kind])
             ask(index, asked[kind])
         index.typeahead().top_k("ab", (0, 0))
@@ -82,8 +82,10 @@ def _build(spec: AlgorithmSpec, places: Places, asks_keywords: bool) -> tuple[In
     index_class = spec.load()
     for column in (places.keys.letters, places.keys.offsets, places.x, places.y, places.scores):
         column.sum()  # Read it from disk now.
-    if index_class._kinds() == ["keyword"] or asks_keywords:
-        places._keywords.words.sum() + places._max_weight  # Like folding, this is not part of a build.
+    if internals.kinds_of(index_class) == ["keyword"] or asks_keywords:
+        internals.keywords_of(places).words.sum() + internals.max_weight_of(
+            places
+        )  # Like folding, this is not part of a build.
     before, watch = psutil.Process().memory_info().rss, Stopwatch()
     index = tregion.build(places, index_class, **spec.options)
     seconds = watch.seconds()
@@ -97,7 +99,7 @@ def _build(spec: AlgorithmSpec, places: Places, asks_keywords: bool) -> tuple[In
         "index_bytes": int(growth if size is None else size),
         "size_from": "resident memory" if size is None else "index",
         "peak_bytes": _peak_bytes(),
-        "nodes": index._node_count(),
+        "nodes": internals.node_count(index),
         "machine": machine_kind(),
     }
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from experiments.files import atomically, identity
 from experiments.measuring.cells import Cell
-from tregion import Places
+from tregion import Places, internals
 from tregion.arrays import Array
 from tregion.folding import fold_query
 from tregion.limits import MAX_QUERY_LENGTH
@@ -86,9 +86,9 @@ def _prefixes(places: Places, cell: Cell, random: np.random.Generator) -> Iterat
 
 def _keywords(places: Places, cell: Cell, random: np.random.Generator) -> Iterator[Drawn]:
     """One of the most frequent short or long words, at a random place."""
-    vocabulary = places._keywords.vocabulary
+    vocabulary = internals.keywords_of(places).vocabulary
     eligible = np.flatnonzero((vocabulary.lengths <= _SHORT_WORD) == (cell.words == "short"))
-    counts = np.bincount(places._keywords.words, minlength=len(vocabulary))[eligible]
+    counts = np.bincount(internals.keywords_of(places).words, minlength=len(vocabulary))[eligible]
     frequent = vocabulary[eligible[np.argsort(-counts, kind="stable")[:_FREQUENT_WORDS]]]
     frequent = [word for word in frequent if _is_askable(places, word)]
     while frequent:

@@ -16,7 +16,7 @@ from experiments.measuring.machine import machine_kind
 from experiments.points import Point
 from experiments.running.request import Request
 from tregion import registry
-from tregion.structures.compiled_index import CompiledIndex
+from tregion.kernels.compiled_index import CompiledIndex
 
 
 class Job(NamedTuple):

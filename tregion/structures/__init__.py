@@ -1,1 +1,1 @@
-"""The structures and compiled helpers that indexes share, so that rivals differ only in method."""
+"""The data structures that indexes share, so that rivals differ only in method."""

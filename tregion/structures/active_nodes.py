@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search
 from tregion.structures import edit_rows
-from tregion.structures.jit import kernel
 from tregion.structures.key_order import END
 from tregion.structures.letter_sets import may_supply, still_needed
-from tregion.structures.search import Found, Search
 from tregion.structures.trie import NO_NODE, ROOT, Trie, children, find_child, tail
 
 # A path of `depth` letters that ends `used` letters into the tail of `node`.

@@ -6,9 +6,9 @@ Node 0 is the root. A node's children are adjacent and come after it. A leaf has
 import numpy as np
 
 from tregion.arrays import Array, Record
-from tregion.structures.jit import builder, kernel
+from tregion.kernels.jit import builder, kernel
+from tregion.kernels.search import BOX_FIELDS, Search, distance_to_box, round_up, upper_bound
 from tregion.structures.objects import Objects
-from tregion.structures.search import BOX_FIELDS, Search, distance_to_box, round_up, upper_bound
 
 BOX_NODE = np.dtype(
     [*BOX_FIELDS, ("max_score", np.float32)]

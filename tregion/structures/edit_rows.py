@@ -6,9 +6,9 @@ edits of the first `depth + shift` letters of the text. A row of 0 is dead: noth
 """
 
 from tregion.arrays import Array
-from tregion.structures.bits import lowest_bit
-from tregion.structures.jit import kernel
-from tregion.structures.search import Search
+from tregion.kernels.bits import lowest_bit
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Search
 
 
 @kernel

@@ -6,7 +6,7 @@ The caller keeps the heap's size. `push` and `pop` return the new one.
 import numpy as np
 
 from tregion.arrays import Array
-from tregion.structures.jit import kernel
+from tregion.kernels.jit import kernel
 
 _CANDIDATE = np.dtype([("bound", np.float64), ("node", np.int64)])
 

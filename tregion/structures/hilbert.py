@@ -3,8 +3,8 @@
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.kernels.jit import builder
 from tregion.places import Places
-from tregion.structures.jit import builder
 
 LEVELS = 24  # Each pair of bits of a position, from the top, names one quadrant.
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array, offsets_of
+from tregion.kernels.bits import prefetch
+from tregion.kernels.jit import builder, kernel
 from tregion.strings import Strings
-from tregion.structures.bits import prefetch
-from tregion.structures.jit import builder, kernel
 
 END = -1  # The letter after a key's last. It sorts first, and matches nothing.
 _LETTER_BITS, _WORD_LETTERS = 21, 3

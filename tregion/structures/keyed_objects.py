@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from tregion.arrays import Array
+from tregion.kernels.bits import lowest_bit
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search, report
 from tregion.places import Places
-from tregion.structures.bits import lowest_bit
 from tregion.structures.edit_rows import goes_on_to_match
-from tregion.structures.jit import kernel
 from tregion.structures.key_order import Keys, arrange_keys
 from tregion.structures.objects import BLOCK, Objects, arrange, hopeful_bits, inside_bits, offer_object
-from tregion.structures.search import Found, Search, report
 
 Path = tuple[int, int]  # The edit row and the depth of a prefix that all the keys in question share.
 

@@ -6,9 +6,9 @@ prefix-kd all get it.
 """
 
 from tregion.arrays import Array
-from tregion.structures.bits import bit_count, highest_bit
-from tregion.structures.jit import kernel
-from tregion.structures.search import Search
+from tregion.kernels.bits import bit_count, highest_bit
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Search
 
 _LOOKAHEAD = 10
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.kernels.bits import lowest_bit, prefetch
+from tregion.kernels.jit import kernel, unsigned
+from tregion.kernels.search import Found, Search, in_box, may_reach, rank, report
+from tregion.kernels.top_k import offer
 from tregion.places import Places
-from tregion.structures.bits import lowest_bit, prefetch
-from tregion.structures.jit import kernel, unsigned
-from tregion.structures.search import Found, Search, in_box, may_reach, rank, report
-from tregion.structures.top_k import offer
 
 BLOCK = 32
 

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.kernels.search import BOX_FIELDS
 from tregion.places import Places
 from tregion.queries import Box, checked_box
-from tregion.structures.search import BOX_FIELDS
 
 Method = Literal["quadtree", "grid"]
 REGION_COUNTS = range(1, 65537)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
-from tregion.structures.bits import prefetch_run
-from tregion.structures.jit import builder, kernel
+from tregion.kernels.bits import prefetch_run
+from tregion.kernels.jit import builder, kernel
 from tregion.structures.key_order import END, Keys, key_length, letter_at
 from tregion.structures.letter_sets import letter_set
 

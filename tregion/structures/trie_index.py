@@ -8,12 +8,12 @@ import numpy as np
 
 from tregion.arrays import Array
 from tregion.index import Typeahead
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.kernels.jit import entry_point, machine_code
+from tregion.kernels.search import Found, Search
 from tregion.queries import Kind, Query
 from tregion.strings import encode
 from tregion.structures.active_nodes import PATH, Walk, admit_all, find_active
-from tregion.structures.compiled_index import CompiledIndex
-from tregion.structures.jit import entry_point, machine_code
-from tregion.structures.search import Found, Search
 from tregion.structures.trie import Trie
 
 

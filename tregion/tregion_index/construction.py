@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array, offsets_of
+from tregion.kernels.jit import builder, kernel
+from tregion.kernels.search import BOX_FIELDS, round_up
 from tregion.places import Places
-from tregion.structures.jit import builder, kernel
 from tregion.structures.key_order import arrange_keys, key_order
 from tregion.structures.objects import arrange
 from tregion.structures.partition import Partition
-from tregion.structures.search import BOX_FIELDS, round_up
 from tregion.structures.trie import ROOT, Trie, build_trie, children
 from tregion.tregion_index.layout import BLOCK_BITS, ENTRY, LINK, Layout, Prunings, bit_of
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.kernels.jit import kernel
 from tregion.structures.active_nodes import Walk
-from tregion.structures.jit import kernel
 from tregion.structures.objects import Objects
 from tregion.structures.trie import Trie
 

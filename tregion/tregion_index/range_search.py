@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from tregion.arrays import Array
+from tregion.kernels.jit import kernel
+from tregion.kernels.phases import end_phase
+from tregion.kernels.search import Found, Search, meets_box
 from tregion.structures.active_nodes import find_active
-from tregion.structures.jit import kernel
 from tregion.structures.objects import report_run
-from tregion.structures.phases import end_phase
-from tregion.structures.search import Found, Search, meets_box
 from tregion.tregion_index.layout import BLOCK_BITS, SEARCHING, Layout, Scratch, bit_of, region_list
 
 

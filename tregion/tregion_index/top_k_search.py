@@ -5,13 +5,13 @@ the answer, so `would_enter` prunes only what is less.
 """
 
 from tregion.arrays import Record
+from tregion.kernels.jit import kernel
+from tregion.kernels.phases import end_phase
+from tregion.kernels.search import Found, Search, distance_to_box, upper_bound
+from tregion.kernels.top_k import would_enter
 from tregion.structures.active_nodes import admit_all, find_active
 from tregion.structures.frontier import pop, push
-from tregion.structures.jit import kernel
 from tregion.structures.objects import offer_run, prefetch_object
-from tregion.structures.phases import end_phase
-from tregion.structures.search import Found, Search, distance_to_box, upper_bound
-from tregion.structures.top_k import would_enter
 from tregion.structures.trie import children
 from tregion.tregion_index.layout import SEARCHING, Layout, Scratch, bit_of, region_list
 

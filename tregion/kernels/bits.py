@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from tregion.arrays import Array
-from tregion.structures.jit import kernel
+from tregion.kernels.jit import kernel
 
 
 def _instruction(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tregion import ranking
 from tregion.arrays import Array, Record
-from tregion.structures.jit import kernel
+from tregion.kernels.jit import kernel
 
 COUNTERS = ("nodes", "entries", "places")
 LAST_PHASE = 3

@@ -10,8 +10,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from tregion.structures.jit import kernel
-from tregion.structures.search import Found, Search
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search
 
 
 def _nanoseconds(_context: Any) -> Any:
@@ -29,19 +29,19 @@ def _nanoseconds(_context: Any) -> Any:
     return numba.int64(), generate
 
 
-_now: Callable[[], int] = intrinsic(_nanoseconds)
+now: Callable[[], int] = intrinsic(_nanoseconds)
 
 
 @kernel
 def start_clock(query: Search, found: Found) -> None:
     if query.clocked:
-        found.state.clock = _now()
+        found.state.clock = now()
 
 
 @kernel
 def end_phase(query: Search, found: Found, phase: int) -> None:
     """Charge the time since the last reading to a phase. The last phase ends with the search."""
     if query.clocked:
-        now = _now()
-        found.state.phase_ns[phase] += now - found.state.clock
-        found.state.clock = now
+        reading = now()
+        found.state.phase_ns[phase] += reading - found.state.clock
+        found.state.clock = reading

@@ -12,13 +12,13 @@ import numpy as np
 from tregion.arrays import Array, total_bytes
 from tregion.batch import QUERY_ROW, Answers, Batch, query_row
 from tregion.index import HOOKS, Index
+from tregion.kernels.jit import entry_point, machine_code
+from tregion.kernels.phases import end_phase, now, start_clock
+from tregion.kernels.search import COUNTERS, LAST_PHASE, STATE, Found, Search
+from tregion.kernels.top_k import sort_best_first
 from tregion.places import Places
 from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, TopKQuery
 from tregion.strings import encode
-from tregion.structures.jit import entry_point, machine_code
-from tregion.structures.phases import end_phase, start_clock
-from tregion.structures.search import COUNTERS, LAST_PHASE, STATE, Found, Search
-from tregion.structures.top_k import sort_best_first
 
 SearchKernel = Callable[[Any, Search, Found, Any], None]
 
@@ -78,7 +78,6 @@ class CompiledIndex(Index):
         return getattr(cls, HOOKS[kind]) is not getattr(CompiledIndex, HOOKS[kind])
 
     def _phase_times(self) -> dict[str, int]:
-        """Nanoseconds in each phase, over all clocked batches so far."""
         slots = [*range(len(self._phases) - 1), LAST_PHASE]
         totals = [sum(int(state["phase_ns"][0, slot]) for state in self._states) for slot in slots]
         return dict(zip(self._phases, totals, strict=False))
@@ -89,10 +88,10 @@ class CompiledIndex(Index):
     def _search_one(self, kind: Kind, query: Query, adapt: Callable[[Any], Any] | None = None) -> Array:
         """`adapt` may replace parts of the scratch for this call."""
         space, arrays = self._borrow(), self._arrays_for(query)
-        own_scratch, scores, state, row, (ids, ends), compiled = space
+        own_scratch, scores, state, row, (ids, ends, clock), compiled = space
         row[0] = query_row(query)
         scratch = adapt(own_scratch) if adapt else own_scratch
-        arguments = (arrays, scratch, encode(query.text), row, self._divisors, ids, ends, scores, state)
+        arguments = (arrays, scratch, encode(query.text), row, self._divisors, ids, ends, clock, scores, state)
         known_arrays, code = compiled.get(kind, (space, None))
         if known_arrays is not arrays or code is None:  # Numba would work out the types on every call: 10 µs.
             code = machine_code(self._loop(kind), arguments)
@@ -139,11 +138,14 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
         divisors: tuple[float, float],
         ids: Array,
         ends: Array,
+        clock: Array,
         scores: Array,
         states: Array,
     ) -> int:
         max_score, diameter = divisors
         state, end = states[0], 0
+        if len(clock):
+            clock[0] = now()
         for number in range(len(rows)):
             row = rows[number]
             if end + (row.k or len(scores)) > len(ids):
@@ -161,6 +163,8 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
             end_phase(query, found, LAST_PHASE)
             end += state.size
             ends[number] = end
+            if len(clock):
+                clock[number + 1] = now()
         return len(rows)
 
     loop.__qualname__ = f"batch_of_{search.__name__}"  # Numba names its cache files after this.

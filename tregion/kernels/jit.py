@@ -4,11 +4,13 @@ There is no `fastmath`, since indexes must agree on ties, and no bounds checking
 NUMBA_BOUNDSCHECK=1 is set.
 """
 
+import hashlib
 import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
 import numpy as np
 from numba.extending import register_jitable
@@ -21,6 +23,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Without Numba's runtime, passing arrays to a function counts no references. That counting costs
 # hundreds of nanoseconds a call, and would fall hardest on whichever index visits most nodes.
 _NO_ALLOCATION = {"_nrt": False}
+
+# Numba's settings that change the machine code. Its own cache ignores most of them.
+_SETTINGS = (
+    "OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "CPU_NAME", "CPU_FEATURES",
+    "DISABLE_INTEL_SVML", "DEBUGINFO_DEFAULT", "ENABLE_PROFILING", "EXTEND_VARIABLE_LIFETIMES", "DEBUG_JIT",
+    "DEBUG_NRT", "LLVM_REFPRUNE_PASS", "LLVM_REFPRUNE_FLAGS",
+)  # fmt: skip
 
 unsigned: Any = np.uint64  # An unsigned subscript cannot wrap around, which lets a loop vectorise.
 signed: Any = np.int64  # Numba makes a float of a sum of signed and unsigned words.
@@ -46,15 +55,27 @@ def machine_code(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..., A
     return dispatcher.compile(tuple(map(numba.typeof, arguments)))
 
 
+def compile_settings() -> dict[str, str]:
+    """All that decides the machine code, apart from the source and the processor."""
+    if numba.config.DISABLE_JIT:
+        raise ValueError(
+            "NUMBA_DISABLE_JIT is set, but the kernels use processor instructions and cannot run as plain Python. "
+            "Unset it. To debug a kernel, use `tregion check`, NUMBA_BOUNDSCHECK=1, or print() inside it"
+        )
+    settings = {name: str(getattr(numba.config, name, None)) for name in _SETTINGS}
+    level = "max" if numba.config.OPT.is_opt_max else str(int(numba.config.OPT))
+    return settings | {"OPT": level, "numba": numba.__version__, "llvmlite": llvmlite.__version__}
+
+
 def _cached(function: Function, sources: list[Callable[..., Any]], options: dict[str, bool]) -> Function:
+    settings = hashlib.sha256(repr(compile_settings()).encode()).hexdigest()[:8]
     compile_lazily = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     dispatcher = compile_lazily(function)
     files = [Path(inspect.getfile(source)).absolute() for source in sources]
     if all(file.is_file() for file in files):  # Code typed at a prompt cannot be cached.
-        key = "-".join(fingerprint(file).digest for file in files)
-        checks = "-checked" if numba.config.BOUNDSCHECK else ""
+        key = "-".join([*(fingerprint(file).digest for file in files), settings])
         # Numba reads this setting when caching is switched on, so other users of Numba are unaffected.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / "kernels" / (key + checks))
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / "kernels" / key)
         try:
             dispatcher.enable_caching()
         finally:

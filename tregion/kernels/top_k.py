@@ -1,7 +1,7 @@
 """The k best places so far: a binary heap in `Found`, with the worst of them at its root."""
 
-from tregion.structures.jit import kernel
-from tregion.structures.search import Found, Search
+from tregion.kernels.jit import kernel
+from tregion.kernels.search import Found, Search
 
 
 @kernel

@@ -1,0 +1,57 @@
+"""The one seam through which the benchmark and the baselines reach past the public names.
+
+`Index` and `Places` keep these members under underscores, so that they are no part of the public interface and
+cannot clash with a plug-in's own. Outside this package, only a subclass overriding one may name it.
+"""
+
+from tregion.arrays import Array
+from tregion.batch import Answers, Batch
+from tregion.index import Index
+from tregion.keywords import Keywords
+from tregion.places import Places
+from tregion.queries import Kind, Query
+
+
+def kinds_of(index_class: type[Index]) -> list[Kind]:
+    """The kinds of query that it answers."""
+    return index_class._kinds()
+
+
+def prepare(index: Index, query: Query) -> None:
+    """Build whatever queries with these parameters need, so that it is not timed as search."""
+    index._prepare(query)
+
+
+def search(index: Index, kind: Kind, query: Query) -> Array:
+    """The ids for a query that is already checked and folded."""
+    return index._search(kind, query)
+
+
+def search_batch(index: Index, batch: Batch, answers: Answers) -> int:
+    """Answer the batch's first queries, at least one, and return how many."""
+    return index._search_batch(batch, answers)
+
+
+def phase_times(index: Index) -> dict[str, int]:
+    """Nanoseconds in each phase of the search, over all clocked batches so far. Most indexes have no phases."""
+    return index._phase_times()
+
+
+def node_count(index: Index) -> int | None:
+    """None for an index that is no tree."""
+    return index._node_count()
+
+
+def keywords_of(places: Places) -> Keywords:
+    """Extracted on first use, and kept."""
+    return places._keywords
+
+
+def max_weight_of(places: Places) -> float:
+    """The greatest weight of any keyword, which scales the keyword ranking."""
+    return places._max_weight
+
+
+def set_keywords(places: Places, keywords: Keywords) -> None:
+    """Supply keywords that were extracted earlier."""
+    places._keywords = keywords
