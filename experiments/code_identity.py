@@ -4,10 +4,12 @@ import importlib.metadata
 import importlib.util
 import inspect
 import platform
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from experiments.files import identity
+from experiments.errors import UserError
+from experiments.files import checksum, identity
 from tregion import Index
 from tregion.fingerprint import fingerprint
 
@@ -24,7 +26,18 @@ def code_of_modules(*modules: str) -> str:
 
 def code_of_class(index_class: type[Index]) -> str:
     ancestors = [ancestor for ancestor in index_class.__mro__ if issubclass(ancestor, Index)]
-    return identity(index_class.__name__, _code_of_files([Path(inspect.getfile(one)) for one in ancestors]))
+    source = _code_of_files([Path(inspect.getfile(one)) for one in ancestors])
+    return identity(index_class.__name__, source, [checksum(file) for one in ancestors for file in _declared(one)])
+
+
+def _declared(index_class: type[Index]) -> Iterator[Path]:
+    named = vars(index_class).get("depends_on", ())
+    for name in named if isinstance(named, list | tuple) else [named]:
+        path = Path(inspect.getfile(index_class)).parent / Path(str(name)).expanduser()
+        if not path.exists():
+            raise UserError(f"{index_class.__name__}.depends_on names {path}, which does not exist")
+        files = sorted(path.rglob("*")) if path.is_dir() else [path]
+        yield from (file for file in files if file.is_file() and "__pycache__" not in file.parts)
 
 
 def _code_of_files(files: list[Path]) -> str:

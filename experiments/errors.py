@@ -1,11 +1,28 @@
-"""The error for a user's mistake. The command line prints its message and exits with status 2."""
+"""The errors that end in one message, with no traceback."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+CAUSE = "tregion: "  # Begins the line on which a job says why it failed.
+
 
 class UserError(Exception):
-    pass
+    """A mistake in a command or its input. The exit status is 2."""
+
+
+class RunError(Exception):
+    """A run cannot go on, through no fault of an algorithm. The exit status is 1."""
+
+
+def is_full_disk(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def explain(error: BaseException) -> str:
+    if is_full_disk(error):
+        return f"the disk is full, or over its quota ({error})"
+    return str(error) if isinstance(error, UserError | RunError | OSError) else f"{type(error).__name__}: {error}"
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import pytest
 
 from experiments.drawing.outputs import draw_all
 from experiments.results import Results
-from experiments.suite_files import load_suite
+from experiments.suites.reading import load_suite
 
 PROJECT = Path(__file__).parent.parent
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]

@@ -33,6 +33,7 @@ class Index:
 
     name: ClassVar[str]
     label: ClassVar[str] = ""  # The name in figures, if it differs.
+    depends_on: ClassVar[Sequence[Any]] = ()  # Files or folders, from the class's own, that change its results.
 
     def __init__(self, places: Places) -> None:
         if not isinstance(places, Places):

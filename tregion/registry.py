@@ -35,6 +35,11 @@ def find(name: object) -> type[Index]:
     return index_class
 
 
+def module_of(name: str) -> str:
+    """Where a registered algorithm lives, without importing it."""
+    return _entry_points()[name].module
+
+
 def is_index_class(value: object) -> bool:
     return isinstance(value, type) and issubclass(value, Index)
 

@@ -1,74 +1,111 @@
-"""What a rule may read: the measurements of one data set, at the papers' default parameters."""
+"""What a rule may read: the measurements of one data set, with their intervals read one way."""
 
+from enum import Enum
 from typing import Any, NamedTuple
 
-from experiments.algorithm_spec import AlgorithmSpec
-from experiments.drawing.labels import number
-from experiments.points import Dataset, Point, cell_of
+from experiments import statistics
 from experiments.results import Results, Row
-from experiments.suite import Parameters
+from experiments.results.estimates import FETCH, Quantity
+from experiments.results.labels import number
+from experiments.statistics import MARGIN, Interval
+from experiments.suites.algorithm_spec import AlgorithmSpec
+from experiments.suites.cells import Cell
+from experiments.suites.model import Parameters
+from experiments.suites.points import Dataset, Point, cell_of
 from tregion.queries import Kind
-
-# Two jobs run minutes apart, so they can differ by more than the passes of either one do.
-MARGIN = 1.1
 
 
 class UntestedError(Exception):
     pass
 
 
-class Time(NamedTuple):
-    who: str
+class Lean(Enum):
+    FOR = 1
+    NEITHER = 0
+    AGAINST = -1
+
+    def read(self, interval: Interval) -> float:
+        """A value that the claim would have large."""
+        middle = min(max(interval.middle, interval.low), interval.high)
+        return {Lean.FOR: interval.high, Lean.NEITHER: middle, Lean.AGAINST: interval.low}[self]
+
+
+class Measure(NamedTuple):
+    """A time, or some other column, of one point."""
+
+    results: Results
+    lean: Lean
+    quantity: Quantity
     where: str
-    middle: float
-    low: float
-    high: float
     row: Row
 
-    def beats(self, other: "Time") -> bool:
-        """Faster by more than the spread, and by more than the margin."""
-        return self.high < other.low and self.middle * MARGIN < other.middle
+    @property
+    def middle(self) -> float:
+        return self.results.estimates.value(self.quantity).middle
 
-    def ties(self, other: "Time") -> bool:
-        return not self.beats(other) and not other.beats(self)
+    @property
+    def contrary(self) -> "Measure":
+        """For a value or a gain that the claim would have small."""
+        return self._replace(lean=Lean(-self.lean.value))
 
-    def gain_over(self, other: "Time") -> float:
-        """How many times as fast. A difference inside the spread is no difference."""
-        return 1.0 if self.ties(other) else other.middle / self.middle
+    @property
+    def value(self) -> float:
+        estimate = self.results.estimates.value(self.quantity)
+        return self.lean.read(estimate) if self.results.has_heats else estimate.middle
 
-    def fetching(self) -> "Time":
-        share = self.row["fetch_share"]
-        return self._replace(middle=self.middle * share, low=self.low * share, high=self.high * share)
+    def of(self, column: str) -> "Measure":
+        return self._replace(quantity=self.quantity._replace(column=column))
+
+    def fetching(self) -> "Measure":
+        return self.of(FETCH)
+
+    def gain_over(self, other: "Measure") -> float:
+        """How many times as small as the other it is."""
+        return self.lean.read(self.results.estimates.ratio(other.quantity, self.quantity).interval)
+
+    def beats(self, other: "Measure") -> bool:
+        return self.gain_over(other) > MARGIN
+
+    def ties(self, other: "Measure") -> bool:
+        return not self.contrary.beats(other) and not other.contrary.beats(self)
 
     def work(self) -> str:
         counts = {name: self.row.get(f"work_{name}", 0) for name in ("nodes", "entries", "places")}
         counted = ", ".join(f"{number(count)} {name}" for name, count in counts.items() if count > 0)
-        return f"{self.who} at {self.where}: {number(self.middle)} µs, {counted}"
+        return f"{self.quantity.point.spec} at {self.where}: {number(self.middle)} µs, {counted}"
+
+
+def adds_less(one: tuple[Measure, Measure], other: tuple[Measure, Measure]) -> bool:
+    """From the first of its times to the second, does one add fewer microseconds than the other?"""
+    (results, lean, *_), estimates = one[0], one[0].results.estimates
+    if not results.has_heats:
+        ends = [[estimates.value(time.quantity) for time in pair] for pair in (one, other)]
+        mine, theirs = (Interval(max(b.middle - a.middle, 1e-9), b.low - a.high, b.high - a.low) for a, b in ends)
+        return statistics.ratio_of_spreads(theirs, mine).low > 1
+    heats = zip(*(estimates.by_heat(time.quantity) for time in (*one, *other)), strict=False)
+    return lean.read(statistics.mean([(d - c) - (b - a) for a, b, c, d in heats])) > 0
 
 
 class Evidence:
-    def __init__(self, results: Results, dataset: Dataset) -> None:
-        self._results, self._dataset = results, dataset
+    def __init__(self, results: Results, dataset: Dataset, lean: Lean) -> None:
+        self._results, self._dataset, self._lean = results, dataset, lean
         self.objects = results.experiment.objects(dataset)
 
-    def time(self, algorithm: str, query: Kind, size: float = 1, **parameters: Any) -> Time:
-        """`algorithm` names only the options that differ from the defaults."""
-        point = self._point(algorithm, size)._replace(cell=cell_of(query, Parameters(**parameters)))
-        row = _usable(self._results.measurement(point), algorithm)
+    def time(self, algorithm: str, query: Kind, size: float = 1, **parameters: Any) -> Measure:
+        """At the papers' default parameters. `algorithm` names only the options that differ from its own defaults."""
         where = [f"{name} {value}" for name, value in (parameters | ({"size": size} if size != 1 else {})).items()]
-        return Time(algorithm, ", ".join([query, *where]), row["mean_us"], row["low_us"], row["high_us"], row)
+        cell = cell_of(query, Parameters(**parameters))
+        return self._measure(algorithm, size, cell, "mean_us", ", ".join([query, *where]))
 
-    def built(self, algorithm: str, column: str) -> float:
-        return float(_usable(self._results.build(self._point(algorithm, 1)), algorithm)[column])
+    def built(self, algorithm: str, column: str) -> Measure:
+        return self._measure(algorithm, 1, None, column, "its build")
 
-    def _point(self, algorithm: str, size: float) -> Point:
+    def _measure(self, algorithm: str, size: float, cell: Cell | None, column: str, where: str) -> Measure:
         name, _, options = AlgorithmSpec.parse(algorithm)
-        return Point(self._dataset["name"], max(round(self.objects * size), 1), algorithm, name, options, None)
-
-
-def _usable(row: Row | None, algorithm: str) -> Row:
-    if row is None:
-        raise UntestedError("not measured")
-    if row["status"] != "ok":
-        raise UntestedError(f"{algorithm}: {row['status']}")
-    return row
+        point = Point(self._dataset["name"], max(round(self.objects * size), 1), algorithm, name, options, cell)
+        row = self._results.measurement(point)
+        if row is None:
+            raise UntestedError("not measured")
+        if row["status"] != "ok":
+            raise UntestedError(f"{algorithm}: {row['status']}")
+        return Measure(self._results, self._lean, Quantity(point, column), where, row)

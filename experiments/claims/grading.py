@@ -4,16 +4,24 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from experiments.claims.evidence import MARGIN, Evidence, Time
-from experiments.drawing.labels import number
+from experiments.claims.evidence import Evidence, Measure
+from experiments.results.labels import number
+from experiments.statistics import CONFIDENCE, MARGIN, SPREAD_MARGIN
 
-Verdict = Literal["holds", "partly", "fails", "untested"]
-Pair = tuple[Time, Time]  # The first is claimed to be the faster.
+Verdict = Literal["holds", "partly", "fails", "unresolved", "untested"]
+Pair = tuple[Measure, Measure]  # The first is claimed to be the faster.
 
-METHOD = (
-    f"One time beats another if their spreads do not overlap and they differ by over {MARGIN - 1:.0%}. "
+_GRADES = (
     "A claim about every point holds if all agree, and partly holds if half do. "
     "A claimed factor holds if three quarters of it is reached, and partly holds if its square root is."
+)
+METHOD = (
+    f"One time beats another if it is smaller by over {MARGIN - 1:.0%}. {_GRADES} Each claim is judged twice, with "
+    f"every {CONFIDENCE:.0%} interval read for it and then against it. If the two verdicts differ, it is unresolved."
+)
+UNPAIRED_METHOD = (
+    "These results are unpaired: they have no heats, so a drift in the machine's speed may have decided a close call. "
+    f"One time beats another if their spreads do not overlap and they differ by over {SPREAD_MARGIN - 1:.0%}. {_GRADES}"
 )
 
 
@@ -67,7 +75,11 @@ def times(factor: float) -> str:
     return f"{number(factor) if factor >= 10 else f'{factor:.1f}'}×"
 
 
-def work(involved: Iterable[Time]) -> str:
+def counted(agreed: Sequence[bool], unit: str, reversed_: int) -> str:
+    return f"{sum(agreed)} of {len(agreed)} {unit}" + (f", {reversed_} reversed" if reversed_ else "")
+
+
+def work(involved: Iterable[Measure]) -> str:
     return "; ".join(time.work() for time in involved)
 
 
@@ -80,8 +92,7 @@ def wins_everywhere(points: Sequence[Sequence[Pair]], unit: str, mostly: bool = 
     agreed = [all(fast.beats(slow) for fast, slow in pairs) for pairs in points]
     reversed_ = sum(any(slow.beats(fast) for fast, slow in pairs) for pairs in points)
     verdict = graded(2 * sum(agreed) > len(agreed), any(agreed)) if mostly else every(agreed)
-    measured = f"{sum(agreed)} of {len(agreed)} {unit}" + (f", {reversed_} reversed" if reversed_ else "")
-    return Finding(verdict, measured, work(least(pair for pairs in points for pair in pairs)))
+    return Finding(verdict, counted(agreed, unit, reversed_), work(least(pair for pairs in points for pair in pairs)))
 
 
 def gains_up_to(pairs: Sequence[Pair], claimed: float) -> Finding:

@@ -14,7 +14,7 @@ def _pair(data: Evidence, **parameters: Any) -> Pair:
 
 
 def _growth(data: Evidence, column: str, claimed: float) -> Finding:
-    growth = data.built("region-trie:depth=6", column) / data.built("region-trie:depth=0", column)
+    growth = data.built("region-trie:depth=6", column).middle / data.built("region-trie:depth=0", column).middle
     error = abs(growth - claimed) / (claimed - 1)
     return Finding(graded(error <= 0.25, error <= 0.5), times(growth))
 

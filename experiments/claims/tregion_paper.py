@@ -2,12 +2,13 @@
 
 from itertools import pairwise
 
-from experiments.claims.evidence import MARGIN, Evidence, Time, UntestedError
+from experiments.claims.evidence import Evidence, Measure, UntestedError, adds_less
 from experiments.claims.grading import (
     Claim,
     Finding,
     Pair,
     claims_into,
+    counted,
     every,
     gains_at_least,
     gains_up_to,
@@ -17,12 +18,14 @@ from experiments.claims.grading import (
     wins_everywhere,
     work,
 )
-from experiments.drawing.labels import number
+from experiments.results.labels import number
+from experiments.statistics import MARGIN
 from tregion.queries import Kind
 
 CLAIMS: list[Claim] = []
 claim = claims_into(CLAIMS)
 
+CLEARLY = 1.1
 LENGTHS = range(1, 9)
 KINDS: tuple[Kind, ...] = ("range", "top-k")
 RIVALS = ("mt", "pr-tree", "inspire")
@@ -47,19 +50,21 @@ def _in_order(data: Evidence, query: Kind, order: tuple[str, ...]) -> Finding:
 
 def _node_ratio(data: Evidence, query: Kind, claimed: float) -> Finding:
     both = data.time("pr-tree", query), data.time("tregion", query)
-    pr_tree, tregion = (time.row["work_nodes"] for time in both)
-    return Finding(reaches(pr_tree / tregion, claimed), f"{number(pr_tree)} and {number(tregion)}", work(both))
+    pr_tree, tregion = (time.of("work_nodes") for time in both)
+    measured = f"{number(pr_tree.middle)} and {number(tregion.middle)}"
+    return Finding(reaches(tregion.gain_over(pr_tree), claimed), measured, work(both))
 
 
 def _filter_share(data: Evidence, query: Kind, claimed: float) -> Finding:
     time = data.time("inspire", query, length=2)
-    share = time.row["text_filter_share"]
+    share = time.of("text_filter_share").value
     return Finding(graded(share >= claimed - 0.1, share > 0.5), f"{share:.0%}", time.work())
 
 
 def _helps_short_texts(short: list[Pair], long: list[Pair]) -> Finding:
-    on_short, on_long = (max(fast.gain_over(slow) for fast, slow in pairs) for pairs in (short, long))
-    verdict = graded(on_short > MARGIN * max(on_long, 1), on_short > 1)
+    on_short = max(fast.gain_over(slow) for fast, slow in short)
+    on_long = max(fast.contrary.gain_over(slow) for fast, slow in long)
+    verdict = graded(on_short > CLEARLY * max(on_long, 1), on_short > MARGIN)
     best = max(short, key=lambda pair: pair[1].middle / pair[0].middle)
     return Finding(verdict, f"{times(on_short)} on short, {times(on_long)} on long", work(best))
 
@@ -71,9 +76,9 @@ def _pruning_pairs(data: Evidence) -> list[Pair]:
     return list(zip(both, neither, strict=True))
 
 
-def _flat_and_growing(ends: dict[str, tuple[Time, Time]], flat: str, at_most: float) -> Finding:
+def _flat_and_growing(ends: dict[str, tuple[Measure, Measure]], flat: str, at_most: float) -> Finding:
     checks = [
-        first.ties(last) if name == flat else 1 < first.gain_over(last) <= at_most
+        first.ties(last) if name == flat else first.beats(last) and first.contrary.gain_over(last) <= at_most
         for name, (first, last) in ends.items()
     ]
     measured = ", ".join(f"{name} {times(first.gain_over(last))}" for name, (first, last) in ends.items())
@@ -125,7 +130,7 @@ def prunings_gain(data: Evidence) -> Finding:
 
 @claim("Tregion 6.3", "The two prunings gain more on short texts.", "more on short")
 def prunings_short(data: Evidence) -> Finding:
-    """The best gain at lengths 1 to 4 is above 1 and above the best at 5 to 8. Partly, if it is only above 1."""
+    """The best gain at lengths 1 to 4 is over 10% above both 1 and the best at 5 to 8. Partly, if it is a gain."""
     pairs = _pruning_pairs(data)
     return _helps_short_texts(pairs[:4], pairs[4:])
 
@@ -187,7 +192,7 @@ def typo_range_grows(data: Evidence) -> Finding:
 
 @claim("Tregion 6.4", "Active node pruning helps short texts most.", "more on short")
 def active_node_short(data: Evidence) -> Finding:
-    """With tau 3, its best gain at lengths 1 to 4 is above 1 and above the best at 5 to 8. Partly, if only above 1."""
+    """With tau 3, its best gain at lengths 1 to 4 is over 10% above 1 and the best at 5 to 8. Partly, if a gain."""
     pairs = _flat(_against(data, "top-k", ("tregion:active_node_pruning=false",), tau=3))
     return _helps_short_texts(pairs[:4], pairs[4:])
 
@@ -215,16 +220,12 @@ def size_fastest(data: Evidence) -> Finding:
 
 @claim("Tregion 6.5", "Tregion's time grows slowest with the data.", "slowest")
 def size_growth(data: Evidence) -> Finding:
-    """From 20% to 100% of the data it adds fewer microseconds than each rival, whatever the spread, for both kinds."""
-
-    def added(name: str, kind: Kind) -> Time:
-        small, large = data.time(name, kind, 0.2), data.time(name, kind)
-        low, high = large.low - small.high, large.high - small.low
-        return large._replace(
-            who=f"growth of {name}", middle=max(large.middle - small.middle, 1e-9), low=low, high=high
-        )
-
-    return wins_everywhere([[(added("tregion", kind), added(r, kind))] for kind in KINDS for r in RIVALS], "pairs")
+    """From 20% to 100% of the data it adds fewer microseconds than each rival, for both kinds."""
+    ends = {(name, kind): (data.time(name, kind, 0.2), data.time(name, kind)) for name in FOUR for kind in KINDS}
+    pairs = [(ends["tregion", kind], ends[rival, kind]) for kind in KINDS for rival in RIVALS]
+    checks, reversed_ = [adds_less(*pair) for pair in pairs], sum(adds_less(*pair[::-1]) for pair in pairs)
+    ours, theirs = pairs[checks.index(False) if False in checks else 0]
+    return Finding(every(checks), counted(checks, "pairs", reversed_), work(ours + theirs))
 
 
 @claim("Tregion 6.5", "MT is flat in the side of the box, and the others grow.", "MT flat")
@@ -244,7 +245,7 @@ def k_growth(data: Evidence) -> Finding:
 @claim("Tregion 6.6", "Size: MT > Tregion > PR-Tree ≈ INSPIRE.", "8,600, 1,400, 500, 500 MB")
 def size_order(data: Evidence) -> Finding:
     """MT exceeds Tregion; Tregion exceeds both others; those two are within 25% of each other."""
-    mt, tregion, *others = sizes = [data.built(n, "index_bytes") / 1e6 for n in ("mt", "tregion", "pr-tree", "inspire")]
+    mt, tregion, *others = sizes = [data.built(n, "index_bytes").middle / 1e6 for n in ("mt", "tregion", *RIVALS[1:])]
     verdict = every([mt > tregion, tregion > max(others), max(others) <= 1.25 * min(others)])
     return Finding(verdict, ", ".join(map(number, sizes)) + " MB")
 
@@ -252,9 +253,9 @@ def size_order(data: Evidence) -> Finding:
 @claim("Tregion 6.6", "Build time: MT > INSPIRE > Tregion > PR-Tree.", "81.4, 12.7, 11.3, 4.7 s")
 def build_order(data: Evidence) -> Finding:
     """Each takes over 10% longer than the next."""
-    seconds = [data.built(name, "build_s") for name in ("mt", "inspire", "tregion", "pr-tree")]
-    verdict = every([slow > MARGIN * fast for slow, fast in pairwise(seconds)])
-    return Finding(verdict, ", ".join(map(number, seconds)) + " s")
+    builds = [data.built(name, "build_s") for name in ("mt", "inspire", "tregion", "pr-tree")]
+    verdict = every([fast.gain_over(slow) > CLEARLY for slow, fast in pairwise(builds)])
+    return Finding(verdict, ", ".join(number(build.middle) for build in builds) + " s")
 
 
 @claim("Tregion 4", "A quadtree beats a grid.", "quadtree")
@@ -269,13 +270,13 @@ def quadtree_beats_grid(data: Evidence) -> Finding:
 def at_most_64_regions(data: Evidence) -> Finding:
     """Neither 256 nor 1,024 quadtree regions beat the best of 4, 16 and 64, for range or for top-k."""
 
-    def best(kind: Kind, *counts: int) -> Time:
+    def best(kind: Kind, *counts: int) -> Measure:
         names = ("tregion" if count == 64 else f"tregion:regions={count}" for count in counts)
         return min((data.time(name, kind) for name in names), key=lambda time: time.middle)
 
     pairs = [(best(kind, 256, 1024), best(kind, 4, 16, 64)) for kind in KINDS]
     measured = "more regions gain " + " and ".join(times(many.gain_over(few)) for many, few in pairs)
-    return Finding(every([not many.beats(few) for many, few in pairs]), measured, work(pairs[0] + pairs[1]))
+    return Finding(every([not many.contrary.beats(few) for many, few in pairs]), measured, work(pairs[0] + pairs[1]))
 
 
 @claim("Tregion 1", "13M places fit in 32 GB and are answered in microseconds.", "32 GB, µs")
@@ -283,9 +284,9 @@ def thirteen_million(data: Evidence) -> Finding:
     """On at least 12M places, Tregion peaks under 32 GB and takes under a millisecond at every length."""
     if data.objects < 12_000_000:
         raise UntestedError("under 12M places")
-    peak = data.built("tregion", "peak_bytes") / 1e9
+    peak = data.built("tregion", "peak_bytes").middle / 1e9
     slowest = max((data.time("tregion", k, length=n) for k in KINDS for n in LENGTHS), key=lambda time: time.middle)
-    verdict = every([peak < 32, slowest.middle < 1000])
+    verdict = every([peak < 32, slowest.contrary.value < 1000])
     return Finding(verdict, f"{number(peak)} GB, at most {number(slowest.middle)} µs", slowest.work())
 
 

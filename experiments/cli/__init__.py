@@ -7,7 +7,7 @@ import typer
 
 from experiments import terminal
 from experiments.cli import check, compare, listings, plot, query, reproduce
-from experiments.errors import UserError
+from experiments.errors import RunError, UserError, explain
 
 app = typer.Typer(
     help="The benchmark for location-aware autocompletion.",
@@ -33,6 +33,6 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack a name's letters.
     try:
         app()
-    except (UserError, OSError) as error:
-        terminal.note(f"Error: {error}")
-        sys.exit(2)
+    except (UserError, RunError, OSError) as error:
+        terminal.note(f"Error: {explain(error)}")
+        sys.exit(1 if isinstance(error, RunError) else 2)

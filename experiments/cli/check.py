@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from experiments import terminal
-from experiments.algorithm_spec import AlgorithmSpec
 from experiments.errors import UserError
+from experiments.suites.algorithm_spec import AlgorithmSpec
 
 
 def check(

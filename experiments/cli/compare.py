@@ -1,14 +1,15 @@
 """`tregion compare`: a one-figure suite made from the command line, and its ranking."""
 
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
 from experiments import terminal
-from experiments.algorithm_spec import parse_value
 from experiments.cli import options
 from experiments.errors import UserError
+from experiments.suites.algorithm_spec import parse_value
 
 if TYPE_CHECKING:
     from experiments.results import Results
@@ -31,9 +32,13 @@ def compare(
     out: Annotated[Path, Option(help="The results folder.")] = Path("results/compare"),
     sample: Annotated[int | None, Option(help="Use at most this many places.")] = None,
     seed: Annotated[int, Option(help="For the sample and the queries.")] = 1,
-    seconds: Annotated[float | None, Option(help="The time budget of each cell. [default: 2]")] = None,
+    seconds: Annotated[
+        float | None, Option(help="Each algorithm's budget for a cell, over five heats. [default: 2]")
+    ] = None,
     time_limit: Annotated[float | None, Option(help="Seconds after which a build or a cell counts as hung.")] = None,
     memory_limit: Annotated[float | None, Option(help="GB for each algorithm. [default: 85% of memory]")] = None,
+    heats: options.Heats = None,
+    remeasure: options.Remeasure = None,
     retry_failed: options.RetryFailed = False,
     slurm: options.Slurm = False,
     name: options.NameColumn = None,
@@ -44,11 +49,11 @@ def compare(
     encoding: options.Encoding = None,
 ) -> None:
     """Time algorithms, your own too, on the same checked queries, and rank them."""
-    from experiments.running.request import resolve
-    from experiments.running.run import conclude, run
-    from experiments.suite_files import validated
+    from experiments.running.order import Order
+    from experiments.running.plan import Again
+    from experiments.running.run import read_arguments, run
 
-    specs = list(dict.fromkeys(spec.strip() for listed in algorithms for spec in listed.split(",") if spec.strip()))
+    specs = list(dict.fromkeys(options.comma_separated(algorithms)))
     settings = dict(_assignment("--set", text) for listed in fixed or [] for text in listed.split(","))
     sweeps = [
         _assignment("--sweep", text) for text in sweep or ["k=1,4,16" if query == "keyword" else "length=1,2,4,8"]
@@ -62,15 +67,15 @@ def compare(
         "data": [{"data": data} | options.reading_options(name, x, y, score, text_columns, encoding)],
         "sample": sample,
         "seed": seed,
-        "timing": {"seconds": seconds, "check_seconds": seconds},
+        "timing": {"seconds": seconds, "check_seconds": seconds} | ({"heats": heats} if heats else {}),
         "limits": limits | {"memory_gb": memory_limit},
         "figures": {_FIGURE: {"title": "Comparison", "panels": panels, "ranking": True}},
     }
-    request = resolve(validated(described), [], Path())
-    results = run(request, out, options.snakemake_arguments(arguments, slurm), retry_failed)
-    if results is not None:
-        _print_ranking(results)
-    raise Exit(conclude(results, out))
+    order = Order(described, None, Path(), out, again=Again(options.comma_separated(remeasure), retry_failed))
+    passed_on = options.snakemake_arguments(arguments, slurm)
+    if "suite" in (invocation := read_arguments(passed_on)).config:
+        raise UserError("compare makes its own suite; to run another, use `tregion reproduce`")
+    raise Exit(run(order, passed_on, invocation, echo=bool(arguments), show=_print_ranking))
 
 
 def _assignment(option: str, text: str) -> tuple[str, str]:
@@ -81,19 +86,25 @@ def _assignment(option: str, text: str) -> tuple[str, str]:
 
 
 def _print_ranking(results: "Results") -> None:
-    from experiments.drawing import labels
+    from experiments.drawing.curves import explain_repeats
+    from experiments.drawing.ranking import SHARED_RANKS, build_cells, rank
     from experiments.drawing.table_formats import shown
-    from experiments.drawing.tables import build_cells, rank
+    from experiments.results import labels
 
-    (dataset,) = results.experiment.datasets
-    for panel in results.experiment.suite.figures[_FIGURE].panels:
+    for dataset, panel in product(results.experiment.datasets, results.experiment.suite.figures[_FIGURE].panels):
         title = labels.dataset_title(dataset, results.experiment.objects(dataset))
         terminal.say(f"\n{panel.query} on {title}: µs a query by {panel.axis}, and their geometric mean")
-        numbers = ["mean", "ratio", *map(str, panel.values), "index MB", "build s"]
-        rows = []
-        for standing in rank(results, panel, dataset):
+        numbers = ["mean", "ratio", "95% interval", *map(str, panel.values), "index MB", "build s"]
+        rows, standings = [], rank(results, panel, dataset)
+        for standing in standings:
+            *cells, low, high = map(shown, standing.cells())
+            interval = f"{low} to {high}{' (unpaired)' if standing.note else ''}" if low else ""
             times = [r.row.get("status", "") if r.missing else r.middle for r in standing.curve.readings]
-            rows.append([shown(cell) for cell in [*standing.cells(), *times, *build_cells(results, standing.curve)]])
+            rows.append([*cells, interval, *map(shown, [*times, *build_cells(results, standing.curve)])])
         terminal.table(["rank", "algorithm", *numbers], rows, right=["rank", *numbers])
         if any(row[-2].endswith("*") for row in rows):
             terminal.say("* growth in resident memory")
+        if len(ranks := [one.rank for one in standings if one.rank]) > len(set(ranks)):
+            terminal.say(f"{SHARED_RANKS} More --heats narrow the intervals.")
+        for sentence in explain_repeats([standing.curve for standing in standings]):
+            terminal.say(f"{sentence}.")

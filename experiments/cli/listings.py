@@ -3,7 +3,7 @@
 import inspect
 
 from experiments import terminal
-from experiments.algorithm_spec import options_text
+from experiments.suites.algorithm_spec import options_text
 from tregion import internals, registry
 from tregion.options import options_of
 

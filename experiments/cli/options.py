@@ -1,6 +1,8 @@
 """The options that several commands share."""
 
 import importlib.util
+import os
+import sys
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -22,15 +24,32 @@ SnakemakeArguments = Annotated[
     list[str] | None, Argument(metavar="[-- SNAKEMAKE ARGS]", help="Passed on to Snakemake.", show_default=False)
 ]
 RetryFailed = Annotated[bool, Option("--retry-failed", help="Measure again what failed last time.")]
+Heats = Annotated[
+    int | None, Option(min=1, help="How many times to build and time each group afresh. [default: the suite's, or 5]")
+]
+Remeasure = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Measure this algorithm again, with its rivals. May repeat.")
+]
 Slurm = Annotated[bool, Option("--slurm", help="Send the jobs to a Slurm cluster.")]
 
 
 def snakemake_arguments(given: list[str] | None, slurm: bool) -> list[str]:
-    if given and not given[0].startswith("-"):
+    if given and not given[0].startswith("-") and "--" not in sys.argv:
         raise UserError(f"unexpected argument {given[0]!r}; lists take commas, and Snakemake's options follow --")
     if slurm and importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
         raise UserError("--slurm needs Snakemake's Slurm plug-in: pip install snakemake-executor-plugin-slurm")
-    return [*(["--workflow-profile", str(WORKFLOWS / "profiles" / "slurm")] if slurm else []), *(given or [])]
+    if not slurm:
+        return given or []
+    # A later profile overrides an earlier one, so the site's comes after ours.
+    site = (
+        os.environ.get("SNAKEMAKE_PROFILE") if not any(word.startswith("--profile") for word in given or []) else None
+    )
+    profiles = [str(WORKFLOWS / "profiles" / "slurm"), *([site] if site else [])]
+    return [*(word for profile in profiles for word in ("--profile", profile)), "--executor", "slurm", *(given or [])]
+
+
+def comma_separated(values: list[str] | None) -> tuple[str, ...]:
+    return tuple(part.strip() for value in values or [] for part in value.split(",") if part.strip())
 
 
 def reading_options(*values: str | None) -> dict[str, Any]:

@@ -30,8 +30,7 @@ def plot(
     if unknown := sorted((chosen or set()) - set(known)):
         raise UserError(f"{folder} has no results of {unknown[0]!r}; it has {', '.join(known)}")
     if chosen and out is None:
-        for marker in folder.glob("work/done/draw-*"):
-            marker.unlink()  # The next run then draws everyone again.
+        (folder / "work" / "request.json").unlink(missing_ok=True)  # The next run then draws everyone again.
     drawn = draw_all(results, out or folder, suffixes, chosen)
     for output, reason in drawn.skipped.items():
         terminal.note(f"Skipped {output}: {reason}")

@@ -9,7 +9,6 @@ from typer import Argument, Option
 
 import tregion
 from experiments import terminal
-from experiments.algorithm_spec import AlgorithmSpec
 from experiments.cli.options import (
     Data,
     Encoding,
@@ -21,6 +20,7 @@ from experiments.cli.options import (
     reading_options,
 )
 from experiments.errors import UserError, blamed_on_user
+from experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion import Hits, Index, Places, internals
 from tregion.queries import checked_edits
 

@@ -15,6 +15,8 @@ def reproduce(
     data: Annotated[list[str] | None, Option(help=f"{options.DATA_HELP} Replaces the suite's. May repeat.")] = None,
     only: Annotated[list[str] | None, Option(help="Only this figure or table. May repeat.")] = None,
     out: Annotated[Path | None, Option(help="The results folder. [default: results/SUITE]")] = None,
+    heats: options.Heats = None,
+    remeasure: options.Remeasure = None,
     retry_failed: options.RetryFailed = False,
     slurm: options.Slurm = False,
     name: options.NameColumn = None,
@@ -25,16 +27,22 @@ def reproduce(
     encoding: options.Encoding = None,
 ) -> None:
     """Measure and draw the papers' figures and tables."""
-    from experiments.running.request import resolve
-    from experiments.running.run import conclude, run
-    from experiments.suite import DataSet
-    from experiments.suite_files import load_suite, suite_file
+    from experiments.running.order import Order
+    from experiments.running.plan import Again
+    from experiments.running.run import read_arguments, run
+    from experiments.suites.model import DataSet
+    from experiments.suites.overrides import overridden
 
-    file = suite_file(suite)
-    loaded, reading = load_suite(file), options.reading_options(name, x, y, score, text_columns, encoding)
+    reading = options.reading_options(name, x, y, score, text_columns, encoding)
     if reading and not data:
         raise UserError(f"--{next(iter(reading))} says how to read a file, so it needs --data")
-    given = [DataSet(data=one, **reading) for one in data or []]
-    request = resolve(loaded, [output for listed in only or [] for output in listed.split(",")], file.parent, given)
-    folder = out or Path("results") / file.stem
-    raise Exit(conclude(run(request, folder, options.snakemake_arguments(arguments, slurm), retry_failed), folder))
+    passed_on = options.snakemake_arguments(arguments, slurm)
+    invocation = read_arguments(passed_on)
+    order = Order.of_suite(str(invocation.config.get("suite", suite)), out)
+    order = order._replace(
+        settings=overridden(order.settings, {"heats": heats} if heats else {}),
+        data=tuple(DataSet(data=one, **reading) for one in data or []),
+        only=options.comma_separated(only),
+        again=Again(options.comma_separated(remeasure), retry_failed),
+    )
+    raise Exit(run(order, passed_on, invocation, echo=bool(arguments)))

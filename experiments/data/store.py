@@ -45,6 +45,24 @@ def load_places(folder: Path) -> Places:
     return places
 
 
+def private_copy(places: Places, with_keywords: bool) -> Places:
+    """What searches read, in this process's own memory. In a shared mapping, one index would warm another's data."""
+
+    def copied(column: Array) -> Array:
+        return frozen(np.array(column))
+
+    keys = Strings(copied(places.keys.letters), copied(places.keys.offsets))
+    x, y, scores = map(copied, (places.x, places.y, places.scores))
+    own = assemble(places.names, keys, x, y, scores, places.texts, places.fold)
+    own.diameter = places.diameter
+    if with_keywords:
+        vocabulary, *columns = internals.keywords_of(places)
+        words = Strings(copied(vocabulary.letters), copied(vocabulary.offsets))
+        internals.set_keywords(own, Keywords(words, *map(copied, columns)))
+        internals.max_weight_of(own)  # Like folding, this is no part of a build.
+    return own
+
+
 def _save_strings(strings: Strings, folder: Path, column: str) -> None:
     np.save(folder / f"{column}-letters.npy", strings.letters)
     np.save(folder / f"{column}-offsets.npy", strings.offsets)

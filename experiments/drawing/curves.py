@@ -3,11 +3,12 @@
 import math
 from typing import Any, NamedTuple
 
-from experiments.drawing import labels
 from experiments.drawing.style import Style, style_of
-from experiments.points import Dataset, Point
-from experiments.results import Results, Row
-from experiments.suite import SIZE, Panel
+from experiments.results import Results, Row, labels
+from experiments.results.estimates import FETCH, Quantity
+from experiments.statistics import Interval, geometric_mean
+from experiments.suites.model import SIZE, Panel
+from experiments.suites.points import Dataset, Point
 
 NOT_MEASURED = "not measured"
 FAULTS = {"wrong": "wrong answers", "timeout": "timed out", "out-of-memory": "out of memory", "error": "failed"}
@@ -16,6 +17,7 @@ FAULTS = {"wrong": "wrong answers", "timeout": "timed out", "out-of-memory": "ou
 class Reading(NamedTuple):
     x: Any
     point: Point
+    group: str
     row: Row
     missing: str  # Why there is no time, if there is none.
     middle: float = math.nan
@@ -33,15 +35,24 @@ class Curve(NamedTuple):
     def drawn(self) -> list[Reading]:
         return [reading for reading in self.readings if not reading.missing]
 
+    @property
+    def overall(self) -> Interval:
+        """The geometric mean over its points, and over the ends of their bars."""
+        parts = zip(*((reading.middle, reading.low, reading.high) for reading in self.drawn), strict=True)
+        return Interval(*(geometric_mean(part).middle for part in parts))
+
 
 def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Curve]:
     experiment = results.experiment
     names = {algorithm.name for algorithm in experiment.algorithms.values()}
+    groups = experiment.group_names(experiment.panel_points(dataset, panel))
     curves: list[Curve] = []
     for series in panel.algorithms:
         name = experiment.algorithms[series.algorithm].name
         if chosen is None or name in chosen:
-            readings = [_read(results, panel, experiment.point(dataset, panel, series, v), v) for v in panel.values]
+            readings = [
+                _read(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values
+            ]
             variant = sum(curve.algorithm == name for curve in curves)
             curves.append(Curve(experiment.label(series), name, style_of(name, variant, names), readings))
     return curves
@@ -61,17 +72,26 @@ def explain_gaps(panel: Panel, curves: list[Curve]) -> list[str]:
     ]
 
 
-def _read(results: Results, panel: Panel, point: Point, value: Any) -> Reading:
-    x, row = point.objects if panel.axis == SIZE else value, results.measurement(point)
+def explain_repeats(curves: list[Curve]) -> list[str]:
+    most = max((r.row["repeats"] for curve in curves for r in curve.drawn if r.row["repeats"] > 0), default=0)
+    why = "Where the position does not matter, up to {:.0%} of the queries repeat, so remembering answers would pay"
+    return [why.format(most)] if most >= 0.005 else []
+
+
+def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict[int, str]) -> Reading:
+    row, group = results.measurement(point), groups.get(point.objects, "")
+    reading = Reading(point.objects if panel.axis == SIZE else value, point, group, row or {}, "")
     if results.experiment.is_left_out(point):
         limit = results.experiment.suite.max_places[point.algorithm]
-        return Reading(x, point, {}, f"left out by the suite above {limit:,} places")
-    if row is None:
-        return Reading(x, point, {}, NOT_MEASURED)
-    if row["status"] != "ok":
-        return Reading(x, point, row, FAULTS.get(row["status"]) or row["note"])
-    columns = ("p50_us", "p50_us", "p95_us") if panel.show == "latency" else ("mean_us", "low_us", "high_us")
-    share = row.get("fetch_share", math.nan) if panel.show == "fetch" else 1
-    if not share > 0:
-        return Reading(x, point, row, "does not time its fetching apart")
-    return Reading(x, point, row, "", *(row[column] * share for column in columns))
+        return reading._replace(row={}, missing=f"left out by the suite above {limit:,} places")
+    if row and row["status"] != "ok":
+        return reading._replace(missing=FAULTS.get(row["status"]) or row["note"])
+    if row is None or not results.estimates.is_timed(point, group):
+        return reading._replace(missing=NOT_MEASURED)
+    if panel.show == "latency":
+        median, high = (results.estimates.value(Quantity(point, c), group).middle for c in ("p50_us", "p95_us"))
+        return reading._replace(middle=median, low=median, high=high)
+    if panel.show == "fetch" and not row.get("fetch_share", 0) > 0:
+        return reading._replace(missing="does not time its fetching apart")
+    time = results.estimates.steady(Quantity(point).key, FETCH if panel.show == "fetch" else "mean_us", group)
+    return reading._replace(middle=time.middle, low=time.ends[0], high=time.ends[1])

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 
-from experiments.drawing import labels
-from experiments.drawing.curves import NOT_MEASURED, curves_of, explain_gaps
+from experiments.drawing.curves import NOT_MEASURED, Reading, curves_of, explain_gaps, explain_repeats
 from experiments.drawing.plots import Plot, draw_plot
-from experiments.results import Results
-from experiments.suite import Figure
+from experiments.results import Results, labels
+from experiments.results.estimates import Quantity
+from experiments.statistics import CONFIDENCE
+from experiments.suites.model import Figure
 
 _PANEL_INCHES = (2.55, 2.05)
 
@@ -127,7 +128,7 @@ def _add_legends(part: Any, band: list[list[Plot]], top_axes: list[Axes], width:
 def _notes(results: Results, plots: list[Plot], letters: dict[int, str]) -> list[str]:
     panels_with: dict[str, str] = {}
     for plot in plots:
-        notes = explain_gaps(plot.panel, plot.curves)
+        notes = explain_gaps(plot.panel, plot.curves) + explain_repeats(plot.curves)
         builds = {curve.label: results.build(curve.readings[0].point) or {} for curve in plot.curves}
         estimated = [label for label, build in builds.items() if build.get("size_from") == "resident memory"]
         if estimated and plot.panel.show == "trade-off":
@@ -135,9 +136,25 @@ def _notes(results: Results, plots: list[Plot], letters: dict[int, str]) -> list
         for note in notes:
             panels_with[note] = panels_with.get(note, "") + letters[id(plot)]
     notes = [f"{where}{note}." for note, where in panels_with.items()]
-    machines = {reading.row["machine"] for plot in plots for curve in plot.curves for reading in curve.drawn}
+    drawn = [reading for plot in plots for curve in plot.curves for reading in curve.drawn]
+    machines = {machine for reading in drawn for machine in reading.row["machine"].split("; ")}
     if len(machines) > 1:
         notes.append(
             f"Times come from {len(machines)} kinds of machine, and do not compare: {'; '.join(sorted(machines))}."
         )
-    return notes
+    return [*notes, _method(results, drawn, has_bars=any(plot.panel.show != "latency" for plot in plots))]
+
+
+def _method(results: Results, drawn: list[Reading], has_bars: bool) -> str:
+    if not results.has_heats:
+        return "Unpaired: these results have no heats, and the bars do not show the machine's drift between indexes."
+    heats = min(len(results.estimates.by_heat(Quantity(reading.point), reading.group)) for reading in drawn)
+    if heats == 1:
+        return "One heat gives no intervals."
+    text = f"Bars: {CONFIDENCE:.0%} intervals over {heats} heats" if has_bars else f"{heats} heats"
+    drifts = [drift for group in {r.group for r in drawn} if (drift := results.estimates.drift(group)) > 0]
+    if drifts:
+        text += f", less the drift that they share. The machine's speed moved by {max(drifts) - 1:.0%} between heats"
+    if (results.heats["part"][results.heats["group"].isin({reading.group for reading in drawn})] > 1).any():
+        text += ". The indexes did not fit in memory together, so some are unpaired"
+    return f"{text}."

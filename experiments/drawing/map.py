@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Rectangle
 
-from experiments.drawing import labels
-from experiments.results import Results
+from experiments.results import Results, labels
 
 _REGION, _QUERY = "#0072B2", "#D55E00"
 

@@ -12,12 +12,15 @@ from PIL import Image
 
 from experiments.drawing.figures import NothingToDrawError, draw_figure
 from experiments.drawing.map import draw_map
+from experiments.drawing.ranking import ranking_of
 from experiments.drawing.report import Contents, Picture, write_report
 from experiments.drawing.style import RC
 from experiments.drawing.table_formats import write_sheet
-from experiments.drawing.tables import ranking_of, sheet_of
+from experiments.drawing.tables import sheet_of
 from experiments.files import atomically
 from experiments.results import Results
+from experiments.results.columns import COMPARISONS
+from experiments.results.comparisons import comparisons_of
 
 FORMATS = ("pdf", "png", "svg")
 _NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}  # The same results, the same bytes.
@@ -56,6 +59,8 @@ def draw_all(
         if sheet := sheet_of(results, table, chosen):
             contents.sheets[name] = sheet
             files += write_sheet(sheet, folder / "tables" / name)
+    files.append(folder / "comparisons.csv")
+    COMPARISONS.write(files[-1], comparisons_of(results, chosen))
     return Drawn(files + write_report(results, contents, folder), contents.skipped)
 
 

@@ -3,17 +3,15 @@
 import math
 import textwrap
 from itertools import pairwise
-from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from experiments.drawing import labels
 from experiments.drawing.curves import Curve
-from experiments.points import Dataset
-from experiments.results import Results
-from experiments.suite import SIZE, Panel
+from experiments.results import Results, labels
+from experiments.suites.model import SIZE, Panel
+from experiments.suites.points import Dataset
 
 _Y_LABELS = {
     "time": "Query time (µs)",
@@ -74,9 +72,7 @@ def _draw_trade_off(results: Results, plot: Plot, axes: Axes) -> None:
         build = results.build(curve.readings[0].point)
         if build and len(curve.drawn) == len(curve.readings):
             megabytes = max(build["index_bytes"], 1) / 1e6
-            middle, low, high = (
-                geometric_mean(getattr(r, part) for r in curve.drawn) for part in ("middle", "low", "high")
-            )
+            middle, low, high = curve.overall
             axes.plot([megabytes], [middle], **curve.style.line())
             axes.vlines([megabytes], low, high, color=curve.style.colour, linewidth=0.8)
     axes.set_xscale("log")

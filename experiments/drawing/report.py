@@ -9,12 +9,11 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from experiments.claims import Judged, judge
-from experiments.claims.grading import METHOD, Verdict
-from experiments.drawing import labels
+from experiments.claims.grading import METHOD, UNPAIRED_METHOD, Verdict
 from experiments.drawing.table_formats import markdown, numeric_columns, shown
 from experiments.drawing.tables import Sheet
 from experiments.files import write_text
-from experiments.results import Results, write_csv
+from experiments.results import Results, labels, write_csv
 
 _VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
@@ -40,7 +39,7 @@ def write_report(results: Results, contents: Contents, folder: Path) -> list[Pat
     tallies = [Counter(one.findings[column][1].verdict for one in judged) for column in range(len(titles))]
     summary = Sheet(
         "Verdicts",
-        METHOD,
+        METHOD if results.has_heats else UNPAIRED_METHOD,
         ["Data set", *_VERDICTS],
         [[title, *(tally[verdict] for verdict in _VERDICTS)] for title, tally in zip(titles, tallies, strict=True)],
     )
@@ -53,6 +52,7 @@ def write_report(results: Results, contents: Contents, folder: Path) -> list[Pat
     timed = results.measurements[results.measurements["status"] == "ok"]
     page = templates.get_template("report.html.jinja").render(
         run=results.run,
+        has_heats=results.has_heats,
         suite=experiment.suite,
         titles=titles,
         summary=summary,
@@ -72,8 +72,9 @@ def write_report(results: Results, contents: Contents, folder: Path) -> list[Pat
 def _claims_table(judged: list[Judged]) -> pd.DataFrame:
     return pd.DataFrame(
         {"claim": claim.name, "dataset": dataset["name"], "paper": claim.paper}
-        | {"measured": finding.measured, "verdict": finding.verdict, "source": claim.source}
+        | {"measured": finding.explained, "verdict": finding.verdict, "source": claim.source}
         | {"statement": claim.statement, "rule": claim.rule_text, "counters": finding.counters}
+        | {"at_best": finding.at_best, "at_worst": finding.at_worst}
         for claim, findings in judged
         for dataset, finding in findings
     )
@@ -81,7 +82,7 @@ def _claims_table(judged: list[Judged]) -> pd.DataFrame:
 
 def _claims_sheet(judged: list[Judged], titles: list[str]) -> Sheet:
     rows = [
-        [claim.source, claim.statement, claim.paper, *(f"{found.verdict}: {found.measured}" for _, found in findings)]
+        [claim.source, claim.statement, claim.paper, *(f"{found.verdict}: {found.explained}" for _, found in findings)]
         for claim, findings in judged
     ]
     caption = "claims.csv has each rule, and the work counters behind each verdict."

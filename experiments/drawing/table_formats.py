@@ -7,10 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.drawing import labels
 from experiments.drawing.tables import Sheet
 from experiments.files import write_text
-from experiments.results import write_csv
+from experiments.results import labels, write_csv
 
 _LATEX = str.maketrans(
     {letter: f"\\{letter}" for letter in "&%$#_{}"}

@@ -1,17 +1,20 @@
-"""The content of the tables: data statistics, builds, and rankings."""
+"""The content of the tables: data statistics, builds and ratios."""
 
 import math
-from statistics import geometric_mean
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from experiments.drawing import labels
-from experiments.drawing.curves import FAULTS, Curve, curves_of
-from experiments.points import Dataset, Point
-from experiments.results import FAILED, Results
-from experiments.suite import Figure, Panel, Table
+from experiments.drawing.curves import FAULTS
+from experiments.results import Results, labels
+from experiments.results.estimates import Quantity
+from experiments.statistics import CONFIDENCE, Interval
+from experiments.suites.model import Ratio, Table
+from experiments.suites.points import Point
 
 _BUILD_COLUMNS = {"size": ("index_bytes", 1e6), "build": ("build_s", 1), "nodes": ("nodes", 1e3)}
-_ESTIMATED = "* The growth in resident memory, for an index that cannot give its size."
+ESTIMATED = "* The growth in resident memory, for an index that cannot give its size."
+UNPAIRED = "Unpaired: these results have no heats."
+_UNKNOWN = Interval(math.nan, math.nan, math.nan)
 
 
 class Sheet(NamedTuple):
@@ -42,27 +45,65 @@ def sheet_of(results: Results, table: Table, chosen: set[str] | None) -> Sheet |
     is_estimated = any(isinstance(cell, str) and cell.endswith("*") for row in rows for cell in row)
     rows = [[name, *row] for name, row in zip(names, rows, strict=True)]
     rows += [[f"{name} (paper)", *(_published(row[at]) for at in kept)] for name, row in table.published.items()]
-    caption = f"{table.caption} {_ESTIMATED}" if is_estimated else table.caption
+    caption = f"{table.caption} {ESTIMATED}" if is_estimated else table.caption
+    if table.show == "build":
+        caption = f"{caption} {_build_precision(results, table)}".strip()
     return Sheet(table.title, caption, ["Data set", *header], rows)
 
 
+def _build_precision(results: Results, table: Table) -> str:
+    experiment = results.experiment
+    builds = [results.build(experiment.build_point(d, one)) for d in experiment.datasets for one in table.algorithms]
+    widths = [b["build_high_s"] / b["build_s"] - 1 for b in builds if b and b["build_high_s"] > 0]
+    if not widths:
+        return "Each was built once."
+    return f"The widest {CONFIDENCE:.0%} interval reaches {max(widths):.0%} above its time; builds.csv has them all."
+
+
 def _ratios(results: Results, table: Table) -> Sheet | None:
-    rows = []
-    for ratio in table.ratios:
-        values = []
-        for quantity in ratio.quantities:
-            point, column = results.experiment.ratio_point(ratio, quantity), quantity.column or ratio.column
-            row = results.measurement(point) if point.cell else results.build(point)
-            if row is None:
-                return None
-            values.append(row[column] / (1e9 if column.endswith("bytes") else 1) if row["status"] == "ok" else math.nan)
-        value = values[0] / values[1] if ratio.over else values[0]
-        bounds = [
-            f"{word} {bound:,g}" for word, bound in (("at least", ratio.at_least), ("at most", ratio.at_most)) if bound
-        ]
-        is_met = (ratio.at_least or 0) <= value <= (ratio.at_most or math.inf)
-        rows.append([ratio.what, *[*values, ""][:2], value, ", ".join(bounds), "yes" if is_met else "no"])
-    return Sheet(table.title, table.caption, ["What", "Of", "Over", "Measured", "Target", "Met"], rows)
+    rows = [_ratio_row(results, ratio) for ratio in table.ratios]
+    if not all(rows):
+        return None
+    header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired"]
+    if not results.has_heats:
+        return Sheet(table.title, f"{table.caption} {UNPAIRED}".strip(), header[:6], [row[:6] for row in rows])
+    caption = f"{table.caption} Low and High bound the {CONFIDENCE:.0%} interval of what was measured."
+    return Sheet(table.title, caption.strip(), header, rows)
+
+
+def _ratio_row(results: Results, ratio: Ratio) -> list[Any]:
+    """Empty if it was not measured."""
+    points = [results.experiment.ratio_point(ratio, quantity) for quantity in ratio.quantities]
+    groups = results.experiment.group_names(points)
+    quantities = [
+        Quantity(point, one.column or ratio.column) for point, one in zip(points, ratio.quantities, strict=True)
+    ]
+    values = []
+    for quantity in quantities:
+        row, group = results.measurement(quantity.point), groups.get(quantity.point.objects, "")
+        if row is None or (row["status"] == "ok" and not results.estimates.is_timed(quantity.point, group)):
+            return []
+        value = results.estimates.value(quantity, group) if row["status"] == "ok" else _UNKNOWN
+        values.append(value.times(_unit(quantity)))
+    measured, paired = (_UNKNOWN if any(math.isnan(value.middle) for value in values) else values[0]), ""
+    if ratio.over and measured is not _UNKNOWN:
+        found = results.estimates.ratio(quantities[0], quantities[1], group)
+        measured = found.interval.times(_unit(quantities[0]) / _unit(quantities[1]))
+        paired = "yes" if found.is_paired else "no"
+    bounds = [f"{word} {n:,g}" for word, n in (("at least", ratio.at_least), ("at most", ratio.at_most)) if n]
+    sides = [*(value.middle for value in values), ""][:2]
+    low, high = (measured.low, measured.high) if results.has_heats else (measured.middle, measured.middle)
+    least, most = ratio.at_least or 0, ratio.at_most or math.inf
+    met = "yes" if least <= low and high <= most else "unresolved" if least <= high and low <= most else "no"
+    return [ratio.what, *sides, measured.middle, ", ".join(bounds), met, *blank_if_unknown(measured.ends), paired]
+
+
+def _unit(quantity: Quantity) -> float:
+    return 1e-9 if quantity.column.endswith("bytes") else 1
+
+
+def blank_if_unknown(values: Iterable[float]) -> list[Any]:
+    return ["" if math.isnan(value) else value for value in values]
 
 
 def _published(value: float | None) -> Any:
@@ -79,53 +120,3 @@ def _built(results: Results, table: Table, point: Point) -> Any:
     column, unit = _BUILD_COLUMNS[table.show]
     value = build[column] / unit
     return f"{labels.number(value)}*" if table.show == "size" and build["size_from"] != "index" else value
-
-
-def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Sheet:
-    rows = []
-    for panel in (panel for panel in figure.panels if panel.show == "time"):
-        for dataset in results.experiment.datasets_of(panel):
-            title = labels.dataset_title(dataset, results.experiment.objects(dataset))
-            for place in rank(results, panel, dataset, chosen):
-                rows.append([title, panel.query, *place.cells(), *build_cells(results, place.curve), place.note])
-    header = ["Data set", "Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Index (MB)", "Build (s)", "Note"]
-    caption = "Time is the geometric mean over the figure's points. Ratio is that time over the fastest's."
-    if any(str(row[6]).endswith("*") for row in rows):
-        caption += f" {_ESTIMATED}"
-    return Sheet(f"{figure.title}: ranking", caption, header, rows)
-
-
-class Standing(NamedTuple):
-    curve: Curve
-    rank: int | None = None
-    time: float = math.nan
-    ratio: float = math.nan
-    note: str = ""
-
-    def cells(self) -> list[Any]:
-        return [self.rank, self.curve.label, self.time, self.ratio] if self.rank else ["", self.curve.label, "", ""]
-
-
-def rank(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Standing]:
-    """An algorithm is ranked only if it failed nowhere and has a time wherever any other does."""
-    curves = curves_of(results, panel, dataset, chosen)
-    usable = {at for curve in curves for at, reading in enumerate(curve.readings) if not reading.missing}
-    timed, unranked = [], []
-    for curve in curves:
-        gaps = [r.missing for at, r in enumerate(curve.readings) if r.missing and (at in usable or not usable)]
-        gaps += [reading.missing for reading in curve.readings if reading.row.get("status") in FAILED]
-        if gaps:
-            unranked.append(Standing(curve, note=labels.listed(gaps)))
-        else:
-            timed.append((geometric_mean(reading.middle for reading in curve.drawn), curve))
-    timed.sort(key=lambda pair: pair[0])
-    return [Standing(curve, n, time, time / timed[0][0]) for n, (time, curve) in enumerate(timed, 1)] + unranked
-
-
-def build_cells(results: Results, curve: Curve) -> list[Any]:
-    """Index size and build time, at the curve's last point."""
-    build = results.build(curve.readings[-1].point)
-    if build is None or build["status"] != "ok":
-        return ["", ""]
-    size = build["index_bytes"] / 1e6
-    return [size if build["size_from"] == "index" else f"{labels.number(size)}*", build["build_s"]]

@@ -1,63 +1,88 @@
-"""What was answered while being timed: a digest of every answer, and the ids of ranked ones."""
+"""What a group answered in one cell of one heat: a digest of every answer, and the ids behind ranked ones."""
 
-from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from experiments.files import atomically
-from tregion.arrays import Array, offsets_of
+from tregion.arrays import Array
+from tregion.kernels.jit import builder, unsigned
+
+UNANSWERED = 0  # No digest is even.
+
+
+class Digested(NamedTuple):
+    """The answers to consecutive queries. `ids` holds them end to end, and is empty unless they are ranked."""
+
+    digests: Array
+    sizes: Array
+    ids: Array
+
+    @classmethod
+    def of(cls, ids: Array, ends: Array, ranked: bool) -> "Digested":
+        ids = ids[: ends[-1]].astype(np.int32, copy=False)
+        return cls(_digests(ids, ends, ranked), np.diff(ends, prepend=0), ids.copy() if ranked else ids[:0].copy())
+
+    @classmethod
+    def of_each(cls, answers: list[Array], ranked: bool) -> "Digested":
+        return cls.of(np.concatenate(answers), np.cumsum([len(ids) for ids in answers]), ranked)
 
 
 class AnswerLog:
-    """Answers by their query's number in the workload."""
+    def __init__(self, ranked: bool, queries: int) -> None:
+        self.ranked, self.queries = ranked, queries
+        self.digests: dict[str, Array] = {}  # For each index, by the query's number.
+        self._rankings: list[Digested] = []
 
-    def __init__(self, ranked: bool) -> None:
-        self.ranked = ranked
-        self.digests: dict[int, int] = {}
-        self.ids: dict[int, Array] = {}
+    def add(self, index: str, first_query: int, answers: Digested) -> None:
+        if index not in self.digests:
+            self.digests[index] = np.full(self.queries, UNANSWERED, np.uint64)
+        self.digests[index][first_query : first_query + len(answers.digests)] = answers.digests
+        if self.ranked:
+            self._rankings.append(answers)
 
-    def add(self, first_query: int, ids: Array, ends: Array) -> None:
-        """Record the answers, laid end to end in `ids`, of consecutive queries."""
-        starts = np.concatenate([[0], ends[:-1]])
-        ids = ids[: ends[-1]]
-        salted = ids.astype(np.int64)
-        if self.ranked:  # Only here does order count.
-            salted += (np.arange(len(ids)) - np.repeat(starts, ends - starts)) << 32
-            self.ids.update(enumerate(np.split(ids.copy(), ends[:-1]), first_query))
-        sums = np.zeros(len(ids) + 1, np.uint64)
-        np.cumsum(_scrambled(salted.view(np.uint64)), out=sums[1:])
-        self.digests.update(enumerate((sums[ends] - sums[starts]).tolist(), first_query))
+    def digest_of(self, ids: Array) -> int:
+        answer = Digested.of_each([ids], self.ranked)
+        self._rankings.append(answer)
+        return int(answer.digests[0])
 
-    def add_one(self, query: int, ids: Array) -> None:
-        self.add(query, ids, np.array([len(ids)]))
+    def ids(self, digest: int) -> Array:
+        for digests, sizes, ids in self._rankings:
+            for at in np.flatnonzero(digests == np.uint64(digest)):
+                return ids[sizes[:at].sum() :][: sizes[at]]
+        raise KeyError(digest)
 
-    def save(self, file: Path) -> None:
-        answers = list(self.ids.values())
-        with atomically(file) as draft:
-            np.savez(
-                draft,
-                ranked=self.ranked,
-                queries=np.array(list(self.digests), np.int32),
-                digests=np.array(list(self.digests.values()), np.uint64),
-                ids=np.concatenate([np.empty(0, np.int32), *answers]),
-                offsets=offsets_of(np.array([len(ids) for ids in answers], np.int64)),
-            )
+    def arrays(self, prefix: str) -> dict[str, Any]:
+        """Its part of a heat's `.npz`. A ranking that several indexes gave is kept once."""
+        parts = {"indexes": list(self.digests), "answers": np.array(list(self.digests.values()))}
+        if self.ranked:
+            digests, sizes, ids = map(np.concatenate, zip(*self._rankings, strict=True))
+            is_first = np.zeros(len(digests), bool)
+            is_first[np.unique(digests, return_index=True)[1]] = True
+            parts |= {"digests": digests[is_first], "sizes": sizes[is_first], "ids": ids[np.repeat(is_first, sizes)]}
+        return {f"{prefix}-{name}": part for name, part in parts.items()}
 
     @classmethod
-    def load(cls, file: Path) -> "AnswerLog":
-        with np.load(file) as saved:
-            log, queries = cls(bool(saved["ranked"])), saved["queries"].tolist()
-            log.digests = dict(zip(queries, saved["digests"].tolist(), strict=True))
-            if log.ranked:
-                ids, offsets = saved["ids"], saved["offsets"].tolist()
-                log.ids = {query: ids[offsets[n] : offsets[n + 1]] for n, query in enumerate(queries)}
+    def load(cls, saved: Any, prefix: str) -> "AnswerLog | None":
+        if f"{prefix}-answers" not in saved:
+            return None
+        answers = saved[f"{prefix}-answers"]
+        log = cls(f"{prefix}-ids" in saved, answers.shape[1])
+        log.digests = dict(zip(saved[f"{prefix}-indexes"].tolist(), answers, strict=True))
+        if log.ranked:
+            log._rankings = [Digested(*(saved[f"{prefix}-{name}"] for name in Digested._fields))]
         return log
 
 
-def _scrambled(words: Array) -> Array:
-    """The SplitMix64 finaliser, in place, so that different sets of ids have different sums."""
-    words += np.uint64(0x9E3779B97F4A7C15)
-    for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-        words ^= words >> np.uint64(shift)
-        words *= np.uint64(multiplier)
-    return words
+@builder
+def _digests(ids: Array, ends: Array, ranked: bool) -> Array:
+    """Sums of ids scrambled by SplitMix64. In a ranked answer, an id's position is scrambled with it."""
+    digests, start = np.empty(len(ends), np.uint64), 0
+    for number, end in enumerate(ends):
+        total = unsigned(0)
+        for position in range(end - start):
+            word = unsigned(ids[start + position] + (position << 32 if ranked else 0)) + unsigned(0x9E3779B97F4A7C15)
+            word = (word ^ (word >> unsigned(30))) * unsigned(0xBF58476D1CE4E5B9)
+            word = (word ^ (word >> unsigned(27))) * unsigned(0x94D049BB133111EB)
+            total += word ^ (word >> unsigned(31))
+        digests[number], start = total | unsigned(1), end
+    return digests

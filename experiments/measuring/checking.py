@@ -8,8 +8,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 import tregion
-from experiments.measuring.answer_log import AnswerLog
-from experiments.measuring.cells import Cell
+from experiments.measuring.answer_log import UNANSWERED, AnswerLog
 from experiments.measuring.workload import Workload
 from tregion import Hits, Index, Places, internals
 from tregion.arrays import Array
@@ -26,43 +25,49 @@ class Judge:
     def reference(self) -> Index:
         return tregion.build(self.places, "brute-force")
 
-    def sample_answers(self, cell: Cell, workload: Workload, seconds: float) -> AnswerLog:
-        """The right answers to the first queries of every timed round: at least one each, then as time allows."""
-        log, queries = AnswerLog(cell.query != "range"), workload.queries(cell, len(self.places))
-        if queries:
-            internals.search(self.reference, cell.query, queries[0])  # Its first query of a kind prepares tables.
-        deadline = perf_counter() + seconds
-        for numbers in zip(*workload.rounds[1:], strict=True):
-            for number in numbers:
-                log.add_one(number, internals.search(self.reference, cell.query, queries[number]))
-            if perf_counter() > deadline:
-                break
-        return log
-
-    def verdicts(self, cell: Cell, workload: Workload, right: AnswerLog, logs: dict[str, AnswerLog]) -> dict[str, Any]:
-        """For each log: how many answers met `brute-force`, how many met any other, and the first wrong one."""
-        queries = workload.queries(cell, len(self.places))
-        verdicts: dict[str, Any] = {name: {"checked": 0, "compared": 0} for name in logs}
-        for number, query in enumerate(queries):
-            rivals = {name: log for name, log in logs.items() if number in log.digests and "note" not in verdicts[name]}
-            first = next(iter(rivals.values()), None)
-            if first is None:
+    def verdicts(self, workload: Workload, log: AnswerLog, seconds: float) -> dict[str, dict[str, Any]]:
+        """For each index: how many answers met `brute-force`, how many met any other, and the first wrong one."""
+        names, digests = list(log.digests), np.array(list(log.digests.values()))
+        answered = digests != UNANSWERED
+        right = self._sample(workload, log, answered.any(axis=0), seconds)
+        disputed = np.flatnonzero((answered & (digests != digests.max(axis=0))).any(axis=0)).tolist()
+        wrong: dict[str, dict[str, str]] = {}
+        for number in sorted({*right, *disputed}):
+            given = {name: int(digests[at, number]) for at, name in enumerate(names) if answered[at, number]}
+            given = {name: digest for name, digest in given.items() if name not in wrong}
+            if number not in right and len(set(given.values())) < 2:
                 continue
-            agreements = (self._agree(first, log, number, query) for log in rivals.values())
-            if number not in right.digests and not all(agreements):
-                right.add_one(number, internals.search(self.reference, cell.query, query))
-            for name, log in rivals.items():
-                is_settled = number in right.digests
-                verdicts[name]["checked"] += is_settled
-                verdicts[name]["compared"] += is_settled or len(rivals) > 1
-                if is_settled and not self._agree(right, log, number, query):
-                    verdicts[name] |= {"status": "wrong", "note": _difference(right, log, number, query)}
-        return verdicts
+            query, first = workload.query(number), next(iter(given.values()), UNANSWERED)
+            if number not in right and not all(self._agree(log, first, digest, query) for digest in given.values()):
+                right[number] = self._right_answer(workload, log, number)
+            for name, digest in given.items():
+                if number in right and not self._agree(log, right[number], digest, query):
+                    wrong[name] = {"status": "wrong", "note": _difference(log, right[number], digest, query)}
+        is_settled = np.isin(np.arange(digests.shape[1]), list(right))
+        is_compared = is_settled | (answered.sum(axis=0) > 1)
+        return {
+            name: {"checked": int((own & is_settled).sum()), "compared": int((own & is_compared).sum())}
+            | wrong.get(name, {})
+            for name, own in zip(names, answered, strict=True)
+        }
 
-    def _agree(self, one: AnswerLog, other: AnswerLog, number: int, query: Query) -> bool:
-        if one.digests[number] == other.digests[number]:
-            return True
-        return one.ranked and self._differ_only_in_ties(one.ids[number], other.ids[number], query)
+    def _sample(self, workload: Workload, log: AnswerLog, answered: Array, seconds: float) -> dict[int, int]:
+        """The right digests for the first queries of each round, which even slow indexes reach. At least one."""
+        numbers = np.arange(len(answered)).reshape(workload.rounds, workload.per_round).T.ravel()
+        right: dict[int, int] = {}
+        deadline = np.inf
+        for number in numbers[answered[numbers]].tolist():
+            right[number] = self._right_answer(workload, log, number)
+            deadline = min(deadline, perf_counter() + seconds)  # After the first, which may prepare tables.
+            if perf_counter() >= deadline:
+                break
+        return right
+
+    def _right_answer(self, workload: Workload, log: AnswerLog, number: int) -> int:
+        return log.digest_of(internals.search(self.reference, workload.cell.query, workload.query(number)))
+
+    def _agree(self, log: AnswerLog, one: int, other: int, query: Query) -> bool:
+        return one == other or (log.ranked and self._differ_only_in_ties(log.ids(one), log.ids(other), query))
 
     def _differ_only_in_ties(self, one: Array, other: Array, query: Query) -> bool:
         ids, other_ids = set(one.tolist()), set(other.tolist())
@@ -82,7 +87,7 @@ class Judge:
         return any(Levenshtein.distance(query.text, key[:end]) <= query.tau for end in range(len(key) + 1))
 
 
-def _difference(right: AnswerLog, log: AnswerLog, number: int, query: Query) -> str:
-    if not right.ranked:
+def _difference(log: AnswerLog, right: int, given: int, query: Query) -> str:
+    if not log.ranked:
         return f"wrong set of ids for {query}"
-    return f"{query} gave {log.ids[number][:12].tolist()}, not {right.ids[number][:12].tolist()}"
+    return f"{query} gave {log.ids(given)[:12].tolist()}, not {log.ids(right)[:12].tolist()}"

@@ -22,7 +22,7 @@ def _find_nothing(arrays: Any, query: Any, found: Any, scratch: Any) -> None:
     pass
 
 
-class _IdleCompiled(CompiledIndex):
+class IdleCompiled(CompiledIndex):
     name = "idle"
     kernels = dict.fromkeys(KINDS, _find_nothing)
     arrays = None
@@ -30,4 +30,4 @@ class _IdleCompiled(CompiledIndex):
 
 def idle_like(index: Index) -> Index:
     """An idle index that is called the way `index` is."""
-    return (_IdleCompiled if isinstance(index, CompiledIndex) else _IdleInPython)(index.places)
+    return (IdleCompiled if isinstance(index, CompiledIndex) else _IdleInPython)(index.places)

@@ -1,11 +1,15 @@
 """Elapsed time, less any during which the machine ran something else.
 
-A pass over a fast index lasts milliseconds, so one time slice lost to another process or virtual machine
+A slice of queries lasts milliseconds, so one moment lost to another process or virtual machine
 would multiply it. Code that waits, for a disk or a server say, is charged all the time that passed.
 """
 
 import resource
 from time import perf_counter, process_time
+
+import numpy as np
+
+from tregion.arrays import Array
 
 
 class Stopwatch:
@@ -17,6 +21,15 @@ class Stopwatch:
         elapsed = perf_counter() - self._started
         running = process_time() - self._running
         return max(min(elapsed, running) if _waits() == self._waits else elapsed, 1e-9)
+
+
+def trimmed(times: Array, total: float) -> Array:
+    """The times of single queries, cut down to a stopwatch's total. What was lost is in the longest of them."""
+    if times.sum() <= total:
+        return times
+    ascending = np.sort(times)
+    before = np.cumsum(ascending) - ascending
+    return np.minimum(times, np.max((total - before) / np.arange(len(times), 0, -1)))
 
 
 def _waits() -> int:

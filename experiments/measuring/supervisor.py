@@ -1,123 +1,180 @@
-"""Running a worker under the limits, and turning its hang, crash or growth into a status."""
+"""Running a worker in a process of its own, and turning its hang, crash or growth into a status.
 
+The worker is a fork of the heat's process, so it starts in milliseconds. Between the two stands a keeper, which
+ends the worker and all that it started if the heat's process dies, however that happens.
+"""
+
+import atexit
+import faulthandler
+import gc
+import multiprocessing
 import os
-import select
 import signal
-import subprocess
 import sys
+import traceback
 from contextlib import suppress
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any
 
 import psutil
 
-from experiments.files import read_json, write_json
-from experiments.measuring.cells import HERE
+import tregion
+from experiments.errors import RunError, is_full_disk
+from experiments.measuring.machine import own_bytes
+from experiments.measuring.worker import Worker, peak_bytes
 
-EDITED = "edited"  # No status of a cell: a result would be filed under the old code.
-_ATTEMPTS = 3  # After this many hangs or crashes, the job's remaining cells are not tried.
+_FORKING = multiprocessing.get_context("fork")
 _POLL_SECONDS = 0.1
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+_GRACE_SECONDS = 2
 
 
-class Fault(NamedTuple):
-    cell: str | None  # None during the build.
-    status: str
-    note: str
+class FaultError(Exception):
+    def __init__(self, status: str, note: str, is_fatal: bool = True) -> None:
+        super().__init__(status, note, is_fatal)
+        self.status, self.note, self.is_fatal = status, note, is_fatal
 
 
-def time_index(job_file: Path) -> None:
-    """Leave a result for the build and for every cell, whatever the algorithm does."""
-    job = read_json(job_file)
-    build, attempts = HERE.build(job["index"]), 0
-
-    def missing() -> list[Path]:
-        return [file for cell in job["cells"] if not (file := HERE.timing(job["index"], cell)).exists()]
-
-    while missing() or not build.exists():
-        left = len(missing())
-        fault = run_worker(job_file, job["limits"])
-        if fault is None:
-            if build.exists() and (not missing() or len(missing()) < left):
-                continue
-            fault = Fault(None, "error", "the process exited early")
-        if fault.status == EDITED:
-            sys.exit(fault.note)
-        print(f"{fault.status}: {fault.note}", flush=True)
-        failure, attempts = {"status": fault.status, "note": fault.note}, attempts + 1
-        if fault.cell is None:
-            for file in [*missing(), *([] if build.exists() else [build])]:
-                write_json(file, failure | {"note": f"while building: {fault.note}"})
-            return
-        write_json(HERE.timing(job["index"], fault.cell), failure)
-        if attempts == _ATTEMPTS:
-            for file in missing():
-                write_json(file, failure | {"note": f"not tried after {_ATTEMPTS} failures; the last: {fault.note}"})
+class CrowdedError(Exception):
+    """The index may fit in memory, but not beside the others."""
 
 
-def run_worker(job_file: Path, limits: dict[str, float]) -> Fault | None:
-    reading, writing = os.pipe()
-    command = [sys.executable, "-P", "-u", "-m", "experiments.measuring.worker", str(job_file), str(writing)]
-    worker = subprocess.Popen(command, pass_fds=[writing], stdin=subprocess.DEVNULL, env=os.environ | _ONE_THREAD)
-    os.close(writing)
-    try:
-        fault = _watch(worker, reading, limits)
-    finally:
-        _stop(worker)
-        os.close(reading)
-    if fault and fault.cell and HERE.timing(read_json(job_file)["index"], fault.cell).exists():
-        return None  # It had finished that cell.
-    return fault
+class Supervisor:
+    def __init__(self, worker: Worker, log: Path, folder: Path, memory_gb: float) -> None:
+        self._log, self._memory_gb = log, memory_gb
+        self._pipe, far_end = _FORKING.Pipe()
+        log.parent.mkdir(parents=True, exist_ok=True)
+        log.touch()
+        gc.freeze()  # Or the worker's first collection would copy every page that it shares with this process.
+        self._keeper = _FORKING.Process(target=_keep, args=(worker, far_end, log, folder, memory_gb))
+        self._keeper.start()
+        far_end.close()
+        self._process = psutil.Process(self._pipe.recv())
+        self._inherited = own_bytes(psutil.Process())
 
+    def call(self, seconds: float, method: str, *arguments: Any, room: float = float("inf")) -> Any:
+        """Let the worker run for one call, and then stop it, with any threads and processes of its own."""
+        self._signal(signal.SIGCONT)
+        try:
+            with suppress(OSError):
+                self._pipe.send((method, arguments))
+            reply = self._await_reply(seconds, room)
+            self._signal(signal.SIGSTOP)
+            if isinstance(reply, Exception):
+                raise reply
+            return reply
+        except FaultError as fault:
+            if fault.is_fatal:
+                self._end(signal.SIGTERM)  # The log then shows where it hung.
+            with self._log.open("a", encoding="utf-8", errors="backslashreplace") as log:
+                print(f"{fault.status}: {fault.note}", file=log)
+            raise
 
-def _watch(worker: subprocess.Popen[bytes], pipe: int, limits: dict[str, float]) -> Fault | None:
-    cell, allowed, started, unread = None, limits["build_seconds"], monotonic(), b""
-    while True:
-        ended = worker.poll() is not None
-        if select.select([pipe], [], [], 0 if ended else _POLL_SECONDS)[0]:
-            received = os.read(pipe, 1 << 16)
-            *lines, unread = (unread + received).split(b"\n")
-            for word, _, rest in (line.decode().partition(" ") for line in lines):
-                if word == "failed":
-                    return Fault(None, *rest.split(" ", 1))
-                cell, allowed, started = rest, limits["cell_seconds"], monotonic()
-            if not received:
-                with suppress(subprocess.TimeoutExpired):
-                    worker.wait(_POLL_SECONDS)
-        if ended:
-            code = worker.returncode
-            how = (
-                f"was killed by signal {-code} ({signal.strsignal(-code)})"
-                if code < 0
-                else f"exited with status {code}"
-            )
-            return Fault(cell, "error", f"the process {how}") if code or cell else None
-        if monotonic() - started > allowed:
-            return Fault(cell, "timeout", f"passed the limit of {allowed:g} s")
-        if _resident_bytes(worker) > limits["memory_gb"] * 1e9:
-            return Fault(cell, "out-of-memory", f"passed the limit of {limits['memory_gb']:g} GB")
+    def held_bytes(self) -> int:
+        """The memory that ending it would free."""
+        return max(self._bytes() - self._inherited, 0)
 
+    def close(self) -> None:
+        self._signal(signal.SIGCONT)
+        with suppress(OSError):
+            self._pipe.send(None)
+        self._keeper.join(_GRACE_SECONDS)
+        self._end(signal.SIGKILL)
 
-def _family(worker: subprocess.Popen[bytes]) -> list[Any]:
-    with suppress(psutil.Error):
-        process = psutil.Process(worker.pid)
-        return [process, *process.children(recursive=True)]
-    return []
+    def _await_reply(self, seconds: float, room: float) -> Any:
+        deadline = monotonic() + seconds
+        while not (ready := wait([self._pipe, self._keeper.sentinel], _POLL_SECONDS)):
+            if monotonic() > deadline:
+                raise FaultError("timeout", f"passed the limit of {seconds:g} s")
+            if self._bytes() > self._memory_gb * 1e9:
+                raise _out_of_memory(self._memory_gb)
+            if self.held_bytes() > room:
+                self._end(signal.SIGKILL)
+                raise CrowdedError
+        if self._pipe in ready and self._keeper.is_alive():
+            with suppress(EOFError, OSError):
+                return self._pipe.recv()
+        self._keeper.join(_GRACE_SECONDS)
+        code = self._keeper.exitcode or 0
+        how = f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with status {code}"
+        raise FaultError("error", f"the process {how}")
 
-
-def _resident_bytes(worker: subprocess.Popen[bytes]) -> int:
-    with suppress(psutil.Error):
-        return int(psutil.Process(worker.pid).memory_info().rss)
-    return 0
-
-
-def _stop(worker: subprocess.Popen[bytes]) -> None:
-    family = _family(worker) if worker.poll() is None else []
-    worker.terminate()
-    with suppress(subprocess.TimeoutExpired):
-        worker.wait(2)
-    for process in family:
+    def _bytes(self) -> int:
         with suppress(psutil.Error):
-            process.kill()
-    worker.wait()
+            return own_bytes(self._process)
+        return 0
+
+    def _signal(self, number: int) -> None:
+        if not self._pipe.closed:
+            _signal_group(self._process.pid, number)
+
+    def _end(self, first_signal: int) -> None:
+        self._signal(first_signal)
+        self._signal(signal.SIGCONT)
+        self._keeper.join(_GRACE_SECONDS)
+        self._signal(signal.SIGKILL)
+        self._keeper.join()
+        self._pipe.close()
+
+
+def _keep(worker: Worker, pipe: Connection, log: Path, folder: Path, memory_gb: float) -> None:
+    """Ends as the worker did."""
+    os.setpgid(0, 0)  # To outlive a signal to the whole job.
+    child, heat = (
+        _FORKING.Process(target=_serve, args=(worker, pipe, log, folder, memory_gb)),
+        _FORKING.parent_process(),
+    )
+    child.start()
+    assert heat is not None and child.pid is not None
+    wait([heat.sentinel, child.sentinel])
+    child.join(_POLL_SECONDS if heat.is_alive() else 0)
+    _signal_group(child.pid, signal.SIGKILL)
+    child.join()
+    code = child.exitcode or 0
+    if code < 0:
+        with suppress(OSError):
+            signal.signal(-code, signal.SIG_DFL)
+        os.kill(os.getpid(), -code)
+    os._exit(code)
+
+
+def _serve(worker: Worker, pipe: Connection, log: Path, folder: Path, memory_gb: float) -> None:
+    os.setpgid(0, 0)
+    with log.open("ab") as stream:
+        os.dup2(stream.fileno(), 1)
+        os.dup2(stream.fileno(), 2)
+    sys.stdout = sys.stderr = open(2, "w", buffering=1, errors="backslashreplace", closefd=False)  # noqa: SIM115
+    os.chdir(folder)
+    faulthandler.enable()
+    faulthandler.register(signal.SIGTERM, chain=True)
+    pipe.send(os.getpid())
+    while call := pipe.recv():
+        try:
+            reply = getattr(worker, call[0])(*call[1])
+            if peak_bytes() > memory_gb * 1e9:  # The supervisor samples memory, and can miss a short peak.
+                reply = _out_of_memory(memory_gb)
+        except Exception as error:
+            reply = _fault_from(error)
+        pipe.send(reply)
+    atexit._run_exitfuncs()  # A fork skips them, and an algorithm may count on them to clean up.
+
+
+def _fault_from(error: Exception) -> Exception:
+    if isinstance(error, RunError) or is_full_disk(error):
+        return error
+    if isinstance(error, tregion.UnsupportedQueryError):
+        return FaultError("unsupported", " ".join(str(error).split()), is_fatal=False)
+    with suppress(OSError):
+        traceback.print_exception(error)
+    note, is_memory = " ".join(f"{type(error).__name__}: {error}".split())[:300], isinstance(error, MemoryError)
+    return FaultError("out-of-memory" if is_memory else "error", note, is_fatal=is_memory)
+
+
+def _out_of_memory(limit_gb: float) -> FaultError:
+    return FaultError("out-of-memory", f"passed the limit of {limit_gb:g} GB")
+
+
+def _signal_group(leader: int, number: int) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(leader, number)

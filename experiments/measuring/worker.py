@@ -1,144 +1,153 @@
-"""The process in which an algorithm runs: it builds one index and times the cells that lack a result.
+"""What runs inside an algorithm's own process: building its index, and taking the turns that it is given."""
 
-It names each step on a pipe before taking it, so its supervisor knows whom to blame for a hang or a crash.
-"""
-
-import faulthandler
+import ctypes
 import gc
-import os
 import resource
-import signal
 import sys
-import traceback
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
 
 import tregion
-from experiments.algorithm_spec import AlgorithmSpec
 from experiments.code_identity import code_of_class
-from experiments.data.store import load_places
-from experiments.files import read_json, write_json
-from experiments.measuring.cells import HERE, Cell
-from experiments.measuring.idle import idle_like
-from experiments.measuring.machine import machine_kind
+from experiments.data.store import load_places, private_copy
+from experiments.errors import RunError, UserError
+from experiments.measuring.answer_log import Digested
+from experiments.measuring.idle import IdleCompiled
+from experiments.measuring.loaded_files import LoadedFiles
+from experiments.measuring.machine import own_bytes
 from experiments.measuring.stopwatch import Stopwatch
-from experiments.measuring.supervisor import EDITED
-from experiments.measuring.timing import CellTimer, ask
-from experiments.measuring.workload import Workload, why_too_few
-from tregion import Index, Places, internals
-from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
+from experiments.measuring.timing import Opening, Timer, Turn, ask
+from experiments.measuring.workload import Workload
+from experiments.suites.algorithm_spec import AlgorithmSpec
+from tregion import Index, Places, internals, registry
+from tregion.batch import Answers, Batch
+from tregion.fingerprint import OWN_PACKAGES
+from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, TopKQuery
+
+_PROBES = 4
 
 
-def main(job: dict[str, Any], steps: TextIO) -> None:
-    spec = AlgorithmSpec(*job["algorithm"])
-    try:
-        if code_of_class(spec.load()) != job["code"]:
-            steps.write(f"failed {EDITED} the algorithm's code changed during the run\n")
-            return
-        _compile(spec)
-        if "sample" not in job:
-            return
-        asks_keywords = any(Cell(*cell).query == "keyword" for cell in job["cells"].values())
-        index, build = _build(spec, load_places(HERE.sample(job["sample"])), asks_keywords)
-        _refuse_over_limit(job)
-    except Exception as error:
-        failure = _failure(error)
-        steps.write(f"failed {failure['status']} {failure['note']}\n")
-        return
-    if not HERE.build(job["index"]).exists():  # Adding a cell later does not change a published build time.
-        write_json(HERE.build(job["index"]), build)
+class Entry(NamedTuple):
+    """An index's entry for a heat."""
+
+    name: str
+    spec: AlgorithmSpec
+    code: str
+    cells: list[str]
+    log: str
+
+    @classmethod
+    def from_json(cls, fields: dict[str, Any]) -> "Entry":
+        return cls(**fields)._replace(spec=AlgorithmSpec(*fields["spec"]))
+
+
+class Worker:
+    """The supervisor calls these methods, one at a time."""
+
+    def __init__(self, entry: Entry, workloads: dict[str, Workload], files: LoadedFiles) -> None:
+        self.entry, self.workloads, self.files = entry, workloads, files
+
+    def load(self) -> None:
+        """Import the algorithm and try it on a few places, so that no compiling is timed."""
+        if self.entry.spec.source.endswith(".py") or not _is_built_in(self.entry.spec):
+            self.files.watch()
+        try:
+            self.index_class = self.entry.spec.load()
+            code = code_of_class(self.index_class)
+        except UserError as error:
+            raise RunError(f"{self.entry.name} loaded when the run began, but no longer does: {error}") from None
+        if code != self.entry.code:
+            raise RunError(f"the code of {self.entry.name} was edited during the run")
+        self.files.look()
+        with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
+            rehearse(tregion.build(_few_places(), self.index_class, **self.entry.spec.options))
+
+    def build(self, sample: Path) -> float:
+        workloads = [self.workloads[cell] for cell in self.entry.cells]
+        kinds = {workload.cell.query for workload in workloads} or set(internals.kinds_of(self.index_class)[:1])
+        places = private_copy(load_places(sample), with_keywords="keyword" in kinds)
+        buffer = Answers.allocate(len(places), max([1, *(one.per_round for one in workloads)]), timed=True)
+        buffer.ids.fill(0)  # Page faults are not the index's doing.
+        self._before, watch = _settled_bytes(), Stopwatch()
+        index = tregion.build(places, self.index_class, **self.entry.spec.options)
+        seconds = watch.seconds()
+        if not hasattr(index, "places"):
+            raise TypeError(f"{self.index_class.__name__}.__init__ must call super().__init__(places)")
+        self.timer = Timer(index, buffer)
+        return seconds
+
+    def open(self, cell: str) -> Opening:
+        return self.timer.open(self.workloads[cell])
+
+    def probe(self) -> list[float]:
+        """The seconds of a few queries, for an index that has no cells but may build itself on its first."""
+        index, seconds = self.timer.index, []
+        with suppress(Exception):
+            for place in range(_PROBES):
+                query = _plain_query(internals.kinds_of(self.index_class)[0], index.places.keys[place][:4].strip())
+                watch = Stopwatch()
+                ask(index, query)
+                seconds.append(watch.seconds())
+        return seconds
+
+    def size(self) -> dict[str, Any]:
+        """Taken after its first queries, by when it has built all that it will."""
+        size, growth = self.timer.index.size_bytes(), max(_settled_bytes() - self._before, 0)
+        gc.freeze()
+        self.files.look()
+        return {
+            "index_bytes": int(growth if size is None else size),
+            "size_from": "resident memory" if size is None else "index",
+            "peak_bytes": peak_bytes(),
+            "nodes": internals.node_count(self.timer.index),
+        }
+
+    def turn(self, cell: str, *slice_: Any) -> Turn:
+        return self.timer.turn(self.workloads[cell], *slice_)
+
+
+def warm_up_numba() -> None:
+    """Numba's first call takes most of a second. Done before forking, it is paid once a heat, not once an index."""
+    rehearse(IdleCompiled(_few_places()))
+    Digested.of_each([np.arange(2)], ranked=True)
+
+
+def rehearse(index: Index) -> None:
+    """Reach all the code that timing will, by each way of asking."""
+    for kind in internals.kinds_of(type(index)):
+        query = _plain_query(kind, "ab")
+        ask(index, query)
+        internals.search_batch(index, Batch.pack(kind, [query]), Answers.allocate(len(index.places), 1, spare=0))
+    index.typeahead().top_k("ab", (0, 0))
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has held, less its mapped files."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return int(peak - getattr(psutil.Process().memory_info(), "shared", 0))
+
+
+def _settled_bytes() -> int:
     gc.collect()
-    gc.freeze()
-    for name, parameters in job["cells"].items():
-        if not HERE.timing(job["index"], name).exists():
-            steps.write(f"cell {name}\n")
-            write_json(HERE.timing(job["index"], name), _measure(index, job, name, Cell(*parameters)))
-            if _peak_bytes() > job["limits"]["memory_gb"] * 1e9:
-                return  # The peak never falls, so the remaining cells need a fresh process.
+    with suppress(AttributeError):  # Freed memory that glibc keeps would hide growth, or pass for it.
+        ctypes.CDLL(None).malloc_trim(0)
+    return own_bytes(psutil.Process())
 
 
-def _compile(spec: AlgorithmSpec) -> None:
-    """Build on a few places and search them, so that no compiling is timed."""
-    index_class, random = spec.load(), np.random.default_rng(0)
-    names = ["".join(letters) for letters in random.choice(list("abc "), (300, 6))]
-    asked: dict[str, Query] = {
-        "range": RangeQuery("ab", (0, 0, 1, 1), 0),
-        "top-k": TopKQuery("ab", (0, 0), 1, 0.5, 0),
-        "keyword": KeywordQuery("ab", (0, 0), 1, 0.5, 1),
-    }
-    with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
-        index = tregion.build(Places(names, *random.random((3, 300))), index_class, **spec.options)
-        for kind in internals.kinds_of(index_class):
-            ask(idle_like(index), asked[kind])
-            ask(index, asked[kind])
-        index.typeahead().top_k("ab", (0, 0))
+def _is_built_in(spec: AlgorithmSpec) -> bool:
+    return registry.module_of(spec.source).partition(".")[0] in OWN_PACKAGES
 
 
-def _build(spec: AlgorithmSpec, places: Places, asks_keywords: bool) -> tuple[Index, dict[str, Any]]:
-    index_class = spec.load()
-    for column in (places.keys.letters, places.keys.offsets, places.x, places.y, places.scores):
-        column.sum()  # Read it from disk now.
-    if internals.kinds_of(index_class) == ["keyword"] or asks_keywords:
-        internals.keywords_of(places).words.sum() + internals.max_weight_of(
-            places
-        )  # Like folding, this is not part of a build.
-    before, watch = psutil.Process().memory_info().rss, Stopwatch()
-    index = tregion.build(places, index_class, **spec.options)
-    seconds = watch.seconds()
-    if not hasattr(index, "places"):
-        raise TypeError(f"{index_class.__name__}.__init__ must call super().__init__(places)")
-    gc.collect()
-    size, growth = index.size_bytes(), max(psutil.Process().memory_info().rss - before, 0)
-    return index, {
-        "status": "ok",
-        "build_s": seconds,
-        "index_bytes": int(growth if size is None else size),
-        "size_from": "resident memory" if size is None else "index",
-        "peak_bytes": _peak_bytes(),
-        "nodes": internals.node_count(index),
-        "machine": machine_kind(),
-    }
+def _few_places() -> Places:
+    random = np.random.default_rng(0)
+    return Places(["".join(letters) for letters in random.choice(list("abc "), (300, 6))], *random.random((3, 300)))
 
 
-def _measure(index: Index, job: dict[str, Any], name: str, cell: Cell) -> dict[str, Any]:
-    workload = Workload.load(HERE.workload(name))
-    if not workload.per_round:
-        return {"status": "unsupported", "note": why_too_few(cell)}
-    try:
-        timer = CellTimer(index, cell, workload, job["seconds"])
-        row = timer.measure()
-        _refuse_over_limit(job)
-    except Exception as error:
-        print(f"While timing {cell}:", file=sys.stderr)
-        return _failure(error)
-    timer.log.save(HERE.answers(job["index"], name))
-    return row | {"machine": machine_kind()}
-
-
-def _failure(error: Exception) -> dict[str, str]:
-    if isinstance(error, tregion.UnsupportedQueryError):
-        return {"status": "unsupported", "note": " ".join(str(error).split())}
-    traceback.print_exception(error)
-    note = " ".join(f"{type(error).__name__}: {error}".split())[:300]
-    return {"status": "out-of-memory" if isinstance(error, MemoryError) else "error", "note": note}
-
-
-def _peak_bytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-
-def _refuse_over_limit(job: dict[str, Any]) -> None:
-    """The supervisor samples memory, and can miss a short peak."""
-    if _peak_bytes() > job["limits"]["memory_gb"] * 1e9:
-        raise MemoryError(f"passed the limit of {job['limits']['memory_gb']:g} GB")
-
-
-if __name__ == "__main__":
-    faulthandler.enable()
-    faulthandler.register(signal.SIGTERM, chain=True)  # The log then shows where it hung.
-    with os.fdopen(int(sys.argv[2]), "w", buffering=1, encoding="utf-8", errors="replace") as pipe:
-        main(read_json(Path(sys.argv[1])), pipe)
+def _plain_query(kind: Kind, text: str) -> Query:
+    if kind == "range":
+        return RangeQuery(text, (0, 0, 1, 1), 0)
+    return TopKQuery(text, (0, 0), 1, 0.5, 0) if kind == "top-k" else KeywordQuery(text, (0, 0), 1, 0.5, 1)

@@ -1,23 +1,25 @@
-"""Judge every answer that was timed on one sample."""
+"""Judge every answer that some heats gave."""
 
-import sys
-from pathlib import Path
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
 
 from experiments.data.store import load_places
-from experiments.files import read_json, write_json
+from experiments.files import write_json
 from experiments.measuring.answer_log import AnswerLog
-from experiments.measuring.cells import HERE, Cell
 from experiments.measuring.checking import Judge
 from experiments.measuring.workload import Workload
+from experiments.suites.cells import Cell
 
-if __name__ == "__main__":
-    job_file = Path(sys.argv[1])
-    job = read_json(job_file)
-    judge = Judge(load_places(HERE.sample(job["sample"])))
-    verdicts = {}
-    for name, indexes in job["indexes"].items():
-        logs = {index: AnswerLog.load(file) for index in indexes if (file := HERE.answers(index, name)).exists()}
-        if logs:
-            right = AnswerLog.load(HERE.reference(name, job["judge"]))
-            verdicts[name] = judge.verdicts(Cell(*job["cells"][name]), Workload.load(HERE.workload(name)), right, logs)
-    write_json(HERE.verdicts(job_file.stem), verdicts)
+
+def run(files: Namespace, settings: dict[str, Any]) -> None:
+    judge, verdicts = Judge(load_places(files.places)), dict[int, Any]()
+    for heat in settings["heats"]:
+        with np.load(files.queries) as queries, np.load(files.queries.with_name(f"heat-{heat}.npz")) as answers:
+            verdicts[heat] = {
+                name: judge.verdicts(Workload.load(queries, Cell(*cell), heat), log, settings["seconds"])
+                for name, cell in settings["cells"].items()
+                if (log := AnswerLog.load(answers, name))
+            }
+    write_json(files.output, verdicts)

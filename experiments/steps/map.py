@@ -1,15 +1,13 @@
 """What the report's map shows of one data set. It holds counts on a coarse raster, and no row of the data."""
 
-import sys
-from pathlib import Path
+from argparse import Namespace
 from typing import Any
 
 import numpy as np
 
 import tregion
 from experiments.data.store import load_places
-from experiments.files import read_json, write_json
-from experiments.measuring.cells import HERE
+from experiments.files import write_json
 from tregion import Places
 from tregion.structures.partition import partition_space
 
@@ -36,7 +34,5 @@ def sketch(places: Places, seed: int) -> dict[str, Any]:
     }
 
 
-if __name__ == "__main__":
-    job_file = Path(sys.argv[1])
-    job = read_json(job_file)
-    write_json(HERE.map(job_file.stem), sketch(load_places(HERE.sample(job["sample"])), job["seed"]))
+def run(files: Namespace, settings: dict[str, Any]) -> None:
+    write_json(files.output, sketch(load_places(files.places), settings["seed"]))

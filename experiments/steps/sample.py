@@ -1,13 +1,12 @@
 """Make the places that one size of one data set is measured on."""
 
-import sys
-from pathlib import Path
+from argparse import Namespace
+from typing import Any
 
 import numpy as np
 
 from experiments.data.store import load_places, save_places
-from experiments.files import atomically, read_json
-from experiments.measuring.cells import HERE
+from experiments.files import atomically
 from tregion import Places
 from tregion.arrays import Array
 from tregion.places import assemble, subset
@@ -25,7 +24,6 @@ def _unit(values: Array) -> Array:
     return (values - values.min()) / (np.ptp(values) or 1)
 
 
-if __name__ == "__main__":
-    job = read_json(Path(sys.argv[1]))
-    with atomically(HERE.sample(job["sample"])) as draft:
-        save_places(sample(load_places(Path(job["prepared"])), job["count"], job["seed"]), draft)
+def run(files: Namespace, settings: dict[str, Any]) -> None:
+    with atomically(files.output) as draft:
+        save_places(sample(load_places(files.data), settings["count"], settings["seed"]), draft)

@@ -1,52 +1,73 @@
-"""Gather the jobs' results into the tables of a results folder. Every planned cell gets a row."""
+"""Gather the heats and the checks of their answers into the tables of a results folder."""
 
-import sys
+from argparse import Namespace
+from collections.abc import Iterator
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from experiments.files import read_json, write_text
-from experiments.measuring.cells import HERE, Cell
-from experiments.results import Results
-
-_LOST = {"status": "error", "note": "its job ended without a result"}
-_UNCHECKED = {"status": "error", "note": "its answers could not be checked"}
+from experiments.results import FAILED, Row
+from experiments.results.summary import summarised
+from experiments.suites.cells import Cell
 
 
-def tabulate(job: dict[str, Any], folder: Path) -> Results:
-    builds, measurements = [], []
-    for index in job["indexes"]:
-        columns, name = index["columns"], index["index"]
-        builds.append(columns | _read(HERE.build(name), _LOST) | {"log": index["log"]})
-        verdicts = _read(HERE.verdicts(index["check"]), {}) if index["check"] else {}
-        wrong = []
-        for cell, parameters in index["cells"].items():
-            row = _read(HERE.timing(name, cell), _LOST)
-            if row["status"] == "ok":
-                verdict = verdicts.get(cell, {}).get(name, _UNCHECKED)
-                if "status" in verdict:  # The time of a wrong answer is no result.
-                    row = {"queries": row["queries"]}
-                    wrong.append(f"{verdict['status']}: {verdict['note']}\n")
-                row |= verdict
-            log = "" if row["status"] in ("ok", "unsupported") else index["log"]
-            measurements.append(columns | Cell(*parameters)._asdict() | row | {"log": log})
-        _add_to_log(folder / index["log"], wrong)
-    run = job["run"] | {"written": datetime.now(UTC).isoformat(timespec="seconds")}
-    run["maps"] = {name: read_json(HERE.map(one)) for name, one in job["maps"].items() if HERE.map(one).exists()}
-    return Results(run, pd.DataFrame(measurements + job["unsupported"]), pd.DataFrame(builds))
+def run(files: Namespace, _settings: dict[str, Any]) -> None:
+    request, folder = read_json(files.request), files.results
+    read = cache(lambda path: read_json(folder / path))
+    cells, builds, pairs, heats = list[Row](), list[Row](), list[Row](), list[Row]()
+    for group in request["groups"]:
+        built: dict[tuple[str, int], Row] = {}
+        for source in group["sources"]:
+            heats.append(heat := read(source["heat"]))
+            cells += _cell_rows(group, source["cells"], heat, read(source["check"])[str(heat["heat"])])
+            pairs += _pair_rows(group, source["cells"], heat)
+            for name, index in heat["indexes"].items():  # Adding a cell later does not change a build's time.
+                if built.get((name, heat["heat"]), {}).get("status") != "ok":
+                    built[name, heat["heat"]] = _row(group, heat, name, index["build"])
+        builds += built.values()
+    for row in cells:
+        if row["status"] == "wrong":
+            _add_to_log(folder / row["log"], f"wrong: {row['note']}\n")
+
+    record = request["run"] | {"written": datetime.now(UTC).isoformat(timespec="seconds")}
+    record["maps"] = {name: read(path) for name, path in request["maps"].items()}
+    if heats:  # The machine that measured, which on a cluster is not the one that planned.
+        record["machine"], record["suite"]["limits"]["memory_gb"] = heats[0]["machine"], heats[0]["memory_gb"]
+    summarised(record, cells + request["unsupported"], builds, pairs).save(folder)
 
 
-def _read(file: Path, fallback: dict[str, Any]) -> dict[str, Any]:
-    return read_json(file) if file.exists() else fallback
+def _cell_rows(group: Row, cells: dict[str, list[str]], heat: Row, verdicts: Row) -> Iterator[Row]:
+    for cell, names in cells.items():
+        for name in names:
+            found = heat["indexes"][name]["cells"][cell]
+            verdict = verdicts[cell][name] if found["status"] == "ok" else {}
+            yield _row(group, heat, name, found | verdict) | Cell(*heat["batch"]["cells"][cell])._asdict()
 
 
-def _add_to_log(log: Path, lines: list[str]) -> None:
+def _pair_rows(group: Row, cells: dict[str, list[str]], heat: Row) -> Iterator[Row]:
+    for pair in heat["pairs"]:
+        if {pair["index"], pair["against"]} <= set(cells.get(pair["cell"], ())):
+            one, other = (group["indexes"][pair[side]]["columns"] for side in ("index", "against"))
+            yield (
+                {"group": group["name"], "heat": heat["heat"]}
+                | one
+                | Cell(*heat["batch"]["cells"][pair["cell"]])._asdict()
+                | {"against": other["algorithm"], "against_options": other["options"]}
+                | {column: pair[column] for column in ("queries", "mean_us", "against_us")}
+            )
+
+
+def _row(group: Row, heat: Row, name: str, found: Row) -> Row:
+    index = group["indexes"][name]
+    where = {"group": group["name"], "heat": heat["heat"], "part": heat["indexes"][name]["part"]}
+    row = where | index["columns"] | found | {"machine": heat["machine"]["kind"]}
+    row.pop("is_fatal", None)
+    return row | {"log": index["log"] if found["status"] in FAILED or "build_s" in found else ""}
+
+
+def _add_to_log(log: Path, line: str) -> None:
     text = log.read_text(encoding="utf-8", errors="replace") if log.exists() else ""
-    if new := [line for line in lines if line not in text]:
-        write_text(log, text + "".join(new))
-
-
-if __name__ == "__main__":
-    tabulate(read_json(Path(sys.argv[1])), Path("..")).save(Path(".."))
+    if line not in text:
+        write_text(log, text + line)

@@ -1,20 +1,23 @@
-"""Draw the queries of every cell on one sample."""
+"""Draw the queries of some cells, for each of some heats."""
 
-import sys
-from pathlib import Path
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
 
 from experiments.data.store import load_places, save_keywords
-from experiments.files import read_json
-from experiments.measuring.cells import HERE, Cell
+from experiments.files import atomically
 from experiments.measuring.workload import draw_workload
+from experiments.suites.cells import Cell
 
-if __name__ == "__main__":
-    job = read_json(Path(sys.argv[1]))
-    places = load_places(HERE.sample(job["sample"]))
-    for name, parameters in job["cells"].items():
-        if not HERE.workload(name).exists():
-            cell = Cell(*parameters)
-            if cell.query == "keyword":
-                save_keywords(places, HERE.sample(job["sample"]))
-            workload = draw_workload(places, cell, job["seed"], job["queries"][cell.query], job["passes"])
-            workload.save(HERE.workload(name))
+
+def run(files: Namespace, settings: dict[str, Any]) -> None:
+    places, arrays = load_places(files.places), dict[str, Any]()
+    for cell in map(Cell._make, settings["cells"].values()):
+        if cell.query == "keyword":
+            save_keywords(places, files.places)
+        count = settings["keyword_queries" if cell.query == "keyword" else "queries"]
+        for heat in settings["heats"]:
+            arrays |= draw_workload(places, cell, settings["seed"], heat, count, settings["passes"]).arrays(heat)
+    with atomically(files.output) as draft:
+        np.savez(draft, **arrays)

@@ -8,8 +8,8 @@ from experiments.claims.evidence import Time
 from experiments.claims.grading import every, reaches
 from experiments.results import Results
 from experiments.running.request import resolve
-from experiments.suite import DataSet
-from experiments.suite_files import load_suite, suite_file
+from experiments.suites.model import DataSet
+from experiments.suites.reading import load_suite, suite_file
 
 PLACES = 13_000_000
 SLOWNESS = {

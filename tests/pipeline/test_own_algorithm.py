@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import tregion as library
-from experiments.algorithm_spec import AlgorithmSpec
 from experiments.errors import UserError
+from experiments.suites.algorithm_spec import AlgorithmSpec
 from tests.pipeline.commands import table, tregion
 
 PAGE = (Path(__file__).parents[2] / "docs/your-algorithm.md").read_text(encoding="utf-8")

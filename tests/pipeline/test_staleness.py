@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from experiments.drawing.figures import draw_figure
-from experiments.measuring.cells import WorkFolder
 from experiments.results import Results
 from experiments.running import plan, request
-from experiments.suite_files import validated
+from experiments.suites.cells import WorkFolder
+from experiments.suites.reading import validated
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
 
@@ -21,9 +21,9 @@ PROJECT = Path(__file__).parents[2]
 PLAN = """
 import sys
 from pathlib import Path
-from experiments.measuring.cells import WorkFolder
+from experiments.suites.cells import WorkFolder
 from experiments.running import plan, request
-from experiments.suite_files import load_suite
+from experiments.suites.reading import load_suite
 
 jobs = plan.Planner(request.resolve(load_suite(Path("suite.yaml")), [], Path()), WorkFolder(Path("work"))).plan()
 print(*(f"{job.title.split()[0]}={name}" for name, job in jobs.items() if name.startswith(("time", "draw"))))

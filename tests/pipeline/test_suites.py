@@ -2,8 +2,8 @@ import pytest
 
 from experiments.errors import UserError
 from experiments.running.request import resolve
-from experiments.suite import DataSet
-from experiments.suite_files import load_suite, suite_file
+from experiments.suites.model import DataSet
+from experiments.suites.reading import load_suite, suite_file
 
 
 def figure(panel):

@@ -3,11 +3,11 @@ import pytest
 
 import tregion
 from experiments.measuring.answer_log import AnswerLog
-from experiments.measuring.cells import Cell
 from experiments.measuring.checking import Judge
 from experiments.measuring.timing import CellTimer, ask
 from experiments.measuring.workload import Workload, draw_workload
 from experiments.steps.sample import sample
+from experiments.suites.cells import Cell
 from tests.library.samples import random_places
 
 RANGE = Cell("range", 5, 0.01, None, 2, None, None, None)

@@ -128,6 +128,11 @@ class CompiledIndex(Index):
         return self.__dict__ | {"_states": [], "_idle": []}
 
 
+def runs_compiled(index: Index, kind: Kind) -> bool:
+    """Are its batches of this kind answered in the compiled loop, which reads no query objects but the first?"""
+    return isinstance(index, CompiledIndex) and not index._overrides_hook(kind)
+
+
 @cache
 def _batch_loop(search: SearchKernel) -> Callable[..., int]:
     def loop(

@@ -1,66 +1,53 @@
+# An input is `ancient` where its content is fixed by its path, so that its age never causes a measurement.
+
+
 rule sample:
     """One size of one data set, scaled to the unit square."""
     input:
-        needs("sample"),
+        data=RUN.inputs("sample", "data", by_age=False),
     output:
-        touch("done/sample-{job}"),
-    params:
-        log=log_of("sample"),
+        places=directory(f"{RESULTS}work/{{sample}}/places"),
+    log:
+        f"{RESULTS}work/{{sample}}/places.log",
     resources:
-        mem_mb=memory_of("sample"),
+        mem_mb=RUN.memory_mb("sample"),
     shell:
-        STEP
+        STEP + " --data {input.data:q} --output {output.places:q}"
 
 
 rule workload:
-    """The seeded queries of its cells."""
+    """The seeded queries of a batch of cells, different in each heat."""
     input:
-        needs("workload"),
+        places=ancient(rules.sample.output.places),
     output:
-        touch("done/workload-{job}"),
-    params:
-        log=log_of("workload"),
+        queries=f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/queries.npz",
+    log:
+        f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/queries.log",
     resources:
-        mem_mb=memory_of("workload"),
+        mem_mb=RUN.memory_mb("workload"),
     shell:
-        STEP
-
-
-rule reference:
-    """The right answers to a sample of them."""
-    input:
-        needs("reference"),
-    output:
-        touch("done/reference-{job}"),
-    params:
-        log=log_of("reference"),
-    resources:
-        mem_mb=memory_of("reference"),
-    shell:
-        STEP
+        STEP + " --places {input.places:q} --output {output.queries:q}"
 
 
 rule compile:
-    """One algorithm's kernels, into the cache."""
-    input:
-        needs("compile"),
+    """One algorithm's kernels, into the cache that all runs share. The output records the settings used."""
     output:
-        touch("done/compile-{job}"),
-    params:
-        log=log_of("compile"),
+        settings=f"{RESULTS}work/kernels/{{algorithm}}.json",
+    log:
+        f"{RESULTS}work/kernels/{{algorithm}}.log",
     shell:
-        STEP
+        STEP + " --output {output.settings:q}"
 
 
 rule map:
     """What the report's map shows of a data set."""
     input:
-        needs("map"),
+        places=ancient(rules.sample.output.places),
     output:
-        touch("done/map-{job}"),
-    params:
-        log=log_of("map"),
+        sketch=f"{RESULTS}work/{{sample}}/map-{{code}}.json",
+    log:
+        f"{RESULTS}work/{{sample}}/map-{{code}}.log",
     resources:
-        mem_mb=memory_of("map"),
+        mem_mb=RUN.memory_mb("map"),
     shell:
-        STEP
+        STEP + " --places {input.places:q} --output {output.sketch:q}"

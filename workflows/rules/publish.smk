@@ -1,24 +1,37 @@
 rule tabulate:
-    """measurements.csv, builds.csv and run.json."""
+    """The stored results. `request.json` says which heats they are made of, and is renewed when that changes."""
     input:
-        needs("tabulate"),
+        request=f"{RESULTS}work/request.json",
+        times=RUN.inputs("tabulate", "heat"),
+        verdicts=RUN.inputs("tabulate", "check"),
+        maps=RUN.inputs("tabulate", "map"),
     output:
-        touch("done/tabulate-{job}"),
-    params:
-        log=log_of("tabulate"),
+        measurements=f"{RESULTS}measurements.csv",
+        builds=f"{RESULTS}builds.csv",
+        heats=f"{RESULTS}heats.csv",
+        heat_pairs=f"{RESULTS}heat_pairs.csv",
+        heat_builds=f"{RESULTS}heat_builds.csv",
+        run=f"{RESULTS}run.json",
+    log:
+        f"{RESULTS}work/tabulate.log",
     localrule: True
     shell:
-        STEP
+        STEP + " --request {input.request:q} --output {output.measurements:q}"
 
 
 rule draw:
-    """Everything that derives from those."""
+    """Everything that derives from the stored results."""
     input:
-        needs("draw"),
+        rules.tabulate.output,
     output:
-        touch("done/draw-{job}"),
-    params:
-        log=log_of("draw"),
+        figures=[report(touch(f"{RESULTS}{file}"), category="Figures") for file in RUN.plan.figures],
+        tables=[touch(f"{RESULTS}{file}") for file in RUN.plan.tables],
+        comparisons=report(f"{RESULTS}comparisons.csv", category="Results"),
+        claims=report(f"{RESULTS}claims.csv", category="Results"),
+        verdicts=f"{RESULTS}verdicts.md",
+        page=report(f"{RESULTS}report.html", category="Results"),
+    log:
+        f"{RESULTS}work/draw.log",
     localrule: True
     shell:
-        STEP
+        STEP + " --output {output.page:q}"

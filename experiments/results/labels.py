@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from experiments.points import Dataset
+from experiments.suites.points import Dataset
 
 AXES = {
     "length": "Query length (characters)",

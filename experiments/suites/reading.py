@@ -8,7 +8,9 @@ from pydantic import ValidationError
 
 from experiments.bundled import WORKFLOWS
 from experiments.errors import UserError
-from experiments.suite import Suite
+from experiments.suites.model import Suite
+
+MAX_DEPTH = 50
 
 
 def suite_file(name: str, folder: Path = Path()) -> Path:
@@ -20,10 +22,22 @@ def suite_file(name: str, folder: Path = Path()) -> Path:
 
 
 def load_suite(file: Path) -> Suite:
-    return validated({"name": file.stem} | _settings(file, ()), file)
+    return validated(suite_settings(file), file)
 
 
-def validated(settings: dict[str, Any], file: Path | None = None) -> Suite:
+def suite_settings(file: Path) -> dict[str, Any]:
+    return {"name": file.stem} | _settings(file, ())
+
+
+def read_yaml(file: Path) -> Any:
+    try:
+        with file.open("rb") as stream:
+            return yaml.load(stream, _StrictLoader)
+    except (yaml.YAMLError, ValueError) as error:
+        raise UserError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+
+
+def validated(settings: dict[str, Any], file: Path | str | None = None) -> Suite:
     """With no file, the settings are from the command line, and only the last part of a location means anything."""
     try:
         return Suite.model_validate(settings)
@@ -41,10 +55,19 @@ def _problem(detail: Any, whole_path: bool) -> str:
     return f"{where}: {message}" if where else str(message)
 
 
-class _NoRepeatsLoader(yaml.SafeLoader):
-    """YAML keeps the last of two equal keys without a word, which would lose a figure."""
+class _StrictLoader(yaml.SafeLoader):
+    _depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self._depth += 1
+        if self._depth > MAX_DEPTH:
+            raise yaml.YAMLError(f"it nests more than the limit of {MAX_DEPTH} levels")
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        return node
 
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        """YAML keeps the last of two equal keys without a word, which would lose a figure."""
         seen = set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
@@ -58,11 +81,7 @@ def _settings(file: Path, descendants: tuple[Path, ...]) -> dict[str, Any]:
     """A file's settings over those of the suite that it extends. Mappings merge one level deep."""
     if file.resolve() in descendants:
         raise UserError(f"{file} extends itself")
-    try:
-        with file.open("rb") as stream:
-            own = yaml.load(stream, _NoRepeatsLoader)
-    except yaml.YAMLError as error:
-        raise UserError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+    own = read_yaml(file)
     if not isinstance(own, dict):
         raise UserError(f"{file} must hold a mapping with keys such as data and figures")
     if "extends" not in own:

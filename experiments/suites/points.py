@@ -1,12 +1,13 @@
 """Expanding a suite into points. The planner measures exactly the points that the figures look up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from experiments.algorithm_spec import options_text
 from experiments.errors import UserError
-from experiments.measuring.cells import Cell
-from experiments.suite import APPLICABLE, SIZE, Panel, Parameters, Quantity, Ratio, Series, Suite
+from experiments.files import identity
+from experiments.suites.algorithm_spec import options_text
+from experiments.suites.cells import Cell
+from experiments.suites.model import APPLICABLE, SIZE, Panel, Parameters, Quantity, Ratio, Series, Suite
 from tregion.queries import Kind
 
 Dataset = dict[str, Any]  # Its entry in `run.json`.
@@ -35,6 +36,15 @@ class Point(NamedTuple):
     def index_key(self) -> tuple[str, int, str, str]:
         return self.dataset, self.objects, self.algorithm, options_text(self.options)
 
+    @property
+    def index_name(self) -> str:
+        return f"{self.algorithm}:{options_text(self.options)}".rstrip(":")
+
+
+def group_of(points: Iterable[Point]) -> str:
+    """A group is the indexes that take turns. The same indexes make the same group in whichever figure they meet."""
+    return identity(sorted({point.index_key for point in points}))[:8]
+
 
 def cell_of(query: Kind, parameters: Parameters) -> Cell:
     used: dict[str, Any] = {name: getattr(parameters, name) for name in APPLICABLE[query]}
@@ -47,21 +57,36 @@ class Experiment(NamedTuple):
     datasets: list[Dataset]
     algorithms: dict[str, Algorithm]
 
+    def comparisons(self, output: str) -> Iterator[list[Point]]:
+        """The points of one figure or table, in the sets that it compares with each other."""
+        if output in self.suite.figures:
+            for panel in self.suite.figures[output].panels:
+                yield from (self.panel_points(dataset, panel) for dataset in self.datasets_of(panel))
+            return
+        table = self.suite.tables[output]
+        yield from ([self.build_point(dataset, one) for one in table.algorithms] for dataset in self.datasets)
+        yield from ([self.ratio_point(row, one) for one in row.quantities] for row in table.ratios)
+
     def points(self, output: str) -> Iterator[Point]:
         """The points of one figure or table, but for those that the suite leaves out."""
-        if output in self.suite.tables:
-            series = self.suite.tables[output].algorithms
-            found = [self.build_point(dataset, one) for dataset in self.datasets for one in series]
-            found += [self.ratio_point(row, one) for row in self.suite.tables[output].ratios for one in row.quantities]
-        else:
-            found = [
-                self.point(dataset, panel, one, value)
-                for panel in self.suite.figures[output].panels
-                for dataset in self.datasets_of(panel)
-                for one in panel.algorithms
-                for value in panel.values
-            ]
-        return (point for point in found if not self.is_left_out(point))
+        return (point for points in self.comparisons(output) for point in points if not self.is_left_out(point))
+
+    def panel_points(self, dataset: Dataset, panel: Panel) -> list[Point]:
+        return [self.point(dataset, panel, series, value) for series in panel.algorithms for value in panel.values]
+
+    def groups(self, compared: Iterable[Point]) -> dict[int, list[Point]]:
+        """Those of the points that can be measured, by their number of places. Each size is timed apart."""
+        by_size: dict[int, list[Point]] = {}
+        for point in compared:
+            if self.is_supported(point) and not self.is_left_out(point):
+                by_size.setdefault(point.objects, []).append(point)
+        return by_size
+
+    def group_names(self, compared: Iterable[Point]) -> dict[int, str]:
+        return {objects: group_of(points) for objects, points in self.groups(compared).items()}
+
+    def is_supported(self, point: Point) -> bool:
+        return point.cell is None or point.cell.query in self.algorithms[point.spec].kinds
 
     def datasets_of(self, panel: Panel) -> list[Dataset]:
         return [max(self.datasets, key=self.objects)] if panel.data == "largest" else self.datasets

@@ -14,6 +14,7 @@ APPLICABLE: dict[Kind, tuple[str, ...]] = {
     "keyword": ("words", "k", "alpha", "max_edits"),
 }
 SIZE = "size"  # The axis that sweeps the share of the data.
+DEFAULT_HEATS = 5  # Budgets in seconds are for this many heats, so that adding a heat does not change the others.
 
 OutputId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,59}$")]
 Column = Literal["mean_us", "call_us", "build_s", "index_bytes", "peak_bytes"]
@@ -151,12 +152,14 @@ class Timing(_Model):
     queries: Count = 1000
     keyword_queries: Count = 100
     passes: Count = 5
+    heats: Count = DEFAULT_HEATS
     seconds: Seconds = 2
     check_seconds: Seconds = 0.5
 
 
 class Limits(_Model):
     memory_gb: Annotated[float, Field(gt=0)] | None = None  # Most of the machine's memory if not given.
+    together_gb: Annotated[float, Field(gt=0)] | None = None  # For a whole group. Most of what is free if not given.
     build_seconds: Seconds = 1800
     cell_seconds: Seconds = 300
 

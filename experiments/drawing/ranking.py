@@ -1,0 +1,95 @@
+"""Ranking the algorithms of a figure. Those that cannot be told apart share a rank."""
+
+import math
+from typing import Any, NamedTuple
+
+from experiments import statistics
+from experiments.drawing.curves import Curve, curves_of, explain_repeats
+from experiments.drawing.tables import ESTIMATED, UNPAIRED, Sheet, blank_if_unknown
+from experiments.results import FAILED, Results, labels
+from experiments.results.estimates import Quantity
+from experiments.statistics import CONFIDENCE, Interval
+from experiments.suites.model import Figure, Panel
+from experiments.suites.points import Dataset
+
+SHARED_RANKS = "Algorithms share a rank unless all above are surely faster than all below."
+
+
+class Standing(NamedTuple):
+    curve: Curve
+    rank: int | None = None
+    time: float = math.nan
+    ratio: float = math.nan  # To the first.
+    ends: tuple[float, float] = (math.nan, math.nan)
+    note: str = ""
+
+    def cells(self) -> list[Any]:
+        return [self.rank or "", self.curve.label, *blank_if_unknown([self.time, self.ratio, *self.ends])]
+
+
+def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Sheet:
+    rows, curves = [], []
+    for panel in (panel for panel in figure.panels if panel.show == "time"):
+        for dataset in results.experiment.datasets_of(panel):
+            title = labels.dataset_title(dataset, results.experiment.objects(dataset))
+            for place in rank(results, panel, dataset, chosen):
+                rows.append([title, panel.query, *place.cells(), *build_cells(results, place.curve), place.note])
+                curves.append(place.curve)
+    header = ["Data set", "Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Index (MB)", "Build (s)"]
+    caption = [
+        "Time is the geometric mean over the figure's points. Ratio compares it with the first's,",
+        f"on the queries that both answered, and Low and High bound its {CONFIDENCE:.0%} interval. {SHARED_RANKS}"
+        if results.has_heats
+        else f"and algorithms whose spreads overlap share a rank. {UNPAIRED}",
+        *(f"{sentence}." for sentence in explain_repeats(curves)),
+        *([ESTIMATED] if any(str(row[-3]).endswith("*") for row in rows) else []),
+    ]
+    return Sheet(f"{figure.title}: ranking", " ".join(caption), [*header, "Note"], rows)
+
+
+def rank(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Standing]:
+    """An algorithm is ranked only if it failed nowhere and has a time wherever any other does."""
+    curves = curves_of(results, panel, dataset, chosen)
+    usable = {at for curve in curves for at, reading in enumerate(curve.readings) if not reading.missing}
+    timed, unranked = [], []
+    for curve in curves:
+        gaps = [r.missing for at, r in enumerate(curve.readings) if r.missing and (at in usable or not usable)]
+        gaps += [reading.missing for reading in curve.readings if reading.row.get("status") in FAILED]
+        if gaps:
+            unranked.append(Standing(curve, note=labels.listed(gaps)))
+        else:
+            timed.append(curve)
+    timed.sort(key=lambda curve: curve.overall.middle)
+
+    def is_faster(one: int, other: int) -> bool:
+        return statistics.verdict(_ratio(results, timed[one], timed[other])[0]) == "faster"
+
+    standings = []
+    for curve, place in zip(timed, statistics.ranks(len(timed), is_faster), strict=True):
+        ratio, is_paired = _ratio(results, curve, timed[0])
+        is_rival = curve is not timed[0] and results.has_heats
+        standing = Standing(curve, place, curve.overall.middle, ratio.middle)
+        standings.append(
+            standing._replace(ends=ratio.ends, note="unpaired" * (not is_paired)) if is_rival else standing
+        )
+    return standings + unranked
+
+
+def build_cells(results: Results, curve: Curve) -> list[Any]:
+    """Index size and build time, at the curve's last point."""
+    build = results.build(curve.readings[-1].point)
+    if build is None or build["status"] != "ok":
+        return ["", ""]
+    size = build["index_bytes"] / 1e6
+    return [size if build["size_from"] == "index" else f"{labels.number(size)}*", build["build_s"]]
+
+
+def _ratio(results: Results, one: Curve, other: Curve) -> tuple[Interval, bool]:
+    """Over all their points, and whether it is paired at each."""
+    if not results.has_heats:
+        return statistics.ratio_of_spreads(one.overall, other.overall), False
+    ratios = [
+        results.estimates.ratio(Quantity(ours.point), Quantity(theirs.point), ours.group)
+        for ours, theirs in zip(one.drawn, other.drawn, strict=True)
+    ]
+    return statistics.over_points([ratio.by_heat for ratio in ratios]), all(ratio.is_paired for ratio in ratios)

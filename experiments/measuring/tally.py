@@ -1,0 +1,95 @@
+"""One index in one cell of one heat: the size of its next slice, and what its turns add up to."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from experiments.measuring.timing import SLICE_SECONDS, Mode, Opening, Turn
+from experiments.measuring.workload import Workload
+from tregion.arrays import Array
+
+_MICROSECONDS = 1e6
+_CALL_SECONDS = 2e-5  # A guess at what a single call adds, for sizing the first slice of them.
+
+
+class Tally:
+    """Each round gets an equal share of `seconds`. A slow index answers only the first queries of each."""
+
+    def __init__(self, workload: Workload, opening: Opening, seconds: float) -> None:
+        self.workload, self.opening = workload, opening
+        self.round_seconds = seconds / workload.rounds
+        self.times = np.full((workload.rounds, workload.per_round), np.nan)
+        self._done = [0] * workload.rounds
+        self._warmed = [0] * workload.rounds
+        self._spent = [0.0] * workload.rounds
+        self._work: Counter[str] = Counter()
+        self._phases: Counter[str] = Counter()
+        self._results = self._repeats = 0
+        opened = workload.opening[: opening.asked if workload.cell.ignores_position else 0]
+        self._texts_seen = set(workload.texts[opened.start : opened.stop])
+
+    @property
+    def passes(self) -> Array:
+        """The seconds of each query of the timed passes, or NaN where it was not reached."""
+        return self.times[: self.workload.passes]
+
+    def next_slice(self, round_: int) -> tuple[Mode, range, range] | None:
+        """How to ask, the queries to warm up on, and those to time. None once the round is over."""
+        workload, mode = self.workload, self._mode(round_)
+        if mode is None or self._done[round_] == workload.per_round or self._spent[round_] >= self.round_seconds:
+            return None
+        alike = [other for other in range(round_ + 1) if self._mode(other) == mode]
+        answered = sum(self._done[other] for other in alike)
+        guess = self.opening.expected_s + _CALL_SECONDS * (mode == "calls")
+        expected = sum(self._spent[other] for other in alike) / answered if answered else guess
+        allowed = min(SLICE_SECONDS, self.round_seconds - self._spent[round_])
+        timed = workload.timed(round_)[self._done[round_] :][: int(allowed / expected) + 1]
+        return mode, workload.warm_up(round_)[self._warmed[round_] :][: len(timed) // 2], timed
+
+    def add(self, round_: int, warm_up: range, timed: range, turn: Turn) -> None:
+        done, answered = self._done[round_], len(turn.seconds)
+        self.times[round_, done : done + answered] = turn.seconds
+        self._warmed[round_] += len(warm_up)
+        self._done[round_] += answered
+        self._spent[round_] += turn.seconds.sum()
+        if self._mode(round_) == "phases":
+            self._phases.update(turn.counts)
+        if round_ < self.workload.passes:
+            self._work.update(turn.counts)
+            self._results += int(turn.answers.sizes.sum())
+            if self.workload.cell.ignores_position:
+                self._count_repeats(warm_up, timed[:answered])
+
+    def row(self) -> dict[str, Any]:
+        """Its columns of `heats.csv`."""
+        queries, calls = sum(self._done[: self.workload.passes]), self.times[-1, : self._done[-1]]
+        seconds = {"mean": np.nanmean(self.passes), "call": calls.mean()}
+        seconds |= {f"p{percent}": np.percentile(calls, percent) for percent in (50, 95, 99)}
+        seconds |= {"floor": self.opening.floor_s, "call_floor": self.opening.call_floor_s}
+        return (
+            {"status": "ok", "queries": queries, "passes": self.workload.passes, "prepare_s": self.opening.prepare_s}
+            | {f"{name}_us": float(value) * _MICROSECONDS for name, value in seconds.items()}
+            | {"results": self._results / queries, "repeats": self._repeats / queries}
+            | {f"work_{name}": count / queries for name, count in self._work.items()}
+            | {f"{name}_share": time / (self._phases.total() or 1) for name, time in self._phases.items()}
+        )
+
+    def beside(self, other: "Tally") -> dict[str, Any]:
+        """The two mean times over the queries that both answered."""
+        both = ~np.isnan(self.passes + other.passes)
+        mine, theirs = (float(tally.passes[both].mean()) * _MICROSECONDS for tally in (self, other))
+        return {"queries": int(both.sum()), "mean_us": mine, "against_us": theirs}
+
+    def _mode(self, round_: int) -> Mode | None:
+        typing = self.workload.cell.typing
+        if round_ == self.workload.passes:  # Reading the clock inside a search costs a little, so it has its own.
+            return "phases" if self.opening.has_phases and not typing else None
+        return "calls" if typing or round_ > self.workload.passes else "batch"
+
+    def _count_repeats(self, warm_up: range, timed: range) -> None:
+        texts = self.workload.texts
+        self._texts_seen.update(texts[warm_up.start : warm_up.stop])
+        before = len(self._texts_seen)
+        self._texts_seen.update(texts[timed.start : timed.stop])
+        self._repeats += len(timed) - (len(self._texts_seen) - before)

@@ -1,0 +1,85 @@
+"""A results folder: `run.json` and five tables. All else in it derives from these."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.errors import UserError
+from experiments.files import read_json, write_json
+from experiments.results import columns
+from experiments.results.columns import FAILED, INDEX, Row, key_of, rows_of
+from experiments.results.estimates import Estimates
+from experiments.suites.model import Suite
+from experiments.suites.points import Algorithm, Experiment, Point
+
+FORMAT = 2
+
+_SUMMARIES = {"measurements": columns.MEASUREMENTS, "builds": columns.BUILDS}
+# Format 1 lacks these. So does a copy of the summaries alone, which is then read in the same way.
+_BY_HEAT = {"heats": columns.HEATS, "heat_pairs": columns.HEAT_PAIRS, "heat_builds": columns.HEAT_BUILDS}
+
+
+@dataclass
+class Results:
+    run: dict[str, Any]
+    measurements: pd.DataFrame
+    builds: pd.DataFrame
+    heats: pd.DataFrame = field(default_factory=pd.DataFrame)
+    heat_pairs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    heat_builds: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def save(self, folder: Path) -> None:
+        for name, layout in (_SUMMARIES | _BY_HEAT).items():
+            layout.write(folder / f"{name}.csv", getattr(self, name))
+        write_json(folder / "run.json", {"format": FORMAT} | self.run)
+
+    @classmethod
+    def load(cls, folder: Path) -> "Results":
+        try:
+            run = read_json(folder / "run.json")
+            if run["format"] > FORMAT:
+                raise UserError(f"{folder} has format {run['format']}, from a newer tregion; this one reads {FORMAT}")
+            has_heats = run["format"] > 1 and any((folder / f"{name}.csv").exists() for name in _BY_HEAT)
+            layouts = _SUMMARIES | _BY_HEAT if has_heats else _SUMMARIES
+            results = cls(run, **{name: layout.read(folder / f"{name}.csv") for name, layout in layouts.items()})
+            _ = results.experiment
+        except FileNotFoundError as error:
+            raise UserError(f"{folder} is not a results folder: it has no {Path(error.filename).name}") from error
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise UserError(f"the results in {folder} are damaged: {type(error).__name__}: {error}") from error
+        return results
+
+    @property
+    def has_heats(self) -> bool:
+        return len(self.heats.columns) > 0
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        algorithms = {spec: Algorithm(**fields) for spec, fields in self.run["algorithms"].items()}
+        return Experiment(Suite.model_validate(self.run["suite"]), self.run["datasets"], algorithms)
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        by_heat = [*rows_of(self.heats), *rows_of(self.heat_builds)] if self.has_heats else None
+        return Estimates(self._summaries, by_heat, rows_of(self.heat_pairs))
+
+    def measurement(self, point: Point) -> Row | None:
+        return self._summaries.get((point.index_key, point.cell))
+
+    def build(self, point: Point) -> Row | None:
+        return self._summaries.get((point.index_key, None))
+
+    def failures(self) -> list[Row]:
+        """One row for each index, status and log, with the number of cells it covers."""
+        failed: dict[tuple[Any, ...], Row] = {}
+        for table, cells in ((self.measurements, 1), (self.builds, 0)):
+            for row in rows_of(table[table["status"].isin(FAILED)]):
+                failed.setdefault(tuple(row[c] for c in [*INDEX, "status"]), row | {"cells": 0})["cells"] += cells
+        return list(failed.values())
+
+    @cached_property
+    def _summaries(self) -> dict[tuple[Any, ...], Row]:
+        return {key_of(row): row for row in [*rows_of(self.measurements), *rows_of(self.builds)]}

@@ -1,0 +1,80 @@
+"""From what each heat found to the tables of a results folder."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments import statistics
+from experiments.results import columns
+from experiments.results.columns import CALL_TIMES, CELL, FAILED, INDEX, Row, key_of
+from experiments.results.estimates import Estimates, Key
+from experiments.results.store import Results
+
+_ADDED = ("queries", "passes", "checked", "compared")
+_NOT_AVERAGED = {*INDEX, *CELL, "group", "heat", "part", "status", "note", "log", "machine", "size_from", "nodes"}
+
+
+def summarised(run: dict[str, Any], cells: list[Row], builds: list[Row], pairs: list[Row]) -> Results:
+    """`cells` and `builds` have a row for each heat, failures included, with the groups in the suite's order.
+
+    A summary is of the first group that has it. A failure in any heat of any group stands for the whole.
+    """
+    failures: dict[Key, Row] = {}
+    for row in sorted(cells + builds, key=lambda row: (*FAILED, row["status"]).index(row["status"])):
+        if row["status"] != "ok":
+            failures.setdefault(key_of(row), row)
+    cells_ok, builds_ok = ([row for row in rows if key_of(row) not in failures] for rows in (cells, builds))
+    pairs = [row for row in pairs if not {key_of(row), key_of(row | _swapped(row))} & failures.keys()]
+    estimates = Estimates({}, cells_ok + builds_ok, [])
+
+    def summaries(rows: list[Row]) -> pd.DataFrame:
+        heats: dict[Key, list[Row]] = defaultdict(list)
+        for row in rows:
+            heats[key_of(row)].append(row)
+        found = [_failed(failures[key]) if key in failures else _summary(own, estimates) for key, own in heats.items()]
+        return pd.DataFrame(found, columns=None if found else ["status"])
+
+    not_kept = ["status", "checked", "compared"]
+    return Results(
+        run,
+        summaries(cells),
+        summaries(builds),
+        pd.DataFrame(cells_ok or None, columns=None if cells_ok else ["heat"]).drop(columns=not_kept, errors="ignore"),
+        pd.DataFrame(pairs),
+        pd.DataFrame(builds_ok).reindex(columns=columns.HEAT_BUILDS.first),
+    )
+
+
+def _swapped(pair: Row) -> Row:
+    return {"algorithm": pair["against"], "options": pair["against_options"]}
+
+
+def _failed(row: Row) -> Row:
+    """The time of a wrong answer is no result."""
+    kept = (*INDEX, *CELL, "status", "note", "log", "group", "queries", "checked", "compared")
+    return {column: row[column] for column in kept if column in row}
+
+
+def _summary(rows: list[Row], estimates: Estimates) -> Row:
+    first = rows[0]
+    rows = [row for row in rows if row["group"] == first["group"]]
+    summary = {column: value for column, value in first.items() if column not in ("heat", "part")}
+    for column in {column for row in rows for column in row} - _NOT_AVERAGED:
+        values = [row.get(column, 0) for row in rows]
+        if column in CALL_TIMES:
+            summary[column] = statistics.geometric_mean(values).middle
+        else:
+            summary[column] = sum(values) if column in _ADDED else np.mean(values)
+    summary |= {"heats": len(rows), "machine": _listed(row["machine"] for row in rows)}
+    if "query" not in first:
+        build = statistics.geometric_mean([row["build_s"] for row in rows])
+        sizes = {column: round(summary[column]) for column in ("index_bytes", "peak_bytes")}
+        return summary | sizes | build.named("build_s", "build_low_s", "build_high_s")
+    return summary | estimates.steady(key_of(first), "mean_us", first["group"]).named("mean_us", "low_us", "high_us")
+
+
+def _listed(machines: Iterable[str]) -> str:
+    return "; ".join(sorted(set(machines)))

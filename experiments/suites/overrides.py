@@ -1,0 +1,56 @@
+"""Changing a suite's settings from Snakemake's `--config` and `--configfile`."""
+
+import copy
+from typing import Any
+
+from experiments.errors import UserError
+from experiments.suites.algorithm_spec import parse_value
+from experiments.suites.model import Parameters, Suite
+from experiments.suites.reading import validated
+
+RUN_KEYS = ("suite", "out", "only", "remeasure", "retry_failed")  # These are about the run, not in the suite.
+
+
+def merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    """Mappings merge at every depth, and anything else is replaced."""
+    both = [key for key in over if isinstance(over[key], dict) and isinstance(base.get(key), dict)]
+    return base | over | {key: merged(base[key], over[key]) for key in both}
+
+
+def listed(value: Any) -> list[Any]:
+    """A list as YAML gives it, or as text with commas."""
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def overridden(settings: dict[str, Any], config: dict[str, Any]) -> dict[str, Any]:
+    """`heats` is short for `timing.heats`. The name of an axis, alone or under `sweep`, gives its values."""
+    own = {key: value for key, value in config.items() if key in Suite.model_fields}
+    if "data" in own and not isinstance(own["data"], list):
+        own["data"] = [own["data"]]
+    settings = copy.deepcopy(merged(settings, own))
+    if "heats" in config:
+        settings = merged(settings, {"timing": {"heats": config["heats"]}})
+    axes = {key: value for key, value in config.items() if key not in (*own, *RUN_KEYS, "heats", "sweep")}
+    if not isinstance(config.get("sweep", {}), dict):
+        raise UserError("the config key sweep takes a mapping, such as {k: [1, 10]}")
+    for axis, values in (axes | config.get("sweep", {})).items():
+        _set_axis(settings, axis, [parse_value(one) if isinstance(one, str) else one for one in listed(values)])
+    return settings
+
+
+def _set_axis(settings: dict[str, Any], axis: str, values: list[Any]) -> None:
+    """A single value of a query parameter also becomes its default, so that the whole suite runs at it."""
+    figures = validated(settings, "the suite with its config").figures
+    swept = {name: [panel.axis for panel in figure.panels] for name, figure in figures.items()}
+    is_default = axis in Parameters.model_fields and len(values) == 1
+    if not is_default and not any(axis in axes for axes in swept.values()):
+        known = [*RUN_KEYS, *Suite.model_fields, "heats", "sweep", *(one for axes in swept.values() for one in axes)]
+        raise UserError(f"unknown config key {axis!r}: it must be one of {', '.join(dict.fromkeys(known))}")
+    for name, axes in swept.items():
+        for panel, own in zip(settings["figures"][name]["panels"], axes, strict=True):
+            if own == axis:
+                panel["sweep"] = {axis: values}
+    if is_default:
+        settings["defaults"] = settings.get("defaults", {}) | {axis: values[0]}
