@@ -76,12 +76,16 @@ class Heat:
         for cells in self._shuffled(batches):
             for round_ in range(max(workloads[cell].rounds for cell in cells)):
                 for cell in self._shuffled([cell for cell in cells if round_ < workloads[cell].rounds]):
-                    left = runners
-                    while left:
-                        left = [one for one in self._shuffled(left) if self._take_turn(one, cell, round_)]
+                    self._run_round(runners, cell, round_)
 
-    def _take_turn(self, runner: Runner, cell: str, round_: int) -> bool:
-        return runner.take_turn(cell, round_, None if runner.entry.name in self.indexes else self.logs[cell])
+    def _run_round(self, runners: list[Runner], cell: str, round_: int) -> None:
+        def take_turn(runner: Runner) -> bool:
+            return runner.take_turn(cell, None if runner.entry.name in self.indexes else self.logs[cell])
+
+        for runner in runners:
+            runner.begin_round(cell, round_)
+        while runners:
+            runners = [runner for runner in self._shuffled(runners) if take_turn(runner)]
 
     def _record(self, runners: list[Runner], part: int) -> None:
         for runner in runners:

@@ -61,7 +61,7 @@ class LoadedFiles:
 
     def _is_the_users(self, file: Path) -> bool:
         ours = [Path(__file__).parents[2] / package for package in OWN_PACKAGES]
-        others = [*_SYSTEM, sysconfig.get_path("stdlib"), cache_folder(), self._work, *ours]
+        others = [*map(Path, [*_SYSTEM, sysconfig.get_path("stdlib")]), cache_folder(), self._work, *ours]
         is_installed = _INSTALLED.intersection(file.parts) or file.parent.suffix in (".dist-info", ".egg-info")
         return not is_installed and not any(file.is_relative_to(folder) for folder in others)
 

@@ -56,15 +56,19 @@ class Runner:
                 self._build = self._build or failure
                 self._fail(self._open_cells(), failure)
 
-    def take_turn(self, cell: str, round_: int, log: AnswerLog | None) -> bool:
+    def begin_round(self, cell: str, round_: int) -> None:
+        if cell in self.tallies:
+            self.tallies[cell].begin_round(round_)
+
+    def take_turn(self, cell: str, log: AnswerLog | None) -> bool:
         """Run one slice. False if it has none left in this round."""
-        if cell not in self.tallies or (slice_ := self.tallies[cell].next_slice(round_)) is None:
+        if cell not in self.tallies or (slice_ := self.tallies[cell].next_slice()) is None:
             return False
         _, warm_up, timed = slice_
         if (turn := self._call(cell, "turn", *slice_)) is None:
             self.start()
             return False
-        self.tallies[cell].add(round_, warm_up, timed, turn)
+        self.tallies[cell].add(warm_up, timed, turn)
         if log:
             log.add(self.entry.name, timed.start, turn.answers)
         return True

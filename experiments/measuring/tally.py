@@ -20,6 +20,7 @@ class Tally:
         self.workload, self.opening = workload, opening
         self.round_seconds = seconds / workload.rounds
         self.times = np.full((workload.rounds, workload.per_round), np.nan)
+        self._round: int | None = None
         self._done = [0] * workload.rounds
         self._warmed = [0] * workload.rounds
         self._spent = [0.0] * workload.rounds
@@ -34,12 +35,23 @@ class Tally:
         """The seconds of each query of the timed passes, or NaN where it was not reached."""
         return self.times[: self.workload.passes]
 
-    def next_slice(self, round_: int) -> tuple[Mode, range, range] | None:
+    def begin_round(self, round_: int) -> None:
+        """An index that is ahead of its budget sits a pass out. It skips none, so slow indexes share their queries."""
+        if round_ >= self.workload.passes:
+            self._round = round_ if self._mode(round_) else None
+        elif sum(self._spent) < (round_ + 0.5) * self.round_seconds:
+            self._round = self._done.index(0)
+        else:
+            self._round = None
+
+    def next_slice(self) -> tuple[Mode, range, range] | None:
         """How to ask, the queries to warm up on, and those to time. None once the round is over."""
-        workload, mode = self.workload, self._mode(round_)
-        if mode is None or self._done[round_] == workload.per_round or self._spent[round_] >= self.round_seconds:
+        workload, round_ = self.workload, self._round
+        if round_ is None or self._done[round_] == workload.per_round or self._spent[round_] >= self.round_seconds:
             return None
-        alike = [other for other in range(round_ + 1) if self._mode(other) == mode]
+        mode = self._mode(round_)
+        assert mode is not None
+        alike = [other for other in range(round_ + 1) if (self._mode(other) == "calls") == (mode == "calls")]
         answered = sum(self._done[other] for other in alike)
         guess = self.opening.expected_s + _CALL_SECONDS * (mode == "calls")
         expected = sum(self._spent[other] for other in alike) / answered if answered else guess
@@ -47,12 +59,14 @@ class Tally:
         timed = workload.timed(round_)[self._done[round_] :][: int(allowed / expected) + 1]
         return mode, workload.warm_up(round_)[self._warmed[round_] :][: len(timed) // 2], timed
 
-    def add(self, round_: int, warm_up: range, timed: range, turn: Turn) -> None:
+    def add(self, warm_up: range, timed: range, turn: Turn) -> None:
+        round_ = self._round
+        assert round_ is not None
         done, answered = self._done[round_], len(turn.seconds)
         self.times[round_, done : done + answered] = turn.seconds
         self._warmed[round_] += len(warm_up)
         self._done[round_] += answered
-        self._spent[round_] += turn.seconds.sum()
+        self._spent[round_] += turn.spent
         if self._mode(round_) == "phases":
             self._phases.update(turn.counts)
         if round_ < self.workload.passes:
@@ -64,11 +78,12 @@ class Tally:
     def row(self) -> dict[str, Any]:
         """Its columns of `heats.csv`."""
         queries, calls = sum(self._done[: self.workload.passes]), self.times[-1, : self._done[-1]]
+        passes = sum(map(bool, self._done[: self.workload.passes]))
         seconds = {"mean": np.nanmean(self.passes), "call": calls.mean()}
         seconds |= {f"p{percent}": np.percentile(calls, percent) for percent in (50, 95, 99)}
         seconds |= {"floor": self.opening.floor_s, "call_floor": self.opening.call_floor_s}
         return (
-            {"status": "ok", "queries": queries, "passes": self.workload.passes, "prepare_s": self.opening.prepare_s}
+            {"status": "ok", "queries": queries, "passes": passes, "prepare_s": self.opening.prepare_s}
             | {f"{name}_us": float(value) * _MICROSECONDS for name, value in seconds.items()}
             | {"results": self._results / queries, "repeats": self._repeats / queries}
             | {f"work_{name}": count / queries for name, count in self._work.items()}

@@ -37,6 +37,7 @@ class Opening(NamedTuple):
 
 class Turn(NamedTuple):
     seconds: Array  # For each query that was answered. A full buffer can end a slice early.
+    spent: float  # What counts against the budget, which includes the keystrokes before a timed one.
     answers: Digested
     counts: dict[str, int]  # The work done, or for the mode `phases`, the nanoseconds in each.
 
@@ -52,7 +53,7 @@ class Timer:
         prepare_s, watch = watch.seconds(), Stopwatch()
         self._run(self.index, self._batch(workload, numbers[:1]))
         first_s, spent, done = watch.seconds(), 0.0, 0
-        while spent < SLICE_SECONDS / 2 and (some := numbers[done + 1 : 2 * done + 2]):
+        while first_s + spent < SLICE_SECONDS and (some := numbers[done + 1 : 2 * done + 2]):
             seconds = self._run(self.index, self._batch(workload, some))
             spent, done = spent + seconds.sum(), done + len(seconds)
         expected_s = spent / done if done else first_s
@@ -65,8 +66,9 @@ class Timer:
         if mode == "calls":
             queries = workload.queries(timed)
             self._calls(self.index, workload, workload.queries(warm_up))
+            started = perf_counter()
             seconds, answers, work = self._calls(self.index, workload, queries)
-            return Turn(np.array(seconds), Digested.of_each(answers, ranked), work)
+            return Turn(np.array(seconds), perf_counter() - started, Digested.of_each(answers, ranked), work)
         batch = self._batch(workload, timed, clocked=mode == "phases")
         if warm_up:
             self._run(self.index, self._batch(workload, warm_up))
@@ -74,7 +76,7 @@ class Timer:
         before = dict(totals())
         times = self._run(self.index, batch)
         digested = Digested.of(self.buffer.ids, self.buffer.ends[: len(times)], ranked)
-        return Turn(times, digested, _increase(before, totals()))
+        return Turn(times, times.sum(), digested, _increase(before, totals()))
 
     def _batch(self, workload: Workload, numbers: range, clocked: bool = False) -> Batch:
         numbers = numbers[: len(self.buffer.ends)]

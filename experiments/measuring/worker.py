@@ -4,6 +4,7 @@ import ctypes
 import gc
 import resource
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,6 +27,7 @@ from experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion import Index, Places, internals, registry
 from tregion.batch import Answers, Batch
 from tregion.fingerprint import OWN_PACKAGES
+from tregion.kernels.compiled_index import CompiledIndex
 from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, TopKQuery
 
 _PROBES = 4
@@ -53,7 +55,7 @@ class Worker:
 
     def load(self) -> None:
         """Import the algorithm and try it on a few places, so that no compiling is timed."""
-        if self.entry.spec.source.endswith(".py") or not _is_built_in(self.entry.spec):
+        if not _is_built_in(self.entry.spec):
             self.files.watch()
         try:
             self.index_class = self.entry.spec.load()
@@ -110,10 +112,15 @@ class Worker:
         return self.timer.turn(self.workloads[cell], *slice_)
 
 
-def warm_up_numba() -> None:
-    """Numba's first call takes most of a second. Done before forking, it is paid once a heat, not once an index."""
+def preload(entries: Iterable[Entry] = ()) -> None:
+    """Before forking: Numba, and the built-in kernels. A user's code is only ever run in a process of its own."""
     rehearse(IdleCompiled(_few_places()))
     Digested.of_each([np.arange(2)], ranked=True)
+    for index_class in dict.fromkeys(entry.spec.load() for entry in entries if _is_built_in(entry.spec)):
+        code_of_class(index_class)
+        if issubclass(index_class, CompiledIndex):
+            with suppress(Exception):
+                rehearse(tregion.build(_few_places(), index_class))
 
 
 def rehearse(index: Index) -> None:
@@ -139,7 +146,7 @@ def _settled_bytes() -> int:
 
 
 def _is_built_in(spec: AlgorithmSpec) -> bool:
-    return registry.module_of(spec.source).partition(".")[0] in OWN_PACKAGES
+    return not spec.source.endswith(".py") and registry.module_of(spec.source).partition(".")[0] in OWN_PACKAGES
 
 
 def _few_places() -> Places:

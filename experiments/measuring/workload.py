@@ -54,7 +54,8 @@ class Workload(NamedTuple):
         return range(self.warm_up(self.rounds).start, len(self.texts))
 
     def query(self, number: int) -> Query:
-        return _query(self.cell, self.texts[number], *self.points[number].tolist(), self.places)
+        x, y = self.points[number].tolist()
+        return _query(self.cell, self.texts[number], x, y, self.places)
 
     def queries(self, numbers: range) -> list[Query]:
         where = slice(numbers.start, numbers.stop)

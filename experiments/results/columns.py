@@ -82,7 +82,9 @@ HEATS = Layout(
     ["machine"],
 )  # fmt: skip
 HEAT_PAIRS = Layout(["group", "heat", *INDEX[:2], *CELL, *INDEX[2:], *AGAINST, "queries", "mean_us", "against_us"], [])
-HEAT_BUILDS = Layout(["group", "heat", "part", *INDEX, "build_s", "deferred_s", "index_bytes", "peak_bytes"], [])
+HEAT_BUILDS = Layout(
+    ["group", "heat", "part", *INDEX, "build_s", "deferred_s", "index_bytes", "peak_bytes", "nodes"], []
+)
 COMPARISONS = Layout(
     [*INDEX[:2], *CELL, *INDEX[2:], *AGAINST, "ratio", "low", "high", "verdict", "paired", "heats", "group"], []
 )

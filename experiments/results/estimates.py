@@ -121,4 +121,4 @@ class Estimates:
 def _value(row: Row, column: str) -> float:
     if column == FETCH:
         return _value(row, "mean_us") * _value(row, "fetch_share")
-    return float(row.get(column, math.nan))
+    return math.nan if row.get(column) is None else float(row[column])

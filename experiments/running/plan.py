@@ -102,7 +102,7 @@ class Planner:
             finished = []
         finished.sort(key=lambda one: one.record["finished"])
         sources, missing = [], defaultdict(list)
-        for heat in range(1, self.suite.timing.heats + 1):
+        for heat in range(1, (self.suite.timing.heats if group.is_timed else 1) + 1):
             own, taken = [one for one in finished if one.record["heat"] == heat], dict[str, Path]()
             for cell, indexes in group.lineup.items():
                 retry = self.again.failures and cell in group.wanted

@@ -8,12 +8,12 @@ from experiments.files import write_json
 from experiments.measuring.loaded_files import LoadedFiles
 from experiments.measuring.machine import memory_limits
 from experiments.measuring.supervisor import FaultError, Supervisor
-from experiments.measuring.worker import Entry, Worker, warm_up_numba
+from experiments.measuring.worker import Entry, Worker, preload
 from tregion.kernels.jit import compile_settings
 
 
 def run(files: Namespace, settings: dict[str, Any]) -> None:
-    warm_up_numba()
+    preload()
     work, limits = files.results / "work", settings["limits"]
     worker = Worker(Entry.from_json(settings["entry"]), {}, LoadedFiles(work))
     supervisor = Supervisor(worker, files.log, work, memory_limits(limits["memory_gb"], None)[0])

@@ -13,7 +13,7 @@ from experiments.measuring.heat import Heat
 from experiments.measuring.loaded_files import have_changed
 from experiments.measuring.machine import machine_kind, memory_bytes, memory_limits, stay_on_one_core
 from experiments.measuring.runner import Course
-from experiments.measuring.worker import Entry, warm_up_numba
+from experiments.measuring.worker import Entry, preload
 from experiments.measuring.workload import Workload
 from experiments.suites.cells import Cell
 
@@ -31,10 +31,11 @@ def run(files: Namespace, settings: dict[str, Any]) -> None:
     seconds = settings["seconds"], limits["build_seconds"], limits["cell_seconds"]
 
     stay_on_one_core()
-    warm_up_numba()
+    entries = [Entry.from_json(entry) for entry in settings["entries"]]
+    preload(entries)
     course = Course(files.results, files.places, workloads, *seconds, memory_gb)
     heat = Heat(course, together_gb, Random(f"{settings['seed']} {files.output.parent.name} {number}"))
-    heat.run([Entry.from_json(entry) for entry in settings["entries"]], earlier)
+    heat.run(entries, earlier)
 
     answers = [log.arrays(cell) for cell, log in heat.logs.items() if log.digests]
     with atomically(files.output.with_suffix(".npz")) as draft:

@@ -151,7 +151,7 @@ class DataSet(_Model):
 class Timing(_Model):
     queries: Count = 1000
     keyword_queries: Count = 100
-    passes: Count = 5
+    passes: Count = 20
     heats: Count = DEFAULT_HEATS
     seconds: Seconds = 2
     check_seconds: Seconds = 0.5

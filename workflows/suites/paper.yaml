@@ -1,6 +1,6 @@
 # Every figure and table, at the papers' scale.
 data: [geonames, "synthetic:2193355", "synthetic:12705409"]
-timing: {seconds: 1.5, check_seconds: 0.3}
+timing: {passes: 10, seconds: 1.5, check_seconds: 0.3}
 max_places: {pyqtree: 1000000, rtree: 1500000} # Above these, one top-k query takes seconds.
 
 figures:
