@@ -53,7 +53,7 @@ class AnswerLog:
 
     def arrays(self, prefix: str) -> dict[str, Any]:
         """Its part of a heat's `.npz`. A ranking that several indexes gave is kept once."""
-        parts = {"indexes": list(self.digests), "answers": np.array(list(self.digests.values()))}
+        parts = {"indexes": np.array(list(self.digests)), "answers": np.array(list(self.digests.values()))}
         if self.ranked:
             digests, sizes, ids = map(np.concatenate, zip(*self._rankings, strict=True))
             is_first = np.zeros(len(digests), bool)

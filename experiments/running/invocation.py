@@ -64,4 +64,11 @@ def invocation_of(arguments: list[str]) -> Invocation:
 
 def _slurm_extra(parsed: Any) -> str:
     """The site's own extra flags for `sbatch`, and a node to itself."""
-    return _EXCLUSIVE
+
+    def extra_in(resources: Any) -> str:
+        return str(resources["slurm_extra"].raw).strip("'\"") if "slurm_extra" in (resources or {}) else ""
+
+    forced = extra_in((parsed.set_resources or {}).get("time"))
+    if forced and _EXCLUSIVE not in forced:
+        raise UserError(f"time:slurm_extra replaces {_EXCLUSIVE}, which keeps other jobs off the node; add it there")
+    return f"{extra_in(parsed.default_resources)} {_EXCLUSIVE}".strip()

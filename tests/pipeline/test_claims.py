@@ -1,12 +1,13 @@
 """Each rule is given made-up tables on which its claim is true, and others on which it is false."""
 
-import pandas as pd
+from itertools import product
+
 import pytest
 
 from experiments.claims import CLAIMS, judge
-from experiments.claims.evidence import Time
 from experiments.claims.grading import every, reaches
-from experiments.results import Results
+from experiments.results.summary import summarised
+from experiments.running.groups import groups_of
 from experiments.running.request import resolve
 from experiments.suites.model import DataSet
 from experiments.suites.reading import load_suite, suite_file
@@ -41,20 +42,26 @@ def otherwise(point):
     return {"mean_us": time, "work_nodes": 3, "text_filter_share": 0.2}
 
 
-def verdicts(world, broken=None):
+def rulings(world, broken=None, heats=3, noise=lambda point, heat: 1):
+    """The machine's speed differs by half from heat to heat, which must change no verdict."""
     request = resolve(load_suite(suite_file("paper")), [], suite_file("paper").parent, [DataSet(data="example")])
     request.experiment.datasets[0]["places"] = PLACES
-    measurements, builds = [], []
-    for point in (point for output in request.outputs for point in request.experiment.points(output)):
-        row = dict(zip(("dataset", "objects", "algorithm", "options"), point.index_key, strict=True))
-        row["status"] = "wrong" if point.algorithm == broken else "ok"
-        builds.append(row | world(point._replace(cell=None)))
-        if point.cell:
-            time = world(point)["mean_us"]
-            spread = {"low_us": 0.98 * time, "high_us": 1.02 * time, "fetch_share": 0.5}
-            measurements.append(row | point.cell._asdict() | world(point) | spread)
-    results = Results(request.record(), pd.DataFrame(measurements), pd.DataFrame(builds))
-    return {claim.name: findings[0][1].verdict for claim, findings in judge(results)}
+    cells, builds = [], []
+    for group, heat in product(groups_of(request), range(1, heats + 1)):
+        for name, point in group.indexes.items():
+            row = dict(zip(("dataset", "objects", "algorithm", "options"), point.index_key, strict=True))
+            row |= {"status": "wrong" if point.algorithm == broken else "ok", "machine": "M"}
+            row |= {"group": group.name, "heat": heat, "part": 1}
+            builds.append(row | world(point._replace(cell=None)))
+            for cell in (cell for key, cell in group.cells.items() if name in group.lineup[key]):
+                timed = world(point._replace(cell=cell))
+                timed["mean_us"] *= (1.5 if heat == 2 else 1) * noise(point._replace(cell=cell), heat)
+                cells.append(row | cell._asdict() | timed | {"fetch_share": 0.5})
+    return {claim.name: findings[0][1] for claim, findings in judge(summarised(request.record(), cells, builds, []))}
+
+
+def verdicts(world, **options):
+    return {name: ruling.verdict for name, ruling in rulings(world, **options).items()}
 
 
 @pytest.mark.parametrize(("world", "verdict"), [(as_the_papers_say, "holds"), (otherwise, "fails")])
@@ -76,11 +83,21 @@ def test_a_claim_that_is_true_only_for_short_texts_partly_holds():
     assert verdicts(mt_wins_on_long_texts)["top-k-fastest"] == "partly"
 
 
-def test_a_difference_inside_the_spread_is_no_difference():
-    def time(middle, low, high):
-        return Time("", "", middle, low, high, {})
+def test_a_claim_that_noise_could_decide_is_unresolved_and_shows_both_verdicts():
+    def noise(point, heat):
+        return 3.0 ** (heat - 2) if point.algorithm == "mt" and point.cell.length == 8 else 1
 
-    assert time(1, 0.9, 2.1).gain_over(time(3, 2, 3.1)) == time(1, 1, 1).gain_over(time(1.05, 1.05, 1.05)) == 1
-    assert time(1, 0.9, 1.9).gain_over(time(3, 2, 3.1)) == 3
+    found = rulings(as_the_papers_say, noise=noise)
+    assert (found["top-k-fastest"].verdict, found["top-k-lead"].verdict) == ("unresolved", "holds")
+    assert found["top-k-fastest"].explained == "8 of 8 lengths (holds at best, partly at worst)"
+
+
+@pytest.mark.parametrize("world", [as_the_papers_say, otherwise])
+def test_one_heat_settles_only_the_claims_about_sizes(world):
+    settled = {name for name, verdict in verdicts(world, heats=1).items() if verdict != "unresolved"}
+    assert settled <= {"size-order", "depth-nodes", "depth-size", "thirteen-million"}
+
+
+def test_the_grades():
     assert [reaches(gain, 4) for gain in (3, 2, 1.9)] == ["holds", "partly", "fails"]
     assert [every([True] * n + [False] * (4 - n)) for n in (4, 2, 1)] == ["holds", "partly", "fails"]

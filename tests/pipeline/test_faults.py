@@ -34,7 +34,7 @@ def run(tmp_path_factory):
         write_plugin(folder, "unbuildable", build="raise RuntimeError('no index')"),
         write_plugin(folder, "loses-job", build="self.real and os.kill(os.getppid(), signal.SIGKILL)"),
     ]
-    limits = ["--time-limit", "10", "--memory-limit", "0.7", "--seconds", "0.5"]
+    limits = ["--time-limit", "10", "--memory-limit", "0.7", "--seconds", "0.5", "--heats", "2"]
     arguments = [
         "compare",
         "example",
@@ -80,10 +80,15 @@ def test_the_rest_is_ranked_and_drawn_and_the_gaps_are_explained(run):
     assert {"wrong at length 2: wrong answers", "hangs at length 2: timed out"} <= set(gaps)
 
 
+def test_a_hang_is_waited_for_in_one_heat_only(run):
+    (log,) = run[0].glob("logs/hangs-*")
+    assert log.read_text().count("timeout: passed the limit") == 1
+
+
 def test_remembering_answers_gains_nothing(run):
     assert statuses(run[0], "remembers") == ["ok"] * 3
 
 
 def test_the_limits_are_recorded(run):
     limits = json.loads((run[0] / "run.json").read_text())["suite"]["limits"]
-    assert limits == {"memory_gb": 0.7, "build_seconds": 10, "cell_seconds": 10}
+    assert limits == {"memory_gb": 0.7, "together_gb": None, "build_seconds": 10, "cell_seconds": 10}

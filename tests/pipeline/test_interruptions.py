@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import time
+from itertools import groupby
 
 import psutil
 import pytest
@@ -10,7 +11,19 @@ import pytest
 from tests.pipeline.commands import TREGION, table, tregion
 from tests.pipeline.plugins import write_plugin
 
-COMPARE = ["compare", "example", "--sweep", "length=1,2", "--seconds", "0.3", "--out", "out", "--algorithms"]
+COMPARE = [
+    "compare",
+    "example",
+    "--sweep",
+    "length=1,2",
+    "--seconds",
+    "0.3",
+    "--heats",
+    "2",
+    "--out",
+    "out",
+    "--algorithms",
+]
 
 
 def wait_for(condition):
@@ -31,8 +44,9 @@ def is_gone(pid):
 def test_the_same_command_goes_on_where_it_stopped(tmp_path, interruption):
     stalled = tmp_path / "stalled"
     stall = f"os.mkdir({str(stalled)!r}); open(f'{stalled}/{{os.getpid()}}', 'w'); time.sleep(600)"
+    in_second_heat = "__import__('glob').glob('*/*/*/heat-1.json')"
     plugin = write_plugin(
-        tmp_path, "p", search=f"if self.real and len(query.text) == 2 and not os.path.exists({str(stalled)!r}): {stall}"
+        tmp_path, "p", search=f"if self.real and not os.path.exists({str(stalled)!r}) and {in_second_heat}: {stall}"
     )
     with subprocess.Popen(
         [TREGION, *COMPARE, plugin],
@@ -48,8 +62,8 @@ def test_the_same_command_goes_on_where_it_stopped(tmp_path, interruption):
             first.send_signal(interruption)
         assert "Traceback" not in first.stderr.read()
     wait_for(lambda: is_gone(int(next(stalled.iterdir()).name)))
-    finished = {file: file.read_bytes() for file in tmp_path.glob("out/work/indexes/*/*.json")}
-    assert len(finished) == 2  # The build and the first cell.
+    finished = {file: file.read_bytes() for file in tmp_path.glob("out/work/*/*/*/heat-*.json")}
+    assert len(finished) == 1
 
     tregion(*COMPARE, plugin, cwd=tmp_path)
     assert list(table(tmp_path / "out").status) == ["ok", "ok"]
@@ -66,11 +80,18 @@ def test_timing_overlaps_nothing_however_many_cores_there_are(tmp_path):
                 lines = [process.cmdline() for process in psutil.Process(run.pid).children(recursive=True)]
             except psutil.Error:
                 continue
-            jobs = {line[-1] for line in lines if any(word.startswith("experiments.steps.") for word in line)}
-            timed |= {job for job in jobs if "/time-" in job}
+            jobs = {line[-1] for line in lines if "experiments.steps" in line}
+            timed |= {job for job in jobs if "/heat-" in job}
             overlaps += [jobs] if jobs & timed and len(jobs) > 1 else []
             time.sleep(0.05)
     assert (run.returncode, len(timed), overlaps) == (0, 4, [])
+
+
+def test_timing_jobs_wait_for_each_other_even_if_snakemake_starts_them_together(tmp_path):
+    diary = tmp_path / "diary"
+    plugin = write_plugin(tmp_path, "p", search=f"print(os.getpid(), file=open({str(diary)!r}, 'a')); time.sleep(0.01)")
+    tregion(*COMPARE, plugin, "--", "--set-threads", "time=1", "--cores", "2", cwd=tmp_path)
+    assert len(list(groupby(diary.read_text().split()))) == 2
 
 
 def test_results_without_their_work_folder_are_not_overwritten(tmp_path):

@@ -18,7 +18,9 @@ def test_the_page_works_as_written(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "fast.py").write_text(FAST)
     commands = re.findall(r"^tregion (.*)", PAGE, re.MULTILINE)
-    outputs = [tregion(*line.replace("geonames", "example").split(), cwd=tmp_path).stdout for line in commands]
+    outputs = [
+        tregion(*line.replace("geonames", "example --heats 1").split(), cwd=tmp_path).stdout for line in commands
+    ]
     assert ["passes" in output for output in outputs] == [True, False, True, False]
     rows = table(tmp_path / "results/compare")
     assert (set(rows.algorithm), set(rows.status)) == ({"tregion", "mine", "popular-first"}, {"ok"})

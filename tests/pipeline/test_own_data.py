@@ -14,6 +14,7 @@ from tests.pipeline.commands import table, tregion
 NAME = "@$(touch pwned) $\\x{ [red]<b>&_%"
 SUITE = """
 data: [{data: "%s=shops.csv", text: [name, kind]}]
+timing: {heats: 2}
 figures:
   short: {title: Short, panels: [{query: top-k, sweep: {length: [1, 9]}, algorithms: [tregion]}]}
   words: {title: Words, panels: [{query: keyword, sweep: {k: [1]}, algorithms: [keyword-trie]}]}

@@ -10,7 +10,7 @@ from tests.pipeline.commands import table, tregion
 SUITE = """
 data: [geonames]
 sample: 3000
-timing: {queries: 40, passes: 3, seconds: 2, check_seconds: 0.1}
+timing: {queries: 40, passes: 3, heats: 2, seconds: 50, check_seconds: 0.1}
 figures:
   boxes:
     title: Range
@@ -45,10 +45,10 @@ def home(tmp_path_factory):
 
 def test_every_cell_is_timed_and_checked(home):
     rows = table(home / "results/tiny")
-    assert (len(rows), set(rows.status), set(rows.queries), set(rows.objects)) == (6, {"ok"}, {120}, {3000})
-    assert ((rows.floor_us < rows.low_us) & (rows.low_us <= rows.mean_us) & (rows.mean_us <= rows.high_us)).all()
+    assert (len(rows), set(rows.status), set(rows.queries), set(rows.objects)) == (6, {"ok"}, {240}, {3000})
+    assert ((rows.floor_us < rows.mean_us) & (rows.low_us <= rows.mean_us) & (rows.mean_us <= rows.high_us)).all()
     assert ((rows.p50_us <= rows.p99_us) & (rows.checked > 0)).all()
-    assert (rows[rows["query"] == "range"].compared >= 120).all()
+    assert (rows[rows["query"] == "range"].compared >= 240).all()
     assert (rows[rows.algorithm == "tregion"].eval("0 < fetch_share < 1 and work_places >= results")).all()
 
 
@@ -58,8 +58,8 @@ def test_builds_and_provenance(home):
     assert 3000 * 28 < builds.index_bytes["tregion"] < builds.peak_bytes["tregion"]
     text = (home / "results/tiny/run.json").read_text()
     run = json.loads(text)
-    assert (run["format"], run["seed"], run["datasets"][0]["places"]) == (1, 1, 1_202_818)
-    assert str(home) not in text
+    assert (run["format"], run["seed"], run["datasets"][0]["places"]) == (2, 1, 1_202_818)
+    assert (run["compile_settings"]["OPT"], str(home) in text) == ("3", False)
 
 
 def test_figures_are_drawn(home):
@@ -82,7 +82,8 @@ def test_a_table_of_ratios(home):
     times = table(home / "results/tiny").query("length == 1").set_index("algorithm").mean_us
     ratios = table(home / "results/tiny/tables", "ratios")
     assert ratios.Measured[0] == pytest.approx(times["rtree"] / times["tregion"], rel=1e-3)
-    assert list(ratios.Met) == ["yes", "no"]
+    assert (list(ratios.Met), ratios.Paired[0]) == (["yes", "no"], "yes")
+    assert ratios.Low[0] <= ratios.Measured[0] <= ratios.High[0]
 
 
 def test_a_longer_run_keeps_what_a_shorter_one_measured(home):
@@ -127,6 +128,8 @@ def test_algorithms_are_listed_with_their_options():
         ("compare example --algorithms tregion --query nearest", "query: Input should be 'range'"),
         ("compare example --algorithms tregion:regions=0", "regions must be a whole number"),
         ("compare nowhere.csv --algorithms tregion", "there is no file or folder nowhere.csv"),
+        ("compare example --algorithms tregion --remeasure mt", "no algorithm 'mt' to measure again"),
+        ("compare example --algorithms tregion --heats 99999", "the limit is 100,000"),
         ("reproduce --suite nope", "there is no suite 'nope'"),
         ("reproduce --only fig99", "no figure or table 'fig99'"),
     ],

@@ -7,6 +7,7 @@ TREGION_TEST_SLURM=1 pytest tests/pipeline/test_slurm.py
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -15,7 +16,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.pipeline.commands import table, tregion
+from tests.pipeline.commands import TREGION, table, tregion
+from tests.pipeline.plugins import write_plugin
 from tests.pipeline.test_interruptions import wait_for
 
 pytestmark = pytest.mark.skipif(
@@ -41,8 +43,9 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 MinJobAge=3600
-NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
+NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=20000
 PartitionName=main Nodes={host} Default=YES State=UP
+PartitionName=site Nodes={host} State=UP
 """
 
 
@@ -79,13 +82,52 @@ def cluster():
         yield environment, output
 
 
-def test_a_comparison_on_a_cluster(cluster, tmp_path):
+COMPARE = ["compare", "example", "--sweep", "k=1", "--heats", "1", "--seconds", "0.2", "--algorithms"]
+IMPATIENT = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
+IMPATIENT += ["--slurm-status-command", "squeue", "--slurm-no-account"]
+SITE = "executor: slurm\njobs: 4\ndefault-resources: {slurm_partition: site, runtime: 9, slurm_extra: \"'--nice=7'\"}"
+
+
+def timing_jobs(output):
+    jobs = output("scontrol", "--oneliner", "show", "jobs").splitlines()
+    return [dict(re.findall(r"(\w+)=(\S*)", job)) for job in jobs if "rule_time" in job]
+
+
+def with_site_profile(environment, folder):
+    (folder / "site").mkdir()
+    (folder / "site/config.yaml").write_text(SITE)
+    return environment | {"SNAKEMAKE_PROFILE": str(folder / "site")}
+
+
+def test_a_heat_gets_a_whole_node_its_memory_and_the_sites_defaults(cluster, tmp_path):
     environment, output = cluster
-    comparison = ["geonames", "--algorithms", "tregion", "--sweep", "size=0.1,1", "--seconds", "0.2", "--slurm"]
-    impatient = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
-    no_accounting = ["--slurm-status-command", "squeue", "--slurm-no-account"]
-    tregion("compare", *comparison, "--", *impatient, *no_accounting, cwd=tmp_path, env=environment, timeout=400)
-    assert list(table(tmp_path / "results/compare").status) == ["ok", "ok"]
-    timing_jobs = [job for job in output("scontrol", "--oneliner", "show", "jobs").splitlines() if "rule_time" in job]
-    assert all("OverSubscribe=NO" in job and "NumCPUs=2" in job for job in timing_jobs)
-    assert sorted(re.search(r"MinMemoryNode=(\w+)", job)[1] for job in timing_jobs) == ["2144M", "3443M"]
+    command = [*COMPARE, "tregion", "--memory-limit", "16", "--slurm", "--", *IMPATIENT]
+    tregion(*command, cwd=tmp_path, env=with_site_profile(environment, tmp_path), timeout=400)
+    assert list(table(tmp_path / "results/compare").status) == ["ok"]
+    (job,) = timing_jobs(output)
+    expected = {"OverSubscribe": "NO", "NumCPUs": "2", "MinMemoryNode": "16000M", "Partition": "site", "Nice": "7"}
+    assert expected.items() < job.items()
+    assert "Nothing to do" in tregion(*command[: -len(IMPATIENT) - 2], cwd=tmp_path).stderr  # The node is this machine.
+
+
+def test_a_site_profile_alone_keeps_the_node_and_ctrl_c_cancels(cluster, tmp_path):
+    environment, output = cluster
+    plugin = write_plugin(tmp_path, "slow", build="self.real and time.sleep(600)")
+    with subprocess.Popen(
+        [TREGION, *COMPARE, plugin, "--", *IMPATIENT, "--set-resources", "time:mem_mb=3000"],
+        cwd=tmp_path,
+        env=with_site_profile(environment, tmp_path),
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
+        try:
+            wait_for(lambda: list(tmp_path.glob("results/compare/logs/slow*")))
+        finally:
+            run.send_signal(signal.SIGINT)
+    wait_for(lambda: timing_jobs(output)[0]["JobState"] == "CANCELLED")
+    assert {"OverSubscribe": "NO", "NumCPUs": "2", "MinMemoryNode": "3000M"}.items() < timing_jobs(output)[0].items()
+
+
+def test_a_rejected_job_is_named(cluster, tmp_path):
+    command = [*COMPARE, "brute-force", "--slurm", "--", *IMPATIENT, "--default-resources", "slurm_partition=nowhere"]
+    done = tregion(*command, cwd=tmp_path, env=cluster[0], status=1, timeout=400)
+    assert re.search("Error: Slurm rejected a job: .*partition", done.stderr)

@@ -1,5 +1,6 @@
 """What is measured again after each kind of change, and what is not. The edits are made to a copy of the code."""
 
+import json
 import os
 import re
 import shutil
@@ -12,29 +13,38 @@ import pytest
 from experiments.drawing.figures import draw_figure
 from experiments.results import Results
 from experiments.running import plan, request
-from experiments.suites.cells import WorkFolder
 from experiments.suites.reading import validated
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
 
 PROJECT = Path(__file__).parents[2]
 PLAN = """
-import sys
+import json
 from pathlib import Path
-from experiments.suites.cells import WorkFolder
-from experiments.running import plan, request
-from experiments.suites.reading import load_suite
+from experiments.files import identity
+from experiments.running.order import Order
+from experiments.running.plan import Again, Planner
 
-jobs = plan.Planner(request.resolve(load_suite(Path("suite.yaml")), [], Path()), WorkFolder(Path("work"))).plan()
-print(*(f"{job.title.split()[0]}={name}" for name, job in jobs.items() if name.startswith(("time", "draw"))))
+planner = Planner(Order.of_suite("suite.yaml", None).request(), Path("out"), Again(), on_cluster=False)
+found = {"figures": identity(planner.plan())}
+for output, job in planner.jobs.items():
+    if job.rule == "time":
+        found["+".join(sorted(entry["name"] for entry in job.settings["entries"]))] = output
+print(json.dumps(found))
 """
 SUITE = """
 data: [places.csv]
 seed: 1
-timing: {queries: 50, seconds: 1}
-figures: {f: {title: F, panels: [{query: top-k, sweep: {k: [1]}, algorithms: [tregion, "mt:regions=4", sqlite, a.py]}]}}
+timing: {queries: 50, seconds: 1, heats: 1}
+figures:
+  f:
+    title: F
+    panels:
+      - {query: top-k, sweep: {k: [1]}, algorithms: [tregion, sqlite]}
+      - {query: top-k, sweep: {k: [1]}, algorithms: ["mt:regions=4"]}
+      - {query: top-k, sweep: {k: [1]}, algorithms: [sqlite, a.py]}
 """
-EVERYONE = {"tregion", "mt:regions=4", "sqlite", "a"}
+EVERYONE = {"sqlite+tregion", "mt:regions=4", "a+sqlite"}
 
 
 @pytest.fixture(scope="module")
@@ -45,26 +55,28 @@ def copy(tmp_path_factory):
     shutil.copy(PROJECT / "datasets/example.csv", folder / "places.csv")
     (folder / "suite.yaml").write_text(SUITE)
     (folder / "helper.py").write_text("SIZE = 1\n")
-    write_plugin(folder, "a", build="import helper")
+    write_plugin(folder, "a", build="import helper", more="depends_on = ['lib.jar']")
+    (folder / "lib.jar").write_text("1")
     return folder, planned(folder)
 
 
-def planned(folder):
-    environment = os.environ | {"TREGION_CACHE": str(folder / "cache")}
+def planned(folder, **variables):
+    environment = os.environ | {"TREGION_CACHE": str(folder / "cache")} | variables
     done = subprocess.run(
         [sys.executable, "-B", "-c", PLAN], cwd=folder, env=environment, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    return dict(pair.rsplit("=", 1) for pair in done.stdout.split())
+    return json.loads(done.stdout)
 
 
 @pytest.mark.parametrize(
     ("file", "old", "new", "measured_again"),
     [
-        ("a.py", "pass", "pass  # Edited.", {"a"}),
-        ("helper.py", "1", "2", {"a"}),
+        ("a.py", "pass", "pass  # Edited.", {"a+sqlite"}),
+        ("helper.py", "1", "2", {"a+sqlite"}),
+        ("lib.jar", "1", "2", {"a+sqlite"}),
         ("baselines/mt.py", "0.5", "0.25", {"mt:regions=4"}),
-        ("tregion/structures/frontier.py", "capacity + 1", "capacity + 2", {"tregion", "mt:regions=4"}),
+        ("tregion/structures/frontier.py", "capacity + 1", "capacity + 2", {"sqlite+tregion", "mt:regions=4"}),
         ("experiments/measuring/timing.py", "median", "mean", EVERYONE),
         ("experiments/measuring/machine.py", "os.cpu_count()", "96", EVERYONE),
         ("places.csv", "Tokyo", "Kyoto", EVERYONE),
@@ -88,17 +100,23 @@ def test_an_edit_changes_exactly_the_jobs_that_depend_on_it(copy, file, old, new
     assert {name for name in after if after[name] != before.get(name)} == {"figures", *measured_again}
 
 
-def test_another_kind_of_machine_gets_its_own_jobs(monkeypatch, tmp_path):
+def test_numbas_settings_make_everything_stale(copy):
+    folder, before = copy
+    assert not planned(folder, NUMBA_OPT="0").items() & before.items()
+
+
+@pytest.mark.parametrize("on_cluster", [False, True])
+def test_the_planning_machine_matters_only_if_it_also_measures(monkeypatch, tmp_path, on_cluster):
     suite = validated({"data": ["example"], "tables": {"t": {"title": "T", "show": "size", "algorithms": ["sqlite"]}}})
 
-    def timing_jobs():
-        jobs = plan.Planner(request.resolve(suite, [], tmp_path), WorkFolder(tmp_path)).plan()
-        return [name for name in jobs if name.startswith("time")]
+    def outputs():
+        planner = plan.Planner(request.resolve(suite, [], tmp_path), tmp_path, plan.Again(), on_cluster)
+        planner.plan()
+        return list(planner.jobs)
 
-    before = timing_jobs()
-    assert timing_jobs() == before
+    before = outputs()
     monkeypatch.setattr(os, "cpu_count", lambda: 4096)
-    assert timing_jobs() != before
+    assert (outputs() == before) == on_cluster
 
 
 @pytest.fixture(scope="module")
@@ -106,31 +124,48 @@ def compared(tmp_path_factory):
     folder = tmp_path_factory.mktemp("compared")
 
     def compare(algorithms, *more, status=0):
-        arguments = [
-            "example",
-            "--algorithms",
-            algorithms,
-            "--sweep",
-            "length=1",
-            "--seconds",
-            "0.2",
-            "--out",
-            "out",
-            *more,
-        ]
-        return set(re.findall(r"\] timed (\S+)", tregion("compare", *arguments, cwd=folder, status=status).stderr))
+        """The indexes that were timed."""
+        settings = ["--sweep", "length=1", "--seconds", "0.2", "--heats", "1", "--out", "out"]
+        done = tregion("compare", "example", "--algorithms", algorithms, *settings, *more, cwd=folder, status=status)
+        return set(", ".join(re.findall(r"\] timed (.*) on example", done.stderr)).split(", ")) - {""}
 
     assert compare(",".join(write_plugin(folder, name) for name in "ab")) == {"a", "b"}
     return folder, compare
 
 
-def test_editing_a_plugin_measures_only_it_and_reordering_measures_nothing(compared):
+def test_an_edited_plugin_is_timed_again_with_its_rivals_and_reordering_measures_nothing(compared):
     folder, compare = compared
-    before = table(folder / "out").set_index("algorithm").mean_us
     write_plugin(folder, "a", search="time.sleep(0)")
-    assert compare("a.py,b.py") == {"a"}
+    assert compare("a.py,b.py") == {"a", "b"}
     assert compare("b.py,a.py") == set()
-    assert table(folder / "out").set_index("algorithm").mean_us["b"] == before["b"]
+    assert compare("b.py,a.py", "--remeasure", "a") == {"a", "b"}
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_a_recompiled_library_is_noticed_even_after_it_crashed(compared):
+    folder, compare = compared
+
+    def compile_library(body):
+        command = ["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", folder / "keep.so"]
+        subprocess.run(command, input=f"int keep(void) {{ {body}; }}", text=True, check=True)
+
+    loading = f"import ctypes; self.keep = ctypes.CDLL({str(folder / 'keep.so')!r}).keep()"
+    plugin = write_plugin(folder, "native", build=loading, search="ids = ids[: self.keep]")
+    for body, status in (("return 99", "ok"), ("return *(volatile int *) 0", "error"), ("return 1", "wrong")):
+        compile_library(body)
+        assert compare(plugin, status=status != "ok") == {"native"}
+        assert list(table(folder / "out").status) == [status]
+
+
+def test_a_data_file_that_it_reads_is_noticed_and_one_that_it_writes_is_not(compared):
+    folder, compare = compared
+    (folder / "words.txt").write_text("one")
+    reading = f"open({str(folder / 'words.txt')!r}).read(); open({str(folder / 'notes.txt')!r}, 'a+').write('built')"
+    assert compare(write_plugin(folder, "reader", build=reading)) == {"reader"}
+    (folder / "notes.txt").write_text("")
+    assert compare("reader.py") == set()
+    (folder / "words.txt").write_text("two")
+    assert compare("reader.py") == {"reader"}
 
 
 def test_two_plugins_each_get_their_own_helper(compared):
@@ -145,10 +180,10 @@ def test_two_plugins_each_get_their_own_helper(compared):
 def test_a_failure_is_kept_until_it_is_retried(compared):
     folder, compare = compared
     write_plugin(folder, "c", build=f"open({str(folder / 'needed')!r})")
-    assert compare("b.py,c.py", status=1) == {"c"}
+    assert compare("b.py,c.py", status=1) == {"b", "c"}
     (folder / "needed").touch()
     assert compare("b.py,c.py", status=1) == set()
-    assert compare("b.py,c.py", "--retry-failed") == {"c"}
+    assert compare("b.py,c.py", "--retry-failed") == {"b", "c"}
 
 
 def test_a_figure_says_when_its_times_come_from_different_machines(compared):
@@ -156,14 +191,15 @@ def test_a_figure_says_when_its_times_come_from_different_machines(compared):
         canvas = draw_figure(results, results.experiment.suite.figures["compare"], None)
         return " ".join(text.get_text() for part in canvas.subfigs for text in part.texts)
 
-    results = Results.load(compared[0] / "out")
-    assert notes(results) == ""
+    compared[1]("a.py,b.py")
+    assert "kinds of machine" not in notes(Results.load(compared[0] / "out"))
     results = Results.load(compared[0] / "out")
     results.measurements.loc[0, "machine"] = "Another"
     assert "2 kinds of machine" in notes(results)
 
 
 def test_plot_redraws_a_copy_of_the_tables_alone(compared, tmp_path):
+    compared[1]("a.py,b.py")
     for name in ("run.json", "measurements.csv", "builds.csv"):
         shutil.copy(compared[0] / "out" / name, tmp_path)
     tregion("plot", tmp_path, "--algorithms", "b", "--format", "svg")

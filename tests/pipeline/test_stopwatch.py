@@ -1,5 +1,6 @@
 import time
 
+import numpy as np
 import pytest
 
 from experiments.measuring import stopwatch
@@ -14,6 +15,11 @@ def test_only_time_taken_away_is_left_out(monkeypatch, elapsed, running, waits, 
     for clock, change in (("perf_counter", elapsed), ("process_time", running), ("_waits", waits)):
         monkeypatch.setattr(stopwatch, clock, iter([100, 100 + change]).__next__)
     assert stopwatch.Stopwatch().seconds() == charged
+
+
+@pytest.mark.parametrize(("total", "kept"), [(30, [1, 9, 2, 7]), (18, [1, 8, 2, 7]), (9, [1, 3, 2, 3])])
+def test_time_taken_away_comes_off_the_longest_queries(total, kept):
+    assert stopwatch.trimmed(np.array([1.0, 9, 2, 7]), total).tolist() == kept
 
 
 def test_an_algorithm_that_sleeps_is_charged_for_it():

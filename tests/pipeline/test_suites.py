@@ -15,6 +15,8 @@ def figure(panel):
     [
         ("", "must hold a mapping"),
         ("figures: [", "not valid YAML"),
+        pytest.param("seed: " + "[" * 3000 + "]" * 3000, "the limit of 50 levels", id="deep"),
+        pytest.param(figure(f"query: top-k, sweep: {{k: {list(range(1, 10001))}}}"), "the limit is 256", id="long"),
         ("seed: 1", "at least one figure or table"),
         ("extends: quick\nsampel: 5", "sampel: unknown key"),
         ("extends: quick\nseed: 1\nseed: 2", "the key 'seed' repeats"),
@@ -34,7 +36,7 @@ def test_a_bad_suite_is_refused_with_its_cause(tmp_path, text, message):
         resolve(load_suite(tmp_path / "mine.yaml"), [], tmp_path)
 
 
-@pytest.mark.parametrize("name", ["paper", "speed", "tuning"])
+@pytest.mark.parametrize("name", ["paper", "speed", "tuning", "noise"])
 def test_a_bundled_suite_names_only_algorithms_and_options_that_exist(name):
     file = suite_file(name)
     assert resolve(load_suite(file), [], file.parent, [DataSet(data="example")]).outputs

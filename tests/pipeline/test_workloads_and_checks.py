@@ -2,13 +2,16 @@ import numpy as np
 import pytest
 
 import tregion
-from experiments.measuring.answer_log import AnswerLog
+from experiments.measuring.answer_log import AnswerLog, Digested
 from experiments.measuring.checking import Judge
-from experiments.measuring.timing import CellTimer, ask
+from experiments.measuring.tally import Tally
+from experiments.measuring.timing import Opening, Turn, ask
 from experiments.measuring.workload import Workload, draw_workload
 from experiments.steps.sample import sample
 from experiments.suites.cells import Cell
 from tests.library.samples import random_places
+from tregion.batch import Batch
+from tregion.strings import Strings
 
 RANGE = Cell("range", 5, 0.01, None, 2, None, None, None)
 TOP_K = Cell("top-k", 1, None, 2, 0, 0.5, None, None)
@@ -16,22 +19,35 @@ TOP_K = Cell("top-k", 1, None, 2, 0, 0.5, None, None)
 
 def test_queries_are_seeded_distinct_and_answerable():
     places = random_places(2000)
-    workload = draw_workload(places, RANGE, seed=1, queries=50, passes=3)
-    queries = workload.queries(RANGE, len(places))
-    assert len(set(queries)) == len(queries) == 50 * len(workload.rounds)
+
+    def draw(seed, heat):
+        return draw_workload(places, RANGE, seed, heat, queries=50, passes=3)
+
+    queries = draw(1, 1).queries(range(len(draw(1, 1).texts)))
+    assert len(set(queries)) == len(queries) > 50 * 5 * 1.5
     assert {len(query.text) for query in queries} == {5}
-    assert (
-        draw_workload(places, RANGE, 1, 50, 3).texts == workload.texts != draw_workload(places, RANGE, 2, 50, 3).texts
-    )
+    assert draw(2, 1).texts != draw(1, 1).texts == draw(1, 1).texts != draw(1, 2).texts
     reference = tregion.build(places, "brute-force")
     assert all(len(ask(reference, query)) for query in queries)
     assert not all(len(ask(reference, query._replace(tau=0))) for query in queries)
 
 
-@pytest.mark.parametrize(("count", "per_round", "rounds"), [(20, 2, 8), (5, 1, 5), (3, 0, 0)])
+@pytest.mark.parametrize("cell", [RANGE, TOP_K])
+def test_a_batch_for_kernels_holds_the_same_queries_as_the_objects(cell):
+    workload = draw_workload(random_places(2000), cell, 1, 1, queries=50, passes=3)
+    quick, plain = (
+        workload.batch(range(7, 30), is_compiled=True),
+        Batch.pack(cell.query, workload.queries(range(7, 30))),
+    )
+    assert (quick.rows.tolist(), quick.letters.tolist()) == (plain.rows.tolist(), plain.letters.tolist())
+
+
+@pytest.mark.parametrize(("count", "per_round", "rounds"), [(40, 3, 7), (20, 1, 7), (5, 1, 4), (3, 0, 2)])
 def test_small_data_gets_fewer_queries_and_no_repeats(count, per_round, rounds):
-    workload = draw_workload(tregion.Places(["a"] * count, range(count), range(count)), TOP_K, 1, 1000, 5)
-    assert (workload.per_round, len(workload.rounds)) == (per_round, rounds)
+    workload = draw_workload(tregion.Places(["a"] * count, range(count), range(count)), TOP_K, 1, 1, 1000, 5)
+    assert (workload.per_round, workload.rounds) == (per_round, rounds)
+    used = [*workload.opening, *(n for at in range(rounds) for n in (*workload.timed(at), *workload.warm_up(at)))]
+    assert (sorted(used), len(workload.opening) > 0) == (list(range(count)), True)
 
 
 def test_samples_are_scaled_nested_and_scored():
@@ -41,17 +57,25 @@ def test_samples_are_scaled_nested_and_scored():
     assert set(tenth.names) < set(half.names)
 
 
-def test_a_slow_index_answers_fewer_queries():
-    places = random_places(3000)
-    workload = draw_workload(places, TOP_K, 1, 100, 3)
-    row = CellTimer(tregion.build(places, "brute-force"), TOP_K, workload, seconds=1e-9).measure()
-    assert row["queries"] == row["passes"] == 3
+def tally_of(workload, seconds_for):
+    """A made-up index, given the time of each query by its number, with a budget of 0.1 s a round."""
+    tally = Tally(workload, Opening(0, 1, 1, 0, 0, has_phases=False, asked=1), seconds=0.1 * workload.rounds)
+    for round_ in range(workload.rounds):
+        tally.begin_round(round_)
+        while slice_ := tally.next_slice():
+            _, warm_up, timed = slice_
+            seconds = np.array([seconds_for(number) for number in timed])
+            answers = Digested.of_each([np.arange(1)] * len(timed), ranked=True)
+            tally.add(warm_up, timed, Turn(seconds, seconds.sum(), answers, {}))
+    return tally
 
 
-def log_of(ids, ranked):
-    log = AnswerLog(ranked)
-    log.add_one(0, np.array(ids, np.int32))
-    return log
+def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
+    workload = draw_workload(random_places(3000), TOP_K, 1, 1, queries=100, passes=4)
+    fast = tally_of(workload, lambda number: 5e-6 if number % 100 == 0 else 1e-6)
+    slow = tally_of(workload, lambda number: 0.2)
+    assert (fast.row()["queries"], fast.row()["mean_us"], slow.row()["queries"]) == (400, pytest.approx(1.04), 2)
+    assert fast.beside(slow) == pytest.approx({"queries": 2, "mean_us": 5, "against_us": 2e5})
 
 
 @pytest.mark.parametrize(
@@ -72,7 +96,11 @@ def log_of(ids, ranked):
 )
 def test_brute_force_settles_a_disagreement_outside_the_sample(cell, answer, is_right):
     places = tregion.Places(["a", "a", "a", "b", "a"], [0, 0, 0, 0, 1], [0] * 5, [2, 1, 1, 1, 1])
-    ranked = cell.query == "top-k"
-    logs = {"suspect": log_of(answer, ranked), "sound": log_of([0, 1] if ranked else [0, 1, 2], ranked)}
-    verdicts = Judge(places).verdicts(cell, Workload(["a"], np.zeros((1, 2)), 1), AnswerLog(ranked), logs)
+    log = AnswerLog(ranked=cell.query == "top-k", queries=2)
+    right = [0, 1] if log.ranked else [0, 1, 2]
+    for name, ids in (("suspect", answer), ("sound", right)):
+        log.add(name, 0, Digested.of_each([np.array(right), np.array(ids)], log.ranked))
+    workload = Workload(cell, Strings.pack(["a", "a"]), np.zeros((2, 2)), len(places), rounds=1, per_round=2)
+    verdicts = Judge(places).verdicts(workload, AnswerLog.load(log.arrays("cell"), "cell"), seconds=0)
     assert (verdicts["suspect"].get("status"), verdicts["sound"].get("status")) == (None if is_right else "wrong", None)
+    assert verdicts["sound"] == {"checked": 1 if is_right else 2, "compared": 2}

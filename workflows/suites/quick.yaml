@@ -2,4 +2,4 @@
 extends: paper
 data: [geonames]
 sample: 200000
-timing: {passes: 4, seconds: 0.2, check_seconds: 0.15}
+timing: {passes: 8, seconds: 0.25, check_seconds: 0.15}

@@ -1,0 +1,27 @@
+"""The layout that docs/architecture.md describes."""
+
+import re
+from pathlib import Path
+
+PROJECT = Path(__file__).parent.parent
+LAYERS = ["suites", "data", "measuring", "statistics", "results", "claims", "drawing", "running", "steps", "cli"]
+
+
+def sources(package):
+    return {file.relative_to(PROJECT): file.read_text(encoding="utf-8") for file in (PROJECT / package).rglob("*.py")}
+
+
+def test_each_layer_imports_only_those_beneath_it():
+    for file, text in sources("experiments").items():
+        own = Path(file.parts[1]).stem
+        imported = set(re.findall(r"from experiments(?:\.| import )(\w+)", text)) & set(LAYERS)
+        assert imported <= set(LAYERS[: LAYERS.index(own) + 1] if own in LAYERS else []), file
+    for package, forbidden in (("tregion", "baselines|experiments"), ("baselines", "experiments")):
+        assert not [file for file, text in sources(package).items() if re.search(f"(from|import) ({forbidden})", text)]
+
+
+def test_the_library_is_reached_through_one_seam():
+    hidden = r"(?<!self)\._(kinds|prepare|search|search_batch|phase_times|node_count|keywords|max_weight)\b"
+    assert not [
+        file for file, text in (sources("experiments") | sources("baselines")).items() if re.search(hidden, text)
+    ]
