@@ -36,6 +36,13 @@ class Run:
             raise WorkflowError(explain(error)) from None
         self.results = "" if self.folder == Path() else f"{self.folder}/"  # Begins every path in the rules.
 
+    @property
+    def shell_prefix(self) -> str:
+        """-P keeps a user's own experiments.py or baselines.py off the import path."""
+        os.environ.update(TREGION_PYTHON=sys.executable, TREGION_RESULTS=str(self.folder))
+        step = '"$TREGION_PYTHON" -P -m experiments.steps --results="$TREGION_RESULTS" "$@"'
+        return f"set -euo pipefail; step() ( exec {step} ); "
+
     def _plan(self, config: dict[str, Any], is_main_process: bool) -> None:
         from experiments.running.folder import claim, write_plan
         from experiments.running.invocation import Invocation, invocation_of

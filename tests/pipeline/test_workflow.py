@@ -73,8 +73,8 @@ def test_snakemake_finishes_what_compare_began(fresh):
 
 def test_a_dry_run_and_the_graphs_measure_nothing(fresh):
     assert "rule time" in snakemake(fresh, "-n", *CONFIG).stdout
-    assert re.fullmatch(r"digraph .*}\n", snakemake(fresh, "--dag", *CONFIG).stdout, re.DOTALL)
-    assert re.fullmatch(r"digraph .*}\n", tregion(*REPRODUCE, "--", "--dag", cwd=fresh).stdout, re.DOTALL)
+    assert re.fullmatch(r"digraph .*}\s*", snakemake(fresh, "--dag", *CONFIG).stdout, re.DOTALL)
+    assert re.fullmatch(r"digraph .*}\s*", tregion(*REPRODUCE, "--", "--dag", cwd=fresh).stdout, re.DOTALL)
     assert not list(fresh.rglob("heat*"))
 
 

@@ -17,7 +17,7 @@ rule time:
         runtime=RUN.minutes,
         slurm_extra=RUN.plan.slurm_extra,
     shell:
-        STEP + " --places {input.places:q} --queries {input.queries:q} --output {output.times:q}"
+        "step {rule} --places {input.places:q} --queries {input.queries:q} --output {output.times:q} --log {log:q}"
 
 
 rule check:
@@ -35,4 +35,4 @@ rule check:
     resources:
         mem_mb=RUN.memory_mb("check"),
     shell:
-        STEP + " --places {input.places:q} --queries {input.queries:q} --output {output.verdicts:q}"
+        "step {rule} --places {input.places:q} --queries {input.queries:q} --output {output.verdicts:q} --log {log:q}"
