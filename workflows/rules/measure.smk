@@ -17,7 +17,7 @@ rule time:
         runtime=RUN.minutes,
         slurm_extra=RUN.plan.slurm_extra,
     shell:
-        "step {rule} --places {input.places:q} --queries {input.queries:q} --output {output.times:q} --log {log:q}"
+        "step time --places {input.places:q} --queries {input.queries:q} --output {output.times:q} --log {log:q}"
 
 
 rule check:
@@ -35,4 +35,4 @@ rule check:
     resources:
         mem_mb=RUN.memory_mb("check"),
     shell:
-        "step {rule} --places {input.places:q} --queries {input.queries:q} --output {output.verdicts:q} --log {log:q}"
+        "step check --places {input.places:q} --queries {input.queries:q} --output {output.verdicts:q} --log {log:q}"

@@ -12,7 +12,7 @@ rule sample:
     resources:
         mem_mb=RUN.memory_mb("sample"),
     shell:
-        "step {rule} --data {input.data:q} --output {output.places:q} --log {log:q}"
+        "step sample --data {input.data:q} --output {output.places:q} --log {log:q}"
 
 
 rule workload:
@@ -26,7 +26,7 @@ rule workload:
     resources:
         mem_mb=RUN.memory_mb("workload"),
     shell:
-        "step {rule} --places {input.places:q} --output {output.queries:q} --log {log:q}"
+        "step workload --places {input.places:q} --output {output.queries:q} --log {log:q}"
 
 
 rule compile:
@@ -36,7 +36,7 @@ rule compile:
     log:
         f"{RESULTS}work/kernels/{{algorithm}}.log",
     shell:
-        "step {rule} --output {output.settings:q} --log {log:q}"
+        "step compile --output {output.settings:q} --log {log:q}"
 
 
 rule map:
@@ -50,4 +50,4 @@ rule map:
     resources:
         mem_mb=RUN.memory_mb("map"),
     shell:
-        "step {rule} --places {input.places:q} --output {output.sketch:q} --log {log:q}"
+        "step map --places {input.places:q} --output {output.sketch:q} --log {log:q}"

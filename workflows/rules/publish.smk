@@ -16,7 +16,7 @@ rule tabulate:
         f"{RESULTS}work/tabulate.log",
     localrule: True
     shell:
-        "step {rule} --request {input.request:q} --output {output.measurements:q} --log {log:q}"
+        "step tabulate --request {input.request:q} --output {output.measurements:q} --log {log:q}"
 
 
 rule draw:
@@ -34,4 +34,4 @@ rule draw:
         f"{RESULTS}work/draw.log",
     localrule: True
     shell:
-        "step {rule} --output {output.page:q} --log {log:q}"
+        "step draw --output {output.page:q} --log {log:q}"
