@@ -33,6 +33,7 @@ class Index:
 
     name: ClassVar[str]
     label: ClassVar[str] = ""  # The name in figures, if it differs.
+    exact: ClassVar[bool] = True  # False allows it to miss matches. Its recall is then measured.
     depends_on: ClassVar[Sequence[Any]] = ()  # Files or folders, from the class's own, that change its results.
 
     def __init__(self, places: Places) -> None:

@@ -2,6 +2,7 @@
 
 import faulthandler
 import os
+from statistics import fmean
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -19,7 +20,7 @@ def check(
     """Test one algorithm against brute force, and show the smallest example on which it fails."""
     os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # Before Numba loads: a bad subscript then raises.
     faulthandler.enable()
-    from experiments.conformance import Checker, HangError
+    from experiments.measuring.conformance import Checker, HangError
 
     spec = AlgorithmSpec.parse(algorithm)
     checker = Checker(spec.load(), spec.options)
@@ -41,4 +42,12 @@ def check(
         terminal.say(f"{name} declined every query, so nothing was checked.")
         raise Exit(1)
     declined = f" It declined {checker.declined:,} more as unsupported." if checker.declined else ""
-    terminal.say(f"{name} passes: {checker.compared:,} answers agree with brute force.{declined}")
+    if checker.is_exact:
+        terminal.say(f"{name} passes: {checker.compared:,} answers agree with brute force.{declined}")
+        return
+    recall = (
+        f" Its recall is {fmean(checker.recalls):.3f} on {len(checker.recalls):,} queries." if checker.recalls else ""
+    )
+    terminal.say(
+        f"{name} passes as an approximate index: {checker.compared:,} answers hold only matches.{recall}{declined}"
+    )

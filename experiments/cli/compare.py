@@ -29,6 +29,9 @@ def compare(
         Option(metavar="NAME=V,V,...", help="A parameter, size or an option. May repeat. [default: length=1,2,4,8]"),
     ] = None,
     fixed: Annotated[list[str] | None, Option("--set", metavar="NAME=V", help="Fix a parameter. May repeat.")] = None,
+    queries: Annotated[
+        str | None, Option(metavar="FILE", help="Your own queries: texts with positions or boxes.")
+    ] = None,
     out: Annotated[Path, Option(help="The results folder.")] = Path("results/compare"),
     sample: Annotated[int | None, Option(help="Use at most this many places.")] = None,
     seed: Annotated[int, Option(help="For the sample and the queries.")] = 1,
@@ -55,9 +58,7 @@ def compare(
 
     specs = list(dict.fromkeys(options.comma_separated(algorithms)))
     settings = dict(_assignment("--set", text) for listed in fixed or [] for text in listed.split(","))
-    sweeps = [
-        _assignment("--sweep", text) for text in sweep or ["k=1,4,16" if query == "keyword" else "length=1,2,4,8"]
-    ]
+    sweeps = [_assignment("--sweep", text) for text in sweep or [_default_sweep(query, queries, settings)]]
     panel = {"query": query, "algorithms": specs, "set": {key: parse_value(value) for key, value in settings.items()}}
     panels = [panel | {"sweep": {axis: list(map(parse_value, values.split(",")))}} for axis, values in sweeps]
     limits: dict[str, Any] = {} if time_limit is None else {"build_seconds": time_limit, "cell_seconds": time_limit}
@@ -65,6 +66,7 @@ def compare(
     described = {
         "name": _FIGURE,
         "data": [{"data": data} | options.reading_options(name, x, y, score, text_columns, encoding)],
+        "queries": queries,
         "sample": sample,
         "seed": seed,
         "timing": {"seconds": seconds, "check_seconds": seconds} | ({"heats": heats} if heats else {}),
@@ -78,6 +80,12 @@ def compare(
     raise Exit(run(order, passed_on, invocation, echo=bool(arguments), show=_print_ranking))
 
 
+def _default_sweep(query: str, queries: str | None, settings: dict[str, str]) -> str:
+    if query == "keyword":
+        return "k=1,4,16"
+    return "length=1,2,4,8" if queries is None else f"length={settings.get('length', 'whole')}"
+
+
 def _assignment(option: str, text: str) -> tuple[str, str]:
     name, equals, values = text.partition("=")
     if not (equals and name.strip() and values.strip()):
@@ -86,8 +94,8 @@ def _assignment(option: str, text: str) -> tuple[str, str]:
 
 
 def _print_ranking(results: "Results") -> None:
-    from experiments.drawing.curves import explain_repeats
     from experiments.drawing.ranking import SHARED_RANKS, build_cells, rank
+    from experiments.drawing.remarks import remarks_on
     from experiments.drawing.table_formats import shown
     from experiments.results import labels
 
@@ -98,7 +106,7 @@ def _print_ranking(results: "Results") -> None:
         rows, standings = [], rank(results, panel, dataset)
         for standing in standings:
             *cells, low, high = map(shown, standing.cells())
-            interval = f"{low} to {high}{' (unpaired)' if standing.note else ''}" if low else ""
+            interval = f"{low} to {high}{' (unpaired)' if 'unpaired' in standing.note else ''}" if low else ""
             times = [r.row.get("status", "") if r.missing else r.middle for r in standing.curve.readings]
             rows.append([*cells, interval, *map(shown, [*times, *build_cells(results, standing.curve)])])
         terminal.table(["rank", "algorithm", *numbers], rows, right=["rank", *numbers])
@@ -106,5 +114,5 @@ def _print_ranking(results: "Results") -> None:
             terminal.say("* growth in resident memory")
         if len(ranks := [one.rank for one in standings if one.rank]) > len(set(ranks)):
             terminal.say(f"{SHARED_RANKS} More --heats narrow the intervals.")
-        for sentence in explain_repeats([standing.curve for standing in standings]):
+        for sentence in remarks_on(results, panel, [standing.curve for standing in standings]):
             terminal.say(f"{sentence}.")

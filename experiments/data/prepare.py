@@ -32,6 +32,10 @@ class Prepared(NamedTuple):
     folder: Path
     facts: dict[str, Any]  # What `run.json` records about the data set.
 
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        return load_places(self.folder).bounds
+
 
 class _Recipe(NamedTuple):
     origin: Any  # What it is made from. A newer version of the same origin replaces the cached one.

@@ -30,6 +30,7 @@ class Curve(NamedTuple):
     algorithm: str
     style: Style
     readings: list[Reading]
+    is_exact: bool
 
     @property
     def drawn(self) -> list[Reading]:
@@ -53,8 +54,9 @@ def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str]
             readings = [
                 _read(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values
             ]
+            is_exact = experiment.algorithms[series.algorithm].exact
             variant = sum(curve.algorithm == name for curve in curves)
-            curves.append(Curve(experiment.label(series), name, style_of(name, variant, names), readings))
+            curves.append(Curve(experiment.label(series), name, style_of(name, variant, names), readings, is_exact))
     return curves
 
 
@@ -72,12 +74,6 @@ def explain_gaps(panel: Panel, curves: list[Curve]) -> list[str]:
     ]
 
 
-def explain_repeats(curves: list[Curve]) -> list[str]:
-    most = max((r.row["repeats"] for curve in curves for r in curve.drawn if r.row["repeats"] > 0), default=0)
-    why = "Where the position does not matter, up to {:.0%} of the queries repeat, so remembering answers would pay"
-    return [why.format(most)] if most >= 0.005 else []
-
-
 def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict[int, str]) -> Reading:
     row, group = results.measurement(point), groups.get(point.objects, "")
     reading = Reading(point.objects if panel.axis == SIZE else value, point, group, row or {}, "")
@@ -91,6 +87,8 @@ def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict
     if panel.show == "latency":
         median, high = (results.estimates.value(Quantity(point, c), group).middle for c in ("p50_us", "p95_us"))
         return reading._replace(middle=median, low=median, high=high)
+    if panel.show == "recall" and row["recall_queries"] == 0:
+        return reading._replace(missing="no query had an answer to recall")
     if panel.show == "fetch" and not row.get("fetch_share", 0) > 0:
         return reading._replace(missing="does not time its fetching apart")
     time = results.estimates.steady(Quantity(point).key, FETCH if panel.show == "fetch" else "mean_us", group)

@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 
-from experiments.drawing.curves import NOT_MEASURED, Reading, curves_of, explain_gaps, explain_repeats
+from experiments.drawing.curves import NOT_MEASURED, Reading, curves_of, explain_gaps
 from experiments.drawing.plots import Plot, draw_plot
+from experiments.drawing.remarks import remarks_on
 from experiments.results import Results, labels
 from experiments.results.estimates import Quantity
 from experiments.statistics import CONFIDENCE
@@ -128,7 +129,7 @@ def _add_legends(part: Any, band: list[list[Plot]], top_axes: list[Axes], width:
 def _notes(results: Results, plots: list[Plot], letters: dict[int, str]) -> list[str]:
     panels_with: dict[str, str] = {}
     for plot in plots:
-        notes = explain_gaps(plot.panel, plot.curves) + explain_repeats(plot.curves)
+        notes = explain_gaps(plot.panel, plot.curves) + remarks_on(results, plot.panel, plot.curves)
         builds = {curve.label: results.build(curve.readings[0].point) or {} for curve in plot.curves}
         estimated = [label for label, build in builds.items() if build.get("size_from") == "resident memory"]
         if estimated and plot.panel.show == "trade-off":

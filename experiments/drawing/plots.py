@@ -16,6 +16,7 @@ from experiments.suites.points import Dataset
 _Y_LABELS = {
     "time": "Query time (µs)",
     "trade-off": "Query time (µs), geometric mean",
+    "recall": "Query time (µs)",
     "fetch": "Fetching time (µs)",
     "latency": "Single call, median (µs)",
 }
@@ -38,6 +39,8 @@ def draw_plot(results: Results, plot: Plot, axes: Axes, letter: str, named_y: bo
         return
     if panel.show == "trade-off":
         _draw_trade_off(results, plot, axes)
+    elif panel.show == "recall":
+        _draw_recall(plot, axes)
     else:
         _draw_sweep(plot, axes)
     axes.set_yscale("log")
@@ -82,6 +85,22 @@ def _draw_trade_off(results: Results, plot: Plot, axes: Axes) -> None:
     axes.set_xlabel("Index size (MB)")
 
 
+def _draw_recall(plot: Plot, axes: Axes) -> None:
+    """A line for each series through the sweep's values, which are written beside it. Exact indexes stand at 1."""
+    for curve in plot.curves:
+        readings = list({(r.point.index_key, r.point.cell): r for r in curve.drawn}.values())
+        recalls = [1 if curve.is_exact else reading.row["recall"] for reading in readings]
+        axes.plot(recalls, [reading.middle for reading in readings], **curve.style.line())
+        lows, highs = [reading.low for reading in readings], [reading.high for reading in readings]
+        axes.vlines(recalls, lows, highs, color=curve.style.colour, linewidth=0.8)
+        for recall, reading in zip(recalls, readings, strict=True) if len(readings) > 1 else ():
+            where: dict[str, Any] = {"xytext": (-3, 4), "textcoords": "offset points", "ha": "right"}
+            axes.annotate(str(reading.x), (recall, reading.middle), fontsize=6.5, color=curve.style.colour, **where)
+    axes.margins(0.15)
+    axes.set_xticks([tick for tick in axes.get_xticks() if max(axes.get_xlim()[0], 0) <= tick <= 1.0001])
+    axes.set_xlabel(f"Recall, at each {labels.AXES.get(plot.panel.axis, plot.panel.axis)}")
+
+
 def _widened(limits: tuple[float, float], factor: float) -> tuple[float, float]:
     """The limits of a log axis, spanning at least `factor`."""
     low, high = limits
@@ -104,9 +123,11 @@ def _settings(plot: Plot) -> str:
     """The kind of query, and the parameters that all the panel's points share."""
     cells = [reading.point.cell for curve in plot.curves for reading in curve.readings]
     parts = [plot.panel.query.capitalize()]
-    for name in ("words", "length", "range", "k", "alpha", "tau"):
+    for name in ("words", "length", "range", "k", "alpha", "tau", "origin", "pick"):
         values = {getattr(cell, name) for cell in cells}
-        is_quiet = name == "tau" and (values == {0} or plot.panel.query == "keyword")
+        is_quiet = values <= {"target", "uniform"} or (
+            name == "tau" and (values == {0} or plot.panel.query == "keyword")
+        )
         if len(values) == 1 and None not in values and name != plot.panel.axis and not is_quiet:
             parts.append(labels.setting(name, values.pop()))
     return ", ".join(parts)

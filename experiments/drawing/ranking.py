@@ -1,10 +1,12 @@
 """Ranking the algorithms of a figure. Those that cannot be told apart share a rank."""
 
 import math
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from experiments import statistics
-from experiments.drawing.curves import Curve, curves_of, explain_repeats
+from experiments.drawing.curves import Curve, curves_of
+from experiments.drawing.remarks import recall_of, remarks_on
 from experiments.drawing.tables import ESTIMATED, UNPAIRED, Sheet, blank_if_unknown
 from experiments.results import FAILED, Results, labels
 from experiments.results.estimates import Quantity
@@ -28,27 +30,31 @@ class Standing(NamedTuple):
 
 
 def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Sheet:
-    rows, curves = [], []
+    rows, remarks = [], []
     for panel in (panel for panel in figure.panels if panel.show == "time"):
         for dataset in results.experiment.datasets_of(panel):
             title = labels.dataset_title(dataset, results.experiment.objects(dataset))
-            for place in rank(results, panel, dataset, chosen):
+            standings = rank(results, panel, dataset, chosen)
+            remarks += remarks_on(results, panel, [place.curve for place in standings])
+            for place in standings:
                 rows.append([title, panel.query, *place.cells(), *build_cells(results, place.curve), place.note])
-                curves.append(place.curve)
     header = ["Data set", "Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Index (MB)", "Build (s)"]
     caption = [
         "Time is the geometric mean over the figure's points. Ratio compares it with the first's,",
         f"on the queries that both answered, and Low and High bound its {CONFIDENCE:.0%} interval. {SHARED_RANKS}"
         if results.has_heats
         else f"and algorithms whose spreads overlap share a rank. {UNPAIRED}",
-        *(f"{sentence}." for sentence in explain_repeats(curves)),
+        *(f"{sentence}." for sentence in dict.fromkeys(remarks)),
         *([ESTIMATED] if any(str(row[-3]).endswith("*") for row in rows) else []),
     ]
     return Sheet(f"{figure.title}: ranking", " ".join(caption), [*header, "Note"], rows)
 
 
 def rank(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Standing]:
-    """An algorithm is ranked only if it failed nowhere and has a time wherever any other does."""
+    """An algorithm is ranked only if it failed nowhere and has a time wherever any other does.
+
+    Approximate ones follow the exact, with a time and a ratio but no rank: they do an easier job.
+    """
     curves = curves_of(results, panel, dataset, chosen)
     usable = {at for curve in curves for at, reading in enumerate(curve.readings) if not reading.missing}
     timed, unranked = [], []
@@ -59,19 +65,20 @@ def rank(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | No
             unranked.append(Standing(curve, note=labels.listed(gaps)))
         else:
             timed.append(curve)
-    timed.sort(key=lambda curve: curve.overall.middle)
+    timed.sort(key=lambda curve: (not curve.is_exact, curve.overall.middle))
 
     def is_faster(one: int, other: int) -> bool:
         return statistics.verdict(_ratio(results, timed[one], timed[other])[0]) == "faster"
 
     standings = []
-    for curve, place in zip(timed, statistics.ranks(len(timed), is_faster), strict=True):
+    for curve, place in zip_longest(timed, statistics.ranks(sum(curve.is_exact for curve in timed), is_faster)):
         ratio, is_paired = _ratio(results, curve, timed[0])
         is_rival = curve is not timed[0] and results.has_heats
-        standing = Standing(curve, place, curve.overall.middle, ratio.middle)
-        standings.append(
-            standing._replace(ends=ratio.ends, note="unpaired" * (not is_paired)) if is_rival else standing
+        notes = [f"approximate, {recall_of(curve)}"] * (not curve.is_exact) + ["unpaired"] * (
+            is_rival and not is_paired
         )
+        ends = ratio.ends if is_rival else (math.nan, math.nan)
+        standings.append(Standing(curve, place, curve.overall.middle, ratio.middle, ends, "; ".join(notes)))
     return standings + unranked
 
 

@@ -14,6 +14,7 @@ from experiments.results import labels, write_csv
 _LATEX = str.maketrans(
     {letter: f"\\{letter}" for letter in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", "*": "{*}"}
+    | {"≈": r"$\approx$"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "µ": r"$\mu$", "α": r"$\alpha$", "τ": r"$\tau$"}
 )
 

@@ -1,4 +1,4 @@
-"""What a group answered in one cell of one heat: a digest of every answer, and the ids behind ranked ones."""
+"""What a group answered in one cell of one heat: a digest of every answer, and the ids behind some."""
 
 from typing import Any, NamedTuple
 
@@ -11,51 +11,56 @@ UNANSWERED = 0  # No digest is even.
 
 
 class Digested(NamedTuple):
-    """The answers to consecutive queries. `ids` holds them end to end, and is empty unless they are ranked."""
+    """The answers to consecutive queries. `ids` holds them end to end, if they are kept."""
 
     digests: Array
     sizes: Array
     ids: Array
 
     @classmethod
-    def of(cls, ids: Array, ends: Array, ranked: bool) -> "Digested":
+    def of(cls, ids: Array, ends: Array, ranked: bool, keep: bool = False) -> "Digested":
+        """Ranked answers are always kept, since ties can make right ones differ."""
         ids = ids[: ends[-1]].astype(np.int32, copy=False)
-        return cls(_digests(ids, ends, ranked), np.diff(ends, prepend=0), ids.copy() if ranked else ids[:0].copy())
+        return cls(_digests(ids, ends, ranked), np.diff(ends, prepend=0), ids[: None if ranked or keep else 0].copy())
+
+    def first(self, count: int) -> "Digested":
+        return Digested(self.digests[:count], self.sizes[:count], self.ids[: self.sizes[:count].sum()].copy())
 
     @classmethod
-    def of_each(cls, answers: list[Array], ranked: bool) -> "Digested":
-        return cls.of(np.concatenate(answers), np.cumsum([len(ids) for ids in answers]), ranked)
+    def of_each(cls, answers: list[Array], ranked: bool, keep: bool = False) -> "Digested":
+        return cls.of(np.concatenate(answers), np.cumsum([len(ids) for ids in answers]), ranked, keep)
 
 
 class AnswerLog:
     def __init__(self, ranked: bool, queries: int) -> None:
         self.ranked, self.queries = ranked, queries
         self.digests: dict[str, Array] = {}  # For each index, by the query's number.
-        self._rankings: list[Digested] = []
+        self._kept: list[Digested] = []
 
     def add(self, index: str, first_query: int, answers: Digested) -> None:
         if index not in self.digests:
             self.digests[index] = np.full(self.queries, UNANSWERED, np.uint64)
         self.digests[index][first_query : first_query + len(answers.digests)] = answers.digests
-        if self.ranked:
-            self._rankings.append(answers)
+        if len(answers.ids) == answers.sizes.sum():
+            self._kept.append(answers)
 
     def digest_of(self, ids: Array) -> int:
-        answer = Digested.of_each([ids], self.ranked)
-        self._rankings.append(answer)
+        answer = Digested.of_each([ids], self.ranked, keep=True)
+        self._kept.append(answer)
         return int(answer.digests[0])
 
     def ids(self, digest: int) -> Array:
-        for digests, sizes, ids in self._rankings:
+        for digests, sizes, ids in self._kept:
             for at in np.flatnonzero(digests == np.uint64(digest)):
                 return ids[sizes[:at].sum() :][: sizes[at]]
         raise KeyError(digest)
 
     def arrays(self, prefix: str) -> dict[str, Any]:
-        """Its part of a heat's `.npz`. A ranking that several indexes gave is kept once."""
+        """Its part of a heat's `.npz`. An answer that several indexes gave is kept once."""
         parts = {"indexes": np.array(list(self.digests)), "answers": np.array(list(self.digests.values()))}
-        if self.ranked:
-            digests, sizes, ids = map(np.concatenate, zip(*self._rankings, strict=True))
+        parts["ranked"] = np.array(self.ranked)
+        if self._kept:
+            digests, sizes, ids = map(np.concatenate, zip(*self._kept, strict=True))
             is_first = np.zeros(len(digests), bool)
             is_first[np.unique(digests, return_index=True)[1]] = True
             parts |= {"digests": digests[is_first], "sizes": sizes[is_first], "ids": ids[np.repeat(is_first, sizes)]}
@@ -66,10 +71,10 @@ class AnswerLog:
         if f"{prefix}-answers" not in saved:
             return None
         answers = saved[f"{prefix}-answers"]
-        log = cls(f"{prefix}-ids" in saved, answers.shape[1])
+        log = cls(bool(saved[f"{prefix}-ranked"]), answers.shape[1])
         log.digests = dict(zip(saved[f"{prefix}-indexes"].tolist(), answers, strict=True))
-        if log.ranked:
-            log._rankings = [Digested(*(saved[f"{prefix}-{name}"] for name in Digested._fields))]
+        if f"{prefix}-ids" in saved:
+            log._kept = [Digested(*(saved[f"{prefix}-{name}"] for name in Digested._fields))]
         return log
 
 

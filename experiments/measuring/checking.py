@@ -1,6 +1,7 @@
 """Checking the answers that were timed, against each other and against `brute-force`."""
 
-from functools import cached_property
+from collections.abc import Collection
+from functools import cached_property, partial
 from time import perf_counter
 from typing import Any
 
@@ -9,12 +10,11 @@ from rapidfuzz.distance import Levenshtein
 
 import tregion
 from experiments.measuring.answer_log import UNANSWERED, AnswerLog
+from experiments.measuring.recall import TOLERANCE, WrongAnswerError, recall_of
 from experiments.measuring.workload import Workload
 from tregion import Hits, Index, Places, internals
 from tregion.arrays import Array
-from tregion.queries import Query, TopKQuery
-
-TOLERANCE = 1e-9  # Places whose scores are closer than this may swap.
+from tregion.queries import Query, RangeQuery, TopKQuery
 
 
 class Judge:
@@ -25,11 +25,47 @@ class Judge:
     def reference(self) -> Index:
         return tregion.build(self.places, "brute-force")
 
-    def verdicts(self, workload: Workload, log: AnswerLog, seconds: float) -> dict[str, dict[str, Any]]:
-        """For each index: how many answers met `brute-force`, how many met any other, and the first wrong one."""
-        names, digests = list(log.digests), np.array(list(log.digests.values()))
+    def verdicts(
+        self, workload: Workload, log: AnswerLog, seconds: float, least: dict[str, int], approximate: Collection[str]
+    ) -> dict[str, dict[str, Any]]:
+        """For each index: how many answers met `brute-force`, how many met any other, and the first wrong one.
+
+        `least` is how many of an index's answers must meet `brute-force`, even after `seconds` are up.
+        """
+        exact = [name for name in log.digests if name not in approximate]
+        found = {name: self._recall(workload, log, name, least[name]) for name in log.digests.keys() - exact}
+        return found | (self._exact_verdicts(workload, log, exact, seconds, least) if exact else {})
+
+    def _recall(self, workload: Workload, log: AnswerLog, name: str, least: int) -> dict[str, Any]:
+        recalls, checked = list[float](), 0
+        for number in _spread(workload, log.digests[name] != UNANSWERED):
+            query, checked = workload.query(number), checked + 1
+            scores = partial(self._scores, query)
+            found, matches = log.ids(log.digests[name][number]), self._all_matches(workload, number)
+            try:
+                recall = recall_of(found, matches, getattr(query, "k", None), scores)
+            except WrongAnswerError as error:
+                return {"checked": checked, "compared": checked, "status": "wrong", "note": f"{query} {error}"}
+            recalls += [] if recall is None else [recall]
+            if len(recalls) == least:
+                break
+        recall = float(np.mean(recalls)) if recalls else None
+        return {"checked": checked, "compared": checked, "recall": recall, "recall_queries": len(recalls)}
+
+    def _scores(self, query: Query, ids: Array) -> Array:
+        return np.asarray(Hits(self.places, query, ids).scores)
+
+    def _all_matches(self, workload: Workload, number: int) -> Array:
+        query = workload.query(number)
+        unlimited = query if isinstance(query, RangeQuery) else query._replace(k=len(self.places))
+        return internals.search(self.reference, workload.cell.query, unlimited)
+
+    def _exact_verdicts(
+        self, workload: Workload, log: AnswerLog, names: list[str], seconds: float, least: dict[str, int]
+    ) -> dict[str, dict[str, Any]]:
+        digests = np.array([log.digests[name] for name in names])
         answered = digests != UNANSWERED
-        right = self._sample(workload, log, answered.any(axis=0), seconds)
+        right = self._sample(workload, log, answered, seconds, np.array([least[name] for name in names]))
         disputed = np.flatnonzero((answered & (digests != digests.max(axis=0))).any(axis=0)).tolist()
         wrong: dict[str, dict[str, str]] = {}
         for number in sorted({*right, *disputed}):
@@ -51,15 +87,17 @@ class Judge:
             for name, own in zip(names, answered, strict=True)
         }
 
-    def _sample(self, workload: Workload, log: AnswerLog, answered: Array, seconds: float) -> dict[int, int]:
-        """The right digests for the first queries of each round, which even slow indexes reach. At least one."""
-        numbers = np.arange(len(answered)).reshape(workload.rounds, workload.per_round).T.ravel()
+    def _sample(
+        self, workload: Workload, log: AnswerLog, answered: Array, seconds: float, owed: Array
+    ) -> dict[int, int]:
+        """The right digests for at least one query, for as many as each index is owed, and then as time allows."""
         right: dict[int, int] = {}
         deadline = np.inf
-        for number in numbers[answered[numbers]].tolist():
-            right[number] = self._right_answer(workload, log, number)
+        for number in _spread(workload, np.asarray(answered.any(axis=0))):
+            if perf_counter() < deadline or (owed[answered[:, number]] > 0).any():
+                right[number], owed = self._right_answer(workload, log, number), owed - answered[:, number]
             deadline = min(deadline, perf_counter() + seconds)  # After the first, which may prepare tables.
-            if perf_counter() >= deadline:
+            if perf_counter() >= deadline and (owed <= 0).all():
                 break
         return right
 
@@ -77,7 +115,7 @@ class Judge:
             return False
         if not all(self._matches(place, query) for place in ids ^ other_ids):
             return False
-        scores, other_scores = (np.asarray(Hits(self.places, query, answer).scores) for answer in (one, other))
+        scores, other_scores = self._scores(query, one), self._scores(query, other)
         return bool((np.abs(scores - other_scores) < TOLERANCE).all())
 
     def _matches(self, place: int, query: Query) -> bool:
@@ -85,6 +123,17 @@ class Judge:
             return True  # A keyword score is -inf for a place that does not match.
         key = self.places.keys[place][: len(query.text) + query.tau]
         return any(Levenshtein.distance(query.text, key[:end]) <= query.tau for end in range(len(key) + 1))
+
+
+def _spread(workload: Workload, answered: Array) -> list[int]:
+    """The first query of each round, then the second, and so on: even a slow index reaches the first.
+
+    A log's extra rounds only repeat its first pass, so they come last.
+    """
+    numbers = np.arange(len(answered)).reshape(workload.rounds, workload.per_round)
+    alike = workload.passes if workload.cell.query_file else workload.rounds
+    order = np.concatenate([numbers[:alike].T.ravel(), numbers[alike:].ravel()])
+    return list(order[answered[order]].tolist())
 
 
 def _difference(log: AnswerLog, right: int, given: int, query: Query) -> str:

@@ -1,5 +1,6 @@
 """One index through one heat. Whatever it does, it ends with a result for its build and for each of its cells."""
 
+import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from experiments.measuring.workload import Workload, why_too_few
 _ATTEMPTS = 3  # After this many hangs or crashes, its remaining cells are not tried.
 # A first query that takes this long, and this many times the slowest after it, was building the index.
 _DEFERRED_SECONDS, _DEFERRED_FACTOR = 0.005, 5
+_SPARE = 2  # A query that has no right answer says nothing about recall.
 
 Row = dict[str, Any]
 
@@ -65,12 +67,15 @@ class Runner:
         if cell not in self.tallies or (slice_ := self.tallies[cell].next_slice()) is None:
             return False
         _, warm_up, timed = slice_
-        if (turn := self._call(cell, "turn", *slice_)) is None:
+        # An approximate answer can only be judged by its ids, which are too many to keep for every query.
+        workload = self.course.workloads[cell]
+        judged = math.ceil(_SPARE * self.entry.least / workload.passes) - timed.start % workload.per_round
+        if (turn := self._call(cell, "turn", *slice_, not self.entry.exact and judged > 0)) is None:
             self.start()
             return False
         self.tallies[cell].add(warm_up, timed, turn)
-        if log:
-            log.add(self.entry.name, timed.start, turn.answers)
+        if log and (self.entry.exact or judged > 0):
+            log.add(self.entry.name, timed.start, turn.answers if self.entry.exact else turn.answers.first(judged))
         return True
 
     def held_bytes(self) -> int:
@@ -100,7 +105,7 @@ class Runner:
         seconds = supervisor.call(course.build_seconds, "build", course.sample, room=room)
         for cell in self._open_cells():
             if opening := self._call(cell, "open", room=room):
-                self.tallies.setdefault(cell, Tally(course.workloads[cell], opening, course.seconds))
+                self.tallies.setdefault(cell, Tally(course.workloads[cell], opening, course.seconds, self.entry.least))
             if self._supervisor is None:
                 return
         if not self.entry.cells:

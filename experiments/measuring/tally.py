@@ -14,21 +14,26 @@ _CALL_SECONDS = 2e-5  # A guess at what a single call adds, for sizing the first
 
 
 class Tally:
-    """Each round gets an equal share of `seconds`. A slow index answers only the first queries of each."""
+    """Each round gets an equal share of `seconds`. A slow index answers only the first queries of each.
 
-    def __init__(self, workload: Workload, opening: Opening, seconds: float) -> None:
-        self.workload, self.opening = workload, opening
+    It overruns its budget if it must, to give the `least` answers that are to be checked.
+    """
+
+    def __init__(self, workload: Workload, opening: Opening, seconds: float, least: int = 0) -> None:
+        self.workload, self.opening, self.least = workload, opening, least
         self.round_seconds = seconds / workload.rounds
         self.times = np.full((workload.rounds, workload.per_round), np.nan)
         self._round: int | None = None
+        self._pass = 0
         self._done = [0] * workload.rounds
         self._warmed = [0] * workload.rounds
         self._spent = [0.0] * workload.rounds
         self._work: Counter[str] = Counter()
         self._phases: Counter[str] = Counter()
-        self._results = self._repeats = 0
-        opened = workload.opening[: opening.asked if workload.cell.ignores_position else 0]
-        self._texts_seen = set(workload.texts[opened.start : opened.stop])
+        self._results = self._repeats = self._empty = 0
+        self._seen: set[object] = set()
+        if workload.cell.can_repeat and not workload.cell.query_file:  # A log's first query is also its opening.
+            self._see(workload.opening[: opening.asked])
 
     @property
     def passes(self) -> Array:
@@ -39,15 +44,18 @@ class Tally:
         """An index that is ahead of its budget sits a pass out. It skips none, so slow indexes share their queries."""
         if round_ >= self.workload.passes:
             self._round = round_ if self._mode(round_) else None
-        elif sum(self._spent) < (round_ + 0.5) * self.round_seconds:
+        elif sum(self._spent) < (round_ + 0.5) * self.round_seconds or self._owed(round_) > 0:
             self._round = self._done.index(0)
         else:
             self._round = None
+        self._pass = round_
 
     def next_slice(self) -> tuple[Mode, range, range] | None:
         """How to ask, the queries to warm up on, and those to time. None once the round is over."""
         workload, round_ = self.workload, self._round
-        if round_ is None or self._done[round_] == workload.per_round or self._spent[round_] >= self.round_seconds:
+        if round_ is None or self._done[round_] == len(workload.timed(round_)):
+            return None
+        if self._spent[round_] >= self.round_seconds and self._owed(self._pass) <= 0:
             return None
         mode = self._mode(round_)
         assert mode is not None
@@ -55,7 +63,7 @@ class Tally:
         answered = sum(self._done[other] for other in alike)
         guess = self.opening.expected_s + _CALL_SECONDS * (mode == "calls")
         expected = sum(self._spent[other] for other in alike) / answered if answered else guess
-        allowed = min(SLICE_SECONDS, self.round_seconds - self._spent[round_])
+        allowed = min(SLICE_SECONDS, max(self.round_seconds - self._spent[round_], 0))
         timed = workload.timed(round_)[self._done[round_] :][: int(allowed / expected) + 1]
         return mode, workload.warm_up(round_)[self._warmed[round_] :][: len(timed) // 2], timed
 
@@ -72,8 +80,10 @@ class Tally:
         if round_ < self.workload.passes:
             self._work.update(turn.counts)
             self._results += int(turn.answers.sizes.sum())
-            if self.workload.cell.ignores_position:
-                self._count_repeats(warm_up, timed[:answered])
+            self._empty += int((turn.answers.sizes == 0).sum())
+            if self.workload.cell.can_repeat:
+                self._see(warm_up)
+                self._repeats += self._see(timed[:answered])
 
     def row(self) -> dict[str, Any]:
         """Its columns of `heats.csv`."""
@@ -85,7 +95,11 @@ class Tally:
         return (
             {"status": "ok", "queries": queries, "passes": passes, "prepare_s": self.opening.prepare_s}
             | {f"{name}_us": float(value) * _MICROSECONDS for name, value in seconds.items()}
-            | {"results": self._results / queries, "repeats": self._repeats / queries}
+            | {
+                "results": self._results / queries,
+                "repeats": self._repeats / queries,
+                "empty_answers": self._empty / queries,
+            }
             | {f"work_{name}": count / queries for name, count in self._work.items()}
             | {f"{name}_share": time / (self._phases.total() or 1) for name, time in self._phases.items()}
         )
@@ -96,15 +110,21 @@ class Tally:
         mine, theirs = (float(tally.passes[both].mean()) * _MICROSECONDS for tally in (self, other))
         return {"queries": int(both.sum()), "mean_us": mine, "against_us": theirs}
 
+    def _owed(self, round_: int) -> float:
+        passes = self.workload.passes
+        return self.least * (round_ + 1) / passes - sum(self._done[:passes]) if round_ < passes else 0
+
     def _mode(self, round_: int) -> Mode | None:
         typing = self.workload.cell.typing
         if round_ == self.workload.passes:  # Reading the clock inside a search costs a little, so it has its own.
             return "phases" if self.opening.has_phases and not typing else None
         return "calls" if typing or round_ > self.workload.passes else "batch"
 
-    def _count_repeats(self, warm_up: range, timed: range) -> None:
-        texts = self.workload.texts
-        self._texts_seen.update(texts[warm_up.start : warm_up.stop])
-        before = len(self._texts_seen)
-        self._texts_seen.update(texts[timed.start : timed.stop])
-        self._repeats += len(timed) - (len(self._texts_seen) - before)
+    def _see(self, numbers: range) -> int:
+        """Returns how many of them were in effect asked before."""
+        before, where = len(self._seen), slice(numbers.start, numbers.stop)
+        if self.workload.cell.ignores_position:
+            self._seen.update(self.workload.texts[where])
+        else:
+            self._seen.update(zip(self.workload.texts[where], map(bytes, self.workload.points[where]), strict=True))
+        return len(numbers) - (len(self._seen) - before)

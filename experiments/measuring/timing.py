@@ -60,7 +60,7 @@ class Timer:
         has_phases = bool(internals.phase_times(self.index))
         return Opening(prepare_s, first_s, expected_s, *self._floors(workload), has_phases, done + 1)
 
-    def turn(self, workload: Workload, mode: Mode, warm_up: range, timed: range) -> Turn:
+    def turn(self, workload: Workload, mode: Mode, warm_up: range, timed: range, keep_ids: bool) -> Turn:
         ranked = workload.cell.query != "range"
         internals.prepare(self.index, workload.query(timed[0]))
         if mode == "calls":
@@ -68,14 +68,14 @@ class Timer:
             self._calls(self.index, workload, workload.queries(warm_up))
             started = perf_counter()
             seconds, answers, work = self._calls(self.index, workload, queries)
-            return Turn(np.array(seconds), perf_counter() - started, Digested.of_each(answers, ranked), work)
+            return Turn(np.array(seconds), perf_counter() - started, Digested.of_each(answers, ranked, keep_ids), work)
         batch = self._batch(workload, timed, clocked=mode == "phases")
         if warm_up:
             self._run(self.index, self._batch(workload, warm_up))
         totals = (lambda: internals.phase_times(self.index)) if mode == "phases" else self.index.counters
         before = dict(totals())
         times = self._run(self.index, batch)
-        digested = Digested.of(self.buffer.ids, self.buffer.ends[: len(times)], ranked)
+        digested = Digested.of(self.buffer.ids, self.buffer.ends[: len(times)], ranked, keep_ids)
         return Turn(times, times.sum(), digested, _increase(before, totals()))
 
     def _batch(self, workload: Workload, numbers: range, clocked: bool = False) -> Batch:
@@ -107,7 +107,7 @@ class Timer:
         return seconds, answers, work
 
     def _floors(self, workload: Workload) -> tuple[float, float]:
-        idle, numbers = idle_like(self.index), range(min(_IDLE_QUERIES, workload.per_round))
+        idle, numbers = idle_like(self.index), workload.timed(0)[:_IDLE_QUERIES]
         in_batch = self._run(idle, workload.batch(numbers, is_compiled=False))
         return float(np.median(in_batch)), statistics.median(self._calls(idle, workload, workload.queries(numbers))[0])
 

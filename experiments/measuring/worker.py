@@ -24,9 +24,8 @@ from experiments.measuring.stopwatch import Stopwatch
 from experiments.measuring.timing import Opening, Timer, Turn, ask
 from experiments.measuring.workload import Workload
 from experiments.suites.algorithm_spec import AlgorithmSpec
-from tregion import Index, Places, internals, registry
+from tregion import Index, Places, internals
 from tregion.batch import Answers, Batch
-from tregion.fingerprint import OWN_PACKAGES
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, TopKQuery
 
@@ -41,6 +40,8 @@ class Entry(NamedTuple):
     code: str
     cells: list[str]
     log: str
+    exact: bool = True
+    least: int = 0  # How many of its answers in each cell brute force is to check.
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "Entry":
@@ -55,7 +56,7 @@ class Worker:
 
     def load(self) -> None:
         """Import the algorithm and try it on a few places, so that no compiling is timed."""
-        if not _is_built_in(self.entry.spec):
+        if not self.entry.spec.is_built_in:
             self.files.watch()
         try:
             self.index_class = self.entry.spec.load()
@@ -116,7 +117,7 @@ def preload(entries: Iterable[Entry] = ()) -> None:
     """Before forking: Numba, and the built-in kernels. A user's code is only ever run in a process of its own."""
     rehearse(IdleCompiled(_few_places()))
     Digested.of_each([np.arange(2)], ranked=True)
-    for index_class in dict.fromkeys(entry.spec.load() for entry in entries if _is_built_in(entry.spec)):
+    for index_class in dict.fromkeys(entry.spec.load() for entry in entries if entry.spec.is_built_in):
         code_of_class(index_class)
         if issubclass(index_class, CompiledIndex):
             with suppress(Exception):
@@ -143,10 +144,6 @@ def _settled_bytes() -> int:
     with suppress(AttributeError):  # Freed memory that glibc keeps would hide growth, or pass for it.
         ctypes.CDLL(None).malloc_trim(0)
     return own_bytes(psutil.Process())
-
-
-def _is_built_in(spec: AlgorithmSpec) -> bool:
-    return not spec.source.endswith(".py") and registry.module_of(spec.source).partition(".")[0] in OWN_PACKAGES
 
 
 def _few_places() -> Places:

@@ -29,9 +29,9 @@ _TEXT = {
     *AGAINST,
     *_LAST,
 }
-_TEXT |= {"verdict", "paired"}
+_TEXT |= {"verdict", "paired", "origin", "pick", "query_file"}
 _WHOLE = {"objects", "length", "k", "tau", "queries", "passes", "checked", "compared", "heats", "heat", "part"}
-_WHOLE |= {"index_bytes", "peak_bytes", "nodes"}
+_WHOLE |= {"index_bytes", "peak_bytes", "nodes", "recall_queries"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 Row = dict[str, Any]
@@ -56,6 +56,10 @@ class Layout(NamedTuple):
         table = pd.read_csv(file, dtype=str, keep_default_na=False, encoding="utf-8-sig")
         if missing := [column for column in [*self.first, *self.last] if column not in table.columns]:
             raise ValueError(f"{file.name} lacks the column {missing[0]}")
+        if "query" in table.columns and "pick" not in table.columns:  # Format 1 drew its queries in one way only.
+            table = table.assign(
+                pick="uniform", origin=["" if kind == "keyword" else "target" for kind in table["query"]]
+            )
         table = table.assign(**{column: "" for column in self.since_format_2 if column not in table.columns})
         for column in table.columns:
             if column in _TEXT:
@@ -68,8 +72,8 @@ class Layout(NamedTuple):
 MEASUREMENTS = Layout(
     [*INDEX, *CELL[:6], "status", "queries", "mean_us", "low_us", "high_us", "passes", *CALL_TIMES, "prepare_s",
      "results", "checked", "compared"],
-    [*CELL[6:], *_LAST],
-    ("heats", "group", "repeats"),
+    [*CELL[6:8], *_LAST],
+    (*CELL[8:], "heats", "group", "repeats", "empty_answers", "recall", "recall_queries"),
 )  # fmt: skip
 BUILDS = Layout(
     [*INDEX, "status", "build_s", "index_bytes", "peak_bytes", "size_from", "nodes"],
@@ -78,7 +82,7 @@ BUILDS = Layout(
 )
 HEATS = Layout(
     ["group", "heat", "part", *INDEX, *CELL, "queries", "passes", "mean_us", *CALL_TIMES, "prepare_s", "results",
-     "repeats"],
+     "repeats", "empty_answers", "recall", "recall_queries"],
     ["machine"],
 )  # fmt: skip
 HEAT_PAIRS = Layout(["group", "heat", *INDEX[:2], *CELL, *INDEX[2:], *AGAINST, "queries", "mean_us", "against_us"], [])

@@ -16,8 +16,11 @@ AXES = {
     "size": "Places",
     "regions": "Regions",
     "words": "Keywords",
+    "origin": "Where the query is asked from",
+    "pick": "Choice of places or words",
 }
 _SHORT = {"length": "length {}", "range": "side {}", "tau": "τ = {}", "alpha": "α = {}", "words": "{} words"}
+_SHORT |= {"origin": "from {}", "pick": "{}"}
 
 
 def setting(name: str, value: Any) -> str:

@@ -59,7 +59,9 @@ class Results:
     @cached_property
     def experiment(self) -> Experiment:
         algorithms = {spec: Algorithm(**fields) for spec, fields in self.run["algorithms"].items()}
-        return Experiment(Suite.model_validate(self.run["suite"]), self.run["datasets"], algorithms)
+        return Experiment(
+            Suite.model_validate(self.run["suite"]), self.run["datasets"], algorithms, self.run.get("query_log")
+        )
 
     @cached_property
     def estimates(self) -> Estimates:

@@ -13,8 +13,21 @@ from experiments.results.columns import CALL_TIMES, CELL, FAILED, INDEX, Row, ke
 from experiments.results.estimates import Estimates, Key
 from experiments.results.store import Results
 
-_ADDED = ("queries", "passes", "checked", "compared")
-_NOT_AVERAGED = {*INDEX, *CELL, "group", "heat", "part", "status", "note", "log", "machine", "size_from", "nodes"}
+_ADDED = ("queries", "passes", "checked", "compared", "recall_queries")
+_NOT_AVERAGED = {
+    *INDEX,
+    *CELL,
+    "group",
+    "heat",
+    "part",
+    "status",
+    "note",
+    "log",
+    "machine",
+    "size_from",
+    "nodes",
+    "recall",
+}
 
 
 def summarised(run: dict[str, Any], cells: list[Row], builds: list[Row], pairs: list[Row]) -> Results:
@@ -69,6 +82,10 @@ def _summary(rows: list[Row], estimates: Estimates) -> Row:
         else:
             summary[column] = sum(values) if column in _ADDED else np.mean(values)
     summary |= {"heats": len(rows), "machine": _listed(row["machine"] for row in rows)}
+    if summary.get("recall_queries"):
+        summary["recall"] = (
+            sum((row["recall"] or 0) * row["recall_queries"] for row in rows) / summary["recall_queries"]
+        )
     if "query" not in first:
         build = statistics.geometric_mean([row["build_s"] for row in rows])
         sizes = {column: round(summary[column]) for column in ("index_bytes", "peak_bytes")}

@@ -50,6 +50,8 @@ class Order(NamedTuple):
         order = self._replace(folder=Path(str(config.get("out") or self.folder)))
         settings = overridden(self.settings, config)
         data = tuple(validated(settings, "the config").data) if "data" in config else self.data
+        if "queries" in config and (log := validated(settings, "the config").queries):
+            settings["queries"] = log.model_dump() | {"file": str(Path(log.file).expanduser().absolute())}
         only = [*self.only, *map(str, listed(config.get("only")))] or invocation.outputs_in(order.folder)
         if (retry := config.get("retry_failed", False)) not in (True, False, "true", "false"):
             raise UserError(f"the config key retry_failed takes true or false, not {retry!r}")

@@ -9,6 +9,7 @@ new files and nothing is judged by its age:
     work/SAMPLE/GROUP/BATCH/checks-JUDGE.json   the verdicts on those answers
 """
 
+import math
 from collections import defaultdict
 from itertools import count
 from pathlib import Path
@@ -27,6 +28,9 @@ from experiments.suites.points import Point
 from tregion import registry
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.kernels.jit import compile_settings
+
+RECALL_QUERIES = 200  # For each cell of an approximate index.
+LONE_QUERIES = 50  # For each cell of an index that has no other algorithm to be compared with.
 
 
 class Again(NamedTuple):
@@ -53,12 +57,13 @@ class Planner:
         self.machine = "cluster" if on_cluster else machine_kind()
         self.jobs: dict[str, Job] = {}
         self.superseded: list[str] = []
+        self._groups = groups_of(request)
         self._maps: dict[str, str] = {}
         self._checksums: dict[str, str] = {}
 
     def plan(self) -> dict[str, Any]:
         """Fill `jobs`, and return what the tables are to be made of."""
-        groups = [planned for group in groups_of(self.request) if (planned := self._plan_group(group))]
+        groups = [planned for group in self._groups if (planned := self._plan_group(group))]
         sources = [source for group in groups for source in group["sources"]]
         inputs = {name: sorted({source[name] for source in sources}) for name in ("heat", "check")}
         self.jobs[TABLES] = Job("tabulate", "tables", {}, inputs | {"map": list(self._maps.values())})
@@ -127,11 +132,15 @@ class Planner:
         (folder, batch, *_), timing, title = sources[0], self.suite.timing, group.title
         heats, cost = [source.heat for source in sources], costs.Batch(self.suite, group, batch)
         drawing = timing.model_dump(include={"queries", "keyword_queries", "passes"}) | {"seed": self.suite.seed}
-        self.jobs[f"{folder}/queries.npz"] = Job("workload", title, batch | drawing, {}, *cost.workload())
+        searches = {"searches": [str(self.request.log.file)] if self.request.log else []}
+        if self.request.log:
+            drawing["bounds"] = self.request.prepared[group.first.dataset].bounds
+        least = {name: self._least_checked(group, name) for name in entries}
+        self.jobs[f"{folder}/queries.npz"] = Job("workload", title, batch | drawing, searches, *cost.workload())
         settings = {"batch": batch, "seed": self.suite.seed, "seconds": timing.seconds / DEFAULT_HEATS}
         settings["limits"] = self.suite.limits.model_dump()
         settings["entries"] = [
-            entry | {"cells": [cell for cell in batch["cells"] if name in batch["lineup"][cell]]}
+            entry | {"cells": [cell for cell in batch["cells"] if name in batch["lineup"][cell]], "least": least[name]}
             for name, entry in entries.items()
         ]
         for heat in heats:
@@ -139,6 +148,7 @@ class Planner:
             inputs = {"kernels": [] if (self.folder / output).exists() else self._plan_compiling(group)}
             self.jobs[output] = Job("time", f"{title}, heat {heat}", settings | {"heat": heat}, inputs, *cost.heat())
         checking = {"cells": batch["cells"], "heats": heats, "seconds": timing.check_seconds / DEFAULT_HEATS}
+        checking |= {"least": least, "approximate": [name for name, entry in entries.items() if not entry["exact"]]}
         judge = code_of_modules("experiments.steps.check"), code_of_class(registry.find("brute-force"))
         output = f"{folder}/checks-{identity(checking, judge)[:8]}.json"
         answers = [f"{folder}/heat-{heat}.npz" for heat in heats]
@@ -181,14 +191,28 @@ class Planner:
             self.suite.limits.model_dump(),
             code_of_modules("experiments.steps.workload", "experiments.steps.time"),
             compile_settings(),
+            self.experiment.log and self.experiment.log["checksum"],
         )
         return f"{slug(' '.join(sorted({point.algorithm for point in group.indexes.values()})))}-{made[:12]}"
 
     def _entry(self, point: Point) -> dict[str, Any]:
-        code = self.experiment.algorithms[point.spec].code
+        code, exact = self.experiment.algorithms[point.spec].code, self.experiment.algorithms[point.spec].exact
         spec = self.request.specs[point.spec]._replace(options=point.options)
         log = f"logs/{slug(point.algorithm)}-{identity(point.index_key, code)}.log"
-        return {"name": point.index_name, "spec": spec, "code": code, "log": log}
+        return {"name": point.index_name, "spec": spec, "code": code, "log": log, "exact": exact}
+
+    def _least_checked(self, group: Group, name: str) -> int:
+        """How many answers in each cell of a heat must meet brute force, however long that takes."""
+        point, heats = group.indexes[name], self.suite.timing.heats
+        if not self.experiment.algorithms[point.spec].exact:
+            return math.ceil(RECALL_QUERIES / heats)
+        # A built-in algorithm's options share their code, so it is enough that it meets a rival somewhere.
+        rivalries = self._groups if self.request.specs[point.spec].is_built_in else [group]
+        for points in (other.indexes.values() for other in rivalries):
+            exact = {one.algorithm for one in points if self.experiment.algorithms[one.spec].exact}
+            if {point.algorithm} < exact:
+                return 0
+        return math.ceil(LONE_QUERIES / heats)
 
     def _is_named_again(self, point: Point) -> bool:
         return not {point.spec, point.algorithm, point.index_name}.isdisjoint(self.again.algorithms)

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from experiments.code_identity import code_of_class, code_of_modules
 from experiments.data.prepare import Prepared, prepare
+from experiments.data.query_log import PreparedLog, prepare_log
 from experiments.errors import UserError, blamed_on_user
 from experiments.measuring.machine import machine_kind, memory_bytes
 from experiments.suites.algorithm_spec import AlgorithmSpec
-from experiments.suites.model import SIZE, DataSet, Parameters, Suite
+from experiments.suites.model import SIZE, WHOLE, DataSet, Parameters, Suite
 from experiments.suites.points import Algorithm, Experiment
 from tregion import Index, internals
 from tregion.cache_folder import cache_folder
@@ -40,6 +41,7 @@ class Request(NamedTuple):
     specs: dict[str, AlgorithmSpec]
     classes: dict[str, type[Index]]
     prepared: dict[str, Prepared]
+    log: PreparedLog | None
 
     def record(self) -> dict[str, Any]:
         """The content of `run.json`."""
@@ -48,6 +50,7 @@ class Request(NamedTuple):
             "suite": suite.to_json(),
             "seed": suite.seed,
             "datasets": self.experiment.datasets,
+            "query_log": self.experiment.log,
             "algorithms": {spec: algorithm._asdict() for spec, algorithm in self.experiment.algorithms.items()},
             "harness_code": code_of_modules("experiments.steps.time"),
             "compile_settings": compile_settings(),
@@ -80,8 +83,33 @@ def resolve(suite: Suite, only: list[str], folder: Path, data: Sequence[DataSet]
         if one.facts["name"] in prepared:
             raise UserError(f"two data sets are called {one.facts['name']!r}; tell them apart with NAME=PATH")
         prepared[one.facts["name"]] = one
-    experiment = Experiment(suite, [one.facts for one in prepared.values()], algorithms)
-    return Request(experiment, only or outputs, specs, classes, prepared)
+    log = _log_of(suite, folder, prepared)
+    experiment = Experiment(suite, [one.facts for one in prepared.values()], algorithms, log.facts if log else None)
+    _check_against_log(experiment)
+    return Request(experiment, only or outputs, specs, classes, prepared, log)
+
+
+def _log_of(suite: Suite, folder: Path, prepared: dict[str, Prepared]) -> PreparedLog | None:
+    if not suite.queries:
+        return None
+    kinds: set[str] = {panel.query for figure in suite.figures.values() for panel in figure.panels}
+    kinds |= {row.query for table in suite.tables.values() for row in table.ratios}
+    return prepare_log(suite.queries, folder, kinds, {name: one.bounds for name, one in prepared.items()})
+
+
+def _check_against_log(experiment: Experiment) -> None:
+    """A setting that would be ignored is refused."""
+    suite, log = experiment.suite, experiment.log
+    if not log:
+        cells = [point.cell for name in suite.figures for point in experiment.points(name) if point.cell]
+        lengths = [suite.defaults.length, *(row.set.length for table in suite.tables.values() for row in table.ratios)]
+        if WHOLE in map(str, lengths) or any(cell.query != "keyword" and not cell.length for cell in cells):
+            raise UserError(f"the length {WHOLE!r} needs a file of queries")
+        return
+    for name, figure in suite.figures.items():
+        fixed = {"origin", "pick", "words", *(["range"] if log["has_boxes"] else [])}
+        if idle := sorted(fixed.intersection(one for panel in figure.panels for one in panel.named)):
+            raise UserError(f"{name} sets {idle[0]}, which does not apply to the queries of {log['name']}")
 
 
 def _describe(index_class: type[Index], spec: AlgorithmSpec) -> Algorithm:
@@ -91,7 +119,8 @@ def _describe(index_class: type[Index], spec: AlgorithmSpec) -> Algorithm:
     }
     label = vars(index_class).get("label") or index_class.name  # A subclass must not pass for its parent.
     kinds = list(map(str, internals.kinds_of(index_class)))
-    return Algorithm(index_class.name, label, spec.options, defaults, kinds, code_of_class(index_class))
+    exact = index_class.exact is not False
+    return Algorithm(index_class.name, label, spec.options, defaults, kinds, code_of_class(index_class), exact)
 
 
 def _check_size(suite: Suite, datasets: int) -> None:

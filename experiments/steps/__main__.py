@@ -38,6 +38,7 @@ if __name__ == "__main__":
     parser.add_argument("rule")
     for name in ("results", "output", "log", "data", "places", "queries", "request"):
         parser.add_argument(f"--{name}", type=_absolute)
+    parser.add_argument("--searches", type=_absolute, nargs="?")
     arguments = parser.parse_args()
     os.environ |= dict.fromkeys(_THREAD_COUNTS, "1")
     try:

@@ -15,10 +15,11 @@ from experiments.suites.cells import Cell
 
 def run(files: Namespace, settings: dict[str, Any]) -> None:
     judge, verdicts = Judge(load_places(files.places)), dict[int, Any]()
+    rules = settings["seconds"], settings["least"], settings["approximate"]
     for heat in settings["heats"]:
         with np.load(files.queries) as queries, np.load(files.queries.with_name(f"heat-{heat}.npz")) as answers:
             verdicts[heat] = {
-                name: judge.verdicts(Workload.load(queries, Cell(*cell), heat), log, settings["seconds"])
+                name: judge.verdicts(Workload.load(queries, Cell(*cell), heat), log, *rules)
                 for name, cell in settings["cells"].items()
                 if (log := AnswerLog.load(answers, name))
             }

@@ -39,6 +39,10 @@ class AlgorithmSpec(NamedTuple):
             options[name.strip()] = parse_value(value)
         return cls(source, class_name, options)
 
+    @property
+    def is_built_in(self) -> bool:
+        return not self.source.endswith(".py") and registry.module_of(self.source).partition(".")[0] in OWN_PACKAGES
+
     def load(self) -> type[Index]:
         with blamed_on_user():
             is_file = self.source.endswith(".py")

@@ -10,13 +10,16 @@ class Cell(NamedTuple):
     """The parameters of its queries. Those that do not apply to the kind are None."""
 
     query: Kind
-    length: int | None
-    range: float | None
+    length: int | None  # None too for a log's whole texts.
+    range: float | None  # None too for a log's own boxes.
     k: int | None
     tau: int  # `max_edits`, for keywords.
     alpha: float | None
     words: str | None  # "short" or "long" keywords.
     typing: str | None  # "resumed" or "afresh": time only the last keystroke.
+    origin: str | None = None  # Where a drawn query is asked from.
+    pick: str | None = None  # How its place or word is chosen.
+    query_file: str | None = None  # The name of the log, if the queries are not drawn.
 
     @property
     def name(self) -> str:
@@ -26,3 +29,7 @@ class Cell(NamedTuple):
     def ignores_position(self) -> bool:
         """Do two queries with one text have one answer, wherever they are asked?"""
         return self.alpha == 1 or (self.range or 0) >= 2
+
+    @property
+    def can_repeat(self) -> bool:
+        return self.ignores_position or self.pick != "uniform"

@@ -1,18 +1,20 @@
 """A suite: what to measure and draw. docs/suites.md describes every key."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WrapValidator, model_validator
 
 from tregion.limits import MAX_EDITS, MAX_QUERY_LENGTH
 from tregion.queries import Kind
 
 # The parameters that mean something to each kind of query.
 APPLICABLE: dict[Kind, tuple[str, ...]] = {
-    "range": ("length", "range", "tau", "typing"),
-    "top-k": ("length", "k", "alpha", "tau", "typing"),
-    "keyword": ("words", "k", "alpha", "max_edits"),
+    "range": ("length", "range", "tau", "typing", "origin", "pick"),
+    "top-k": ("length", "k", "alpha", "tau", "typing", "origin", "pick"),
+    "keyword": ("words", "k", "alpha", "max_edits", "pick"),
 }
+WHOLE = "whole"  # The length that leaves the texts of a log uncut.
 SIZE = "size"  # The axis that sweeps the share of the data.
 DEFAULT_HEATS = 5  # Budgets in seconds are for this many heats, so that adding a heat does not change the others.
 
@@ -30,8 +32,16 @@ def _short_for(key: str) -> BeforeValidator:
     return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
 
 
+def _as_it_is(value: Any) -> Any:
+    return value
+
+
+def _or_whole(value: Any, check: Callable[[Any], int]) -> Any:
+    return value if value == WHOLE else check(value)
+
+
 class Parameters(_Model):
-    length: int = Field(default=4, ge=1, le=MAX_QUERY_LENGTH)
+    length: Annotated[int, Field(ge=1, le=MAX_QUERY_LENGTH), WrapValidator(_or_whole), PlainSerializer(_as_it_is)] = 4
     range: float = Field(default=0.08, ge=0)
     k: Count = 10
     alpha: float = Field(default=0.5, ge=0, le=1)
@@ -39,6 +49,8 @@ class Parameters(_Model):
     max_edits: int = Field(default=3, ge=0, le=MAX_EDITS)
     words: Literal["short", "long"] = "short"
     typing: Literal["resumed", "afresh"] | None = None
+    origin: Literal["target", "nearby", "anywhere"] = "target"
+    pick: Literal["uniform", "popular"] = "uniform"
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(exclude_unset=True)
@@ -58,7 +70,7 @@ class Panel(_Model):
     algorithms: Algorithms
     sweep: dict[str, Annotated[list[bool | int | float | str], Field(min_length=1)]] = Field(min_length=1, max_length=1)
     set: Parameters = Parameters()
-    show: Literal["time", "fetch", "latency", "trade-off"] = "time"
+    show: Literal["time", "fetch", "latency", "trade-off", "recall"] = "time"
     data: Literal["each", "largest"] = "each"
 
     @property
@@ -69,10 +81,14 @@ class Panel(_Model):
     def values(self) -> list[Any]:
         return list(dict.fromkeys(self.sweep[self.axis]))
 
+    @property
+    def named(self) -> frozenset[str]:
+        """Its axis, and the parameters that it or its series fix."""
+        return frozenset([self.axis]).union(self.set.given(), *(series.set.given() for series in self.algorithms))
+
     @model_validator(mode="after")
     def _check_parameters(self) -> Self:
-        named = {self.axis, *self.set.given(), *(name for series in self.algorithms for name in series.set.given())}
-        if idle := sorted(named & Parameters.model_fields.keys() - {*APPLICABLE[self.query]}):
+        if idle := sorted(self.named & Parameters.model_fields.keys() - {*APPLICABLE[self.query]}):
             raise ValueError(f"{idle[0]} does not apply to {self.query} queries")
         for value in self.values:
             if self.axis in Parameters.model_fields:
@@ -148,6 +164,14 @@ class DataSet(_Model):
         return self.model_dump(exclude={"data", "credit", "note"}, exclude_none=True)
 
 
+class QueryFile(_Model):
+    file: str
+    text: str | None = None  # This and the next two name its columns.
+    x: str | None = None
+    y: str | None = None
+    encoding: str | None = None
+
+
 class Timing(_Model):
     queries: Count = 1000
     keyword_queries: Count = 100
@@ -168,6 +192,7 @@ class Suite(_Model):
     format: Literal[1] = 1
     name: str = ""
     data: list[Annotated[DataSet, _short_for("data")]] = Field([DataSet(data="geonames")], min_length=1)
+    queries: Annotated[QueryFile, _short_for("file")] | None = None
     sample: Count | None = None
     seed: int = Field(default=1, ge=0)
     defaults: Parameters = Parameters()
@@ -176,6 +201,13 @@ class Suite(_Model):
     max_places: dict[str, Count] = {}
     figures: dict[OutputId, Figure] = {}
     tables: dict[OutputId, Table] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _leave_a_log_uncut(cls, settings: Any) -> Any:
+        if isinstance(settings, dict) and settings.get("queries") and isinstance(settings.get("defaults", {}), dict):
+            return settings | {"defaults": {"length": WHOLE} | settings.get("defaults", {})}
+        return settings
 
     @model_validator(mode="after")
     def _check_outputs(self) -> Self:
@@ -190,7 +222,7 @@ class Suite(_Model):
     def to_json(self) -> dict[str, Any]:
         """Every setting spelled out, so that a later change of default cannot alter stored results."""
         outputs = self.model_dump(mode="json", include={"figures", "tables"}, exclude_unset=True)
-        return self.model_dump(mode="json", exclude={"data"}) | outputs  # The data's paths are one machine's.
+        return self.model_dump(mode="json", exclude={"data", "queries"}) | outputs  # Paths are one machine's.
 
     def specs(self) -> list[str]:
         """Every algorithm that it names."""

@@ -7,7 +7,7 @@ from experiments.errors import UserError
 from experiments.files import identity
 from experiments.suites.algorithm_spec import options_text
 from experiments.suites.cells import Cell
-from experiments.suites.model import APPLICABLE, SIZE, Panel, Parameters, Quantity, Ratio, Series, Suite
+from experiments.suites.model import APPLICABLE, SIZE, WHOLE, Panel, Parameters, Quantity, Ratio, Series, Suite
 from tregion.queries import Kind
 
 Dataset = dict[str, Any]  # Its entry in `run.json`.
@@ -22,6 +22,7 @@ class Algorithm(NamedTuple):
     defaults: dict[str, Any]
     kinds: list[str]
     code: str
+    exact: bool = True
 
 
 class Point(NamedTuple):
@@ -46,9 +47,14 @@ def group_of(points: Iterable[Point]) -> str:
     return identity(sorted({point.index_key for point in points}))[:8]
 
 
-def cell_of(query: Kind, parameters: Parameters) -> Cell:
+def cell_of(query: Kind, parameters: Parameters, log: dict[str, Any] | None = None) -> Cell:
     used: dict[str, Any] = {name: getattr(parameters, name) for name in APPLICABLE[query]}
     used |= {"query": query, "tau": used.get("max_edits", used.get("tau"))}
+    if log:
+        used |= {"query_file": log["name"], "origin": None, "pick": None, "words": None}
+        used |= {"range": None} if log["has_boxes"] else {}
+    if used.get("length") == WHOLE:
+        used["length"] = None
     return Cell._make(used.get(field) for field in Cell._fields)
 
 
@@ -56,6 +62,7 @@ class Experiment(NamedTuple):
     suite: Suite
     datasets: list[Dataset]
     algorithms: dict[str, Algorithm]
+    log: dict[str, Any] | None = None  # The entry in `run.json` of the user's queries.
 
     def comparisons(self, output: str) -> Iterator[list[Point]]:
         """The points of one figure or table, in the sets that it compares with each other."""
@@ -100,7 +107,8 @@ class Experiment(NamedTuple):
     def label(self, series: Series) -> str:
         algorithm = self.algorithms[series.algorithm]
         options = options_text(algorithm.options).replace(":", ", ")
-        return series.label or (f"{algorithm.label} ({options})" if options else algorithm.label)
+        label = series.label or (f"{algorithm.label} ({options})" if options else algorithm.label)
+        return label if algorithm.exact else f"{label} ≈"
 
     def build_point(self, dataset: Dataset, series: Series, **swept: Any) -> Point:
         algorithm = self.algorithms[series.algorithm]
@@ -116,7 +124,7 @@ class Experiment(NamedTuple):
         settings = self.suite.defaults.given() | panel.set.given() | series.set.given()
         parameters = Parameters.model_validate(settings | ({axis: value} if is_parameter else {}))
         objects = max(round(point.objects * value), 1) if axis == SIZE else point.objects
-        return point._replace(objects=objects, cell=cell_of(panel.query, parameters))
+        return point._replace(objects=objects, cell=cell_of(panel.query, parameters, self.log))
 
     def ratio_point(self, ratio: Ratio, quantity: Quantity) -> Point:
         dataset = next((dataset for dataset in self.datasets if dataset["name"] == ratio.data), None)

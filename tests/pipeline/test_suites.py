@@ -17,6 +17,8 @@ def figure(panel):
         ("figures: [", "not valid YAML"),
         pytest.param("seed: " + "[" * 3000 + "]" * 3000, "the limit of 50 levels", id="deep"),
         pytest.param(figure(f"query: top-k, sweep: {{k: {list(range(1, 10001))}}}"), "the limit is 256", id="long"),
+        (figure("query: range, sweep: {length: [whole]}"), "needs a file of queries"),
+        (figure("query: keyword, sweep: {origin: [nearby]}"), "origin does not apply to keyword"),
         ("seed: 1", "at least one figure or table"),
         ("extends: quick\nsampel: 5", "sampel: unknown key"),
         ("extends: quick\nseed: 1\nseed: 2", "the key 'seed' repeats"),

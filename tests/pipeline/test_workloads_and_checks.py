@@ -2,19 +2,22 @@ import numpy as np
 import pytest
 
 import tregion
+from experiments.data.query_log import QueryLog
 from experiments.measuring.answer_log import AnswerLog, Digested
 from experiments.measuring.checking import Judge
+from experiments.measuring.drawn_queries import draw_workload
+from experiments.measuring.replayed_queries import replay
 from experiments.measuring.tally import Tally
 from experiments.measuring.timing import Opening, Turn, ask
-from experiments.measuring.workload import Workload, draw_workload
+from experiments.measuring.workload import Workload
 from experiments.steps.sample import sample
 from experiments.suites.cells import Cell
 from tests.library.samples import random_places
 from tregion.batch import Batch
 from tregion.strings import Strings
 
-RANGE = Cell("range", 5, 0.01, None, 2, None, None, None)
-TOP_K = Cell("top-k", 1, None, 2, 0, 0.5, None, None)
+RANGE = Cell("range", 5, 0.01, None, 2, None, None, None, "target", "uniform")
+TOP_K = Cell("top-k", 1, None, 2, 0, 0.5, None, None, "target", "uniform")
 
 
 def test_queries_are_seeded_distinct_and_answerable():
@@ -48,6 +51,39 @@ def test_small_data_gets_fewer_queries_and_no_repeats(count, per_round, rounds):
     assert (workload.per_round, workload.rounds) == (per_round, rounds)
     used = [*workload.opening, *(n for at in range(rounds) for n in (*workload.timed(at), *workload.warm_up(at)))]
     assert (sorted(used), len(workload.opening) > 0) == (list(range(count)), True)
+
+
+def test_each_origin_is_as_far_from_the_place_as_the_docs_say():
+    random = np.random.default_rng(0)
+    places = tregion.Places([f"{number:04}" for number in range(10000)], *random.random((2, 10000)))
+
+    def distances(origin):
+        workload = draw_workload(places, TOP_K._replace(length=4, origin=origin), 1, 1, 1000, 3)
+        ids = list(map(int, workload.texts))
+        return np.hypot(*(workload.points - np.column_stack([places.x[ids], places.y[ids]])).T), workload.points
+
+    assert distances("target")[0].max() == 0
+    nearby, _ = distances("nearby")
+    assert (np.median(nearby), (nearby > 0.1).mean()) == pytest.approx((0.01, 1 / 11), rel=0.15)
+    anywhere, points = distances("anywhere")
+    assert anywhere.min() > 0 and np.isin(points[:, 0], places.x).all()
+
+
+@pytest.mark.parametrize(("kind", "uniform", "popular"), [("top-k", 0.01, 1000 / 1099), ("keyword", 0.5, 0.01)])
+def test_popular_follows_the_score_or_the_frequency(kind, uniform, popular):
+    places = tregion.Places(["a"] * 100 + ["b"] * 9900, range(10000), range(10000), [7] * 100 + [0] * 9900)
+    cell = TOP_K._replace(query=kind, words="short" if kind == "keyword" else None)
+    drawn = [draw_workload(places, cell._replace(pick=pick), 1, 1, 1000, 3).texts for pick in ("uniform", "popular")]
+    assert [list(texts).count("a") / len(texts) for texts in drawn] == pytest.approx([uniform, popular], rel=0.3)
+
+
+def test_each_heat_takes_the_next_part_of_a_long_log_with_its_boxes():
+    texts, corners = Strings.pack(map(str, range(10))), np.arange(10.0)[:, None]
+    log = QueryLog(texts, texts, corners.repeat(2, axis=1), corners + np.array([0, 0, 5, 10]))
+    cell = Cell("range", None, None, None, 0, None, None, None, query_file="log")
+    heats = [replay(log, (0, 0, 10, 20), 99, cell, heat, queries=2, passes=2) for heat in (1, 2, 3)]
+    assert ["".join(one.texts[:4]) for one in heats] == ["0123", "4567", "8901"]
+    assert heats[1].query(0).box == heats[1].batch(range(1), True).rows[0].tolist()[-4:] == (0.4, 0.2, 0.9, 0.7)
 
 
 def test_samples_are_scaled_nested_and_scored():
@@ -101,6 +137,8 @@ def test_brute_force_settles_a_disagreement_outside_the_sample(cell, answer, is_
     for name, ids in (("suspect", answer), ("sound", right)):
         log.add(name, 0, Digested.of_each([np.array(right), np.array(ids)], log.ranked))
     workload = Workload(cell, Strings.pack(["a", "a"]), np.zeros((2, 2)), len(places), rounds=1, per_round=2)
-    verdicts = Judge(places).verdicts(workload, AnswerLog.load(log.arrays("cell"), "cell"), seconds=0)
+    verdicts = Judge(places).verdicts(
+        workload, AnswerLog.load(log.arrays("cell"), "cell"), 0, dict.fromkeys(log.digests, 0), []
+    )
     assert (verdicts["suspect"].get("status"), verdicts["sound"].get("status")) == (None if is_right else "wrong", None)
     assert verdicts["sound"] == {"checked": 1 if is_right else 2, "compared": 2}

@@ -34,7 +34,7 @@ def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
         kept = np.flatnonzero(usable)
         chunk = chunk._replace(numbers=chunk.numbers[kept], values={at: values[at].take(kept) for at in values})
         names, x, y, values = names.take(kept), x[kept], y[kept], chunk.values
-    _check_positions(chunk, x, y)
+    check_positions(chunk, x, y)
     texts = None
     if columns.text:
         texts = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*(as_text(values[at]) for at in columns.text), " "))
@@ -60,7 +60,7 @@ def _note_skipped(chunk: Chunk, has_name: Array, has_position: Array, notes: Not
         notes.skip(cause, int(rows.sum()), (f"{prefix} {number}" for number in chunk.numbers[rows]))
 
 
-def _check_positions(chunk: Chunk, x: Array, y: Array) -> None:
+def check_positions(chunk: Chunk, x: Array, y: Array) -> None:
     columns = chunk.columns
     _refuse(chunk, np.maximum(abs(x), abs(y)) > MAX_COORDINATE, f"a coordinate is beyond ±{MAX_COORDINATE:g}")
     x_title, y_title = columns.header[columns.x].strip(), columns.header[columns.y].strip()

@@ -10,7 +10,7 @@ import numpy as np
 
 from tregion.arrays import Array
 from tregion.places import Places
-from tregion.readers.cleaning import Rows, clean
+from tregion.readers.cleaning import clean
 from tregion.readers.columns import Chunk, Overrides
 from tregion.readers.decoding import read_as_text
 from tregion.readers.delimited import read_delimited
@@ -21,16 +21,8 @@ from tregion.readers.problems import Notes, ReadError
 
 def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> tuple[Places, str]:
     """The places, and the text of a warning if there is anything to warn of."""
-    try:
-        "".encode(codecs.lookup(encoding or "utf-8").name)
-    except (LookupError, TypeError):
-        raise ReadError(f"encoding {encoding!r} is unknown; try one such as utf-8, cp1252 or utf-16") from None
-    notes, parts = Notes(), list[Rows]()
-    for member in members_of(path, notes):
-        with damage_reported(member.label):
-            parts += [
-                clean(chunk, notes, member.label != str(path)) for chunk in _chunks(member, overrides, encoding, notes)
-            ]
+    notes = Notes()
+    parts = [clean(chunk, notes, say_file) for chunk, say_file in chunks_of(path, overrides, encoding, notes)]
     if not any(len(part.x) for part in parts):
         raise ReadError(f"{path}: it has no usable rows{': ' if notes.text() else ''}{notes.text()}")
 
@@ -42,6 +34,18 @@ def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> 
     places = Places(_strings((part.names for part in parts), kept), x, y, scores, texts, fold)
     warning = notes.text()
     return places, f"{path}: {warning}" if warning and not warning.startswith(str(path)) else warning
+
+
+def chunks_of(path: Path, overrides: Overrides, encoding: str | None, notes: Notes) -> Iterator[tuple[Chunk, bool]]:
+    """Each chunk, and whether a message about one of its rows must name its file."""
+    try:
+        "".encode(codecs.lookup(encoding or "utf-8").name)
+    except (LookupError, TypeError):
+        raise ReadError(f"encoding {encoding!r} is unknown; try one such as utf-8, cp1252 or utf-16") from None
+    for member in members_of(path, notes):
+        with damage_reported(member.label):
+            for chunk in _chunks(member, overrides, encoding, notes):
+                yield chunk, member.label != str(path)
 
 
 def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: Notes) -> Iterable[Chunk]:

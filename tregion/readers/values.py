@@ -21,10 +21,11 @@ def flattened(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def as_text(column: Any) -> Any:
+def as_text(column: Any, trim: bool = True) -> Any:
     if pa.types.is_nested(column.type):
         column = pa.array([flattened(value) for value in column.to_pylist()], pa.string())
-    return pc.utf8_trim_whitespace(column.cast(pa.string()).fill_null(""))
+    text = column.cast(pa.string()).fill_null("")
+    return pc.utf8_trim_whitespace(text) if trim else text
 
 
 def is_text(column: Any) -> bool:

@@ -16,9 +16,10 @@ rule sample:
 
 
 rule workload:
-    """The seeded queries of a batch of cells, different in each heat."""
+    """The queries of a batch of cells for each heat: seeded ones, or the user's own searches."""
     input:
         places=ancient(rules.sample.output.places),
+        searches=RUN.inputs("workload", "searches", by_age=False),
     output:
         queries=f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/queries.npz",
     log:
@@ -26,7 +27,7 @@ rule workload:
     resources:
         mem_mb=RUN.memory_mb("workload"),
     shell:
-        "step workload --places {input.places:q} --output {output.queries:q} --log {log:q}"
+        "step workload --places {input.places:q} --searches {input.searches:q} --output {output.queries:q} --log {log:q}"
 
 
 rule compile:

@@ -68,6 +68,15 @@ figures:
     panels:
       - {query: top-k, sweep: {alpha: [0, 0.25, 0.5, 0.75, 1]}, algorithms: *four}
 
+  origin:
+    title: Queries from elsewhere
+    caption: >-
+      Every other figure asks each query at a place that matches it. Here it is also asked from nearby, a median of 1% of
+      the map away, and from the position of some other place.
+    panels:
+      - {query: range, sweep: &origins {origin: [target, nearby, anywhere]}, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
+      - {query: top-k, sweep: *origins, algorithms: *five}
+
   regions:
     title: Tregion's partition
     caption: Query time by the number of regions, for a quadtree and for a grid.

@@ -7,9 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import tregion
 from experiments.bundled import CASES
 from experiments.files import read_json
+from experiments.measuring.recall import WrongAnswerError, recall_of
 from tregion import Index, Places, internals
 
 _STEP_SECONDS = 120  # Enough to compile.
@@ -59,6 +62,7 @@ class Checker:
         self.index_class, self.options = index_class, options
         self.methods = [_METHODS[kind] for kind in internals.kinds_of(index_class)]
         self.compared = self.declined = 0
+        self.is_exact, self.recalls = index_class.exact is not False, list[float]()
 
     def examples(self, count: int, seed: int) -> Iterator[Example]:
         cases = read_json(CASES)
@@ -85,12 +89,24 @@ class Checker:
                         self.declined += 1
                         continue
                     self.compared += 1
-                    if found != (right := reference.ids(call._replace(route="single"))):
+                    if not self.is_exact:
+                        self._note_recall(found, reference.index, call)
+                    elif found != (right := reference.ids(call._replace(route="single"))):
                         return f"gave the ids {found}, but the right ones are {right}"
+        except WrongAnswerError as error:
+            return str(error)
         except (Exception, SystemExit) as error:
             frame = traceback.extract_tb(error.__traceback__)[-1]
             return f"raised {type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
         return None
+
+    def _note_recall(self, found: list[int], reference: Index, call: Call) -> None:
+        k = None if call.method == "range" else call.arguments.get("k", 10)
+        matches = getattr(reference, call.method)(**call.arguments | ({"k": len(reference.places) + 1} if k else {}))
+        scores = np.zeros(len(reference.places))
+        scores[matches.ids] = matches.scores if k else 0
+        if (recall := recall_of(np.array(found, np.int64), matches.ids, k, scores.take)) is not None:
+            self.recalls.append(recall)
 
     def smallest(self, example: Example) -> Example:
         """Take any simplification that still fails, until none does."""

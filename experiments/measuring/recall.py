@@ -1,0 +1,31 @@
+"""Judging an approximate answer. It may miss places, but all that it gives must match."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tregion.arrays import Array
+
+TOLERANCE = 1e-9  # Places whose scores are closer than this may swap.
+
+
+class WrongAnswerError(Exception):
+    pass
+
+
+def recall_of(found: Array, matches: Array, k: int | None, scores: Callable[[Array], Array]) -> float | None:
+    """The share of the right answer that was found, or None if that is empty.
+
+    `matches` is every place that matches, best first if there is a `k`. A place that ties with the last right one
+    is as good as it.
+    """
+    if len(strays := found[~np.isin(found, matches)]):
+        raise WrongAnswerError(f"gave the ids {strays[:12].tolist()}, which do not match")
+    if len(np.unique(found)) < len(found):
+        raise WrongAnswerError("gave an id twice")
+    if k is not None and len(found) > k:
+        raise WrongAnswerError(f"gave {len(found)} ids, though k is {k}")
+    if not len(right := matches[:k]):
+        return None
+    hits = len(found) if k is None else (scores(found) > scores(right[-1:])[0] - TOLERANCE).sum()
+    return float(hits / len(right))
