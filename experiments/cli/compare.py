@@ -69,7 +69,7 @@ def compare(
         "queries": queries,
         "sample": sample,
         "seed": seed,
-        "timing": {"seconds": seconds, "check_seconds": seconds} | ({"heats": heats} if heats else {}),
+        "timing": {"seconds": seconds, "check_seconds": seconds / 4} | ({"heats": heats} if heats else {}),
         "limits": limits | {"memory_gb": memory_limit},
         "figures": {_FIGURE: {"title": "Comparison", "panels": panels, "ranking": True}},
     }

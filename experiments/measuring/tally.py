@@ -10,6 +10,7 @@ from experiments.measuring.workload import Workload
 from tregion.arrays import Array
 
 _MICROSECONDS = 1e6
+_SLOW_SECONDS = 0.05
 _CALL_SECONDS = 2e-5  # A guess at what a single call adds, for sizing the first slice of them.
 
 
@@ -43,7 +44,7 @@ class Tally:
     def begin_round(self, round_: int) -> None:
         """An index that is ahead of its budget sits a pass out. It skips none, so slow indexes share their queries."""
         if round_ >= self.workload.passes:
-            self._round = round_ if self._mode(round_) else None
+            self._round = round_ if self._mode(round_) and not self._is_too_slow_to_call(round_) else None
         elif sum(self._spent) < (round_ + 0.5) * self.round_seconds or self._owed(round_) > 0:
             self._round = self._done.index(0)
         else:
@@ -88,6 +89,7 @@ class Tally:
     def row(self) -> dict[str, Any]:
         """Its columns of `heats.csv`."""
         queries, calls = sum(self._done[: self.workload.passes]), self.times[-1, : self._done[-1]]
+        calls = calls if len(calls) else self.passes[~np.isnan(self.passes)]
         passes = sum(map(bool, self._done[: self.workload.passes]))
         seconds = {"mean": np.nanmean(self.passes), "call": calls.mean()}
         seconds |= {f"p{percent}": np.percentile(calls, percent) for percent in (50, 95, 99)}
@@ -109,6 +111,10 @@ class Tally:
         both = ~np.isnan(self.passes + other.passes)
         mine, theirs = (float(tally.passes[both].mean()) * _MICROSECONDS for tally in (self, other))
         return {"queries": int(both.sum()), "mean_us": mine, "against_us": theirs}
+
+    def _is_too_slow_to_call(self, round_: int) -> bool:
+        """The microseconds that a single call adds would not show, so its passes stand for its calls."""
+        return self._mode(round_) == "calls" and np.nanmean(self.passes) > _SLOW_SECONDS
 
     def _owed(self, round_: int) -> float:
         passes = self.workload.passes

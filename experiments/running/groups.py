@@ -25,7 +25,7 @@ class Group:
     cells: dict[str, Cell] = field(default_factory=dict)
     lineup: Lineup = field(default_factory=dict)
     wanted: set[str] = field(default_factory=set)  # The cells that this run asks for.
-    is_timed: bool = False  # Sizes and counts of nodes come out the same every time, and need only one heat.
+    heats: int = 1
 
     @property
     def first(self) -> Point:
@@ -51,13 +51,12 @@ def groups_of(request: Request) -> list[Group]:
     """In the suite's order."""
     experiment, groups = request.experiment, dict[str, Group]()
     for output in [*experiment.suite.figures, *experiment.suite.tables]:
-        table = experiment.suite.tables.get(output)
         for compared in experiment.comparisons(output):
             for points in experiment.groups(compared).values():
                 name = group_of(points)
                 for point in points:
                     groups.setdefault(name, Group(name)).add(point, is_wanted=output in request.outputs)
-                groups[name].is_timed |= table is None or table.show not in ("size", "nodes")
+                groups[name].heats = max(groups[name].heats, experiment.suite.heats_for(output))
     return list(groups.values())
 
 

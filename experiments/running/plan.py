@@ -107,7 +107,7 @@ class Planner:
             finished = []
         finished.sort(key=lambda one: one.record["finished"])
         sources, missing = [], defaultdict(list)
-        for heat in range(1, (self.suite.timing.heats if group.is_timed else 1) + 1):
+        for heat in range(1, group.heats + 1):
             own, taken = [one for one in finished if one.record["heat"] == heat], dict[str, Path]()
             for cell, indexes in group.lineup.items():
                 retry = self.again.failures and cell in group.wanted
@@ -203,7 +203,7 @@ class Planner:
 
     def _least_checked(self, group: Group, name: str) -> int:
         """How many answers in each cell of a heat must meet brute force, however long that takes."""
-        point, heats = group.indexes[name], self.suite.timing.heats
+        point, heats = group.indexes[name], group.heats
         if not self.experiment.algorithms[point.spec].exact:
             return math.ceil(RECALL_QUERIES / heats)
         # A built-in algorithm's options share their code, so it is enough that it meets a rival somewhere.

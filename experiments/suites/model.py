@@ -175,7 +175,7 @@ class QueryFile(_Model):
 class Timing(_Model):
     queries: Count = 1000
     keyword_queries: Count = 100
-    passes: Count = 20
+    passes: Count = 30
     heats: Count = DEFAULT_HEATS
     seconds: Seconds = 2
     check_seconds: Seconds = 0.5
@@ -199,6 +199,7 @@ class Suite(_Model):
     timing: Timing = Timing()
     limits: Limits = Limits()
     max_places: dict[str, Count] = {}
+    max_heats: dict[OutputId, Count] = {}
     figures: dict[OutputId, Figure] = {}
     tables: dict[OutputId, Table] = {}
 
@@ -223,6 +224,11 @@ class Suite(_Model):
         """Every setting spelled out, so that a later change of default cannot alter stored results."""
         outputs = self.model_dump(mode="json", include={"figures", "tables"}, exclude_unset=True)
         return self.model_dump(mode="json", exclude={"data", "queries"}) | outputs  # Paths are one machine's.
+
+    def heats_for(self, output: str) -> int:
+        if output in self.tables and self.tables[output].show in ("size", "nodes"):
+            return 1  # These come out the same every time.
+        return min(self.timing.heats, self.max_heats.get(output, self.timing.heats))
 
     def specs(self) -> list[str]:
         """Every algorithm that it names."""

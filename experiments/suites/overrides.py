@@ -25,13 +25,13 @@ def listed(value: Any) -> list[Any]:
 
 
 def overridden(settings: dict[str, Any], config: dict[str, Any]) -> dict[str, Any]:
-    """`heats` is short for `timing.heats`. The name of an axis, alone or under `sweep`, gives its values."""
+    """`heats` is the count for every figure. The name of an axis, alone or under `sweep`, gives its values."""
     own = {key: value for key, value in config.items() if key in Suite.model_fields}
     if "data" in own and not isinstance(own["data"], list):
         own["data"] = [own["data"]]
     settings = copy.deepcopy(merged(settings, own))
     if "heats" in config:
-        settings = merged(settings, {"timing": {"heats": config["heats"]}})
+        settings = merged(settings, {"timing": {"heats": config["heats"]}}) | {"max_heats": {}}
     axes = {key: value for key, value in config.items() if key not in (*own, *RUN_KEYS, "heats", "sweep")}
     if not isinstance(config.get("sweep", {}), dict):
         raise UserError("the config key sweep takes a mapping, such as {k: [1, 10]}")
