@@ -1,16 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test test-pipeline test-library lint
+PIPELINE := $(wildcard tests/pipeline/test_*.py)
+
+.PHONY: reproduce test test-pipeline test-library lint $(PIPELINE)
 
 reproduce: .venv/installed
 	$(BIN)/tregion reproduce $(ARGS)
 
 test: lint
-	$(MAKE) --no-print-directory --jobs 2 --output-sync test-pipeline test-library
+	$(MAKE) --no-print-directory --jobs 2 --output-sync test-library test-pipeline
 
-test-pipeline: .venv/installed
-	$(BIN)/python -m pytest -q tests/pipeline
+# A target for each file, so that make can keep two cores busy.
+test-pipeline: $(PIPELINE)
+
+$(PIPELINE): .venv/installed
+	$(BIN)/python -m pytest -q -p no:cacheprovider $@
 
 # Kernels do not check their subscripts, so the library's tests also run with Numba's checks on.
 test-library: .venv/installed

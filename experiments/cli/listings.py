@@ -5,6 +5,8 @@ import inspect
 from experiments import terminal
 from experiments.suites.algorithm_spec import options_text
 from tregion import internals, registry
+from experiments.errors import blamed_on_user
+from tregion.cache_folder import cache_folder
 from tregion.options import options_of
 
 
@@ -29,6 +31,8 @@ def datasets() -> None:
     """List the catalogue: what each data set is, its licence, and how to get it."""
     from experiments.data.catalogue import catalogue
 
+    with blamed_on_user():
+        cache_folder()
     for entry in catalogue().values():
         lines = [
             f"{entry.name} ({entry.state})",

@@ -160,10 +160,8 @@ class Planner:
         for point in group.indexes.values():
             if issubclass(self.request.classes[point.spec], CompiledIndex):
                 entry = self._entry(point._replace(options={}))
-                outputs.add(
-                    output
-                    := f"work/kernels/{slug(point.algorithm)}-{identity(entry['code'], compile_settings())[:8]}.json"
-                )
+                output = f"work/kernels/{slug(point.algorithm)}-{identity(entry['code'], compile_settings())[:8]}.json"
+                outputs.add(output)
                 settings = {"entry": entry | {"cells": []}, "limits": self.suite.limits.model_dump()}
                 self.jobs[output] = Job("compile", point.algorithm, settings, seconds=costs.COMPILING_SECONDS)
         return sorted(outputs)

@@ -43,13 +43,15 @@ def run(
         except RunError:
             _publish_the_rest(request, folder, invocation)
             raise
+        if invocation.only_reports:
+            return 0
         if not _is_drawn(folder):
             terminal.note("Snakemake stopped before the last step, so the tables are as they were.")
             return 0
         if "Nothing to be done" in output:
             terminal.note("Nothing to do: everything is measured and drawn.")
         results = Results.load(folder)
-        if show and not invocation.only_reports:
+        if show:
             show(results)
         return conclude(results, folder)
     except KeyboardInterrupt:
