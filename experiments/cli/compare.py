@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from experiments.results import Results
 
 _FIGURE = "compare"
+_PASSES = 20  # Fewer than a suite has, so that two indexes are compared within a minute.
 
 
 def compare(
@@ -63,13 +64,14 @@ def compare(
     panels = [panel | {"sweep": {axis: list(map(parse_value, values.split(",")))}} for axis, values in sweeps]
     limits: dict[str, Any] = {} if time_limit is None else {"build_seconds": time_limit, "cell_seconds": time_limit}
     seconds = min(2, (time_limit or 8) / 4) if seconds is None else seconds
+    timing = {"passes": _PASSES, "seconds": seconds, "check_seconds": seconds / 4}
     described = {
         "name": _FIGURE,
         "data": [{"data": data} | options.reading_options(name, x, y, score, text_columns, encoding)],
         "queries": queries,
         "sample": sample,
         "seed": seed,
-        "timing": {"seconds": seconds, "check_seconds": seconds / 4} | ({"heats": heats} if heats else {}),
+        "timing": timing | ({"heats": heats} if heats else {}),
         "limits": limits | {"memory_gb": memory_limit},
         "figures": {_FIGURE: {"title": "Comparison", "panels": panels, "ranking": True}},
     }

@@ -3,9 +3,9 @@
 import inspect
 
 from experiments import terminal
+from experiments.errors import blamed_on_user
 from experiments.suites.algorithm_spec import options_text
 from tregion import internals, registry
-from experiments.errors import blamed_on_user
 from tregion.cache_folder import cache_folder
 from tregion.options import options_of
 
