@@ -114,7 +114,7 @@ class Tally:
 
     def _is_too_slow_to_call(self, round_: int) -> bool:
         """The microseconds that a single call adds would not show, so its passes stand for its calls."""
-        return self._mode(round_) == "calls" and np.nanmean(self.passes) > _SLOW_SECONDS
+        return self._mode(round_) == "calls" and float(np.nanmean(self.passes)) > _SLOW_SECONDS
 
     def _owed(self, round_: int) -> float:
         passes = self.workload.passes
