@@ -13,7 +13,7 @@ COMPILING_SECONDS = 8
 _START_SECONDS = 1.5
 _BUILD_SECONDS_A_PLACE = 1.5e-6
 _BUDGET_USED = 0.6  # A fast index runs out of queries before it runs out of time.
-_BYTES_A_PLACE = 1200  # Room for the four indexes of the paper together, or for the largest at the peak of its build.
+_BYTES_A_PLACE = 1200  # Room for the largest built-in index at the peak of its build. A larger group is split.
 _LONG_SECONDS = 60
 
 Cost = tuple[float, float, int]
