@@ -140,7 +140,7 @@ class MT(TrieIndex):
             arrays = self.arrays = self._with_bounds(query.alpha)
         return arrays
 
-    def _prepare(self, query: Query) -> None:
+    def prepare_for(self, query: Query) -> None:
         self._arrays_for(query)
 
     def _with_bounds(self, alpha: float) -> Layout:

@@ -21,7 +21,7 @@ def test_each_layer_imports_only_those_beneath_it():
 
 
 def test_the_library_is_reached_through_one_seam():
-    hidden = r"(?<!self)\._(kinds|prepare|search|search_batch|phase_times|node_count|keywords|max_weight)\b"
+    hidden = r"(?<!self)\._(kinds|round_trip|search|search_batch|phase_times|node_count|keywords|max_weight)\b"
     assert not [
         file for file, text in (sources("experiments") | sources("baselines")).items() if re.search(hidden, text)
     ]

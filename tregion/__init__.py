@@ -3,10 +3,22 @@
 The names exported here and from `tregion.compiled` are public. Every other module is internal.
 """
 
+from tregion.batch_index import BatchIndex
 from tregion.hits import Hits
 from tregion.index import Index, UnsupportedQueryError
 from tregion.places import Places
 from tregion.readers import read_places
 from tregion.registry import algorithms, build
+from tregion.scratch import ScratchFolder
 
-__all__ = ["Hits", "Index", "Places", "UnsupportedQueryError", "algorithms", "build", "read_places"]
+__all__ = [
+    "BatchIndex",
+    "Hits",
+    "Index",
+    "Places",
+    "ScratchFolder",
+    "UnsupportedQueryError",
+    "algorithms",
+    "build",
+    "read_places",
+]

@@ -6,8 +6,9 @@ from tregion.kernels.jit import kernel
 from tregion.kernels.search import Search, in_box, rank, report
 from tregion.kernels.top_k import offer, would_enter
 from tregion.structures.edit_rows import first_row, goes_on_to_match
+from tregion.tregion_index.index import Tregion
 
-__all__ = ["CompiledIndex", "in_box", "kernel", "matches", "offer", "rank", "report", "would_enter"]
+__all__ = ["CompiledIndex", "Tregion", "in_box", "kernel", "matches", "offer", "rank", "report", "would_enter"]
 
 
 @kernel

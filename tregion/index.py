@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Sequence
 from time import perf_counter_ns
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -111,13 +111,30 @@ class Index:
         """The work done by all searches so far, such as `nodes` visited and `places` examined."""
         return {}
 
+    def prepare_for(self, query: Query) -> None:
+        """Build or warm up whatever queries with these parameters need. It is called often, and timed apart."""
+
+    def close(self) -> None:
+        """Release its files, servers and the like. It may be called twice, and the index is not searched after it."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
     # What the benchmark uses besides. `internals.py` describes each.
 
     @classmethod
     def _kinds(cls) -> list[Kind]:
         return [kind for kind in KINDS if getattr(cls, HOOKS[kind]) is not getattr(Index, HOOKS[kind])]
 
-    def _prepare(self, query: Query) -> None:
+    @classmethod
+    def _missing(cls) -> str:
+        """For an optional algorithm that cannot be built on this machine, the command that installs it."""
+        return ""
+
+    def _round_trip(self) -> None:
         pass
 
     def _phase_times(self) -> dict[str, int]:

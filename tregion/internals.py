@@ -4,6 +4,9 @@
 cannot clash with a plug-in's own. Outside this package, only a subclass overriding one may name it.
 """
 
+import inspect
+from collections.abc import Callable
+
 from tregion.arrays import Array
 from tregion.batch import Answers, Batch
 from tregion.index import Index
@@ -17,9 +20,18 @@ def kinds_of(index_class: type[Index]) -> list[Kind]:
     return index_class._kinds()
 
 
-def prepare(index: Index, query: Query) -> None:
-    """Build whatever queries with these parameters need, so that it is not timed as search."""
-    index._prepare(query)
+def close(index: Index) -> None:
+    """A plug-in may use the name `close` for something else, such as a test of two places. That is left alone."""
+    try:
+        inspect.signature(index.close).bind()
+    except (TypeError, ValueError):
+        return
+    index.close()
+
+
+def round_trip_of(index: Index) -> Callable[[], None]:
+    """A call that reaches the index's engine, if it has one, and searches nothing."""
+    return index._round_trip
 
 
 def search(index: Index, kind: Kind, query: Query) -> Array:

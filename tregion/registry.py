@@ -10,8 +10,21 @@ from tregion.places import Places
 
 
 def algorithms() -> list[str]:
-    """The registered names."""
+    """The registered names, but for optional ones that are not installed."""
+    return [name for name in registered() if not missing(name)]
+
+
+def registered() -> list[str]:
     return sorted(_entry_points())
+
+
+def missing(name: str) -> str:
+    """The command that installs what it lacks. An optional algorithm is one whose entry point names an extra."""
+    entry = _entry_points()[name]
+    try:
+        return str(entry.load()._missing()) if entry.extras else ""
+    except ImportError:
+        return f"pip install '{entry.dist.name if entry.dist else '.'}[{','.join(entry.extras)}]'"
 
 
 def build(places: Places, algorithm: str | type[Index] = "tregion", **options: Any) -> Index:
@@ -23,6 +36,8 @@ def build(places: Places, algorithm: str | type[Index] = "tregion", **options: A
 
 
 def find(name: object) -> type[Index]:
+    if isinstance(name, str) and name in _entry_points() and (command := missing(name)):
+        raise ValueError(f"algorithm {name!r} is not installed. Install it with: {command}")
     if not isinstance(name, str) or name not in _entry_points():
         raise ValueError(f"unknown algorithm {name!r}; choose from {', '.join(algorithms())}")
     entry = _entry_points()[name]

@@ -2,6 +2,7 @@
 
 import faulthandler
 import os
+from contextlib import closing
 from statistics import fmean
 from typing import Annotated
 
@@ -27,17 +28,18 @@ def check(
     name = checker.index_class.name
     if not checker.methods:
         raise UserError(f"{name} defines none of search_range, search_top_k and search_keywords")
-    for example in checker.examples(examples, seed):
-        try:
-            if not (fault := checker.fault(example)):
-                continue
-            terminal.note("Found a failure. Making it smaller.")
-            example = checker.smallest(example)
-            fault = checker.fault(example) or f"{fault} (but not every time)"
-        except HangError as hang:
-            fault = str(hang)
-        terminal.say(f"{name} fails. The smallest example found:\n\n{example.code()}\n\nIt {fault}")
-        raise Exit(1)
+    with closing(checker):
+        for example in checker.examples(examples, seed):
+            try:
+                if not (fault := checker.fault(example)):
+                    continue
+                terminal.note("Found a failure. Making it smaller.")
+                example = checker.smallest(example)
+                fault = checker.fault(example) or f"{fault} (but not every time)"
+            except HangError as hang:
+                fault = str(hang)
+            terminal.say(f"{name} fails. The smallest example found:\n\n{example.code()}\n\nIt {fault}")
+            raise Exit(1)
     if not checker.compared:
         terminal.say(f"{name} declined every query, so nothing was checked.")
         raise Exit(1)

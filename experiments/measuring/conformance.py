@@ -63,6 +63,7 @@ class Checker:
         self.methods = [_METHODS[kind] for kind in internals.kinds_of(index_class)]
         self.compared = self.declined = 0
         self.is_exact, self.recalls = index_class.exact is not False, list[float]()
+        self._last: Index | None = None
 
     def examples(self, count: int, seed: int) -> Iterator[Example]:
         cases = read_json(CASES)
@@ -82,6 +83,8 @@ class Checker:
         try:
             with _time_limit():
                 asker = _Asker(tregion.build(places, self.index_class, **self.options))
+                self.close()  # Only now, so that indexes which share a server need not start it again.
+                self._last = asker.index
                 for call in example.calls:
                     try:
                         found = asker.ids(call)
@@ -99,6 +102,11 @@ class Checker:
             frame = traceback.extract_tb(error.__traceback__)[-1]
             return f"raised {type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
         return None
+
+    def close(self) -> None:
+        last, self._last = self._last, None
+        if last is not None:
+            internals.close(last)
 
     def _note_recall(self, found: list[int], reference: Index, call: Call) -> None:
         k = None if call.method == "range" else call.arguments.get("k", 10)

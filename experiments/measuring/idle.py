@@ -1,8 +1,10 @@
 """Indexes that do nothing. Timing them shows what the harness itself costs."""
 
+from collections.abc import Callable
 from typing import Any
 
-from tregion import Index
+from tregion import BatchIndex, Index, internals
+from tregion.batch_index import PlainBatch
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.kernels.jit import kernel
 from tregion.queries import KINDS
@@ -10,11 +12,23 @@ from tregion.queries import KINDS
 
 class _IdleInPython(Index):
     name = "idle"
+    round_trip: Callable[[], None]
 
     def search_range(self, query: Any) -> list[int]:
+        self.round_trip()
         return []
 
     search_top_k = search_keywords = search_range
+
+
+class _IdleInBatches(BatchIndex):
+    name, kinds = "idle", KINDS
+    round_trip: Callable[[], None]
+
+    def search_batch(self, batch: PlainBatch) -> int:
+        self.round_trip()
+        batch.ends.fill(0)
+        return len(batch.ends)
 
 
 @kernel
@@ -29,5 +43,9 @@ class IdleCompiled(CompiledIndex):
 
 
 def idle_like(index: Index) -> Index:
-    """An idle index that is called the way `index` is."""
-    return (IdleCompiled if isinstance(index, CompiledIndex) else _IdleInPython)(index.places)
+    """An idle index that is called the way `index` is, and makes the same trip to an engine."""
+    if isinstance(index, CompiledIndex):
+        return IdleCompiled(index.places)
+    idle = _IdleInBatches(index.places) if isinstance(index, BatchIndex) else _IdleInPython(index.places)
+    idle.round_trip = internals.round_trip_of(index)
+    return idle

@@ -111,6 +111,8 @@ class Runner:
         if not self.entry.cells:
             self._probes = supervisor.call(course.build_seconds, "probe", room=room)
         size = supervisor.call(course.build_seconds, "size")
+        size["peak_bytes"] += supervisor.helper_peak
+        size["index_bytes"] += supervisor.helper_bytes * (size["size_from"] != "index")
         if supervisor.held_bytes() > room:
             raise CrowdedError
         self._build = self._build or {"status": "ok", "build_s": seconds} | size

@@ -1,26 +1,44 @@
 """Elapsed time, less any during which the machine ran something else.
 
-A slice of queries lasts milliseconds, so one moment lost to another process or virtual machine
-would multiply it. Code that waits, for a disk or a server say, is charged all the time that passed.
+A slice of queries lasts milliseconds, so one moment lost to another process or virtual machine would multiply it.
+Code that never waits is charged its processor time. Code that waits, for a disk or a server say, is charged the time
+that passed, less what it spent queueing for the processor or lost to the host, and never less than its processor time.
 """
 
+import os
 import resource
-from time import perf_counter, process_time
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from time import clock_gettime, perf_counter, process_time
 
 import numpy as np
 
 from tregion.arrays import Array
 
+_TICK = 1 / os.sysconf("SC_CLK_TCK")
+
 
 class Stopwatch:
-    def __init__(self) -> None:
-        # The slow clocks are read outside the fast one's span, so they add nothing to an undisturbed time.
-        self._waits, self._running, self._started = _waits(), process_time(), perf_counter()
+    """`helpers` are the ids of processes that work for this one. Their time counts as its own."""
+
+    def __init__(self, helpers: Sequence[int] = ()) -> None:
+        self._helpers, self._core, self._helped = helpers, _core_times(), _helped(helpers)
+        self._waits, self._running = _waits(), process_time()
+        self._started, self._queued = perf_counter(), _queued(helpers)  # Only what is inside the span is forgiven.
 
     def seconds(self) -> float:
-        elapsed = perf_counter() - self._started
+        queued, elapsed = _queued(self._helpers) - self._queued, perf_counter() - self._started
         running = process_time() - self._running
-        return max(min(elapsed, running) if _waits() == self._waits else elapsed, 1e-9)
+        has_waited = _waits() != self._waits
+        running += max(_helped(self._helpers) - self._helped, 0)
+        if has_waited or self._helpers:
+            used, stolen = np.subtract(_core_times(), self._core).tolist()
+            # Only our share of what the host took. It is counted in ticks, of which one may be from before.
+            stolen = max(stolen - _TICK, 0) * running / max(used, running, 1e-9)
+            running = max(running, elapsed - max(queued, 0) - stolen)
+        return max(min(elapsed, running), 1e-9)
 
 
 def trimmed(times: Array, total: float) -> Array:
@@ -35,3 +53,32 @@ def trimmed(times: Array, total: float) -> Array:
 def _waits() -> int:
     """How often the process has given up the processor of its own accord."""
     return resource.getrusage(resource.RUSAGE_SELF).ru_nvcsw
+
+
+def _helped(helpers: Sequence[int]) -> float:
+    """The processor time of the helpers, and of the children that have finished."""
+    finished = resource.getrusage(resource.RUSAGE_CHILDREN)
+    seconds = finished.ru_utime + finished.ru_stime
+    for helper in helpers if sys.platform == "linux" else ():
+        with suppress(OSError):
+            seconds += clock_gettime(~helper << 3 | 2)  # What clock_getcpuclockid gives.
+    return seconds
+
+
+def _queued(helpers: Sequence[int]) -> float:
+    """The time spent ready to run, but not running."""
+    nanoseconds = 0
+    for process in ("thread-self", *helpers):
+        with suppress(OSError):
+            nanoseconds += int(Path(f"/proc/{process}/schedstat").read_bytes().split()[1])
+    return nanoseconds / 1e9
+
+
+def _core_times() -> tuple[float, float]:
+    """For the one core that this process is kept on: the time in use, and that taken by a virtual machine's host."""
+    with suppress(OSError, AttributeError, ValueError):
+        (core,) = os.sched_getaffinity(0)
+        line = Path("/proc/stat").read_bytes().partition(b"\ncpu%d " % core)[2]
+        user, nice, system, _idle, _disk, _hard, _soft, stolen = map(int, line.split(maxsplit=8)[:8])
+        return (user + nice + system) * _TICK, stolen * _TICK
+    return 0, 0

@@ -22,12 +22,15 @@ import psutil
 
 import tregion
 from experiments.errors import RunError, is_full_disk
+from experiments.measuring import family
 from experiments.measuring.machine import own_bytes
 from experiments.measuring.worker import Worker, peak_bytes
 
 _FORKING = multiprocessing.get_context("fork")
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 2
+_CLOSING_SECONDS = 10
+_CENSUS_SECONDS = 1  # Listing processes takes too long to do at every turn.
 
 
 class FaultError(Exception):
@@ -52,6 +55,9 @@ class Supervisor:
         far_end.close()
         self._process = psutil.Process(self._pipe.recv())
         self._inherited = own_bytes(psutil.Process())
+        self._helpers: list[psutil.Process] = []
+        self._counted = -_CENSUS_SECONDS * 1.0
+        self.helper_bytes = self.helper_peak = 0
 
     def call(self, seconds: float, method: str, *arguments: Any, room: float = float("inf")) -> Any:
         """Let the worker run for one call, and then stop it, with any threads and processes of its own."""
@@ -60,7 +66,10 @@ class Supervisor:
             with suppress(OSError):
                 self._pipe.send((method, arguments))
             reply = self._await_reply(seconds, room)
-            self._signal(signal.SIGSTOP)
+            self._count_helpers(at_once=method != "turn")
+            family.stop(self._process.pid, self._helpers)
+            if self._helpers and self._bytes() > self._memory_gb * 1e9:
+                raise _out_of_memory(self._memory_gb)
             if isinstance(reply, Exception):
                 raise reply
             return reply
@@ -79,7 +88,7 @@ class Supervisor:
         self._signal(signal.SIGCONT)
         with suppress(OSError):
             self._pipe.send(None)
-        self._keeper.join(_GRACE_SECONDS)
+        self._keeper.join(_CLOSING_SECONDS)
         self._end(signal.SIGKILL)
 
     def _await_reply(self, seconds: float, room: float) -> Any:
@@ -87,6 +96,7 @@ class Supervisor:
         while not (ready := wait([self._pipe, self._keeper.sentinel], _POLL_SECONDS)):
             if monotonic() > deadline:
                 raise FaultError("timeout", f"passed the limit of {seconds:g} s")
+            self._count_helpers()
             if self._bytes() > self._memory_gb * 1e9:
                 raise _out_of_memory(self._memory_gb)
             if self.held_bytes() > room:
@@ -95,19 +105,27 @@ class Supervisor:
         if self._pipe in ready and self._keeper.is_alive():
             with suppress(EOFError, OSError):
                 return self._pipe.recv()
-        self._keeper.join(_GRACE_SECONDS)
+        self._keeper.join(_CLOSING_SECONDS)
         code = self._keeper.exitcode or 0
         how = f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with status {code}"
         raise FaultError("error", f"the process {how}")
 
     def _bytes(self) -> int:
         with suppress(psutil.Error):
-            return own_bytes(self._process)
+            return own_bytes(self._process) + self.helper_bytes
         return 0
+
+    def _count_helpers(self, at_once: bool = False) -> None:
+        if at_once or monotonic() > self._counted + _CENSUS_SECONDS:
+            assert self._keeper.pid is not None
+            self._helpers, self._counted = family.helpers_of(self._keeper.pid, self._process.pid), monotonic()
+            self.helper_bytes = family.bytes_of(self._helpers)
+            self.helper_peak = max(self.helper_peak, self.helper_bytes)
 
     def _signal(self, number: int) -> None:
         if not self._pipe.closed:
-            _signal_group(self._process.pid, number)
+            # The keeper ends the helpers, and gives them time to tidy up.
+            family.send(number, self._process.pid, self._helpers if number == signal.SIGCONT else [])
 
     def _end(self, first_signal: int) -> None:
         self._signal(first_signal)
@@ -121,16 +139,20 @@ class Supervisor:
 def _keep(worker: Worker, pipe: Connection, log: Path, folder: Path, memory_gb: float) -> None:
     """Ends as the worker did."""
     os.setpgid(0, 0)  # To outlive a signal to the whole job.
+    family.adopt_orphans()
     child, heat = (
         _FORKING.Process(target=_serve, args=(worker, pipe, log, folder, memory_gb)),
         _FORKING.parent_process(),
     )
     child.start()
     assert heat is not None and child.pid is not None
-    wait([heat.sentinel, child.sentinel])
+    while child.is_alive() and not wait([heat.sentinel, child.sentinel], 1):  # Its forks hold its sentinel open.
+        pass
     child.join(_POLL_SECONDS if heat.is_alive() else 0)
-    _signal_group(child.pid, signal.SIGKILL)
+    child.kill()
     child.join()
+    family.end_descendants()
+    family.send(signal.SIGKILL, child.pid, [])  # For systems that let no process adopt orphans.
     code = child.exitcode or 0
     if code < 0:
         with suppress(OSError):
@@ -157,6 +179,7 @@ def _serve(worker: Worker, pipe: Connection, log: Path, folder: Path, memory_gb:
         except Exception as error:
             reply = _fault_from(error)
         pipe.send(reply)
+    worker.close()
     atexit._run_exitfuncs()  # A fork skips them, and an algorithm may count on them to clean up.
 
 
@@ -173,8 +196,3 @@ def _fault_from(error: Exception) -> Exception:
 
 def _out_of_memory(limit_gb: float) -> FaultError:
     return FaultError("out-of-memory", f"passed the limit of {limit_gb:g} GB")
-
-
-def _signal_group(leader: int, number: int) -> None:
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(leader, number)

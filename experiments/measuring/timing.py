@@ -11,7 +11,7 @@ from experiments.measuring.answer_log import Digested
 from experiments.measuring.idle import idle_like
 from experiments.measuring.stopwatch import Stopwatch, trimmed
 from experiments.measuring.workload import Workload
-from tregion import Hits, Index, internals
+from tregion import BatchIndex, Hits, Index, internals
 from tregion.arrays import Array
 from tregion.batch import Answers, Batch
 from tregion.kernels.compiled_index import runs_compiled
@@ -45,14 +45,18 @@ class Turn(NamedTuple):
 class Timer:
     def __init__(self, index: Index, buffer: Answers) -> None:
         self.index, self.buffer = index, buffer
+        self._helpers: list[int] = []
 
-    def open(self, workload: Workload) -> Opening:
+    def open(self, workload: Workload, find_helpers: Callable[[], list[int]]) -> Opening:
+        """Preparing, or a first query, may start more processes."""
         numbers = workload.opening
-        watch = Stopwatch()
-        internals.prepare(self.index, workload.query(numbers[0]))
-        prepare_s, watch = watch.seconds(), Stopwatch()
+        watch = Stopwatch(find_helpers())
+        self.index.prepare_for(workload.query(numbers[0]))
+        prepare_s, self._helpers = watch.seconds(), find_helpers()
+        watch = Stopwatch(self._helpers)
         self._run(self.index, self._batch(workload, numbers[:1]))
         first_s, spent, done = watch.seconds(), 0.0, 0
+        self._helpers = find_helpers()
         while first_s + spent < SLICE_SECONDS and (some := numbers[done + 1 : 2 * done + 2]):
             seconds = self._run(self.index, self._batch(workload, some))
             spent, done = spent + seconds.sum(), done + len(seconds)
@@ -62,7 +66,7 @@ class Timer:
 
     def turn(self, workload: Workload, mode: Mode, warm_up: range, timed: range, keep_ids: bool) -> Turn:
         ranked = workload.cell.query != "range"
-        internals.prepare(self.index, workload.query(timed[0]))
+        self.index.prepare_for(workload.query(workload.opening[0]))  # Not a timed one, which it could learn.
         if mode == "calls":
             queries = workload.queries(timed)
             self._calls(self.index, workload, workload.queries(warm_up))
@@ -80,10 +84,11 @@ class Timer:
 
     def _batch(self, workload: Workload, numbers: range, clocked: bool = False) -> Batch:
         numbers = numbers[: len(self.buffer.ends)]
-        return workload.batch(numbers, runs_compiled(self.index, workload.cell.query), clocked)
+        reads_arrays = isinstance(self.index, BatchIndex) or runs_compiled(self.index, workload.cell.query)
+        return workload.batch(numbers, reads_arrays, clocked)
 
     def _run(self, index: Index, batch: Batch) -> Array:
-        watch = Stopwatch()
+        watch = Stopwatch(self._helpers)
         answered = internals.search_batch(index, batch, self.buffer)
         total = watch.seconds()
         return trimmed(np.maximum(np.diff(self.buffer.clock[: answered + 1]), 1) / 1e9, total)

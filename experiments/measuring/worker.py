@@ -2,8 +2,10 @@
 
 import ctypes
 import gc
+import os
 import resource
 import sys
+import traceback
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -17,6 +19,7 @@ from experiments.code_identity import code_of_class
 from experiments.data.store import load_places, private_copy
 from experiments.errors import RunError, UserError
 from experiments.measuring.answer_log import Digested
+from experiments.measuring.family import helpers_of
 from experiments.measuring.idle import IdleCompiled
 from experiments.measuring.loaded_files import LoadedFiles
 from experiments.measuring.machine import own_bytes
@@ -53,6 +56,7 @@ class Worker:
 
     def __init__(self, entry: Entry, workloads: dict[str, Workload], files: LoadedFiles) -> None:
         self.entry, self.workloads, self.files = entry, workloads, files
+        self._open: list[Index] = []
 
     def load(self) -> None:
         """Import the algorithm and try it on a few places, so that no compiling is timed."""
@@ -67,7 +71,10 @@ class Worker:
             raise RunError(f"the code of {self.entry.name} was edited during the run")
         self.files.look()
         with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
-            rehearse(tregion.build(_few_places(), self.index_class, **self.entry.spec.options))
+            self._open.append(tregion.build(_few_places(), self.index_class, **self.entry.spec.options))
+            rehearse(self._open[0])
+        if not _helpers():  # A server that its indexes share is kept, so that starting it is no part of the build.
+            self.close()
 
     def build(self, sample: Path) -> float:
         workloads = [self.workloads[cell] for cell in self.entry.cells]
@@ -75,16 +82,18 @@ class Worker:
         places = private_copy(load_places(sample), with_keywords="keyword" in kinds)
         buffer = Answers.allocate(len(places), max([1, *(one.per_round for one in workloads)]), timed=True)
         buffer.ids.fill(0)  # Page faults are not the index's doing.
-        self._before, watch = _settled_bytes(), Stopwatch()
+        self._before, watch = _settled_bytes(), Stopwatch(_helpers())
         index = tregion.build(places, self.index_class, **self.entry.spec.options)
         seconds = watch.seconds()
+        self.close()
+        self._open.append(index)
         if not hasattr(index, "places"):
             raise TypeError(f"{self.index_class.__name__}.__init__ must call super().__init__(places)")
         self.timer = Timer(index, buffer)
         return seconds
 
     def open(self, cell: str) -> Opening:
-        return self.timer.open(self.workloads[cell])
+        return self.timer.open(self.workloads[cell], _helpers)
 
     def probe(self) -> list[float]:
         """The seconds of a few queries, for an index that has no cells but may build itself on its first."""
@@ -112,6 +121,13 @@ class Worker:
     def turn(self, cell: str, *slice_: Any) -> Turn:
         return self.timer.turn(self.workloads[cell], *slice_)
 
+    def close(self) -> None:
+        while self._open:
+            try:
+                internals.close(self._open.pop())
+            except Exception:  # The times stand, and the keeper ends whatever is left.
+                traceback.print_exc()
+
 
 def preload(entries: Iterable[Entry] = ()) -> None:
     """Before forking: Numba, and the built-in kernels. A user's code is only ever run in a process of its own."""
@@ -137,6 +153,10 @@ def peak_bytes() -> int:
     """The most memory that this process has held, less its mapped files."""
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return int(peak - getattr(psutil.Process().memory_info(), "shared", 0))
+
+
+def _helpers() -> list[int]:
+    return [helper.pid for helper in helpers_of(os.getppid(), os.getpid())]
 
 
 def _settled_bytes() -> int:

@@ -19,7 +19,7 @@ SIZE = "size"  # The axis that sweeps the share of the data.
 DEFAULT_HEATS = 5  # Budgets in seconds are for this many heats, so that adding a heat does not change the others.
 
 OutputId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,59}$")]
-Column = Literal["mean_us", "call_us", "build_s", "index_bytes", "peak_bytes"]
+Column = Literal["mean_us", "call_us", "floor_us", "call_floor_us", "build_s", "index_bytes", "peak_bytes"]
 Seconds = Annotated[float, Field(gt=0)]
 Count = Annotated[int, Field(ge=1)]
 

@@ -1,17 +1,22 @@
 """The page for newcomers, run as written, and `tregion check` on broken algorithms."""
 
 import re
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
 import tregion as library
 from experiments.errors import UserError
+from experiments.measuring.conformance import Checker
 from experiments.suites.algorithm_spec import AlgorithmSpec
+from tests.library.samples import random_places
 from tests.pipeline.commands import table, tregion
 
-PAGE = (Path(__file__).parents[2] / "docs/your-algorithm.md").read_text(encoding="utf-8")
-MINE, FAST = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "your-algorithm.md").read_text(encoding="utf-8")
+MINE, STRIPS, FAST = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 
 
 def test_the_page_works_as_written(tmp_path):
@@ -25,6 +30,41 @@ def test_the_page_works_as_written(tmp_path):
     rows = table(tmp_path / "results/compare")
     assert (set(rows.algorithm), set(rows.status)) == ({"tregion", "mine", "popular-first"}, {"ok"})
     assert (rows[rows.algorithm == "popular-first"].work_places > 0).all()
+
+
+def test_the_variation_of_tregion_is_exact_and_has_its_own_regions(tmp_path):
+    (tmp_path / "strips.py").write_text(STRIPS)
+    strips = AlgorithmSpec.parse("strips.py", tmp_path).load()
+    checker = Checker(strips, {"regions": 5})
+    assert not any(map(checker.fault, checker.examples(60, seed=1)))
+    index = library.build(library.Places(list("abcd"), [3, 0, 1, 2], [5, 6, 7, 8]), strips, regions=2)
+    assert index.arrays.regions.tolist() == [(0, 6, 1, 7), (2, 5, 3, 8)]
+    strips.assign_regions = lambda self, regions: [0.5]
+    with pytest.raises(ValueError, match="a whole number for each of 4 places"):
+        library.build(index.places, strips)
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_the_c_example_works_as_written(tmp_path):
+    page = (DOCS / "other-languages.md").read_text(encoding="utf-8")
+    (_, c), (_, python), (_, commands) = re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)
+    (tmp_path / "scan.c").write_text(c)
+    (tmp_path / "scan.py").write_text(python)
+    compiling, checking, comparing = commands.replace("geonames", "example --heats 1").splitlines()
+    subprocess.run(compiling.split(), cwd=tmp_path, check=True)
+    assert "passes" in tregion(*checking.split()[1:], cwd=tmp_path).stdout
+    tregion(*comparing.split()[1:], cwd=tmp_path)
+    rows = table(tmp_path / "results/compare").query("algorithm == 'scan'")
+    assert set(rows.status) == {"ok"} and (rows.compared > 0).all()
+    index = library.build(random_places(5000), AlgorithmSpec.parse("scan.py", tmp_path).load())
+    assert [len(hits) for hits in index.range_many([""] * 500, [(0, 0, 1, 1)] * 500)] == [5000] * 500
+
+
+@pytest.mark.parametrize(("answer", "message"), [(0, "a count from 1 to 1, not 0"), (1, "must fill `ends`")])
+def test_a_batch_hook_that_breaks_its_contract_is_told_how(answer, message):
+    broken = type("Broken", (library.BatchIndex,), {"name": "b", "kinds": ["top-k"], "search_batch": lambda *_: answer})
+    with pytest.raises(ValueError, match=message):
+        library.build(random_places(5), broken).top_k("a", (0, 0))
 
 
 @pytest.mark.parametrize(

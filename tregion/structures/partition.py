@@ -5,6 +5,7 @@ import math
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tregion.arrays import Array
 from tregion.kernels.search import BOX_FIELDS
@@ -27,6 +28,24 @@ def partition_space(places: Places, method: Method, regions: int, extent: Box | 
     if len(places) and not (space[0] <= west and space[1] <= south and east <= space[2] and north <= space[3]):
         raise ValueError(f"extent {space} must contain the places, which span {places.bounds}")
     return (_grid if method == "grid" else _quadtree)(places, space, regions)
+
+
+def partition_by(places: Places, numbers: ArrayLike) -> Partition:
+    """A region for each distinct number, as the tight box of its places. These need not tile space, and may overlap."""
+    numbers = np.asarray(numbers)
+    if numbers.shape != (len(places),) or (numbers.dtype.kind not in "iub" and len(places)):
+        found = f"{numbers.dtype} of shape {numbers.shape}"
+        raise ValueError(f"assign_regions must give a whole number for each of {len(places)} places, not {found}")
+    if not len(places):
+        return _grid(places, places.bounds, 1)
+    distinct, region_of = np.unique(numbers, return_inverse=True)
+    if len(distinct) not in REGION_COUNTS:
+        raise ValueError(f"assign_regions gave {len(distinct):,} regions; the limit is {REGION_COUNTS[-1]:,}")
+    order = np.argsort(region_of)
+    starts, boxes = np.searchsorted(region_of[order], range(len(distinct))), np.empty(len(distinct), BOX_FIELDS)
+    for low, high, values in (("west", "east", places.x[order]), ("south", "north", places.y[order])):
+        boxes[low], boxes[high] = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+    return Partition(boxes, region_of.astype(np.int32))
 
 
 def _grid(places: Places, space: Box, regions: int) -> Partition:

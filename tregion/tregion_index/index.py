@@ -3,12 +3,13 @@
 from typing import Annotated
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tregion.places import Places
 from tregion.queries import Box
 from tregion.structures.active_nodes import new_walk
 from tregion.structures.frontier import new_frontier
-from tregion.structures.partition import REGION_COUNTS, Method, partition_space
+from tregion.structures.partition import REGION_COUNTS, Method, partition_by, partition_space
 from tregion.structures.trie_index import TrieIndex
 from tregion.tregion_index.construction import build_layout
 from tregion.tregion_index.layout import Prunings, Scratch
@@ -37,7 +38,13 @@ class Tregion(TrieIndex):
     ) -> None:
         super().__init__(places)
         prunings = Prunings(region_pruning, subtree_pruning, active_node_pruning)
-        self.arrays = build_layout(places, partition_space(places, partition, regions, extent), prunings)
+        own = self.assign_regions(regions)
+        cut = partition_space(places, partition, regions, extent) if own is None else partition_by(places, own)
+        self.arrays = build_layout(places, cut, prunings)
+
+    def assign_regions(self, regions: int) -> ArrayLike | None:
+        """A subclass may give a region number for each of `self.places`, in place of `partition`."""
+        return None
 
     def new_scratch(self) -> Scratch:
         nodes, blocks = self._node_count(), len(self.arrays.blocks)

@@ -1,0 +1,86 @@
+"""`BatchIndex`: an index in another language, which answers many queries in a loop of its own."""
+
+from collections.abc import Sequence
+from time import perf_counter_ns
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.batch import Answers, Batch
+from tregion.index import Index
+from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, TopKQuery
+
+
+class PlainBatch(NamedTuple):
+    """Queries that differ only in text and position, and room for their answers. Every array is contiguous."""
+
+    kind: Kind
+    k: int  # 0 for range queries.
+    alpha: float
+    tau: int  # `max_edits`, for keywords.
+    letters: Array  # int32. Text i is the code points `letters[offsets[i]:offsets[i + 1]]`.
+    offsets: Array  # int64.
+    boxes: Array  # float64. West, south, east and north for each query. A ranked query has x, y, x, y.
+    ids: Array  # int32, to fill with one answer after another.
+    ends: Array  # int64, to fill with where each answer ends in `ids`.
+    clock: Array  # int64, to fill with nanoseconds before the first query and after each, or to leave alone.
+
+
+class BatchIndex(Index):
+    """Set `kinds` on the class, and define `search_batch`. A single call is a batch of one."""
+
+    kinds: ClassVar[Sequence[Kind]] = ()
+
+    def search_batch(self, batch: PlainBatch) -> int:
+        """Answer the first queries, and return how many. Stop before one whose answer might not fit in `ids`."""
+        raise NotImplementedError(f"{self.name} must define search_batch")
+
+    def search_range(self, query: RangeQuery) -> Array:
+        return self._search_one("range", query)
+
+    def search_top_k(self, query: TopKQuery) -> Array:
+        return self._search_one("top-k", query)
+
+    def search_keywords(self, query: KeywordQuery) -> Array:
+        return self._search_one("keyword", query)
+
+    @classmethod
+    def _kinds(cls) -> list[Kind]:
+        if isinstance(cls.kinds, str) or not set(cls.kinds) <= set(KINDS):
+            raise ValueError(f"{cls.__name__}.kinds must be a list drawn from {list(KINDS)}, not {cls.kinds!r}")
+        return [kind for kind in KINDS if kind in cls.kinds]
+
+    def _search_one(self, kind: Kind, query: Query) -> Array:
+        answers = Answers.allocate(getattr(query, "k", len(self.places)), queries=1, spare=0)
+        return next(answers.split(self._search_batch(Batch.pack(kind, [query]), answers)))
+
+    def _search_batch(self, batch: Batch, answers: Answers) -> int:
+        if batch.kind not in self.kinds:
+            raise self._unsupported(batch.kind)
+        plain = _plain(batch, answers)
+        started = perf_counter_ns()
+        answered = self.search_batch(plain)
+        stopped = perf_counter_ns()
+        if not isinstance(answered, int | np.integer) or not 1 <= answered <= len(plain.ends):
+            raise ValueError(f"search_batch must return a count from 1 to {len(plain.ends)}, not {answered!r}")
+        ends, clock = plain.ends[:answered], plain.clock[: answered + 1]
+        if ends[0] < 0 or ends[-1] > len(plain.ids) or (ends[1:] < ends[:-1]).any():
+            raise ValueError(f"search_batch must fill `ends` with rising positions in `ids`, not {ends[:8].tolist()}")
+        if len(answers.clock):
+            is_kept = clock[0] and clock[-1] > clock[0]
+            answers.clock[: len(clock)] = clock if is_kept else np.linspace(0, stopped - started, len(clock))
+        return int(answered)
+
+
+def _plain(batch: Batch, answers: Answers) -> PlainBatch:
+    rows = batch.rows
+    offsets, boxes = np.empty(len(rows) + 1, np.int64), np.empty((len(rows), 4))
+    offsets[0], offsets[1:] = rows["start"][0], rows["stop"]
+    for column, side in enumerate(("west", "south", "east", "north")):
+        boxes[:, column] = rows[side]
+    ends = answers.ends[: len(rows)]
+    ends.fill(-1)
+    k, alpha, tau = (rows[name].item(0) for name in ("k", "alpha", "tau"))
+    clock = np.zeros(len(rows) + 1, np.int64)
+    return PlainBatch(batch.kind, k, alpha, tau, batch.letters, offsets, boxes, answers.ids, ends, clock)
