@@ -10,6 +10,7 @@ import tregion
 from tregion import registry
 
 CASES = json.loads((Path(__file__).parent.parent / "cases.json").read_text(encoding="utf-8"))
+ENGINES = ["lucene", "lucene-suggest", "postgres", "tantivy"]
 
 texts = st.text("ab c", max_size=7) | st.text("ab", max_size=12) | st.text("aé𠮷\0bcdefg", max_size=4)
 lattice = st.integers(0, 8).map(float)
@@ -46,7 +47,9 @@ places = st.lists(st.tuples(texts, lattice, lattice, st.sampled_from([0.0, 0.1, 
 
 
 def answering(kind):
-    return [name for name in tregion.algorithms() if kind in registry.find(name)._kinds()]
+    """The engines start servers and decline some queries, so they have tests of their own."""
+    names = [name for name in tregion.algorithms() if name not in ENGINES]
+    return [name for name in names if kind in registry.find(name)._kinds()]
 
 
 def work(index, ask):

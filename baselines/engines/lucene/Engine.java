@@ -1,0 +1,108 @@
+package tregion;
+
+import java.io.IOException;
+import java.nio.*;
+import java.nio.file.Path;
+import java.util.*;
+import org.apache.lucene.document.*;
+import org.apache.lucene.index.*;
+import org.apache.lucene.search.IndexSearcher;
+import org.apache.lucene.store.*;
+import org.apache.lucene.util.IOUtils;
+
+/** What both indexes share: one segment of places with doc values, and the loop over a batch. */
+public abstract class Engine {
+    final double maxScore, diameter;
+    double west = Double.MAX_VALUE, south = Double.MAX_VALUE, east = -Double.MAX_VALUE, north = -Double.MAX_VALUE;
+    IndexSearcher searcher;
+    private Directory directory;
+
+    Engine(double maxScore, double diameter) {
+        this.maxScore = maxScore;
+        this.diameter = diameter;
+    }
+
+    abstract IndexWriterConfig configuration();
+
+    abstract void addKey(Document document, String key, double x, double y, double score);
+
+    abstract void search(String text, int tau, Answer answer) throws IOException;
+
+    public void build(String folder, ByteBuffer letters, ByteBuffer offsets, ByteBuffer x, ByteBuffer y, ByteBuffer scores)
+            throws IOException {
+        DoubleBuffer xs = ordered(x).asDoubleBuffer(), ys = ordered(y).asDoubleBuffer(), ss = ordered(scores).asDoubleBuffer();
+        String[] keys = texts(letters, offsets);
+        Integer[] order = new Integer[keys.length];
+        for (int id = 0; id < keys.length; id++) {
+            order[id] = id;
+            west = Math.min(west, xs.get(id));
+            east = Math.max(east, xs.get(id));
+            south = Math.min(south, ys.get(id));
+            north = Math.max(north, ys.get(id));
+        }
+        // In key order the matches of a prefix are neighbours. This merge policy keeps the order.
+        Arrays.sort(order, Comparator.comparing(id -> keys[id]));
+        IndexWriterConfig settings = configuration().setRAMBufferSizeMB(512).setUseCompoundFile(false);
+        settings.setMergePolicy(new LogByteSizeMergePolicy()).setMergeScheduler(new SerialMergeScheduler());
+        directory = new MMapDirectory(Path.of(folder), NoLockFactory.INSTANCE);
+        try (IndexWriter writer = new IndexWriter(directory, settings)) {
+            for (int id : order) {
+                Document document = new Document();
+                document.add(new NumericDocValuesField("id", id));
+                document.add(new DoubleDocValuesField("x", xs.get(id)));
+                document.add(new DoubleDocValuesField("y", ys.get(id)));
+                document.add(new DoubleDocValuesField("score", ss.get(id)));
+                addKey(document, keys[id], xs.get(id), ys.get(id), ss.get(id));
+                writer.addDocument(document);
+            }
+            writer.forceMerge(1);
+        }
+        searcher = new IndexSearcher(DirectoryReader.open(directory));
+        searcher.setQueryCache(null); // No other index remembers answers.
+    }
+
+    /** The arguments are the fields of Python's PlainBatch. */
+    public int answer(int k, double alpha, int tau, ByteBuffer letters, ByteBuffer offsets, ByteBuffer boxes,
+            ByteBuffer ids, ByteBuffer ends, ByteBuffer clock) throws IOException {
+        IntBuffer found = ordered(ids).asIntBuffer();
+        LongBuffer endings = ordered(ends).asLongBuffer(), times = ordered(clock).asLongBuffer();
+        DoubleBuffer sides = ordered(boxes).asDoubleBuffer();
+        int longest = k > 0 ? k : searcher.getIndexReader().maxDoc();
+        String[] texts = texts(letters, offsets);
+        times.put(System.nanoTime());
+        for (int at = 0; at < texts.length && found.remaining() >= longest; at++) {
+            Answer answer = new Answer(this, k, alpha, sides.get(), sides.get(), sides.get(), sides.get(), found);
+            search(texts[at], tau, answer);
+            answer.finish();
+            endings.put(found.position());
+            times.put(System.nanoTime());
+        }
+        return endings.position();
+    }
+
+    public void nothing() {}
+
+    public static double compilingSeconds() {
+        return java.lang.management.ManagementFactory.getCompilationMXBean().getTotalCompilationTime() / 1e3;
+    }
+
+    public void close() throws IOException {
+        IOUtils.close(searcher.getIndexReader(), directory);
+    }
+
+    private static String[] texts(ByteBuffer letters, ByteBuffer offsets) {
+        IntBuffer points = ordered(letters).asIntBuffer();
+        LongBuffer starts = ordered(offsets).asLongBuffer();
+        String[] texts = new String[starts.limit() - 1];
+        for (int at = 0; at < texts.length; at++) {
+            int[] text = new int[(int) (starts.get(at + 1) - starts.get(at))];
+            points.position((int) starts.get(at)).get(text);
+            texts[at] = new String(text, 0, text.length);
+        }
+        return texts;
+    }
+
+    private static ByteBuffer ordered(ByteBuffer bytes) {
+        return bytes.order(ByteOrder.nativeOrder());
+    }
+}

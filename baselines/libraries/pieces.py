@@ -1,0 +1,27 @@
+"""The pigeonhole filter that lets a database find typos with B-trees.
+
+Cut a text into tau + 1 pieces, and a match holds one of them unchanged. Moreover, for some i, it holds piece i
+(from 0) within i letters of its place in the text (Li, Deng, Wang and Feng, "Pass-Join", 2011).
+"""
+
+from functools import cache
+from itertools import pairwise
+
+PIECE_LETTERS = 4  # How many letters are indexed at each offset but the first, where the whole key is.
+
+
+def pieces(text: str, tau: int) -> list[tuple[int, str]]:
+    """Offsets in a key, each with letters that might stand there. The text is longer than `tau`, or that is 0."""
+    if not tau:
+        return [(0, text)]
+    length = min(len(text), PIECE_LETTERS * (tau + 1))  # A match for the text is one for its beginning.
+    cuts = pairwise(-(-length * piece // (tau + 1)) for piece in range(tau + 2))
+    shifted = ((start + shift, text[start:stop]) for i, (start, stop) in enumerate(cuts) for shift in range(-i, i + 1))
+    return list(shifted)
+
+
+@cache
+def offsets_for(tau: int) -> frozenset[int]:
+    """All that `pieces` gives for any text."""
+    lengths = range(tau + 1, PIECE_LETTERS * (tau + 1) + 1)
+    return frozenset(offset for length in lengths for offset, _ in pieces("a" * length, tau))

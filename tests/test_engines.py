@@ -1,0 +1,110 @@
+"""Lucene, PostgreSQL and Tantivy, for real where they are installed."""
+
+import itertools
+import socket
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import tregion
+from baselines.engines.postgres import index as postgres
+from experiments.cli import listings
+from experiments.measuring.conformance import Checker
+from tests.library.samples import ENGINES, random_places
+from tregion import registry
+
+MOST_TYPOS = {"lucene": 2, "postgres": 6, "tantivy": 1, "sqlite": 6}
+
+
+def installed(*names):
+    commands = {name: registry.missing(name) for name in names}
+    return [
+        pytest.param(name, marks=pytest.mark.skipif(bool(why), reason=f"needs: {why}"))
+        for name, why in commands.items()
+    ]
+
+
+each_exact = pytest.mark.parametrize("name", installed(*MOST_TYPOS))
+
+
+def assert_same(index, reference, text, tau, alpha=0.5, at=(0.3, 0.4)):
+    box = (-0.0, 0, 0.7, 0.7)
+    assert sorted(index.range(text, box, tau).ids) == sorted(reference.range(text, box, tau).ids)
+    assert list(index.top_k(text, at, 7, alpha, tau).ids) == list(reference.top_k(text, at, 7, alpha, tau).ids)
+
+
+@pytest.mark.parametrize("name", installed(*ENGINES))
+def test_it_passes_the_check(name):
+    with closing(Checker(registry.find(name), {})) as checker:
+        assert not [fault for fault in map(checker.fault, checker.examples(25, seed=2)) if fault]
+    assert checker.compared > 4 * checker.declined
+    assert checker.is_exact or sum(checker.recalls) > len(checker.recalls) / 2
+
+
+@each_exact
+def test_long_texts_many_matches_and_several_threads(name):
+    places = random_places(9000, alphabet="abc", longest=30)
+    reference = tregion.build(places, "brute-force")
+
+    def ask(place):
+        text, tau = places.keys[place][: place % 29], place % (min(MOST_TYPOS[name], 3) + 1)
+        typed = text[:2] + "z" * (place % 2) + text[2 + place % 3 // 2 :] if tau else text
+        assert_same(index, reference, typed, tau, [0, 0.3, 1, 0.5, 0.9][place % 5])
+
+    with tregion.build(places, name) as index, ThreadPoolExecutor(3) as pool:
+        list(pool.map(ask, range(120)))
+
+
+@each_exact
+def test_keys_that_an_engine_cannot_store_and_texts_that_it_cannot_take(name):
+    names = ["a\0b", "a\ud800b", "a\U0010ffffb", "a\uffffb", "a?b", "ab", "ﷺ" * 4096, "a" * 4096, "", "a%b", "a\\b"]
+    places = tregion.Places(names, [0.0, -0.0] * 5 + [0.5], [0] * 11)
+    reference = tregion.build(places, "brute-force")
+    with tregion.build(places, name) as index:
+        for text, tau in itertools.product(["a", "axb", "a?b", "a%", "a\\", "a" * 249], [0, 1]):
+            assert_same(index, reference, text, tau)
+        for text, tau in [("a\0b", 1), ("a\ud800", 0), ("a" * 250, 0), ("abcdefgh", 3)]:
+            if name == "sqlite" or (name, tau) == ("postgres", 3):
+                assert_same(index, reference, text, tau)
+            else:
+                with pytest.raises(tregion.UnsupportedQueryError, match=name):
+                    index.top_k(text, (0, 0), tau=tau)
+
+
+@pytest.mark.parametrize("name", installed(*ENGINES))
+def test_closing_leaves_nothing_and_spares_another_index(name, monkeypatch):
+    with tempfile.TemporaryDirectory() as folder:
+        (folder := Path(folder)).chmod(0o755)
+        monkeypatch.setattr(tempfile, "tempdir", str(folder))
+        first, second = (tregion.build(tregion.Places([key], [0], [0]), name) for key in ("ab", "ac"))
+        first.close()
+        first.close()
+        assert list(second.top_k("ac", (0, 0)).ids) == [0]
+        assert list(folder.iterdir())
+        second.close()
+        assert not list(folder.iterdir())
+
+
+@pytest.mark.parametrize("name", installed("postgres"))
+def test_postgres_ignores_the_server_that_the_environment_names(name, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        settings = {"PGHOST": "127.0.0.1", "PGHOSTADDR": "127.0.0.1", "PGPORT": other.getsockname()[1]}
+        for variable, value in (settings | {"PGDATA": "/none", "PGDATABASE": "theirs", "PGCONNECT_TIMEOUT": 2}).items():
+            monkeypatch.setenv(variable, str(value))
+        with tregion.build(tregion.Places(["a"], [0], [0]), name) as index:
+            assert len(index.top_k("a", (0, 0))) == 1
+        other.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            other.accept()
+
+
+def test_an_engine_that_is_not_installed_is_listed_only_with_its_command(monkeypatch, capsys):
+    monkeypatch.setattr(postgres, "binaries", lambda: None)
+    assert "postgres" not in tregion.algorithms() and "tantivy" in tregion.algorithms()
+    with pytest.raises(ValueError, match="apt install postgresql"):
+        tregion.build(random_places(1), "postgres")
+    listings.algorithms()
+    assert "postgres is not installed. Install it with: apt install postgresql" in capsys.readouterr().out
