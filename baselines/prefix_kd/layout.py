@@ -4,7 +4,10 @@
     prefixes[n]     for trie node n: its run of objects, its greatest score, and its tree's top group if any
     members         each common prefix's places in spatial order, as positions in `objects`
     member_ids      their ids, so that a box inside the query's box is reported without reading its places
+    member_cells    their rough positions on `grid`, which spare most other places from being read
     groups          FANOUT sibling boxes side by side, so that one vectorised loop tests them all
+    slices          for typos, the first letters of the keys in the order of the root's tree
+    budgets         and for each number of edits, how many sheets of those cost as much as walking the trie
 
 There is one spatial order for all trees: score tier first, then a Hilbert curve. A tree's places are
 therefore a subsequence of its parent's, and no tree needs a sort of its own. The tiers give the few
@@ -15,11 +18,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.prefix_kd.budgets import sheet_budgets
+from baselines.prefix_kd.cells import Grid, cells_of, grid_over
+from baselines.prefix_kd.slices import Pattern, Slices, build_slices
 from tregion import Places
 from tregion.arrays import Array, Record, offsets_of
 from tregion.kernels.bits import lowest_bit, prefetch
 from tregion.kernels.jit import builder, kernel
 from tregion.kernels.search import round_up
+from tregion.structures.active_nodes import Walk
 from tregion.structures.hilbert import LEVELS, hilbert_positions
 from tregion.structures.key_order import arrange_keys, key_order
 from tregion.structures.objects import Objects, arrange
@@ -46,7 +53,22 @@ class Layout(NamedTuple):
     groups: Array
     members: Array
     member_ids: Array
+    member_cells: Array
+    grid: Grid
     objects: Objects
+    slices: Slices
+    budgets: Array
+
+
+class Scratch(NamedTuple):
+    walk: Walk
+    frontier: Array  # Slot s of group g waits as g * FANOUT + s, and trie node n as ~n.
+    bounds: Array
+    queue: Array  # Of groups. Block s of group g waits as ~(g * FANOUT + s).
+    block: Objects
+    pattern: Pattern
+    matched: Array  # A bit for each key of one sheet.
+    sheets: Array
 
 
 @kernel
@@ -61,7 +83,8 @@ def members_in(group: Record, slot: int) -> tuple[int, int]:
 
 def build_layout(places: Places, scan_up_to: int) -> Layout:
     order = key_order(places.keys)
-    trie, runs = build_trie(arrange_keys(places.keys, order))
+    keys = arrange_keys(places.keys, order)
+    trie, runs = build_trie(keys)
     sizes = runs["stop"] - runs["start"]
     common = np.flatnonzero(sizes > scan_up_to)
     starts = offsets_of(sizes[common])
@@ -79,7 +102,10 @@ def build_layout(places: Places, scan_up_to: int) -> Layout:
     prefixes = np.empty(len(runs), _PREFIX)
     prefixes["start"], prefixes["stop"], prefixes["tree"] = runs["start"], runs["stop"], NO_TREE
     groups = np.empty(_group_count(sizes[common]), _GROUP)
-    layout = Layout(trie, prefixes, groups, members, order[members], objects)
+    grid = grid_over(places.bounds)
+    cells = cells_of(grid, places.x, places.y)[order][members]
+    for_typos = build_slices(keys, members[: len(order)]), sheet_budgets(trie, keys)
+    layout = Layout(trie, prefixes, groups, members, order[members], cells, grid, objects, *for_typos)
     _pack_trees(layout, common, starts)
     _fill_max_scores(layout)
     return layout

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from experiments.drawing.curves import FAULTS
 from experiments.results import Results, labels
 from experiments.results.estimates import Quantity
-from experiments.statistics import CONFIDENCE, Interval
+from experiments.statistics import CONFIDENCE, Interval, over_points
 from experiments.suites.model import Ratio, Table
 from experiments.suites.points import Point
 
@@ -73,29 +73,36 @@ def _ratios(results: Results, table: Table) -> Sheet | None:
 
 def _ratio_row(results: Results, ratio: Ratio) -> list[Any]:
     """Empty if it was not measured."""
-    points = [results.experiment.ratio_point(ratio, quantity) for quantity in ratio.quantities]
-    groups = results.experiment.group_names(points)
-    quantities = [
-        Quantity(point, one.column or ratio.column) for point, one in zip(points, ratio.quantities, strict=True)
+    experiment, estimates = results.experiment, results.estimates
+    sides = [
+        [Quantity(point, one.column or ratio.column) for point in experiment.ratio_points(ratio, one)]
+        for one in ratio.quantities
     ]
-    values = []
-    for quantity in quantities:
-        row, group = results.measurement(quantity.point), groups.get(quantity.point.objects, "")
-        if row is None or (row["status"] == "ok" and not results.estimates.is_timed(quantity.point, group)):
+    groups, values = experiment.group_names(quantity.point for side in sides for quantity in side), []
+    for side in sides:
+        rows, group = [results.measurement(quantity.point) for quantity in side], groups.get(side[0].point.objects, "")
+        fine = [quantity for quantity, row in zip(side, rows, strict=True) if row and row["status"] == "ok"]
+        if not all(rows) or not all(estimates.is_timed(quantity.point, group) for quantity in fine):
             return []
-        value = results.estimates.value(quantity, group) if row["status"] == "ok" else _UNKNOWN
-        values.append(value.times(_unit(quantity)))
+        found = [(estimates.value(quantity, group), estimates.by_heat(quantity, group)) for quantity in fine]
+        values.append(_overall(found).times(_unit(side[0])) if fine == side else _UNKNOWN)
     measured, paired = (_UNKNOWN if any(math.isnan(value.middle) for value in values) else values[0]), ""
     if ratio.over and measured is not _UNKNOWN:
-        found = results.estimates.ratio(quantities[0], quantities[1], group)
-        measured = found.interval.times(_unit(quantities[0]) / _unit(quantities[1]))
-        paired = "yes" if found.is_paired else "no"
+        ratios = [estimates.ratio(one, other, group) for one, other in zip(*sides, strict=False)]
+        measured = _overall([(one.interval, one.by_heat or [one.interval.middle]) for one in ratios])
+        measured = measured.times(_unit(sides[0][0]) / _unit(sides[1][0]))
+        paired = "yes" if all(one.is_paired for one in ratios) else "no"
     bounds = [f"{word} {n:,g}" for word, n in (("at least", ratio.at_least), ("at most", ratio.at_most)) if n]
-    sides = [*(value.middle for value in values), ""][:2]
+    middles = [*(value.middle for value in values), ""][:2]
     low, high = (measured.low, measured.high) if results.has_heats else (measured.middle, measured.middle)
     least, most = ratio.at_least or 0, ratio.at_most or math.inf
     met = "yes" if least <= low and high <= most else "unresolved" if least <= high and low <= most else "no"
-    return [ratio.what, *sides, measured.middle, ", ".join(bounds), met, *blank_if_unknown(measured.ends), paired]
+    return [ratio.what, *middles, measured.middle, ", ".join(bounds), met, *blank_if_unknown(measured.ends), paired]
+
+
+def _overall(cells: list[tuple[Interval, list[float]]]) -> Interval:
+    """From each cell's interval and its value in each heat."""
+    return cells[0][0] if len(cells) == 1 else over_points([by_heat for _, by_heat in cells])
 
 
 def _unit(quantity: Quantity) -> float:

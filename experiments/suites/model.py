@@ -1,6 +1,7 @@
 """A suite: what to measure and draw. docs/suites.md describes every key."""
 
 from collections.abc import Callable
+from itertools import product
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WrapValidator, model_validator
@@ -19,7 +20,7 @@ SIZE = "size"  # The axis that sweeps the share of the data.
 DEFAULT_HEATS = 5  # Budgets in seconds are for this many heats, so that adding a heat does not change the others.
 
 OutputId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,59}$")]
-Column = Literal["mean_us", "call_us", "floor_us", "call_floor_us", "build_s", "index_bytes", "peak_bytes"]
+Column = Literal["mean_us", "call_us", "build_s", "index_bytes", "peak_bytes"]
 Seconds = Annotated[float, Field(gt=0)]
 Count = Annotated[int, Field(ge=1)]
 
@@ -123,6 +124,21 @@ class Ratio(_Model):
     set: Parameters = Parameters()
     at_least: float | None = None
     at_most: float | None = None
+    across: dict[str, Annotated[list[int | float | str], Field(min_length=1, max_length=16)]] = Field({}, max_length=3)
+
+    @property
+    def settings(self) -> list[Parameters]:
+        """One for each combination of `across`. The row has the geometric mean over them."""
+        combinations = (dict(zip(self.across, values, strict=True)) for values in product(*self.across.values()))
+        return [Parameters.model_validate(self.set.given() | combination) for combination in combinations]
+
+    @model_validator(mode="after")
+    def _check_across(self) -> Self:
+        if idle := sorted(self.across.keys() - {*APPLICABLE[self.query]}):
+            raise ValueError(f"across names {idle[0]}, which is no parameter of {self.query} queries")
+        if len(self.settings) > 1 and any(one.size != self.of.size for one in self.quantities):
+            raise ValueError("across needs `of` and `over` to be of one size")
+        return self
 
     @property
     def quantities(self) -> list[Quantity]:

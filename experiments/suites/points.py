@@ -72,7 +72,7 @@ class Experiment(NamedTuple):
             return
         table = self.suite.tables[output]
         yield from ([self.build_point(dataset, one) for one in table.algorithms] for dataset in self.datasets)
-        yield from ([self.ratio_point(row, one) for one in row.quantities] for row in table.ratios)
+        yield from ([point for one in row.quantities for point in self.ratio_points(row, one)] for row in table.ratios)
 
     def points(self, output: str) -> Iterator[Point]:
         """The points of one figure or table, but for those that the suite leaves out."""
@@ -126,11 +126,12 @@ class Experiment(NamedTuple):
         objects = max(round(point.objects * value), 1) if axis == SIZE else point.objects
         return point._replace(objects=objects, cell=cell_of(panel.query, parameters, self.log))
 
-    def ratio_point(self, ratio: Ratio, quantity: Quantity) -> Point:
+    def ratio_points(self, ratio: Ratio, quantity: Quantity) -> list[Point]:
         dataset = next((dataset for dataset in self.datasets if dataset["name"] == ratio.data), None)
         if dataset is None:
             raise UserError(f"the row {ratio.what!r} needs the data set {ratio.data!r}, which this run lacks")
         series = Series(algorithm=quantity.algorithm)
-        panel = Panel(query=ratio.query, algorithms=[series], sweep={SIZE: [quantity.size]}, set=ratio.set)
-        point = self.point(dataset, panel, series, quantity.size)
-        return point if (quantity.column or ratio.column).endswith("_us") else point._replace(cell=None)
+        sweep: dict[str, list[Any]] = {SIZE: [quantity.size]}
+        panels = [Panel(query=ratio.query, algorithms=[series], sweep=sweep, set=one) for one in ratio.settings]
+        points = [self.point(dataset, panel, series, quantity.size) for panel in panels]
+        return points if (quantity.column or ratio.column).endswith("_us") else [points[0]._replace(cell=None)]

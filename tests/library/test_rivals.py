@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import tregion
 from tests.library.samples import random_places, work
+from tests.library.test_conformance import assert_same
 from tregion.structures.hilbert import hilbert_positions
 
 EVERYWHERE, CORNER = (0, 0, 1, 1), (0, 0, 0.1, 0.1)
@@ -81,6 +82,33 @@ def test_prefix_kd_reads_few_places_for_a_common_prefix(places):
     matches = len(index.range("a", EVERYWHERE))
     assert scored(index, "a", (0.5, 0.5)) < matches / 10
     assert examined(index, "a", (0.1, 0.1, 0.9, 0.9)) < matches / 2  # Boxes inside the query's are not read.
+
+
+@pytest.mark.parametrize("alphabet", ["abc", "".join(map(chr, [0, *range(97, 123), *range(0x4E00, 0x4F00)]))])
+@pytest.mark.parametrize("budget", [3, 1000], ids=["giving up", "space first"])
+def test_prefix_kd_is_exact_by_either_route(alphabet, budget):
+    places = random_places(5003, alphabet=alphabet, side=40, longest=20)
+    index, reference = tregion.build(places, "prefix-kd"), tregion.build(places, "brute-force")
+    index.arrays.budgets[1:], random = budget, np.random.default_rng(1)
+    for place in range(300):
+        letters, tau = list(places.keys[place][: random.integers(2, 18)]), 1 + place % 3
+        for _ in range(random.integers(tau + 1)):
+            at = random.integers(len(letters) + 1)
+            letters[at : at + random.integers(2)] = ["?", "\0", "a"][random.integers(3)] * random.integers(2)
+        text, (x, y), side = "".join(letters), random.integers(-2, 40, 2), random.choice([0, 3, 50])
+        assert_same(
+            index, reference, text, (x, y, x + side, y + side), (x, y), [1, 10, 300][place % 7 % 3], place % 5 / 4, tau
+        )
+    assert index.counters()["entries"] > 300  # Its sheets.
+
+
+def test_prefix_kd_finds_a_short_text_with_typos_without_the_trie():
+    places = random_places(20_000, alphabet="abcdefghijklmnop")
+    ours, theirs = (
+        work(tregion.build(places, name), lambda index: index.typeahead(3).top_k("abcd", (0.5, 0.5)))
+        for name in ("prefix-kd", "tregion")
+    )
+    assert 0 < ours["entries"] + ours["nodes"] < theirs["nodes"] / 20
 
 
 @pytest.mark.parametrize("name", ["tregion", "mt", "pr-tree", "prefix-kd"])

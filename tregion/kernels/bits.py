@@ -19,6 +19,7 @@ def _instruction(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
     return intrinsic(typed)
 
 
+_CACHE_LINE = 64
 _NEVER_ZERO = cgutils.true_bit
 
 lowest_bit = _instruction(lambda code, word: code.cttz(word, _NEVER_ZERO))
@@ -27,16 +28,20 @@ bit_count = _instruction(lambda code, word: code.ctpop(word))
 
 
 def _prefetch(_context: Any, array: Any, position: Any) -> Any:
-    """Start reading `array[position]` into the cache. Any position is safe."""
+    """Start reading `array[position]` into the cache, all of it if it is a long record. Any position is safe."""
+    size = getattr(array.dtype, "size", 0)
+    lines = [*range(0, size - 1, _CACHE_LINE), size - 1] if size > _CACHE_LINE else [0]
 
     def generate(context: Any, code: Any, _signature: Any, arguments: Any) -> None:
         value, word = context.make_array(array)(context, code, arguments[0]), ir.IntType(32)
         offset = code.mul(arguments[1], code.extract_value(value.strides, 0))
-        address = code.inttoptr(code.add(code.ptrtoint(value.data, offset.type), offset), cgutils.voidptr_t)
-        signature = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        start = code.add(code.ptrtoint(value.data, offset.type), offset)
+        signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
         for_reading, keep_close, is_data = word(0), word(3), word(1)
         instruction = cgutils.get_or_insert_function(code.module, signature, "llvm.prefetch.p0")
-        code.call(instruction, [address, for_reading, keep_close, is_data])
+        for line in lines:
+            address = code.inttoptr(code.add(start, start.type(line)), cgutils.voidptr_t)
+            code.call(instruction, [address, for_reading, keep_close, is_data])
 
     return numba.void(array, numba.int64), generate
 

@@ -26,6 +26,10 @@ class TrieIndex(CompiledIndex):
     def _node_count(self) -> int:
         return len(self.arrays.trie.letters)
 
+    def _resumes(self, letters: int, tau: int) -> bool:
+        """False for texts that it answers sooner without the trie."""
+        return True
+
     def _active_nodes(self, text: str, tau: int, origin: Array) -> Array:
         space = self._borrow()
         walk = Walk(origin, space.scratch.walk.waiting, space.scratch.walk.active)
@@ -47,6 +51,8 @@ class _ResumingTypeahead(Typeahead):
         self._active = [np.empty(0, PATH)]  # For each prefix of the text. The first stands for the root.
 
     def _search(self, kind: Kind, query: Query) -> Array:
+        if not self._index._resumes(len(query.text), self._tau):
+            return super()._search(kind, query)
         active = self._type(query.text)
         if not len(self._index.places) or (query.text and not len(active)):
             return np.empty(0, np.int64)

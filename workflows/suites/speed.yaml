@@ -1,6 +1,6 @@
 # The project's speed targets, each a ratio measured in one run. docs/performance.md has the results.
 data: [geonames, "synthetic:12705409"]
-timing: {seconds: 1.5, check_seconds: 0.3}
+timing: {passes: 10, seconds: 1.5, check_seconds: 0.3}
 
 tables:
   queries:
@@ -26,6 +26,17 @@ tables:
                 set: {length: 8, tau: 1}, at_least: 1000}
       - {<<: *typos, what: "Brute force / Tregion, top-k, length 8, τ = 3", set: {length: 8, tau: 3}, at_least: 50}
 
+  typos:
+    title: prefix-kd with typos, on geonames
+    caption: Of and Over are µs a query, GB or seconds. A query time is the geometric mean over τ = 1, 2, 3 and lengths 4, 6, 8.
+    show: ratios
+    ratios:
+      - &cells {what: "Tregion / prefix-kd, top-k", data: geonames, of: tregion, over: prefix-kd, query: top-k,
+                across: {tau: [1, 2, 3], length: [4, 6, 8]}, at_least: 4}
+      - {<<: *cells, what: "Tregion / prefix-kd, range", query: range, at_least: 2}
+      - {what: "prefix-kd / Tregion, size", data: geonames, of: prefix-kd, over: tregion, column: index_bytes, at_most: 3}
+      - {what: "prefix-kd / Tregion, build", data: geonames, of: prefix-kd, over: tregion, column: build_s, at_most: 3}
+
   scale:
     title: 12.7M synthetic places
     caption: Of and Over are µs a query, GB or seconds.
@@ -44,7 +55,7 @@ tables:
       - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 2", set: {length: 2}, at_least: 3}
       - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 4", set: {length: 4}, at_least: 1}
       - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 8", set: {length: 8}, at_least: 1}
-      - {what: "prefix-kd / Tregion, size", data: *big, of: prefix-kd, over: tregion, column: index_bytes, at_most: 2}
+      - {what: "prefix-kd / Tregion, size", data: *big, of: prefix-kd, over: tregion, column: index_bytes, at_most: 3}
       - {what: "prefix-kd / Tregion, build", data: *big, of: prefix-kd, over: tregion, column: build_s, at_most: 3}
 
   building:
