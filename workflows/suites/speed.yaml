@@ -25,6 +25,8 @@ tables:
       - &typos {what: "Brute force / Tregion, top-k, length 8, τ = 1", data: geonames, of: brute-force, over: tregion,
                 set: {length: 8, tau: 1}, at_least: 1000}
       - {<<: *typos, what: "Brute force / Tregion, top-k, length 8, τ = 3", set: {length: 8, tau: 3}, at_least: 50}
+      - {what: "Brute force / SQLite, top-k, length 6, τ = 1", data: geonames, of: brute-force, over: sqlite,
+         set: {length: 6, tau: 1}, at_least: 5}
 
   typos:
     title: prefix-kd with typos, on geonames
