@@ -2,10 +2,14 @@
 
 import unicodedata
 
+_ACCENTS = range(0x300, 0x370)
+_INVISIBLE = [0xAD, *range(0x200B, 0x2010), *range(0x202A, 0x202F), 0x2060, 0xFEFF]
+_ARABIC_MARKS = [*range(0x64B, 0x660), 0x670, 0x640]  # Vowel signs, hamza marks and tatweel.
+_HEBREW_POINTS = [code for code in range(0x591, 0x5C8) if unicodedata.combining(chr(code))]
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "ı": "i", "đ": "d", "ð": "d", "ħ": "h", "æ": "ae", "œ": "oe", "þ": "th"}
-    | {"‘": "'", "’": "'"}
-    | {chr(accent): "" for accent in range(0x300, 0x370)}
+    | dict.fromkeys("‘’\u02bb\u02bc", "'")
+    | dict.fromkeys(map(chr, [*_ACCENTS, *_INVISIBLE, *_ARABIC_MARKS, *_HEBREW_POINTS]), "")
 )
 
 

@@ -70,7 +70,19 @@ def query(
         search(tregion.build(Places([], [], []), "brute-force"))  # Refuse bad arguments before the slow part.
         places = open_places(data, reading_options(name, x, y, score, text_columns, encoding))
         hits = search(tregion.build(places, index_class, **spec.options))
+    if box is not None:
+        _warn_of_the_date_line(places, *where)
     _print(places, hits, as_json)
+
+
+def _warn_of_the_date_line(places: Places, west: float, south: float, east: float, north: float) -> None:
+    is_in_degrees = all(abs(side) <= limit for side, limit in zip(places.bounds, (180, 90, 180, 90), strict=True))
+    if is_in_degrees and (west < -180) != (east > 180) and 0 <= east - west < 360:
+        sides = ((west + 180) % 360 - 180, south, 180 - (180 - east) % 360, north)
+        written = ",".join(f"{side:.10g}" for side in sides)
+        terminal.note(
+            f"Warning: the box runs past ±180, which omits the far side. If it is in degrees, write --box {written}"
+        )
 
 
 def _numbers(option: str, text: str | None, form: str) -> list[float]:

@@ -1,5 +1,7 @@
 """The catalogue of named data sets, and fetching those that can be downloaded."""
 
+import re
+import zipfile
 from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -53,7 +55,8 @@ def fetch(entry: Entry) -> Path:
     if entry.by_hand:
         raise UserError(f"{entry.name} cannot be downloaded for you. {entry.how_to_get}")
     record = entry.path.with_name(f"{entry.path.name}.sha256")
-    if entry.file or (entry.path.exists() and record.exists() and record.read_text().strip() == checksum(entry.path)):
+    is_kept = entry.path.exists() and record.exists() and not _why_not_data(entry.path, entry.url)
+    if entry.file or (is_kept and record.read_text().strip() == checksum(entry.path)):
         return entry.path
     entry.path.unlink(missing_ok=True)
     _download(entry)
@@ -71,8 +74,9 @@ def _download(entry: Entry) -> None:
     try:
         store.fetch(name, downloader=_stream)  # Into a temporary file, which is renamed only when whole.
     except (OSError, ValueError) as error:
+        cause = error if isinstance(error, _NotDataError) else type(error).__name__
         raise UserError(
-            f"could not download {entry.name} in {_RETRIES + 1} tries ({type(error).__name__}). "
+            f"could not download {entry.name} in {_RETRIES + 1} tries ({cause}). "
             f"Fetch {entry.url} some other way, then pass {entry.name}=PATH"
         ) from error
 
@@ -83,6 +87,24 @@ def _stream(url: str, output: str, _store: Any) -> None:
 
     with Progress(BarColumn(), DownloadColumn(), TimeRemainingColumn(), console=terminal.console(stderr=True)) as bar:
         pooch.HTTPDownloader(progressbar=_PoochBar(bar), chunk_size=1 << 16)(url, output, None)
+    if cause := _why_not_data(Path(output), url):
+        raise _NotDataError(cause)
+
+
+def _why_not_data(file: Path, url: str) -> str:
+    """A proxy or a hotel's network answers with status 200 too."""
+    with file.open("rb") as stream:
+        if re.match(
+            rb"(?is)(\xef\xbb\xbf)?\s*(<[?!].*)?<(!doctype html|html|head|body|meta|script)", stream.read(4096)
+        ):
+            return "the server sent a web page, perhaps to log in"
+    return "the server sent something other than a zip archive" * (
+        url.endswith(".zip") and not zipfile.is_zipfile(file)
+    )
+
+
+class _NotDataError(ValueError):
+    pass
 
 
 class _PoochBar:

@@ -60,11 +60,11 @@ def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[s
     if "keyword" in kinds:
         wordy, lines = Notes(), [line for line, word in zip(searches.lines, words, strict=True) if not word]
         wordy.skip("no single word", len(lines), lines)
-        notes.remarks += [f"Keyword queries {wordy.text()}"] if lines else []
+        notes.say(f"Keyword queries {wordy.text()}" if lines else "")
     for name, (west, south, east, north) in bounds.items():
         outside = ((searches.points < (west, south)) | (searches.points > (east, north))).any(axis=1).sum()
         if outside > len(texts) / 2:
-            notes.remarks.append(f"{outside:,} of its {len(texts):,} queries lie outside the bounds of {name}")
+            notes.say(f"{outside:,} of its {len(texts):,} queries lie outside the bounds of {name}")
     remark = _for_a_log(notes.text()).replace(str(path), path.name)
     if remark:
         terminal.note(f"Warning: {path}: {remark}")

@@ -49,6 +49,13 @@ def test_a_failed_download_leaves_nothing_and_says_what_to_do(server, tmp_path):
     assert (list((tmp_path / "downloads").iterdir()), server.entry.state) == ([], "not here")
 
 
+def test_a_login_page_is_not_kept_as_the_download(server, monkeypatch):
+    monkeypatch.setitem(globals(), "BODY", b"\n<!DOCTYPE html><title>Log in</title>")
+    with pytest.raises(UserError, match="sent a web page"):
+        catalogue.fetch(server.entry)
+    assert server.entry.state == "not here"
+
+
 def test_a_set_that_must_be_fetched_by_hand():
     with pytest.raises(UserError, match=r"archive\.org.*then pass sgp=PATH"):
         catalogue.fetch(catalogue.catalogue()["sgp"])

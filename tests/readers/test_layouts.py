@@ -17,6 +17,8 @@ from tregion import read_places
 
 REAL_FILES = Path(os.environ.get("TREGION_TEST_DATA", Path(__file__).parents[3] / "shared" / "data"))
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*found no score")
+
 
 def rows(path, **options):
     places = read_places(path, **options)
@@ -59,7 +61,7 @@ def test_simplegeo_dump(tmp_path):
 def test_feature_collection(tmp_path, indent):
     line = {
         "type": "Feature",
-        "geometry": {"type": "LineString", "coordinates": [[0, 0], [1, 1]]},
+        "geometry": {"type": "LineString", "coordinates": []},
         "properties": {"name": "b"},
     }
     features = [feature("a", 1, 2, 30, population=5, lat=9, latitude=9), line, feature("c")]
@@ -110,7 +112,7 @@ def test_a_folder_is_one_data_set_in_name_order(tmp_path):
 
 
 @pytest.mark.skipif(not REAL_FILES.is_dir(), reason="set TREGION_TEST_DATA to a folder of the publishers' files")
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:[^ ]* used the columns .* and found no score")
 @pytest.mark.parametrize(
     ("file", "count"),
     [

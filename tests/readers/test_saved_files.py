@@ -11,7 +11,7 @@ import pytest
 from tregion import read_places
 from tregion.readers import delimited
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:[^ ]* used the columns .* and found no score")
 
 CLEAN = "name,lon,lat,score\nCafé Zürich,8.5,47.25,1200\nNA,-1.5,2,0.5\nNone,3,4,0\n007,5,6,7\n"
 PLACES = [("Café Zürich", 8.5, 47.25, 1200), ("NA", -1.5, 2, 0.5), ("None", 3, 4, 0), ("007", 5, 6, 7)]
@@ -173,7 +173,7 @@ def test_options_settle_the_doubts(read):
     for options, message in [
         ({"name": "shop"}, "no column 'shop'"),
         ({"encoding": "utf-9"}, "unknown"),
-        ({"x": 2}, "x must"),
+        ({"x": 0}, "x must"),
     ]:
         with pytest.raises(ValueError, match=message):
             read(content, **options)

@@ -8,7 +8,8 @@ import pyarrow.compute as pc
 
 from tregion.arrays import Array
 from tregion.limits import MAX_COORDINATE, MAX_NAME_LENGTH
-from tregion.readers.columns import GEOMETRY, Chunk, plain
+from tregion.readers.columns import Chunk
+from tregion.readers.headers import GEOMETRY, plain
 from tregion.readers.problems import Notes, ReadError, option
 from tregion.readers.values import as_numbers, as_text, flags, is_missing, is_text
 
@@ -35,16 +36,19 @@ def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
         chunk = chunk._replace(numbers=chunk.numbers[kept], values={at: values[at].take(kept) for at in values})
         names, x, y, values = names.take(kept), x[kept], y[kept], chunk.values
     check_positions(chunk, x, y)
+    if columns.header[columns.y] == GEOMETRY[1] and (abs(y) > 90).any():
+        notes.say("its geometry is not in degrees, and was taken as planar")
     texts = None
     if columns.text:
         texts = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*(as_text(values[at]) for at in columns.text), " "))
+        texts = texts if columns.is_text_given else pc.if_else(pc.equal(texts, ""), names, texts)
     for role, strings in (("name", names), ("text", texts)):
         if strings is not None:
             cause = f"the {role} is longer than {MAX_NAME_LENGTH:,} characters; shorten it, or use {option(role)}"
             _refuse(chunk, pc.utf8_length(strings).to_numpy() > MAX_NAME_LENGTH, cause)
     unknown = np.full(len(x), np.nan)
     feature_ids = unknown if columns.feature_id is None else as_numbers(values[columns.feature_id])
-    return Rows(names, texts, x, y, _scores(chunk), feature_ids)
+    return Rows(names, texts, x, y, _scores(chunk, notes), feature_ids)
 
 
 def _note_skipped(chunk: Chunk, has_name: Array, has_position: Array, notes: Notes, say_file: bool) -> None:
@@ -76,17 +80,21 @@ def check_positions(chunk: Chunk, x: Array, y: Array) -> None:
         )
 
 
-def _scores(chunk: Chunk) -> Array:
+def _scores(chunk: Chunk, notes: Notes) -> Array:
     column = chunk.columns.score
     if column is None:
         return np.zeros(len(chunk.numbers))
     cells = chunk.values[column]
     scores = as_numbers(cells, _thousands_mark(chunk, column))
     scores[is_missing(cells)] = 0
-    advice = f"choose another column with {option('score')}, or none with an empty value"
-    _refuse(
-        chunk, ~np.isfinite(scores) | (scores < 0), f"the score {{}} is not a number of 0 or more; {advice}", column
-    )
+    is_bad = ~np.isfinite(scores) | (scores < 0)
+    if chunk.columns.is_score_sure:
+        advice = f"choose another column with {option('score')}, or none with an empty value"
+        _refuse(chunk, is_bad, f"the score {{}} is not a number of 0 or more; {advice}", column)
+    elif is_bad.any():
+        first = f"{cells[int(np.argmax(is_bad))].as_py()!r} in {chunk.unit} {chunk.numbers[is_bad][0]}"
+        notes.say(f"scores that are not numbers of 0 or more count as 0, such as {first}")
+        scores[is_bad] = 0
     return np.log1p(scores) if chunk.columns.log_score else scores
 
 
@@ -102,8 +110,8 @@ def _thousands_mark(chunk: Chunk, column: int) -> str:
     marks = {mark for mark in ",." if flags(positions, rf"\{mark}").any()}
     if len(marks) != 1:
         cause = "the score {} could have a decimal comma or a thousands separator; write it without a separator"
-        _refuse(chunk, is_doubtful & flags(scores, ","), cause, column)
-        return ""
+        _refuse(chunk, is_doubtful & flags(scores, ",") & chunk.columns.is_score_sure, cause, column)
+        return "," if flags(scores, ",")[is_doubtful].any() else ""
     thousands = "." if marks == {","} else ","
     is_decimal_too = flags(scores, rf"^(0\{thousands}\d+|\d+\{thousands}(\d{{1,2}}|\d{{4,}}))$").any()
     return "" if is_decimal_too else thousands

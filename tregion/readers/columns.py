@@ -5,34 +5,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from tregion.arrays import Array
-from tregion.readers.problems import ReadError, option
+from tregion.readers.headers import BOX, GEOMETRY, PLACES, plain
+from tregion.readers.problems import NoPlacesError, ReadError, option
 
-HEADER_SEARCH_ROWS = 100
-GEOMETRY = ("geometry.x", "geometry.y")  # The columns that a point geometry appears as.
-
-# For each role, usual headers in falling order of trust. Two from one group are ambiguous.
-PLACES = {
-    "name": [{"name", "title", "feature_name", "names_primary"}, {"place_name", "placename", "place", "label"}],
-    "x": [{"lon", "lng", "long", "longitude", "x", "prim_long_dec"}, {"geometry_x"}],
-    "y": [{"lat", "latitude", "y", "prim_lat_dec"}, {"geometry_y"}],
-    "score": [{"score", "popularity", "population"}],
-    "text": [{"text"}],
-}
-_BOX = {
-    "west": [{"west", "min_lon", "minlon", "lon_min", "min_lng", "min_x", "minx", "xmin", "x_min", "left"}],
-    "south": [{"south", "min_lat", "minlat", "lat_min", "min_y", "miny", "ymin", "y_min", "bottom"}],
-    "east": [{"east", "max_lon", "maxlon", "lon_max", "max_lng", "max_x", "maxx", "xmax", "x_max", "right"}],
-    "north": [{"north", "max_lat", "maxlat", "lat_max", "max_y", "maxy", "ymax", "y_max", "top"}],
-}
-SEARCHES = _BOX | {  # In a log of searches, the text has the name's role, and a box can stand for the position.
-    "name": [
-        {"query", "q", "search", "query_text", "search_text"},
-        {"text", "prefix", "term", "input"},
-        *PLACES["name"],
-    ],
-    "x": PLACES["x"] + _BOX["west"],
-    "y": PLACES["y"] + _BOX["south"],
-}
 _REQUIRED = {"name": "name", "x": "longitude", "y": "latitude"}
 
 
@@ -44,7 +19,15 @@ class Overrides(NamedTuple):
     y: str | None
     score: str | None
     text: tuple[str, ...] | None
-    usual: dict[str, list[set[str]]] = PLACES
+    usual: dict[str, list[str]] = PLACES
+
+    @property
+    def numbers(self) -> list[int]:
+        """Of the chosen columns, from 1. Empty unless the name and the position are all chosen by number."""
+        chosen = [self.name, self.x, self.y, self.score, *(self.text or ())]
+        is_numbered = [bool(one and re.fullmatch(r"[1-9]\d{0,2}(:[12])?", one)) for one in chosen]
+        numbers = [int(str(one).partition(":")[0]) for one, is_one in zip(chosen, is_numbered, strict=True) if is_one]
+        return numbers if all(is_numbered[:3]) else []
 
 
 class Columns(NamedTuple):
@@ -60,6 +43,10 @@ class Columns(NamedTuple):
     position_given: bool
     log_score: bool = False
     box: tuple[int, ...] = ()  # Only in a log of searches.
+    parts: tuple[int, ...] = ()  # Which numbers are x and y, where they share a column and the caller has said.
+    is_score_sure: bool = True  # If not, a score that is no number counts as 0.
+    is_text_given: bool = False
+    remark: str = ""  # Which columns these are, if that is worth saying.
 
     @property
     def needed(self) -> list[int]:
@@ -77,53 +64,99 @@ class Chunk(NamedTuple):
     values: dict[int, Any]
 
 
-def plain(header: str) -> str:
-    """A header without case, punctuation or a unit in brackets."""
-    return re.sub(r"[\W_]+", "_", re.sub(r"(?<=.)[(\[].*?[)\]]", "", header).casefold()).strip("_")
+def position_columns(header: Sequence[str]) -> list[int]:
+    """Those whose titles surely mean a longitude or a latitude."""
+    return [at for role in "xy" for at in _candidates(header, PLACES[role][:1], None)]
 
 
-def likeness(header: Sequence[str], overrides: Overrides) -> int:
-    """How many of name, x and y a row would supply as a header."""
-    return sum(bool(_candidates(header, overrides.usual[role], getattr(overrides, role))) for role in _REQUIRED)
-
-
-def choose_columns(header: Sequence[str], overrides: Overrides, where: str) -> Columns:
+def choose_columns(header: Sequence[str], overrides: Overrides, label: str, where: str = "") -> Columns:
     def choose(role: str, wanted: str | None) -> Any:
-        found = _candidates(header, overrides.usual.get(role, []), wanted)
+        found = _found(header, overrides, role, wanted)
+        if len(found) > 1 and role == "score" and not _is_sure(header[found[0]], role, wanted):
+            return None  # Of several guesses none is taken, and the remark says that there is no score.
         if len(found) > 1:
             both = " and ".join(repr(header[at].strip()) for at in found)
-            fix = (
-                "rename one"
-                if role in _BOX or len({header[at].strip() for at in found}) == 1
-                else f"choose one with {option(role)}"
-            )
+            fix = "rename one" + f", or choose one by title or number with {option(role)}" * (role not in BOX)
             raise ReadError(f"{where}: the columns {both} could each be the {_REQUIRED.get(role, role)}; {fix}")
-        if not found and (wanted or role in _REQUIRED):
-            cause = f"there is no column {wanted!r}" if wanted else f"no column looks like the {_REQUIRED[role]}"
-            shown = ", ".join(repr(title.strip()[:40]) for title in header[:30])
-            raise ReadError(f"{where}: {cause}; the columns are {shown}. Choose one with {option(role)}")
         return found[0] if found else None
 
+    where = where or label
+    _refuse_if_lacking(header, overrides, label, where)
     name, x, y = (choose(role, getattr(overrides, role)) for role in _REQUIRED)
     score = None if overrides.score == "" else choose("score", overrides.score)
     texts = [choose("text", wanted) for wanted in ((None,) if overrides.text is None else overrides.text)]
     titles = [plain(title) for title in header]
     feature_id = titles.index("feature_id") if {"feature_id", "prim_lat_dec"} <= {*titles} else None
     position_given = overrides.x is not None or overrides.y is not None
-    box = {side: at for side in _BOX if (at := choose(side, None)) is not None}
-    if len(box) < len(_BOX) and {x, y} & {*box.values()} and not position_given:
-        raise ReadError(f"{where}: the box has no column for its {next(side for side in _BOX if side not in box)}")
+    box = {side: at for side in BOX if (at := choose(side, None)) is not None}
+    if len(box) < len(BOX) and {x, y} & {*box.values()} and not position_given:
+        raise ReadError(f"{where}: the box has no column for its {next(side for side in BOX if side not in box)}")
+    parts = [part[1] for one in (overrides.x, overrides.y) if (part := re.search(":([12])$", one or "")) and x == y]
     columns = Columns(
-        header, name, x, y, score, tuple(at for at in texts if at is not None), feature_id, position_given
-    )
-    return columns._replace(box=tuple(box.values())) if len(box) == len(_BOX) else columns
+        header, name, x, y, score, tuple(at for at in texts if at is not None), feature_id, position_given,
+        box=tuple(box.values()) if len(box) == len(BOX) else (),
+        parts=tuple(map(int, parts)) if len(parts) == 2 else (),
+        is_score_sure=score is None or _is_sure(header[score], "score", overrides.score),
+        is_text_given=overrides.text is not None,
+    )  # fmt: skip
+    return columns._replace(remark=_remark(columns, overrides))
 
 
-def _candidates(header: Sequence[str], usual: list[set[str]], wanted: str | None) -> list[int]:
-    if wanted is not None:
-        exact = [at for at, title in enumerate(header) if title.strip() == wanted.strip()]
-        return exact or [at for at, title in enumerate(header) if plain(title) == plain(wanted) != ""]
-    for group in usual:
-        if found := [at for at, title in enumerate(header) if plain(title) in group]:
-            return found
-    return []
+def lacking(header: Sequence[str], overrides: Overrides) -> list[str]:
+    """Those of name, x and y that it cannot supply."""
+    return [role for role in _REQUIRED if not _found(header, overrides, role, getattr(overrides, role))]
+
+
+def _refuse_if_lacking(header: Sequence[str], overrides: Overrides, label: str, where: str) -> None:
+    roles = lacking(header, overrides)
+    asked = [(role, getattr(overrides, role)) for role in (*_REQUIRED, "score")]
+    asked += [("text", one) for one in overrides.text or ()]
+    absent = {wanted: role for role, wanted in asked if wanted and not _candidates(header, [], wanted)}
+    causes = [f"there is no column {wanted!r}" for wanted in absent]
+    if unfound := [_REQUIRED[role] for role in roles if role not in absent.values()]:
+        causes.append(f"no column looks like the {' or the '.join(unfound)}")
+    if causes:
+        shown = ", ".join(repr(title.strip()[:40]) for title in header[:30] if title.strip())
+        options = ", ".join(map(option, dict.fromkeys([*roles, *absent.values()])))
+        message = f"{where}: {', and '.join(causes)}; the columns are {shown}. Choose by title or number with {options}"
+        raise NoPlacesError(message, label, len(roles)) if roles else ReadError(message)
+
+
+def _remark(columns: Columns, overrides: Overrides) -> str:
+    roles = [role for role in (*_REQUIRED, "score") if getattr(columns, role) is not None]
+    chosen = {role: columns.header[getattr(columns, role)].strip() for role in roles}
+    is_guess = not all(_is_sure(title, role, getattr(overrides, role)) for role, title in chosen.items())
+    is_guess |= overrides.x is None and plain(chosen["x"]) != "x" and {"x", "y"} <= {*map(plain, columns.header)}
+    lacks_score = columns.score is None and overrides.score != ""
+    if overrides.usual is not PLACES or not (is_guess or lacks_score):
+        return ""
+    used = ", ".join(f"{title!r} as {role}" for role, title in chosen.items())
+    return f"used the columns {used}" + f", and found no score: choose one with {option('score')}" * lacks_score
+
+
+def _is_sure(title: str, role: str, wanted: str | None) -> bool:
+    return wanted is not None or title in GEOMETRY or bool(re.fullmatch(f"{PLACES[role][0]}|{role}", plain(title)))
+
+
+def _found(header: Sequence[str], overrides: Overrides, role: str, wanted: str | None) -> list[int]:
+    """A column called x counts only beside one called y, and one column for both only where there is no other."""
+    usual = overrides.usual
+    if role not in ("x", "y") or overrides.x is not None or overrides.y is not None:
+        return _candidates(header, usual.get(role, []), wanted)
+    for groups in (slice(0, 1), slice(1, 2), slice(2, 3)):
+        if all(found := [_candidates(header, usual[axis][groups], None) for axis in "xy"]):
+            return found[role == "y"]
+    found = [_candidates(header, [usual[axis][0], *usual[axis][3:]], None) for axis in "xy"]
+    is_one_column = not all(found) or found[0] == found[1]
+    return (is_one_column and _candidates(header, usual["position"], None)[:1]) or found[role == "y"]
+
+
+def _candidates(header: Sequence[str], usual: list[str], wanted: str | None) -> list[int]:
+    if wanted is None:
+        groups = ([at for at, title in enumerate(header) if re.fullmatch(group, plain(title))] for group in usual)
+        return next(filter(None, groups), [])
+    exact = [at for at, title in enumerate(header) if title.strip() == wanted.strip()]
+    found = exact or [at for at, title in enumerate(header) if plain(title) == plain(wanted) != ""]
+    if not found and wanted.endswith((":1", ":2")):
+        return _candidates(header, usual, wanted[:-2])
+    return found or [at for at in range(len(header)) if str(at + 1) == wanted.strip()]

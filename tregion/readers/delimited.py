@@ -7,7 +7,9 @@ fields) is rewritten as a regular one, so that row `i` is always line `i` and no
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import suppress
+from itertools import islice, product
+from statistics import median_low
 from typing import IO, NamedTuple
 
 import numpy as np
@@ -15,23 +17,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from tregion.readers.columns import HEADER_SEARCH_ROWS, Chunk, Columns, Overrides, choose_columns, likeness, plain
-from tregion.readers.problems import ReadError
+from tregion.readers.columns import Chunk, Columns, Overrides, choose_columns
+from tregion.readers.header_row import find_header
+from tregion.readers.headers import GEONAMES, GEONAMES_POSTAL, plain
+from tregion.readers.problems import NoPlacesError, ReadError
 
 _DELIMITERS = "\t,;|"
+_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
+_SPACED_NUMBERS = re.compile(rf"(^| ){_NUMBER.pattern} +{_NUMBER.pattern}( |$)")
 _BLOCK_CHARACTERS = 1 << 23
 _MOST_LINES_IN_A_FIELD = 200
-_GEONAMES_ROW = re.compile(r"\d+(\t[^\t]*){3}(\t-?[\d.]*){2}(\t[^\t]*){13}")
-_GEONAMES_HEADER = (
-    "geonameid name asciiname alternatenames latitude longitude feature_class feature_code country_code cc2 "
-    "admin1_code admin2_code admin3_code admin4_code population elevation dem timezone modification_date"
-)
+_HEADER_SEARCH_LINES = 100
 
 
 class _Dialect(NamedTuple):
     delimiter: str
     quoting: bool
     width: int
+    usual: int = 0  # How many fields most rows have, with any empty ones at their end.
+    position: tuple[int, ...] = (0,)
 
 
 class _UnclosedQuoteError(Exception):
@@ -39,15 +43,22 @@ class _UnclosedQuoteError(Exception):
 
 
 def read_delimited(stream: IO[str], label: str, overrides: Overrides) -> Iterator[Chunk]:
-    lines = [line.removesuffix("\n") for line in islice(stream, HEADER_SEARCH_ROWS)]
+    lines = [line.removesuffix("\n") for line in islice(stream, _HEADER_SEARCH_LINES)]
     if not any(line.strip() for line in lines):
-        raise ReadError(f"{label}: the file is empty")
+        raise NoPlacesError(f"{label}: the file is empty", label, 4)
     skipped, dialect, columns = _find_header(lines, label, overrides)
     lines, first_number, at_end = lines[skipped:], skipped + 1, False
     while not at_end:
         block = stream.read(_BLOCK_CHARACTERS) + stream.readline()
         at_end = not block
         lines += block.removesuffix("\n").split("\n") if block else []
+        if dialect.delimiter == " ":
+            rows = ((line.replace("\t", " ").split(None, dialect.width - 1) + [""] * dialect.width) for line in lines)
+            if lines:
+                tabbed = ["\t".join(row[: dialect.width]) for row in rows]
+                yield _parse(tabbed, first_number, dialect._replace(delimiter="\t"), columns, label)
+            lines, first_number = [], first_number + len(lines)
+            continue
         # The last lines wait for the next block, since a quoted field may run on into it.
         ready = _regularise(lines, len(lines) - (0 if at_end else _MOST_LINES_IN_A_FIELD), dialect, label, first_number)
         if ready > 0:
@@ -57,28 +68,57 @@ def read_delimited(stream: IO[str], label: str, overrides: Overrides) -> Iterato
 
 def _find_header(lines: list[str], label: str, overrides: Overrides) -> tuple[int, _Dialect, Columns]:
     """The number of lines before the data, and how to read it."""
-    if _GEONAMES_ROW.fullmatch(next(line for line in lines if line.strip())):
-        columns = choose_columns(_GEONAMES_HEADER.split(), overrides, label)
-        return 0, _Dialect("\t", False, len(columns.header)), columns._replace(log_score=overrides.score is None)
+    for layout in (GEONAMES, GEONAMES_POSTAL):
+        if re.fullmatch(layout[0], next(line for line in lines if line.strip())):
+            columns, is_ours = choose_columns(layout[1].split(), overrides, label), overrides.score is None
+            return (
+                0,
+                _Dialect("\t", False, len(columns.header)),
+                columns._replace(log_score=is_ours, is_score_sure=not is_ours),
+            )
     declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE)
-    best: tuple[tuple[int, int], int, int, str, list[str]] | None = None
-    for number in range(bool(declared), len(lines)):
-        for delimiter in declared[1] if declared else _DELIMITERS:
-            try:
-                fields, used = _split(lines, number, delimiter)
-            except _UnclosedQuoteError:
-                continue
-            merit = (likeness(fields, overrides), len(fields))
-            if best is None or merit > best[0]:
-                best = (merit, number, used, delimiter, fields)
-        if best and best[0][0] == 3:
-            break
-    if best is None:
-        raise ReadError(f"{label}: there is no header line")
-    _, number, used, delimiter, header = best
-    columns = choose_columns(header, overrides, f"{label}, line {number + 1}")
+    readings = []
+    for number, delimiter in product(range(bool(declared), len(lines)), declared[1] if declared else _DELIMITERS):
+        with suppress(_UnclosedQuoteError):
+            readings.append((number, delimiter, *_split(lines, number, delimiter)))
+    if not declared and _is_spaced(lines, readings):
+        readings = [(number, " ", line.split(), 1) for number, line in enumerate(lines) if line.strip()]
+    if not readings:
+        raise NoPlacesError(f"{label}: there is no header line", label)
+    at, is_header, columns = find_header([(one[0] + 1, one[2]) for one in readings], overrides, label, "line")
+    number, delimiter, header, used = readings[at]
+    start, width = number + used * is_header, len(header)
+    if delimiter == " " and not is_header:  # The last column takes the rest of the line, as a name or a text may.
+        width = columns.needed[-1] + (1 if columns.needed[-1] in (columns.name, *columns.text) else 2)
     is_gnis = delimiter == "|" and plain(header[0]) == "feature_id" and '"' not in lines[number]
-    return number + used, _Dialect(delimiter, not is_gnis, len(header)), columns
+    counts = [len(cells) for line, one, cells, _ in readings if line >= start and one == delimiter and any(cells)]
+    usual = median_low(counts) if len(counts) > 1 else width
+    return start, _Dialect(delimiter, not is_gnis and delimiter != " ", width, usual, (columns.x, columns.y)), columns
+
+
+def _is_spaced(lines: list[str], readings: list[tuple[int, str, list[str], int]]) -> bool:
+    """Most lines have two numbers between spaces, and no other delimiter parts the first line or sets off a number."""
+    filled = [number for number, line in enumerate(lines) if line.strip()]
+    parted = [(number, cells) for number, _, cells, _ in readings if len(cells) > 1]
+    has_numbers = any(_NUMBER.fullmatch(cell.strip()) for _, cells in parted for cell in cells)
+    is_delimited = has_numbers and any(number == filled[0] for number, _ in parted)
+    return not is_delimited and 2 * sum(bool(_SPACED_NUMBERS.search(line)) for line in lines) >= len(filled)
+
+
+def _is_shifted(fields: list[str], dialect: _Dialect) -> bool:
+    """Are the empty fields at a long row's end its last columns, pushed out by a delimiter inside a value?"""
+
+    def likeness(cells: list[str]) -> int:
+        """To a position: 0 unless both are numbers, and more for each that has a fraction."""
+        return all(map(_NUMBER.fullmatch, cells)) * (1 + sum(not cell.lstrip("+-").isdigit() for cell in cells))
+
+    extra, first = len(fields) - max(dialect.width, dialect.usual), min(dialect.position)
+    if extra <= 0:
+        return False
+    if any(re.match(r" [^\W\d]", field) for field in fields) and not fields[first].startswith(" "):
+        return True  # A comma and a space, as in prose.
+    plain_, shifted = (likeness([fields[at + shift].strip() for at in dialect.position]) for shift in (0, extra))
+    return shifted > plain_ or (shifted == plain_ > 0 and first > 1)  # Another column's number may have moved in.
 
 
 def _regularise(lines: list[str], stop: int, dialect: _Dialect, label: str, first_number: int) -> int:
@@ -93,7 +133,7 @@ def _regularise(lines: list[str], stop: int, dialect: _Dialect, label: str, firs
             continue
         where = f"{label}, line {first_number + number}"
         fields, used = _record(lines, number, dialect, where)
-        if any(extra.strip() for extra in fields[dialect.width :]):
+        if any(extra.strip() for extra in fields[dialect.width :]) or _is_shifted(fields, dialect):
             advice = f"put quotes around a value that holds {dialect.delimiter!r}"
             raise ReadError(f"{where}: it has {len(fields)} fields, but the header has {dialect.width}; {advice}")
         fields = (fields + [""] * dialect.width)[: dialect.width]
@@ -125,10 +165,15 @@ def _split(lines: list[str], number: int, delimiter: str) -> tuple[list[str], in
     """A field is quoted if quotes wrap all of it. In one such as `"Joe's" Diner` they are just letters."""
     gap = re.escape(delimiter)
     quoted = re.compile(rf' *"((?:[^"]|"")*+)(" *(?={gap}|\Z)|\Z)')
+    escaped = re.compile(rf' *"((?:[^"\\]|\\.)*+)" *(?={gap}|\Z)')  # As MySQL and others write a quote inside one.
     text, at, used, fields = lines[number], 0, 1, []
     while at <= len(text):
         end = text.find(delimiter, at) if delimiter in text[at:] else len(text)
         match = quoted.match(text, at)
+        if not (match and match[2]) and '\\"' in text and (slashed := escaped.match(text, at)):
+            fields.append(re.sub(r'\\(["\\])', r"\1", slashed[1]))
+            at = slashed.end() + 1
+            continue
         if match and not match[2] and text.count('"', at, end) % 2:
             if used > _MOST_LINES_IN_A_FIELD or number + used == len(lines):
                 raise _UnclosedQuoteError

@@ -18,17 +18,22 @@ Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _COMPRESSION: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]": bz2.open, rb"\xfd7zXZ": lzma.open}
 _DATA = re.compile(
-    r"[^.]*|.*\.(csv|tsv|tab|psv|txt|dat|(geo|nd)?jsonl?|geojsons|(geo)?parquet|pq|xls[xm]?|zip|gz|bz2|xz)"
+    r"[^.]*|.*\.(csv|tsv|tab|psv|txt|dat|(geo|nd)?jsonl?|geojsons|(geo)?parquet|pq|xls[xmb]?|ods|zip|gz|bz2|xz"
+    r"|shp|gpkg|km[lz]|gpx|fgb)"
 )
 _DOCUMENT = re.compile(
-    r"(readme|licen[cs]e|notice|copying)([._ -].*)?|.*\.(md|xml|html?|pdf|jpe?g|png|crc|ini)|thumbs.db"
+    r"(readme|licen[cs]e|notice|copying)([._ -].*)?|.*\.(md|xml|html?|pdf|jpe?g|png|crc|ini"
+    r"|shx|dbf|prj|cpg|sb[nx]|qix|qmd)"
+    r"|thumbs.db"
 )
+SHAPEFILE_PARTS = ("shx", "dbf", "prj", "cpg")
 _HIDDEN = re.compile(r"\..*|__MACOSX|_SUCCESS|_(common_)?metadata|~\$.*")
 
 
 class Member(NamedTuple):
     label: str  # For messages.
     open: Opener
+    beside: Callable[[str], Opener | None] = lambda _suffix: None  # The file that differs only in its suffix.
 
     def head(self, size: int = 4096) -> bytes:
         with self.open() as stream:
@@ -40,15 +45,17 @@ def files_in(path: Path) -> list[Path]:
     if not path.exists():
         raise MissingFileError(f"{path}: there is no such file or folder")
     if not path.is_dir():
-        return [path]
+        parts = (path.with_suffix(f".{case}") for part in SHAPEFILE_PARTS for case in (part, part.upper()))
+        return [path, *(part for part in parts if path.suffix.lower() == ".shp" and part.is_file())]
     visible = (child for child in sorted(path.iterdir()) if not _HIDDEN.fullmatch(child.name))
     return [file for child in visible for file in files_in(child)]
 
 
 def members_of(path: Path, notes: Notes) -> Iterator[Member]:
-    for file in files_in(path):
+    openers: dict[str, Opener] = {str(file): partial(_open_file, file) for file in files_in(path)}
+    for file in map(Path, openers):
         if file == path or _is_data(file.name, str(file), notes):
-            yield from _unpacked(Member(str(file), partial(_open_file, file)), notes)
+            yield from _unpacked(_member(str(file), openers), notes)
 
 
 @contextmanager
@@ -65,7 +72,7 @@ def _is_data(name: str, label: str, notes: Notes) -> bool:
     if _DOCUMENT.fullmatch(name.lower()):
         return False
     if not _DATA.fullmatch(name.lower()):
-        notes.remarks.append(f"left out {label}, which is not named like a data file")
+        notes.say(f"left out {label}, which is not named like a data file")
         return False
     return True
 
@@ -81,13 +88,24 @@ def _unpacked(member: Member, notes: Notes) -> Iterator[Member]:
             yield member
             return
         with member.open() as stream, zipfile.ZipFile(stream) as archive:
-            if "[Content_Types].xml" in archive.namelist():  # A workbook.
+            if {"[Content_Types].xml", "META-INF/manifest.xml"} & {*archive.namelist()}:  # A workbook.
                 yield member
                 return
-            for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
-                parts, label = PurePosixPath(entry.filename).parts, f"{member.label}/{entry.filename}"
+            entries = {f"{member.label}/{entry.filename}": entry for entry in archive.infolist()}
+            openers: dict[str, Opener] = {
+                label: partial(_open_entry, archive, one, label) for label, one in entries.items()
+            }
+            for label, entry in sorted(entries.items()):
+                parts = PurePosixPath(entry.filename).parts
                 if not entry.is_dir() and not any(map(_HIDDEN.fullmatch, parts)) and _is_data(parts[-1], label, notes):
-                    yield from _unpacked(Member(label, partial(_open_entry, archive, entry, label)), notes)
+                    yield from _unpacked(_member(label, openers), notes)
+
+
+def _member(label: str, openers: dict[str, Opener]) -> Member:
+    stem = label.rpartition(".")[0]
+    return Member(
+        label, openers[label], lambda suffix: openers.get(f"{stem}.{suffix}") or openers.get(f"{stem}.{suffix.upper()}")
+    )
 
 
 def _open_file(file: Path) -> IO[bytes]:

@@ -1,54 +1,66 @@
-"""Parquet and GeoParquet. A struct's fields appear as `names.primary`, and a WKB point as two columns."""
+"""Parquet and GeoParquet. A struct's fields appear as `names.primary`, and a geometry as two columns."""
 
-import math
-import struct
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import parquet
 
-from tregion.readers.columns import GEOMETRY, Chunk, Overrides, choose_columns
+from tregion.readers.columns import Chunk, Overrides, choose_columns, position_columns
+from tregion.readers.headers import GEOMETRY, plain
 from tregion.readers.members import Member
-from tregion.readers.problems import ReadError
+from tregion.readers.positions import points_of_wkb
+from tregion.readers.problems import Notes, ReadError
+from tregion.readers.values import as_numbers
 
 _GEOMETRY_COLUMNS = ("geometry", "geom", "wkb_geometry")
-_HAS_SRID = 0x20000000
 
 
-def read_parquet(member: Member, overrides: Overrides) -> Iterator[Chunk]:
+def read_parquet(member: Member, overrides: Overrides, notes: Notes) -> Iterator[Chunk]:
     try:
         with member.open() as stream:
-            yield from _chunks(parquet.ParquetFile(stream), member.label, overrides)
+            file, primary = parquet.ParquetFile(stream), ""
+            with suppress(KeyError, TypeError, ValueError):
+                primary = json.loads(file.metadata.metadata[b"geo"])["primary_column"]
+
+            def batches(names: list[str]) -> Iterator[Any]:
+                return (pa.Table.from_batches([batch]) for batch in file.iter_batches(1 << 18, columns=names))
+
+            yield from read_batches(file.schema_arrow, batches, primary, member.label, overrides, notes)
     except pa.ArrowException as error:
         raise ReadError(f"{member.label}: the Parquet file is truncated or damaged ({error})") from error
 
 
-def _chunks(file: Any, label: str, overrides: Overrides) -> Iterator[Chunk]:
-    stored = file.schema_arrow.empty_table().flatten().schema
+def read_batches(
+    schema: Any, read: Callable[[list[str]], Any], primary: str, label: str, overrides: Overrides, notes: Notes
+) -> Iterator[Chunk]:
+    """`read` gives tables of some columns. A geometry beats coordinates, unless it is missing or projected."""
+    stored = schema.empty_table().flatten().schema
     binary = [field.name for field in stored if "binary" in str(getattr(field.type, "storage_type", field.type))]
-    geometry = next((name for name in binary if name.lower() in _GEOMETRY_COLUMNS), None)
-    header = stored.names + (list(GEOMETRY) if geometry else [])
-    columns = choose_columns(header, overrides, label)
-    sources = {at: header[at] if at < len(stored) else geometry for at in columns.needed}
-    first = 1
-    for batch in file.iter_batches(1 << 18, columns=list(set(sources.values()))):
-        table = pa.Table.from_batches([batch]).flatten()
-        values = {at: table[source].combine_chunks() for at, source in sources.items()}
+    geometry = primary if primary in binary else next((one for one in binary if one.lower() in _GEOMETRY_COLUMNS), None)
+    header, first = stored.names + (list(GEOMETRY) if geometry else []), 1
+    trusts_geometry = geometry and overrides.x is None and overrides.y is None
+    spare = [header[at] for at in position_columns(stored.names)] if trusts_geometry else []
+    shown = [title if title not in spare and plain(title) not in ("x", "y") else "" for title in header]
+    columns = choose_columns(shown if trusts_geometry else header, overrides, label)
+    sources = {at: header[at] if at < len(stored) else str(geometry) for at in columns.needed}
+    for batch in read(list({*sources.values(), *spare})):
+        table = batch.flatten()
+        values = {at: _plain_array(table[source]) for at, source in sources.items()}
         if derived := [at for at in sources if at >= len(stored)]:
-            points = np.array([_point(wkb) for wkb in values[derived[0]].to_pylist()]).reshape(-1, 2)
+            points = points_of_wkb(values[derived[0]], notes)
+            if len(spare) == 2 and plain(spare[0]) != "x":
+                degrees = np.column_stack([as_numbers(_plain_array(table[title])) for title in spare])
+                points = np.where((abs(points) <= (360, 90)).all(axis=1, keepdims=True), points, degrees)
             values |= {at: pa.array(points[:, at - len(stored)]) for at in derived}
         yield Chunk(label, "row", np.arange(first, first + len(table)), columns, values)
         first += len(table)
 
 
-def _point(wkb: bytes | None) -> tuple[float, ...]:
-    """The x and y of a point in well-known binary, plain, ISO or extended. Other shapes have no position."""
-    if wkb is not None and len(wkb) >= 21:
-        order = "<" if wkb[0] else ">"
-        (kind,) = struct.unpack_from(f"{order}I", wkb, 1)
-        start = 9 if kind & _HAS_SRID else 5
-        if (kind & 0xFFFF) % 1000 == 1 and len(wkb) >= start + 16:
-            return struct.unpack_from(f"{order}dd", wkb, start)
-    return math.nan, math.nan
+def _plain_array(column: Any) -> Any:
+    """Arrow cannot select rows of its newer types."""
+    array = column.combine_chunks()
+    return array.cast(pa.string()) if pa.types.is_string_view(array.type) else array

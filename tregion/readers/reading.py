@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -10,19 +11,25 @@ import numpy as np
 
 from tregion.arrays import Array
 from tregion.places import Places
-from tregion.readers.cleaning import clean
+from tregion.readers.cleaning import Rows, clean
 from tregion.readers.columns import Chunk, Overrides
 from tregion.readers.decoding import read_as_text
 from tregion.readers.delimited import read_delimited
-from tregion.readers.geojson import read_geojson
+from tregion.readers.gis import gis_suffix, read_gis
 from tregion.readers.members import Member, damage_reported, members_of
-from tregion.readers.problems import Notes, ReadError
+from tregion.readers.positions import with_plain_positions
+from tregion.readers.problems import NoPlacesError, Notes, ReadError
+from tregion.readers.records import read_records
 
 
 def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> tuple[Places, str]:
     """The places, and the text of a warning if there is anything to warn of."""
     notes = Notes()
-    parts = [clean(chunk, notes, say_file) for chunk, say_file in chunks_of(path, overrides, encoding, notes)]
+    tables: dict[str, list[Rows]] = defaultdict(list)
+    for chunk, say_file in chunks_of(path, overrides, encoding, notes):
+        tables[chunk.label].append(clean(chunk, notes, say_file))
+        notes.say(chunk.columns.remark)
+    parts = [part for table in _distinct(tables, notes) for part in table]
     if not any(len(part.x) for part in parts):
         raise ReadError(f"{path}: it has no usable rows{': ' if notes.text() else ''}{notes.text()}")
 
@@ -42,10 +49,18 @@ def chunks_of(path: Path, overrides: Overrides, encoding: str | None, notes: Not
         "".encode(codecs.lookup(encoding or "utf-8").name)
     except (LookupError, TypeError):
         raise ReadError(f"encoding {encoding!r} is unknown; try one such as utf-8, cp1252 or utf-16") from None
+    problems, has_chunks = list[NoPlacesError](), False
     for member in members_of(path, notes):
-        with damage_reported(member.label):
-            for chunk in _chunks(member, overrides, encoding, notes):
-                yield chunk, member.label != str(path)
+        try:
+            with damage_reported(member.label):
+                for chunk in _chunks(member, overrides, encoding, notes):
+                    has_chunks = True
+                    yield with_plain_positions(chunk, notes), member.label != str(path)
+        except NoPlacesError as problem:
+            problems.append(problem)
+            notes.leave_out(member.label)
+    if problems and not has_chunks:
+        raise min(problems, key=lambda problem: problem.lacking)
 
 
 def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: Notes) -> Iterable[Chunk]:
@@ -53,18 +68,39 @@ def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: N
     if head.startswith(b"PAR1"):
         from tregion.readers.parquet import read_parquet
 
-        return read_parquet(member, overrides)
-    if head.startswith(b"PK\x03\x04"):
+        return read_parquet(member, overrides, notes)
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from tregion.readers.spreadsheet import read_spreadsheet
 
         return read_spreadsheet(member, overrides, notes)
+    if suffix := gis_suffix(head):
+        return read_gis(member, suffix, overrides, encoding, notes)
 
     def read_text(stream: IO[str]) -> list[Chunk]:
         is_json = re.match(rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x1e]*(\[\s*)?\{\s*["}]', head.replace(b"\0", b""))
-        reader = read_geojson if is_json or member.label.endswith("json") else read_delimited
-        return list(reader(stream, member.label, overrides))
+        if is_json or member.label.endswith("json"):
+            return list(read_records(stream, member.label, overrides, notes))
+        return list(read_delimited(stream, member.label, overrides))
 
     return read_as_text(member, encoding, notes, read_text)
+
+
+def _distinct(tables: dict[str, list[Rows]], notes: Notes) -> Iterator[list[Rows]]:
+    """A download often holds one table in several formats, which may round or order it differently."""
+
+    def names(label: str) -> list[str]:
+        return sorted(name for part in tables[label] for name in part.names.to_pylist())
+
+    alike: dict[int, list[tuple[str, Array]]] = defaultdict(list)
+    for label, parts in tables.items():
+        count = sum(len(part.x) for part in parts)
+        middle = np.sum([(part.x.sum(), part.y.sum()) for part in parts], axis=0) / (count or 1)
+        twins = (one for one, its in alike[count] if np.allclose(middle, its, 0, 1e-5) and names(one) == names(label))
+        if count and (twin := next(twins, None)):
+            notes.say(f"left out {label}, which has the same places as {twin}")
+        else:
+            alike[count].append((label, middle))
+            yield parts
 
 
 def _first_of_each_feature(feature_ids: Array) -> Array:

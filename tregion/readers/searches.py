@@ -8,7 +8,8 @@ import numpy as np
 from tregion.arrays import Array
 from tregion.limits import MAX_COORDINATE, MAX_QUERY_LENGTH
 from tregion.readers.cleaning import check_positions
-from tregion.readers.columns import SEARCHES, Chunk, Overrides
+from tregion.readers.columns import Chunk, Overrides
+from tregion.readers.headers import SEARCHES
 from tregion.readers.problems import Notes, ReadError
 from tregion.readers.reading import chunks_of
 from tregion.readers.values import as_numbers, as_text

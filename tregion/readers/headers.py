@@ -1,0 +1,75 @@
+"""The usual headers for each role, as patterns over `plain` titles."""
+
+import re
+from functools import lru_cache
+
+GEOMETRY = ("geometry.x", "geometry.y")  # The columns that a geometry appears as.
+LONGITUDE, LATITUDE = "lon|lng|long|longitude|prim_long_dec", "lat|latitude|prim_lat_dec"
+_UNIT = r"(_?(deg|degrees|dd|dec|decimal|wgs_?84|4326|[nsew]|north|south|east|west))*"
+_POINT = "point|coord|pos|position|location|centroid|geom"
+
+# Groups in falling order of trust. Two columns from one group are ambiguous. Any group but the first is a guess.
+PLACES = {
+    "name": [
+        "name|title|feature_name|names_primary",
+        "place_name|placename|label",
+        "name_en|(place|item)_?label|stop_name|display_name|nombre|nome?|naam|navn|namn|nazwa|název|название|名称",
+        "place",
+        "(city|town|village|locality)(_name)?",
+        "(?!(country|state|county|file|user|first|last)_)[^_]+_name",
+    ],
+    "x": [
+        LONGITUDE,
+        "x",
+        "geometry_x",
+        f"(.*_|decimal)?(lon|lng|long|longitud[eo]?|longitudine|längengrad|経度){_UNIT}|({_POINT})_x|x_?coord.*",
+    ],
+    "y": [
+        LATITUDE,
+        "y",
+        "geometry_y",
+        f"(.*_|decimal)?(lat|latitud[eo]?|latitudine|breitengrad|緯度){_UNIT}|({_POINT})_y|y_?coord.*",
+    ],
+    "position": [
+        f"(the_)?geom(etry)?|wkt(_geom)?|shape|(geo_?)?({_POINT}|coords|coordinates?)(_location|_\\d|_2d)?"
+        "|(lat|latitude|lon|lng|long|longitude)_?(lat|latitude|lon|lng|long|longitude)"
+    ],
+    "score": [
+        "score|popularity|population",
+        "pop|pop_max|inhabitants|(pop|population)_?(total|est|\\d{4})|total_pop.*",
+    ],
+    "text": ["text"],
+}
+BOX = {
+    "west": ["west|min_lon|minlon|lon_min|min_lng|min_x|minx|xmin|x_min|left"],
+    "south": ["south|min_lat|minlat|lat_min|min_y|miny|ymin|y_min|bottom"],
+    "east": ["east|max_lon|maxlon|lon_max|max_lng|max_x|maxx|xmax|x_max|right"],
+    "north": ["north|max_lat|maxlat|lat_max|max_y|maxy|ymax|y_max|top"],
+}
+SEARCHES = (
+    BOX
+    | {  # In a log of searches, the text has the name's role, and a box can stand for the position.
+        "name": ["query|q|search|query_text|search_text", "text|prefix|term|input", *PLACES["name"]],
+        "x": [*PLACES["x"][:-1], *BOX["west"], PLACES["x"][-1]],
+        "y": [*PLACES["y"][:-1], *BOX["south"], PLACES["y"][-1]],
+        "position": PLACES["position"],
+    }
+)
+
+# The layouts that have no header: a pattern for a row, and the titles of its columns.
+GEONAMES = (
+    r"\d+(\t[^\t]*){3}(\t-?[\d.]*){2}(\t[^\t]*){13}",
+    "geonameid name asciiname alternatenames latitude longitude feature_class feature_code country_code cc2 "
+    "admin1_code admin2_code admin3_code admin4_code population elevation dem timezone modification_date",
+)
+GEONAMES_POSTAL = (
+    r"[A-Z]{2}(\t[^\t]*){8}(\t-?[\d.]*){2}\t\d*",
+    "country_code postal_code name admin_name1 admin_code1 admin_name2 admin_code2 admin_name3 admin_code3 "
+    "latitude longitude accuracy",
+)
+
+
+@lru_cache(4096)
+def plain(header: str) -> str:
+    """A header without case, punctuation or a unit in brackets."""
+    return re.sub(r"[\W_]+", "_", re.sub(r"(?<=.)[(\[].*?[)\]]", "", header).casefold()).strip("_")

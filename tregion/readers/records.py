@@ -1,0 +1,112 @@
+"""JSON: GeoJSON features, Overpass elements or plain records, in a list or one after another."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+
+from tregion.readers.columns import Chunk, Overrides, choose_columns
+from tregion.readers.headers import GEOMETRY, LATITUDE, LONGITUDE, PLACES, plain
+from tregion.readers.positions import points_of_shapes
+from tregion.readers.problems import Notes, ReadError
+from tregion.readers.values import flattened
+
+_CHUNK_RECORDS = 50_000
+_PADDING = " \t\n\x1e"  # RFC 8142 puts a record separator before each.
+_GAP = re.compile(f"[{_PADDING}]*")
+_POSITION = f"{LONGITUDE}|{LATITUDE}|x|y"
+_LIFTED = ("center", "tags", "attributes", "properties")  # Their keys count as the record's own.
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=str)  # Numbers as written, like any other cell.
+
+
+def read_records(stream: IO[str], label: str, overrides: Overrides, notes: Notes) -> Iterator[Chunk]:
+    unit, records = _records(stream, label, notes)
+    keys, count = Counter[str](), 0
+    while batch := list(islice(records, _CHUNK_RECORDS)):
+        rows = _rows([record for _, record in batch], notes)
+        keys.update(chain.from_iterable(rows))
+        count += len(rows)
+        trusts_geometry = GEOMETRY[0] in keys and overrides.x is None and overrides.y is None
+        header = [key for key in keys if not (trusts_geometry and re.fullmatch(_POSITION, plain(key)))]
+        header += GEOMETRY if GEOMETRY[0] not in keys and any("geometry" in row for row in rows) else ()
+        for role in ("name", "score") if overrides.usual is PLACES else ():  # A few records do not decide for the file.
+            rivals = [key for key in header if re.fullmatch("|".join(PLACES[role][:2]), plain(key))]
+            if getattr(overrides, role) is None and rivals:
+                header = [
+                    key for key in header if key not in rivals or 2 * keys[key] > max(map(keys.__getitem__, rivals))
+                ]
+        columns = choose_columns(header, overrides, label)
+        if overrides.score is None and columns.score is not None and keys[header[columns.score]] < count:
+            columns = columns._replace(is_score_sure=False)
+        values = {
+            at: _strings([row.get(header[at]) for row in rows], at == columns.x == columns.y) for at in columns.needed
+        }
+        yield Chunk(label, unit, np.array([number for number, _ in batch]), columns, values)
+
+
+def _strings(cells: list[Any], keeps_brackets: bool) -> Any:
+    texts = (f"[{flattened(cell)}]" if keeps_brackets and isinstance(cell, list) else flattened(cell) for cell in cells)
+    # JSON can escape half a surrogate pair, which UTF-8 cannot hold.
+    return pa.array([text.encode(errors="replace") for text in texts], pa.string())
+
+
+def _records(stream: IO[str], label: str, notes: Notes) -> tuple[str, Iterator[tuple[int, Any]]]:
+    documents = _documents(stream, label)
+    first = list(islice(documents, 2))
+    document = first[0][1] if len(first) == 1 else None
+    if isinstance(document, dict) and not re.search(f"(?m)^(geometry|{_POSITION})$", "\n".join(map(plain, document))):
+        if re.search(r"EPSG:+(?!4\d{3}\b)\d+", crs := flattened(document.get("crs"))):
+            notes.say(f"it declares the projection {crs.split()[-1]}, so its positions are not in degrees")
+        lists = [
+            value for value in document.values() if isinstance(value, list) and value and isinstance(value[0], dict)
+        ]
+        document = document.get("features", max(lists, key=len, default=None))
+    if isinstance(document, list):
+        return "record" if first[0][1] is document or "features" not in first[0][1] else "feature", enumerate(
+            document, 1
+        )
+    return "line", chain(first, documents)
+
+
+def _documents(stream: IO[str], label: str) -> Iterator[tuple[int, Any]]:
+    """Each with its line. They are read a line at a time for as long as each has a line of its own."""
+    for number, line in enumerate(stream, 1):
+        try:
+            if line.strip(_PADDING):
+                yield number, _DECODER.decode(line.strip(_PADDING))
+        except json.JSONDecodeError:
+            text, end, counted = line + stream.read(), 0, 0
+            while (start := _GAP.match(text, end).end()) < len(text):  # type: ignore[union-attr]
+                number, counted = number + text.count("\n", counted, start), start
+                try:
+                    document, end = _DECODER.raw_decode(text, start)
+                except json.JSONDecodeError as error:
+                    where = f"{label}, line {number + text.count(chr(10), start, error.pos)}, column {error.colno}"
+                    raise ReadError(f"{where}: the JSON is broken or truncated ({error.msg})") from None
+                yield number, document
+
+
+def _rows(records: list[Any], notes: Notes) -> list[dict[str, Any]]:
+    rows, shapes = [], []
+    for record in (record if isinstance(record, dict) else {} for record in records):
+        geometry, is_feature = record.get("geometry"), isinstance(record.get("properties"), dict)
+        row: dict[str, Any] = {"geometry": None, **record["properties"]} if is_feature else dict(record)
+        for key in _LIFTED if not is_feature else ():
+            row = row.pop(key) | row if isinstance(row.get(key), dict) else row
+        for key in [key for key, value in row.items() if isinstance(value, dict)]:
+            row |= {f"{key}.{inner}": value for inner, value in row[key].items() if f"{key}.{inner}" not in row}
+        if isinstance(geometry, list) and geometry and isinstance(geometry[len(geometry) // 2], dict):
+            row = geometry[len(geometry) // 2] | row  # Overpass gives a way as its nodes.
+        elif isinstance(geometry, dict) and geometry.get("type") == "Point":
+            row.update(zip(GEOMETRY, geometry.get("coordinates") or (), strict=False))
+        elif isinstance(geometry, dict) and "type" in geometry:
+            shapes.append((row, re.sub(r'"(-?\d[\d.eE+-]*)"', r"\1", json.dumps(geometry))))
+        rows.append(row)
+    for (row, _), point in zip(shapes, points_of_shapes([text for _, text in shapes], "geojson", notes), strict=True):
+        row.update(zip(GEOMETRY, point.tolist(), strict=True) if np.isfinite(point).all() else ())
+    return rows
