@@ -4,7 +4,19 @@ import re
 from pathlib import Path
 
 PROJECT = Path(__file__).parent.parent
-LAYERS = ["suites", "data", "measuring", "statistics", "results", "claims", "drawing", "running", "steps", "cli"]
+LAYERS = [
+    "suites",
+    "data",
+    "measuring",
+    "statistics",
+    "results",
+    "claims",
+    "drawing",
+    "running",
+    "steps",
+    "serving",
+    "cli",
+]
 
 
 def sources(package):

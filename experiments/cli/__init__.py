@@ -6,7 +6,7 @@ import sys
 import typer
 
 from experiments import terminal
-from experiments.cli import check, compare, listings, plot, query, reproduce
+from experiments.cli import check, compare, listings, plot, query, reproduce, serve
 from experiments.errors import RunError, UserError, explain
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ for command in (
     compare.compare,
     plot.plot,
     query.query,
+    serve.serve,
     check.check,
     listings.algorithms,
     listings.datasets,

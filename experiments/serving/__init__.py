@@ -1,0 +1,1 @@
+"""`tregion serve`: a map to type on. Only that command imports this package."""

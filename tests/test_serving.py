@@ -1,0 +1,161 @@
+"""`tregion serve`, over HTTP and in a real browser."""
+
+import json
+import shutil
+import signal
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from http.client import HTTPConnection
+from urllib.parse import urlencode, urlsplit
+
+import pandas as pd
+import pytest
+
+import tregion
+from tests.library.samples import random_places
+from tests.pipeline import commands
+from tests.pipeline.plugins import write_plugin
+
+MARKUP = "<img src=x onerror=alert(1)>"
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    home, places = tmp_path_factory.mktemp("serve"), random_places(3000)
+    names = [MARKUP, "東京", *(name or "f" for name in places.names[2:])]
+    pd.DataFrame({"name": names, "x": places.x, "y": places.y, "score": places.scores}).to_csv(home / "p.csv")
+    plugin = write_plugin(home, "short", search="ids = ids[:-1] if query.text == 'ab' else ids")
+    command = [commands.TREGION, "serve", "p.csv", "--algorithms", f"tregion,mt,{plugin}", "--port", "0"]
+    with subprocess.Popen(
+        command,
+        cwd=home,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it otherwise.
+    ) as server:
+        try:
+            yield server.stdout.readline().split()[1], tregion.build(tregion.read_places(home / "p.csv"), "brute-force")
+        finally:
+            server.send_signal(signal.SIGINT)
+        said = server.stderr.read()
+    assert server.returncode == 0 and "Building tregion on 3,000 places" in said and "Traceback" not in said
+
+
+def get(address, query, **headers):
+    connection = HTTPConnection(urlsplit(address).netloc)
+    connection.request("GET", f"/search?{query if isinstance(query, str) else urlencode(query)}", headers=headers)
+    with connection.getresponse() as reply:
+        return reply.status, json.load(reply)
+
+
+def test_twenty_clients_at_once_get_the_librarys_answers(served):
+    address, reference = served
+
+    def ask(number):
+        text, tau, algorithm = reference.places.keys[number][:3], number % 3, ["tregion", "mt"][number % 2]
+        asked, alpha = {"text": text, "tau": tau, "algorithm": algorithm}, number % 5 / 4
+        _, best = get(address, asked | {"at": "0.2,0.7", "k": 7, "alpha": alpha})
+        right = reference.top_k(text, (0.2, 0.7), 7, alpha, tau)
+        assert [(one["id"], one["properties"]["score"]) for one in best["features"]] == [
+            *zip(right.ids, right.scores, strict=True)
+        ]
+        _, inside = get(address, asked | {"box": "0.1,0.1,0.5,0.5"})
+        assert {one["id"] for one in inside["features"]} == set(reference.range(text, (0.1, 0.1, 0.5, 0.5), tau).ids)
+
+    with ThreadPoolExecutor(20) as pool:
+        list(pool.map(ask, range(200)))
+
+
+def test_a_reply_is_geojson_with_a_cap_and_its_own_work(served):
+    address, reference = served
+    first, second = (get(address, "text=&box=0,0,1,1")[1] for _ in range(2))
+    assert (first["type"], first["matches"], len(first["features"])) == ("FeatureCollection", 3000, 1000)
+    assert first["counters"] == second["counters"] and first["counters"]["places"] == 3000 and first["search_us"] > 0
+    places, top = reference.places, int(reference.places.scores.argmax())
+    point = {"type": "Point", "coordinates": [places.x[top], places.y[top]]}
+    assert first["features"][0] == {
+        "type": "Feature",
+        "id": top,
+        "geometry": point,
+        "properties": {"name": places.names[top]},
+    }
+
+
+@pytest.mark.parametrize(
+    ("query", "named"),
+    [
+        ("at=1,2", "text"),
+        ("text=a", "at"),
+        ("text=a&at=1,2&box=0,0,1,1", "box"),
+        ("text=a&at=1", "at"),
+        ("text=a&at=nan,1", "at"),
+        ("text=a&box=0,1,1,0", "box"),
+        ("text=a&box=0,0,1,1&k=0", "k"),
+        ("text=a&at=1,2&k=1.5", "k"),
+        ("text=a&at=1,2&alpha=2", "alpha"),
+        ("text=a&at=1,2&tau=7", "tau"),
+        ("text=a&at=1,2&tau=1&tau=2", "tau"),
+        ("text=a&at=1,2&typos=1", "typos"),
+        ("text=a&at=1,2&algorithm=tst", "algorithm"),
+        ("text=a&box=0,0,1,1&algorithm=short", "algorithm"),
+        (f"text={'a' * 300}&at=1,2", "text"),
+    ],
+    ids=lambda value: value[:40],
+)
+def test_a_bad_parameter_is_named(served, query, named):
+    status, reply = get(served[0], query)
+    assert status == 400 and named in reply["error"]
+
+
+def test_a_foreign_host_and_a_port_in_use_are_refused(served):
+    assert [get(served[0], "text=a&at=1,2", Host=host)[0] for host in ("localhost:1", "localhost.example")] == [
+        200,
+        400,
+    ]
+    assert "another --host or --port" in commands.tregion("serve", "--port", urlsplit(served[0]).port, status=2).stderr
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+def test_typing_in_a_browser(served):
+    from playwright.sync_api import expect, sync_playwright
+
+    address, reference = served
+    west, south, east, north = reference.places.bounds
+
+    def names(text):
+        return reference.places.names[reference.top_k(text, ((west + east) / 2, (south + north) / 2)).ids]
+
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(viewport={"width": 375, "height": 700})
+        asked, faults, held = [], [], []
+        page.on("request", lambda request: asked.append(request.url))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.route(lambda url: "text=a&" in url, lambda route: held.append(route))
+        page.goto(address)
+        expect(page.locator("#about")).to_contain_text("3,000 places")
+        box, shown = page.get_by_role("combobox", name="name of a place"), page.locator("#results bdi")
+
+        box.press_sequentially("ab", delay=50)
+        expect(page.locator("tr.differs")).to_contain_text("short")
+        held[0].continue_()  # The reply to "a" comes late.
+        page.wait_for_timeout(200)
+        expect(shown).to_have_text(names("ab"))
+        for key in ("ArrowDown", "ArrowDown", "Enter"):
+            box.press(key)
+        expect(box).to_have_attribute("aria-activedescendant", "result-1")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+        box.fill("<")
+        expect(shown).to_have_text([MARKUP])
+        box.fill("")
+        keyboard = page.context.new_cdp_session(page)
+        keyboard.send("Input.imeSetComposition", {"text": "とう", "selectionStart": 2, "selectionEnd": 2})
+        keyboard.send("Input.insertText", {"text": "東"})
+        expect(shown).to_have_text(["東京"])
+
+        page.select_option("#mode", "box")
+        box.fill("f")
+        expect(page.locator("#algorithms")).to_contain_text("does not answer range")
+        assert not faults and all(url.startswith(address) and "%E3%81%A8" not in url for url in asked)
