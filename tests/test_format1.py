@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments.drawing.figures import draw_figure
+from experiments.drawing.figures import arrange, draw_figure
 from experiments.drawing.outputs import draw_all
 from experiments.results import Results
 from experiments.suites.reading import load_suite
@@ -34,7 +34,7 @@ def test_it_is_labelled_unpaired_everywhere(redrawn):
     for file in ("report.html", "verdicts.md", "tables/lengths.md", "tables/ratios.md"):
         assert "unpaired" in (redrawn / file).read_text(encoding="utf-8").lower()
     results = Results.load(SAMPLE)
-    canvas = draw_figure(results, results.experiment.suite.figures["lengths"], None)
+    canvas = draw_figure(results, arrange(results, results.experiment.suite.figures["lengths"]))
     assert "Unpaired" in canvas.subfigs[-1].texts[0].get_text()
 
 

@@ -101,7 +101,7 @@ class Evidence:
         return self._measure(algorithm, 1, None, column, "its build")
 
     def _measure(self, algorithm: str, size: float, cell: Cell | None, column: str, where: str) -> Measure:
-        name, _, options = AlgorithmSpec.parse(algorithm)
+        name, _, options, _ = AlgorithmSpec.parse(algorithm)
         point = Point(self._dataset["name"], max(round(self.objects * size), 1), algorithm, name, options, cell)
         row = self._results.measurement(point)
         if row is None:

@@ -98,10 +98,10 @@ def wins_everywhere(points: Sequence[Sequence[Pair]], unit: str, mostly: bool = 
 def gains_up_to(pairs: Sequence[Pair], claimed: float) -> Finding:
     fast, slow = best = max(pairs, key=lambda pair: pair[0].gain_over(pair[1]))
     gain = fast.gain_over(slow)
-    return Finding(reaches(gain, claimed), f"{'up to ' * (len(pairs) > 1)}{times(gain)}", work(best))
+    return Finding(reaches(gain, claimed), f"{'up to ' * (len(pairs) > 1)}{times(gain)} as fast", work(best))
 
 
 def gains_at_least(pairs: Sequence[Pair], claimed: float) -> Finding:
     gains = [fast.gain_over(slow) for fast, slow in pairs]
-    measured = f"{times(min(gains))} to {times(max(gains))}"
+    measured = f"{times(min(gains))} to {times(max(gains))} as fast"
     return Finding(every([gain >= claimed for gain in gains]), measured, work(least(pairs)))

@@ -13,10 +13,10 @@ def _pair(data: Evidence, **parameters: Any) -> Pair:
     return data.time("region-trie", "keyword", **parameters), data.time("keyword-trie", "keyword", **parameters)
 
 
-def _growth(data: Evidence, column: str, claimed: float) -> Finding:
+def _growth(data: Evidence, column: str, claimed: float, what: str) -> Finding:
     growth = data.built("region-trie:depth=6", column).middle / data.built("region-trie:depth=0", column).middle
     error = abs(growth - claimed) / (claimed - 1)
-    return Finding(graded(error <= 0.25, error <= 0.5), times(growth))
+    return Finding(graded(error <= 0.25, error <= 0.5), f"{times(growth)} {what}")
 
 
 @claim("RegionTrie 6.3", "At k 32, pruned search is 5 times as fast as the keyword trie on short words.", "5×")
@@ -43,10 +43,10 @@ def keyword_alpha(data: Evidence) -> Finding:
 @claim("RegionTrie 6.3", "From depth 0 to 6, the nodes grow 1.8 times.", "1.8×")
 def depth_nodes(data: Evidence) -> Finding:
     """The increase is within a quarter of the paper's. Partly, within a half."""
-    return _growth(data, "nodes", 1.8)
+    return _growth(data, "nodes", 1.8, "the nodes")
 
 
 @claim("RegionTrie 6.3", "From depth 0 to 6, the size grows 2.5 times.", "2.5×")
 def depth_size(data: Evidence) -> Finding:
     """The increase is within a quarter of the paper's. Partly, within a half."""
-    return _growth(data, "index_bytes", 2.5)
+    return _growth(data, "index_bytes", 2.5, "the size")

@@ -30,6 +30,7 @@ LENGTHS = range(1, 9)
 KINDS: tuple[Kind, ...] = ("range", "top-k")
 RIVALS = ("mt", "pr-tree", "inspire")
 FOUR = ("tregion", *RIVALS)
+LABELS = dict(zip(FOUR, ("Tregion", "MT", "PR-Tree", "INSPIRE"), strict=True))
 NO_PRUNING = "tregion:region_pruning=false:subtree_pruning=false"
 
 
@@ -37,6 +38,10 @@ def _against(data: Evidence, query: Kind, rivals: tuple[str, ...] = RIVALS, tau:
     """For each length, Tregion paired with each rival."""
     rows = ([data.time(name, query, length=n, tau=tau) for name in ("tregion", *rivals)] for n in LENGTHS)
     return [[(tregion, rival) for rival in others] for tregion, *others in rows]
+
+
+def _each(values: dict[str, float], unit: str) -> str:
+    return ", ".join(f"{LABELS[name]} {number(value)} {unit}" for name, value in values.items())
 
 
 def _flat(points: list[list[Pair]]) -> list[Pair]:
@@ -51,14 +56,14 @@ def _in_order(data: Evidence, query: Kind, order: tuple[str, ...]) -> Finding:
 def _node_ratio(data: Evidence, query: Kind, claimed: float) -> Finding:
     both = data.time("pr-tree", query), data.time("tregion", query)
     pr_tree, tregion = (time.of("work_nodes") for time in both)
-    measured = f"{number(pr_tree.middle)} and {number(tregion.middle)}"
+    measured = f"PR-Tree {number(pr_tree.middle)} nodes, Tregion {number(tregion.middle)}"
     return Finding(reaches(tregion.gain_over(pr_tree), claimed), measured, work(both))
 
 
 def _filter_share(data: Evidence, query: Kind, claimed: float) -> Finding:
     time = data.time("inspire", query, length=2)
     share = time.of("text_filter_share").value
-    return Finding(graded(share >= claimed - 0.1, share > 0.5), f"{share:.0%}", time.work())
+    return Finding(graded(share >= claimed - 0.1, share > 0.5), f"{share:.0%} of its time", time.work())
 
 
 def _helps_short_texts(short: list[Pair], long: list[Pair]) -> Finding:
@@ -66,7 +71,7 @@ def _helps_short_texts(short: list[Pair], long: list[Pair]) -> Finding:
     on_long = max(fast.contrary.gain_over(slow) for fast, slow in long)
     verdict = graded(on_short > CLEARLY * max(on_long, 1), on_short > MARGIN)
     best = max(short, key=lambda pair: pair[1].middle / pair[0].middle)
-    return Finding(verdict, f"{times(on_short)} on short, {times(on_long)} on long", work(best))
+    return Finding(verdict, f"{times(on_short)} as fast on short texts, {times(on_long)} on long", work(best))
 
 
 def _pruning_pairs(data: Evidence) -> list[Pair]:
@@ -81,7 +86,9 @@ def _flat_and_growing(ends: dict[str, tuple[Measure, Measure]], flat: str, at_mo
         first.ties(last) if name == flat else first.beats(last) and first.contrary.gain_over(last) <= at_most
         for name, (first, last) in ends.items()
     ]
-    measured = ", ".join(f"{name} {times(first.gain_over(last))}" for name, (first, last) in ends.items())
+    measured = "time grows: " + ", ".join(
+        f"{LABELS[name]} {times(first.gain_over(last))}" for name, (first, last) in ends.items()
+    )
     return Finding(every(checks), measured, work(list(ends.values())[checks.index(False) if False in checks else 0]))
 
 
@@ -110,13 +117,17 @@ def range_falls(data: Evidence) -> Finding:
     return wins_everywhere(points, "indexes")
 
 
-@claim("Tregion 6.2", "Range: at length 4, PR-Tree touches far more nodes than Tregion.", "154.3 and 3.3")
+@claim(
+    "Tregion 6.2",
+    "Range: at length 4, PR-Tree touches far more nodes than Tregion.",
+    "PR-Tree 154.3 nodes, Tregion 3.3",
+)
 def range_nodes(data: Evidence) -> Finding:
     """The ratio of their node counters reaches the paper's 46.8."""
     return _node_ratio(data, "range", 154.3 / 3.3)
 
 
-@claim("Tregion 6.2", "Range: at length 2, INSPIRE's time goes to its text filter.", "87.9%")
+@claim("Tregion 6.2", "Range: at length 2, INSPIRE's time goes to its text filter.", "87.9% of its time")
 def range_filter(data: Evidence) -> Finding:
     """The filter's share of the time is at most 10 points below the paper's. Partly, if it is over half."""
     return _filter_share(data, "range", 0.879)
@@ -159,13 +170,17 @@ def top_k_others(data: Evidence) -> Finding:
     return gains_at_least(_flat(_against(data, "top-k", ("pr-tree", "inspire"))), 10)
 
 
-@claim("Tregion 6.3", "Top-k: at length 4, PR-Tree touches far more nodes than Tregion.", "289.3 and 14.2")
+@claim(
+    "Tregion 6.3",
+    "Top-k: at length 4, PR-Tree touches far more nodes than Tregion.",
+    "PR-Tree 289.3 nodes, Tregion 14.2",
+)
 def top_k_nodes(data: Evidence) -> Finding:
     """The ratio of their node counters reaches the paper's 20.4."""
     return _node_ratio(data, "top-k", 289.3 / 14.2)
 
 
-@claim("Tregion 6.3", "Top-k: at length 2, INSPIRE's time goes to its text filter.", "90.5%")
+@claim("Tregion 6.3", "Top-k: at length 2, INSPIRE's time goes to its text filter.", "90.5% of its time")
 def top_k_filter(data: Evidence) -> Finding:
     """The filter's share of the time is at most 10 points below the paper's. Partly, if it is over half."""
     return _filter_share(data, "top-k", 0.905)
@@ -242,20 +257,23 @@ def k_growth(data: Evidence) -> Finding:
     return _flat_and_growing(ends, "inspire", at_most=3)
 
 
-@claim("Tregion 6.6", "Size: MT > Tregion > PR-Tree ≈ INSPIRE.", "8,600, 1,400, 500, 500 MB")
+@claim("Tregion 6.6", "Size: MT > Tregion > PR-Tree ≈ INSPIRE.", "MT 8,600 MB, Tregion 1,400, the others 500")
 def size_order(data: Evidence) -> Finding:
     """MT exceeds Tregion; Tregion exceeds both others; those two are within 25% of each other."""
-    mt, tregion, *others = sizes = [data.built(n, "index_bytes").middle / 1e6 for n in ("mt", "tregion", *RIVALS[1:])]
+    sizes = {name: data.built(name, "index_bytes").middle / 1e6 for name in ("mt", "tregion", *RIVALS[1:])}
+    mt, tregion, *others = sizes.values()
     verdict = every([mt > tregion, tregion > max(others), max(others) <= 1.25 * min(others)])
-    return Finding(verdict, ", ".join(map(number, sizes)) + " MB")
+    return Finding(verdict, _each(sizes, "MB"))
 
 
-@claim("Tregion 6.6", "Build time: MT > INSPIRE > Tregion > PR-Tree.", "81.4, 12.7, 11.3, 4.7 s")
+@claim(
+    "Tregion 6.6", "Build time: MT > INSPIRE > Tregion > PR-Tree.", "MT 81.4 s, INSPIRE 12.7, Tregion 11.3, PR-Tree 4.7"
+)
 def build_order(data: Evidence) -> Finding:
     """Each takes over 10% longer than the next."""
     builds = [data.built(name, "build_s") for name in ("mt", "inspire", "tregion", "pr-tree")]
     verdict = every([fast.gain_over(slow) > CLEARLY for slow, fast in pairwise(builds)])
-    return Finding(verdict, ", ".join(number(build.middle) for build in builds) + " s")
+    return Finding(verdict, _each({build.quantity.point.algorithm: build.middle for build in builds}, "s"))
 
 
 @claim("Tregion 4", "A quadtree beats a grid.", "quadtree")
@@ -275,7 +293,9 @@ def at_most_64_regions(data: Evidence) -> Finding:
         return min((data.time(name, kind) for name in names), key=lambda time: time.middle)
 
     pairs = [(best(kind, 256, 1024), best(kind, 4, 16, 64)) for kind in KINDS]
-    measured = "more regions gain " + " and ".join(times(many.gain_over(few)) for many, few in pairs)
+    measured = "more regions gain " + " and ".join(
+        f"{times(many.gain_over(few))} for {kind}" for kind, (many, few) in zip(KINDS, pairs, strict=True)
+    )
     return Finding(every([not many.contrary.beats(few) for many, few in pairs]), measured, work(pairs[0] + pairs[1]))
 
 
@@ -287,13 +307,12 @@ def thirteen_million(data: Evidence) -> Finding:
     peak = data.built("tregion", "peak_bytes").middle / 1e9
     slowest = max((data.time("tregion", k, length=n) for k in KINDS for n in LENGTHS), key=lambda time: time.middle)
     verdict = every([peak < 32, slowest.contrary.value < 1000])
-    return Finding(verdict, f"{number(peak)} GB, at most {number(slowest.middle)} µs", slowest.work())
+    return Finding(verdict, f"a peak of {number(peak)} GB, at most {number(slowest.middle)} µs a query", slowest.work())
 
 
 @claim("PR-Tree", "Ranking by distance alone, PR-Tree is ahead of MT.", "far ahead")
 def pr_tree_by_distance(data: Evidence) -> Finding:
     """At alpha 0 PR-Tree is at least twice as fast as MT. Partly, if it only beats it."""
     pr_tree, mt = data.time("pr-tree", "top-k", alpha=0), data.time("mt", "top-k", alpha=0)
-    return Finding(
-        graded(pr_tree.gain_over(mt) >= 2, pr_tree.beats(mt)), times(pr_tree.gain_over(mt)), work([pr_tree, mt])
-    )
+    gain = pr_tree.gain_over(mt)
+    return Finding(graded(gain >= 2, pr_tree.beats(mt)), f"{times(gain)} as fast", work([pr_tree, mt]))

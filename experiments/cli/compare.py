@@ -98,7 +98,7 @@ def _assignment(option: str, text: str) -> tuple[str, str]:
 def _print_ranking(results: "Results") -> None:
     from experiments.drawing.ranking import SHARED_RANKS, build_cells, rank
     from experiments.drawing.remarks import remarks_on
-    from experiments.drawing.table_formats import shown
+    from experiments.drawing.tables import shown
     from experiments.results import labels
 
     for dataset, panel in product(results.experiment.datasets, results.experiment.suite.figures[_FIGURE].panels):

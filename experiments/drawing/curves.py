@@ -1,9 +1,10 @@
 """The data of one panel: a curve for each series, and a reason for each point that is missing."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
-from experiments.drawing.style import Style, style_of
+from experiments.drawing.style import Style, styles_of
 from experiments.results import Results, Row, labels
 from experiments.results.estimates import FETCH, Quantity
 from experiments.statistics import Interval, geometric_mean
@@ -47,17 +48,21 @@ def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str]
     experiment = results.experiment
     names = {algorithm.name for algorithm in experiment.algorithms.values()}
     groups = experiment.group_names(experiment.panel_points(dataset, panel))
-    curves: list[Curve] = []
-    for series in panel.algorithms:
-        name = experiment.algorithms[series.algorithm].name
-        if chosen is None or name in chosen:
-            readings = [
-                _read(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values
-            ]
-            is_exact = experiment.algorithms[series.algorithm].exact
-            variant = sum(curve.algorithm == name for curve in curves)
-            curves.append(Curve(experiment.label(series), name, style_of(name, variant, names), readings, is_exact))
-    return curves
+    algorithms = [experiment.algorithms[series.algorithm] for series in panel.algorithms]
+    styles, curves = styles_of([algorithm.name for algorithm in algorithms], names), []
+    for series, algorithm, style in zip(panel.algorithms, algorithms, styles, strict=True):
+        readings = [_read(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values]
+        curves.append(Curve(experiment.label(series), algorithm.name, style, readings, algorithm.exact))
+    if panel.show == "speed-up":
+        baseline = curves[baseline_of(panel)].readings
+        curves = [
+            one._replace(readings=list(map(partial(_speed_up, results), one.readings, baseline))) for one in curves
+        ]
+    return [curve for curve in curves if chosen is None or curve.algorithm in chosen]
+
+
+def baseline_of(panel: Panel) -> int:
+    return next((at for at, one in enumerate(panel.algorithms) if panel.baseline in (one.algorithm, one.label)), 0)
 
 
 def explain_gaps(panel: Panel, curves: list[Curve]) -> list[str]:
@@ -93,3 +98,13 @@ def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict
         return reading._replace(missing="does not time its fetching apart")
     time = results.estimates.steady(Quantity(point).key, FETCH if panel.show == "fetch" else "mean_us", group)
     return reading._replace(middle=time.middle, low=time.ends[0], high=time.ends[1])
+
+
+def _speed_up(results: Results, reading: Reading, baseline: Reading) -> Reading:
+    if reading.missing or baseline.missing:
+        return reading._replace(missing=reading.missing or "the baseline has no time", middle=math.nan)
+    if reading is baseline:
+        return reading._replace(middle=1.0, low=math.nan, high=math.nan)
+    gain = results.estimates.ratio(Quantity(baseline.point), Quantity(reading.point), reading.group).interval
+    low, high = gain.ends if results.has_heats else (math.nan, math.nan)
+    return reading._replace(middle=gain.middle, low=low, high=high)

@@ -1,89 +1,146 @@
-"""Laying out one figure: a row for each panel of the suite, a column for each data set, legends and notes."""
+"""Laying out one figure: a row for each panel of the suite, a column for each data set, legends and notes.
+
+Text keeps its size whatever the width. A row that does not fit goes on in the next.
+"""
 
 import math
 import string
 import textwrap
+from collections import defaultdict
 from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
 
-from experiments.drawing.curves import NOT_MEASURED, Reading, curves_of, explain_gaps
-from experiments.drawing.plots import Plot, draw_plot
-from experiments.drawing.remarks import remarks_on
-from experiments.results import Results, labels
-from experiments.results.estimates import Quantity
-from experiments.statistics import CONFIDENCE
+from experiments.drawing.curves import NOT_MEASURED, curves_of
+from experiments.drawing.figure_notes import notes_on
+from experiments.drawing.plots import Plot, draw_plot, marks_of, scale_y, title_lines, y_label
+from experiments.drawing.style import text_scale
+from experiments.drawing.view import EVERYTHING, View
+from experiments.errors import UserError
+from experiments.results import Results
 from experiments.suites.model import Figure
 
-_PANEL_INCHES = (2.55, 2.05)
+_PANEL_INCHES, _NARROWEST_INCHES, _WITH_A_LEGEND_INCHES = 2.6, 1.6, 2.2
+_LINE_INCHES = 0.135
+_SHARED_STRETCH = 30  # Panels share a scale unless it would span this many times more than the widest of their own.
+
+Grid = list[list[Plot]]
 
 
 class NothingToDrawError(Exception):
     """Its message is the reason. It has none if the figure was simply not asked for."""
 
 
-def draw_figure(results: Results, figure: Figure, chosen: set[str] | None) -> Canvas:
-    grid = _arrange(results, figure, chosen)
-    plots = [plot for row in grid for plot in row]
-    columns = max(map(len, grid))
-    width = max(_PANEL_INCHES[0] * columns, 3.5) * (1.2 if columns == 2 else 1)
-    letters = dict(zip(map(id, plots), _letters(len(plots)), strict=True))
-    notes = [line for note in _notes(results, plots, letters) for line in textwrap.wrap(note, int(width * 19))]
-    bands = _legend_bands(grid)
-    heights = [_band_height(band, width) for band in bands] + ([0.13 * len(notes) + 0.05] if notes else [])
-
-    canvas = Canvas(figsize=(width, sum(heights)), layout="constrained")
-    parts = canvas.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
-    for band, part in zip(bands, parts, strict=False):
-        axes_grid = part.subplots(len(band), columns, squeeze=False)
-        for row, axes_row in zip(band, axes_grid, strict=True):
-            for plot, axes in zip(row, axes_row, strict=False):
-                draw_plot(results, plot, axes, letters[id(plot)], named_y=axes is axes_row[0] or _is_mixed(row))
-            for axes in axes_row[len(row) :]:
-                axes.set_visible(False)
-        _add_legends(part, band, axes_grid[0], width)
-    if notes:
-        parts[-1].text(0.01, 0.95, "\n".join(notes), va="top", fontsize=6.5, color="0.25")
-    return canvas
-
-
-def _arrange(results: Results, figure: Figure, chosen: set[str] | None) -> list[list[Plot]]:
+def arrange(results: Results, figure: Figure, view: View = EVERYTHING) -> Grid:
     grid = [
-        [Plot(panel, data, curves_of(results, panel, data, chosen)) for data in results.experiment.datasets_of(panel)]
+        [
+            Plot(panel, one, curves_of(results, panel, one, view.algorithms))
+            for one in results.experiment.datasets_of(panel)
+        ]
         for panel in figure.panels
     ]
-    grid = [row for row in grid if row[0].curves]
+    grid = _lettered([row for row in grid if row and row[0].curves])
+    letters = [plot.letter for row in grid for plot in row]
+    if view.panels and letters:
+        if unknown := [letter for letter in view.panels if letter not in letters]:
+            raise UserError(f"the figure {figure.title!r} has no panel {unknown[0]!r}; it has {', '.join(letters)}")
+        grid = _lettered([kept for row in grid if (kept := [plot for plot in row if plot.letter in view.panels])])
     readings = [reading for row in grid for plot in row for curve in plot.curves for reading in curve.readings]
     if not readings or any(reading.missing == NOT_MEASURED for reading in readings):
         raise NothingToDrawError
     if all(reading.missing for reading in readings):
         raise NothingToDrawError(readings[0].missing)
     if all(len(row) == 1 for row in grid):  # With one data set, the panels stand side by side.
-        per_row = 2 if len(grid) == 4 else 3
-        return [[row[0] for row in grid[first : first + per_row]] for first in range(0, len(grid), per_row)]
+        return _in_rows([row[0] for row in grid], 2 if len(grid) == 4 else 3)
     return grid
 
 
-def _letters(count: int) -> list[str]:
-    names = [*string.ascii_lowercase, *map(str, range(27, count + 1))]
-    return [f"({name}) " for name in names[:count]] if count > 1 else [""]
+def points_of(results: Results, grid: Grid) -> pd.DataFrame:
+    """Exactly those that are drawn."""
+    rows = [
+        [plot.letter, plot.dataset["name"], curve.label, *(_rounded(value) for value in mark[:4])]
+        for plot in flat(grid)
+        for curve in plot.curves
+        for mark in marks_of(results, plot.panel, curve)
+    ]
+    return pd.DataFrame(rows, columns=["panel", "dataset", "series", "x", "y", "low", "high"], dtype=object)
 
 
-def _series_of(plot: Plot) -> list[str]:
-    return [curve.label for curve in plot.curves]
+def draw_figure(results: Results, grid: Grid, view: View = EVERYTHING) -> Canvas:
+    plots, columns, scale = flat(grid), max(map(len, grid)), text_scale()
+    width = view.inches or max(_PANEL_INCHES * columns, 3.5) * (1.2 if columns == 2 else 1)
+    narrowest = _NARROWEST_INCHES if all(map(_shares_legend, grid)) else _WITH_A_LEGEND_INCHES
+    if columns > (fitting := max(int(width / (narrowest * scale)), 1)):
+        columns = math.ceil(columns / math.ceil(columns / fitting))
+    bands = _legend_bands([part for row in grid for part in _in_rows(row, columns)])
+    inches, notes = width / columns, notes_on(results, plots) if view.notes else []
+    titles = {plot.letter: title_lines(results, plot, len(plots) > 1, inches) for plot in plots}
+    lines = [line for note in notes for line in textwrap.wrap(note, int(width * 17.5 / scale))]
+    heights = [_band_height(band, width, inches, max(map(len, titles.values()))) for band in bands]
+    heights += [0.92 * _LINE_INCHES * scale * len(lines) + 0.06] if lines else []
 
-
-def _is_mixed(row: list[Plot]) -> bool:
-    return len({plot.panel.show for plot in row}) > 1
-
-
-def _legend_bands(grid: list[list[Plot]]) -> list[list[list[Plot]]]:
-    """Neighbouring rows with the same series share a legend."""
-    bands: list[list[list[Plot]]] = []
+    canvas, placed = Canvas(figsize=(width, sum(heights)), layout="constrained"), dict[str, Axes]()
+    parts = canvas.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
+    for band, part in zip(bands, parts, strict=False):
+        axes_grid = part.subplots(len(band), columns, squeeze=False)
+        for row, axes_row in zip(band, axes_grid, strict=True):
+            for plot, axes in zip(row, axes_row, strict=False):
+                draw_plot(results, plot, placed.setdefault(plot.letter, axes), inches)
+                axes.set_title("\n".join(titles[plot.letter]))
+                if axes is axes_row[0] or len({y_label(results, other) for other in row}) > 1:
+                    axes.set_ylabel(textwrap.fill(y_label(results, plot), int(25 / scale) + 4))
+            for axes in axes_row[len(row) :]:
+                axes.set_visible(False)
+        _add_legends(part, band, axes_grid[0], width, len(titles[band[0][0].letter]))
     for row in grid:
-        if bands and all(_series_of(plot) == _series_of(bands[-1][0][0]) for plot in [*bands[-1][0], *row]):
+        _share_scales(results, row, placed)
+    if lines:
+        parts[-1].text(0.01, 0.97, "\n".join(lines), va="top", fontsize="small", color="0.25")
+    return canvas
+
+
+def flat(grid: Grid) -> list[Plot]:
+    return [plot for row in grid for plot in row]
+
+
+def _in_rows(plots: list[Plot], columns: int) -> Grid:
+    return [plots[first : first + columns] for first in range(0, len(plots), columns)]
+
+
+def _lettered(grid: Grid) -> Grid:
+    letters = iter([*string.ascii_lowercase, *map(str, range(27, len(flat(grid)) + 1))])
+    return [[plot._replace(letter=next(letters)) for plot in row] for row in grid]
+
+
+def _rounded(value: Any) -> Any:
+    return float(f"{value:.6g}") if isinstance(value, float) else value
+
+
+def _share_scales(results: Results, row: list[Plot], placed: dict[str, Axes]) -> None:
+    alike = defaultdict(list)
+    for plot in row:
+        if placed[plot.letter].get_yscale() == "log":
+            alike[y_label(results, plot)].append(plot)
+    for plots in alike.values():
+        lows, highs = zip(*(placed[plot.letter].get_ylim() for plot in plots), strict=True)
+        widest = max(high / low for low, high in zip(lows, highs, strict=True))
+        for sharing in [plots] if max(highs) / min(lows) <= _SHARED_STRETCH * widest else _in_rows(plots, 1):
+            scale_y([placed[plot.letter] for plot in sharing], sharing[0])
+
+
+def _series_of(plot: Plot) -> list[tuple[str, Any]]:
+    return [(curve.label, curve.style) for curve in plot.curves]
+
+
+def _legend_bands(grid: Grid) -> list[Grid]:
+    """Neighbouring rows with the same series share a legend."""
+    bands: list[Grid] = []
+    for row in grid:
+        if bands and _shares_legend([*bands[-1][0], *row]):
             bands[-1].append(row)
         else:
             bands.append([row])
@@ -92,70 +149,40 @@ def _legend_bands(grid: list[list[Plot]]) -> list[list[list[Plot]]]:
 
 def _legend_columns(plot: Plot, inches: float) -> int:
     """The most columns that fit, evened out over the rows."""
-    names = _series_of(plot)
-    rows = math.ceil(len(names) / max(int(inches / (0.45 + 0.055 * max(map(len, names)))), 1))
-    return math.ceil(len(names) / rows)
+    lengths = [len(curve.label) for curve in plot.curves]
+    for rows in range(1, len(lengths)):
+        columns = math.ceil(len(lengths) / rows)
+        if sum(0.45 + 0.066 * length for length in sorted(lengths)[-columns:]) * text_scale() <= inches + 0.05:
+            return columns
+    return 1
 
 
 def _shares_legend(row: list[Plot]) -> bool:
     return all(_series_of(plot) == _series_of(row[0]) for plot in row)
 
 
-def _band_height(band: list[list[Plot]], width: float) -> float:
-    inches = width if _shares_legend(band[0]) else width / len(band[0])
-    legend_rows = max(math.ceil(len(plot.curves) / _legend_columns(plot, inches)) for plot in band[0])
-    taller = 1.3 if max(len(plot.curves) for plot in band[0]) > 6 else 1
-    return len(band) * _PANEL_INCHES[1] * taller + 0.17 * legend_rows + 0.3
+def _band_height(band: Grid, width: float, inches: float, title_lines: int) -> float:
+    room = width if _shares_legend(band[0]) else inches
+    legend_rows = max(math.ceil(len(plot.curves) / _legend_columns(plot, room)) for plot in band[0])
+    plotted = min(max(0.55 * inches, 1.1), 1.5 + 0.1 * max(inches - 3.5, 0)) * (
+        1.4 if len(band[0][0].curves) > 6 else 1
+    )
+    line = _LINE_INCHES * text_scale()
+    return len(band) * (plotted + line * (title_lines + 3.6)) + 1.25 * line * legend_rows + 0.15
 
 
-def _add_legends(part: Any, band: list[list[Plot]], top_axes: list[Axes], width: float) -> None:
+def _add_legends(part: Any, band: Grid, top_axes: list[Axes], width: float, title_lines: int) -> None:
     def entries(plot: Plot, inches: float) -> dict[str, Any]:
-        handles = [Line2D([], [], **curve.style.line()) for curve in plot.curves]
-        layout = {
+        return {
+            "handles": [Line2D([], [], **curve.style.line()) for curve in plot.curves],
+            "labels": [curve.label for curve in plot.curves],
             "ncols": _legend_columns(plot, inches),
-            "handlelength": 2.6,
-            "columnspacing": 1.1,
-            "handletextpad": 0.5,
-        }
-        return {"handles": handles, "labels": _series_of(plot)} | layout
+        } | {"handlelength": 2.9, "columnspacing": 0.8, "handletextpad": 0.35, "borderaxespad": 0.2, "borderpad": 0.1}
 
     if _shares_legend(band[0]):
         part.legend(loc="outside upper center", **entries(band[0][0], width))
         return
     for plot, axes in zip(band[0], top_axes, strict=False):
-        axes.legend(loc="lower center", bbox_to_anchor=(0.45, 1.2), **entries(plot, width / len(band[0])))
-
-
-def _notes(results: Results, plots: list[Plot], letters: dict[int, str]) -> list[str]:
-    panels_with: dict[str, str] = {}
-    for plot in plots:
-        notes = explain_gaps(plot.panel, plot.curves) + remarks_on(results, plot.panel, plot.curves)
-        builds = {curve.label: results.build(curve.readings[0].point) or {} for curve in plot.curves}
-        estimated = [label for label, build in builds.items() if build.get("size_from") == "resident memory"]
-        if estimated and plot.panel.show == "trade-off":
-            notes.append(f"{labels.listed(estimated)}: size is the growth in resident memory")
-        for note in notes:
-            panels_with[note] = panels_with.get(note, "") + letters[id(plot)]
-    notes = [f"{where}{note}." for note, where in panels_with.items()]
-    drawn = [reading for plot in plots for curve in plot.curves for reading in curve.drawn]
-    machines = {machine for reading in drawn for machine in reading.row["machine"].split("; ")}
-    if len(machines) > 1:
-        notes.append(
-            f"Times come from {len(machines)} kinds of machine, and do not compare: {'; '.join(sorted(machines))}."
-        )
-    return [*notes, _method(results, drawn, has_bars=any(plot.panel.show != "latency" for plot in plots))]
-
-
-def _method(results: Results, drawn: list[Reading], has_bars: bool) -> str:
-    if not results.has_heats:
-        return "Unpaired: these results have no heats, and the bars do not show the machine's drift between indexes."
-    heats = min(len(results.estimates.by_heat(Quantity(reading.point), reading.group)) for reading in drawn)
-    if heats == 1:
-        return "One heat gives no intervals."
-    text = f"Bars: {CONFIDENCE:.0%} intervals over {heats} heats" if has_bars else f"{heats} heats"
-    drifts = [drift for group in {r.group for r in drawn} if (drift := results.estimates.drift(group)) > 0]
-    if drifts:
-        text += f", less the drift that they share. The machine's speed moved by {max(drifts) - 1:.0%} between heats"
-    if (results.heats["part"][results.heats["group"].isin({reading.group for reading in drawn})] > 1).any():
-        text += ". The indexes did not fit in memory together, so some are unpaired"
-    return f"{text}."
+        above_title = ScaledTranslation(-0.1, _LINE_INCHES * text_scale() * title_lines + 0.08, part.dpi_scale_trans)
+        where = {"bbox_to_anchor": (0.5, 1), "bbox_transform": axes.transAxes + above_title}
+        axes.legend(loc="lower center", **where | entries(plot, width / len(top_axes) - 0.3))

@@ -11,14 +11,14 @@ from experiments.results import Results, labels
 _REGION, _QUERY = "#0072B2", "#D55E00"
 
 
-def draw_map(results: Results) -> Canvas | None:
+def draw_map(results: Results, columns: int = 2, inches: float = 5) -> Canvas | None:
     sketches = results.run.get("maps", {})
     datasets = [dataset for dataset in results.experiment.datasets if dataset["name"] in sketches]
     if not datasets:
         return None
-    columns = min(len(datasets), 2)
+    columns = min(len(datasets), columns)
     rows = -(-len(datasets) // columns)
-    canvas = Canvas(figsize=(5 * columns, 3.5 * rows), layout="constrained")
+    canvas = Canvas(figsize=(inches * columns, 0.7 * inches * rows), layout="constrained")
     for number, dataset in enumerate(datasets, 1):
         axes, sketch = canvas.add_subplot(rows, columns, number), sketches[dataset["name"]]
         _draw(axes, sketch)

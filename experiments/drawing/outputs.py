@@ -10,19 +10,25 @@ import matplotlib.style
 from matplotlib.figure import Figure as Canvas
 from PIL import Image
 
-from experiments.drawing.figures import NothingToDrawError, draw_figure
+from experiments.drawing.figure_notes import notes_on
+from experiments.drawing.figures import Grid, NothingToDrawError, arrange, draw_figure, flat, points_of
+from experiments.drawing.findings import key_panels
 from experiments.drawing.map import draw_map
-from experiments.drawing.ranking import ranking_of
-from experiments.drawing.report import Contents, Picture, write_report
-from experiments.drawing.style import RC
+from experiments.drawing.ranking import ranking_across, ranking_of
+from experiments.drawing.report import ACROSS, Contents, Picture, write_report
+from experiments.drawing.style import settings
 from experiments.drawing.table_formats import write_sheet
-from experiments.drawing.tables import sheet_of
+from experiments.drawing.tables import Sheet, sheet_of
+from experiments.drawing.view import EVERYTHING, View
 from experiments.files import atomically
-from experiments.results import Results
+from experiments.results import Results, write_csv
 from experiments.results.columns import COMPARISONS
 from experiments.results.comparisons import comparisons_of
+from experiments.suites.model import Figure
 
 FORMATS = ("pdf", "png", "svg")
+_PHONE_INCHES = 3.1
+_SPEED_UP = "-speed-up"
 _NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}  # The same results, the same bytes.
 _MAP_CAPTION = (
     "The density of the places in grey, Tregion's quadtree regions in blue, and one range query in orange. "
@@ -33,35 +39,79 @@ _MAP_CAPTION = (
 class Drawn(NamedTuple):
     files: list[Path]
     skipped: dict[str, str]  # The reason for each figure that the data cannot support.
+    notes: dict[str, list[str]]
 
 
-def draw_all(
-    results: Results, folder: Path, formats: Sequence[str] = ("pdf", "png"), chosen: set[str] | None = None
-) -> Drawn:
-    contents, files, suite = Contents([], {}, [], {}), list[Path](), results.experiment.suite
-    with matplotlib.style.context(["default", RC]), warnings.catch_warnings():
+def draw_all(results: Results, folder: Path, formats: Sequence[str] = ("pdf", "png"), view: View = EVERYTHING) -> Drawn:
+    contents, suite, chosen = Contents([], {}, {}, {}), results.experiment.suite, view.algorithms
+    drawn, has_report = Drawn([], contents.skipped, {}), not (view.only or view.baseline)
+    with matplotlib.style.context(["default", view.settings or settings()]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        for name, figure in suite.figures.items():
-            try:
-                canvas = draw_figure(results, figure, chosen)
-            except NothingToDrawError as reason:
-                if str(reason):
-                    contents.skipped[name] = str(reason)
-                continue
-            contents.pictures.append(Picture(name, figure.title, figure.caption, _png(canvas), canvas.get_figwidth()))
-            files += _save(canvas, contents.pictures[-1], folder / "figures", formats)
+        for name, figure, grid in list(_grids(results, view, contents.skipped)):
+            canvas, drawn.notes[name] = draw_figure(results, grid, view), notes_on(results, flat(grid))
+            picture = Picture(name, figure.title, figure.caption, _png(canvas), canvas.get_figwidth())
+            drawn.files.extend([*_save(canvas, picture, folder / "figures", formats), folder / f"figures/{name}.csv"])
+            write_csv(drawn.files[-1], points_of(results, grid))
+            if has_report and picture.inches > 1.3 * _PHONE_INCHES:
+                picture = picture._replace(narrow=_png(draw_figure(results, grid, view._replace(inches=_PHONE_INCHES))))
+            contents.pictures.append(picture)
             if figure.ranking:
-                contents.rankings.append(ranking_of(results, figure, chosen))
-                files += write_sheet(contents.rankings[-1], folder / "tables" / name)
-        if chart := draw_map(results):
-            contents.pictures.append(Picture("", "Map", _MAP_CAPTION, _png(chart), chart.get_figwidth()))
+                contents.rankings[name] = ranking_of(results, figure, chosen)
+        if has_report and (chart := draw_map(results)):
+            narrow = draw_map(results, 1, _PHONE_INCHES) if len(chart.axes) > 1 else None
+            picture = Picture("", "Map", _MAP_CAPTION, _png(chart), chart.get_figwidth())
+            contents.pictures.append(picture._replace(narrow=_png(narrow)) if narrow else picture)
     for name, table in suite.tables.items():
-        if sheet := sheet_of(results, table, chosen):
+        if (has_report or name in view.only) and (sheet := sheet_of(results, table, chosen)):
             contents.sheets[name] = sheet
-            files += write_sheet(sheet, folder / "tables" / name)
-    files.append(folder / "comparisons.csv")
-    COMPARISONS.write(files[-1], comparisons_of(results, chosen))
-    return Drawn(files + write_report(results, contents, folder), contents.skipped)
+    if has_report and (across := _across_data_sets(results, contents, chosen)):
+        contents.rankings[ACROSS] = across
+    for name, sheet in (contents.sheets | contents.rankings).items():
+        drawn.files.extend(write_sheet(sheet, folder / "tables" / name))
+    if has_report:
+        COMPARISONS.write(folder / "comparisons.csv", comparisons_of(results, chosen))
+        drawn.files.extend([folder / "comparisons.csv", *write_report(results, contents, folder, chosen)])
+    for name in set(view.only) - {
+        *contents.sheets,
+        *(one.removesuffix(_SPEED_UP) for one in drawn.notes),
+        *drawn.notes,
+    }:
+        drawn.skipped.setdefault(name, "it was not measured, or the options leave nothing of it")
+    return drawn
+
+
+def _grids(results: Results, view: View, skipped: dict[str, str]) -> Iterator[tuple[str, Figure, Grid]]:
+    for name, figure in results.experiment.suite.figures.items():
+        if view.only and name not in view.only:
+            continue
+        try:
+            shown = _as_speed_ups(results, figure, view.baseline) if view.baseline else figure
+            yield name + _SPEED_UP * bool(view.baseline), shown, arrange(results, shown, view)
+        except NothingToDrawError as reason:
+            if str(reason):
+                skipped[name] = str(reason)
+
+
+def _as_speed_ups(results: Results, figure: Figure, baseline: str) -> Figure:
+    """Those of its panels that time the baseline."""
+    panels, algorithms = [], results.experiment.algorithms
+    for panel in figure.panels:
+        specs = [series.algorithm for series in panel.algorithms]
+        found = [baseline] * (baseline in specs) + [spec for spec in specs if algorithms[spec].name == baseline]
+        if found and panel.show in ("time", "speed-up"):
+            panels.append(panel.model_copy(update={"show": "speed-up", "baseline": found[0]}))
+    return figure.model_copy(update={"panels": panels, "ranking": False})
+
+
+def _across_data_sets(results: Results, contents: Contents, chosen: set[str] | None) -> Sheet | None:
+    """From the first figure that has a ranking, or else from the first panel of each kind of query."""
+    experiment = results.experiment
+    ranked = [panel for name in list(contents.rankings)[:1] for panel in experiment.suite.figures[name].panels]
+    panels = [(f"{panel.query}, by {panel.axis}", panel) for panel in ranked if panel.show == "time"]
+    panels = panels or [(topic, panel) for topic, (_, panel) in key_panels(results).items()]
+    panels = [(topic, panel) for topic, panel in panels if len(experiment.datasets_of(panel)) > 1]
+    is_free = ACROSS not in experiment.suite.figures | experiment.suite.tables
+    return ranking_across(results, panels, chosen) if panels and is_free else None
 
 
 def _png(canvas: Canvas) -> bytes:

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from experiments.drawing.curves import Curve
+from experiments.drawing.curves import Curve, baseline_of
+from experiments.drawing.style import text_scale
 from experiments.results import Results, labels
 from experiments.suites.model import SIZE, Panel
 from experiments.suites.points import Dataset
 
 _Y_LABELS = {
     "time": "Query time (µs)",
-    "trade-off": "Query time (µs), geometric mean",
+    "trade-off": "Time (µs), geometric mean",
     "recall": "Query time (µs)",
     "fetch": "Fetching time (µs)",
     "latency": "Single call, median (µs)",
@@ -26,58 +27,98 @@ class Plot(NamedTuple):
     panel: Panel
     dataset: Dataset
     curves: list[Curve]
+    letter: str = "a"
 
 
-def draw_plot(results: Results, plot: Plot, axes: Axes, letter: str, named_y: bool) -> None:
-    panel, title = plot.panel, labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset))
-    axes.set_title("\n".join([*textwrap.wrap(letter + title, 38), _settings(plot)]))
-    if named_y:
-        axes.set_ylabel("Keystroke time (µs)" if _is_typing(plot) else _Y_LABELS[panel.show])
-    if not any(curve.drawn for curve in plot.curves):
+class Mark(NamedTuple):
+    """A point as it is drawn, with the ends of its bar."""
+
+    x: Any
+    y: float
+    low: float
+    high: float
+    tag: str = ""
+
+
+def marks_of(results: Results, panel: Panel, curve: Curve) -> list[Mark]:
+    if panel.show == "trade-off":  # One for an algorithm that has all its points: a mean over fewer would not compare.
+        build = results.build(curve.readings[0].point)
+        is_whole = len(curve.drawn) == len(curve.readings)
+        return [Mark(max(build["index_bytes"], 1) / 1e6, *curve.overall)] if build and is_whole else []
+    if panel.show == "recall":  # Exact indexes stand at 1.
+        readings = {(r.point.index_key, r.point.cell): r for r in curve.drawn}.values()
+        return [Mark(1 if curve.is_exact else r.row["recall"], r.middle, r.low, r.high, str(r.x)) for r in readings]
+    return [Mark(reading.x, reading.middle, reading.low, reading.high) for reading in curve.drawn]
+
+
+def y_label(results: Results, plot: Plot) -> str:
+    if plot.panel.show == "speed-up":
+        return f"Speed-up over {results.experiment.label(plot.panel.algorithms[baseline_of(plot.panel)])}"
+    return "Keystroke time (µs)" if _is_typing(plot) else _Y_LABELS[plot.panel.show]
+
+
+def title_lines(results: Results, plot: Plot, is_lettered: bool, inches: float) -> list[str]:
+    title = labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset))
+    lines = [f"({plot.letter}) " * is_lettered + title, _settings(plot).replace(" = ", "\xa0=\xa0")]
+    return [part for line in lines for part in textwrap.wrap(line, max(int((inches - 0.38) * 15.5 / text_scale()), 12))]
+
+
+def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
+    marks = [marks_of(results, plot.panel, curve) for curve in plot.curves]
+    if not any(marks):
         axes.set(xticks=[], yticks=[])
         axes.text(0.5, 0.5, "no measurements", ha="center", va="center", transform=axes.transAxes, color="0.4")
         return
-    if panel.show == "trade-off":
-        _draw_trade_off(results, plot, axes)
-    elif panel.show == "recall":
-        _draw_recall(plot, axes)
-    else:
-        _draw_sweep(plot, axes)
     axes.set_yscale("log")
-    axes.set_ylim(_widened(axes.get_ylim(), 10))  # So that noise does not look like a trend.
-    _plain_log_ticks(axes.yaxis, axes.get_ylim())
+    if plot.panel.show in ("trade-off", "recall"):
+        _draw_scatter(plot, marks, axes)
+    else:
+        _draw_sweep(plot, marks, axes, inches)
+    axes.set_xlabel(textwrap.fill(axes.get_xlabel(), max(int(inches * 15 / text_scale()), 12)))
 
 
-def _draw_sweep(plot: Plot, axes: Axes) -> None:
+def scale_y(all_axes: list[Axes], plot: Plot) -> None:
+    """One scale for them all, wide enough that noise does not look like a trend."""
+    lows, highs = zip(*(axes.get_ylim() for axes in all_axes), strict=True)
+    limits = _widened((min(lows), max(highs)), 5.5 if plot.panel.show == "speed-up" else 10)
+    for axes in all_axes:
+        axes.set_ylim(limits)
+        _plain_log_ticks(axes.yaxis, limits)
+
+
+def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) -> None:
     values = [reading.x for reading in plot.curves[0].readings]
     is_numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    values = sorted(values) if is_numeric else values
     positions = values if is_numeric else list(range(len(values)))
-    order = sorted(range(len(values)), key=positions.__getitem__)
-    for layer, curve in enumerate(plot.curves):
-        x, readings = [positions[at] for at in order], [curve.readings[at] for at in order]
-        axes.plot(x, [math.nan if r.missing else r.middle for r in readings], zorder=50 - layer, **curve.style.line())
-        lows = [math.nan if r.missing else r.low for r in readings]
-        axes.vlines(x, lows, [r.high for r in readings], color=curve.style.colour, linewidth=0.8, zorder=2)
-    ascending = sorted(positions)
-    if len(values) > 2 and ascending[0] > 0 and all(b / a >= 1.9 for a, b in pairwise(ascending)):
+    for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
+        at = {mark.x: mark for mark in own}
+        line = [at.get(value) or Mark(value, math.nan, math.nan, math.nan) for value in values]  # With its gaps.
+        _draw_marks(curve, [mark._replace(x=x) for x, mark in zip(positions, line, strict=True)], axes, layer)
+    if len(values) > 2 and positions[0] > 0 and all(b / a >= 1.9 for a, b in pairwise(positions)):
         axes.set_xscale("log")
     texts = [labels.compact(v) if plot.panel.axis == SIZE else f"{v:g}" if is_numeric else str(v) for v in values]
-    step = math.ceil(len(values) / 11)
-    axes.set_xticks(positions[::step], texts[::step])
+    crowding = sum(0.07 * (len(text) + 0.8) for text in texts) * text_scale() / (inches - 0.55)
+    step = math.ceil(crowding) if is_numeric else 1
+    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowding > step else {}
+    axes.set_xticks(positions[::step], texts[::step], **slant)
     axes.xaxis.set_minor_locator(ticker.NullLocator())
     is_position = _is_typing(plot) and plot.panel.axis == "length"
     axes.set_xlabel("Position in the word" if is_position else labels.AXES.get(plot.panel.axis, plot.panel.axis))
 
 
-def _draw_trade_off(results: Results, plot: Plot, axes: Axes) -> None:
-    """One marker for each algorithm that has all its points: a mean over fewer would not compare."""
-    for curve in plot.curves:
-        build = results.build(curve.readings[0].point)
-        if build and len(curve.drawn) == len(curve.readings):
-            megabytes = max(build["index_bytes"], 1) / 1e6
-            middle, low, high = curve.overall
-            axes.plot([megabytes], [middle], **curve.style.line())
-            axes.vlines([megabytes], low, high, color=curve.style.colour, linewidth=0.8)
+def _draw_scatter(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
+    """Time against size, or against recall with the sweep's values written beside each line."""
+    for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
+        _draw_marks(curve, own, axes, layer)
+        for mark in own if len(own) > 1 else ():
+            where: dict[str, Any] = {"xytext": (-3, 4), "textcoords": "offset points", "ha": "right"}
+            axes.annotate(mark.tag, (mark.x, mark.y), fontsize="small", color=curve.style.colour, **where)
+    if plot.panel.show == "recall":
+        axes.margins(0.15)
+        axes.set_xticks([tick for tick in axes.get_xticks() if max(axes.get_xlim()[0], 0) <= tick <= 1.0001])
+        axes.set_xlabel(f"Recall, at each {labels.AXES.get(plot.panel.axis, plot.panel.axis)}")
+        return
     axes.set_xscale("log")
     axes.margins(0.1)
     axes.set_xlim(_widened(axes.get_xlim(), 5.5))  # Two ticks at least, or Matplotlib crowds in its own.
@@ -85,20 +126,10 @@ def _draw_trade_off(results: Results, plot: Plot, axes: Axes) -> None:
     axes.set_xlabel("Index size (MB)")
 
 
-def _draw_recall(plot: Plot, axes: Axes) -> None:
-    """A line for each series through the sweep's values, which are written beside it. Exact indexes stand at 1."""
-    for curve in plot.curves:
-        readings = list({(r.point.index_key, r.point.cell): r for r in curve.drawn}.values())
-        recalls = [1 if curve.is_exact else reading.row["recall"] for reading in readings]
-        axes.plot(recalls, [reading.middle for reading in readings], **curve.style.line())
-        lows, highs = [reading.low for reading in readings], [reading.high for reading in readings]
-        axes.vlines(recalls, lows, highs, color=curve.style.colour, linewidth=0.8)
-        for recall, reading in zip(recalls, readings, strict=True) if len(readings) > 1 else ():
-            where: dict[str, Any] = {"xytext": (-3, 4), "textcoords": "offset points", "ha": "right"}
-            axes.annotate(str(reading.x), (recall, reading.middle), fontsize=6.5, color=curve.style.colour, **where)
-    axes.margins(0.15)
-    axes.set_xticks([tick for tick in axes.get_xticks() if max(axes.get_xlim()[0], 0) <= tick <= 1.0001])
-    axes.set_xlabel(f"Recall, at each {labels.AXES.get(plot.panel.axis, plot.panel.axis)}")
+def _draw_marks(curve: Curve, marks: list[Mark], axes: Axes, layer: int) -> None:
+    x, y, lows, highs = ([mark[field] for mark in marks] for field in range(4))
+    axes.plot(x, y, zorder=50 - layer, **curve.style.line())
+    axes.vlines(x, lows, highs, color=curve.style.colour, linewidth=0.8, zorder=2)
 
 
 def _widened(limits: tuple[float, float], factor: float) -> tuple[float, float]:

@@ -31,7 +31,8 @@ class Standing(NamedTuple):
 
 def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Sheet:
     rows, remarks = [], []
-    for panel in (panel for panel in figure.panels if panel.show == "time"):
+    timed = [panel for panel in figure.panels if panel.show == "time"]
+    for panel in timed or [p.model_copy(update={"show": "time"}) for p in figure.panels if p.show == "speed-up"]:
         for dataset in results.experiment.datasets_of(panel):
             title = labels.dataset_title(dataset, results.experiment.objects(dataset))
             standings = rank(results, panel, dataset, chosen)
@@ -50,12 +51,35 @@ def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> She
     return Sheet(f"{figure.title}: ranking", " ".join(caption), [*header, "Note"], rows)
 
 
+def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: set[str] | None) -> Sheet:
+    """From panels, each with what to call its queries."""
+    rows = [[topic, *one.cells(), one.note] for topic, panel in panels for one in rank_across(results, panel, chosen)]
+    names = labels.listed(map(labels.dataset_name, results.experiment.datasets))
+    caption = f"Time is the geometric mean over all the points of {names}. "
+    caption += (
+        f"Low and High bound the {CONFIDENCE:.0%} interval of its ratio. {SHARED_RANKS}"
+        if results.has_heats
+        else UNPAIRED
+    )
+    header = ["Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Note"]
+    return Sheet("Ranking across the data sets", caption, header, rows)
+
+
 def rank(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Standing]:
+    return _standings(results, curves_of(results, panel, dataset, chosen))
+
+
+def rank_across(results: Results, panel: Panel, chosen: set[str] | None) -> list[Standing]:
+    """Over the points of every data set."""
+    each = zip(*(curves_of(results, panel, one, chosen) for one in results.experiment.datasets_of(panel)), strict=True)
+    return _standings(results, [own[0]._replace(readings=[r for one in own for r in one.readings]) for own in each])
+
+
+def _standings(results: Results, curves: list[Curve]) -> list[Standing]:
     """An algorithm is ranked only if it failed nowhere and has a time wherever any other does.
 
     Approximate ones follow the exact, with a time and a ratio but no rank: they do an easier job.
     """
-    curves = curves_of(results, panel, dataset, chosen)
     usable = {at for curve in curves for at, reading in enumerate(curve.readings) if not reading.missing}
     timed, unranked = [], []
     for curve in curves:

@@ -9,7 +9,7 @@ _WORTH_SAYING = 0.005
 
 def remarks_on(results: Results, panel: Panel, curves: list[Curve]) -> list[str]:
     """Without their full stops."""
-    return [*_log(results, panel), *_repeats(results, curves), *_empty_answers(panel, curves), *_recalls(curves)]
+    return [*_log(results, panel), *_repeats(results, panel, curves), *_empty_answers(panel, curves), *_recalls(curves)]
 
 
 def recall_of(curve: Curve) -> str:
@@ -33,11 +33,14 @@ def _log(results: Results, panel: Panel) -> list[str]:
     return [text]
 
 
-def _repeats(results: Results, curves: list[Curve]) -> list[str]:
+def _repeats(results: Results, panel: Panel, curves: list[Curve]) -> list[str]:
     shares = [reading.row["repeats"] for curve in curves for reading in curve.drawn if reading.row["repeats"] >= 0]
     if max(shares, default=0) >= _WORTH_SAYING:
+        points = [r.x for curve in curves for r in curve.drawn if r.row["repeats"] >= _WORTH_SAYING]
+        where = f" (at {panel.axis} {labels.listed(points)})" * (len(set(points)) < len(panel.values))
         return [
-            f"Up to {max(shares):.0%} of the queries repeat an earlier one in effect, so remembering answers would pay"
+            f"Up to {max(shares):.0%} of the queries repeat an earlier one in effect{where}, "
+            "so remembering answers would pay"
         ]
     return [f"{max(shares):.1%} of the queries repeat"] if shares and results.experiment.log else []
 

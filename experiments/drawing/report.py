@@ -1,6 +1,7 @@
 """The verdicts as `claims.csv` and `verdicts.md`, and everything as one `report.html` that opens offline."""
 
 import base64
+import re
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple, get_args
@@ -10,11 +11,14 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from experiments.claims import Judged, judge
 from experiments.claims.grading import METHOD, UNPAIRED_METHOD, Verdict
-from experiments.drawing.table_formats import markdown, numeric_columns, shown
-from experiments.drawing.tables import Sheet
+from experiments.claims.questions import QUESTIONS, Question
+from experiments.drawing.findings import SMALLEST_IN_PAPERS, findings_of, tally_of
+from experiments.drawing.table_formats import markdown
+from experiments.drawing.tables import Sheet, numeric_columns, shown
 from experiments.files import write_text
 from experiments.results import Results, labels, write_csv
 
+ACROSS = "across-data-sets"
 _VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
 
@@ -24,16 +28,17 @@ class Picture(NamedTuple):
     caption: str
     png: bytes
     inches: float
+    narrow: bytes = b""  # The same, laid out for a phone.
 
 
 class Contents(NamedTuple):
     pictures: list[Picture]
     sheets: dict[str, Sheet]
-    rankings: list[Sheet]
+    rankings: dict[str, Sheet]
     skipped: dict[str, str]
 
 
-def write_report(results: Results, contents: Contents, folder: Path) -> list[Path]:
+def write_report(results: Results, contents: Contents, folder: Path, chosen: set[str] | None) -> list[Path]:
     judged, experiment = judge(results), results.experiment
     titles = [labels.dataset_title(dataset, experiment.objects(dataset)) for dataset in experiment.datasets]
     tallies = [Counter(one.findings[column][1].verdict for one in judged) for column in range(len(titles))]
@@ -57,6 +62,12 @@ def write_report(results: Results, contents: Contents, folder: Path) -> list[Pat
         titles=titles,
         summary=summary,
         judged=judged,
+        questions=_by_question(judged),
+        findings=findings_of(results, chosen),
+        tally=tally_of(judged, len(titles)),
+        datasets=experiment.datasets,
+        is_small=max(map(experiment.objects, experiment.datasets)) < SMALLEST_IN_PAPERS,
+        across=ACROSS,
         contents=contents,
         numeric_columns=numeric_columns,
         failures=results.failures(),
@@ -67,6 +78,13 @@ def write_report(results: Results, contents: Contents, folder: Path) -> list[Pat
     )
     write_text(files[2], page)
     return files
+
+
+def _by_question(judged: list[Judged]) -> list[tuple[Question, list[Judged]]]:
+    """Only what was tested."""
+    tested = [one for one in judged if one.is_tested]
+    groups = ((asked, [one for one in tested if re.fullmatch(asked.claims, one.claim.name)]) for asked in QUESTIONS)
+    return [(question, claims) for question, claims in groups if claims]
 
 
 def _claims_table(judged: list[Judged]) -> pd.DataFrame:

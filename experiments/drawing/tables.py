@@ -24,6 +24,19 @@ class Sheet(NamedTuple):
     rows: list[list[Any]]  # Text, or numbers that each format writes in its own way.
 
 
+def shown(cell: Any) -> str:
+    if isinstance(cell, str):
+        return " ".join(cell.split())
+    return f"{cell:,}" if isinstance(cell, int) else labels.number(cell)
+
+
+def numeric_columns(sheet: Sheet) -> list[bool]:
+    def is_number(cell: Any) -> bool:
+        return not isinstance(cell, str) and not math.isnan(cell)
+
+    return [any(is_number(row[column]) for row in sheet.rows) for column in range(len(sheet.header))]
+
+
 def sheet_of(results: Results, table: Table, chosen: set[str] | None) -> Sheet | None:
     """None if its builds were not measured."""
     experiment = results.experiment
@@ -61,8 +74,9 @@ def _build_precision(results: Results, table: Table) -> str:
 
 
 def _ratios(results: Results, table: Table) -> Sheet | None:
-    rows = [_ratio_row(results, ratio) for ratio in table.ratios]
-    if not all(rows):
+    datasets = {dataset["name"] for dataset in results.experiment.datasets}
+    rows = [_ratio_row(results, ratio) for ratio in table.ratios if ratio.data in datasets]
+    if not rows or not all(rows):
         return None
     header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired"]
     if not results.has_heats:

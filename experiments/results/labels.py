@@ -30,7 +30,9 @@ def setting(name: str, value: Any) -> str:
 
 def dataset_name(dataset: Dataset) -> str:
     """Synthetic data and known subsets always say so."""
-    name = str(dataset["name"])
+    name = str(dataset.get("label") or dataset["name"])
+    if "synthetic" in name.lower() and not name.startswith("synthetic:"):
+        return name
     if dataset.get("synthetic"):
         return "synthetic" if name.startswith("synthetic:") else f"{name} (synthetic)"
     return name

@@ -43,7 +43,8 @@ def write_plan(request: Request, folder: Path, again: Again, invocation: Invocat
     is_current = _renew(folder / "work" / "request.json", contents, force=not is_measured)
 
     suite, outputs = request.experiment.suite, request.outputs
-    figures = [f"figures/{name}.{suffix}" for name in outputs if name in suite.figures for suffix in ("pdf", "png")]
+    drawings = [name for name in outputs if name in suite.figures]
+    figures = [f"figures/{name}.{suffix}" for name in drawings for suffix in ("pdf", "png", "csv")]
     sheets = [name for name in outputs if name in suite.tables or suite.figures[name].ranking]
     tables = [f"tables/{name}.{suffix}" for name in sheets for suffix in ("csv", "md", "tex")]
     if is_current and (drawn := folder / "work" / "drawn.json").exists():  # It is known what the data cannot support.

@@ -201,14 +201,15 @@ class Planner:
 
     def _least_checked(self, group: Group, name: str) -> int:
         """How many answers in each cell of a heat must meet brute force, however long that takes."""
-        point, heats = group.indexes[name], group.heats
+        point, heats, classes = group.indexes[name], group.heats, self.request.classes
         if not self.experiment.algorithms[point.spec].exact:
             return math.ceil(RECALL_QUERIES / heats)
         # A built-in algorithm's options share their code, so it is enough that it meets a rival somewhere.
         rivalries = self._groups if self.request.specs[point.spec].is_built_in else [group]
         for points in (other.indexes.values() for other in rivalries):
-            exact = {one.algorithm for one in points if self.experiment.algorithms[one.spec].exact}
-            if {point.algorithm} < exact:
+            # Two versions of one class may share a mistake, so they do not check each other.
+            exact = {classes[one.spec].name for one in points if self.experiment.algorithms[one.spec].exact}
+            if {classes[point.spec].name} < exact:
                 return 0
         return math.ceil(LONE_QUERIES / heats)
 

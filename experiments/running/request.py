@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.code_identity import code_of_class, code_of_modules
+from experiments.commit import commit
 from experiments.data.prepare import Prepared, prepare
 from experiments.data.query_log import PreparedLog, prepare_log
 from experiments.errors import UserError, blamed_on_user
@@ -52,6 +53,7 @@ class Request(NamedTuple):
             "datasets": self.experiment.datasets,
             "query_log": self.experiment.log,
             "algorithms": {spec: algorithm._asdict() for spec, algorithm in self.experiment.algorithms.items()},
+            "commit": commit(),
             "harness_code": code_of_modules("experiments.steps.time"),
             "compile_settings": compile_settings(),
             "versions": {"python": platform.python_version()} | {p: importlib.metadata.version(p) for p in _PACKAGES},
@@ -120,7 +122,8 @@ def _describe(index_class: type[Index], spec: AlgorithmSpec) -> Algorithm:
     label = vars(index_class).get("label") or index_class.name  # A subclass must not pass for its parent.
     kinds = list(map(str, internals.kinds_of(index_class)))
     exact = index_class.exact is not False
-    return Algorithm(index_class.name, label, spec.options, defaults, kinds, code_of_class(index_class), exact)
+    found = Algorithm(index_class.name, label, spec.options, defaults, kinds, code_of_class(index_class), exact)
+    return found._replace(name=spec.alias, label=spec.alias, alias_of=index_class.name) if spec.alias else found
 
 
 def _check_size(suite: Suite, datasets: int) -> None:
@@ -137,10 +140,15 @@ def _check_size(suite: Suite, datasets: int) -> None:
 def _check_names(classes: dict[str, type[Index]], specs: dict[str, AlgorithmSpec]) -> None:
     first_with_name: dict[str, str] = {}
     for text, index_class in classes.items():
-        other = first_with_name.setdefault(index_class.name, text)
-        if classes[other] is not index_class:
-            sources = f"{specs[other].source} and {specs[text].source}"
-            raise UserError(f"{sources} are both named {index_class.name!r}; give each its own `name`")
+        name = specs[text].alias or index_class.name
+        other = first_with_name.setdefault(name, text)
+        if classes[other] is not index_class or (
+            specs[other] != specs[text] and (specs[other].alias or specs[text].alias)
+        ):
+            advice = (
+                f"give each its own, as in old={other.removeprefix(f'{name}=')},new={text.removeprefix(f'{name}=')}"
+            )
+            raise UserError(f"{other} and {text} are both named {name!r}; {advice}")
 
 
 def _check_sweeps(suite: Suite, classes: dict[str, type[Index]]) -> None:

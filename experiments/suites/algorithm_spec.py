@@ -1,4 +1,7 @@
-"""Naming an algorithm: a registered name or a `.py` file, then `:option=value` for each option."""
+"""Naming an algorithm: a registered name or a `.py` file, then `:option=value` for each option.
+
+`ALIAS=` before it gives it another name, so that two versions of one class can meet.
+"""
 
 import ast
 import importlib.util
@@ -15,6 +18,7 @@ from tregion.fingerprint import OWN_PACKAGES
 from tregion.options import check_options
 
 _FILE = re.compile(r"(?P<file>.*?\.py)(?::(?P<class>\w+)(?=:|$))?(?::(?P<options>.*))?", re.DOTALL)
+_ALIAS = re.compile(r"(?P<alias>\w[\w.+ -]*?) *=(?P<spec>.+)", re.DOTALL)
 _entered: list[str] = []  # The plug-in folder that is on the import path, if any.
 
 
@@ -22,10 +26,14 @@ class AlgorithmSpec(NamedTuple):
     source: str  # A registered name or an absolute path.
     class_name: str  # Only for a file that holds several algorithms.
     options: dict[str, Any]
+    alias: str = ""
 
     @classmethod
     def parse(cls, text: str, folder: Path = Path()) -> "AlgorithmSpec":
         """A relative path starts from `folder`."""
+        aliased, whole = _ALIAS.fullmatch(text.strip()), _FILE.fullmatch(text.strip())
+        if aliased and not (whole and (folder / whole["file"]).is_file()):  # A file's name may hold an equals sign.
+            return cls.parse(aliased["spec"], folder)._replace(alias=aliased["alias"])
         if match := _FILE.fullmatch(text.strip()):
             source = str((folder / Path(match["file"]).expanduser()).absolute())
             class_name, settings = match["class"] or "", match["options"] or ""

@@ -71,7 +71,8 @@ class Panel(_Model):
     algorithms: Algorithms
     sweep: dict[str, Annotated[list[bool | int | float | str], Field(min_length=1)]] = Field(min_length=1, max_length=1)
     set: Parameters = Parameters()
-    show: Literal["time", "fetch", "latency", "trade-off", "recall"] = "time"
+    show: Literal["time", "fetch", "latency", "trade-off", "recall", "speed-up"] = "time"
+    baseline: str | None = None  # For a speed-up: one of `algorithms`, or its label. The first if not given.
     data: Literal["each", "largest"] = "each"
 
     @property
@@ -89,6 +90,10 @@ class Panel(_Model):
 
     @model_validator(mode="after")
     def _check_parameters(self) -> Self:
+        if self.baseline and self.show != "speed-up":
+            raise ValueError("a baseline needs show: speed-up")
+        if self.baseline and not any(self.baseline in (one.algorithm, one.label) for one in self.algorithms):
+            raise ValueError(f"the baseline {self.baseline!r} must be one of the panel's algorithms")
         if idle := sorted(self.named & Parameters.model_fields.keys() - {*APPLICABLE[self.query]}):
             raise ValueError(f"{idle[0]} does not apply to {self.query} queries")
         for value in self.values:
@@ -246,10 +251,13 @@ class Suite(_Model):
             return 1  # These come out the same every time.
         return min(self.timing.heats, self.max_heats.get(output, self.timing.heats))
 
-    def specs(self) -> list[str]:
-        """Every algorithm that it names."""
+    def series(self) -> list[Series]:
         users: list[Panel | Table] = [panel for figure in self.figures.values() for panel in figure.panels]
         users += self.tables.values()
-        named = [series.algorithm for user in users for series in user.algorithms]
+        return [series for user in users for series in user.algorithms]
+
+    def specs(self) -> list[str]:
+        """Every algorithm that it names."""
+        named = [series.algorithm for series in self.series()]
         named += [one.algorithm for table in self.tables.values() for row in table.ratios for one in row.quantities]
         return list(dict.fromkeys(named))

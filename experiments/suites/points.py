@@ -23,6 +23,7 @@ class Algorithm(NamedTuple):
     kinds: list[str]
     code: str
     exact: bool = True
+    alias_of: str = ""  # The class's own name, if the suite gives it another.
 
 
 class Point(NamedTuple):
@@ -63,6 +64,14 @@ class Experiment(NamedTuple):
     datasets: list[Dataset]
     algorithms: dict[str, Algorithm]
     log: dict[str, Any] | None = None  # The entry in `run.json` of the user's queries.
+    renamed: dict[str, str] = {}  # These two are set by `shown_as`.
+    largest: str = ""
+
+    def shown_as(self, datasets: list[str], renamed: dict[str, str]) -> "Experiment":
+        """For drawing only: with just these data sets, if any are named, and with other labels."""
+        kept = [one for one in self.datasets if one["name"] in datasets or not datasets]
+        labelled = [one | {"label": renamed.get(one["name"])} for one in kept]
+        return self._replace(datasets=labelled, renamed=renamed, largest=max(self.datasets, key=self.objects)["name"])
 
     def comparisons(self, output: str) -> Iterator[list[Point]]:
         """The points of one figure or table, in the sets that it compares with each other."""
@@ -96,7 +105,8 @@ class Experiment(NamedTuple):
         return point.cell is None or point.cell.query in self.algorithms[point.spec].kinds
 
     def datasets_of(self, panel: Panel) -> list[Dataset]:
-        return [max(self.datasets, key=self.objects)] if panel.data == "largest" else self.datasets
+        largest = self.largest or max(self.datasets, key=self.objects)["name"]
+        return [dataset for dataset in self.datasets if panel.data == "each" or dataset["name"] == largest]
 
     def objects(self, dataset: Dataset) -> int:
         return int(min(dataset["places"], self.suite.sample or dataset["places"]))
@@ -106,8 +116,11 @@ class Experiment(NamedTuple):
 
     def label(self, series: Series) -> str:
         algorithm = self.algorithms[series.algorithm]
-        options = options_text(algorithm.options).replace(":", ", ")
+        options = "" if algorithm.alias_of else options_text(algorithm.options).replace(":", ", ")
         label = series.label or (f"{algorithm.label} ({options})" if options else algorithm.label)
+        keys = [label] if series.label and series.algorithm == algorithm.name else [label, series.algorithm]
+        partly = label.replace(algorithm.label, self.renamed.get(algorithm.name, algorithm.label), 1)
+        label = next((self.renamed[key] for key in keys if key in self.renamed), partly)
         return label if algorithm.exact else f"{label} ≈"
 
     def build_point(self, dataset: Dataset, series: Series, **swept: Any) -> Point:

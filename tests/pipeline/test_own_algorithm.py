@@ -13,6 +13,7 @@ from experiments.measuring.conformance import Checker
 from experiments.suites.algorithm_spec import AlgorithmSpec
 from tests.library.samples import random_places
 from tests.pipeline.commands import table, tregion
+from tests.pipeline.plugins import write_plugin
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "your-algorithm.md").read_text(encoding="utf-8")
@@ -103,4 +104,21 @@ def test_a_bad_file_is_refused_with_its_cause(tmp_path, source, message):
 
 def test_a_spec_names_a_class_and_options(tmp_path):
     spec = AlgorithmSpec.parse("two.py:Other:leaf=16:fast=true:mode=ab", tmp_path)
-    assert spec == (str(tmp_path / "two.py"), "Other", {"leaf": 16, "fast": True, "mode": "ab"})
+    assert spec == (str(tmp_path / "two.py"), "Other", {"leaf": 16, "fast": True, "mode": "ab"}, "")
+    assert AlgorithmSpec.parse("big=tregion:regions=256") == ("tregion", "", {"regions": 256}, "big")
+    (tmp_path / "a=b.py").touch()
+    assert AlgorithmSpec.parse("a=b.py", tmp_path).source == str(tmp_path / "a=b.py")
+
+
+def test_two_versions_of_one_class_are_compared_and_each_is_checked(tmp_path):
+    (tmp_path / "old").mkdir()
+    for folder, limit in ((tmp_path / "old", 1), (tmp_path, 0)):
+        (folder / "helper.py").write_text(f"LIMIT = {limit}")
+        write_plugin(folder, "mine", build="import helper; self.limit = helper.LIMIT", search="ids = ids[self.limit :]")
+    command = ["compare", "example", "--heats", "1", "--sweep", "length=1", "--algorithms"]
+    assert "old=old/mine.py,new=mine.py" in tregion(*command, "old/mine.py,mine.py", cwd=tmp_path, status=2).stderr
+    tregion(*command, "old=old/mine.py,new=mine.py", cwd=tmp_path, status=1)
+    rows = table(tmp_path / "results/compare").set_index("algorithm")
+    assert dict(rows.status) == {"old": "wrong", "new": "ok"} and rows.checked["new"] >= 50
+    page = (tmp_path / "results/compare/report.html").read_text()
+    assert page.index('id="table-compare"') < page.index("<img")

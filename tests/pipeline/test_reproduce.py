@@ -19,6 +19,7 @@ figures:
   fetching:
     title: Top-k
     panels:
+      - {query: range, show: speed-up, baseline: rtree, sweep: {length: [1]}, algorithms: [tregion, rtree]}
       - {query: top-k, show: fetch, sweep: {tau: [0, 1]}, algorithms: [tregion]}
 tables:
   ratios:
@@ -27,6 +28,7 @@ tables:
     ratios:
       - {what: Time, data: geonames, query: range, set: {length: 1}, of: rtree, over: tregion}
       - {what: Size, data: geonames, of: tregion, column: index_bytes, at_most: 0.00001}
+      - {what: Both, data: geonames, query: range, across: {length: [1, 3]}, of: rtree, over: tregion}
 """
 
 
@@ -68,11 +70,20 @@ def test_figures_are_drawn(home):
         assert (home / f"results/tiny/figures/{name}.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_speed_up_has_the_interval_of_its_comparison(home):
+    (drawn,) = (
+        table(home / "results/tiny/figures", "fetching").query("panel == 'a' and series == 'Tregion'").itertuples()
+    )
+    (row,) = table(home / "results/tiny", "comparisons").query("length == 1").itertuples()
+    assert [drawn.y, drawn.low, drawn.high] == pytest.approx([1 / row.ratio, 1 / row.high, 1 / row.low], rel=1e-3)
+
+
 def test_the_report_stands_alone_and_the_claims_are_listed(home):
     page = (home / "results/tiny/report.html").read_text()
     assert page.count('src="data:image/png') == page.count("src=") == 3  # Two figures and the map.
     assert "http" not in re.sub(r'src="[^"]*"', "", page)
     assert "GeoNames" in page
+    assert re.search("Tregion (is the fastest|leads), at", page.partition("<figure")[0])
     claims = table(home / "results/tiny", "claims")
     assert list(claims.columns[:5]) == ["claim", "dataset", "paper", "measured", "verdict"]
     assert set(claims.verdict) == {"untested"}
@@ -82,7 +93,10 @@ def test_a_table_of_ratios(home):
     times = table(home / "results/tiny").query("length == 1").set_index("algorithm").mean_us
     ratios = table(home / "results/tiny/tables", "ratios")
     assert ratios.Measured[0] == pytest.approx(times["rtree"] / times["tregion"], rel=1e-3)
-    assert (list(ratios.Met), ratios.Paired[0]) == (["yes", "no"], "yes")
+    assert (list(ratios.Met), ratios.Paired[0]) == (["yes", "no", "yes"], "yes")
+    assert ratios.Measured[2] == pytest.approx(
+        table(home / "results/tiny", "comparisons").ratio.prod() ** -0.5, rel=1e-3
+    )
     assert ratios.Low[0] <= ratios.Measured[0] <= ratios.High[0]
 
 
@@ -108,6 +122,13 @@ def test_a_keyword_query_finds_a_word_inside_a_name():
         tregion("query", "geonames", "Janeiro", "--tau", "0", "--keyword", "--at", "-43.2,-22.9", "--json").stdout
     )
     assert any(place["name"] == "Rio de Janeiro" for place in found)
+
+
+def test_cities_has_one_london_and_a_box_past_180_is_told_how_to_cross():
+    found = json.loads(tregion("query", "cities", "lond", "--tau", "1", "--at", "0,51", "--json").stdout)
+    assert found[0]["name"] == "London" and len({(place["x"], place["y"]) for place in found}) == 10
+    assert "write --box 170,-30,-170,0" in tregion("query", "cities", "apia", "--box", "170,-30,190,0").stderr
+    assert "Apia" in tregion("query", "cities", "apia", "--box", "170,-30,-170,0").stdout
 
 
 def test_algorithms_are_listed_with_their_options():

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from experiments.drawing.figures import draw_figure
+from experiments.drawing.figures import arrange, draw_figure
 from experiments.results import Results
 from experiments.running import plan, request
 from experiments.suites.reading import validated
@@ -188,7 +188,7 @@ def test_a_failure_is_kept_until_it_is_retried(compared):
 
 def test_a_figure_says_when_its_times_come_from_different_machines(compared):
     def notes(results):
-        canvas = draw_figure(results, results.experiment.suite.figures["compare"], None)
+        canvas = draw_figure(results, arrange(results, results.experiment.suite.figures["compare"]))
         return " ".join(text.get_text() for part in canvas.subfigs for text in part.texts)
 
     compared[1]("a.py,b.py")
@@ -203,7 +203,7 @@ def test_plot_redraws_a_copy_of_the_tables_alone(compared, tmp_path):
     for name in ("run.json", "measurements.csv", "builds.csv"):
         shutil.copy(compared[0] / "out" / name, tmp_path)
     tregion("plot", tmp_path, "--algorithms", "b", "--format", "svg")
-    assert [file.name for file in (tmp_path / "figures").iterdir()] == ["compare.svg"]
+    assert {file.name for file in (tmp_path / "figures").iterdir()} == {"compare.svg", "compare.csv"}
     assert list(table(tmp_path / "tables", "compare").Algorithm) == ["b"]
     assert "no results of 'z'" in tregion("plot", tmp_path, "--algorithms", "z", status=2).stderr
     assert "not a results folder" in tregion("plot", tmp_path / "figures", status=2).stderr

@@ -55,6 +55,13 @@ figures:
       - {query: range, data: largest, sweep: {range: [0.005, 0.01, 0.02, 0.04, 0.08]}, algorithms: *four}
       - {query: top-k, data: largest, sweep: {k: [10, 20, 30, 40, 50]}, algorithms: *four}
 
+  speed-up:
+    title: Speed-up over MT
+    caption: The same measurements as fig6 and fig7, each against MT's on the same queries.
+    panels:
+      - {query: range, show: speed-up, baseline: mt, sweep: *lengths, algorithms: *four}
+      - {query: top-k, show: speed-up, baseline: mt, sweep: *lengths, algorithms: *four}
+
   tau:
     title: The edit threshold
     caption: Query time by the number of typos forgiven. Each text has up to that many random edits.

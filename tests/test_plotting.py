@@ -1,0 +1,114 @@
+"""`tregion plot` and the report, on the reference results."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from experiments.claims import CLAIMS
+from experiments.claims.questions import QUESTIONS
+from experiments.drawing.figures import arrange, draw_figure, points_of
+from experiments.drawing.latex import latex
+from experiments.drawing.style import styles_of
+from experiments.drawing.tables import Sheet
+from experiments.results import Results
+from tests.pipeline.commands import tregion
+
+PROJECT = Path(__file__).parent.parent
+REFERENCE = PROJECT / "results/reference"
+
+
+@pytest.fixture(scope="module")
+def results():
+    return Results.load(REFERENCE)
+
+
+def test_the_documented_command_gives_one_panel_of_that_width(tmp_path, results):
+    (tmp_path / "matplotlibrc").write_text("savefig.bbox: tight\naxes.facecolor: 123456\nsvg.fonttype: none")
+    (tmp_path / "mine.mplstyle").write_text("grid.color: 654321")
+    options = ["--only", "fig6", "--panel", "a", "--width", "3.3", "--font", "serif", "--label", "mt=MT (2011)"]
+    tregion(
+        "plot", REFERENCE, *options, "--style", "mine.mplstyle", "--format", "pdf,svg", "--out", "camera", cwd=tmp_path
+    )
+    folder = tmp_path / "camera/figures"
+    assert sorted(file.name for file in folder.parent.rglob("*.*")) == ["fig6.csv", "fig6.pdf", "fig6.svg"]
+    pdf, svg = (folder / "fig6.pdf").read_bytes(), (folder / "fig6.svg").read_text()
+    assert float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf)[1]) == pytest.approx(3.3 * 72) and b"DejaVuSerif" in pdf
+    assert all(text in svg for text in ("#123456", "#654321", "MT (2011)"))
+    points = pd.read_csv(folder / "fig6.csv").query("series == 'MT (2011)'")
+    rows = results.measurements.query("dataset == 'geonames' and algorithm == 'mt' and query == 'range' and tau == 0")
+    rows = rows.query("range == 0.08 and objects == objects.max()").sort_values("length")
+    assert (
+        points[["x", "y", "low", "high"]].values.tolist()
+        == rows[["length", "mean_us", "low_us", "high_us"]].values.tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--only fig99", "no figure or table 'fig99'"),
+        ("--only fig6 --panel z", "no panel 'z'; it has a, b, c, d"),
+        ("--panel a", "--panel needs --only"),
+        ("--dataset nowhere", "no data set 'nowhere'"),
+        ("--font Nonesuch", "no font 'Nonesuch'"),
+        ("--label nobody=X", "--label takes OLD=NEW"),
+        ("--style absent.mplstyle", "cannot use the style"),
+        ("--only fig9 --dataset geonames", "nothing to draw"),
+    ],
+)
+def test_a_bad_choice_is_named_and_writes_nothing(tmp_path, options, message):
+    assert message in tregion("plot", REFERENCE, *options.split(), "--out", tmp_path, status=2).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_speed_ups_are_the_baselines_times_over_the_others(tmp_path):
+    options = ["--only", "fig6", "--dataset", "geonames", "--format", "png", "--out", tmp_path]
+    tregion("plot", REFERENCE, *options, "--baseline", "mt")
+    times = (
+        pd.read_csv(REFERENCE / "figures/fig6.csv").query("panel == 'a'").pivot(index="x", columns="series", values="y")
+    )
+    gains = pd.read_csv(tmp_path / "figures/fig6-speed-up.csv").pivot(index="x", columns="series", values="y")
+    pd.testing.assert_frame_equal(gains, times.rdiv(times.MT, axis=0), rtol=1e-4)
+
+
+def test_the_csv_has_the_points_that_are_drawn_and_a_row_shares_its_scale(results):
+    grid = arrange(results, results.experiment.suite.figures["fig6"])
+    panels = draw_figure(results, grid).subfigs[0].axes
+    drawn = [y for axes in panels for line in axes.lines for y in line.get_ydata()]
+    assert drawn == pytest.approx(list(points_of(results, grid).y)) and len({axes.get_ylim() for axes in panels}) == 1
+
+
+def test_the_documented_custom_plot_runs(tmp_path, monkeypatch):
+    (snippet,) = re.findall(
+        r"```python\n(.*?)```", (PROJECT / "docs/figures.md").read_text(encoding="utf-8"), re.DOTALL
+    )
+    monkeypatch.chdir(tmp_path)
+    exec(snippet.replace("results/reference", str(REFERENCE)), {})
+    assert (tmp_path / "mine.pdf").exists()
+
+
+def test_every_line_of_a_panel_has_its_own_dash_and_a_solid_marker():
+    names = ["mine", "tregion", "tregion", "mt", "yours", "sqlite", "feh"]
+    lines = [style.line() for style in styles_of(names, set(names))]
+    assert len({line["linestyle"] for line in lines}) == 7 and len({line["marker"] for line in lines}) == 6
+    assert not {line["marker"] for line in lines} & set("x+1234|_")
+
+
+def test_every_claim_answers_one_question():
+    assert all(sum(bool(re.fullmatch(one.claims, claim.name)) for one in QUESTIONS) == 1 for claim in CLAIMS)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_tables_fit_a_two_column_page(tmp_path):
+    awkward = Sheet("Wide", "50% & more", [f"Algorithm_{n}" for n in range(15)], [["WM" * 30, *[1e6] * 14]] * 50)
+    tables = [file.read_text(encoding="utf-8") for file in REFERENCE.glob("tables/*.tex")] + [latex(awkward, "wide")]
+    body = "\\clearpage".join(tables) + r"\ref{tab:table4} \ref{tab:wide}"
+    start = r"\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "a.tex").write_text(rf"{start}{body}\end{{document}}", encoding="utf-8")
+    for _ in range(2):
+        log = subprocess.run(["pdflatex", "-halt-on-error", "a"], cwd=tmp_path, capture_output=True, check=True).stdout
+    assert not re.findall(rb"Overfull.*|.*too large.*|.*undefined.*", log)
