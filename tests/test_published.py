@@ -57,5 +57,5 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
     assert len(load_suite(PROJECT / "results/reference/suite.yaml").data) == 4
     draw_all(Results.load(PROJECT / "results/reference/speed"), tmp_path)
     page = (PROJECT / "docs/performance.md").read_text(encoding="utf-8")
-    for name in ("queries", "scale", "building"):
+    for name in ("queries", "typos", "scale", "building"):
         assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page

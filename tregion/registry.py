@@ -25,6 +25,8 @@ def missing(name: str) -> str:
         return str(entry.load()._missing()) if entry.extras else ""
     except ImportError:
         return f"pip install '{entry.dist.name if entry.dist else '.'}[{','.join(entry.extras)}]'"
+    except Exception:  # It is installed but broken, and `find` says how.
+        return ""
 
 
 def build(places: Places, algorithm: str | type[Index] = "tregion", **options: Any) -> Index:

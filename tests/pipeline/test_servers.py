@@ -94,7 +94,7 @@ def test_nothing_is_left_however_it_ends(tmp_path, scratch, command, ending):
     """With PostgreSQL where that is installed."""
     engine, sign, before = "tantivy" if registry.missing("postgres") else "postgres", tmp_path / "stalled", segments()
     (tmp_path / "stalls.py").write_text(STALLING.format(engine=engine, sign=str(sign)))
-    limit = ["--time-limit", "10"] * (ending == "timeout")
+    limit = ["--time-limit", "15"] * (ending == "timeout")
     arguments = [*COMPARE, *limit, "--algorithms"] if command == "compare" else [command]
     with subprocess.Popen(
         [TREGION, *arguments, "stalls.py"],

@@ -55,6 +55,8 @@ JUST_THE_INN = {  # The file, and words that the warning must have.
     "postal codes": ("CH\t3000\tInn\tBern\tBE\t\t\t\t\t46.5\t7.25\t6", ""),
     "records": ('[{"name": "Inn", "location": {"lat": 46.5, "lng": 7.25}}]', "'location.lng' as x"),
     "wrapped records": ('{"count": 1, "results": [{"name": "Inn", "coordinates": [7.25, 46.5]}]}', "longitude first"),
+    "a point in a record": ('[{"name": "Inn", "location": {"type": "Point", "coordinates": [7.25, 46.5]}}]', ""),
+    "wkt in a record": ('[{"name": "Inn", "title": null, "geometry": "POINT (7.25 46.5)"}]', ""),
     "lines": ('{"name": "Inn", "latitude": 46.5, "longitude": 7.25, "hours": [{"from": 9}]}', ""),
     "overpass": ('{"elements": [{"center": {"lat": 46.5, "lon": 7.25}, "tags": {"name": "Inn"}}]}', ""),
     "arcgis": ('{"features": [{"attributes": {"NAME": "Inn"}, "geometry": {"x": 7.25, "y": 46.5}}]}', ""),

@@ -20,28 +20,27 @@ _CHUNK_RECORDS = 50_000
 _PADDING = " \t\n\x1e"  # RFC 8142 puts a record separator before each.
 _GAP = re.compile(f"[{_PADDING}]*")
 _POSITION = f"{LONGITUDE}|{LATITUDE}|x|y"
-_LIFTED = ("center", "tags", "attributes", "properties")  # Their keys count as the record's own.
+_LIFTED = ("center", "tags", "attributes")  # Their keys count as the record's own.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str)  # Numbers as written, like any other cell.
 
 
 def read_records(stream: IO[str], label: str, overrides: Overrides, notes: Notes) -> Iterator[Chunk]:
     unit, records = _records(stream, label, notes)
-    keys, count = Counter[str](), 0
+    keys, filled, count = dict[str, None](), Counter[str](), 0
     while batch := list(islice(records, _CHUNK_RECORDS)):
-        rows = _rows([record for _, record in batch], notes)
-        keys.update(chain.from_iterable(rows))
-        count += len(rows)
+        rows, count = _rows([record for _, record in batch], notes), count + len(batch)
+        keys |= dict.fromkeys(chain.from_iterable(rows))
         trusts_geometry = GEOMETRY[0] in keys and overrides.x is None and overrides.y is None
         header = [key for key in keys if not (trusts_geometry and re.fullmatch(_POSITION, plain(key)))]
-        header += GEOMETRY if GEOMETRY[0] not in keys and any("geometry" in row for row in rows) else ()
-        for role in ("name", "score") if overrides.usual is PLACES else ():  # A few records do not decide for the file.
-            rivals = [key for key in header if re.fullmatch("|".join(PLACES[role][:2]), plain(key))]
-            if getattr(overrides, role) is None and rivals:
-                header = [
-                    key for key in header if key not in rivals or 2 * keys[key] > max(map(keys.__getitem__, rivals))
-                ]
+        header += GEOMETRY if GEOMETRY[0] not in keys and any(row.get("geometry", "") is None for row in rows) else ()
+        for role in ("name", "score"):  # A key that few records have does not decide for the file.
+            if overrides.usual is PLACES and getattr(overrides, role) is None:
+                rivals = [key for key in header if re.fullmatch("|".join(PLACES[role][:2]), plain(key))]
+                filled.update({key: sum(row.get(key) is not None for row in rows) for key in rivals})
+                most = max((filled[key] for key in rivals), default=0)
+                header = [key for key in header if key not in rivals or 2 * filled[key] > most or not most]
         columns = choose_columns(header, overrides, label)
-        if overrides.score is None and columns.score is not None and keys[header[columns.score]] < count:
+        if overrides.score is None and columns.score is not None and filled[header[columns.score]] < count:
             columns = columns._replace(is_score_sure=False)
         values = {
             at: _strings([row.get(header[at]) for row in rows], at == columns.x == columns.y) for at in columns.needed
@@ -49,27 +48,28 @@ def read_records(stream: IO[str], label: str, overrides: Overrides, notes: Notes
         yield Chunk(label, unit, np.array([number for number, _ in batch]), columns, values)
 
 
-def _strings(cells: list[Any], keeps_brackets: bool) -> Any:
-    texts = (f"[{flattened(cell)}]" if keeps_brackets and isinstance(cell, list) else flattened(cell) for cell in cells)
+def _strings(cells: list[Any], is_position: bool) -> Any:
+    if is_position:  # Its brackets show that the longitude comes first.
+        cells = [cell.get("coordinates") if isinstance(cell, dict) else cell for cell in cells]
+        cells = [f"[{flattened(cell)}]" if isinstance(cell, list) else cell for cell in cells]
     # JSON can escape half a surrogate pair, which UTF-8 cannot hold.
-    return pa.array([text.encode(errors="replace") for text in texts], pa.string())
+    return pa.array([text.encode(errors="replace") for text in map(flattened, cells)], pa.string())
 
 
 def _records(stream: IO[str], label: str, notes: Notes) -> tuple[str, Iterator[tuple[int, Any]]]:
     documents = _documents(stream, label)
     first = list(islice(documents, 2))
     document = first[0][1] if len(first) == 1 else None
-    if isinstance(document, dict) and not re.search(f"(?m)^(geometry|{_POSITION})$", "\n".join(map(plain, document))):
+    if isinstance(document, list):
+        return "record", enumerate(document, 1)
+    if isinstance(document, dict) and not any(re.fullmatch(f"geometry|{_POSITION}", plain(key)) for key in document):
         if re.search(r"EPSG:+(?!4\d{3}\b)\d+", crs := flattened(document.get("crs"))):
             notes.say(f"it declares the projection {crs.split()[-1]}, so its positions are not in degrees")
-        lists = [
-            value for value in document.values() if isinstance(value, list) and value and isinstance(value[0], dict)
-        ]
-        document = document.get("features", max(lists, key=len, default=None))
-    if isinstance(document, list):
-        return "record" if first[0][1] is document or "features" not in first[0][1] else "feature", enumerate(
-            document, 1
-        )
+        if isinstance(document.get("features"), list):
+            return "feature", enumerate(document["features"], 1)
+        lists = (one for one in document.values() if isinstance(one, list) and one and isinstance(one[0], dict))
+        if longest := max(lists, key=len, default=[]):
+            return "record", enumerate(longest, 1)
     return "line", chain(first, documents)
 
 
@@ -103,7 +103,8 @@ def _rows(records: list[Any], notes: Notes) -> list[dict[str, Any]]:
         if isinstance(geometry, list) and geometry and isinstance(geometry[len(geometry) // 2], dict):
             row = geometry[len(geometry) // 2] | row  # Overpass gives a way as its nodes.
         elif isinstance(geometry, dict) and geometry.get("type") == "Point":
-            row.update(zip(GEOMETRY, geometry.get("coordinates") or (), strict=False))
+            point = geometry.get("coordinates")
+            row.update(zip(GEOMETRY, point if isinstance(point, list) else (), strict=False))
         elif isinstance(geometry, dict) and "type" in geometry:
             shapes.append((row, re.sub(r'"(-?\d[\d.eE+-]*)"', r"\1", json.dumps(geometry))))
         rows.append(row)
