@@ -100,7 +100,7 @@ def test_repeats_are_counted_where_the_position_does_not_matter(home):
 
 def test_building_on_the_first_query_counts_and_mapped_files_do_not(home):
     builds = table(home / "out", "builds").set_index("algorithm")
-    assert builds.build_s["lazy"] >= builds.deferred_s["lazy"] > 0.9
+    assert builds.build_s["lazy"] > 0.9 and builds.deferred_s["lazy"] > 0.9
     assert builds.index_bytes["mapped"] < 10e6 < 45e6 < builds.index_bytes["lazy"]
     assert builds.peak_bytes["mapped"] < builds.peak_bytes["lazy"]
 

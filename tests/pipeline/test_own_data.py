@@ -6,7 +6,8 @@ import os
 
 import pytest
 
-from experiments.drawing.table_formats import latex, markdown
+from experiments.drawing.latex import latex
+from experiments.drawing.table_formats import markdown
 from experiments.drawing.tables import Sheet
 from experiments.results import Results
 from tests.pipeline.commands import table, tregion
@@ -51,7 +52,7 @@ def test_a_name_stays_text_everywhere(folder):
     assert "[red]&lt;b&gt;&amp;" in page
     assert "[red]<b>" not in page
     sheet = Sheet("T", "", ["a"], [["$5 & <b>|_%\\"]])
-    assert r"\$5 \& \textless{}b\textgreater{}\textbar{}\_\%\textbackslash{}" in latex(sheet)
+    assert r"\$5 \& \textless{}b\textgreater{}\textbar{}\_\%\textbackslash{}" in latex(sheet, "t")
     assert r"| \$5 \& \<b\>\|\_%\\ |" in markdown(sheet)
 
 
