@@ -103,4 +103,4 @@ def _breakable(text: str) -> str:
 def _points(text: str) -> float:
     """A little more than its width in 8-point Computer Modern, the widest of the usual fonts."""
     narrow, wide = len(re.findall(r"[ il.,:;()'\-fjtrs]", text)), len(re.findall(r"[A-Zmw%=≈&#@<>+]", text))
-    return 4.6 * len(text.replace("\u200b", "")) - 1.5 * narrow + 2 * wide + 1.2 * len(re.findall("[MW]", text))
+    return 4.6 * len(text.replace("\u200b", "")) - 1.5 * narrow + 2 * wide + 2.2 * len(re.findall("[MW]", text))
