@@ -48,7 +48,7 @@ JUST_THE_INN = {  # The file, and words that the warning must have.
     "row numbers and lon": ("X,name,lat,lon\n1,Inn,46.5,7.25", "'lon' as x"),
     "units": ("city,latitude_deg,longitude_deg\nInn,46.5,7.25", "'city' as name"),
     "a flag called X": ("nombre;latitud;longitud;wifi\nInn;46.5;7.25;X", "'nombre'"),
-    "wkt": ("the_geom,NAME\nPOINT (7.25 46.5),Inn", "'the_geom' as x"),
+    "wkt": ("the_geom,NAME\nPOINT ( 7.25 46.5 ),Inn", "'the_geom' as x"),
     "a shape in wkt": ('WKT,name\n"POLYGON ((7 46, 7.5 46, 7.5 47, 7 47, 7 46))",Inn', ""),
     "a pair": ('Id,Name,Location 1\n1,Inn,"12 High St\n(46.5, 7.25)"', "latitude first"),
     "spaces": ("lon lat name\n7.25  46.5 Inn", ""),
@@ -89,6 +89,7 @@ def test_a_plain_file_with_a_score_says_nothing_and_a_guessed_score_is_told(read
 def test_degrees_west_and_south(read):
     for cells in ("33.5,70.5", "-33.5,-70.5"):
         assert read(f"Name,Latitude (°S),Longitude (°W)\nInn,{cells}")[0] == [("Inn", -70.5, -33.5, 0)]
+    assert read("name,Inn's latitude,Inn's longitude\nInn,46.5,7.25")[0] == [INN]
     assert read("name,Latitude (N/S),Longitude (E/W)\nInn,46.5,7.25")[0] == [INN]
 
 
@@ -108,6 +109,12 @@ def test_a_file_without_a_header(read, gap):
     assert read(f"a{gap}b{gap}c{gap}d\n{content}", name=4, x=2, y=3)[0][0] == INN
 
 
+def test_the_first_row_is_kept_however_short_and_whatever_its_decimal_mark(read):
+    assert read("1 7.25 46.5 Inn\n2 7.5 46 a b c d e f g h", name=4, x=2, y=3)[0][0] == INN
+    assert read("Inn;46,5;7,25\nPier;46,1;7,1", name=1, x=3, y=2)[0][0] == INN
+    assert "1 with no position (line 1)" in read("Pier,,\nInn,46.5,7.25", name=1, x=3, y=2)[1]
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -117,6 +124,8 @@ def test_a_file_without_a_header(read, gap):
             "shop;up;across;wifi\nInn;46.5;7.25;X",
             "line 1: .*the name or the longitude or the latitude.*--name.*--x.*--y",
         ),
+        ("Inn;46,5;7,25", "there is no header.* 2 is '46,5'"),
+        ("name,location\nInn,Bern", "'location' holds no longitude.*--x"),
         ("X,name,lat\n1,Inn,46.5", "no column looks like the longitude"),
         (zipped(a_csv="id\n1", b_csv="name,lat\nInn,1"), "b.csv, line 1: no column looks like the longitude"),
     ],

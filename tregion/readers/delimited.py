@@ -97,11 +97,12 @@ def _find_header(lines: list[str], label: str, overrides: Overrides) -> tuple[in
 
 
 def _is_spaced(lines: list[str], readings: list[tuple[int, str, list[str], int]]) -> bool:
-    """Most lines have two numbers between spaces, and no other delimiter parts the first line or sets off a number."""
+    """Most lines have two numbers between spaces, and nothing shows that another delimiter parts the first."""
     filled = [number for number, line in enumerate(lines) if line.strip()]
     parted = [(number, cells) for number, _, cells, _ in readings if len(cells) > 1]
     has_numbers = any(_NUMBER.fullmatch(cell.strip()) for _, cells in parted for cell in cells)
-    is_delimited = has_numbers and any(number == filled[0] for number, _ in parted)
+    is_parted = any(number == filled[0] for number, _ in parted)
+    is_delimited = is_parted and (has_numbers or not _SPACED_NUMBERS.search(lines[filled[0]]))
     return not is_delimited and 2 * sum(bool(_SPACED_NUMBERS.search(line)) for line in lines) >= len(filled)
 
 

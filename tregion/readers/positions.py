@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from tregion.arrays import Array
 from tregion.readers.columns import Chunk
-from tregion.readers.problems import GEO_EXTRA, Notes
+from tregion.readers.problems import GEO_EXTRA, NoPlacesError, Notes, option
 from tregion.readers.values import as_numbers, as_text, flags
 
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
@@ -18,6 +18,7 @@ _PAIR = (
     rf"(?is)(?:^|[(\[])\s*(?P<first>{_NUMBER})°?(?:\s*[,;]\s*|\s+)(?P<second>{_NUMBER})°?(?:\s+{_NUMBER})*\s*[)\]]?$"
 )
 _WKT = r"(?i)^(srid=\d+;)?(multi)?(point|linestring|polygon|geometrycollection)"
+_FIRST_ROWS = 101
 _WKB_POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("xy", "<f8", 2)])
 
 
@@ -55,12 +56,22 @@ def with_plain_positions(chunk: Chunk, notes: Notes) -> Chunk:
     columns, values = chunk.columns, dict(chunk.values)
     if columns.x == columns.y:
         title, width = columns.header[columns.x].strip(), len(columns.header)
-        points, order = _split(as_text(values[columns.x]), title, columns.parts, notes)
+        cells = as_text(values[columns.x])
+        is_only_words = (
+            len(cells)
+            and chunk.numbers[0] <= _FIRST_ROWS
+            and flags(cells, r"\pL").all()
+            and not flags(cells, f"{_PAIR}|{_WKT}").any()
+        )
+        if is_only_words:  # Such as a column of addresses called `location`.
+            advice = f"choose the position's columns with {option('x')} and {option('y')}"
+            raise NoPlacesError(f"{chunk.label}: {title!r} holds no longitude and latitude; {advice}", chunk.label, 2)
+        points, order = _split(cells, title, columns.parts, notes)
         values |= {width + axis: pa.array(points[:, axis]) for axis in (0, 1)}
         header = [*columns.header, *(f"{title}:{part}" for part in order)]
         return chunk._replace(columns=columns._replace(header=header, x=width, y=width + 1), values=values)
     for at, negative, positive in ((columns.x, "w|west", "e|east"), (columns.y, "s|south", "n|north")):
-        words = re.findall("[a-z]+", columns.header[at].casefold())
+        words = re.findall("[a-z'’]+", columns.header[at].casefold())
         says = [any(re.fullmatch(side, word) for word in words[1:]) for side in (negative, positive)]
         if says == [True, False] and not columns.box and ((numbers := as_numbers(values[at])) > 0).any():
             values[at] = pa.array(-numbers)

@@ -54,8 +54,8 @@ def chunks_of(path: Path, overrides: Overrides, encoding: str | None, notes: Not
         try:
             with damage_reported(member.label):
                 for chunk in _chunks(member, overrides, encoding, notes):
-                    has_chunks = True
                     yield with_plain_positions(chunk, notes), member.label != str(path)
+                    has_chunks = True
         except NoPlacesError as problem:
             problems.append(problem)
             notes.leave_out(member.label)
