@@ -121,11 +121,16 @@ class MT(TrieIndex):
     kernels = {"range": search_range, "top-k": search_top_k}
 
     def __init__(
-        self, places: Places, *, partition: Method = "quadtree", regions: Annotated[int, REGION_COUNTS] = 64
+        self,
+        places: Places,
+        *,
+        partition: Method = "quadtree",
+        regions: Annotated[int, REGION_COUNTS] = 64,
+        letter_sets: bool = True,
     ) -> None:
         super().__init__(places)
         order = key_order(places.keys)
-        trie, runs = build_trie(arrange_keys(places.keys, order))
+        trie, runs = build_trie(arrange_keys(places.keys, order), letter_sets)
         boxes = partition_space(places, partition, regions).boxes
         self.arrays = Layout(trie, runs, arrange(places, order), boxes, places.bounds, np.empty((0, 0)), np.nan)
         self.arrays = self._with_bounds(_FIRST_ALPHA)

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from baselines.inspire import text_filter
-from baselines.inspire.grams import Grams, build_grams
+from baselines.inspire.grams import POSITIONS, Grams, build_grams
 from baselines.inspire.quadtree import Quadtree, build_quadtree, leaves_in_box
 from baselines.inspire.text_filter import Lists
 from tregion import Places
@@ -29,6 +29,7 @@ class Layout(NamedTuple):
     grams: Grams
     data: KeyedObjects
     scan_below: int
+    reverify: bool
 
 
 class Scratch(NamedTuple):
@@ -45,11 +46,11 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
     leaf_runs = leaves_in_box(index.tree, query, found, scratch.stack, scratch.leaf_runs)
     end_phase(query, found, _SPACE)
     candidates, scans = _filter(index, query, found, scratch, leaf_runs)
-    objects, path = index.data.objects, (first_row(query.tau), 0)
+    objects, path, proved = index.data.objects, (first_row(query.tau), 0), _is_proved(index, query)
     for slot in range(candidates):
-        _read_ahead(index.data, scratch.candidates, slot, candidates)
+        _read_ahead(index.data, scratch.candidates, slot, candidates, proved)
         at = scratch.candidates[slot]
-        if in_box(query, objects.x[at], objects.y[at]) and key_matches(index.data.keys, at, query, path):
+        if in_box(query, objects.x[at], objects.y[at]) and (proved or key_matches(index.data.keys, at, query, path)):
             report(found, objects.ids[at])
     for slot in range(scans):
         report_matches(index.data, scratch.scans[slot].start, scratch.scans[slot].stop, path, query, found)
@@ -60,21 +61,28 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
     """The method has no bounds for top-k: it finds the matches everywhere, and ranks them."""
     scratch.leaf_runs[0] = index.tree.leaves[0]
     candidates, scans = _filter(index, query, found, scratch, 1)
-    path = (first_row(query.tau), 0)
+    path, proved = (first_row(query.tau), 0), _is_proved(index, query)
     for slot in range(candidates):
-        _read_ahead(index.data, scratch.candidates, slot, candidates)
-        if key_matches(index.data.keys, scratch.candidates[slot], query, path):
+        _read_ahead(index.data, scratch.candidates, slot, candidates, proved)
+        if proved or key_matches(index.data.keys, scratch.candidates[slot], query, path):
             offer_object(index.data.objects, scratch.candidates[slot], query, found)
     for slot in range(scans):
         offer_matches(index.data, scratch.scans[slot].start, scratch.scans[slot].stop, path, query, found)
 
 
 @kernel
-def _read_ahead(data: KeyedObjects, candidates: Array, slot: int, count: int) -> None:
+def _is_proved(index: Layout, query: Search) -> bool:
+    """With no typos, a candidate has every positional 2-gram of the text. If they cover it, the key matches."""
+    return not index.reverify and query.tau == 0 and len(query.text) <= POSITIONS + 1
+
+
+@kernel
+def _read_ahead(data: KeyedObjects, candidates: Array, slot: int, count: int, proved: bool) -> None:
     """Candidates are scattered, so verifying them would otherwise wait for memory at each one."""
     soon, later = candidates[min(slot + 6, count - 1)], candidates[min(slot + 12, count - 1)]
-    prefetch(data.keys.offsets, later)
-    prefetch(data.keys.letters, data.keys.offsets[soon])
+    if not proved:
+        prefetch(data.keys.offsets, later)
+        prefetch(data.keys.letters, data.keys.offsets[soon])
     prefetch(data.objects.x, soon)
     prefetch(data.objects.y, soon)
     prefetch(data.objects.scores, soon)
@@ -128,13 +136,14 @@ class Inspire(CompiledIndex):
         *,
         capacity: Annotated[int, range(1, 2**31)] = 16384,
         scan_below: Annotated[int, range(2**31)] = 8,
+        reverify: bool = True,
     ) -> None:
         super().__init__(places)
         positions = hilbert_positions(places)
         order = np.argsort(positions)
         data = arrange_keyed(places, order)
         tree = build_quadtree(positions[order], data.objects, capacity)
-        self.arrays = Layout(tree, build_grams(data.keys, tree.leaf_starts), data, int(scan_below))
+        self.arrays = Layout(tree, build_grams(data.keys, tree.leaf_starts), data, int(scan_below), reverify)
 
     def new_scratch(self) -> Scratch:
         leaves, count = len(self.arrays.tree.leaf_starts), len(self.places)

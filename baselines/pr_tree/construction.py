@@ -39,7 +39,7 @@ class _Draft(NamedTuple):
     quarters: Array
 
 
-def build_layout(places: Places, capacity: int) -> Layout:
+def build_layout(places: Places, capacity: int, letter_sets: bool) -> Layout:
     order = key_order(places.keys)
     by_key = (arrange_keys(places.keys, order), places.x[order], places.y[order])
     most = 2 * len(places) + 2  # Reserved, but touched only as far as it is used.
@@ -48,9 +48,11 @@ def build_layout(places: Places, capacity: int) -> Layout:
     count = _grow(_Draft(*tree, *by_key, ranks, np.empty_like(ranks), np.empty(len(ranks), np.int8)), capacity)
     del by_key
     nodes, depths, letters = (array[:count].copy() for array in tree)
-    layout = Layout(nodes, depths, letters, np.zeros(count, np.int64), arrange_keyed(places, order[ranks]))
+    sets = np.zeros(count if letter_sets else 0, np.int64)
+    layout = Layout(nodes, depths, letters, sets, arrange_keyed(places, order[ranks]))
     fit_boxes(layout.nodes, layout.data.objects)
-    _fill_letter_sets(layout)
+    if letter_sets:
+        _fill_letter_sets(layout)
     return layout
 
 

@@ -51,7 +51,7 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
-    """Best first. The original ranks by distance alone; a node's greatest score extends it to Eq. 1."""
+    """Best first. The original ranks by distance alone; a bound on a node's scores extends it to Eq. 1."""
     paths, frontier = scratch.paths, scratch.frontier
     size = add_path(paths, 0, 0, 0, 0, edit_rows.first_row(query.tau))
     waiting = push(frontier, 0, np.inf, 0)
@@ -102,19 +102,19 @@ def _add_children(index: Layout, query: Search, node: Record, path: tuple[int, i
         for child in range(node.first_child, last):
             size = add_path(paths, size, child, 0, depth, row)
         return size
-    needed = still_needed(query, row, depth)
+    needed = still_needed(index.letter_sets, query, row, depth)
     if edit_rows.is_spent(query, row):
         positions = edit_rows.live_positions(query, row, depth)
         while positions:
             letter, positions = edit_rows.wanted_letter(query, positions, depth)
             child = first_at_least(letters, node.first_child, last, letter)
             while child < last and letters[child] == letter:
-                if may_supply(index.letter_sets[child], needed):
+                if may_supply(index.letter_sets, child, needed):
                     size = add_path(paths, size, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letter))
                 child += 1
         return size
     for child in range(node.first_child, last):
-        if may_supply(index.letter_sets[child], needed) and letters[child] != END:
+        if may_supply(index.letter_sets, child, needed) and letters[child] != END:
             size = add_path(paths, size, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letters[child]))
     return size
 
@@ -126,9 +126,18 @@ class PRTree(CompiledIndex):
     label = "PR-Tree"
     kernels = {"range": search_range, "top-k": search_top_k}
 
-    def __init__(self, places: Places, *, capacity: Annotated[int, range(1, 2**31)] = 16) -> None:
+    def __init__(
+        self,
+        places: Places,
+        *,
+        capacity: Annotated[int, range(1, 2**31)] = 16,
+        node_scores: bool = True,
+        letter_sets: bool = True,
+    ) -> None:
         super().__init__(places)
-        self.arrays = build_layout(places, capacity)
+        self.arrays = build_layout(places, capacity, letter_sets)
+        if not node_scores:  # The original's nodes know no scores, so each may hold the greatest of all.
+            self.arrays.nodes["max_score"] = self.arrays.nodes["max_score"][0]
 
     def new_scratch(self) -> Scratch:
         return Scratch(np.empty(self._node_count() + 1, PATH), new_frontier(self._node_count()))

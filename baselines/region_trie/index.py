@@ -59,10 +59,11 @@ class RegionTrie(CompiledIndex):
         *,
         depth: Annotated[int, range(7)] = 4,
         strategy: Literal["basic", "incremental", "pruned"] = "pruned",
+        whole_lists: bool = False,
     ) -> None:
         super().__init__(places)
         self._strategy = strategy
-        self.arrays = build_layout(places, int(depth))
+        self.arrays = build_layout(places, int(depth), whole_lists)
 
     def new_scratch(self) -> Scratch:
         nodes = self._node_count()

@@ -70,9 +70,9 @@ class KeywordTrie(CompiledIndex):
     label = "Keyword trie"
     kernels = {"keyword": search_keywords}
 
-    def __init__(self, places: Places) -> None:
+    def __init__(self, places: Places, *, whole_lists: bool = False) -> None:
         super().__init__(places)
-        self.arrays = build_layout(places, depth=0)
+        self.arrays = build_layout(places, 0, whole_lists)
 
     def new_scratch(self) -> Scratch:
         return Scratch(np.empty(self._node_count() + 1, PATH), new_frontier(self._node_count()))

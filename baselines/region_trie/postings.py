@@ -45,23 +45,45 @@ def queue_word(index: Layout, node: int, query: Search, frontier: Array, waiting
 
 @kernel
 def process_words(index: Layout, query: Search, found: Found, frontier: Array, waiting: int) -> None:
-    """Read the queued lists, most promising first, each until its weights are too light."""
-    postings = index.postings
+    """Read the queued lists, most promising first, until none can improve the answer."""
     while waiting and would_enter(found, frontier[0].bound):
         node, waiting = pop(frontier, waiting)
-        (first, last), distance = postings_of(index, node), _distance(index, node, query)
         found.state.entries += 1
-        while first < last and would_enter(found, upper_bound(query, postings.scores[first], distance)):
-            count = min(BLOCK, last - first)
-            found.state.places += count
-            hopeful = hopeful_bits(postings, first, count, query, found.state.floor)
-            while hopeful:
-                at = first + lowest_bit(hopeful)
-                score = rank(query, postings.scores[at], postings.x[at], postings.y[at])
-                if would_enter(found, score) and _counts_by(index, postings.ids[at], index.word_of[node], query):
-                    offer(found, query, postings.ids[at], score)
-                hopeful &= hopeful - 1
-            first += count
+        if index.whole_lists:
+            _read_whole(index, node, query, found)
+        else:
+            _read_while_heavy(index, node, query, found)
+
+
+@kernel
+def _read_whole(index: Layout, node: int, query: Search, found: Found) -> None:
+    """Lines 2 to 7 of `processNodes`: every posting is scored."""
+    first, last = postings_of(index, node)
+    found.state.places += last - first
+    for at in range(first, last):
+        _offer_posting(index, node, at, query, found)
+
+
+@kernel
+def _read_while_heavy(index: Layout, node: int, query: Search, found: Found) -> None:
+    """Our addition: test a block of postings at once, and stop where the weights are too light."""
+    (first, last), distance, postings = postings_of(index, node), _distance(index, node, query), index.postings
+    while first < last and would_enter(found, upper_bound(query, postings.scores[first], distance)):
+        count = min(BLOCK, last - first)
+        found.state.places += count
+        hopeful = hopeful_bits(postings, first, count, query, found.state.floor)
+        while hopeful:
+            _offer_posting(index, node, first + lowest_bit(hopeful), query, found)
+            hopeful &= hopeful - 1
+        first += count
+
+
+@kernel
+def _offer_posting(index: Layout, node: int, at: int, query: Search, found: Found) -> None:
+    postings = index.postings
+    score = rank(query, postings.scores[at], postings.x[at], postings.y[at])
+    if would_enter(found, score) and _counts_by(index, postings.ids[at], index.word_of[node], query):
+        offer(found, query, postings.ids[at], score)
 
 
 @kernel

@@ -29,6 +29,10 @@ VARIANTS += [
     ("inspire", {"capacity": 1, "scan_below": 0}),
     ("inspire", {"capacity": 20, "scan_below": 6}),
     ("feh", {"capacity": 1, "fanout": 2}),
+    ("tregion", {"probe_above": 0, "letter_sets": False}),
+    ("mt", {"letter_sets": False}),
+    ("pr-tree", {"capacity": 2, "node_scores": False, "letter_sets": False}),
+    ("inspire", {"capacity": 20, "scan_below": 0, "reverify": False}),
 ]
 
 each_variant = pytest.mark.parametrize(("name", "options"), VARIANTS, ids=str)

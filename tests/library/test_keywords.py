@@ -18,6 +18,7 @@ from tests.library.samples import answering, random_places, work
 STRATEGIES = ("basic", "incremental", "pruned")
 VARIANTS = [(name, {}) for name in answering("keyword") if name not in ("brute-force", "region-trie")]
 VARIANTS += [("region-trie", {"depth": d, "strategy": s}) for d, s in itertools.product(range(7), STRATEGIES)]
+VARIANTS += [(name, {"whole_lists": True}) for name in ("region-trie", "keyword-trie")]
 
 words = st.text("ab", min_size=1, max_size=5) | st.text("人民广场", min_size=1, max_size=4) | st.text("abc", max_size=9)
 texts = st.lists(words, max_size=6).map(" ".join) | st.sampled_from(
@@ -92,6 +93,16 @@ def test_distant_regions_are_skipped(many):
         return work(index, lambda index: index.keyword_top_k("ab", (0.1, 0.1), k=3, alpha=0, max_edits=0))["places"]
 
     assert postings_read(2) < postings_read(0) / 4
+
+
+def test_a_whole_list_is_read_however_light_its_end():
+    places = tregion.Places(["ab" + " x" * (n % 9) for n in range(900)] + ["y"] * 900, range(1800), [0] * 1800)
+
+    def postings_read(**options):
+        index = tregion.build(places, "keyword-trie", **options)
+        return work(index, lambda index: index.keyword_top_k("ab", (0, 0), k=1, alpha=1, max_edits=0))["places"]
+
+    assert postings_read() < 200 < postings_read(whole_lists=True) == 900
 
 
 def test_figure_5_mocha_and_monica():

@@ -49,6 +49,21 @@ def test_rectangles_and_prefixes_both_prune(places, name):
     assert scored(index, "", (0.5, 0.5)) < len(places) / 10
 
 
+def test_pr_tree_without_node_scores_prunes_by_distance_alone(places):
+    index = tregion.build(places, "pr-tree", node_scores=False)
+    matches = len(index.range("a", EVERYWHERE))
+    assert scored(index, "a", (0.5, 0.5), alpha=1) == matches > 10 * scored(index, "a", (0.5, 0.5), alpha=0)
+    assert scored(tregion.build(places, "pr-tree"), "a", (0.5, 0.5), alpha=1) < matches / 10
+
+
+def test_inspire_reads_no_key_that_its_grams_prove():
+    places = tregion.Places(["abcdefghijk", "abcdefghijx ijk"], [0, 1], [0, 1])
+    index = tregion.build(places, "inspire", scan_below=0, reverify=False)
+    assert list(index.range("abcdefghijk", EVERYWHERE).ids) == [0]  # The 3-gram "ijk" proves nothing.
+    index.arrays.data.keys.letters[:] = 0
+    assert sorted(index.range("abcdefghij", EVERYWHERE).ids) == [0, 1]
+
+
 def test_inspire_quadtree_and_grams_both_prune(places):
     index = tregion.build(places, "inspire", capacity=256)
     assert examined(index, "a", EVERYWHERE) == len(places)  # One letter has no gram.
@@ -114,8 +129,13 @@ def test_prefix_kd_finds_a_short_text_with_typos_without_the_trie():
 @pytest.mark.parametrize("name", ["tregion", "mt", "pr-tree", "prefix-kd"])
 def test_a_search_with_typos_skips_other_scripts(name):
     names = [chr(0x4E00 + number // 4) + chr(0x4E00 + number) for number in range(2000)]
-    index = tregion.build(tregion.Places([*names, "paris"], range(2001), range(2001)), name)
-    assert work(index, lambda index: index.top_k("parys", (0, 0), tau=2))["nodes"] < 10
+    places = tregion.Places([*names, "paris"], range(2001), range(2001))
+
+    def visited(**options):
+        return work(tregion.build(places, name, **options), lambda index: index.top_k("parys", (0, 0), tau=2))["nodes"]
+
+    assert visited() < 10
+    assert name == "prefix-kd" or visited(letter_sets=False) > 500
 
 
 def test_neighbours_on_the_hilbert_curve_are_neighbours_in_space():

@@ -77,18 +77,18 @@ def add_path(paths: Array, size: int, node: int, used: int, depth: int, row: int
 
 @kernel
 def _queue_children(trie: Trie, query: Search, waiting: Array, queued: int, node: int, depth: int, row: int) -> int:
-    (first, last), needed = children(trie, node), still_needed(query, row, depth)
+    (first, last), needed = children(trie, node), still_needed(trie.letter_sets, query, row, depth)
     if edit_rows.is_spent(query, row) and last - first > _FEW_CHILDREN:
         positions = edit_rows.live_positions(query, row, depth)
         while positions:
             letter, positions = edit_rows.wanted_letter(query, positions, depth)
             child = find_child(trie, node, letter)
-            if child != NO_NODE and may_supply(trie.letter_sets[child], needed):
+            if child != NO_NODE and may_supply(trie.letter_sets, child, needed):
                 queued = add_path(waiting, queued, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letter))
         return queued
     for child in range(first, last):
         letter = trie.letters[child]
-        if may_supply(trie.letter_sets[child], needed) and letter != END:
+        if may_supply(trie.letter_sets, child, needed) and letter != END:
             queued = add_path(waiting, queued, child, 0, depth + 1, edit_rows.next_row(query, row, depth, letter))
     return queued
 

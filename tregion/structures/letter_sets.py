@@ -2,7 +2,7 @@
 
 Each letter of the text that occurs nowhere below will cost an edit. In world-wide data this rules out
 whole scripts at the first level. It is in none of the papers, so Tregion, MT, PR-Tree and
-prefix-kd all get it.
+prefix-kd all get it. An index built with `letter_sets=False` has an empty array, which rules nothing out.
 """
 
 from tregion.arrays import Array
@@ -28,8 +28,10 @@ def letter_set(letters: Array, start: int, stop: int) -> int:
 
 
 @kernel
-def still_needed(query: Search, row: int, depth: int) -> tuple[int, int]:
+def still_needed(sets: Array, query: Search, row: int, depth: int) -> tuple[int, int]:
     """For a live edit row: letters of the text that are still to come, and how many of them may be missed."""
+    if not len(sets):
+        return 0, 0
     spare, tau = query.tau, query.tau
     while row & ((1 << (tau - spare + 1) * (tau - spare + 1)) - 1) == 0:
         spare -= 1
@@ -39,6 +41,6 @@ def still_needed(query: Search, row: int, depth: int) -> tuple[int, int]:
 
 
 @kernel
-def may_supply(below: int, needed: tuple[int, int]) -> bool:
+def may_supply(sets: Array, node: int, needed: tuple[int, int]) -> bool:
     letters, spare = needed
-    return bit_count(letters & ~below) <= spare
+    return not len(sets) or bit_count(letters & ~sets[node]) <= spare

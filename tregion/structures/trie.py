@@ -62,15 +62,17 @@ def find_child(trie: Trie, node: int, letter: int) -> int:
     return child if child < last and trie.letters[child] == letter else NO_NODE
 
 
-def build_trie(keys: Keys) -> tuple[Trie, Array]:
+def build_trie(keys: Keys, letter_sets: bool = True) -> tuple[Trie, Array]:
     """The trie of sorted keys, and for each node the run of keys below it."""
     most = 2 * len(keys.offsets)
-    tails, letter_sets = np.empty(len(keys.letters), np.int32), np.empty(0, np.int64)
-    draft, runs = Trie(np.empty(most + 1, _NODE), np.empty(most, np.int32), tails, letter_sets), np.empty(most, RUN)
+    tails, no_sets = np.empty(len(keys.letters), np.int32), np.empty(0, np.int64)
+    draft, runs = Trie(np.empty(most + 1, _NODE), np.empty(most, np.int32), tails, no_sets), np.empty(most, RUN)
     count = _fill(keys, shared_lengths(keys), draft, runs, np.empty(most, np.int32))
     tails = tails[: draft.nodes["tail_start"][count]].copy()
-    trie = Trie(draft.nodes[: count + 1].copy(), draft.letters[:count].copy(), tails, np.empty(count, np.int64))
-    _fill_letter_sets(trie)
+    trie = Trie(draft.nodes[: count + 1].copy(), draft.letters[:count].copy(), tails, no_sets)
+    if letter_sets:
+        trie = trie._replace(letter_sets=np.empty(count, np.int64))
+        _fill_letter_sets(trie)
     return trie, runs[:count].copy()
 
 

@@ -35,12 +35,14 @@ class Tregion(TrieIndex):
         region_pruning: bool = True,
         subtree_pruning: bool = True,
         active_node_pruning: bool = True,
+        probe_above: Annotated[int, range(2**20)] = 16,
+        letter_sets: bool = True,
     ) -> None:
         super().__init__(places)
-        prunings = Prunings(region_pruning, subtree_pruning, active_node_pruning)
+        prunings = Prunings(region_pruning, subtree_pruning, active_node_pruning, int(probe_above))
         own = self.assign_regions(regions)
         cut = partition_space(places, partition, regions, extent) if own is None else partition_by(places, own)
-        self.arrays = build_layout(places, cut, prunings)
+        self.arrays = build_layout(places, cut, prunings, letter_sets)
 
     def assign_regions(self, regions: int) -> ArrayLike | None:
         """A subclass may give a region number for each of `self.places`, in place of `partition`."""

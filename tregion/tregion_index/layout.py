@@ -28,6 +28,7 @@ class Prunings(NamedTuple):
     region: bool
     subtree: bool
     active_node: bool
+    probe_above: int  # Children are probed only where a run has more places than this for each.
 
 
 class Layout(NamedTuple):

@@ -15,8 +15,6 @@ from tregion.structures.objects import offer_run, prefetch_object
 from tregion.structures.trie import children
 from tregion.tregion_index.layout import SEARCHING, Layout, Scratch, bit_of, region_list
 
-# Probing one child's region list costs about as much as scoring this many places.
-_PLACES_PER_PROBE = 16
 _RUNS_AHEAD = 8
 
 
@@ -65,10 +63,12 @@ def _fetch(index: Layout, node: int, query: Search, found: Found) -> None:
 
 @kernel
 def _is_worth_probing(index: Layout, node: int, entry: Record) -> bool:
-    if entry.stop - entry.start <= _PLACES_PER_PROBE:
+    """Probing a child's region list costs about as much as scoring 16 places. The paper always probes."""
+    places = entry.stop - entry.start
+    if places <= index.prunings.probe_above:
         return False
     first, last = children(index.trie, node)
-    return 0 < _PLACES_PER_PROBE * (last - first) < entry.stop - entry.start
+    return first < last and index.prunings.probe_above * (last - first) < places
 
 
 @kernel
