@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
-from experiments.claims import regiontrie_paper, tregion_paper
-from experiments.claims.evidence import Evidence, Lean, UntestedError
+from experiments.claims import regiontrie_paper, tregion_queries, tregion_scaling
+from experiments.claims.evidence import NOT_MEASURED, Evidence, Lean, UntestedError
 from experiments.claims.grading import Claim, Finding, Verdict
+from experiments.claims.sources import Settings
 from experiments.results import Results
 from experiments.suites.points import Dataset
 
-CLAIMS = [*tregion_paper.CLAIMS, *regiontrie_paper.CLAIMS]
+CLAIMS = [*tregion_queries.CLAIMS, *tregion_scaling.CLAIMS, *regiontrie_paper.CLAIMS]
 
 
 class Ruling(NamedTuple):
@@ -17,11 +18,20 @@ class Ruling(NamedTuple):
     at_best: Verdict
     at_worst: Verdict
     measured: str  # From the middles of the intervals.
-    counters: str = ""
+    counters: str
+    settings: Settings
+    doubt: str
+    with_additions: "Ruling | None" = None  # Where both settings were measured.
 
     @property
     def verdict(self) -> Verdict:
-        return self.at_best if self.at_best == self.at_worst else "unresolved"
+        if self.at_best != self.at_worst:
+            return "unresolved"
+        return "not reproduced here" if self.at_best == "fails" and self.doubt else self.at_best
+
+    @property
+    def why(self) -> str:
+        return self.doubt if self.verdict in ("not reproduced here", "not comparable") else ""
 
     @property
     def explained(self) -> str:
@@ -40,15 +50,26 @@ class Judged(NamedTuple):
 
 def judge(results: Results) -> list[Judged]:
     datasets = results.experiment.datasets
-    return [Judged(claim, [(data, _ruling(claim, results, data)) for data in datasets]) for claim in CLAIMS]
+    return [Judged(claim, [(data, _both(claim, results, data)) for data in datasets]) for claim in CLAIMS]
 
 
-def _ruling(claim: Claim, results: Results, dataset: Dataset) -> Ruling:
+def _both(claim: Claim, results: Results, dataset: Dataset) -> Ruling:
+    """A run that has only the library's defaults, as `compare` and older suites do, is judged on those."""
+    published, ours = (
+        _ruling(claim, results, dataset, "as published"),
+        _ruling(claim, results, dataset, "with additions"),
+    )
+    if published.measured == NOT_MEASURED != ours.measured:
+        return ours
+    return published if ours.verdict == "untested" else published._replace(with_additions=ours)
+
+
+def _ruling(claim: Claim, results: Results, dataset: Dataset, settings: Settings) -> Ruling:
     def finding(lean: Lean) -> Finding:
         try:
-            return claim.rule(Evidence(results, dataset, lean))
+            return claim.rule(Evidence(results, dataset, lean, settings))
         except UntestedError as reason:
             return Finding("untested", str(reason))
 
-    middle = finding(Lean.NEITHER)
-    return Ruling(finding(Lean.FOR).verdict, finding(Lean.AGAINST).verdict, middle.measured, middle.counters)
+    _, measured, counters = finding(Lean.NEITHER)
+    return Ruling(finding(Lean.FOR).verdict, finding(Lean.AGAINST).verdict, measured, counters, settings, claim.doubt)

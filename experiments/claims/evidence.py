@@ -4,8 +4,9 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from experiments import statistics
+from experiments.claims import sources
 from experiments.results import Results, Row
-from experiments.results.estimates import FETCH, Quantity
+from experiments.results.estimates import Quantity
 from experiments.results.labels import number
 from experiments.statistics import MARGIN, Interval
 from experiments.suites.algorithm_spec import AlgorithmSpec
@@ -13,6 +14,8 @@ from experiments.suites.cells import Cell
 from experiments.suites.model import Parameters
 from experiments.suites.points import Dataset, Point, cell_of
 from tregion.queries import Kind
+
+NOT_MEASURED = "not measured"
 
 
 class UntestedError(Exception):
@@ -56,9 +59,6 @@ class Measure(NamedTuple):
     def of(self, column: str) -> "Measure":
         return self._replace(quantity=self.quantity._replace(column=column))
 
-    def fetching(self) -> "Measure":
-        return self.of(FETCH)
-
     def gain_over(self, other: "Measure") -> float:
         """How many times as small as the other it is."""
         return self.lean.read(self.results.estimates.ratio(other.quantity, self.quantity).interval)
@@ -66,13 +66,14 @@ class Measure(NamedTuple):
     def beats(self, other: "Measure") -> bool:
         return self.gain_over(other) > MARGIN
 
-    def ties(self, other: "Measure") -> bool:
-        return not self.contrary.beats(other) and not other.contrary.beats(self)
-
     def work(self) -> str:
+        """Empty for a build."""
+        point = self.quantity.point
+        if point.cell is None:
+            return ""
         counts = {name: self.row.get(f"work_{name}", 0) for name in ("nodes", "entries", "places")}
         counted = ", ".join(f"{number(count)} {name}" for name, count in counts.items() if count > 0)
-        return f"{self.quantity.point.spec} at {self.where}: {number(self.middle)} µs, {counted}"
+        return f"{point.spec} at {self.where}: {number(self.of('mean_us').middle)} µs, {counted}"
 
 
 def adds_less(one: tuple[Measure, Measure], other: tuple[Measure, Measure]) -> bool:
@@ -87,13 +88,16 @@ def adds_less(one: tuple[Measure, Measure], other: tuple[Measure, Measure]) -> b
 
 
 class Evidence:
-    def __init__(self, results: Results, dataset: Dataset, lean: Lean) -> None:
+    def __init__(self, results: Results, dataset: Dataset, lean: Lean, settings: sources.Settings) -> None:
         self._results, self._dataset, self._lean = results, dataset, lean
+        self._as_published = settings == "as published"
         self.objects = results.experiment.objects(dataset)
 
     def time(self, algorithm: str, query: Kind, size: float = 1, **parameters: Any) -> Measure:
-        """At the papers' default parameters. `algorithm` names only the options that differ from its own defaults."""
+        """At the papers' default parameters. `algorithm` names only the options that the claim itself changes."""
         where = [f"{name} {value}" for name, value in (parameters | ({"size": size} if size != 1 else {})).items()]
+        if self._as_published and query == "keyword":
+            parameters |= sources.KEYWORD_QUERIES
         cell = cell_of(query, Parameters(**parameters))
         return self._measure(algorithm, size, cell, "mean_us", ", ".join([query, *where]))
 
@@ -102,10 +106,12 @@ class Evidence:
 
     def _measure(self, algorithm: str, size: float, cell: Cell | None, column: str, where: str) -> Measure:
         name, _, options, _ = AlgorithmSpec.parse(algorithm)
+        if self._as_published:
+            options |= sources.OPTIONS.get(name, {})
         point = Point(self._dataset["name"], max(round(self.objects * size), 1), algorithm, name, options, cell)
         row = self._results.measurement(point)
         if row is None:
-            raise UntestedError("not measured")
+            raise UntestedError(NOT_MEASURED)
         if row["status"] != "ok":
             raise UntestedError(f"{algorithm}: {row['status']}")
         return Measure(self._results, self._lean, Quantity(point, column), where, row)

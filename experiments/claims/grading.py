@@ -1,6 +1,7 @@
-"""The few ways in which measurements become a verdict. Each claim's rule uses one of them."""
+"""The one scale on which measurements become a verdict, and the few shapes of rule that use it."""
 
 import math
+import statistics
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, NamedTuple
 
@@ -8,20 +9,23 @@ from experiments.claims.evidence import Evidence, Measure
 from experiments.results.labels import number
 from experiments.statistics import CONFIDENCE, MARGIN, SPREAD_MARGIN
 
-Verdict = Literal["holds", "partly", "fails", "unresolved", "untested"]
-Pair = tuple[Measure, Measure]  # The first is claimed to be the faster.
+Verdict = Literal["holds", "partly", "fails", "not reproduced here", "unresolved", "not comparable", "untested"]
+Pair = tuple[Measure, Measure]  # The first is claimed to be the smaller.
 
-_GRADES = (
-    "A claim about every point holds if all agree, and partly holds if half do. "
-    "A claimed factor holds if three quarters of it is reached, and partly holds if its square root is."
+NEAR = 0.75  # The share of a claimed amount that counts as reaching it.
+_SCALE = (
+    "A claim about several points holds if as many agree as it says, and partly holds if half of the points do. "
+    "A claimed amount holds if three quarters of it is reached, and partly holds if half is, which for a factor is its "
+    "square root. Below that a claim fails, or is not reproduced here if our data or our version of a method could be "
+    "the cause. Each method is set as its source describes it, unless a verdict says that it has our additions."
 )
 METHOD = (
-    f"One time beats another if it is smaller by over {MARGIN - 1:.0%}. {_GRADES} Each claim is judged twice, with "
+    f"One time beats another if it is smaller by over {MARGIN - 1:.0%}. {_SCALE} Each claim is judged twice, with "
     f"every {CONFIDENCE:.0%} interval read for it and then against it. If the two verdicts differ, it is unresolved."
 )
 UNPAIRED_METHOD = (
     "These results are unpaired: they have no heats, so a drift in the machine's speed may have decided a close call. "
-    f"One time beats another if their spreads do not overlap and they differ by over {SPREAD_MARGIN - 1:.0%}. {_GRADES}"
+    f"One time beats another if their spreads do not overlap and they differ by over {SPREAD_MARGIN - 1:.0%}. {_SCALE}"
 )
 
 
@@ -39,6 +43,7 @@ class Claim(NamedTuple):
     source: str
     statement: str
     paper: str
+    doubt: str  # Why a miss could be our doing. Empty if we know of no reason.
     rule: Rule
 
     @property
@@ -46,12 +51,12 @@ class Claim(NamedTuple):
         return " ".join((self.rule.__doc__ or "").split())
 
 
-def claims_into(claims: list[Claim]) -> Callable[[str, str, str], Callable[[Rule], Rule]]:
+def claims_into(claims: list[Claim]) -> Callable[..., Callable[[Rule], Rule]]:
     """A decorator that names a claim after its rule. The rule's docstring is printed beside the verdict."""
 
-    def claim(source: str, statement: str, paper: str) -> Callable[[Rule], Rule]:
+    def claim(source: str, statement: str, paper: str, doubt: str = "") -> Callable[[Rule], Rule]:
         def register(rule: Rule) -> Rule:
-            claims.append(Claim(rule.__name__.replace("_", "-"), source, statement, paper, rule))
+            claims.append(Claim(rule.__name__.replace("_", "-"), source, statement, paper, doubt, rule))
             return rule
 
         return register
@@ -63,45 +68,73 @@ def graded(holds: bool, partly: bool) -> Verdict:
     return "holds" if holds else "partly" if partly else "fails"
 
 
-def every(checks: Sequence[bool]) -> Verdict:
-    return graded(all(checks), 2 * sum(checks) >= len(checks))
+def every(checks: Sequence[bool], most: bool = False) -> Verdict:
+    """With `most`, the claim asks only for over half of the points."""
+    return graded(all(checks) or (most and 2 * sum(checks) > len(checks)), 2 * sum(checks) >= len(checks))
 
 
 def reaches(measured: float, claimed: float) -> Verdict:
-    return graded(measured >= 0.75 * claimed, measured >= math.sqrt(claimed))
+    return graded(measured >= NEAR * claimed, measured >= math.sqrt(claimed))
 
 
 def times(factor: float) -> str:
-    return f"{number(factor) if factor >= 10 else f'{factor:.1f}'}×"
+    return f"{number(factor) if factor >= 10 else f'{factor:.1f}' if factor >= 0.95 else f'{factor:.2g}'}×"
 
 
-def counted(agreed: Sequence[bool], unit: str, reversed_: int) -> str:
+def counted(agreed: Sequence[bool], unit: str, reversed_: int = 0) -> str:
     return f"{sum(agreed)} of {len(agreed)} {unit}" + (f", {reversed_} reversed" if reversed_ else "")
 
 
 def work(involved: Iterable[Measure]) -> str:
-    return "; ".join(time.work() for time in involved)
+    return "; ".join(filter(None, (time.work() for time in involved)))
 
 
 def least(pairs: Iterable[Pair]) -> Pair:
     return min(pairs, key=lambda pair: pair[1].middle / pair[0].middle)
 
 
-def wins_everywhere(points: Sequence[Sequence[Pair]], unit: str, mostly: bool = False) -> Finding:
-    """A point agrees if all its pairs are in order. With `mostly`, over half must agree, or any for partly."""
+def span(pairs: Sequence[Pair]) -> str:
+    gains = [fast.gain_over(slow) for fast, slow in pairs]
+    return " to ".join(dict.fromkeys([times(min(gains)), times(max(gains))]))
+
+
+def mean_gain(pairs: Sequence[Pair]) -> float:
+    return statistics.geometric_mean(max(fast.gain_over(slow), 1e-12) for fast, slow in pairs)
+
+
+def wins_everywhere(points: Sequence[Sequence[Pair]], unit: str, most: bool = False) -> Finding:
+    """A point agrees if all its pairs are in order. Its gain is the least of theirs."""
     agreed = [all(fast.beats(slow) for fast, slow in pairs) for pairs in points]
     reversed_ = sum(any(slow.beats(fast) for fast, slow in pairs) for pairs in points)
-    verdict = graded(2 * sum(agreed) > len(agreed), any(agreed)) if mostly else every(agreed)
-    return Finding(verdict, counted(agreed, unit, reversed_), work(least(pair for pairs in points for pair in pairs)))
+    closest = [least(pairs) for pairs in points]
+    return Finding(every(agreed, most), f"{counted(agreed, unit, reversed_)}; {span(closest)}", work(least(closest)))
+
+
+def wins_each(pairs: Sequence[Pair], unit: str) -> Finding:
+    return wins_everywhere([[pair] for pair in pairs], unit)
+
+
+def wins(pair: Pair) -> Finding:
+    return Finding(every([pair[0].beats(pair[1])]), span([pair]), work(pair))
 
 
 def gains_up_to(pairs: Sequence[Pair], claimed: float) -> Finding:
     fast, slow = best = max(pairs, key=lambda pair: pair[0].gain_over(pair[1]))
     gain = fast.gain_over(slow)
-    return Finding(reaches(gain, claimed), f"{'up to ' * (len(pairs) > 1)}{times(gain)} as fast", work(best))
+    return Finding(reaches(gain, claimed), f"{'up to ' * (len(pairs) > 1)}{times(gain)}", work(best))
 
 
-def gains_at_least(pairs: Sequence[Pair], claimed: float) -> Finding:
-    gains = [fast.gain_over(slow) for fast, slow in pairs]
-    measured = f"{times(min(gains))} to {times(max(gains))} as fast"
-    return Finding(every([gain >= claimed for gain in gains]), measured, work(least(pairs)))
+def gains_overall(pairs: Sequence[Pair], claimed: float) -> Finding:
+    gain = mean_gain(pairs)
+    return Finding(reaches(gain, claimed), f"{times(gain)} overall; {span(pairs)}", work(least(pairs)))
+
+
+def gains_everywhere(pairs: Sequence[Pair], claimed: float, unit: str) -> Finding:
+    agreed = [fast.gain_over(slow) >= NEAR * claimed for fast, slow in pairs]
+    return Finding(every(agreed), f"{counted(agreed, unit)}; {span(pairs)}", work(least(pairs)))
+
+
+def are_alike(one: Measure, other: Measure) -> Finding:
+    """Each reaches three quarters of the other."""
+    widest = max(one.contrary.gain_over(other), other.contrary.gain_over(one))
+    return Finding(every([NEAR * widest <= 1]), span([(one, other)]), work([one, other]))

@@ -13,8 +13,8 @@ from experiments.suites.model import Panel
 SMALLEST_IN_PAPERS = 1_000_000
 _MOST_PANELS = 4
 _KINDS = {"range": "Range", "top-k": "Top-k", "keyword": "Keyword"}
-_VERBS = {"holds": "hold", "partly": "partly hold", "fails": "fail", "unresolved": "are unresolved"}
-_SINGULAR = {"holds": "holds", "partly": "partly holds", "fails": "fails", "unresolved": "is unresolved"}
+_VERBS = {"holds": ("holds", "hold"), "partly": ("partly holds", "partly hold"), "fails": ("fails", "fail")}
+_VERBS |= {name: (f"is {name}", f"are {name}") for name in ("not reproduced here", "unresolved", "not comparable")}
 
 
 class Finding(NamedTuple):
@@ -48,7 +48,7 @@ def findings_of(results: Results, chosen: set[str] | None) -> list[Finding]:
 def tally_of(judged: list[Judged], datasets: int) -> str:
     tested = [one for one in judged if one.is_tested]
     tally = Counter[str](ruling.verdict for one in tested for _, ruling in one.findings)
-    parts = [f"{tally[name]} {(_SINGULAR if tally[name] == 1 else _VERBS)[name]}" for name in _VERBS if tally[name]]
+    parts = [f"{tally[name]} {verbs[tally[name] > 1]}" for name, verbs in _VERBS.items() if tally[name]]
     what = f"the {len(tested)} claims tested" if len(tested) > 1 else "the one claim tested"
     if datasets > 1:
         what = f"the {tally.total() - tally['untested']} verdicts, on {len(tested)} claims and {datasets} data sets"

@@ -9,7 +9,7 @@ from typing import NamedTuple, get_args
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from experiments.claims import Judged, judge
+from experiments.claims import Judged, Ruling, judge
 from experiments.claims.grading import METHOD, UNPAIRED_METHOD, Verdict
 from experiments.claims.questions import QUESTIONS, Question
 from experiments.drawing.findings import SMALLEST_IN_PAPERS, findings_of, tally_of
@@ -92,7 +92,10 @@ def _claims_table(judged: list[Judged]) -> pd.DataFrame:
         {"claim": claim.name, "dataset": dataset["name"], "paper": claim.paper}
         | {"measured": finding.explained, "verdict": finding.verdict, "source": claim.source}
         | {"statement": claim.statement, "rule": claim.rule_text, "counters": finding.counters}
-        | {"at_best": finding.at_best, "at_worst": finding.at_worst}
+        | {"at_best": finding.at_best, "at_worst": finding.at_worst, "why": finding.why}
+        | {"settings": finding.settings if finding.verdict != "untested" else ""}
+        | {"verdict_with_additions": finding.with_additions.verdict if finding.with_additions else ""}
+        | {"measured_with_additions": finding.with_additions.explained if finding.with_additions else ""}
         for claim, findings in judged
         for dataset, finding in findings
     )
@@ -100,8 +103,17 @@ def _claims_table(judged: list[Judged]) -> pd.DataFrame:
 
 def _claims_sheet(judged: list[Judged], titles: list[str]) -> Sheet:
     rows = [
-        [claim.source, claim.statement, claim.paper, *(f"{found.verdict}: {found.explained}" for _, found in findings)]
+        [claim.source, claim.statement, claim.paper, *(_in_words(ruling) for _, ruling in findings), why]
         for claim, findings in judged
+        for why in [max(ruling.why for _, ruling in findings)]
     ]
-    caption = "claims.csv has each rule, and the work counters behind each verdict."
-    return Sheet("Claims", caption, ["Section", "Claim", "Paper", *titles], rows)
+    caption = (
+        "A factor is what is claimed to be larger over what is claimed to be smaller, so one below 1 is reversed. "
+        "claims.csv has each rule, and the work counters behind each verdict."
+    )
+    return Sheet("Claims", caption, ["Section", "Claim", "Paper", *titles, "Why a miss may be ours"], rows)
+
+
+def _in_words(ruling: Ruling) -> str:
+    text = f"{'With our additions, ' * (ruling.settings == 'with additions')}{ruling.verdict}: {ruling.explained}"
+    return f"{text}. {_in_words(ruling.with_additions)}" if ruling.with_additions else text

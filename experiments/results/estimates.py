@@ -10,6 +10,7 @@ from experiments.statistics import Interval
 from experiments.suites.points import Point
 
 FETCH = "fetch_us"  # No column of a table: the mean time, times the share of it that went to fetching.
+WORK = "work"  # Nor is this: the nodes, entries and places of a query, summed.
 
 Key = tuple[Any, ...]  # An index, and a cell or None.
 
@@ -121,4 +122,6 @@ class Estimates:
 def _value(row: Row, column: str) -> float:
     if column == FETCH:
         return _value(row, "mean_us") * _value(row, "fetch_share")
+    if column == WORK:
+        return sum(count for name in ("nodes", "entries", "places") if (count := _value(row, f"work_{name}")) > 0)
     return math.nan if row.get(column) is None else float(row[column])

@@ -74,6 +74,7 @@ class Panel(_Model):
     show: Literal["time", "fetch", "latency", "trade-off", "recall", "speed-up"] = "time"
     baseline: str | None = None  # For a speed-up: one of `algorithms`, or its label. The first if not given.
     data: Literal["each", "largest"] = "each"
+    max_places: Count | None = None  # Larger data sets are left out, but for the smallest.
 
     @property
     def axis(self) -> str:

@@ -65,13 +65,14 @@ class Experiment(NamedTuple):
     algorithms: dict[str, Algorithm]
     log: dict[str, Any] | None = None  # The entry in `run.json` of the user's queries.
     renamed: dict[str, str] = {}  # These two are set by `shown_as`.
-    largest: str = ""
+    hidden: list[Dataset] = []
 
     def shown_as(self, datasets: list[str], renamed: dict[str, str]) -> "Experiment":
         """For drawing only: with just these data sets, if any are named, and with other labels."""
         kept = [one for one in self.datasets if one["name"] in datasets or not datasets]
         labelled = [one | {"label": renamed.get(one["name"])} for one in kept]
-        return self._replace(datasets=labelled, renamed=renamed, largest=max(self.datasets, key=self.objects)["name"])
+        hidden = [one for one in self.datasets if one not in kept]
+        return self._replace(datasets=labelled, renamed=renamed, hidden=hidden)
 
     def comparisons(self, output: str) -> Iterator[list[Point]]:
         """The points of one figure or table, in the sets that it compares with each other."""
@@ -105,8 +106,11 @@ class Experiment(NamedTuple):
         return point.cell is None or point.cell.query in self.algorithms[point.spec].kinds
 
     def datasets_of(self, panel: Panel) -> list[Dataset]:
-        largest = self.largest or max(self.datasets, key=self.objects)["name"]
-        return [dataset for dataset in self.datasets if panel.data == "each" or dataset["name"] == largest]
+        measured = sorted([*self.datasets, *self.hidden], key=self.objects)
+        if panel.max_places:
+            measured = [one for one in measured if self.objects(one) <= panel.max_places] or measured[:1]
+        names = [one["name"] for one in ([max(measured, key=self.objects)] if panel.data == "largest" else measured)]
+        return [dataset for dataset in self.datasets if dataset["name"] in names]
 
     def objects(self, dataset: Dataset) -> int:
         return int(min(dataset["places"], self.suite.sample or dataset["places"]))

@@ -1,11 +1,13 @@
 """Each rule is given made-up tables on which its claim is true, and others on which it is false."""
 
+import re
 from itertools import product
 
 import pytest
 
-from experiments.claims import CLAIMS, judge
+from experiments.claims import CLAIMS, judge, sources
 from experiments.claims.grading import every, reaches
+from experiments.claims.questions import QUESTIONS
 from experiments.results.summary import summarised
 from experiments.running.groups import groups_of
 from experiments.running.request import resolve
@@ -14,37 +16,43 @@ from experiments.suites.reading import load_suite, suite_file
 
 PLACES = 13_000_000
 SLOWNESS = {
-    "range": {"tregion": 1, "pr-tree": 12, "inspire": 40, "mt": 150},
-    "top-k": {"tregion": 1, "mt": 4, "pr-tree": 40, "inspire": 90},
+    "range": {"tregion": 1, "pr-tree": 12, "inspire": 40, "mt": 150, "feh": 80},
+    "top-k": {"tregion": 1, "mt": 4, "pr-tree": 40, "inspire": 90, "feh": 80},
     "keyword": {"region-trie": 1, "keyword-trie": 5},
 }
 
 
 def as_the_papers_say(point):
-    cell, name, options = point.cell, point.algorithm, point.options
+    cell, name = point.cell, point.algorithm
+    options = {key: value for key, value in point.options.items() if key not in sources.OPTIONS.get(name, {})}
     if cell is None:
         size, seconds = {"mt": (86, 81), "tregion": (14, 11), "inspire": (5, 13)}.get(name, (5, 4))
-        size, nodes = (2.5 * size, 1.8) if options.get("depth") == 6 else (size, 1)
+        size, nodes = (2.1 * size, 2.1) if options.get("depth") == 6 else (size, 1)
         return {"index_bytes": size, "build_s": seconds, "nodes": nodes, "peak_bytes": 14e9}
     length = cell.length or 1
     time = SLOWNESS[cell.query].get(name, 1) * (length if cell.tau else 1 / length) * point.objects / PLACES
     time *= 1 if name == "mt" or not cell.range else cell.range * 12.5
     time *= 1.5 if cell.k == 50 and name != "inspire" else 1
     time *= 0.01 if cell.alpha == 0 and name == "pr-tree" else 1
-    time *= 2 + 26 / length if name == "tregion" and options else 1
-    return {"mean_us": time, "work_nodes": 3 if name == "tregion" else 150, "text_filter_share": 0.9}
+    time *= 2 if options.get("strategy") else 1
+    unpruned = (2 + 26 / length) ** len(options) if name == "tregion" else 1
+    work = {"work_nodes": 3 if name == "tregion" else 150, "work_places": 100 * unpruned}
+    return {"mean_us": time * unpruned, "text_filter_share": 0.9} | work
 
 
 def otherwise(point):
     if point.cell is None:
-        return {"index_bytes": 5, "build_s": 1, "nodes": 1, "peak_bytes": 40e9}
-    time = 1000 if point.options.get("regions") == 1024 else 5000
+        return {"index_bytes": 9 if point.algorithm == "inspire" else 5, "build_s": 1, "nodes": 1, "peak_bytes": 40e9}
+    is_odd = (point.algorithm, point.cell.range) == ("mt", 0.005) or (point.algorithm, point.cell.k) == ("inspire", 50)
+    time = 1000 if point.options.get("regions") == 1024 else 9000 if is_odd else 5000
     return {"mean_us": time, "work_nodes": 3, "text_filter_share": 0.2}
 
 
-def rulings(world, broken=None, heats=3, noise=lambda point, heat: 1):
+def rulings(world, broken=None, heats=3, only=None, noise=lambda point, heat: 1):
     """The machine's speed differs by half from heat to heat, which must change no verdict."""
-    request = resolve(load_suite(suite_file("paper")), [], suite_file("paper").parent, [DataSet(data="example")])
+    suite = load_suite(suite_file("paper"))
+    suite = suite.model_copy(update={"figures": {only: suite.figures[only]}, "tables": {}}) if only else suite
+    request = resolve(suite, [], suite_file("paper").parent, [DataSet(data="example")])
     request.experiment.datasets[0]["places"] = PLACES
     cells, builds = [], []
     for group, heat in product(groups_of(request), range(1, heats + 1)):
@@ -60,19 +68,55 @@ def rulings(world, broken=None, heats=3, noise=lambda point, heat: 1):
     return {claim.name: findings[0][1] for claim, findings in judge(summarised(request.record(), cells, builds, []))}
 
 
+def grades(world, **options):
+    """A miss counts as failing here, whatever its cause may be."""
+    return {
+        name: verdict.replace("not reproduced here", "fails") for name, verdict in verdicts(world, **options).items()
+    }
+
+
 def verdicts(world, **options):
     return {name: ruling.verdict for name, ruling in rulings(world, **options).items()}
 
 
 @pytest.mark.parametrize(("world", "verdict"), [(as_the_papers_say, "holds"), (otherwise, "fails")])
 def test_every_claim_can_hold_and_can_fail(world, verdict):
-    assert verdicts(world) == {claim.name: verdict for claim in CLAIMS}
+    assert grades(world) == {claim.name: verdict for claim in CLAIMS} | {"active-node-short": "not comparable"}
+
+
+def test_every_claim_answers_one_question():
+    assert {sum(bool(re.fullmatch(one.claims, claim.name)) for one in QUESTIONS) for claim in CLAIMS} == {1}
+
+
+def test_a_miss_that_could_be_ours_says_why():
+    found = rulings(otherwise)
+    assert (found["thirteen-million"].verdict, found["thirteen-million"].why) == ("fails", "")
+    assert found["range-fastest"].verdict == "not reproduced here"
+    assert "summaries" in found["range-fastest"].why
+
+
+def test_an_addition_changes_only_the_verdict_with_additions():
+    def node_scores_win(point):
+        has_them = point.algorithm == "pr-tree" and point.cell and "node_scores" not in point.options
+        return as_the_papers_say(point) | ({"mean_us": 0.001} if has_them else {})
+
+    found = rulings(node_scores_win)["top-k-fastest"]
+    assert (found.settings, found.verdict, found.with_additions.verdict) == (
+        "as published",
+        "holds",
+        "not reproduced here",
+    )
+
+
+def test_a_run_of_the_defaults_alone_is_judged_on_them_and_says_so():
+    found = rulings(as_the_papers_say, only="prefix-kd")["top-k-fastest"]
+    assert (found.settings, found.verdict, found.with_additions) == ("with additions", "holds", None)
 
 
 def test_wrong_answers_support_no_verdict_and_prefix_kd_affects_none():
     found = verdicts(as_the_papers_say, broken="mt")
     assert (found["range-fastest"], found["size-order"], found["prunings-gain"]) == ("untested", "untested", "holds")
-    assert set(verdicts(as_the_papers_say, broken="prefix-kd").values()) == {"holds"}
+    assert set(verdicts(as_the_papers_say, broken="prefix-kd").values()) == {"holds", "not comparable"}
 
 
 def test_a_claim_that_is_true_only_for_short_texts_partly_holds():
@@ -89,15 +133,16 @@ def test_a_claim_that_noise_could_decide_is_unresolved_and_shows_both_verdicts()
 
     found = rulings(as_the_papers_say, noise=noise)
     assert (found["top-k-fastest"].verdict, found["top-k-lead"].verdict) == ("unresolved", "holds")
-    assert found["top-k-fastest"].explained == "8 of 8 lengths (holds at best, partly at worst)"
+    assert found["top-k-fastest"].explained == "8 of 8 lengths; 4.0× (holds at best, partly at worst)"
 
 
 @pytest.mark.parametrize("world", [as_the_papers_say, otherwise])
 def test_one_heat_settles_only_the_claims_about_sizes(world):
     settled = {name for name, verdict in verdicts(world, heats=1).items() if verdict != "unresolved"}
-    assert settled <= {"size-order", "depth-nodes", "depth-size", "thirteen-million"}
+    assert all(re.fullmatch("depth-.*|thirteen-million|active-node-short", name) for name in settled)
 
 
 def test_the_grades():
     assert [reaches(gain, 4) for gain in (3, 2, 1.9)] == ["holds", "partly", "fails"]
+    assert [every([True] * n + [False] * (8 - n), most=True) for n in (5, 4, 3)] == ["holds", "partly", "fails"]
     assert [every([True] * n + [False] * (4 - n)) for n in (4, 2, 1)] == ["holds", "partly", "fails"]

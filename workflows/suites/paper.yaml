@@ -1,6 +1,7 @@
-# Every figure and table, at the papers' scale.
+# Every figure and table, at the papers' scale. The papers' own have each method as its source describes it.
+# To keep a run near two hours, a panel with `max_places` leaves out the largest data.
 data: [geonames, "synthetic:2193355", "synthetic:12705409"]
-timing: {passes: 10, seconds: 1.5, check_seconds: 0.3}
+timing: {passes: 8, seconds: 1, check_seconds: 0.15}
 max_places: {pyqtree: 1000000, rtree: 1500000} # Above these, one top-k query takes seconds.
 
 figures:
@@ -10,7 +11,11 @@ figures:
     panels:
       - query: range
         sweep: &lengths {length: [1, 2, 3, 4, 5, 6, 7, 8]}
-        algorithms: &four [tregion, mt, pr-tree, inspire]
+        algorithms: &four
+          - &tregion {algorithm: "tregion:probe_above=0:letter_sets=false", label: Tregion}
+          - &mt {algorithm: "mt:letter_sets=false", label: MT}
+          - &pr-tree {algorithm: "pr-tree:node_scores=false:letter_sets=false", label: PR-Tree}
+          - &inspire {algorithm: "inspire:reverify=false", label: INSPIRE}
 
   fig7:
     title: Top-k queries
@@ -20,25 +25,27 @@ figures:
         show: fetch
         sweep: *lengths
         algorithms:
-          - {algorithm: tregion, label: Both prunings}
-          - {algorithm: "tregion:subtree_pruning=false", label: Region only}
-          - {algorithm: "tregion:region_pruning=false", label: Subtree only}
-          - {algorithm: "tregion:region_pruning=false:subtree_pruning=false", label: Neither}
+          - {<<: *tregion, label: Both prunings}
+          - {algorithm: "tregion:probe_above=0:letter_sets=false:subtree_pruning=false", label: Region only}
+          - {algorithm: "tregion:probe_above=0:letter_sets=false:region_pruning=false", label: Subtree only}
+          - {algorithm: "tregion:probe_above=0:letter_sets=false:region_pruning=false:subtree_pruning=false", label: Neither}
       - {query: top-k, sweep: *lengths, algorithms: *four}
 
   fig8:
     title: Queries with typos
     caption: >-
       Range queries, Tregion's active node pruning, and top-k queries, all forgiving three edits.
-      A text of up to three characters matches every place.
+      A text of up to three characters matches every place. Only the topmost active nodes are kept, which leaves
+      their pruning little to do, so the middle panels are not comparable with the paper's.
     panels:
       - {query: range, set: {tau: 3}, sweep: *lengths, algorithms: *four}
       - query: top-k
         set: {tau: 3}
+        max_places: &smaller 3000000
         sweep: *lengths
         algorithms:
-          - {algorithm: tregion, label: With active node pruning}
-          - {algorithm: "tregion:active_node_pruning=false", label: Without}
+          - {<<: *tregion, label: With active node pruning}
+          - {algorithm: "tregion:probe_above=0:letter_sets=false:active_node_pruning=false", label: Without}
       - {query: top-k, set: {tau: 3}, sweep: *lengths, algorithms: *four}
 
   fig9:
@@ -59,8 +66,8 @@ figures:
     title: Speed-up over MT
     caption: The same measurements as fig6 and fig7, each against MT's on the same queries.
     panels:
-      - {query: range, show: speed-up, baseline: mt, sweep: *lengths, algorithms: *four}
-      - {query: top-k, show: speed-up, baseline: mt, sweep: *lengths, algorithms: *four}
+      - {query: range, show: speed-up, baseline: MT, sweep: *lengths, algorithms: *four}
+      - {query: top-k, show: speed-up, baseline: MT, sweep: *lengths, algorithms: *four}
 
   tau:
     title: The edit threshold
@@ -75,25 +82,122 @@ figures:
     panels:
       - {query: top-k, sweep: {alpha: [0, 0.25, 0.5, 0.75, 1]}, algorithms: *four}
 
+  regions:
+    title: Tregion's partition
+    caption: Query time by the number of regions, for a quadtree and for a grid.
+    panels:
+      - query: range
+        max_places: *smaller
+        sweep: &regions {regions: [4, 16, 64, 256, 1024]}
+        algorithms: &partitions
+          - {<<: *tregion, label: Quadtree}
+          - {algorithm: "tregion:probe_above=0:letter_sets=false:partition=grid", label: Grid}
+      - {query: top-k, max_places: *smaller, sweep: *regions, algorithms: *partitions}
+
+  feh:
+    title: FEH, which the paper leaves out
+    caption: The two indexes that are said to outperform it, on INSPIRE's kind of query and then on PR-Tree's.
+    panels:
+      - {query: range, max_places: *smaller, sweep: &doubling {length: [1, 2, 4, 8]}, algorithms: &feh [*pr-tree, *inspire, feh]}
+      - {query: top-k, set: {alpha: 0}, max_places: *smaller, sweep: *doubling, algorithms: *feh}
+
+  rt-fig10:
+    title: Keyword search, short words
+    caption: >-
+      The time to rank places for a frequent word of up to eight letters, at most three edits away.
+      Depth 0 is a control that the paper lacks: RegionTrie's search, with no regions.
+    panels:
+      - query: keyword
+        set: &short {words: short, pick: popular}
+        max_places: *smaller
+        sweep: &ks {k: [1, 2, 4, 8, 16, 32]}
+        algorithms: &strategies
+          - &trie {algorithm: "keyword-trie:whole_lists=true", label: Keyword trie}
+          - &pruned {algorithm: "region-trie:whole_lists=true", label: "RegionTrie, pruned"}
+          - {algorithm: "region-trie:whole_lists=true:strategy=incremental", label: "RegionTrie, incremental"}
+          - {algorithm: "region-trie:whole_lists=true:depth=0", label: "RegionTrie, depth 0"}
+
+  rt-fig11:
+    title: Keyword search, long words
+    caption: The same for frequent words of more than eight letters.
+    panels:
+      - {query: keyword, set: &long {words: long, pick: popular}, max_places: *smaller, sweep: *ks, algorithms: *strategies}
+
+  rt-fig12:
+    title: Keyword search, text against distance
+    caption: Keyword search time by the weight of the text in the ranking.
+    panels:
+      - {query: keyword, set: *short, max_places: *smaller, sweep: &alphas {alpha: [0.1, 0.3, 0.5, 0.7, 0.9]}, algorithms: *strategies}
+      - {query: keyword, set: *long, max_places: *smaller, sweep: *alphas, algorithms: *strategies}
+
+  rt-edits:
+    title: Keyword search, by the edit limit
+    caption: The paper never gives its limit. The other figures use three.
+    panels:
+      - {query: keyword, set: {<<: *short, k: 32}, max_places: *smaller, sweep: &edits {max_edits: [0, 1, 2, 3]}, algorithms: *strategies}
+      - {query: keyword, set: {<<: *long, k: 32}, max_places: *smaller, sweep: *edits, algorithms: *strategies}
+
+  additions:
+    title: What our additions change
+    caption: >-
+      Each index as published, and with a + as the library builds it. PR-Tree+ knows each node's greatest score. Tregion+ scans
+      a short run without probing its children. With typos, those two and MT+ skip subtrees by their letters. INSPIRE+
+      verifies every candidate.
+    panels:
+      - query: top-k
+        max_places: *smaller
+        sweep: *lengths
+        algorithms: &both
+          - *tregion
+          - &tregion-plus {algorithm: tregion, label: Tregion+}
+          - *mt
+          - {algorithm: mt, label: MT+}
+          - *pr-tree
+          - {algorithm: pr-tree, label: PR-Tree+}
+          - *inspire
+          - {algorithm: inspire, label: INSPIRE+}
+      - {query: range, set: {tau: 3}, max_places: *smaller, sweep: *lengths, algorithms: *both}
+      - {query: top-k, set: {tau: 3}, max_places: *smaller, sweep: *lengths, algorithms: *both}
+      - query: top-k
+        show: fetch
+        max_places: *smaller
+        sweep: *lengths
+        algorithms: [*tregion, *tregion-plus, {algorithm: "tregion:region_pruning=false:subtree_pruning=false", label: No pruning}]
+
+  rt-additions:
+    title: What our additions change in keyword search
+    caption: >-
+      With a +, an index tests postings in blocks and stops where they get too light. Words are drawn evenly from the 1,000
+      most frequent, or by their frequency.
+    panels:
+      - query: keyword
+        set: {words: short, k: 32}
+        max_places: *smaller
+        sweep: &picks {pick: [uniform, popular]}
+        algorithms: &tries
+          - *trie
+          - {algorithm: keyword-trie, label: Keyword trie+}
+          - {<<: *pruned, label: RegionTrie}
+          - {algorithm: region-trie, label: RegionTrie+}
+      - {query: keyword, set: {words: long, k: 32}, max_places: *smaller, sweep: *picks, algorithms: *tries}
+
+  prefix-kd:
+    title: Past the paper's method
+    caption: >-
+      This project's prefix-kd, which takes no part in any verdict, beside the four with our additions.
+      This figure and the three after it have the library's defaults.
+    panels:
+      - {query: range, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
+      - {query: top-k, sweep: *lengths, algorithms: *five}
+
   origin:
     title: Queries from elsewhere
     caption: >-
       Every other figure asks each query at a place that matches it. Here it is also asked from nearby, a median of 1% of
       the map away, and from the position of some other place.
     panels:
-      - {query: range, sweep: &origins {origin: [target, nearby, anywhere]}, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
+      - {query: range, sweep: &origins {origin: [target, nearby, anywhere]}, algorithms: *five}
       - {query: top-k, sweep: *origins, algorithms: *five}
-
-  regions:
-    title: Tregion's partition
-    caption: Query time by the number of regions, for a quadtree and for a grid.
-    panels:
-      - query: range
-        sweep: &regions {regions: [4, 16, 64, 256, 1024]}
-        algorithms: &partitions
-          - {algorithm: tregion, label: Quadtree}
-          - {algorithm: "tregion:partition=grid", label: Grid}
-      - {query: top-k, sweep: *regions, algorithms: *partitions}
 
   field:
     title: Every prefix algorithm
@@ -102,60 +206,28 @@ figures:
       The times of Rtree, Pyqtree, SQLite and brute force include their Python.
     ranking: true
     panels:
-      - query: range
-        sweep: &doubling {length: [1, 2, 4, 8]}
-        algorithms: &everyone
-          [tregion, mt, pr-tree, inspire, prefix-kd, feh, tst, sorted-array, rtree, pyqtree, sqlite, brute-force]
-      - {query: top-k, sweep: *doubling, algorithms: *everyone}
-      - {query: range, show: trade-off, sweep: *doubling, algorithms: *everyone}
-      - {query: top-k, show: trade-off, sweep: *doubling, algorithms: *everyone}
-
-  prefix-kd:
-    title: Past the paper's method
-    caption: This project's prefix-kd beside Tregion. It takes no part in the paper's figures or verdicts.
-    panels:
-      - {query: range, sweep: *lengths, algorithms: [tregion, prefix-kd]}
-      - {query: top-k, sweep: *lengths, algorithms: [tregion, prefix-kd]}
+      - &field
+        query: range
+        max_places: *smaller
+        sweep: *doubling
+        algorithms: [tregion, mt, pr-tree, inspire, prefix-kd, feh, tst, sorted-array, rtree, pyqtree, sqlite, brute-force]
+      - {<<: *field, query: top-k}
+      - {<<: *field, show: trade-off}
+      - {<<: *field, query: top-k, show: trade-off}
 
   keystrokes:
     title: Typing
     caption: Tregion's time for one keystroke as a call from Python, resumed from the one before or afresh.
     panels:
-      - query: top-k
+      - &typing
+        query: top-k
         set: {tau: 1}
+        max_places: *smaller
         sweep: *lengths
-        algorithms: &typists
+        algorithms:
           - {algorithm: tregion, label: Resumed, set: {typing: resumed}}
           - {algorithm: tregion, label: Afresh, set: {typing: afresh}}
-      - {query: top-k, set: {tau: 2}, sweep: *lengths, algorithms: *typists}
-
-  rt-fig10:
-    title: Keyword search, short words
-    caption: The time to rank places for a frequent word of up to eight letters, at most three edits away.
-    panels:
-      - query: keyword
-        set: {words: short}
-        sweep: &ks {k: [1, 2, 4, 8, 16, 32]}
-        algorithms: &strategies
-          - keyword-trie
-          - {algorithm: region-trie, label: "RegionTrie, pruned"}
-          - {algorithm: "region-trie:strategy=incremental", label: "RegionTrie, incremental"}
-
-  rt-fig11:
-    title: Keyword search, long words
-    caption: The same for frequent words of more than eight letters.
-    panels:
-      - {query: keyword, set: {words: long}, sweep: *ks, algorithms: *strategies}
-
-  rt-fig12:
-    title: Keyword search, text against distance
-    caption: Keyword search time by the weight of the text in the ranking.
-    panels:
-      - query: keyword
-        set: {words: short}
-        sweep: &alphas {alpha: [0.1, 0.3, 0.5, 0.7, 0.9]}
-        algorithms: &tries [keyword-trie, {algorithm: region-trie, label: "RegionTrie, pruned"}]
-      - {query: keyword, set: {words: long}, sweep: *alphas, algorithms: *tries}
+      - {<<: *typing, set: {tau: 2}}
 
 tables:
   table3:
@@ -189,19 +261,22 @@ tables:
 
   rt-table1:
     title: RegionTrie nodes (thousands)
-    caption: The paper's counts are too few for its 289,633 words, so compare only their ratios.
+    caption: >-
+      The paper's two tables look swapped: 36K nodes cannot hold its 289,633 words, and only its other table has depth 0 equal
+      to the plain trie. Both readings are given.
     show: nodes
     algorithms: &depths
-      - keyword-trie
-      - {algorithm: "region-trie:depth=0", label: Depth 0}
-      - {algorithm: "region-trie:depth=1", label: Depth 1}
-      - {algorithm: "region-trie:depth=2", label: Depth 2}
-      - {algorithm: "region-trie:depth=3", label: Depth 3}
-      - {algorithm: "region-trie:depth=4", label: Depth 4}
-      - {algorithm: "region-trie:depth=5", label: Depth 5}
-      - {algorithm: "region-trie:depth=6", label: Depth 6}
+      - *trie
+      - {algorithm: "region-trie:whole_lists=true:depth=0", label: Depth 0}
+      - {algorithm: "region-trie:whole_lists=true:depth=1", label: Depth 1}
+      - {algorithm: "region-trie:whole_lists=true:depth=2", label: Depth 2}
+      - {algorithm: "region-trie:whole_lists=true:depth=3", label: Depth 3}
+      - {algorithm: "region-trie:whole_lists=true:depth=4", label: Depth 4}
+      - {algorithm: "region-trie:whole_lists=true:depth=5", label: Depth 5}
+      - {algorithm: "region-trie:whole_lists=true:depth=6", label: Depth 6}
     published:
-      1M tweets: [36, 64, 68, 76, 84, 96, 108, 117]
+      1M tweets: &table1 [36, 64, 68, 76, 84, 96, 108, 117]
+      1M tweets, if swapped: &table2 [871, 871, 982, 1171, 1361, 1648, 1946, 2183]
 
   rt-table2:
     title: RegionTrie size (MB)
@@ -209,4 +284,5 @@ tables:
     show: size
     algorithms: *depths
     published:
-      1M tweets: [871, 871, 982, 1171, 1361, 1648, 1946, 2183]
+      1M tweets: *table2
+      1M tweets, if swapped: *table1

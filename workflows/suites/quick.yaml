@@ -3,4 +3,4 @@ extends: paper
 data: [geonames]
 sample: 200000
 timing: {passes: 8, seconds: 0.25, check_seconds: 0.15}
-max_heats: {field: 3, prefix-kd: 3, keystrokes: 3, origin: 3} # No claim rests on these.
+max_heats: {additions: 3, rt-additions: 3, prefix-kd: 3, origin: 3, field: 3, keystrokes: 3} # Not as published.
