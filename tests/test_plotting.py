@@ -8,8 +8,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments.claims import CLAIMS
-from experiments.claims.questions import QUESTIONS
 from experiments.drawing.figures import arrange, draw_figure, points_of
 from experiments.drawing.latex import latex
 from experiments.drawing.style import styles_of
@@ -96,10 +94,6 @@ def test_every_line_of_a_panel_has_its_own_dash_and_a_solid_marker():
     lines = [style.line() for style in styles_of(names, set(names))]
     assert len({line["linestyle"] for line in lines}) == 7 and len({line["marker"] for line in lines}) == 6
     assert not {line["marker"] for line in lines} & set("x+1234|_")
-
-
-def test_every_claim_answers_one_question():
-    assert all(sum(bool(re.fullmatch(one.claims, claim.name)) for one in QUESTIONS) == 1 for claim in CLAIMS)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

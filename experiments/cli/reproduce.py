@@ -11,7 +11,7 @@ from experiments.errors import UserError
 
 def reproduce(
     arguments: options.SnakemakeArguments = None,
-    suite: Annotated[str, Option(help="quick, paper, or a YAML file.")] = "quick",
+    suite: Annotated[str, Option(help="A built-in suite, such as quick or paper, or a YAML file.")] = "quick",
     data: Annotated[list[str] | None, Option(help=f"{options.DATA_HELP} Replaces the suite's. May repeat.")] = None,
     only: Annotated[list[str] | None, Option(help="Only this figure or table. May repeat.")] = None,
     out: Annotated[Path | None, Option(help="The results folder. [default: results/SUITE]")] = None,

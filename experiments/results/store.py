@@ -1,5 +1,6 @@
 """A results folder: `run.json` and five tables. All else in it derives from these."""
 
+import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -42,13 +43,13 @@ class Results:
             run = read_json(folder / "run.json")
             if run["format"] > FORMAT:
                 raise UserError(f"{folder} has format {run['format']}, from a newer tregion; this one reads {FORMAT}")
-            has_heats = run["format"] > 1 and any((folder / f"{name}.csv").exists() for name in _BY_HEAT)
+            has_heats = run["format"] > 1 and any(_file_of(name, folder).exists() for name in _BY_HEAT)
             layouts = _SUMMARIES | _BY_HEAT if has_heats else _SUMMARIES
-            results = cls(run, **{name: layout.read(folder / f"{name}.csv") for name, layout in layouts.items()})
+            results = cls(run, **{name: layout.read(_file_of(name, folder)) for name, layout in layouts.items()})
             _ = results.experiment
         except FileNotFoundError as error:
             raise UserError(f"{folder} is not a results folder: it has no {Path(error.filename).name}") from error
-        except (OSError, ValueError, KeyError, TypeError) as error:
+        except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
             raise UserError(f"the results in {folder} are damaged: {type(error).__name__}: {error}") from error
         return results
 
@@ -85,3 +86,9 @@ class Results:
     @cached_property
     def _summaries(self) -> dict[tuple[Any, ...], Row]:
         return {key_of(row): row for row in [*rows_of(self.measurements), *rows_of(self.builds)]}
+
+
+def _file_of(table: str, folder: Path) -> Path:
+    """A published folder may have its tables compressed."""
+    plain, compressed = folder / f"{table}.csv", folder / f"{table}.csv.gz"
+    return compressed if compressed.exists() and not plain.exists() else plain
