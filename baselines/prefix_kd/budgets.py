@@ -15,9 +15,8 @@ from tregion.structures.key_order import Keys
 from tregion.structures.trie import Trie
 
 _TRIALS, _TRIAL_LETTERS = 16, 6
-_SHEETS_FOR_A_NODE = np.array(
-    [0, 1.0, 0.5, 0.3]
-)  # By edits. A node takes about 0.1 µs, and a sheet more for each edit.
+# By edits. A node takes about 0.1 µs, and a sheet more for each edit.
+_SHEETS_FOR_A_NODE = np.array([0, 1.0, 0.5, 0.3])
 
 
 def sheet_budgets(trie: Trie, keys: Keys) -> Array:

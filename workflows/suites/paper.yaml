@@ -80,7 +80,7 @@ figures:
     title: Popularity against distance
     caption: Top-k time from ranking by distance alone (0) to ranking by score alone (1).
     panels:
-      - {query: top-k, sweep: {alpha: [0, 0.25, 0.5, 0.75, 1]}, algorithms: *four}
+      - {query: top-k, max_places: *smaller, sweep: {alpha: [0, 0.25, 0.5, 0.75, 1]}, algorithms: *four}
 
   regions:
     title: Tregion's partition
