@@ -1,12 +1,15 @@
 """What is published keeps working: the docs' snippets and links, and the stored reference results."""
 
+import gzip
 import re
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from experiments.drawing.outputs import draw_all
+from experiments.errors import UserError
 from experiments.results import Results
 from experiments.suites.reading import load_suite
 
@@ -51,6 +54,18 @@ def test_the_reference_results_open_whole_and_give_their_published_verdicts(tmp_
     now, then = (pd.read_csv(folder / "claims.csv") for folder in (tmp_path, reference))
     assert set(then.columns) <= set(now.columns)
     pd.testing.assert_frame_equal(now.loc[:, :"statement"], then.loc[:, :"statement"])
+
+
+def test_compressed_tables_open_as_plain_ones_do(tmp_path):
+    folder = Path(shutil.copytree(PROJECT / "results/reference/speed", tmp_path / "speed"))
+    plain = Results.load(folder)
+    for file in folder.glob("heat*.csv"):
+        file.with_suffix(".csv.gz").write_bytes(gzip.compress(file.read_bytes()))
+        file.unlink()
+    pd.testing.assert_frame_equal(Results.load(folder).heat_pairs, plain.heat_pairs)
+    (folder / "heats.csv.gz").write_bytes((folder / "heats.csv.gz").read_bytes()[:-99])
+    with pytest.raises(UserError, match="damaged"):
+        Results.load(folder)
 
 
 def test_the_reference_suite_and_speed_results_still_open(tmp_path):

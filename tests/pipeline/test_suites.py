@@ -38,10 +38,22 @@ def test_a_bad_suite_is_refused_with_its_cause(tmp_path, text, message):
         resolve(load_suite(tmp_path / "mine.yaml"), [], tmp_path)
 
 
-@pytest.mark.parametrize("name", ["paper", "speed", "tuning", "noise"])
+@pytest.mark.parametrize("name", ["paper", "speed", "fastest", "tuning", "noise"])
 def test_a_bundled_suite_names_only_algorithms_and_options_that_exist(name):
     file = suite_file(name)
     assert resolve(load_suite(file), [], file.parent, [DataSet(data="example")]).outputs
+
+
+@pytest.mark.parametrize(
+    ("settings", "sizes"),
+    [("max_places: 300", [300, 200]), ("max_places: 5", [200]), ("max_places: 399, data: largest", [300])],
+)
+def test_a_panel_can_leave_out_large_data_but_never_all(tmp_path, settings, sizes):
+    (tmp_path / "mine.yaml").write_text(figure(f"query: range, sweep: {{length: [1]}}, {settings}"))
+    experiment = resolve(load_suite(tmp_path / "mine.yaml"), [], tmp_path, [DataSet(data="example")]).experiment
+    experiment = experiment._replace(datasets=[{"name": str(size), "places": size} for size in (300, 400, 200)])
+    assert [point.objects for point in experiment.points("f")] == sizes
+    assert not list(experiment.shown_as(["400"], {}).points("f"))
 
 
 def test_the_quick_suite_draws_all_that_the_paper_suite_does():

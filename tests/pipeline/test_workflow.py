@@ -65,6 +65,13 @@ def test_a_figure_measures_only_what_it_needs_and_the_command_finishes_the_rest(
     assert "Nothing to be done" in snakemake(fresh, *CONFIG).stderr
 
 
+def test_snakemake_sleeps_until_a_job_ends(fresh):
+    slow = write_plugin(fresh, "slow", build="time.sleep(4 * self.real)")
+    (fresh / "my.yaml").write_text(SUITE.replace("[1]}, algorithms: [brute-force]", f"[1]}}, algorithms: [{slow}]"))
+    said = snakemake(fresh, "--verbose", *CONFIG).stderr
+    assert 0 < said.count("Resources before job selection") <= said.count("Finished jobid") + 1
+
+
 def test_snakemake_finishes_what_compare_began(fresh):
     tregion("compare", "example", "--algorithms", "brute-force", "--heats", "1", "--", "--until", "workload", cwd=fresh)
     assert "rule workload" not in snakemake(fresh, "--config", "out=results/compare").stderr
