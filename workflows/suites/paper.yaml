@@ -1,5 +1,5 @@
 # Every figure and table, at the papers' scale. The papers' own have each method as its source describes it.
-# To keep a run near two hours, a panel with `max_places` leaves out the largest data.
+# To save hours of building, a panel with `max_places` leaves out the largest data.
 data: [geonames, "synthetic:2193355", "synthetic:12705409"]
 timing: {passes: 8, seconds: 1, check_seconds: 0.15}
 max_places: {pyqtree: 1000000, rtree: 1500000} # Above these, one top-k query takes seconds.
