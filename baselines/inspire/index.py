@@ -30,6 +30,7 @@ class Layout(NamedTuple):
     data: KeyedObjects
     scan_below: int
     reverify: bool
+    score_first: bool
 
 
 class Scratch(NamedTuple):
@@ -67,7 +68,14 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
         if proved or key_matches(index.data.keys, scratch.candidates[slot], query, path):
             offer_object(index.data.objects, scratch.candidates[slot], query, found)
     for slot in range(scans):
-        offer_matches(index.data, scratch.scans[slot].start, scratch.scans[slot].stop, path, query, found)
+        start, stop = scratch.scans[slot].start, scratch.scans[slot].stop
+        if index.score_first:  # Our addition: the key of a place that scores too little is never read.
+            offer_matches(index.data, start, stop, path, query, found)
+            continue
+        found.state.places += stop - start
+        for at in range(start, stop):
+            if key_matches(index.data.keys, at, query, path):
+                offer_object(index.data.objects, at, query, found)
 
 
 @kernel
@@ -137,13 +145,16 @@ class Inspire(CompiledIndex):
         capacity: Annotated[int, range(1, 2**31)] = 16384,
         scan_below: Annotated[int, range(2**31)] = 8,
         reverify: bool = True,
+        score_first: bool = True,
     ) -> None:
         super().__init__(places)
         positions = hilbert_positions(places)
         order = np.argsort(positions)
         data = arrange_keyed(places, order)
         tree = build_quadtree(positions[order], data.objects, capacity)
-        self.arrays = Layout(tree, build_grams(data.keys, tree.leaf_starts), data, int(scan_below), reverify)
+        self.arrays = Layout(
+            tree, build_grams(data.keys, tree.leaf_starts), data, int(scan_below), reverify, score_first
+        )
 
     def new_scratch(self) -> Scratch:
         leaves, count = len(self.arrays.tree.leaf_starts), len(self.places)

@@ -61,6 +61,8 @@ class Measure(NamedTuple):
 
     def gain_over(self, other: "Measure") -> float:
         """How many times as small as the other it is."""
+        if self.quantity.column == "index_bytes":  # The same in every heat, so one is enough.
+            return other.middle / self.middle
         return self.lean.read(self.results.estimates.ratio(other.quantity, self.quantity).interval)
 
     def beats(self, other: "Measure") -> bool:

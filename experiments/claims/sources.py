@@ -8,7 +8,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "tregion": {"probe_above": 0, "letter_sets": False},
     "mt": {"letter_sets": False},
     "pr-tree": {"node_scores": False, "letter_sets": False},
-    "inspire": {"reverify": False},
+    "inspire": {"reverify": False, "score_first": False},
     "region-trie": {"whole_lists": True},
     "keyword-trie": {"whole_lists": True},
 }

@@ -32,7 +32,7 @@ VARIANTS += [
     ("tregion", {"probe_above": 0, "letter_sets": False}),
     ("mt", {"letter_sets": False}),
     ("pr-tree", {"capacity": 2, "node_scores": False, "letter_sets": False}),
-    ("inspire", {"capacity": 20, "scan_below": 0, "reverify": False}),
+    ("inspire", {"capacity": 20, "scan_below": 0, "reverify": False, "score_first": False}),
 ]
 
 each_variant = pytest.mark.parametrize(("name", "options"), VARIANTS, ids=str)

@@ -139,7 +139,8 @@ def test_a_claim_that_noise_could_decide_is_unresolved_and_shows_both_verdicts()
 @pytest.mark.parametrize("world", [as_the_papers_say, otherwise])
 def test_one_heat_settles_only_the_claims_about_sizes(world):
     settled = {name for name, verdict in verdicts(world, heats=1).items() if verdict != "unresolved"}
-    assert all(re.fullmatch("depth-.*|thirteen-million|active-node-short", name) for name in settled)
+    assert all(re.fullmatch("depth-.*|size-.*|thirteen-million|active-node-short", name) for name in settled)
+    assert {name for name in settled if name.startswith("size")} == {"size-order", "size-tregion", "size-similar"}
 
 
 def test_the_grades():

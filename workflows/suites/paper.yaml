@@ -15,7 +15,7 @@ figures:
           - &tregion {algorithm: "tregion:probe_above=0:letter_sets=false", label: Tregion}
           - &mt {algorithm: "mt:letter_sets=false", label: MT}
           - &pr-tree {algorithm: "pr-tree:node_scores=false:letter_sets=false", label: PR-Tree}
-          - &inspire {algorithm: "inspire:reverify=false", label: INSPIRE}
+          - &inspire {algorithm: "inspire:reverify=false:score_first=false", label: INSPIRE}
 
   fig7:
     title: Top-k queries
@@ -142,7 +142,7 @@ figures:
     caption: >-
       Each index as published, and with a + as the library builds it. PR-Tree+ knows each node's greatest score. Tregion+ scans
       a short run without probing its children. With typos, those two and MT+ skip subtrees by their letters. INSPIRE+
-      verifies every candidate.
+      verifies every candidate, and in a scan tests a place's score before its key.
     panels:
       - query: top-k
         max_places: *smaller
