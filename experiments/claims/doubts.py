@@ -1,6 +1,6 @@
 """The reasons for which a miss here need not be the paper's fault. Each claim names its own before any run."""
 
-RIVALS = "The rivals are written from summaries of their papers, and the data is not the paper's own."
+RIVALS = "The rivals are written from summaries of their papers, and the data and the queries are ours."
 SCORES = "The gain depends on the scores, on α and on the cost of a scan, and the paper gives none of them."
 PLACES = "The best partition depends on where the places lie and on their scores, and ours are not the paper's."
 TOPMOST = "We keep only the topmost active nodes, where the paper keeps them all."

@@ -90,7 +90,7 @@ def work(involved: Iterable[Measure]) -> str:
 
 
 def least(pairs: Iterable[Pair]) -> Pair:
-    return min(pairs, key=lambda pair: pair[1].middle / pair[0].middle)
+    return min(pairs, key=lambda pair: pair[0].gain_over(pair[1]))
 
 
 def span(pairs: Sequence[Pair]) -> str:

@@ -13,7 +13,7 @@ QUESTIONS = [
     Question("Which index is the fastest for range queries?", "fig6", r"range-.*"),
     Question("Which is the fastest for top-k, and what do the prunings gain?", "fig7", r"top-k-.*|prunings-.*"),
     Question("What changes with typos?", "fig8", r"typo-.*|active-node-short"),
-    Question("How do they scale with the data?", "fig9", r"size-(fastest|growth).*|thirteen-million"),
+    Question("How do they scale with the data?", "fig9", r"size-(fastest|growth).*|thirteen-million.*"),
     Question("Do the size of the box and k matter?", "fig10", r"box-.*|k-.*"),
     Question(
         "What does an index cost to build and to hold?", "table4 table5", r"size-(order|tregion|similar)|build-.*"

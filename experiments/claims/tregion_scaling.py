@@ -12,6 +12,7 @@ from experiments.claims.grading import (
     claims_into,
     counted,
     every,
+    span,
     times,
     wins,
     wins_each,
@@ -41,7 +42,14 @@ def _grows_slowest(data: Evidence, query: Kind) -> Finding:
         sum(adds_less(theirs, ours) for theirs in others),
     )
     decisive = others[checks.index(False) if False in checks else 0]
-    return Finding(every(checks), counted(checks, "rivals", reversed_), work(ours + decisive))
+    measured = f"{counted(checks, 'rivals', reversed_)}; its time grows {span([ours])}, and theirs {span(others)}"
+    return Finding(every(checks), measured, work(ours + decisive))
+
+
+def _at_scale(data: Evidence) -> Evidence:
+    if data.objects < 12_000_000:
+        raise UntestedError("under 12M places")
+    return data
 
 
 def _from_side_to_side(data: Evidence, name: str) -> Pair:
@@ -80,15 +88,20 @@ def size_growth_top_k(data: Evidence) -> Finding:
     return _grows_slowest(data, "top-k")
 
 
-@claim("Tregion 1", "13M places fit in 32 GB and are answered in microseconds.", "32 GB, µs")
+@claim("Tregion 1", "13M places fit in 32 GB.", "32 GB")
 def thirteen_million(data: Evidence) -> Finding:
-    """On at least 12M places, Tregion peaks under 32 GB and takes under a millisecond at every length."""
-    if data.objects < 12_000_000:
-        raise UntestedError("under 12M places")
-    peak = data.built("tregion", "peak_bytes").middle / 1e9
-    slowest = max((data.time("tregion", k, length=n) for k in _KINDS for n in LENGTHS), key=lambda time: time.middle)
-    verdict = every([peak < 32 and slowest.contrary.value < 1000])
-    return Finding(verdict, f"a peak of {number(peak)} GB, at most {number(slowest.middle)} µs a query", slowest.work())
+    """On at least 12M places, Tregion peaks under 32 GB."""
+    peak = _at_scale(data).built("tregion", "peak_bytes").middle / 1e9
+    return Finding(every([peak < 32]), f"a peak of {number(peak)} GB")
+
+
+@claim("Tregion 1", "13M places are answered in microseconds.", "µs")
+def thirteen_million_time(data: Evidence) -> Finding:
+    """On at least 12M places and with no typos, Tregion takes under a millisecond at every length."""
+    found = [_at_scale(data).time("tregion", kind, length=length) for kind in _KINDS for length in LENGTHS]
+    slowest = max(found, key=lambda time: time.middle)
+    verdict = every([time.contrary.value < 1000 for time in found])
+    return Finding(verdict, f"at most {number(slowest.middle)} µs a query", slowest.work())
 
 
 @claim("Tregion 6.5", "Tregion is the fastest at every side of the box.", "every side", doubts.RIVALS)

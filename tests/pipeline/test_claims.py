@@ -143,6 +143,18 @@ def test_one_heat_settles_only_the_claims_about_sizes(world):
     assert {name for name in settled if name.startswith("size")} == {"size-order", "size-tregion", "size-similar"}
 
 
+def test_the_runner_up_is_whichever_rival_the_intervals_allow():
+    def all_far_behind(point):
+        is_rival = point.algorithm != "tregion" and point.cell
+        return otherwise(point) | ({"mean_us": 5000 * (13 if point.algorithm == "mt" else 12)} if is_rival else {})
+
+    def noise(point, heat):
+        return 2.0 ** (heat - 2) if point.algorithm == "mt" else 1
+
+    assert verdicts(all_far_behind)["range-lead-runner-up"] == "holds"
+    assert verdicts(all_far_behind, noise=noise)["range-lead-runner-up"] == "unresolved"
+
+
 def test_the_grades():
     assert [reaches(gain, 4) for gain in (3, 2, 1.9)] == ["holds", "partly", "fails"]
     assert [every([True] * n + [False] * (8 - n), most=True) for n in (5, 4, 3)] == ["holds", "partly", "fails"]
