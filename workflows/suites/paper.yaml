@@ -1,5 +1,5 @@
 # Every figure and table, at the papers' scale. The papers' own have each method as its source describes it.
-# To save hours of building, a panel with `max_places` leaves out the largest data.
+# To keep the run to about two hours, a panel with `max_places` leaves out the larger data.
 data: [geonames, "synthetic:2193355", "synthetic:12705409"]
 timing: {passes: 8, seconds: 1, check_seconds: 0.15}
 max_places: {pyqtree: 1000000, rtree: 1500000} # Above these, one top-k query takes seconds.
@@ -14,7 +14,7 @@ figures:
         algorithms: &four
           - &tregion {algorithm: "tregion:probe_above=0:letter_sets=false", label: Tregion}
           - &mt {algorithm: "mt:letter_sets=false", label: MT}
-          - &pr-tree {algorithm: "pr-tree:node_scores=false:letter_sets=false", label: PR-Tree}
+          - &pr-tree {algorithm: "pr-tree:node_scores=false:letter_sets=false:capacity=512", label: PR-Tree}
           - &inspire {algorithm: "inspire:reverify=false:score_first=false", label: INSPIRE}
 
   fig7:
@@ -140,12 +140,12 @@ figures:
   additions:
     title: What our additions change
     caption: >-
-      Each index as published, and with a + as the library builds it. PR-Tree+ knows each node's greatest score. Tregion+ scans
-      a short run without probing its children. With typos, those two and MT+ skip subtrees by their letters. INSPIRE+
-      verifies every candidate, and in a scan tests a place's score before its key.
+      Each index as published, and with a + as the library builds it. PR-Tree+ knows each node's greatest score, and has smaller
+      leaves. Tregion+ scans a short run without probing its children. With typos, those two and MT+ skip subtrees by their letters.
+      INSPIRE+ verifies every candidate, and in a scan tests a place's score before its key.
     panels:
       - query: top-k
-        max_places: *smaller
+        max_places: &smallest 1500000
         sweep: *lengths
         algorithms: &both
           - *tregion
@@ -156,11 +156,11 @@ figures:
           - {algorithm: pr-tree, label: PR-Tree+}
           - *inspire
           - {algorithm: inspire, label: INSPIRE+}
-      - {query: range, set: {tau: 3}, max_places: *smaller, sweep: *lengths, algorithms: *both}
-      - {query: top-k, set: {tau: 3}, max_places: *smaller, sweep: *lengths, algorithms: *both}
+      - {query: range, set: {tau: 3}, max_places: *smallest, sweep: *lengths, algorithms: *both}
+      - {query: top-k, set: {tau: 3}, max_places: *smallest, sweep: *lengths, algorithms: *both}
       - query: top-k
         show: fetch
-        max_places: *smaller
+        max_places: *smallest
         sweep: *lengths
         algorithms: [*tregion, *tregion-plus, {algorithm: "tregion:region_pruning=false:subtree_pruning=false", label: No pruning}]
 
@@ -187,8 +187,8 @@ figures:
       This project's prefix-kd, which takes no part in any verdict, beside the four with our additions.
       This figure and the three after it have the library's defaults.
     panels:
-      - {query: range, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
-      - {query: top-k, sweep: *lengths, algorithms: *five}
+      - {query: range, max_places: *smallest, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
+      - {query: top-k, max_places: *smallest, sweep: *lengths, algorithms: *five}
 
   origin:
     title: Queries from elsewhere
@@ -196,8 +196,8 @@ figures:
       Every other figure asks each query at a place that matches it. Here it is also asked from nearby, a median of 1% of
       the map away, and from the position of some other place.
     panels:
-      - {query: range, sweep: &origins {origin: [target, nearby, anywhere]}, algorithms: *five}
-      - {query: top-k, sweep: *origins, algorithms: *five}
+      - {query: range, max_places: *smallest, sweep: &origins {origin: [target, nearby, anywhere]}, algorithms: *five}
+      - {query: top-k, max_places: *smallest, sweep: *origins, algorithms: *five}
 
   field:
     title: Every prefix algorithm
@@ -208,7 +208,7 @@ figures:
     panels:
       - &field
         query: range
-        max_places: *smaller
+        max_places: *smallest
         sweep: *doubling
         algorithms: [tregion, mt, pr-tree, inspire, prefix-kd, feh, tst, sorted-array, rtree, pyqtree, sqlite, brute-force]
       - {<<: *field, query: top-k}
@@ -222,7 +222,7 @@ figures:
       - &typing
         query: top-k
         set: {tau: 1}
-        max_places: *smaller
+        max_places: *smallest
         sweep: *lengths
         algorithms:
           - {algorithm: tregion, label: Resumed, set: {typing: resumed}}

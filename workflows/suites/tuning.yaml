@@ -40,3 +40,25 @@ figures:
       - {query: top-k, sweep: *feh-capacities, algorithms: *feh}
       - {query: range, sweep: &fanouts {fanout: [4, 8, 16, 32]}, algorithms: *feh}
       - {query: top-k, sweep: *fanouts, algorithms: *feh}
+
+  pr-tree-as-published:
+    title: PR-Tree's leaf capacity, without our additions
+    panels:
+      - query: range
+        sweep: &larger {capacity: [16, 128, 512, 2048, 8192]}
+        algorithms: &published-pr
+          - &one {algorithm: "pr-tree:node_scores=false:letter_sets=false", label: Length 2, set: {length: 2}}
+          - {<<: *one, label: Length 6, set: {length: 6}}
+          - {<<: *one, label: "Length 6, τ = 2", set: {length: 6, tau: 2}}
+      - {query: top-k, sweep: *larger, algorithms: *published-pr}
+
+  inspire-as-published:
+    title: INSPIRE's leaf capacity, without our additions
+    panels:
+      - query: range
+        sweep: *inspire-capacities
+        algorithms: &published-inspire
+          - &other {algorithm: "inspire:reverify=false:score_first=false", label: Length 2, set: {length: 2}}
+          - {<<: *other, label: Length 6, set: {length: 6}}
+          - {<<: *other, label: "Length 6, τ = 2", set: {length: 6, tau: 2}}
+      - {query: top-k, sweep: *inspire-capacities, algorithms: *published-inspire}
