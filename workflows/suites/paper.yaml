@@ -2,7 +2,11 @@
 # To keep the run to about two hours, a panel with `max_places` leaves out the larger data.
 data: [geonames, "synthetic:2193355", "synthetic:12705409"]
 timing: {passes: 8, seconds: 1, check_seconds: 0.15}
-max_places: {pyqtree: 1000000, rtree: 1500000} # Above these, one top-k query takes seconds.
+max_places:
+  pyqtree: 1000000 # Above these two, one top-k query takes seconds.
+  rtree: 1500000
+  keyword-trie: 3000000 # Their paper has 1M.
+  region-trie: 3000000
 
 figures:
   fig6:
@@ -187,8 +191,8 @@ figures:
       This project's prefix-kd, which takes no part in any verdict, beside the four with our additions.
       This figure and the three after it have the library's defaults.
     panels:
-      - {query: range, max_places: *smallest, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
-      - {query: top-k, max_places: *smallest, sweep: *lengths, algorithms: *five}
+      - {query: range, max_places: *smallest, data: largest, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
+      - {query: top-k, max_places: *smallest, data: largest, sweep: *lengths, algorithms: *five}
 
   origin:
     title: Queries from elsewhere
@@ -196,8 +200,8 @@ figures:
       Every other figure asks each query at a place that matches it. Here it is also asked from nearby, a median of 1% of
       the map away, and from the position of some other place.
     panels:
-      - {query: range, max_places: *smallest, sweep: &origins {origin: [target, nearby, anywhere]}, algorithms: *five}
-      - {query: top-k, max_places: *smallest, sweep: *origins, algorithms: *five}
+      - {query: range, max_places: *smallest, data: largest, sweep: &origins {origin: [target, nearby, anywhere]}, algorithms: *five}
+      - {query: top-k, max_places: *smallest, data: largest, sweep: *origins, algorithms: *five}
 
   field:
     title: Every prefix algorithm
@@ -209,6 +213,7 @@ figures:
       - &field
         query: range
         max_places: *smallest
+        data: largest
         sweep: *doubling
         algorithms: [tregion, mt, pr-tree, inspire, prefix-kd, feh, tst, sorted-array, rtree, pyqtree, sqlite, brute-force]
       - {<<: *field, query: top-k}
@@ -223,6 +228,7 @@ figures:
         query: top-k
         set: {tau: 1}
         max_places: *smallest
+        data: largest
         sweep: *lengths
         algorithms:
           - {algorithm: tregion, label: Resumed, set: {typing: resumed}}
