@@ -104,10 +104,11 @@ def _as_speed_ups(results: Results, figure: Figure, baseline: str) -> Figure:
 
 
 def _across_data_sets(results: Results, contents: Contents, chosen: set[str] | None) -> Sheet | None:
-    """From the first figure that has a ranking, or else from the first panel of each kind of query."""
+    """From the first figure with a ranking, if it has several data sets, or else the first panel of each kind."""
     experiment = results.experiment
     ranked = [panel for name in list(contents.rankings)[:1] for panel in experiment.suite.figures[name].panels]
-    panels = [(f"{panel.query}, by {panel.axis}", panel) for panel in ranked if panel.show == "time"]
+    ranked = [panel for panel in ranked if panel.show == "time" and len(experiment.datasets_of(panel)) > 1]
+    panels = [(f"{panel.query}, by {panel.axis}", panel) for panel in ranked]
     panels = panels or [(topic, panel) for topic, (_, panel) in key_panels(results).items()]
     panels = [(topic, panel) for topic, panel in panels if len(experiment.datasets_of(panel)) > 1]
     is_free = ACROSS not in experiment.suite.figures | experiment.suite.tables
