@@ -191,8 +191,8 @@ figures:
       This project's prefix-kd, which takes no part in any verdict, beside the four with our additions.
       This figure and the three after it have the library's defaults.
     panels:
-      - {query: range, max_places: *smallest, data: largest, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
-      - {query: top-k, max_places: *smallest, data: largest, sweep: *lengths, algorithms: *five}
+      - {query: range, data: largest, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
+      - {query: top-k, data: largest, sweep: *lengths, algorithms: *five}
 
   origin:
     title: Queries from elsewhere
