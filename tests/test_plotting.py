@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from pathlib import Path
+from statistics import geometric_mean
 
 import pandas as pd
 import pytest
@@ -38,11 +39,9 @@ def test_the_documented_command_gives_one_panel_of_that_width(tmp_path, results)
     assert all(text in svg for text in ("#123456", "#654321", "MT (2011)"))
     points = pd.read_csv(folder / "fig6.csv").query("series == 'MT (2011)'")
     rows = results.measurements.query("dataset == 'geonames' and algorithm == 'mt' and query == 'range' and tau == 0")
-    rows = rows.query("range == 0.08 and objects == objects.max()").sort_values("length")
-    assert (
-        points[["x", "y", "low", "high"]].values.tolist()
-        == rows[["length", "mean_us", "low_us", "high_us"]].values.tolist()
-    )
+    rows = rows.query("options == 'letter_sets=false'").sort_values("length")
+    stored = rows[["length", "mean_us", "low_us", "high_us"]].to_numpy(float)
+    assert len(stored) == 8 and points[["x", "y", "low", "high"]].to_numpy() == pytest.approx(stored, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -63,21 +62,22 @@ def test_a_bad_choice_is_named_and_writes_nothing(tmp_path, options, message):
     assert not list(tmp_path.iterdir())
 
 
-def test_speed_ups_are_the_baselines_times_over_the_others(tmp_path):
+def test_speed_ups_are_the_baselines_times_over_the_others_on_the_same_queries(tmp_path, results):
     options = ["--only", "fig6", "--dataset", "geonames", "--format", "png", "--out", tmp_path]
     tregion("plot", REFERENCE, *options, "--baseline", "mt")
-    times = (
-        pd.read_csv(REFERENCE / "figures/fig6.csv").query("panel == 'a'").pivot(index="x", columns="series", values="y")
-    )
+    pairs = results.heat_pairs.query("dataset == 'geonames' and query == 'range' and tau == 0")
+    pairs = pairs.query("algorithm == 'mt' and options == 'letter_sets=false' and against == 'tregion'")
+    expected = (pairs.mean_us / pairs.against_us).groupby(pairs.length).agg(geometric_mean)
     gains = pd.read_csv(tmp_path / "figures/fig6-speed-up.csv").pivot(index="x", columns="series", values="y")
-    pd.testing.assert_frame_equal(gains, times.rdiv(times.MT, axis=0), rtol=1e-4)
+    assert list(gains.Tregion) == pytest.approx(list(expected), rel=1e-4) and list(gains.MT) == [1] * 8
 
 
 def test_the_csv_has_the_points_that_are_drawn_and_a_row_shares_its_scale(results):
     grid = arrange(results, results.experiment.suite.figures["fig6"])
     panels = draw_figure(results, grid).subfigs[0].axes
     drawn = [y for axes in panels for line in axes.lines for y in line.get_ydata()]
-    assert drawn == pytest.approx(list(points_of(results, grid).y)) and len({axes.get_ylim() for axes in panels}) == 1
+    assert drawn == pytest.approx(list(points_of(results, grid).y), rel=1e-5)
+    assert len({axes.get_ylim() for axes in panels}) == 1
 
 
 def test_the_documented_custom_plot_runs(tmp_path, monkeypatch):

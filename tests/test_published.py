@@ -54,6 +54,17 @@ def test_the_reference_results_open_whole_and_give_their_published_verdicts(tmp_
     now, then = (pd.read_csv(folder / "claims.csv") for folder in (tmp_path, reference))
     assert set(then.columns) <= set(now.columns)
     pd.testing.assert_frame_equal(now.loc[:, :"statement"], then.loc[:, :"statement"])
+    tally, page = (
+        now.verdict[now.verdict != "untested"].value_counts(),
+        (PROJECT / "docs/findings.md").read_text("utf-8"),
+    )
+    stated = re.search(
+        r"Of the (\d+) verdicts, (\d+) hold, (\d+) partly hold, (\d+) are not reproduced here, (\d+)", page
+    )
+    assert list(map(int, stated.groups())) == [
+        tally.sum(),
+        *tally[["holds", "partly", "not reproduced here", "unresolved"]],
+    ]
 
 
 def test_compressed_tables_open_as_plain_ones_do(tmp_path):

@@ -8,6 +8,7 @@ import pytest
 from experiments.claims import CLAIMS, judge, sources
 from experiments.claims.grading import every, reaches
 from experiments.claims.questions import QUESTIONS
+from experiments.results import Results
 from experiments.results.summary import summarised
 from experiments.running.groups import groups_of
 from experiments.running.request import resolve
@@ -48,7 +49,7 @@ def otherwise(point):
     return {"mean_us": time, "work_nodes": 3, "text_filter_share": 0.2}
 
 
-def rulings(world, broken=None, heats=3, only=None, noise=lambda point, heat: 1):
+def rulings(world, broken=None, heats=3, only=None, noise=lambda point, heat: 1, paired=True):
     """The machine's speed differs by half from heat to heat, which must change no verdict."""
     suite = load_suite(suite_file("paper"))
     suite = suite.model_copy(update={"figures": {only: suite.figures[only]}, "tables": {}}) if only else suite
@@ -65,7 +66,9 @@ def rulings(world, broken=None, heats=3, only=None, noise=lambda point, heat: 1)
                 timed = world(point._replace(cell=cell))
                 timed["mean_us"] *= (1.5 if heat == 2 else 1) * noise(point._replace(cell=cell), heat)
                 cells.append(row | cell._asdict() | timed | {"fetch_share": 0.5})
-    return {claim.name: findings[0][1] for claim, findings in judge(summarised(request.record(), cells, builds, []))}
+    results = summarised(request.record(), cells, builds, [])
+    results = results if paired else Results(results.run, results.measurements, results.builds)
+    return {claim.name: findings[0][1] for claim, findings in judge(results)}
 
 
 def grades(world, **options):
@@ -79,9 +82,11 @@ def verdicts(world, **options):
     return {name: ruling.verdict for name, ruling in rulings(world, **options).items()}
 
 
+@pytest.mark.parametrize("paired", [True, False])
 @pytest.mark.parametrize(("world", "verdict"), [(as_the_papers_say, "holds"), (otherwise, "fails")])
-def test_every_claim_can_hold_and_can_fail(world, verdict):
-    assert grades(world) == {claim.name: verdict for claim in CLAIMS} | {"active-node-short": "not comparable"}
+def test_every_claim_can_hold_and_can_fail(world, verdict, paired):
+    expected = {claim.name: verdict for claim in CLAIMS} | {"active-node-short": "not comparable"}
+    assert grades(world, paired=paired) == expected
 
 
 def test_every_claim_answers_one_question():

@@ -15,7 +15,7 @@ from pyarrow import parquet
 from tests.readers.test_saved_files import zipped
 from tregion import read_places
 
-REAL_FILES = Path(os.environ.get("TREGION_TEST_DATA", Path(__file__).parents[3] / "shared" / "data"))
+REAL_FILES = os.environ.get("TREGION_TEST_DATA")
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*found no score")
 
@@ -111,7 +111,7 @@ def test_a_folder_is_one_data_set_in_name_order(tmp_path):
         read_places(tmp_path / "missing.csv")
 
 
-@pytest.mark.skipif(not REAL_FILES.is_dir(), reason="set TREGION_TEST_DATA to a folder of the publishers' files")
+@pytest.mark.skipif(not REAL_FILES, reason="set TREGION_TEST_DATA to a folder of the publishers' files")
 @pytest.mark.filterwarnings("error", "ignore:[^ ]* used the columns .* and found no score")
 @pytest.mark.parametrize(
     ("file", "count"),
@@ -125,4 +125,4 @@ def test_a_folder_is_one_data_set_in_name_order(tmp_path):
     ],
 )
 def test_real_files(file, count):
-    assert len(read_places(REAL_FILES / file)) == count
+    assert len(read_places(Path(REAL_FILES, file))) == count
