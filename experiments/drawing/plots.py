@@ -59,6 +59,7 @@ def y_label(results: Results, plot: Plot) -> str:
 
 def title_lines(results: Results, plot: Plot, is_lettered: bool, inches: float) -> list[str]:
     title = labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset))
+    title = title.replace(" places", "\xa0places")
     lines = [f"({plot.letter}) " * is_lettered + title, _settings(plot).replace(" = ", "\xa0=\xa0")]
     return [part for line in lines for part in textwrap.wrap(line, max(int((inches - 0.45) * 15.5 / text_scale()), 12))]
 

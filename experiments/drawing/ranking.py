@@ -54,10 +54,12 @@ def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> She
 def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: set[str] | None) -> Sheet:
     """From panels, each with what to call its queries."""
     rows = [[topic, *one.cells(), one.note] for topic, panel in panels for one in rank_across(results, panel, chosen)]
-    names = labels.listed(
-        labels.dataset_name(one) for _, panel in panels for one in results.experiment.datasets_of(panel)
-    )
-    caption = f"Time is the geometric mean over all the points of {names}. "
+    names = {
+        topic: labels.listed(map(labels.dataset_name, results.experiment.datasets_of(one))) for topic, one in panels
+    }
+    first = next(iter(names.values()))
+    caption = f"Time is the geometric mean over all the points of {first}. "
+    caption += "".join(f"For {topic.lower()} the data is {own}. " for topic, own in names.items() if own != first)
     caption += (
         f"Low and High bound the {CONFIDENCE:.0%} interval of its ratio. {SHARED_RANKS}"
         if results.has_heats

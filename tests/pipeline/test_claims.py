@@ -51,7 +51,7 @@ def otherwise(point):
 
 def rulings(world, broken=None, heats=3, only=None, noise=lambda point, heat: 1, paired=True):
     """The machine's speed differs by half from heat to heat, which must change no verdict."""
-    suite = load_suite(suite_file("paper"))
+    suite = load_suite(suite_file("paper")).model_copy(update={"max_places": {}})
     suite = suite.model_copy(update={"figures": {only: suite.figures[only]}, "tables": {}}) if only else suite
     request = resolve(suite, [], suite_file("paper").parent, [DataSet(data="example")])
     request.experiment.datasets[0]["places"] = PLACES
