@@ -41,7 +41,7 @@ def test_the_documented_command_gives_one_panel_of_that_width(tmp_path, results)
     rows = results.measurements.query("dataset == 'geonames' and algorithm == 'mt' and query == 'range' and tau == 0")
     rows = rows.query("options == 'letter_sets=false'").sort_values("length")
     stored = rows[["length", "mean_us", "low_us", "high_us"]].to_numpy(float)
-    assert len(stored) == 8 and points[["x", "y", "low", "high"]].to_numpy() == pytest.approx(stored, rel=1e-3)
+    assert len(stored) == 8 and points[["x", "y", "low", "high"]].to_numpy() == pytest.approx(stored, rel=1e-4)
 
 
 @pytest.mark.parametrize(
