@@ -80,6 +80,15 @@ def test_the_csv_has_the_points_that_are_drawn_and_a_row_shares_its_scale(result
     assert len({axes.get_ylim() for axes in panels}) == 1
 
 
+def test_a_sweep_that_multiplies_from_zero_is_spread_along_its_axis():
+    tuning = Results.load(REFERENCE / "tuning")
+    canvas = draw_figure(tuning, arrange(tuning, tuning.experiment.suite.figures["inspire"]))
+    axes = next(axes for axes in canvas.axes if axes.get_xlabel() == "scan_below")
+    assert list(axes.get_xticks()) == [0, 8, 64, 512]
+    positions = pd.Series(axes.xaxis.get_transform().transform(axes.get_xticks()))
+    assert positions.diff().max() < 1.5 * positions.diff().min()
+
+
 def test_the_documented_custom_plot_runs(tmp_path, monkeypatch):
     (snippet,) = re.findall(
         r"```python\n(.*?)```", (PROJECT / "docs/figures.md").read_text(encoding="utf-8"), re.DOTALL

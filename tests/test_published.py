@@ -87,3 +87,23 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
     page = (PROJECT / "docs/performance.md").read_text(encoding="utf-8")
     for name in ("queries", "typos", "scale", "building"):
         assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page
+
+
+@pytest.mark.parametrize("suite", ["engines", "noise", "tuning"])
+def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
+    results = Results.load(PROJECT / "results/reference" / suite)
+    draw_all(results, tmp_path, formats=["png"])
+    assert {file.stem for file in tmp_path.glob("figures/*.png")} == set(results.experiment.suite.figures)
+
+
+def test_the_engines_times_are_those_of_the_stored_run():
+    page = (PROJECT / "docs/engines.md").read_text(encoding="utf-8")
+    stored = pd.read_csv(PROJECT / "results/reference/engines/measurements.csv")
+    times = stored.groupby(["query", "length", "tau", "algorithm"]).mean_us.first()
+    rows = re.findall(r"^\| (Top-k|Range), length (\d)(?:, τ = (\d))? \| (.*) \|$", page, re.MULTILINE)
+    assert len(rows) == 8
+    columns = ["tregion", "prefix-kd", "sqlite", "lucene", "postgres", "tantivy"]
+    for query, length, tau, cells in rows:
+        for algorithm, cell in zip(columns, cells.split(" | "), strict=True):
+            time = times[query.lower(), int(length), int(tau or 0), algorithm]
+            assert cell == ("declined" if pd.isna(time) else f"{float(f'{time:.2g}'):,g}")

@@ -96,8 +96,12 @@ def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) 
         at = {mark.x: mark for mark in own}
         line = [at.get(value) or Mark(value, math.nan, math.nan, math.nan) for value in values]  # With its gaps.
         _draw_marks(curve, [mark._replace(x=x) for x, mark in zip(positions, line, strict=True)], axes, layer)
-    if len(values) > 2 and positions[0] > 0 and all(b / a >= 1.9 for a, b in pairwise(positions)):
-        axes.set_xscale("log")
+    positive = [position for position in positions if position > 0]
+    if is_numeric and len(positive) > 2 and all(b / a >= 1.9 for a, b in pairwise(positive)):
+        if positive == positions:
+            axes.set_xscale("log")
+        else:  # A log axis has no zero.
+            axes.set_xscale("symlog", linthresh=positive[0])
     texts = [labels.compact(v) if plot.panel.axis == SIZE else f"{v:g}" if is_numeric else str(v) for v in values]
     crowding = sum(0.07 * (len(text) + 0.8) for text in texts) * text_scale() / (inches - 0.55)
     step = math.ceil(crowding) if is_numeric else 1
