@@ -25,9 +25,7 @@ class Ruling(NamedTuple):
 
     @property
     def verdict(self) -> Verdict:
-        if self.at_best != self.at_worst:
-            return "unresolved"
-        return "not reproduced here" if self.at_best == "fails" and self.doubt else self.at_best
+        return self._worded(self.at_best) if self.at_best == self.at_worst else "unresolved"
 
     @property
     def why(self) -> str:
@@ -35,8 +33,11 @@ class Ruling(NamedTuple):
 
     @property
     def explained(self) -> str:
-        both = f" ({self.at_best} at best, {self.at_worst} at worst)"
+        both = f" ({self._worded(self.at_best)} at best, {self._worded(self.at_worst)} at worst)"
         return self.measured + (both if self.verdict == "unresolved" else "")
+
+    def _worded(self, grade: Verdict) -> Verdict:
+        return "not reproduced here" if grade == "fails" and self.doubt else grade
 
 
 class Judged(NamedTuple):

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from experiments.claims import CLAIMS, judge, sources
+from experiments.claims import CLAIMS, Ruling, judge, sources
 from experiments.claims.grading import every, reaches
 from experiments.claims.questions import QUESTIONS
 from experiments.results import Results
@@ -139,6 +139,12 @@ def test_a_claim_that_noise_could_decide_is_unresolved_and_shows_both_verdicts()
     found = rulings(as_the_papers_say, noise=noise)
     assert (found["top-k-fastest"].verdict, found["top-k-lead"].verdict) == ("unresolved", "holds")
     assert found["top-k-fastest"].explained == "8 of 8 lengths; 4.0× (holds at best, partly at worst)"
+
+
+@pytest.mark.parametrize(("doubt", "worst"), [("", "fails"), ("The data is ours.", "not reproduced here")])
+def test_an_unresolved_claim_is_not_said_to_fail_if_the_cause_could_be_ours(doubt, worst):
+    ruling = Ruling("partly", "fails", "2×", "", "as published", doubt)
+    assert ruling.explained == f"2× (partly at best, {worst} at worst)"
 
 
 @pytest.mark.parametrize("world", [as_the_papers_say, otherwise])
