@@ -89,7 +89,7 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
         assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page
 
 
-@pytest.mark.parametrize("suite", ["engines", "noise", "tuning"])
+@pytest.mark.parametrize("suite", ["engines", "fastest", "noise", "tuning"])
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
     results = Results.load(PROJECT / "results/reference" / suite)
     draw_all(results, tmp_path, formats=["png"])
