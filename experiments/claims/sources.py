@@ -7,7 +7,7 @@ Settings = Literal["as published", "with additions"]
 OPTIONS: dict[str, dict[str, Any]] = {
     "tregion": {"probe_above": 0, "letter_sets": False},
     "mt": {"letter_sets": False},
-    "pr-tree": {"node_scores": False, "letter_sets": False, "capacity": 512},  # Its best size of leaf without them.
+    "pr-tree": {"node_scores": False, "letter_sets": False, "capacity": 512},  # Large leaves suit it without them.
     "inspire": {"reverify": False, "score_first": False},
     "region-trie": {"whole_lists": True},
     "keyword-trie": {"whole_lists": True},
