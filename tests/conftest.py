@@ -1,6 +1,19 @@
+import os
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+# Kernels do not check their subscripts, so the tests have Numba do it. test_reproduce.py runs them as a user does.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share their fixtures, and the library's share their kernels, so each stays with one worker."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("library" if item.path.parent.name == "library" else item.path.stem))

@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments.drawing.figures import arrange, draw_figure
-from experiments.drawing.outputs import draw_all
-from experiments.results import Results
+from experiments.analysis import Results
+from experiments.plotting.figures import arrange, draw_figure
+from experiments.plotting.outputs import draw_all
 from experiments.suites.reading import load_suite
 
 SAMPLE = Path(__file__).parent / "format1"
@@ -24,6 +24,8 @@ def redrawn(tmp_path_factory):
 def test_every_table_keeps_its_columns_and_values(redrawn, name):
     then, now = (pd.read_csv(folder / "tables" / f"{name}.csv") for folder in (SAMPLE, redrawn))
     kept = then.columns.drop("Rank", errors="ignore")  # Overlapping spreads now share a rank.
+    if "Met" in then:  # A row with no target used to say "yes".
+        then["Met"] = then.Met.where(then.Target.notna())
     assert set(then.columns) <= set(now.columns)
     pd.testing.assert_frame_equal(now[kept], then[kept])
 
@@ -36,6 +38,10 @@ def test_it_is_labelled_unpaired_everywhere(redrawn):
     results = Results.load(SAMPLE)
     canvas = draw_figure(results, arrange(results, results.experiment.suite.figures["lengths"]))
     assert "Unpaired" in canvas.subfigs[-1].texts[0].get_text()
+
+
+def test_a_path_may_be_text():
+    assert len(Results.load(str(SAMPLE)).measurements) == 6
 
 
 def test_its_suite_file_means_what_it_meant():

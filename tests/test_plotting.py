@@ -9,11 +9,11 @@ from statistics import geometric_mean
 import pandas as pd
 import pytest
 
-from experiments.drawing.figures import arrange, draw_figure, points_of
-from experiments.drawing.latex import latex
-from experiments.drawing.style import styles_of
-from experiments.drawing.tables import Sheet
-from experiments.results import Results
+from experiments.analysis import Results
+from experiments.plotting.figures import arrange, draw_figure, points_of
+from experiments.plotting.latex import latex
+from experiments.plotting.style import styles_of
+from experiments.plotting.tables import Sheet
 from tests.pipeline.commands import tregion
 
 PROJECT = Path(__file__).parent.parent

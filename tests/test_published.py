@@ -4,17 +4,26 @@ import gzip
 import re
 import shutil
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 
-from experiments.drawing.outputs import draw_all
+from experiments.analysis import Results
 from experiments.errors import UserError
-from experiments.results import Results
+from experiments.plotting import outputs
 from experiments.suites.reading import load_suite
 
 PROJECT = Path(__file__).parent.parent
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+
+
+def redraw(source, folder):
+    """Every figure is laid out. Rendering them all would take a minute, and test_plotting.py renders some."""
+    results = Results.load(source)
+    with patch.object(outputs, "_png", return_value="AAAA"):
+        outputs.draw_all(results, folder, formats=["png"])
+    return results
 
 
 def blocks(page, language):
@@ -47,7 +56,9 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_results_open_whole_and_give_their_published_verdicts(tmp_path):
     reference = PROJECT / "results/reference"
-    draw_all(Results.load(reference), tmp_path, formats=["png"])
+    redraw(reference, tmp_path)
+    for file in reference.glob("figures/*.csv"):
+        assert (tmp_path / "figures" / file.name).read_text("utf-8") == file.read_text("utf-8")
     for folder in ("figures", "tables"):
         published = {file.name for file in (reference / folder).iterdir() if file.suffix != ".pdf"}
         assert {file.name for file in (tmp_path / folder).iterdir()} == published
@@ -83,7 +94,7 @@ def test_compressed_tables_open_as_plain_ones_do(tmp_path):
 
 def test_the_reference_suite_and_speed_results_still_open(tmp_path):
     assert len(load_suite(PROJECT / "results/reference/suite.yaml").data) == 4
-    draw_all(Results.load(PROJECT / "results/reference/speed"), tmp_path)
+    redraw(PROJECT / "results/reference/speed", tmp_path)
     page = (PROJECT / "docs/performance.md").read_text(encoding="utf-8")
     for name in ("queries", "typos", "scale", "building"):
         assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page
@@ -91,8 +102,7 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
 
 @pytest.mark.parametrize("suite", ["engines", "fastest", "noise", "tuning"])
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
-    results = Results.load(PROJECT / "results/reference" / suite)
-    draw_all(results, tmp_path, formats=["png"])
+    results = redraw(PROJECT / "results/reference" / suite, tmp_path)
     assert {file.stem for file in tmp_path.glob("figures/*.png")} == set(results.experiment.suite.figures)
 
 

@@ -1,6 +1,7 @@
 """`tregion serve`, over HTTP and in a real browser."""
 
 import json
+import re
 import shutil
 import signal
 import subprocess
@@ -106,7 +107,7 @@ def test_a_reply_is_geojson_with_a_cap_and_its_own_work(served):
 )
 def test_a_bad_parameter_is_named(served, query, named):
     status, reply = get(served[0], query)
-    assert status == 400 and named in reply["error"]
+    assert status == 400 and re.search(rf"\b{named}\b", reply["error"].partition(";")[0])
 
 
 def test_a_foreign_host_and_a_port_in_use_are_refused(served):

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from experiments import statistics
-from experiments.statistics import Interval
+from experiments.analysis import statistics
+from experiments.analysis.format1 import ratio_of_spreads
+from experiments.analysis.statistics import Interval
 
 
 def test_intervals_agree_with_scipy():
@@ -62,5 +63,5 @@ def test_a_ranking_orders_only_what_it_can_tell_apart(apart, ranks):
 
 
 def test_without_heats_a_difference_inside_the_spread_is_none():
-    assert statistics.ratio_of_spreads(Interval(3, 2, 3.1), Interval(1, 0.9, 2.1)) == (3, 1, 1)
-    assert statistics.ratio_of_spreads(Interval(3, 2, 3.1), Interval(1, 0.9, 1.9)) == (3, 3, 3)
+    assert ratio_of_spreads(Interval(3, 2, 3.1), Interval(1, 0.9, 2.1)) == (3, 1, 1)
+    assert ratio_of_spreads(Interval(3, 2, 3.1), Interval(1, 0.9, 1.9)) == (3, 3, 3)

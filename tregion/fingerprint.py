@@ -15,6 +15,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 OWN_PACKAGES = {"tregion", "baselines", "experiments"}
+_EXPORTS = Path(__file__).with_name("__init__.py")
+_READERS = "tregion.readers"
+_READ_PLACES = f"{__package__}.read_places"  # Not spelled out, or this file would count as naming it.
 
 
 class Fingerprint(NamedTuple):
@@ -51,8 +54,8 @@ def _imports(source: Path) -> list[str]:
     """The dotted names that a file may import. In `from a import b`, either can be the module."""
     if source.suffix != ".py":
         return []
-    names = []
-    for statement in _statements(ast.parse(source.read_bytes())):
+    text, names = source.read_bytes(), []
+    for statement in _statements(ast.parse(text)):
         if isinstance(statement, ast.Import):
             names += [alias.name for alias in statement.names]
         elif isinstance(statement, ast.ImportFrom):
@@ -60,7 +63,10 @@ def _imports(source: Path) -> list[str]:
             if statement.level:
                 parts[:0] = source.relative_to(_import_root(source)).parts[: -statement.level]
             names += [".".join([*parts, alias.name]) for alias in statement.names] + [".".join(parts)]
-    return names
+    # The package exports `read_places`, but only code that names it depends on the readers.
+    if source == _EXPORTS:
+        return [name for name in names if not name.startswith(_READERS)]
+    return [*names, _READERS] if _READ_PLACES in names or _READ_PLACES.encode() in text else names
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:

@@ -12,7 +12,7 @@ from experiments.errors import UserError
 from experiments.suites.algorithm_spec import parse_value
 
 if TYPE_CHECKING:
-    from experiments.results import Results
+    from experiments.analysis import Results
 
 _FIGURE = "compare"
 _PASSES = 20  # Fewer than a suite has, so that two indexes are compared within a minute.
@@ -53,9 +53,8 @@ def compare(
     encoding: options.Encoding = None,
 ) -> None:
     """Time algorithms, your own too, on the same checked queries, and rank them."""
-    from experiments.running.order import Order
-    from experiments.running.plan import Again
-    from experiments.running.run import read_arguments, run
+    from experiments.launch import launch
+    from experiments.suites.order import Order
 
     specs = list(dict.fromkeys(options.comma_separated(algorithms)))
     settings = dict(_assignment("--set", text) for listed in fixed or [] for text in listed.split(","))
@@ -75,11 +74,8 @@ def compare(
         "limits": limits | {"memory_gb": memory_limit},
         "figures": {_FIGURE: {"title": "Comparison", "panels": panels, "ranking": True}},
     }
-    order = Order(described, None, Path(), out, again=Again(options.comma_separated(remeasure), retry_failed))
-    passed_on = options.snakemake_arguments(arguments, slurm)
-    if "suite" in (invocation := read_arguments(passed_on)).config:
-        raise UserError("compare makes its own suite; to run another, use `tregion reproduce`")
-    raise Exit(run(order, passed_on, invocation, echo=bool(arguments), show=_print_ranking))
+    order = Order(settings=described, out=out, remeasure=options.comma_separated(remeasure), retry_failed=retry_failed)
+    raise Exit(launch(order, options.snakemake_arguments(arguments, slurm), echo=bool(arguments), show=_print_ranking))
 
 
 def _default_sweep(query: str, queries: str | None, settings: dict[str, str]) -> str:
@@ -96,10 +92,10 @@ def _assignment(option: str, text: str) -> tuple[str, str]:
 
 
 def _print_ranking(results: "Results") -> None:
-    from experiments.drawing.ranking import SHARED_RANKS, build_cells, rank
-    from experiments.drawing.remarks import remarks_on
-    from experiments.drawing.tables import shown
-    from experiments.results import labels
+    from experiments.analysis import labels
+    from experiments.plotting.ranking import SHARED_RANKS, build_cells, rank
+    from experiments.plotting.remarks import remarks_on
+    from experiments.plotting.tables import shown
 
     for dataset, panel in product(results.experiment.datasets, results.experiment.suite.figures[_FIGURE].panels):
         title = labels.dataset_title(dataset, results.experiment.objects(dataset))

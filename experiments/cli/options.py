@@ -25,7 +25,7 @@ SnakemakeArguments = Annotated[
 ]
 RetryFailed = Annotated[bool, Option("--retry-failed", help="Measure again what failed last time.")]
 Heats = Annotated[
-    int | None, Option(min=1, help="How many times to build and time each group afresh. [default: the suite's, or 5]")
+    int | None, Option(min=1, help="How many times to build and time each race afresh. [default: the suite's, or 5]")
 ]
 Remeasure = Annotated[
     list[str] | None, Option(metavar="NAME", help="Measure this algorithm again, with its rivals. May repeat.")
@@ -48,8 +48,8 @@ def snakemake_arguments(given: list[str] | None, slurm: bool) -> list[str]:
     return [*(word for profile in profiles for word in ("--profile", profile)), "--executor", "slurm", *(given or [])]
 
 
-def comma_separated(values: list[str] | None) -> tuple[str, ...]:
-    return tuple(part.strip() for value in values or [] for part in value.split(",") if part.strip())
+def comma_separated(values: list[str] | None) -> list[str]:
+    return [part.strip() for value in values or [] for part in value.split(",") if part.strip()]
 
 
 def reading_options(*values: str | None) -> dict[str, Any]:

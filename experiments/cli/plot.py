@@ -1,5 +1,6 @@
 """`tregion plot`."""
 
+import shutil
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -40,10 +41,10 @@ def plot(
     """Draw the figures and tables of a results folder again, without measuring."""
     import matplotlib
 
-    from experiments.drawing.outputs import FORMATS, draw_all
-    from experiments.drawing.style import settings
-    from experiments.drawing.view import View
-    from experiments.results import Results
+    from experiments.analysis import Results
+    from experiments.plotting.outputs import FORMATS, draw_all
+    from experiments.plotting.style import settings
+    from experiments.plotting.view import View
 
     suffixes = [suffix.lower() for suffix in comma_separated(formats or ["pdf,png"])]
     if unknown := [suffix for suffix in suffixes if suffix not in FORMATS]:
@@ -63,15 +64,18 @@ def plot(
     results.experiment = experiment.shown_as(dataset or [], dict(_renaming(experiment, text) for text in label or []))
     looks = settings([Path(matplotlib.matplotlib_fname()), *(style or [])], font)
     panels = tuple(letter.strip("()").lower() for letter in comma_separated(panel))
-    view = View(chosen, comma_separated(only), panels, width, not no_notes, baseline, looks)
+    view = View(chosen, tuple(comma_separated(only)), panels, width, not no_notes, baseline, looks)
 
     if out is None and (chosen or panels or dataset):
-        (folder / "work" / "request.json").unlink(missing_ok=True)  # The next run then draws everything again.
+        for kind in ("figures", "tables"):  # The next run then draws everything again.
+            shutil.rmtree(folder / "work" / kind, ignore_errors=True)
+
     drawn = draw_all(results, out or folder, suffixes, view)
     for output, reason in drawn.skipped.items():
         terminal.note(f"Skipped {output}: {reason}")
-    for output, notes in drawn.notes.items() if no_notes else ():
-        terminal.say(f"{output}: {' '.join(notes)}")
+    for picture in drawn.pictures:
+        if no_notes and picture.png:
+            terminal.say(f"{picture.name}: {picture.notes}")
     if not drawn.files:
         raise UserError(f"there is nothing to draw from {folder} with these options")
     terminal.note(f"Wrote {len(drawn.files)} files in {out or folder}")

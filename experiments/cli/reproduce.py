@@ -27,22 +27,20 @@ def reproduce(
     encoding: options.Encoding = None,
 ) -> None:
     """Measure and draw the papers' figures and tables."""
-    from experiments.running.order import Order
-    from experiments.running.plan import Again
-    from experiments.running.run import read_arguments, run
+    from experiments.launch import launch
     from experiments.suites.model import DataSet
-    from experiments.suites.overrides import overridden
+    from experiments.suites.order import Order
 
     reading = options.reading_options(name, x, y, score, text_columns, encoding)
     if reading and not data:
         raise UserError(f"--{next(iter(reading))} says how to read a file, so it needs --data")
-    passed_on = options.snakemake_arguments(arguments, slurm)
-    invocation = read_arguments(passed_on)
-    order = Order.of_suite(str(invocation.config.get("suite", suite)), out)
-    order = order._replace(
-        settings=overridden(order.settings, {"heats": heats} if heats else {}),
-        data=tuple(DataSet(data=one, **reading) for one in data or []),
+    order = Order(
+        suite=suite,
+        out=out,
+        heats=heats,
+        data=[DataSet(data=one, **reading) for one in data or []],
         only=options.comma_separated(only),
-        again=Again(options.comma_separated(remeasure), retry_failed),
+        remeasure=options.comma_separated(remeasure),
+        retry_failed=retry_failed,
     )
-    raise Exit(run(order, passed_on, invocation, echo=bool(arguments)))
+    raise Exit(launch(order, options.snakemake_arguments(arguments, slurm), echo=bool(arguments)))

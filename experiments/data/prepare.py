@@ -108,7 +108,8 @@ def _recipe(data: str, reading: Reading, folder: Path) -> _Recipe:
     is_named = bool(equals and name and named_path) and not (folder / Path(data).expanduser()).exists()
     path = folder / Path(named_path if is_named else data).expanduser()
     if not data or not path.exists():
-        raise UserError(f"there is no file or folder {path}, and the catalogue has only {', '.join(catalogue())}")
+        missing = f"{named_path if is_named else data} in {folder.absolute()}"
+        raise UserError(f"there is no file or folder {missing}, and the catalogue has only {', '.join(catalogue())}")
     if is_named:
         return _from_files(path, {"name": name, "credit": _credit(name) if name in catalogue() else ""}, reading)
     name = path.resolve().name

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.files import atomically, read_json, write_json
+from experiments.files import read_json, write_json
 from tregion import Places, internals
 from tregion.arrays import Array, frozen
 from tregion.keywords import Keywords
@@ -23,25 +23,22 @@ def save_places(places: Places, folder: Path) -> None:
 
 
 def save_keywords(places: Places, folder: Path) -> None:
-    """Add the keywords to saved places, so that each job need not extract them again."""
-    if not (folder / "keywords").exists():
-        with atomically(folder / "keywords") as draft:
-            draft.mkdir()
-            _save_strings(internals.keywords_of(places).vocabulary, draft, "vocabulary")
-            for column in Keywords._fields[1:]:
-                np.save(draft / f"{column}.npy", getattr(internals.keywords_of(places), column))
+    folder.mkdir()
+    _save_strings(internals.keywords_of(places).vocabulary, folder, "vocabulary")
+    for column in Keywords._fields[1:]:
+        np.save(folder / f"{column}.npy", getattr(internals.keywords_of(places), column))
 
 
-def load_places(folder: Path) -> Places:
+def load_places(folder: Path, keywords: Path | None = None) -> Places:
     names, keys = _load_strings(folder, "names"), _load_strings(folder, "keys")
     texts = _load_strings(folder, "texts") if (folder / "texts-letters.npy").exists() else None
     x, y, scores = (_load(folder, column) for column in ("x", "y", "scores"))
     facts = read_json(folder / "places.json")
     places = assemble(names, keys, x, y, scores, texts, facts["fold"])
     places.diameter = facts["diameter"]
-    if (saved := folder / "keywords").exists():
-        columns = (_load(saved, column) for column in Keywords._fields[1:])
-        internals.set_keywords(places, Keywords(_load_strings(saved, "vocabulary"), *columns))
+    if keywords:
+        columns = (_load(keywords, column) for column in Keywords._fields[1:])
+        internals.set_keywords(places, Keywords(_load_strings(keywords, "vocabulary"), *columns))
     return places
 
 

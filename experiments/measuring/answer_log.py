@@ -1,6 +1,6 @@
-"""What a group answered in one cell of one heat: a digest of every answer, and the ids behind some."""
+"""What the indexes answered in one cell of one heat: a digest of every answer, and the ids behind some."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,28 +54,6 @@ class AnswerLog:
             for at in np.flatnonzero(digests == np.uint64(digest)):
                 return ids[sizes[:at].sum() :][: sizes[at]]
         raise KeyError(digest)
-
-    def arrays(self, prefix: str) -> dict[str, Any]:
-        """Its part of a heat's `.npz`. An answer that several indexes gave is kept once."""
-        parts = {"indexes": np.array(list(self.digests)), "answers": np.array(list(self.digests.values()))}
-        parts["ranked"] = np.array(self.ranked)
-        if self._kept:
-            digests, sizes, ids = map(np.concatenate, zip(*self._kept, strict=True))
-            is_first = np.zeros(len(digests), bool)
-            is_first[np.unique(digests, return_index=True)[1]] = True
-            parts |= {"digests": digests[is_first], "sizes": sizes[is_first], "ids": ids[np.repeat(is_first, sizes)]}
-        return {f"{prefix}-{name}": part for name, part in parts.items()}
-
-    @classmethod
-    def load(cls, saved: Any, prefix: str) -> "AnswerLog | None":
-        if f"{prefix}-answers" not in saved:
-            return None
-        answers = saved[f"{prefix}-answers"]
-        log = cls(bool(saved[f"{prefix}-ranked"]), answers.shape[1])
-        log.digests = dict(zip(saved[f"{prefix}-indexes"].tolist(), answers, strict=True))
-        if f"{prefix}-ids" in saved:
-            log._kept = [Digested(*(saved[f"{prefix}-{name}"] for name in Digested._fields))]
-        return log
 
 
 @builder

@@ -90,9 +90,9 @@ class Judge:
     def _sample(
         self, workload: Workload, log: AnswerLog, answered: Array, seconds: float, owed: Array
     ) -> dict[int, int]:
-        """The right digests for at least one query, for as many as each index is owed, and then as time allows."""
+        """The right digests for as many queries as each index is owed, and as time allows: one at least, given any."""
         right: dict[int, int] = {}
-        deadline = np.inf
+        deadline = np.inf if seconds else 0
         for number in _spread(workload, np.asarray(answered.any(axis=0))):
             if perf_counter() < deadline or (owed[answered[:, number]] > 0).any():
                 right[number], owed = self._right_answer(workload, log, number), owed - answered[:, number]

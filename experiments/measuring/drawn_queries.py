@@ -40,10 +40,10 @@ def draw_workload(places: Places, cell: Cell, seed: int, heat: int, queries: int
         rounds = min(rounds, len(distinct) - 1)
         per_round = max(2 * (len(distinct) - 1) // (3 * rounds + 1), 1) if rounds > EXTRA_ROUNDS else 0
     # Shuffled, since the first draws favour repeated places, and the rounds must be alike.
-    pool = list(distinct.values())
-    kept = [pool[number] for number in random.permutation(len(pool)).tolist()]
-    points = np.array([(x, y) for _, x, y in kept])
-    return Workload(cell, Strings.pack(text for text, _, _ in kept), points, len(places), rounds, per_round)
+    texts, *position = zip(*distinct.values(), strict=True) if distinct else ([], [], [])
+    order = random.permutation(len(distinct))
+    points = np.column_stack(position)[order]
+    return Workload(cell, Strings.pack(texts).take(order), points, len(places), rounds, per_round)
 
 
 def _prefixes(places: Places, cell: Cell, random: np.random.Generator) -> Iterator[Drawn]:
@@ -59,8 +59,9 @@ def _prefixes(places: Places, cell: Cell, random: np.random.Generator) -> Iterat
         some = chosen[first : first + _CHUNK]
         for key, (x, y) in zip(places.keys.take(some), _origins(places, some, cell, random).tolist(), strict=True):
             text = _mistyped(key, cell.length, cell.tau, places.keys.letters, typist) if cell.tau else key
-            if _is_askable(places, text[: cell.length]):
-                yield text[: cell.length], x, y
+            text = text[: cell.length]
+            if (text.isascii() and " " not in text) or _is_askable(places, text):  # Folding leaves the former alone.
+                yield text, x, y
 
 
 def _origins(places: Places, targets: Array, cell: Cell, random: np.random.Generator) -> Array:
@@ -96,10 +97,10 @@ def _is_askable(places: Places, text: str) -> bool:
 
 def _mistyped(key: str, length: int, tau: int, alphabet: Array, random: Random) -> str:
     """0 to `tau` edits among the first `length` letters. New letters follow the data's frequencies."""
-    letters = list(key)
-    for _ in range(random.randrange(tau + 1)):
-        at, letter = random.randrange(length), chr(alphabet[random.randrange(len(alphabet))])
-        edit = random.randrange(3 if len(letters) > length else 2)
+    letters, share = list(key), random.random  # Several times as fast as `randrange`.
+    for _ in range(int(share() * (tau + 1))):
+        at, letter = int(share() * length), chr(alphabet[int(share() * len(alphabet))])
+        edit = int(share() * (3 if len(letters) > length else 2))
         if edit == 0:
             letters[at] = letter
         elif edit == 1:

@@ -1,101 +1,78 @@
-"""A heat: the indexes of a group are built one at a time, and then take turns on one core, on the same queries.
+"""One heat of one race: its queries are drawn, its indexes take turns on them, and their answers are checked."""
 
-A machine's speed drifts by far more than most differences worth finding, but it drifts slowly. Indexes that take
-turns every few milliseconds meet the same machine, so the ratio of their times holds still.
-"""
-
-from contextlib import ExitStack
-from itertools import combinations, groupby
+from dataclasses import dataclass
+from pathlib import Path
 from random import Random
 from typing import Any
 
-from experiments.measuring.answer_log import AnswerLog
-from experiments.measuring.runner import Course, Row, Runner
-from experiments.measuring.supervisor import CrowdedError
+from experiments.data.query_log import Bounds, QueryLog
+from experiments.errors import RunError
+from experiments.measuring.checking import Judge
+from experiments.measuring.drawn_queries import draw_workload
+from experiments.measuring.loaded_files import have_changed
+from experiments.measuring.machine import memory_limits, stay_on_one_core, this_machine
+from experiments.measuring.replayed_queries import replay
+from experiments.measuring.runner import Course, Row
+from experiments.measuring.turns import Turns
 from experiments.measuring.worker import Entry
+from experiments.measuring.workload import Workload
+from experiments.suites.cells import Cell
+from experiments.suites.model import DEFAULT_HEATS, Limits, Timing
+from tregion import Places
 
-_MOST_AT_ONCE = 40  # Processes. Each holds a few open files, and the pairs grow with the square.
+
+@dataclass(frozen=True)
+class Card:
+    """All that a heat is told about its race."""
+
+    entries: list[Entry]
+    cells: dict[str, Cell]
+    seed: int
+    timing: Timing
+    limits: Limits
+    log: tuple[Path, Bounds] | None = None  # The user's own queries, and the bounds of the data that they are for.
 
 
-class Heat:
-    def __init__(self, course: Course, together_gb: float, random: Random) -> None:
-        self.course, self.together_gb, self.random = course, together_gb, random
-        self.logs = {
-            cell: AnswerLog(workload.cell.query != "range", workload.rounds * workload.per_round)
-            for cell, workload in course.workloads.items()
-        }
-        self.indexes: dict[str, Row] = {}  # For each: its part, its build, its cells, and the files that it loaded.
-        self.pairs: list[Row] = []
+def run_heat(card: Card, number: int, places: Places, folder: Path, earlier: dict[str, Row]) -> dict[str, Any]:
+    """`folder` is the results folder, and `earlier` what the heat before this one found for each index."""
+    for name, index in earlier.items():
+        for file in have_changed(index["files"], {}):
+            raise RunError(f"{file}, which {name} loads, changed during the run")
+    limits, workloads = card.limits, _workloads(card, number, places)
+    memory_gb, together_gb = memory_limits(limits.memory_gb, limits.together_gb)
+    seconds = card.timing.seconds / DEFAULT_HEATS
+    course = Course(folder, places, workloads, seconds, limits.build_seconds, limits.cell_seconds, memory_gb)
 
-    def run(self, entries: list[Entry], earlier: dict[str, Any]) -> None:
-        """A group that does not fit in memory runs in parts, with its first index in each.
+    stay_on_one_core()
+    turns = Turns(course, together_gb, Random(f"{card.seed} {sorted(card.cells)} {number}"))
+    turns.run(card.entries, earlier)
+    _check(card, turns, card.timing.check_seconds if number == 1 else 0)
+    facts = {"heat": number, "cells": card.cells, "machine": this_machine(), "memory_gb": memory_gb}
+    return facts | {"indexes": turns.indexes, "pairs": turns.pairs}
 
-        `earlier` is `indexes` from an earlier heat. What hung or crashed there is not tried again.
-        """
-        common, waiting, part = entries[0], self.random.sample(entries, len(entries)), 1
-        while waiting:
-            with ExitStack() as running:
-                runners = self._start(waiting, earlier, running)
-                started, waiting = waiting[: len(runners)], waiting[len(runners) :]
-                if common in waiting:
-                    waiting = [common, *(entry for entry in started + waiting if entry != common)]
-                    continue
-                if any(entry.name not in self.indexes for entry in started):
-                    self._race(runners)
-                    self._record(runners, part)
-                    part += 1
-            if waiting and started != [common]:
-                waiting.insert(0, common)
 
-    def _start(self, entries: list[Entry], earlier: dict[str, Any], running: ExitStack) -> list[Runner]:
-        """As many as fit, in order. The first always does."""
-        runners: list[Runner] = []
-        for entry in entries[:_MOST_AT_ONCE]:
-            runner = Runner(entry, self.course, earlier.get(entry.name, {}))
-            running.callback(runner.close)
-            held = sum(other.held_bytes() for other in runners)
-            try:
-                runner.start(self.together_gb * 1e9 - held if held else float("inf"))
-            except CrowdedError:
-                runner.close()
-                break
-            runners.append(runner)
-        return runners
+def _workloads(card: Card, heat: int, places: Places) -> dict[str, Workload]:
+    workloads, timing = {}, card.timing
+    for name, cell in card.cells.items():
+        count = timing.keyword_queries if cell.query == "keyword" else timing.queries
+        if card.log:
+            file, bounds = card.log
+            workloads[name] = replay(QueryLog.load(file), bounds, len(places), cell, heat, count, timing.passes)
+        else:
+            workloads[name] = draw_workload(places, cell, card.seed, heat, count, timing.passes)
+    return workloads
 
-    def _race(self, runners: list[Runner]) -> None:
-        """Each round visits every cell, so that cells too meet the same machine.
 
-        Only cells of one alpha go together, since an index may have to prepare for each anew.
-        """
-        workloads = self.course.workloads
-
-        def alpha(cell: str) -> float:
-            return -1 if (value := workloads[cell].cell.alpha) is None else value
-
-        batches = [list(cells) for _, cells in groupby(sorted(workloads, key=alpha), alpha)]
-        for cells in self._shuffled(batches):
-            for round_ in range(max(workloads[cell].rounds for cell in cells)):
-                for cell in self._shuffled([cell for cell in cells if round_ < workloads[cell].rounds]):
-                    self._run_round(runners, cell, round_)
-
-    def _run_round(self, runners: list[Runner], cell: str, round_: int) -> None:
-        def take_turn(runner: Runner) -> bool:
-            return runner.take_turn(cell, None if runner.entry.name in self.indexes else self.logs[cell])
-
-        for runner in runners:
-            runner.begin_round(cell, round_)
-        while runners:
-            runners = [runner for runner in self._shuffled(runners) if take_turn(runner)]
-
-    def _record(self, runners: list[Runner], part: int) -> None:
-        for runner in runners:
-            runner.close()
-            facts = {"build": runner.build_row(), "cells": runner.cell_rows(), "files": runner.files.checksums()}
-            self.indexes.setdefault(runner.entry.name, {"part": part} | facts)
-        for one, other in combinations(sorted(runners, key=lambda runner: runner.entry.name), 2):
-            for cell in one.tallies.keys() & other.tallies.keys():
-                names = {"cell": cell, "index": one.entry.name, "against": other.entry.name}
-                self.pairs.append(names | one.tallies[cell].beside(other.tallies[cell]))
-
-    def _shuffled(self, items: list[Any]) -> list[Any]:
-        return self.random.sample(items, len(items))
+def _check(card: Card, turns: Turns, seconds: float) -> None:
+    """Add the verdicts to the rows of the cells. Brute force is slow to start, so one heat gets all its `seconds`."""
+    course, judge = turns.course, Judge(turns.course.places)
+    least = {entry.name: entry.least for entry in card.entries}
+    approximate = [entry.name for entry in card.entries if not entry.exact]
+    for cell, answers in turns.logs.items():
+        for name, verdict in judge.verdicts(course.workloads[cell], answers, seconds, least, approximate).items():
+            index = turns.indexes[name]
+            if index["cells"][cell]["status"] == "ok":
+                index["cells"][cell] |= verdict
+            if verdict.get("status") == "wrong":
+                with (course.results / index["log"]).open("a", encoding="utf-8", errors="backslashreplace") as log:
+                    print(f"wrong: {verdict['note']}", file=log)

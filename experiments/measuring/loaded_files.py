@@ -29,15 +29,17 @@ class LoadedFiles:
         self._notes = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._since, self._work = time.time(), work
         self._known: set[bytes] = set()
+        self._is_watching = False
 
     def watch(self) -> None:
         """In the algorithm's process, before it is imported."""
         self._known = {_READ + os.fsencode(path) for path in _held_files()}
+        self._is_watching = True
         sys.addaudithook(self._on_event)
 
     def look(self) -> None:
         """In the algorithm's process: note what compiled code has mapped or opened, which Python does not see."""
-        for path in _held_files():
+        for path in _held_files() if self._is_watching else ():
             self._note(_READ, path)
 
     def checksums(self) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import os
 import platform
 import re
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -10,9 +11,14 @@ import psutil
 _SHARE = 0.85
 
 
+@cache
 def machine_kind() -> str:
     """The same for machines whose times can share a figure. It names no host."""
     return f"{_processor()}, {os.cpu_count()} cores, {platform.system()} {platform.machine()}"
+
+
+def this_machine() -> dict[str, object]:
+    return {"kind": machine_kind(), "memory_gb": round(memory_bytes() / 1e9)}
 
 
 def memory_bytes() -> int:
@@ -27,7 +33,7 @@ def memory_bytes() -> int:
 
 
 def memory_limits(memory_gb: float | None, together_gb: float | None) -> tuple[float, float]:
-    """The GB for one index and for a whole group: those given, or most of what this machine has."""
+    """The GB for one index and for a whole race: those given, or most of what this machine has."""
     free = min(psutil.virtual_memory().available, memory_bytes())
     return memory_gb or max(round(_SHARE * memory_bytes() / 1e9), 1), together_gb or _SHARE * free / 1e9
 

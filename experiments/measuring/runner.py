@@ -12,6 +12,7 @@ from experiments.measuring.supervisor import CrowdedError, FaultError, Superviso
 from experiments.measuring.tally import Tally
 from experiments.measuring.worker import Entry, Worker
 from experiments.measuring.workload import Workload, why_too_few
+from tregion import Places
 
 _ATTEMPTS = 3  # After this many hangs or crashes, its remaining cells are not tried.
 # A first query that takes this long, and this many times the slowest after it, was building the index.
@@ -25,7 +26,7 @@ class Course(NamedTuple):
     """What all the runners of a heat share."""
 
     results: Path  # The results folder.
-    sample: Path
+    places: Places
     workloads: dict[str, Workload]
     seconds: float  # For one index in one cell.
     build_seconds: float
@@ -98,11 +99,11 @@ class Runner:
         return self._build | {"build_s": self._build["build_s"] + deferred, "deferred_s": deferred}
 
     def _start_once(self, room: float) -> None:
-        course, worker = self.course, Worker(self.entry, self.course.workloads, self.files)
+        course, worker = self.course, Worker(self.entry, self.course.workloads, self.files, self.course.places)
         log, folder = course.results / self.entry.log, course.results / "work"
         supervisor = self._supervisor = Supervisor(worker, log, folder, course.memory_gb)
         supervisor.call(course.build_seconds, "load")
-        seconds = supervisor.call(course.build_seconds, "build", course.sample, room=room)
+        seconds = supervisor.call(course.build_seconds, "build", room=room)
         for cell in self._open_cells():
             if opening := self._call(cell, "open", room=room):
                 self.tallies.setdefault(cell, Tally(course.workloads[cell], opening, course.seconds, self.entry.least))

@@ -41,6 +41,16 @@ class Stopwatch:
         return max(min(elapsed, running), 1e-9)
 
 
+class ProcessorTime:
+    """A stopwatch for code that is known never to wait. It is far cheaper to read."""
+
+    def __init__(self, helpers: Sequence[int] = ()) -> None:
+        self._started = process_time()
+
+    def seconds(self) -> float:
+        return max(process_time() - self._started, 1e-9)
+
+
 def trimmed(times: Array, total: float) -> Array:
     """The times of single queries, cut down to a stopwatch's total. What was lost is in the longest of them."""
     if times.sum() <= total:

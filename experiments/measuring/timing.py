@@ -9,7 +9,7 @@ import numpy as np
 
 from experiments.measuring.answer_log import Digested
 from experiments.measuring.idle import idle_like
-from experiments.measuring.stopwatch import Stopwatch, trimmed
+from experiments.measuring.stopwatch import ProcessorTime, Stopwatch, trimmed
 from experiments.measuring.workload import Workload
 from tregion import BatchIndex, Hits, Index, internals
 from tregion.arrays import Array
@@ -43,17 +43,18 @@ class Turn(NamedTuple):
 
 
 class Timer:
-    def __init__(self, index: Index, buffer: Answers) -> None:
+    def __init__(self, index: Index, buffer: Answers, can_wait: bool) -> None:
         self.index, self.buffer = index, buffer
+        self._stopwatch = Stopwatch if can_wait else ProcessorTime
         self._helpers: list[int] = []
 
     def open(self, workload: Workload, find_helpers: Callable[[], list[int]]) -> Opening:
         """Preparing, or a first query, may start more processes."""
         numbers = workload.opening
-        watch = Stopwatch(find_helpers())
+        watch = self._stopwatch(find_helpers())
         self.index.prepare_for(workload.query(numbers[0]))
         prepare_s, self._helpers = watch.seconds(), find_helpers()
-        watch = Stopwatch(self._helpers)
+        watch = self._stopwatch(self._helpers)
         self._run(self.index, self._batch(workload, numbers[:1]))
         first_s, spent, done = watch.seconds(), 0.0, 0
         self._helpers = find_helpers()
@@ -75,7 +76,7 @@ class Timer:
             return Turn(np.array(seconds), perf_counter() - started, Digested.of_each(answers, ranked, keep_ids), work)
         batch = self._batch(workload, timed, clocked=mode == "phases")
         if warm_up:
-            self._run(self.index, self._batch(workload, warm_up))
+            internals.search_batch(self.index, self._batch(workload, warm_up), self.buffer)
         totals = (lambda: internals.phase_times(self.index)) if mode == "phases" else self.index.counters
         before = dict(totals())
         times = self._run(self.index, batch)
@@ -88,7 +89,7 @@ class Timer:
         return workload.batch(numbers, reads_arrays, clocked)
 
     def _run(self, index: Index, batch: Batch) -> Array:
-        watch = Stopwatch(self._helpers)
+        watch = self._stopwatch(self._helpers)
         answered = internals.search_batch(index, batch, self.buffer)
         total = watch.seconds()
         return trimmed(np.maximum(np.diff(self.buffer.clock[: answered + 1]), 1) / 1e9, total)

@@ -8,17 +8,17 @@ import sys
 import traceback
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
 
 import tregion
-from experiments.code_identity import code_of_class
-from experiments.data.store import load_places, private_copy
+from experiments.data.store import private_copy
 from experiments.errors import RunError, UserError
 from experiments.measuring.answer_log import Digested
+from experiments.measuring.code_identity import code_of_class
 from experiments.measuring.family import helpers_of
 from experiments.measuring.idle import IdleCompiled
 from experiments.measuring.loaded_files import LoadedFiles
@@ -39,23 +39,21 @@ class Entry(NamedTuple):
     """An index's entry for a heat."""
 
     name: str
+    key: tuple[str, int, str, str]  # Its data set, size, algorithm and options in the tables.
     spec: AlgorithmSpec
     code: str
     cells: list[str]
     log: str
     exact: bool = True
+    is_plain: bool = False  # It is ours and compiled, so it never waits, and starts no thread or process.
     least: int = 0  # How many of its answers in each cell brute force is to check.
-
-    @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> "Entry":
-        return cls(**fields)._replace(spec=AlgorithmSpec(*fields["spec"]))
 
 
 class Worker:
     """The supervisor calls these methods, one at a time."""
 
-    def __init__(self, entry: Entry, workloads: dict[str, Workload], files: LoadedFiles) -> None:
-        self.entry, self.workloads, self.files = entry, workloads, files
+    def __init__(self, entry: Entry, workloads: dict[str, Workload], files: LoadedFiles, places: Places) -> None:
+        self.entry, self.workloads, self.files, self.places = entry, workloads, files, places
         self._open: list[Index] = []
 
     def load(self) -> None:
@@ -71,29 +69,29 @@ class Worker:
             raise RunError(f"the code of {self.entry.name} was edited during the run")
         self.files.look()
         with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
-            self._open.append(tregion.build(_few_places(), self.index_class, **self.entry.spec.options))
+            self._open.append(tregion.build(few_places(), self.index_class, **self.entry.spec.options))
             rehearse(self._open[0])
-        if not _helpers():  # A server that its indexes share is kept, so that starting it is no part of the build.
+        if not self._helpers():  # A server that its indexes share is kept, so that starting it is no part of the build.
             self.close()
 
-    def build(self, sample: Path) -> float:
+    def build(self) -> float:
         workloads = [self.workloads[cell] for cell in self.entry.cells]
         kinds = {workload.cell.query for workload in workloads} or set(internals.kinds_of(self.index_class)[:1])
-        places = private_copy(load_places(sample), with_keywords="keyword" in kinds)
+        places = private_copy(self.places, with_keywords="keyword" in kinds)
         buffer = Answers.allocate(len(places), max([1, *(one.per_round for one in workloads)]), timed=True)
         buffer.ids.fill(0)  # Page faults are not the index's doing.
-        self._before, watch = _settled_bytes(), Stopwatch(_helpers())
+        self._before, watch = _settled_bytes(), Stopwatch(self._helpers())
         index = tregion.build(places, self.index_class, **self.entry.spec.options)
         seconds = watch.seconds()
         self.close()
         self._open.append(index)
         if not hasattr(index, "places"):
             raise TypeError(f"{self.index_class.__name__}.__init__ must call super().__init__(places)")
-        self.timer = Timer(index, buffer)
+        self.timer = Timer(index, buffer, can_wait=not self.entry.is_plain)
         return seconds
 
     def open(self, cell: str) -> Opening:
-        return self.timer.open(self.workloads[cell], _helpers)
+        return self.timer.open(self.workloads[cell], self._helpers)
 
     def probe(self) -> list[float]:
         """The seconds of a few queries, for an index that has no cells but may build itself on its first."""
@@ -128,16 +126,24 @@ class Worker:
             except Exception:  # The times stand, and the keeper ends whatever is left.
                 traceback.print_exc()
 
+    def _helpers(self) -> list[int]:
+        return [] if self.entry.is_plain else [helper.pid for helper in helpers_of(os.getppid(), os.getpid())]
 
-def preload(entries: Iterable[Entry] = ()) -> None:
+
+def preload(entries: Iterable[Entry]) -> None:
     """Before forking: Numba, and the built-in kernels. A user's code is only ever run in a process of its own."""
-    rehearse(IdleCompiled(_few_places()))
+    _preload(IdleCompiled)
     Digested.of_each([np.arange(2)], ranked=True)
-    for index_class in dict.fromkeys(entry.spec.load() for entry in entries if entry.spec.is_built_in):
-        code_of_class(index_class)
-        if issubclass(index_class, CompiledIndex):
-            with suppress(Exception):
-                rehearse(tregion.build(_few_places(), index_class))
+    for entry in entries:
+        if entry.spec.is_built_in:
+            _preload(entry.spec.load())  # type: ignore[arg-type]
+
+
+@cache
+def _preload(index_class: type[Index]) -> None:
+    code_of_class(index_class)
+    if issubclass(index_class, CompiledIndex):
+        rehearse(tregion.build(few_places(), index_class))
 
 
 def rehearse(index: Index) -> None:
@@ -146,17 +152,14 @@ def rehearse(index: Index) -> None:
         query = _plain_query(kind, "ab")
         ask(index, query)
         internals.search_batch(index, Batch.pack(kind, [query]), Answers.allocate(len(index.places), 1, spare=0))
-    index.typeahead().top_k("ab", (0, 0))
+        if kind == "top-k":
+            index.typeahead().top_k("ab", (0, 0))
 
 
 def peak_bytes() -> int:
     """The most memory that this process has held, less its mapped files."""
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return int(peak - getattr(psutil.Process().memory_info(), "shared", 0))
-
-
-def _helpers() -> list[int]:
-    return [helper.pid for helper in helpers_of(os.getppid(), os.getpid())]
 
 
 def _settled_bytes() -> int:
@@ -166,7 +169,7 @@ def _settled_bytes() -> int:
     return own_bytes(psutil.Process())
 
 
-def _few_places() -> Places:
+def few_places() -> Places:
     random = np.random.default_rng(0)
     return Places(["".join(letters) for letters in random.choice(list("abc "), (300, 6))], *random.random((3, 300)))
 

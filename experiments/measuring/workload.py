@@ -4,7 +4,7 @@ The timed queries come first, in equal rounds: one for each pass, one to time th
 calls. The rest are for warming up: half as many for each round, and then some to open the cell with.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,18 +63,6 @@ class Workload(NamedTuple):
         letters = self.texts.letters[offsets[0] : offsets[-1]].copy()
         letters.flags.writeable = False  # As in every other batch, or Numba would compile the loop again.
         return Batch(self.cell.query, queries, letters, rows)
-
-    def arrays(self, heat: int) -> dict[str, Any]:
-        """Its part of a `queries.npz`."""
-        counts = [self.places, self.rounds, self.per_round, self.short_by]
-        parts = {"letters": self.texts.letters, "offsets": self.texts.offsets, "points": self.points, "counts": counts}
-        return {f"{self.cell.name}-{heat}-{name}": part for name, part in parts.items()}
-
-    @classmethod
-    def load(cls, saved: Any, cell: Cell, heat: int) -> "Workload":
-        names = ("letters", "offsets", "points", "counts")
-        letters, offsets, points, counts = (saved[f"{cell.name}-{heat}-{name}"] for name in names)
-        return cls(cell, Strings(letters, offsets), points, *counts.tolist())
 
 
 def why_too_few(cell: Cell) -> str:

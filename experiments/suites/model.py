@@ -205,7 +205,7 @@ class Timing(_Model):
 
 class Limits(_Model):
     memory_gb: Annotated[float, Field(gt=0)] | None = None  # Most of the machine's memory if not given.
-    together_gb: Annotated[float, Field(gt=0)] | None = None  # For a whole group. Most of what is free if not given.
+    together_gb: Annotated[float, Field(gt=0)] | None = None  # For a whole race. Most of what is free if not given.
     build_seconds: Seconds = 1800
     cell_seconds: Seconds = 300
 
@@ -222,6 +222,7 @@ class Suite(_Model):
     limits: Limits = Limits()
     max_places: dict[str, Count] = {}
     max_heats: dict[OutputId, Count] = {}
+    only: list[OutputId] = []  # What a run makes unless it is asked for something else. Empty for everything.
     figures: dict[OutputId, Figure] = {}
     tables: dict[OutputId, Table] = {}
 
@@ -241,6 +242,10 @@ class Suite(_Model):
         if self.timing.seconds >= self.limits.cell_seconds:
             raise ValueError("a cell's time budget (seconds) must be below its time limit (cell_seconds)")
         return self
+
+    @property
+    def outputs(self) -> list[str]:
+        return [*self.figures, *self.tables]
 
     def to_json(self) -> dict[str, Any]:
         """Every setting spelled out, so that a later change of default cannot alter stored results."""

@@ -6,15 +6,9 @@ from typing import Any
 from experiments.errors import UserError
 from experiments.suites.algorithm_spec import parse_value
 from experiments.suites.model import Parameters, Suite
-from experiments.suites.reading import validated
+from experiments.suites.reading import merged, validated
 
 RUN_KEYS = ("suite", "out", "only", "remeasure", "retry_failed")  # These are about the run, not in the suite.
-
-
-def merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
-    """Mappings merge at every depth, and anything else is replaced."""
-    both = [key for key in over if isinstance(over[key], dict) and isinstance(base.get(key), dict)]
-    return base | over | {key: merged(base[key], over[key]) for key in both}
 
 
 def listed(value: Any) -> list[Any]:
@@ -26,7 +20,7 @@ def listed(value: Any) -> list[Any]:
 
 def overridden(settings: dict[str, Any], config: dict[str, Any]) -> dict[str, Any]:
     """`heats` is the count for every figure. The name of an axis, alone or under `sweep`, gives its values."""
-    own = {key: value for key, value in config.items() if key in Suite.model_fields}
+    own = {key: value for key, value in config.items() if key in Suite.model_fields and key not in RUN_KEYS}
     if "data" in own and not isinstance(own["data"], list):
         own["data"] = [own["data"]]
     settings = copy.deepcopy(merged(settings, own))

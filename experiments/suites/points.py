@@ -1,4 +1,4 @@
-"""Expanding a suite into points. The planner measures exactly the points that the figures look up."""
+"""Expanding a suite into points. The races time exactly the points that the figures look up."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -43,9 +43,8 @@ class Point(NamedTuple):
         return f"{self.algorithm}:{options_text(self.options)}".rstrip(":")
 
 
-def group_of(points: Iterable[Point]) -> str:
-    """A group is the indexes that take turns. The same indexes make the same group in whichever figure they meet."""
-    return identity(sorted({point.index_key for point in points}))[:8]
+def _measured(points: Iterable[Point]) -> frozenset[Any]:
+    return frozenset((point.index_key, point.cell) for point in points)
 
 
 def cell_of(query: Kind, parameters: Parameters, log: dict[str, Any] | None = None) -> Cell:
@@ -66,6 +65,22 @@ class Experiment(NamedTuple):
     log: dict[str, Any] | None = None  # The entry in `run.json` of the user's queries.
     renamed: dict[str, str] = {}  # These two are set by `shown_as`.
     hidden: list[Dataset] = []
+    owners: dict[frozenset[Any], str] = {}  # Set by `with_owners`.
+
+    @classmethod
+    def of_record(cls, run: dict[str, Any]) -> "Experiment":
+        """From the content of `run.json`."""
+        algorithms = {spec: Algorithm(**fields) for spec, fields in run["algorithms"].items()}
+        return cls(Suite.model_validate(run["suite"]), run["datasets"], algorithms, run.get("query_log"))
+
+    def with_owners(self) -> "Experiment":
+        """Points are timed for the first figure or table that compares exactly them. Later ones show those times."""
+        owners: dict[frozenset[Any], str] = {}
+        for output in self.suite.outputs:
+            for compared in self.comparisons(output):
+                for points in self.groups(compared).values():
+                    owners.setdefault(_measured(points), output)
+        return self._replace(owners=owners)
 
     def shown_as(self, datasets: list[str], renamed: dict[str, str]) -> "Experiment":
         """For drawing only: with just these data sets, if any are named, and with other labels."""
@@ -100,7 +115,12 @@ class Experiment(NamedTuple):
         return by_size
 
     def group_names(self, compared: Iterable[Point]) -> dict[int, str]:
-        return {objects: group_of(points) for objects, points in self.groups(compared).items()}
+        return {objects: self.group_of(points) for objects, points in self.groups(compared).items()}
+
+    def group_of(self, points: list[Point]) -> str:
+        """The name of their race in the stored tables. Without owners, the same indexes have one race in all."""
+        lineup = identity(sorted({point.index_key for point in points}))[:8]
+        return f"{self.owners[_measured(points)]}-{lineup}" if self.owners else lineup
 
     def is_supported(self, point: Point) -> bool:
         return point.cell is None or point.cell.query in self.algorithms[point.spec].kinds

@@ -11,6 +11,7 @@ from experiments.errors import UserError
 from experiments.suites.model import Suite
 
 MAX_DEPTH = 50
+_NOT_INHERITED = ("name", "only")
 
 
 def suite_file(name: str, folder: Path = Path()) -> Path:
@@ -29,12 +30,15 @@ def suite_settings(file: Path) -> dict[str, Any]:
     return {"name": file.stem} | _settings(file, ())
 
 
-def read_yaml(file: Path) -> Any:
+def read_mapping(file: Path) -> dict[str, Any]:
     try:
         with file.open("rb") as stream:
-            return yaml.load(stream, _StrictLoader)
+            settings = yaml.load(stream, _StrictLoader)
     except (yaml.YAMLError, ValueError) as error:
         raise UserError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(settings, dict):
+        raise UserError(f"{file} must hold a mapping with keys such as data and figures")
+    return settings
 
 
 def validated(settings: dict[str, Any], file: Path | str | None = None) -> Suite:
@@ -77,18 +81,28 @@ class _StrictLoader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    """The one rule for `extends` and for the config. Mappings merge at every depth, and anything else is replaced.
+
+    So is a figure or table that is given whole, which must not pick up the caption or the rows of another.
+    """
+    result = base | over
+    for key, value in over.items():
+        if isinstance(value, dict) and isinstance(base.get(key), dict) and not _is_whole(value):
+            result[key] = merged(base[key], value)
+    return result
+
+
+def _is_whole(settings: dict[str, Any]) -> bool:
+    return "title" in settings and ("panels" in settings or "show" in settings)
+
+
 def _settings(file: Path, descendants: tuple[Path, ...]) -> dict[str, Any]:
-    """A file's settings over those of the suite that it extends. Mappings merge one level deep."""
+    """A file's settings over those of the suite that it extends."""
     if file.resolve() in descendants:
         raise UserError(f"{file} extends itself")
-    own = read_yaml(file)
-    if not isinstance(own, dict):
-        raise UserError(f"{file} must hold a mapping with keys such as data and figures")
+    own = read_mapping(file)
     if "extends" not in own:
         return own
-    merged = _settings(suite_file(str(own.pop("extends")), file.parent), (*descendants, file.resolve()))
-    merged.pop("name", None)
-    for key, value in own.items():
-        both_map = isinstance(value, dict) and isinstance(merged.get(key), dict)
-        merged[key] = merged[key] | value if both_map else value
-    return merged
+    base = _settings(suite_file(str(own.pop("extends")), file.parent), (*descendants, file.resolve()))
+    return merged({key: value for key, value in base.items() if key not in _NOT_INHERITED}, own)

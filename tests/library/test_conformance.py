@@ -1,6 +1,7 @@
 """What every registered algorithm must do. Ids are compared, not only scores."""
 
 import itertools
+import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,10 +9,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from rapidfuzz.distance import Levenshtein
 
 import tregion
 from tests.library import samples
 from tests.library.samples import CASES, answering, case_places, random_places
+from tregion.folding import fold_query
 
 KIND_OF_CALL = {"range": "range", "top_k": "top-k", "keyword_top_k": "keyword"}
 PREFIX_ALGORITHMS = answering("top-k")
@@ -37,6 +40,7 @@ VARIANTS += [
 
 each_variant = pytest.mark.parametrize(("name", "options"), VARIANTS, ids=str)
 each_algorithm = pytest.mark.parametrize("name", PREFIX_ALGORITHMS)
+each_index = pytest.mark.parametrize("name", [name for name in PREFIX_ALGORITHMS if name != "brute-force"])
 
 
 def assert_same(index, reference, text, box, at, k, alpha, tau):
@@ -59,6 +63,23 @@ def test_case(name, case):
         assert list(hits.scores) == pytest.approx(case["scores"], abs=1e-9)
 
 
+@given(samples.places, samples.texts, samples.points, samples.ks, samples.alphas, samples.taus)
+def test_brute_force_follows_the_definition(places, text, at, k, alpha, tau):
+    def matches(key):
+        return any(Levenshtein.distance(fold_query(text), key[:end]) <= tau for end in range(len(key) + 1))
+
+    def score(i):
+        nearness = 1 - math.dist(at, (places.x[i], places.y[i])) / (places.diameter or 1)
+        return alpha * places.scores[i] / (places.max_score or 1) + (1 - alpha) * nearness
+
+    reference, ids = tregion.build(places, "brute-force"), [i for i, key in enumerate(places.keys) if matches(key)]
+    inside = [i for i in ids if 2 <= places.x[i] <= 6 and 1 <= places.y[i] <= 5]
+    assert sorted(reference.range(text, (2, 1, 6, 5), tau).ids) == inside
+    best = reference.top_k(text, at, k, alpha, tau).ids
+    assert set(best) <= set(ids)
+    assert list(map(score, best)) == pytest.approx(sorted(map(score, ids), reverse=True)[:k], abs=1e-9)
+
+
 @each_variant
 @settings(max_examples=60)
 @given(
@@ -75,7 +96,7 @@ def test_agrees_with_brute_force(name, options, places, queries):
         assert_same(index, reference, *query)
 
 
-@each_algorithm
+@each_index
 def test_long_names_with_typos(name):
     places = random_places(600, seed=3, alphabet="abcdefghijk", longest=24)
     index, reference = tregion.build(places, name), tregion.build(places, "brute-force")
@@ -88,7 +109,7 @@ def test_long_names_with_typos(name):
         assert_same(index, reference, "".join(letters), (0.1, 0, 1, 0.9), (0.5, 0.5), 5, 0.5, tau)
 
 
-@each_algorithm
+@each_index
 @settings(max_examples=30)
 @given(
     places=samples.places,
@@ -122,7 +143,7 @@ def test_a_batch_larger_than_its_buffer(name):
     assert [len(hits) for hits in index.range_many([""] * 500, [(0, 0, 1, 1)] * 500)] == [5000] * 500
 
 
-@each_algorithm
+@each_index
 def test_searching_from_several_threads(name):
     places = random_places(2000)
     index, reference = tregion.build(places, name), tregion.build(places, "brute-force")
@@ -148,7 +169,7 @@ def test_many_places_with_one_name_on_one_point(name):
     assert len(index.range("kiozk", (5, 5, 5, 5), tau=1)) == len(index.top_k("k", (0, 0), k=10**15)) == 5000
 
 
-@each_algorithm
+@each_index
 @pytest.mark.parametrize(("spread", "score"), [(1e99, 1e300), (1e-160, 5e-324), (1e-7, 1e-50)])
 def test_extreme_numbers(name, spread, score):
     base = random_places(300, side=8)
@@ -158,7 +179,7 @@ def test_extreme_numbers(name, spread, score):
         assert_same(index, reference, "a", (spread, spread, 4 * spread, 8 * spread), at, 4, alpha, 0)
 
 
-@each_algorithm
+@each_index
 def test_the_longest_names_and_queries(name):
     places = tregion.Places(["a" * 4096, "a" * 255 + "b", "ﷺ" * 4096, "ﷺ" * 255], [0, 1, 2, 3], [0, 0, 0, 0])
     index, reference = tregion.build(places, name), tregion.build(places, "brute-force")

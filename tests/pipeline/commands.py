@@ -1,19 +1,89 @@
-"""Running the installed command as a user would."""
+"""Running the `tregion` command: as a user would, or in this process and without Snakemake."""
 
+import io
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import pandas as pd
+import pytest
+
+from experiments import cli, jobs, launch
+from experiments.run import Run
+from tregion import fingerprint
 
 TREGION = str(Path(sys.executable).with_name("tregion"))
 
 
-def tregion(*arguments, status=0, **options):
+def installed(*arguments, status=0, **options):
     done = subprocess.run([TREGION, *map(str, arguments)], capture_output=True, text=True, **options)
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def tregion(*arguments, status=0, cwd=".", draws=False):
+    """`timed` lists the heats that ran. Figures and the report are made only with `draws`."""
+    out, err, timed = io.StringIO(), io.StringIO(), []
+
+    def without_snakemake(order, arguments, echo, show=None):
+        run = Run(order.amended({}))
+        run.claim()
+        run._lock.release()
+        with chdir(run.folder):
+            run.discard(is_tabulating=True)
+            timed.extend(_measure(run))
+            jobs.tabulate(run.request.record, run.outputs, run.heats(run.outputs), {})
+            if draws:
+                _draw(run)
+        return launch.conclude(run.order.folder, show)
+
+    forget_plugins()
+    with (
+        chdir(cwd),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        patch.object(sys, "argv", ["tregion", *map(str, arguments)]),
+        patch.object(launch, "launch", without_snakemake),
+        patch("faulthandler.enable"),  # It needs a real file.
+        patch("gc.disable"),
+        pytest.raises(SystemExit) as stop,
+    ):
+        cli.main()
+    assert stop.value.code == status, err.getvalue()
+    return SimpleNamespace(stdout=out.getvalue(), stderr=err.getvalue(), timed=timed)
+
+
+def forget_plugins():
+    """As a new process would."""
+    for name in [name for name in sys.modules if name.startswith("tregion_plugin_")]:
+        del sys.modules[name]
+    for function in (fingerprint.fingerprint, fingerprint._imports, fingerprint._locate):
+        function.cache_clear()
+
+
+def _measure(run):
+    forced = run.forced()
+    for file in sorted({file for _, file in run.heats(run.outputs)}, key=lambda file: Path(file).name):
+        race, heat = run.races[str(Path(file).parent)], int(Path(file).stem.removeprefix("heat-"))
+        places = f"{run.sample_of(race)}/places"
+        if not Path(places).exists():
+            jobs.sample(run.request.prepared[race.dataset].folder, race.objects, run.suite.seed, places)
+        if file in forced or not Path(file).exists():
+            settings = {"card": run.request.card(race), "heat": heat, "places": places, "words": None}
+            jobs.in_fork(jobs.time, "work/heat.log", **settings, on_cluster=False, output=file)
+            yield SimpleNamespace(heat=heat, indexes=set(race.indexes))
+
+
+def _draw(run):
+    for name in run.figures:
+        jobs.draw(run.request.record, name, run.heats([name]), f"work/figures/{name}.json")
+    for name in run.outputs:
+        jobs.table(name)
+    jobs.publish([f"work/figures/{name}.json" for name in run.figures])
 
 
 def table(folder, name="measurements"):

@@ -1,19 +1,20 @@
 """Each rule is given made-up tables on which its claim is true, and others on which it is false."""
 
 import re
+from functools import cache
 from itertools import product
 
 import pytest
 
-from experiments.claims import CLAIMS, Ruling, judge, sources
-from experiments.claims.grading import every, reaches
-from experiments.claims.questions import QUESTIONS
-from experiments.results import Results
-from experiments.results.summary import summarised
-from experiments.running.groups import groups_of
-from experiments.running.request import resolve
+from experiments.analysis.claims import CLAIMS, Ruling, judge, sources
+from experiments.analysis.claims.grading import every, reaches
+from experiments.analysis.claims.questions import QUESTIONS
+from experiments.analysis.format1 import Spreads
+from experiments.analysis.summary import summarised
+from experiments.request import Request
 from experiments.suites.model import DataSet
-from experiments.suites.reading import load_suite, suite_file
+from experiments.suites.order import Order
+from experiments.suites.races import races
 
 PLACES = 13_000_000
 SLOWNESS = {
@@ -49,25 +50,32 @@ def otherwise(point):
     return {"mean_us": time, "work_nodes": 3, "text_filter_share": 0.2}
 
 
+@cache
+def paper_suite():
+    order = Order(suite="paper", data=[DataSet(data="example")]).amended({})
+    request = Request(order.model_copy(update={"settings": order.settings | {"max_places": {}}}))
+    request.experiment.datasets[0]["places"] = PLACES
+    request.experiment = request.experiment.with_owners()
+    return request
+
+
 def rulings(world, broken=None, heats=3, only=None, noise=lambda point, heat: 1, paired=True):
     """The machine's speed differs by half from heat to heat, which must change no verdict."""
-    suite = load_suite(suite_file("paper")).model_copy(update={"max_places": {}})
-    suite = suite.model_copy(update={"figures": {only: suite.figures[only]}, "tables": {}}) if only else suite
-    request = resolve(suite, [], suite_file("paper").parent, [DataSet(data="example")])
-    request.experiment.datasets[0]["places"] = PLACES
-    cells, builds = [], []
-    for group, heat in product(groups_of(request), range(1, heats + 1)):
-        for name, point in group.indexes.items():
+    request, cells, builds = paper_suite(), [], []
+    wanted = [race for race in races(request.experiment) if only in (None, *race.outputs)]
+    for race, heat in product(wanted, range(1, heats + 1)):
+        for name, point in race.indexes.items():
             row = dict(zip(("dataset", "objects", "algorithm", "options"), point.index_key, strict=True))
             row |= {"status": "wrong" if point.algorithm == broken else "ok", "machine": "M"}
-            row |= {"group": group.name, "heat": heat, "part": 1}
+            row |= {"group": race.group, "heat": heat, "part": 1}
             builds.append(row | world(point._replace(cell=None)))
-            for cell in (cell for key, cell in group.cells.items() if name in group.lineup[key]):
+            for cell in map(race.cells.get, race.cells_of(name)):
                 timed = world(point._replace(cell=cell))
                 timed["mean_us"] *= (1.5 if heat == 2 else 1) * noise(point._replace(cell=cell), heat)
                 cells.append(row | cell._asdict() | timed | {"fetch_share": 0.5})
-    results = summarised(request.record(), cells, builds, [])
-    results = results if paired else Results(results.run, results.measurements, results.builds)
+    results = summarised(request.record | {"format": 3}, cells, builds, [])
+    if not paired:
+        results.estimates = Spreads(results._summaries, [], [])
     return {claim.name: findings[0][1] for claim, findings in judge(results)}
 
 

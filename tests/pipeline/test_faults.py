@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from experiments.drawing.curves import curves_of, explain_gaps
-from experiments.results import Results
+from experiments.analysis import Results
+from experiments.plotting.curves import curves_of, explain_gaps
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
 
@@ -32,9 +32,9 @@ def run(tmp_path_factory):
         write_plugin(folder, "sound"),
         write_plugin(folder, "remembers", **REMEMBERS),
         write_plugin(folder, "unbuildable", build="raise RuntimeError('no index')"),
-        write_plugin(folder, "loses-job", build="self.real and os.kill(os.getppid(), signal.SIGKILL)"),
+        write_plugin(folder, "orphan", build="self.real and os.kill(os.getppid(), signal.SIGKILL)"),
     ]
-    limits = ["--time-limit", "10", "--memory-limit", "0.7", "--seconds", "0.5", "--heats", "2"]
+    limits = ["--time-limit", "3", "--memory-limit", "0.7", "--seconds", "0.5", "--heats", "2"]
     arguments = [
         "compare",
         "example",
@@ -44,7 +44,7 @@ def run(tmp_path_factory):
         "length=1,2,3",
         *limits,
     ]
-    done = tregion(*arguments, "--out", "out", cwd=folder, status=1)
+    done = tregion(*arguments, "--out", "out", cwd=folder, status=1, draws=True)
     return folder / "out", done
 
 
@@ -63,9 +63,12 @@ def test_a_fault_marks_only_its_own_cell_and_has_a_log(run, name):
     assert f"{status.upper()}: {name}" in done.stderr
 
 
-def test_a_failed_build_or_a_lost_job_still_gives_every_cell_a_row(run):
+def test_a_failed_build_or_a_lost_keeper_still_gives_every_cell_a_row_with_its_cause(run):
     folder, _ = run
-    assert statuses(folder, "unbuildable") == statuses(folder, "loses-job") == ["error"] * 3
+    assert statuses(folder, "unbuildable") == statuses(folder, "orphan") == ["error"] * 3
+    notes = table(folder).groupby("algorithm").note.agg(set)
+    assert notes["unbuildable"] == {"while building: RuntimeError: no index"}
+    assert all(note.endswith("the process was killed by signal 9 (Killed)") for note in notes["orphan"])
     assert statuses(folder, "keyword-trie") == ["unsupported"] * 3
 
 
@@ -91,4 +94,4 @@ def test_remembering_answers_gains_nothing(run):
 
 def test_the_limits_are_recorded(run):
     limits = json.loads((run[0] / "run.json").read_text())["suite"]["limits"]
-    assert limits == {"memory_gb": 0.7, "together_gb": None, "build_seconds": 10, "cell_seconds": 10}
+    assert limits == {"memory_gb": 0.7, "together_gb": None, "build_seconds": 3, "cell_seconds": 3}

@@ -1,6 +1,5 @@
 """What a heat promises, shown by plug-ins that write down what happens to them."""
 
-import re
 from collections import defaultdict
 from itertools import groupby
 
@@ -47,8 +46,8 @@ def home(tmp_path_factory):
     write_plugin(home, "threads", build=f"{diary('others')}; {ticking}", more=TICK)
     tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=home)
     (home / "out/heats.csv").rename(home / "two.csv")
-    more = tregion("reproduce", "--suite", "suite.yaml", "--out", "out", "--heats", "3", cwd=home)
-    (home / "stderr").write_text(more.stderr)
+    more = tregion("reproduce", "--suite", "suite.yaml", "--out", "out", "--heats", "3", cwd=home, draws=True)
+    assert [one.heat for one in more.timed] == [3, 3]
     return home
 
 
@@ -77,7 +76,6 @@ def test_a_waiting_index_does_not_run_even_with_a_thread_of_its_own(home):
 
 
 def test_more_heats_measure_only_the_new_ones(home):
-    assert re.findall(r"\] timed .* heat (\d)", (home / "stderr").read_text()) == ["3", "3"]
     two, three = table(home, "two"), table(home / "out", "heats")
     assert list(three[three.heat < 3].mean_us) == list(two.mean_us)
     assert set(table(home / "out").heats) == set(table(home / "out", "builds").heats) == {3}
@@ -105,14 +103,14 @@ def test_building_on_the_first_query_counts_and_mapped_files_do_not(home):
     assert builds.peak_bytes["mapped"] < builds.peak_bytes["lazy"]
 
 
-def test_a_group_that_does_not_fit_is_split_around_its_first_index(tmp_path):
+def test_a_race_that_does_not_fit_is_split_around_its_first_index(tmp_path):
     plugins = [write_plugin(tmp_path, name, build="self.big = b'x' * 100_000_000 * self.real") for name in "abc"]
     panel = f"{{query: top-k, sweep: {{k: [1]}}, algorithms: [{', '.join(plugins)}]}}"
     (tmp_path / "big.yaml").write_text(
         f"data: [example]\ntiming: {{heats: 2, seconds: 0.2}}\nlimits: {{together_gb: 0.28}}\n"
         f"figures: {{f: {{title: F, panels: [{panel}]}}}}"
     )
-    tregion("reproduce", "--suite", "big.yaml", cwd=tmp_path)
+    tregion("reproduce", "--suite", "big.yaml", cwd=tmp_path, draws=True)
     rows = table(tmp_path / "results/big", "comparisons")
     assert {row.algorithm + row.against: row.paired for row in rows.itertuples()} == {
         "ab": True,

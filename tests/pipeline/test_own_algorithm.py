@@ -25,7 +25,8 @@ def test_the_page_works_as_written(tmp_path):
     (tmp_path / "fast.py").write_text(FAST)
     commands = re.findall(r"^tregion (.*)", PAGE, re.MULTILINE)
     outputs = [
-        tregion(*line.replace("geonames", "example --heats 1").split(), cwd=tmp_path).stdout for line in commands
+        tregion(*line.replace("geonames", "example --heats 1 --seconds 0.2").split(), cwd=tmp_path).stdout
+        for line in commands
     ]
     assert ["passes" in output for output in outputs] == [True, False, True, False]
     rows = table(tmp_path / "results/compare")
@@ -117,7 +118,7 @@ def test_two_versions_of_one_class_are_compared_and_each_is_checked(tmp_path):
         write_plugin(folder, "mine", build="import helper; self.limit = helper.LIMIT", search="ids = ids[self.limit :]")
     command = ["compare", "example", "--heats", "1", "--sweep", "length=1", "--algorithms"]
     assert "old=old/mine.py,new=mine.py" in tregion(*command, "old/mine.py,mine.py", cwd=tmp_path, status=2).stderr
-    tregion(*command, "old=old/mine.py,new=mine.py", cwd=tmp_path, status=1)
+    tregion(*command, "old=old/mine.py,new=mine.py", cwd=tmp_path, status=1, draws=True)
     rows = table(tmp_path / "results/compare").set_index("algorithm")
     assert dict(rows.status) == {"old": "wrong", "new": "ok"} and rows.checked["new"] >= 50
     page = (tmp_path / "results/compare/report.html").read_text()

@@ -6,20 +6,20 @@ import os
 
 import pytest
 
-from experiments.drawing.latex import latex
-from experiments.drawing.table_formats import markdown
-from experiments.drawing.tables import Sheet
-from experiments.results import Results
-from tests.pipeline.commands import table, tregion
+from experiments.analysis import Results
+from experiments.plotting.latex import latex
+from experiments.plotting.table_formats import markdown
+from experiments.plotting.tables import Sheet
+from tests.pipeline.commands import installed, table, tregion
 
 NAME = "@$(touch pwned) $\\x{ [red]<b>&_%"
 SUITE = """
 data: [{data: "%s=shops.csv", text: [name, kind]}]
-timing: {heats: 2}
+timing: {heats: 2, seconds: 0.2}
 figures:
-  short: {title: Short, panels: [{query: top-k, sweep: {length: [1, 9]}, algorithms: [tregion]}]}
-  words: {title: Words, panels: [{query: keyword, sweep: {k: [1]}, algorithms: [keyword-trie]}]}
-  long: {title: Long, panels: [{query: keyword, set: {words: long}, sweep: {k: [1]}, algorithms: [keyword-trie]}]}
+  short: {title: Short, panels: [{query: top-k, sweep: {length: [1, 9]}, algorithms: [brute-force]}]}
+  words: {title: Words, panels: [{query: keyword, sweep: {k: [1]}, algorithms: [brute-force]}]}
+  long: {title: Long, panels: [{query: keyword, set: {words: long}, sweep: {k: [1]}, algorithms: [brute-force]}]}
 tables:
   sets: {title: Data, show: data}
 """
@@ -31,7 +31,7 @@ def folder(tmp_path_factory):
     folder.mkdir()
     (folder / "shops.csv").write_text("name,kind,x,y\n" + "".join(f"{n}a,café,{n},{n % 3}\n" for n in range(20)))
     (folder / "suite.yaml").write_text(SUITE % NAME.replace("\\", "\\\\"))
-    done = tregion("reproduce", "--suite", folder / "suite.yaml", "--out", folder / "out", cwd=folder.parent)
+    done = installed("reproduce", "--suite", folder / "suite.yaml", "--out", folder / "out", cwd=folder.parent)
     (folder / "stderr").write_text(done.stderr)
     return folder
 
@@ -61,8 +61,7 @@ def test_a_changed_file_is_measured_again_even_with_its_old_size_and_date(folder
     stamp = file.stat()
     file.write_text(file.read_text().replace("7a", "7b"))
     os.utime(file, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
-    done = tregion("reproduce", "--suite", folder / "suite.yaml", "--out", folder / "out", "--only", "short")
-    assert "timed tregion" in done.stderr
+    assert tregion("reproduce", "--suite", folder / "suite.yaml", "--out", folder / "out", "--only", "short").timed
     assert not set(table(folder / "out").mean_us.dropna()) & set(before.mean_us)
     assert not (folder / "out/figures/words.png").exists()  # It showed the old data.
 

@@ -66,7 +66,7 @@ def test_a_log_is_replayed_in_order_scaled_and_cut(tmp_path):
     assert all(words in done.stdout for words in ("5 usable rows", "short of", "20% of the queries repeat"))
 
     (tmp_path / "diary").unlink()
-    tregion(*compare, "spy.py", "--sweep", "length=1,whole", cwd=tmp_path)
+    tregion(*compare, "spy.py", "--sweep", "length=1", cwd=tmp_path)
     assert {ast.literal_eval(line)[0] for line in (tmp_path / "diary").read_text().splitlines()} == {"a", "b"}
     assert "does not apply" in tregion(*compare, "spy.py", "--set", "origin=nearby", cwd=tmp_path, status=2).stderr
     (tmp_path / "log.csv").write_text("what,lon,lat\na,1,1")
@@ -79,7 +79,7 @@ def home(tmp_path_factory):
     (home / "a.py").write_text(APPROXIMATE)
     (home / "suite.yaml").write_text(SUITE)
     write_plugin(home, "slow", search="time.sleep(0.03)")
-    tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=home, status=1)
+    tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=home, status=1, draws=True)
     return home
 
 

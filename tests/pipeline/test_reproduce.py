@@ -1,11 +1,12 @@
 """The whole pipeline, on a tiny suite."""
 
 import json
+import os
 import re
 
 import pytest
 
-from tests.pipeline.commands import table, tregion
+from tests.pipeline.commands import installed, table, tregion
 
 SUITE = """
 data: [geonames]
@@ -19,7 +20,7 @@ figures:
   fetching:
     title: Top-k
     panels:
-      - {query: range, show: speed-up, baseline: rtree, sweep: {length: [1]}, algorithms: [tregion, rtree]}
+      - {query: range, show: speed-up, baseline: rtree, sweep: {length: [1, 3]}, algorithms: [tregion, rtree]}
       - {query: top-k, show: fetch, sweep: {tau: [0, 1]}, algorithms: [tregion]}
 tables:
   ratios:
@@ -28,8 +29,9 @@ tables:
     ratios:
       - {what: Time, data: geonames, query: range, set: {length: 1}, of: rtree, over: tregion}
       - {what: Size, data: geonames, of: tregion, column: index_bytes, at_most: 0.00001}
-      - {what: Both, data: geonames, query: range, across: {length: [1, 3]}, of: rtree, over: tregion}
+      - {what: Both, data: geonames, query: range, across: {length: [1, 3]}, of: rtree, over: tregion, at_least: 1.0e-9}
 """
+UNCHECKED = os.environ | {"NUMBA_BOUNDSCHECK": "0"}
 
 
 @pytest.fixture(scope="module")
@@ -38,10 +40,10 @@ def home(tmp_path_factory):
     (home / "tiny.yaml").write_text(SUITE)
     for name in ("experiments", "baselines"):
         (home / f"{name}.py").write_text("raise SystemExit('the user has a module of this name')")
-    first = tregion("reproduce", "--suite", "tiny.yaml", "--only", "boxes", cwd=home)
+    first = installed("reproduce", "--suite", "tiny.yaml", "--only", "boxes", cwd=home, env=UNCHECKED)
     assert first.stderr.strip().endswith("Results are in results/tiny")
     (home / "results/tiny/measurements.csv").rename(home / "first.csv")
-    tregion("reproduce", "--suite", "tiny.yaml", cwd=home)
+    (home / "stderr").write_text(installed("reproduce", "--suite", "tiny.yaml", cwd=home, env=UNCHECKED).stderr)
     return home
 
 
@@ -60,7 +62,7 @@ def test_builds_and_provenance(home):
     assert 3000 * 28 < builds.index_bytes["tregion"] < builds.peak_bytes["tregion"]
     text = (home / "results/tiny/run.json").read_text()
     run = json.loads(text)
-    assert (run["format"], run["seed"], run["datasets"][0]["places"]) == (2, 1, 1_202_818)
+    assert (run["format"], run["seed"], run["datasets"][0]["places"]) == (3, 1, 1_202_818)
     assert (run["compile_settings"]["OPT"], str(home) in text) == ("3", False)
 
 
@@ -72,7 +74,9 @@ def test_figures_are_drawn(home):
 
 def test_a_speed_up_has_the_interval_of_its_comparison(home):
     (drawn,) = (
-        table(home / "results/tiny/figures", "fetching").query("panel == 'a' and series == 'Tregion'").itertuples()
+        table(home / "results/tiny/figures", "fetching")
+        .query("panel == 'a' and series == 'Tregion' and x == 1")
+        .itertuples()
     )
     (row,) = table(home / "results/tiny", "comparisons").query("length == 1").itertuples()
     assert [drawn.y, drawn.low, drawn.high] == pytest.approx([1 / row.ratio, 1 / row.high, 1 / row.low], rel=1e-3)
@@ -90,10 +94,10 @@ def test_the_report_stands_alone_and_the_claims_are_listed(home):
 
 
 def test_a_table_of_ratios(home):
-    times = table(home / "results/tiny").query("length == 1").set_index("algorithm").mean_us
+    pairs = table(home / "results/tiny", "heat_pairs").query("group.str.startswith('ratios') and length == 1")
     ratios = table(home / "results/tiny/tables", "ratios")
-    assert ratios.Measured[0] == pytest.approx(times["rtree"] / times["tregion"], rel=1e-3)
-    assert (list(ratios.Met), ratios.Paired[0]) == (["yes", "no", "yes"], "yes")
+    assert ratios.Measured[0] == pytest.approx((pairs.mean_us / pairs.against_us).prod() ** 0.5, rel=1e-3)
+    assert (list(ratios.Met.fillna("no target")), ratios.Paired[0]) == (["no target", "no", "yes"], "yes")
     assert ratios.Measured[2] == pytest.approx(
         table(home / "results/tiny", "comparisons").ratio.prod() ** -0.5, rel=1e-3
     )
@@ -106,20 +110,34 @@ def test_a_longer_run_keeps_what_a_shorter_one_measured(home):
     assert sorted(first.mean_us) == sorted(now[now["query"] == "range"].mean_us)
 
 
-def test_a_second_run_does_nothing(home):
-    for only in ([], ["--only", "fetching"]):
-        assert "Nothing to do" in tregion("reproduce", "--suite", "tiny.yaml", *only, cwd=home).stderr
+def test_a_shorter_run_after_it_does_nothing(home):
+    again = installed("reproduce", "--suite", "tiny.yaml", "--only", "fetching", cwd=home, env=UNCHECKED)
+    assert "Nothing to do" in again.stderr
+    assert not (home / ".snakemake").exists()
+
+
+def test_progress_names_each_figure_and_first_heats_come_first(home):
+    said = (home / "stderr").read_text()
+    measured = re.findall(r"^Measuring (\w+), heat (\d) of 2 \(about .* left\)$", said, re.MULTILINE)
+    assert measured == [("fetching", "1"), ("ratios", "1"), ("fetching", "2"), ("ratios", "2")]
+    assert said.index("A first look at boxes") < said.index("fetching, heat 2")
+    assert said.index("Drew results/tiny/figures/fetching.pdf") < said.index("ratios, heat 2")
+
+
+def test_plot_draws_what_the_figures_own_job_drew(home):
+    tregion("plot", "results/tiny", "--only", "fetching", "--format", "png", "--out", "again", cwd=home)
+    assert (home / "again/figures/fetching.csv").read_text() == (home / "results/tiny/figures/fetching.csv").read_text()
 
 
 @pytest.mark.parametrize("typed", [["sao pau"], ["sao pua", "--tau", "1"]])
 def test_query_finds_sao_paulo(typed):
-    best = json.loads(tregion("query", "geonames", *typed, "--at", "-46.6,-23.5", "--json").stdout)[0]
+    best = json.loads(tregion("query", "example", *typed, "--at", "-46.6,-23.5", "--json").stdout)[0]
     assert (best["name"], list(best)) == ("São Paulo", ["id", "name", "x", "y", "score"])
 
 
 def test_a_keyword_query_finds_a_word_inside_a_name():
     found = json.loads(
-        tregion("query", "geonames", "Janeiro", "--tau", "0", "--keyword", "--at", "-43.2,-22.9", "--json").stdout
+        tregion("query", "example", "Janeiro", "--tau", "0", "--keyword", "--at", "-43.2,-22.9", "--json").stdout
     )
     assert any(place["name"] == "Rio de Janeiro" for place in found)
 
@@ -127,7 +145,7 @@ def test_a_keyword_query_finds_a_word_inside_a_name():
 def test_cities_has_one_london_and_a_box_past_180_is_told_how_to_cross():
     found = json.loads(tregion("query", "cities", "lond", "--tau", "1", "--at", "0,51", "--json").stdout)
     assert found[0]["name"] == "London" and len({(place["x"], place["y"]) for place in found}) == 10
-    assert "write --box 170,-30,-170,0" in tregion("query", "cities", "apia", "--box", "170,-30,190,0").stderr
+    assert "write --box 170,-30,-170,0" in tregion("query", "example", "apia", "--box", "170,-30,190,0").stderr
     assert "Apia" in tregion("query", "cities", "apia", "--box", "170,-30,-170,0").stdout
 
 

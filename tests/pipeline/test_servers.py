@@ -55,12 +55,13 @@ def segments():
     }
 
 
-def holding(size):
-    command = f"[__import__('sys').executable, '-c', {DAEMON.format(size)!r}, os.environ['TMPDIR']]"
+def holding(size, mark):
+    command = f"[__import__('sys').executable, '-c', {DAEMON.format(size)!r}, {str(mark)!r}]"
     return f"self.real and __import__('subprocess').Popen({command}, stdout=-1).stdout.readline()"
 
 
-def test_the_hooks_are_called_and_children_count_in_memory(tmp_path, scratch):
+def test_the_hooks_are_called_and_children_count_in_memory(tmp_path):
+    scratch = tmp_path / "mark"
     hooks = f"""
     def prepare_for(self, query):
         if self.real and not hasattr(self, "ready"):
@@ -72,8 +73,8 @@ def test_the_hooks_are_called_and_children_count_in_memory(tmp_path, scratch):
     plugins = [
         write_plugin(tmp_path, "hooks", search="self.real and self.ready", more=hooks),
         write_plugin(tmp_path, "older", more="def close(self, one, other): pass\n    def prepare(self): 1 / 0"),
-        write_plugin(tmp_path, "holds", build=holding(100_000_000)),
-        write_plugin(tmp_path, "hoards", build=holding(800_000_000)),
+        write_plugin(tmp_path, "holds", build=holding(100_000_000, scratch)),
+        write_plugin(tmp_path, "hoards", build=holding(800_000_000, scratch)),
     ]
     tregion(*COMPARE, "--algorithms", ",".join(plugins), "--memory-limit", "0.7", cwd=tmp_path, status=1)
     builds, cells = (table(tmp_path / "out", name).set_index("algorithm") for name in ("builds", "measurements"))
@@ -94,10 +95,11 @@ def test_nothing_is_left_however_it_ends(tmp_path, scratch, command, ending):
     """With PostgreSQL where that is installed."""
     engine, sign, before = "tantivy" if registry.missing("postgres") else "postgres", tmp_path / "stalled", segments()
     (tmp_path / "stalls.py").write_text(STALLING.format(engine=engine, sign=str(sign)))
-    limit = ["--time-limit", "15"] * (ending == "timeout")
+    limit = ["--time-limit", "6"] * (ending == "timeout")
     arguments = [*COMPARE, *limit, "--algorithms"] if command == "compare" else [command]
+    until = ["--", "--until", "tabulate"] * (ending == "timeout")
     with subprocess.Popen(
-        [TREGION, *arguments, "stalls.py"],
+        [TREGION, *arguments, "stalls.py", *until],
         cwd=tmp_path,
         process_group=0,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it otherwise.

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.pipeline.commands import TREGION, table, tregion
+from tests.pipeline.commands import TREGION, installed, table
 from tests.pipeline.plugins import write_plugin
 from tests.pipeline.test_interruptions import wait_for
 
@@ -102,12 +102,14 @@ def with_site_profile(environment, folder):
 def test_a_heat_gets_a_whole_node_its_memory_and_the_sites_defaults(cluster, tmp_path):
     environment, output = cluster
     command = [*COMPARE, "tregion", "--memory-limit", "16", "--slurm", "--", *IMPATIENT]
-    tregion(*command, cwd=tmp_path, env=with_site_profile(environment, tmp_path), timeout=400)
+    installed(*command, cwd=tmp_path, env=with_site_profile(environment, tmp_path), timeout=400)
     assert list(table(tmp_path / "results/compare").status) == ["ok"]
     (job,) = timing_jobs(output)
     expected = {"OverSubscribe": "NO", "NumCPUs": "2", "MinMemoryNode": "16000M", "Partition": "site", "Nice": "7"}
     assert expected.items() < job.items()
-    assert "Nothing to do" in tregion(*command[: -len(IMPATIENT) - 2], cwd=tmp_path).stderr  # The node is this machine.
+    assert (
+        "Nothing to do" in installed(*command[: -len(IMPATIENT) - 2], cwd=tmp_path).stderr
+    )  # The node is this machine.
 
 
 def test_a_site_profile_alone_keeps_the_node_and_ctrl_c_cancels(cluster, tmp_path):
@@ -129,5 +131,5 @@ def test_a_site_profile_alone_keeps_the_node_and_ctrl_c_cancels(cluster, tmp_pat
 
 def test_a_rejected_job_is_named(cluster, tmp_path):
     command = [*COMPARE, "brute-force", "--slurm", "--", *IMPATIENT, "--default-resources", "slurm_partition=nowhere"]
-    done = tregion(*command, cwd=tmp_path, env=cluster[0], status=1, timeout=400)
+    done = installed(*command, cwd=tmp_path, env=cluster[0], status=1, timeout=400)
     assert re.search("Error: Slurm rejected a job: .*partition", done.stderr)

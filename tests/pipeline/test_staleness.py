@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -10,26 +9,24 @@ from pathlib import Path
 
 import pytest
 
-from experiments.drawing.figures import arrange, draw_figure
-from experiments.results import Results
-from experiments.running import plan, request
-from experiments.suites.reading import validated
+from experiments import run as running
+from experiments.analysis import Results
+from experiments.plotting.figures import arrange, draw_figure
+from experiments.suites.order import Order
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
+from tregion.fingerprint import fingerprint
 
 PROJECT = Path(__file__).parents[2]
-PLAN = """
+PATHS = """
 import json
 from pathlib import Path
-from experiments.files import identity
-from experiments.running.order import Order
-from experiments.running.plan import Again, Planner
+from experiments.run import run_of
+from tregion.fingerprint import fingerprint
 
-planner = Planner(Order.of_suite("suite.yaml", None).request(), Path("out"), Again(), on_cluster=False)
-found = {"figures": identity(planner.plan())}
-for output, job in planner.jobs.items():
-    if job.rule == "time":
-        found["+".join(sorted(entry["name"] for entry in job.settings["entries"]))] = output
+run = run_of({"suite": "suite.yaml"})
+found = {"+".join(sorted(race.indexes)): home for home, race in run.races.items()}
+found["kernels"] = fingerprint(Path("baselines/mt.py").absolute()).digest
 print(json.dumps(found))
 """
 SUITE = """
@@ -57,13 +54,13 @@ def copy(tmp_path_factory):
     (folder / "helper.py").write_text("SIZE = 1\n")
     write_plugin(folder, "a", build="import helper", more="depends_on = ['lib.jar']")
     (folder / "lib.jar").write_text("1")
-    return folder, planned(folder)
+    return folder, paths(folder)
 
 
-def planned(folder, **variables):
+def paths(folder, **variables):
     environment = os.environ | {"TREGION_CACHE": str(folder / "cache")} | variables
     done = subprocess.run(
-        [sys.executable, "-B", "-c", PLAN], cwd=folder, env=environment, capture_output=True, text=True
+        [sys.executable, "-B", "-c", PATHS], cwd=folder, env=environment, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
@@ -75,17 +72,22 @@ def planned(folder, **variables):
         ("a.py", "pass", "pass  # Edited.", {"a+sqlite"}),
         ("helper.py", "1", "2", {"a+sqlite"}),
         ("lib.jar", "1", "2", {"a+sqlite"}),
-        ("baselines/mt.py", "0.5", "0.25", {"mt:regions=4"}),
-        ("tregion/structures/frontier.py", "capacity + 1", "capacity + 2", {"sqlite+tregion", "mt:regions=4"}),
+        ("baselines/mt.py", "0.5", "0.25", {"mt:regions=4", "kernels"}),
+        (
+            "tregion/structures/frontier.py",
+            "capacity + 1",
+            "capacity + 2",
+            {"sqlite+tregion", "mt:regions=4", "kernels"},
+        ),
         ("experiments/measuring/timing.py", "median", "mean", EVERYONE),
-        ("experiments/measuring/machine.py", "os.cpu_count()", "96", EVERYONE),
+        ("tregion/readers/delimited.py", "import ", "import  ", set()),
         ("places.csv", "Tokyo", "Kyoto", EVERYONE),
         ("suite.yaml", "seed: 1", "seed: 2", EVERYONE),
         ("suite.yaml", "queries: 50", "queries: 60", EVERYONE),
         ("suite.yaml", "regions=4", "regions=4:partition=quadtree", set()),
         ("suite.yaml", "sqlite, a.py", "a.py, sqlite", set()),
         ("suite.yaml", "title: F", "title: G", set()),
-        ("experiments/drawing/style.py", "#D55E00", "#000000", set()),
+        ("experiments/plotting/style.py", "#D55E00", "#000000", set()),
     ],
 )
 def test_an_edit_changes_exactly_the_jobs_that_depend_on_it(copy, file, old, new, measured_again):
@@ -94,29 +96,23 @@ def test_an_edit_changes_exactly_the_jobs_that_depend_on_it(copy, file, old, new
     assert old in original
     (folder / file).write_text(original.replace(old, new))
     try:
-        after = planned(folder)
+        after = paths(folder)
     finally:
         (folder / file).write_text(original)
-    assert {name for name in after if after[name] != before.get(name)} == {"figures", *measured_again}
+    assert {name for name in after if after[name] != before.get(name)} == measured_again
 
 
 def test_numbas_settings_make_everything_stale(copy):
     folder, before = copy
-    assert not planned(folder, NUMBA_OPT="0").items() & before.items()
+    after = paths(folder, NUMBA_OPT="0")
+    assert {name for name in after if after[name] != before[name]} == EVERYONE
 
 
-@pytest.mark.parametrize("on_cluster", [False, True])
-def test_the_planning_machine_matters_only_if_it_also_measures(monkeypatch, tmp_path, on_cluster):
-    suite = validated({"data": ["example"], "tables": {"t": {"title": "T", "show": "size", "algorithms": ["sqlite"]}}})
-
-    def outputs():
-        planner = plan.Planner(request.resolve(suite, [], tmp_path), tmp_path, plan.Again(), on_cluster)
-        planner.plan()
-        return list(planner.jobs)
-
-    before = outputs()
-    monkeypatch.setattr(os, "cpu_count", lambda: 4096)
-    assert (outputs() == before) == on_cluster
+def test_only_code_that_reads_files_depends_on_the_readers_and_their_extras(tmp_path):
+    (tmp_path / "reads.py").write_text("import tregion\ntregion.read_places('stop words.csv')")
+    assert "shapely" in fingerprint(tmp_path / "reads.py").libraries
+    for file in ("experiments/measuring/heat.py", "experiments/data/geonames.py", "baselines/brute_force.py"):
+        assert "shapely" not in fingerprint(PROJECT / file).libraries
 
 
 @pytest.fixture(scope="module")
@@ -127,7 +123,7 @@ def compared(tmp_path_factory):
         """The indexes that were timed."""
         settings = ["--sweep", "length=1", "--seconds", "0.2", "--heats", "1", "--out", "out"]
         done = tregion("compare", "example", "--algorithms", algorithms, *settings, *more, cwd=folder, status=status)
-        return set(", ".join(re.findall(r"\] timed (.*) on example", done.stderr)).split(", ")) - {""}
+        return {index for heat in done.timed for index in heat.indexes}
 
     assert compare(",".join(write_plugin(folder, name) for name in "ab")) == {"a", "b"}
     return folder, compare
@@ -184,6 +180,21 @@ def test_a_failure_is_kept_until_it_is_retried(compared):
     (folder / "needed").touch()
     assert compare("b.py,c.py", status=1) == set()
     assert compare("b.py,c.py", "--retry-failed") == {"b", "c"}
+
+
+def test_heats_of_another_kind_of_machine_are_run_again_but_a_cluster_keeps_its_own(compared, monkeypatch):
+    folder, compare = compared
+    compare("a.py,b.py")
+    run = running.Run(Order.of_config({"out": folder / "out"}))
+    ((_, heat),) = run.heats(run.outputs)
+    assert run.forced() == []
+    monkeypatch.setattr(running, "machine_kind", lambda: "Another")
+    assert run.forced() == [heat]
+    run.on_cluster = True
+    assert run.forced() == [heat]
+    file = run.folder / heat
+    file.write_text(file.read_text().replace('"on_cluster": false', '"on_cluster": true'))
+    assert run.forced() == []
 
 
 def test_a_figure_says_when_its_times_come_from_different_machines(compared):

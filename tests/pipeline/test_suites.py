@@ -1,9 +1,15 @@
 import pytest
+import yaml
 
 from experiments.errors import UserError
-from experiments.running.request import resolve
+from experiments.request import Request
 from experiments.suites.model import DataSet
+from experiments.suites.order import Order
 from experiments.suites.reading import load_suite, suite_file
+
+
+def request_of(suite, **config):
+    return Request(Order(suite=str(suite), data=[DataSet(data="example")]).amended(config))
 
 
 def figure(panel):
@@ -35,13 +41,12 @@ def figure(panel):
 def test_a_bad_suite_is_refused_with_its_cause(tmp_path, text, message):
     (tmp_path / "mine.yaml").write_text(text)
     with pytest.raises(UserError, match=message):
-        resolve(load_suite(tmp_path / "mine.yaml"), [], tmp_path)
+        request_of(tmp_path / "mine.yaml")
 
 
-@pytest.mark.parametrize("name", ["paper", "speed", "fastest", "tuning", "noise"])
+@pytest.mark.parametrize("name", ["paper", "fastest", "tuning", "noise"])
 def test_a_bundled_suite_names_only_algorithms_and_options_that_exist(name):
-    file = suite_file(name)
-    assert resolve(load_suite(file), [], file.parent, [DataSet(data="example")]).outputs
+    assert request_of(name).races
 
 
 @pytest.mark.parametrize(
@@ -50,14 +55,47 @@ def test_a_bundled_suite_names_only_algorithms_and_options_that_exist(name):
 )
 def test_a_panel_can_leave_out_large_data_but_never_all(tmp_path, settings, sizes):
     (tmp_path / "mine.yaml").write_text(figure(f"query: range, sweep: {{length: [1]}}, {settings}"))
-    experiment = resolve(load_suite(tmp_path / "mine.yaml"), [], tmp_path, [DataSet(data="example")]).experiment
+    experiment = request_of(tmp_path / "mine.yaml").experiment
     experiment = experiment._replace(datasets=[{"name": str(size), "places": size} for size in (300, 400, 200)])
     assert [point.objects for point in experiment.points("f")] == sizes
     assert not list(experiment.shown_as(["400"], {}).points("f"))
 
 
-def test_the_quick_suite_draws_all_that_the_paper_suite_does():
-    quick, paper = (load_suite(suite_file(name)) for name in ("quick", "paper"))
-    assert (quick.figures, quick.tables) == (paper.figures, paper.tables)
-    assert paper.sample is None
-    assert quick.sample is not None
+def test_the_speed_suite_names_only_algorithms_and_options_that_exist(tmp_path):
+    text = suite_file("speed").read_text().replace("geonames", "example").replace("synthetic:12705409", "example")
+    (tmp_path / "speed.yaml").write_text(
+        text.replace("numpy_bisect", str(suite_file("speed").with_name("numpy_bisect")))
+    )
+    assert request_of(tmp_path / "speed.yaml").races
+
+
+def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
+    quick, extras, paper = map(request_of, ("quick", "extras", "paper"))
+    assert sorted(quick.asked + extras.asked) == sorted(paper.asked) and len(extras.asked) == 6
+    assert (paper.suite.sample, quick.suite.figures) == (None, paper.suite.figures)
+    assert request_of("quick", only="field").asked == ["field"]
+    (tmp_path / "mine.yaml").write_text("extends: quick")
+    assert request_of(tmp_path / "mine.yaml").asked == paper.asked
+
+
+def test_a_figure_has_races_of_its_own_unless_it_shows_anothers_points():
+    races = request_of("quick").races
+    assert [race.outputs for race in races[:3]] == [("fig6", "speed-up"), ("fig7",), ("fig7", "speed-up")]
+    assert races[0].swept() == {"query": ["range"], "length": [1, 2, 3, 4, 5, 6, 7, 8]}
+    assert [(race.objects, len(race.cells)) for race in races if "fig9" in race.outputs] == [
+        (objects, 2) for objects in (40, 80, 120, 160, 200)
+    ]
+
+
+@pytest.mark.parametrize("as_config", [False, True])
+def test_suites_and_config_merge_by_one_rule(tmp_path, as_config):
+    whole = {"title": "Mine", "panels": [{"query": "range", "sweep": {"length": [1]}, "algorithms": ["mt"]}]}
+    changes = {"timing": {"heats": 2}, "figures": {"fig6": whole, "fig7": {"title": "Renamed"}}}
+    (tmp_path / "mine.yaml").write_text(yaml.safe_dump({"extends": "quick"} | ({} if as_config else changes)))
+    suite, quick = (
+        request_of(tmp_path / "mine.yaml", **changes if as_config else {}).suite,
+        load_suite(suite_file("quick")),
+    )
+    assert (suite.timing.heats, suite.timing.passes) == (2, quick.timing.passes)
+    assert (suite.figures["fig6"].caption, len(suite.figures["fig6"].panels)) == ("", 1)
+    assert suite.figures["fig7"] == quick.figures["fig7"].model_copy(update={"title": "Renamed"})

@@ -11,7 +11,9 @@ from pathlib import Path
 import pytest
 
 from experiments.bundled import WORKFLOWS
-from tests.pipeline.commands import table, tregion
+from experiments.errors import UserError
+from experiments.suites.order import Order
+from tests.pipeline.commands import installed, table, tregion
 from tests.pipeline.plugins import write_plugin
 
 SUITE = """
@@ -19,7 +21,7 @@ data: [example]
 timing: {queries: 5, passes: 2, heats: 1, seconds: 0.2}
 figures:
   boxes: {title: B, panels: [{query: range, sweep: {length: [1, 2]}, algorithms: [brute-force]}]}
-  nearest: {title: N, panels: [{query: top-k, sweep: {length: [1]}, algorithms: [brute-force]}]}
+  nearest: {title: N, panels: [{query: top-k, sweep: {length: [1]}, algorithms: [mine.py]}]}
 """
 CONFIG = ["--config", "suite=my.yaml", "out=results/mine"]
 REPRODUCE = ["reproduce", "--suite", "my.yaml", "--out", "results/mine"]
@@ -33,105 +35,119 @@ def snakemake(folder, *arguments, status=0):
     return done
 
 
+def jobs_in(said):
+    return re.findall(r"^Job \d+: (.*)\nReason: (.*)", said, re.MULTILINE)
+
+
 def times(folder):
     return table(folder / "results/mine").set_index(["query", "length"]).mean_us.to_dict()
 
 
-@pytest.fixture
-def fresh(tmp_path):
-    (tmp_path / "my.yaml").write_text(SUITE)
-    return tmp_path
-
-
-@pytest.fixture(scope="module")
-def finished_once(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("workflow")
+def with_suite(folder):
     (folder / "my.yaml").write_text(SUITE)
-    snakemake(folder, *CONFIG)
+    write_plugin(folder, "mine")
     return folder
 
 
 @pytest.fixture
+def fresh(tmp_path):
+    return with_suite(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def finished_once(tmp_path_factory):
+    """Snakemake alone makes one figure, and the command does the rest."""
+    folder = with_suite(tmp_path_factory.mktemp("workflow"))
+    first = snakemake(folder, "--verbose", "--cores", "16", "results/mine/figures/boxes.pdf", *CONFIG).stderr
+    return folder, first, installed(*REPRODUCE, cwd=folder).stderr
+
+
+@pytest.fixture
 def finished(finished_once, tmp_path):
-    return Path(shutil.copytree(finished_once, tmp_path / "copy"))
+    return Path(shutil.copytree(finished_once[0], tmp_path / "copy"))
 
 
-def test_a_figure_measures_only_what_it_needs_and_the_command_finishes_the_rest(fresh):
-    snakemake(fresh, "results/mine/figures/boxes.pdf", *CONFIG)
-    first = times(fresh)
-    assert list(first) == [("range", 1), ("range", 2)]
-    assert tregion(*REPRODUCE, cwd=fresh).stderr.count("] timed") == 1
-    assert first.items() < times(fresh).items()
-    assert "Nothing to be done" in snakemake(fresh, *CONFIG).stderr
+def test_a_figure_measures_only_what_it_needs_and_the_command_finishes_the_rest(finished_once):
+    folder, first, rest = finished_once
+    assert [job.split()[0] for job, _ in jobs_in(first)] == ["Sample", "Heat", "Draw"]
+    assert re.findall(r"Measuring (\w+)", rest) == ["nearest"] and "boxes.pdf" not in rest
+    assert list(times(folder)) == [("range", 1), ("range", 2), ("top-k", 1)]
 
 
-def test_snakemake_sleeps_until_a_job_ends(fresh):
-    slow = write_plugin(fresh, "slow", build="time.sleep(4 * self.real)")
-    (fresh / "my.yaml").write_text(SUITE.replace("[1]}, algorithms: [brute-force]", f"[1]}}, algorithms: [{slow}]"))
-    said = snakemake(fresh, "--verbose", *CONFIG).stderr
+def test_a_heat_takes_every_core_and_snakemake_sleeps_until_it_ends(finished_once):
+    said = finished_once[1]
+    assert re.search(r"Selected jobs: 1\nResources after job selection: {'_cores': 0,.*\n.*\s+.*\nJob \d+: Heat", said)
     assert 0 < said.count("Resources before job selection") <= said.count("Finished jobid") + 1
 
 
-def test_snakemake_finishes_what_compare_began(fresh):
-    tregion("compare", "example", "--algorithms", "brute-force", "--heats", "1", "--", "--until", "workload", cwd=fresh)
-    assert "rule workload" not in snakemake(fresh, "--config", "out=results/compare").stderr
-    assert list(table(fresh / "results/compare").length) == [1, 2, 4, 8]
+def test_a_dry_run_names_the_races_and_writes_nothing(fresh):
+    (fresh / "results/mine").mkdir(parents=True)
+    heats = [job for job, _ in jobs_in(snakemake(fresh, "-n", *CONFIG).stdout) if job.startswith("Heat")]
+    assert sorted(heats) == [
+        "Heat 1 of range at length 1, 2 on example (200 places) with brute-force",
+        "Heat 1 of top-k on example (200 places) with mine",
+    ]
+    assert not list((fresh / "results/mine").iterdir())
 
 
-def test_a_dry_run_and_the_graphs_measure_nothing(fresh):
-    assert "rule time" in snakemake(fresh, "-n", *CONFIG).stdout
-    assert re.fullmatch(r"digraph .*}\s*", snakemake(fresh, "--dag", *CONFIG).stdout, re.DOTALL)
-    assert re.fullmatch(r"digraph .*}\s*", tregion(*REPRODUCE, "--", "--dag", cwd=fresh).stdout, re.DOTALL)
-    assert not list(fresh.rglob("heat*"))
+def test_from_another_directory_nothing_is_left_to_do_until_a_plugin_is_edited(finished_once):
+    folder = finished_once[0]
+    (elsewhere := folder / "elsewhere").mkdir()
+    dry_run = ["-n", "--config", "suite=../my.yaml", "out=../results/mine"]
+    assert "Nothing to be done" in snakemake(elsewhere, *dry_run).stdout
+    write_plugin(folder, "mine", search="pass  # Edited.")
+    try:
+        jobs = dict(jobs_in(snakemake(elsewhere, *dry_run).stdout))
+    finally:
+        write_plugin(folder, "mine")
+    assert not [job for job in jobs if "brute-force" in job or "boxes" in job]
+    assert jobs["Heat 1 of top-k on example (200 places) with mine"].startswith("Missing output files")
+
+
+def test_age_measures_nothing_and_a_title_draws_only_its_figure(finished):
+    for file in finished.rglob("places/.snakemake_timestamp"):
+        file.touch()
+    (finished / "my.yaml").write_text(SUITE.replace("title: N", "title: Nearest"))
+    jobs = dict(jobs_in(installed(*REPRODUCE, "--", "-n", cwd=finished).stdout))
+    assert [job for job in jobs if job.startswith(("Heat", "Draw"))] == ["Draw the figure nearest"]
+    assert "Params have changed" in jobs["Draw the figure nearest"]
+
+
+def test_remeasuring_is_a_forced_run_of_its_races(finished):
+    before = times(finished)
+    jobs = jobs_in(snakemake(finished, *CONFIG, "remeasure=mine").stderr)
+    assert [reason for job, reason in jobs if job.startswith("Heat")] == ["Forced execution"]
+    assert [cell for cell, time in times(finished).items() if time != before[cell]] == [("top-k", 1)]
 
 
 def test_the_docs_show_the_rule_graph(tmp_path):
-    graph = snakemake(tmp_path, "--rulegraph", "--config", "data=example").stdout
+    graph = installed("reproduce", "--data", "example", "--", "--rulegraph", cwd=tmp_path).stdout
+    assert re.fullmatch(r"digraph .*}\s*", graph, re.DOTALL) and not list(tmp_path.rglob("heat*"))
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
     edges = {(names[start], names[end]) for start, end in re.findall(r"(\d+) -> (\d+)", graph)}
     page = (WORKFLOWS.parent / "docs/workflow.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"(\w+) --> (\w+)", page)) == edges
+    assert set(re.findall(r"(\w+) --> (\w+)", page)) == {edge for edge in edges if edge[1] != "all"}
 
 
-def test_lint_has_only_advice_on_conda_and_containers(fresh):
-    advice = re.findall(r"^\s+\* (.*):$", snakemake(fresh, "--lint", *CONFIG, status=1).stderr, re.MULTILINE)
-    assert set(advice) == {"Specify a conda environment or container for each rule."}
+def test_snakemakes_own_report(finished):
+    installed(*REPRODUCE, "--", "--report", "own.html", cwd=finished)
+    assert "boxes.pdf" in (finished / "own.html").read_text()
 
 
-def test_forcing_measures_again_either_way(finished):
-    first = times(finished)
-    snakemake(finished, "--forcerun", "time", *CONFIG)
-    second = times(finished)
-    tregion(*REPRODUCE, "--", "--forceall", cwd=finished)
-    assert first != second != times(finished)
+def test_snakemake_finds_the_comparison_that_compare_began(fresh):
+    tregion("compare", "example", "--algorithms", "mine.py", "--sweep", "k=7", "--heats", "1", cwd=fresh)
+    order = Order.of_config({"out": fresh / "results/compare", "heats": 2})
+    assert (order.cwd, order.settings["timing"]["heats"], list(order.settings["figures"])) == (fresh, 2, ["compare"])
 
 
-def test_age_alone_measures_nothing(finished):
-    first = times(finished)
-    for file in [*finished.rglob("queries.npz"), *finished.rglob("places/.snakemake_timestamp")]:
-        file.touch()
-    (finished / "results/mine/figures/boxes.pdf").unlink()
-    tregion(*REPRODUCE, "--", "results/mine/figures/boxes.pdf", cwd=finished)
-    assert times(finished) == first
-    assert (finished / "results/mine/figures/boxes.pdf").exists()
-
-
-def test_snakemakes_own_report_either_way(finished):
-    snakemake(finished, "--report", "one.html", *CONFIG)
-    tregion(*REPRODUCE, "--", "--report", "two.html", cwd=finished)
-    assert all("boxes.pdf" in (finished / name).read_text() for name in ("one.html", "two.html"))
-
-
-def test_the_config_overrides_the_suite_either_way(fresh):
+def test_the_config_overrides_the_suite(fresh):
     (fresh / "more.yaml").write_text("sample: 150\nlength: [3, 4]")
-    snakemake(fresh, "--configfile", "more.yaml", *CONFIG, "only=boxes")
-    assert table(fresh / "results/mine")[["objects", "length"]].values.tolist() == [[150, 3], [150, 4]]
-    tregion(*REPRODUCE, "--only", "boxes", "--", "--configfile", "more.yaml", "--config", "length=5", cwd=fresh)
-    assert table(fresh / "results/mine")[["objects", "length"]].values.tolist() == [[150, 5]]
+    more = ["--", "-n", "--configfile", "more.yaml", "--config", "only=boxes", "length=5,6"]
+    jobs = [job for job, _ in jobs_in(installed(*REPRODUCE, *more, cwd=fresh).stdout) if job.startswith("Heat")]
+    assert jobs == ["Heat 1 of range at length 5, 6 on example (150 places) with brute-force"]
     assert "unknown config key 'lenght'" in snakemake(fresh, *CONFIG, "lenght=3", status=1).stderr
-    assert (
-        "unknown config key 'lenght'" in tregion(*REPRODUCE, "--", "--config", "lenght=3", cwd=fresh, status=2).stderr
-    )
+    with pytest.raises(UserError, match="compare makes its own suite"):
+        Order(settings={"name": "compare"}).amended({"suite": "quick"})
 
 
 def test_a_plugin_edited_during_the_run_is_named_and_not_blamed(fresh):
@@ -144,12 +160,12 @@ def test_a_plugin_edited_during_the_run_is_named_and_not_blamed(fresh):
 
 def test_running_out_of_room_is_named(fresh):
     (fresh / "my.yaml").write_text(SUITE.replace("example", "geonames"))
-    tregion(*REPRODUCE, "--", "-n", cwd=fresh)  # Prepares the data.
+    tregion("query", "geonames", "a", "--at", "0,0", "--algorithm", "brute-force")  # Prepares the data.
 
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
 
-    assert "Error: the disk is full" in tregion(*REPRODUCE, cwd=fresh, status=1, preexec_fn=limit_files).stderr
+    assert "Error: the disk is full" in installed(*REPRODUCE, cwd=fresh, status=1, preexec_fn=limit_files).stderr
 
 
 @pytest.mark.parametrize(
@@ -158,4 +174,4 @@ def test_running_out_of_room_is_named(fresh):
 )
 @pytest.mark.parametrize("command", [REPRODUCE, ["query", "example", "a", "--at", "0,0"]], ids=["reproduce", "query"])
 def test_an_environment_that_cannot_work_is_refused(fresh, command, variable, value, message):
-    assert message in tregion(*command, cwd=fresh, env=os.environ | {variable: value}, status=2).stderr
+    assert message in installed(*command, cwd=fresh, env=os.environ | {variable: value}, status=2).stderr

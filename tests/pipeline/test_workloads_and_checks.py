@@ -3,6 +3,7 @@ import pytest
 
 import tregion
 from experiments.data.query_log import QueryLog
+from experiments.data.sample import sample
 from experiments.measuring.answer_log import AnswerLog, Digested
 from experiments.measuring.checking import Judge
 from experiments.measuring.drawn_queries import draw_workload
@@ -10,7 +11,6 @@ from experiments.measuring.replayed_queries import replay
 from experiments.measuring.tally import Tally
 from experiments.measuring.timing import Opening, Turn, ask
 from experiments.measuring.workload import Workload
-from experiments.steps.sample import sample
 from experiments.suites.cells import Cell
 from tests.library.samples import random_places
 from tregion.batch import Batch
@@ -137,8 +137,6 @@ def test_brute_force_settles_a_disagreement_outside_the_sample(cell, answer, is_
     for name, ids in (("suspect", answer), ("sound", right)):
         log.add(name, 0, Digested.of_each([np.array(right), np.array(ids)], log.ranked))
     workload = Workload(cell, Strings.pack(["a", "a"]), np.zeros((2, 2)), len(places), rounds=1, per_round=2)
-    verdicts = Judge(places).verdicts(
-        workload, AnswerLog.load(log.arrays("cell"), "cell"), 0, dict.fromkeys(log.digests, 0), []
-    )
+    verdicts = Judge(places).verdicts(workload, log, 1e-9, dict.fromkeys(log.digests, 0), [])
     assert (verdicts["suspect"].get("status"), verdicts["sound"].get("status")) == (None if is_right else "wrong", None)
     assert verdicts["sound"] == {"checked": 1 if is_right else 2, "compared": 2}

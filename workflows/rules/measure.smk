@@ -1,38 +1,35 @@
 rule time:
-    """One heat: a group's indexes are built, and take turns on one core. It has the machine to itself."""
+    """One heat of one race: the indexes are built, take turns on one core, and have their answers checked."""
     input:
         places=ancient(rules.sample.output.places),
-        queries=ancient(rules.workload.output.queries),
-        kernels=RUN.inputs("time", "kernels", by_age=False),
+        words=keywords_of_race,
+        kernels=kernels_of_race,
     output:
-        times=f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/heat-{{heat}}.json",
-        answers=f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/heat-{{heat}}.npz",
+        times="work/{sample}/{race}/heat-{heat}.json",
+    params:
+        race=race_of,
+        card=lambda wildcards: RUN.request.card(race_of(wildcards)),
+        method=lambda wildcards: RUN.request.method,
     log:
-        f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/heat-{{heat}}.log",
-    # Every group's first heat runs before any second, which spreads a cell's heats over the run.
-    priority: lambda wildcards: -int(wildcards.heat)
-    threads: 1 if RUN.plan.on_cluster else 4096
+        "work/{sample}/{race}/heat-{heat}.log",
+    # Every race's first heat runs before any second, which spreads a race's heats over the run.
+    priority: lambda wildcards: -(int(wildcards.heat) * len(RUN.races) + place_in_suite(wildcards))
+    # It has the machine to itself: every core here, or a whole node on a cluster.
+    threads: lambda wildcards: 1 if RUN.on_cluster else workflow.cores
     resources:
-        mem_mb=RUN.memory_mb("time"),
-        runtime=RUN.minutes,
-        slurm_extra=RUN.plan.slurm_extra,
-    shell:
-        "step time --places {input.places:q} --queries {input.queries:q} --output {output.times:q} --log {log:q}"
-
-
-rule check:
-    """The answers of a batch's heats, against each other and against brute force."""
-    input:
-        places=ancient(rules.sample.output.places),
-        queries=ancient(rules.workload.output.queries),
-        answers=RUN.inputs("check", "answers"),
-    output:
-        verdicts=f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/checks-{{judge}}.json",
-    log:
-        f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/checks-{{judge}}.log",
-    # Last, so that these jobs share the cores with each other.
-    priority: -100000
-    resources:
-        mem_mb=RUN.memory_mb("check"),
-    shell:
-        "step check --places {input.places:q} --queries {input.queries:q} --output {output.verdicts:q} --log {log:q}"
+        mem_mb=heat_memory_mb,
+        runtime=heat_minutes,
+        slurm_extra=slurm_extra(),
+    message:
+        "Heat {wildcards.heat} of {params.race}"
+    run:
+        in_fork(
+            jobs.time,
+            log[0],
+            card=params.card,
+            heat=int(wildcards.heat),
+            places=input.places,
+            words=str(input.words),
+            on_cluster=workflow.remote_exec,
+            output=output.times,
+        )

@@ -1,54 +1,61 @@
-# An input is `ancient` where its content is fixed by its path, so that its age never causes a measurement.
-
-
 rule sample:
-    """One size of one data set, scaled to the unit square."""
-    input:
-        data=RUN.inputs("sample", "data", by_age=False),
     output:
-        places=directory(f"{RESULTS}work/{{sample}}/places"),
+        places=directory("work/{sample}/places"),
+    params:
+        source=lambda wildcards: RUN.request.prepared[sampled(wildcards).dataset].folder,
+        dataset=lambda wildcards: sampled(wildcards).dataset,
+        objects=lambda wildcards: sampled(wildcards).objects,
+        seed=RUN.suite.seed,
     log:
-        f"{RESULTS}work/{{sample}}/places.log",
+        "work/{sample}/places.log",
     resources:
-        mem_mb=RUN.memory_mb("sample"),
-    shell:
-        "step sample --data {input.data:q} --output {output.places:q} --log {log:q}"
+        mem_mb=lambda wildcards: memory_mb(RUN.request.prepared[sampled(wildcards).dataset].facts["places"]),
+    message:
+        "Sample {params.objects} places of {params.dataset}, scaled to the unit square"
+    run:
+        in_fork(jobs.sample, log[0], source=params.source, count=params.objects, seed=params.seed, output=output.places)
 
 
-rule workload:
-    """The queries of a batch of cells for each heat: seeded ones, or the user's own searches."""
+# An input is `ancient` where its path fixes its content, so that its age never causes a measurement.
+rule keywords:
     input:
         places=ancient(rules.sample.output.places),
-        searches=RUN.inputs("workload", "searches", by_age=False),
     output:
-        queries=f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/queries.npz",
+        words=directory("work/{sample}/keywords"),
     log:
-        f"{RESULTS}work/{{sample}}/{{group}}/{{batch}}/queries.log",
+        "work/{sample}/keywords.log",
     resources:
-        mem_mb=RUN.memory_mb("workload"),
-    shell:
-        "step workload --places {input.places:q} --searches {input.searches:q} --output {output.queries:q} --log {log:q}"
+        mem_mb=lambda wildcards: memory_mb(sampled(wildcards).objects),
+    message:
+        "Extract the keywords of {input.places}"
+    run:
+        in_fork(jobs.keywords, log[0], places=input.places, output=output.words)
 
 
 rule compile:
-    """One algorithm's kernels, into the cache that all runs share. The output records the settings used."""
     output:
-        settings=f"{RESULTS}work/kernels/{{algorithm}}.json",
+        said="work/kernels/{name}.{code}.txt",
     log:
-        f"{RESULTS}work/kernels/{{algorithm}}.log",
-    shell:
-        "step compile --output {output.settings:q} --log {log:q}"
+        "work/kernels/{name}.{code}.log",
+    message:
+        "Compile the kernels of {wildcards.name}, into the cache that all runs share"
+    run:
+        in_fork(jobs.compile_kernels, log[0], entry=RUN.kernels[output.said], limits=RUN.suite.limits, output=output.said)
 
 
 rule map:
-    """What the report's map shows of a data set."""
     input:
         places=ancient(rules.sample.output.places),
     output:
-        sketch=f"{RESULTS}work/{{sample}}/map-{{code}}.json",
+        sketch="work/{sample}/map.json",
+    params:
+        seed=RUN.suite.seed,
+        code=code_of_modules("experiments.data.sketch"),
     log:
-        f"{RESULTS}work/{{sample}}/map-{{code}}.log",
+        "work/{sample}/map.log",
     resources:
-        mem_mb=RUN.memory_mb("map"),
-    shell:
-        "step map --places {input.places:q} --output {output.sketch:q} --log {log:q}"
+        mem_mb=lambda wildcards: memory_mb(sampled(wildcards).objects),
+    message:
+        "Sketch the report's map of {input.places}"
+    run:
+        in_fork(jobs.sketch_map, log[0], places=input.places, seed=params.seed, output=output.sketch)

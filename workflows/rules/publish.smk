@@ -1,37 +1,99 @@
-rule tabulate:
-    """The stored results. `request.json` says which heats they are made of, and is renewed when that changes."""
+# Snakemake wants every output, so those that the data cannot support are touched here, and removed at the end.
+
+
+rule preview:
     input:
-        request=f"{RESULTS}work/request.json",
-        times=RUN.inputs("tabulate", "heat"),
-        verdicts=RUN.inputs("tabulate", "check"),
-        maps=RUN.inputs("tabulate", "map"),
+        heats=lambda wildcards: files_of(first_heats(wildcards.name)),
     output:
-        measurements=f"{RESULTS}measurements.csv",
-        builds=f"{RESULTS}builds.csv",
-        heats=f"{RESULTS}heats.csv",
-        heat_pairs=f"{RESULTS}heat_pairs.csv",
-        heat_builds=f"{RESULTS}heat_builds.csv",
-        run=f"{RESULTS}run.json",
+        png=touch("work/previews/{name}.png"),
     log:
-        f"{RESULTS}work/tabulate.log",
+        "work/previews/{name}.log",
     localrule: True
-    shell:
-        "step tabulate --request {input.request:q} --output {output.measurements:q} --log {log:q}"
+    message:
+        "Draw a first look at {wildcards.name}, from one heat"
+    run:
+        name = wildcards.name
+        in_fork(jobs.preview, log[0], run=RUN.request.record, figure=name, heats=first_heats(name), output=output.png)
 
 
 rule draw:
-    """Everything that derives from the stored results."""
+    input:
+        heats=lambda wildcards: files_of(RUN.heats([wildcards.name])),
+    output:
+        pdf=report(touch("figures/{name}.pdf"), category="Figures"),
+        png=touch("figures/{name}.png"),
+        points=touch("figures/{name}.csv"),
+        picture="work/figures/{name}.json",
+    params:
+        figure=lambda wildcards: look_of(wildcards.name),
+        code=DRAWING_CODE,
+    log:
+        "work/figures/{name}.log",
+    localrule: True
+    message:
+        "Draw the figure {wildcards.name}"
+    run:
+        name = wildcards.name
+        in_fork(jobs.draw, log[0], run=RUN.request.record, figure=name, heats=RUN.heats([name]), output=output.picture)
+
+
+rule tabulate:
+    input:
+        heats=all_heats,
+        maps=lambda wildcards: list(RUN.maps().values()),
+    output:
+        measurements="measurements.csv",
+        builds="builds.csv",
+        heats="heats.csv",
+        heat_pairs="heat_pairs.csv",
+        heat_builds="heat_builds.csv",
+        run="run.json",
+    params:
+        settings=lambda wildcards: identity(RUN.request.record),
+        outputs=lambda wildcards: RUN.outputs,
+        code=code_of_modules("experiments.analysis.summary"),
+    log:
+        "work/tabulate.log",
+    localrule: True
+    message:
+        "Gather the heats into the stored results"
+    run:
+        outputs = list(params.outputs)
+        in_fork(jobs.tabulate, log[0], run=RUN.request.record, outputs=outputs, heats=RUN.heats(outputs), maps=RUN.maps())
+
+
+rule table:
     input:
         rules.tabulate.output,
     output:
-        figures=[report(touch(f"{RESULTS}{file}"), category="Figures") for file in RUN.plan.figures],
-        tables=[touch(f"{RESULTS}{file}") for file in RUN.plan.tables],
-        comparisons=report(f"{RESULTS}comparisons.csv", category="Results"),
-        claims=report(f"{RESULTS}claims.csv", category="Results"),
-        verdicts=f"{RESULTS}verdicts.md",
-        page=report(f"{RESULTS}report.html", category="Results"),
+        [touch(f"tables/{{name}}.{suffix}") for suffix in TABLE_FILES],
+        touch("work/tables/{name}.written"),
+    params:
+        code=DRAWING_CODE,
     log:
-        f"{RESULTS}work/draw.log",
+        "work/tables/{name}.log",
     localrule: True
-    shell:
-        "step draw --output {output.page:q} --log {log:q}"
+    message:
+        "Write the table {wildcards.name}"
+    run:
+        in_fork(jobs.table, log[0], name=wildcards.name)
+
+
+rule publish:
+    input:
+        rules.tabulate.output,
+        pictures=lambda wildcards: collect("work/figures/{name}.json", name=RUN.figures),
+    output:
+        page=report("report.html", category="Results"),
+        comparisons=report("comparisons.csv", category="Results"),
+        claims=report("claims.csv", category="Results"),
+        verdicts="verdicts.md",
+    params:
+        code=DRAWING_CODE,
+    log:
+        "work/publish.log",
+    localrule: True
+    message:
+        "Judge the papers' claims, and write the report"
+    run:
+        in_fork(jobs.publish, log[0], pictures=list(input.pictures))

@@ -25,7 +25,7 @@ figures:
 
   neighbours:
     title: The paper's four indexes, together and in pairs
-    caption: Sharing the machine with more indexes should change no ratio. heat_pairs.csv has each group's own times.
+    caption: Sharing the machine with more indexes should change no ratio. heat_pairs.csv has each race's own times.
     panels:
       - {query: top-k, sweep: &some {length: [1, 2, 4, 8]}, algorithms: [tregion, mt, pr-tree, inspire]}
       - {query: top-k, sweep: *some, algorithms: [tregion, mt]}

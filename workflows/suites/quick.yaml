@@ -1,6 +1,8 @@
-# Everything in the paper suite, on a sample, in minutes.
+# The two papers' figures and tables, on a sample, in minutes.
 extends: paper
 data: [geonames]
-sample: 200000
-timing: {passes: 8, seconds: 0.25, check_seconds: 0.15}
+sample: 100000
+timing: {passes: 6, seconds: 0.15, check_seconds: 0.075}
 max_heats: {additions: 3, rt-additions: 3, prefix-kd: 3, origin: 3, field: 3, keystrokes: 3} # Not as published.
+only: [fig6, fig7, fig8, fig9, fig10, speed-up, tau, alpha, regions, feh, rt-fig10, rt-fig11, rt-fig12, rt-edits,
+       table3, table4, table5, rt-table1, rt-table2]

@@ -1,9 +1,9 @@
 # Snakemake reads this whenever it runs the Snakefile beside it.
 
-# A file's path changes with its code and settings, so Snakemake's own records of those would only repeat work.
-rerun-triggers: [mtime]
-# A run holds a lock of its own, which a kill cannot leave behind, and no job leaves half a file.
+# A rule's `run` only hands its job to a fork server, so it needs no second Snakemake to run in.
+force-use-threads: true
+# A run holds a lock of its own, which a kill cannot leave behind.
 nolock: true
-ignore-incomplete: true
+rerun-incomplete: true
 keep-going: true
 scheduler: greedy

@@ -1,0 +1,119 @@
+"""The verdicts as `claims.csv` and `verdicts.md`, and everything as one `report.html` that opens offline."""
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from experiments.analysis import Results, labels, write_csv
+from experiments.analysis.claims import Judged, Ruling, judge
+from experiments.analysis.claims.grading import SCALE, Verdict
+from experiments.analysis.claims.questions import QUESTIONS, Question
+from experiments.files import write_text
+from experiments.plotting.findings import SMALLEST_IN_PAPERS, findings_of, tally_of
+from experiments.plotting.table_formats import markdown
+from experiments.plotting.tables import Sheet, numeric_columns, shown
+
+ACROSS = "across-data-sets"
+_VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+
+
+class Picture(NamedTuple):
+    name: str  # Empty for the map, which is only in the report.
+    title: str
+    caption: str
+    png: str = ""  # In Base64. Empty if there was nothing to draw.
+    inches: float = 0
+    notes: str = ""
+    skipped: str = ""  # Why the data cannot support it.
+
+
+class Contents(NamedTuple):
+    pictures: list[Picture]
+    sheets: dict[str, Sheet]
+    rankings: dict[str, Sheet]
+    skipped: dict[str, str]
+
+
+def write_report(results: Results, contents: Contents, folder: Path, chosen: set[str] | None) -> list[Path]:
+    judged, experiment = judge(results), results.experiment
+    titles = [labels.dataset_title(dataset, experiment.objects(dataset)) for dataset in experiment.datasets]
+    tallies = [Counter(one.findings[column][1].verdict for one in judged) for column in range(len(titles))]
+    summary = Sheet(
+        "Verdicts",
+        f"{SCALE} {results.estimates.rule}",
+        ["Data set", *_VERDICTS],
+        [[title, *(tally[verdict] for verdict in _VERDICTS)] for title, tally in zip(titles, tallies, strict=True)],
+    )
+    files = [folder / name for name in ("claims.csv", "verdicts.md", "report.html")]
+    write_csv(files[0], _claims_table(judged))
+    write_text(files[1], f"# The papers' claims\n\n{markdown(summary)}\n{markdown(_claims_sheet(judged, titles))}")
+
+    templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
+    templates.filters["shown"] = shown
+    timed = results.measurements[results.measurements["status"] == "ok"]
+    page = templates.get_template("report.html.jinja").render(
+        run=results.run,
+        caveat=results.estimates.caveat,
+        suite=experiment.suite,
+        titles=titles,
+        summary=summary,
+        judged=judged,
+        questions=_by_question(judged),
+        findings=findings_of(results, chosen),
+        tally=tally_of(judged, len(titles)),
+        datasets=experiment.datasets,
+        is_small=max(map(experiment.objects, experiment.datasets)) < SMALLEST_IN_PAPERS,
+        across=ACROSS,
+        contents=contents,
+        numeric_columns=numeric_columns,
+        failures=results.failures(),
+        statuses=Counter(results.measurements["status"]),
+        counts={column: int(timed[column].sum()) for column in ("queries", "compared", "checked")},
+        floors={column: float(timed[column].median()) for column in ("floor_us", "call_floor_us")},
+        machines=sorted(set(timed["machine"])) or [results.run["machine"]["kind"]],
+    )
+    write_text(files[2], page)
+    return files
+
+
+def _by_question(judged: list[Judged]) -> list[tuple[Question, list[Judged]]]:
+    """Only what was tested."""
+    tested = [one for one in judged if one.is_tested]
+    groups = ((asked, [one for one in tested if re.fullmatch(asked.claims, one.claim.name)]) for asked in QUESTIONS)
+    return [(question, claims) for question, claims in groups if claims]
+
+
+def _claims_table(judged: list[Judged]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"claim": claim.name, "dataset": dataset["name"], "paper": claim.paper}
+        | {"measured": finding.explained, "verdict": finding.verdict, "source": claim.source}
+        | {"statement": claim.statement, "rule": claim.rule_text, "counters": finding.counters}
+        | {"at_best": finding.at_best, "at_worst": finding.at_worst, "why": finding.why}
+        | {"settings": finding.settings if finding.verdict != "untested" else ""}
+        | {"verdict_with_additions": finding.with_additions.verdict if finding.with_additions else ""}
+        | {"measured_with_additions": finding.with_additions.explained if finding.with_additions else ""}
+        for claim, findings in judged
+        for dataset, finding in findings
+    )
+
+
+def _claims_sheet(judged: list[Judged], titles: list[str]) -> Sheet:
+    rows = [
+        [claim.source, claim.statement, claim.paper, *(_in_words(ruling) for _, ruling in findings), why]
+        for claim, findings in judged
+        for why in [max(ruling.why for _, ruling in findings)]
+    ]
+    caption = (
+        "A factor is what is claimed to be larger over what is claimed to be smaller, so one below 1 is reversed. "
+        "claims.csv has each rule, and the work counters behind each verdict."
+    )
+    return Sheet("Claims", caption, ["Section", "Claim", "Paper", *titles, "Why a miss may be ours"], rows)
+
+
+def _in_words(ruling: Ruling) -> str:
+    text = f"{'With our additions, ' * (ruling.settings == 'with additions')}{ruling.verdict}: {ruling.explained}"
+    return f"{text}. {_in_words(ruling.with_additions)}" if ruling.with_additions else text

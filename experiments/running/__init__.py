@@ -1,1 +1,0 @@
-"""From a suite to a finished results folder: planning jobs and running Snakemake."""
