@@ -146,7 +146,7 @@ class _Listener(logging.Filter):
         elif event == "job_error":
             self.failed_logs += said["log"]
         if record.levelno >= logging.ERROR:
-            self.errors.append(str(record.msg))
+            self.errors.append(str(said.get("rule_msg") or record.msg))
         self.is_idle |= str(record.msg).startswith("Nothing to be done")
         return self.echo
 

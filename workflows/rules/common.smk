@@ -51,8 +51,8 @@ def prepare_dag(prepare=workflow._prepare_dag, **options):
     targets = [Path(target) for target in settings.targets]
     if targets and all(path.parent.name in ("figures", "tables") for path in targets):
         RUN.ask_for([path.stem for path in targets])
+    RUN.on_cluster |= workflow.remote_exec or workflow.non_local_exec or bool(IS_DRY and workflow.resource_settings.nodes)
     if workflow.is_main_process:
-        RUN.on_cluster |= workflow.non_local_exec or bool(IS_DRY and workflow.resource_settings.nodes)
         settings.forcerun |= set(RUN.forced())
     prepare(**options)
 
