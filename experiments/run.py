@@ -74,7 +74,8 @@ class Run:
     def sample_of(self, race: Race) -> str:
         checksum = self.request.prepared[race.dataset].facts["checksum"]
         code = code_of_modules("experiments.data.sample", "experiments.data.store")
-        return f"work/{slug(race.dataset)}-{race.objects}.{identity(checksum, self.suite.seed, code)[:8]}"
+        scores = "" if race.scores == "own" else "-uniform"
+        return f"work/{slug(race.dataset)}-{race.objects}{scores}.{identity(checksum, self.suite.seed, code)[:8]}"
 
     def kernels_of(self, race: Race) -> dict[str, Any]:
         entries = self.request.compiled_entries(race)
@@ -105,7 +106,8 @@ class Run:
         found = {}
         for race in self.request.races:
             has_tregion = any(point.algorithm == "tregion" for point in race.points)
-            if has_tregion and race.objects == self.request.objects(race.dataset) and self._heats_of(race):
+            is_whole = race.points[0].sample == (self.request.objects(race.dataset), "own")
+            if has_tregion and is_whole and self._heats_of(race):
                 found[race.dataset] = f"{self.sample_of(race)}/map.json"
         return found
 

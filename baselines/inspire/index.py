@@ -31,6 +31,7 @@ class Layout(NamedTuple):
     scan_below: int
     reverify: bool
     score_first: bool
+    published: bool
 
 
 class Scratch(NamedTuple):
@@ -46,23 +47,30 @@ class Scratch(NamedTuple):
 def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
     leaf_runs = leaves_in_box(index.tree, query, found, scratch.stack, scratch.leaf_runs)
     end_phase(query, found, _SPACE)
-    candidates, scans = _filter(index, query, found, scratch, leaf_runs)
-    objects, path, proved = index.data.objects, (first_row(query.tau), 0), _is_proved(index, query)
+    candidates, scans, proved = _filter(index, query, found, scratch, leaf_runs)
+    objects, path = index.data.objects, (first_row(query.tau), 0)
     for slot in range(candidates):
         _read_ahead(index.data, scratch.candidates, slot, candidates, proved)
         at = scratch.candidates[slot]
         if in_box(query, objects.x[at], objects.y[at]) and (proved or key_matches(index.data.keys, at, query, path)):
             report(found, objects.ids[at])
     for slot in range(scans):
-        report_matches(index.data, scratch.scans[slot].start, scratch.scans[slot].stop, path, query, found)
+        start, stop = scratch.scans[slot].start, scratch.scans[slot].stop
+        if not index.published:
+            report_matches(index.data, start, stop, path, query, found)
+            continue
+        found.state.places += stop - start
+        for at in range(start, stop):
+            if in_box(query, objects.x[at], objects.y[at]) and key_matches(index.data.keys, at, query, path):
+                report(found, objects.ids[at])
 
 
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
     """The method has no bounds for top-k: it finds the matches everywhere, and ranks them."""
     scratch.leaf_runs[0] = index.tree.leaves[0]
-    candidates, scans = _filter(index, query, found, scratch, 1)
-    path, proved = (first_row(query.tau), 0), _is_proved(index, query)
+    candidates, scans, proved = _filter(index, query, found, scratch, 1)
+    path = (first_row(query.tau), 0)
     for slot in range(candidates):
         _read_ahead(index.data, scratch.candidates, slot, candidates, proved)
         if proved or key_matches(index.data.keys, scratch.candidates[slot], query, path):
@@ -80,7 +88,7 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _is_proved(index: Layout, query: Search) -> bool:
-    """With no typos, a candidate has every positional 2-gram of the text. If they cover it, the key matches."""
+    """With no typos, a candidate has the text's positional 2-grams. If they cover it, the key matches."""
     return not index.reverify and query.tau == 0 and len(query.text) <= POSITIONS + 1
 
 
@@ -97,11 +105,16 @@ def _read_ahead(data: KeyedObjects, candidates: Array, slot: int, count: int, pr
 
 
 @kernel
-def _filter(index: Layout, query: Search, found: Found, scratch: Scratch, leaf_runs: int) -> tuple[int, int]:
-    """Fill the scratch's candidates and scans, and return how many there are of each."""
+def _filter(index: Layout, query: Search, found: Found, scratch: Scratch, leaf_runs: int) -> tuple[int, int, bool]:
+    """Fill the scratch's candidates and scans. Returns their counts, and if the candidates surely match."""
     grams, starts = index.grams, index.tree.leaf_starts
-    count, needed = text_filter.open_lists(grams, query, scratch.cursors)
+    count, needed = text_filter.open_lists(grams, query, scratch.cursors, not index.published)
     lists = Lists(scratch.cursors[:count], needed)
+    rare = text_filter.rare_list(grams, lists, scratch.candidates) if index.published and query.tau == 0 else -1
+    if rare >= 0:
+        found.state.places += rare
+        end_phase(query, found, _TEXT_FILTER)
+        return rare, 0, False
     candidates = scans = 0
     for slot in range(leaf_runs):
         leaf, stop = scratch.leaf_runs[slot].start, scratch.leaf_runs[slot].stop
@@ -110,7 +123,7 @@ def _filter(index: Layout, query: Search, found: Found, scratch: Scratch, leaf_r
             continue
         leaf = text_filter.next_leaf(grams, lists, leaf, stop, found)
         while leaf < stop:
-            found.state.nodes += 1
+            found.state.entries += 1
             room = scratch.candidates[candidates:]
             if starts[leaf + 1] - starts[leaf] < index.scan_below:
                 scans = _add_scan(scratch.scans, scans, starts[leaf], starts[leaf + 1])
@@ -121,7 +134,7 @@ def _filter(index: Layout, query: Search, found: Found, scratch: Scratch, leaf_r
             leaf = text_filter.next_leaf(grams, lists, leaf + 1, stop, found)
     found.state.places += candidates
     end_phase(query, found, _TEXT_FILTER)
-    return candidates, scans
+    return candidates, scans, _is_proved(index, query)
 
 
 @kernel
@@ -146,14 +159,16 @@ class Inspire(CompiledIndex):
         scan_below: Annotated[int, range(2**31)] = 8,
         reverify: bool = True,
         score_first: bool = True,
+        published: bool = False,
     ) -> None:
         super().__init__(places)
         positions = hilbert_positions(places)
         order = np.argsort(positions)
         data = arrange_keyed(places, order)
         tree = build_quadtree(positions[order], data.objects, capacity)
+        additions = (reverify and not published, score_first and not published)
         self.arrays = Layout(
-            tree, build_grams(data.keys, tree.leaf_starts), data, int(scan_below), reverify, score_first
+            tree, build_grams(data.keys, tree.leaf_starts), data, int(scan_below), *additions, published
         )
 
     def new_scratch(self) -> Scratch:

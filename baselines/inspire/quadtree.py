@@ -51,7 +51,7 @@ def leaves_in_box(tree: Quadtree, query: Search, found: Found, stack: Array, run
         size -= 1
         number = stack[size]
         node = tree.nodes[number]
-        found.state.nodes += 1
+        found.state.nodes += number != 0
         if not meets_box(query, node):
             continue
         if is_leaf(node) or (in_box(query, node.west, node.south) and in_box(query, node.east, node.north)):

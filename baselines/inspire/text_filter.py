@@ -15,6 +15,7 @@ from tregion.limits import MAX_EDITS
 from tregion.structures.trie import first_at_least
 
 NO_LEAF = 2**31 - 1
+_RARE = 5  # Places. It is the threshold in the usage example of the published code.
 _MOST_TERMS = 48  # A place's tally has a bit for each term, and their number above those.
 _CURSOR = np.dtype([(field, np.int64) for field in ("entry", "stop", "leaf", "term")])
 
@@ -29,8 +30,11 @@ def new_cursors() -> Array:
 
 
 @kernel
-def open_lists(grams: Grams, query: Search, cursors: Array) -> tuple[int, int]:
-    """Returns the numbers of lists and of terms needed. If none are needed, the filter says nothing."""
+def open_lists(grams: Grams, query: Search, cursors: Array, overlapping: bool) -> tuple[int, int]:
+    """Returns the numbers of lists and of terms needed. If none are needed, the filter says nothing.
+
+    Without typos, every other 2-gram and the last are enough to cover the text. `overlapping` takes them all.
+    """
     text, tau, lists = query.text, query.tau, 0
     two_grams = max(min(len(text) - 1, POSITIONS), 0)
     three_grams = min(len(text) - 2, _MOST_TERMS - POSITIONS)
@@ -40,6 +44,8 @@ def open_lists(grams: Grams, query: Search, cursors: Array) -> tuple[int, int]:
         return lists, three_grams - 3 * tau
     # An insertion can push a gram past the indexed positions, but it destroys one gram fewer than other edits.
     for term in range(two_grams):
+        if not (overlapping or tau) and term % 2 and term < two_grams - 1:
+            continue
         for position in range(max(term - tau, 0), min(term + tau + 1, POSITIONS)):
             lists = _open(grams, cursors, lists, two_gram(text, term, position), term)
     if tau:
@@ -55,6 +61,19 @@ def _open(grams: Grams, cursors: Array, lists: int, gram: int, term: int) -> int
     cursor.entry, cursor.stop, cursor.term = slot.start, slot.stop, term
     cursor.leaf = grams.entries[slot.start].leaf if slot.start < slot.stop else NO_LEAF
     return lists + 1
+
+
+@kernel
+def rare_list(grams: Grams, lists: Lists, candidates: Array) -> int:
+    """If one of the grams is rare in all the data, write its places and return how many. Otherwise -1."""
+    for number in range(len(lists.cursors)):
+        cursor = lists.cursors[number]
+        start, stop = signed(grams.entries[cursor.entry].start), signed(grams.entries[cursor.stop].start)
+        if stop - start <= _RARE:
+            for at in range(start, stop):
+                candidates[at - start] = grams.postings[at]
+            return int(stop - start)
+    return -1
 
 
 @kernel

@@ -10,14 +10,14 @@ from tregion.arrays import Array, Record
 from tregion.kernels.bits import prefetch
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.kernels.jit import kernel, signed
-from tregion.kernels.search import Found, Search, meets_box
-from tregion.kernels.top_k import would_enter
+from tregion.kernels.search import Found, Search, in_box, meets_box, rank, report
+from tregion.kernels.top_k import offer, would_enter
 from tregion.structures import edit_rows
 from tregion.structures.active_nodes import PATH, add_path
 from tregion.structures.box_tree import is_leaf, node_bound
 from tregion.structures.frontier import new_frontier, pop, push
 from tregion.structures.key_order import END
-from tregion.structures.keyed_objects import offer_matches, report_matches
+from tregion.structures.keyed_objects import key_matches, offer_matches, report_matches
 from tregion.structures.letter_sets import may_supply, still_needed
 from tregion.structures.objects import offer_run, prefetch_object, report_run
 from tregion.structures.trie import first_at_least
@@ -26,6 +26,7 @@ from tregion.structures.trie import first_at_least
 class Scratch(NamedTuple):
     paths: Array  # Nodes to enter, each with the edit row of its prefix so far.
     frontier: Array
+    published: bool
 
 
 @kernel
@@ -36,13 +37,15 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
     while size:
         size -= 1
         node = index.nodes[stack[size].node]
-        found.state.nodes += 1
+        found.state.nodes += stack[size].node != 0
         if not meets_box(query, node):
             continue
         _read_ahead(index, node)
         row, depth = _read_prefix(index, query, stack[size])
         if row and not is_leaf(node):
             size = _add_children(index, query, node, (row, depth), stack, size)
+        elif row and scratch.published:
+            _report_each(index, node, (row, depth), query, found)
         elif edit_rows.is_match(query, row, depth):
             report_run(index.data.objects, node.start, node.stop, query, found)
         elif row:
@@ -51,12 +54,16 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
-    """Best first. The original ranks by distance alone; a bound on a node's scores extends it to Eq. 1."""
+    """Algorithm 2: best first, with section 5's bound on the scores below a node."""
     paths, frontier = scratch.paths, scratch.frontier
     size = add_path(paths, 0, 0, 0, 0, edit_rows.first_row(query.tau))
     waiting = push(frontier, 0, np.inf, 0)
     while waiting and would_enter(found, frontier[0].bound):
+        bound = frontier[0].bound
         slot, waiting = pop(frontier, waiting)
+        if slot < 0:  # Line 6. The loop goes on past the k-th place only for those that tie with it.
+            offer(found, query, ~slot, bound)
+            continue
         node = index.nodes[paths[slot].node]
         row, depth = _read_prefix(index, query, paths[slot])
         if row and not is_leaf(node):
@@ -67,10 +74,37 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
                 if would_enter(found, bound):
                     _read_ahead(index, index.nodes[paths[slot].node])
                     waiting = push(frontier, waiting, bound, slot)
+        elif row and scratch.published:
+            waiting = _queue_each(index, node, (row, depth), query, found, frontier, waiting)
         elif edit_rows.is_match(query, row, depth):
             offer_run(index.data.objects, node.start, node.stop, query, found)
         elif row:
             offer_matches(index.data, node.start, node.stop, (row, depth), query, found)
+
+
+@kernel
+def _report_each(index: Layout, leaf: Record, path: tuple[int, int], query: Search, found: Found) -> None:
+    objects, has_matched = index.data.objects, edit_rows.is_match(query, path[0], path[1])
+    found.state.places += leaf.stop - leaf.start
+    for at in range(leaf.start, leaf.stop):
+        if in_box(query, objects.x[at], objects.y[at]) and (
+            has_matched or key_matches(index.data.keys, at, query, path)
+        ):
+            report(found, objects.ids[at])
+
+
+@kernel
+def _queue_each(
+    index: Layout, leaf: Record, path: tuple[int, int], query: Search, found: Found, frontier: Array, waiting: int
+) -> int:
+    """Lines 8 and 9: the places that match wait in the nodes' queue, each as the complement of its id."""
+    objects, has_matched = index.data.objects, edit_rows.is_match(query, path[0], path[1])
+    found.state.places += leaf.stop - leaf.start
+    for at in range(leaf.start, leaf.stop):
+        if has_matched or key_matches(index.data.keys, at, query, path):
+            score = rank(query, objects.scores[at], objects.x[at], objects.y[at])
+            waiting = push(frontier, waiting, score, ~objects.ids[at])
+    return waiting
 
 
 @kernel
@@ -133,14 +167,17 @@ class PRTree(CompiledIndex):
         capacity: Annotated[int, range(1, 2**31)] = 16,
         node_scores: bool = True,
         letter_sets: bool = True,
+        published: bool = False,
     ) -> None:
         super().__init__(places)
-        self.arrays = build_layout(places, capacity, letter_sets)
-        if not node_scores:  # The original's nodes know no scores, so each may hold the greatest of all.
+        self._published = published
+        self.arrays = build_layout(places, capacity, letter_sets and not published)
+        if not node_scores:  # Any node may then hold the greatest score of all.
             self.arrays.nodes["max_score"] = self.arrays.nodes["max_score"][0]
 
     def new_scratch(self) -> Scratch:
-        return Scratch(np.empty(self._node_count() + 1, PATH), new_frontier(self._node_count()))
+        nodes, places = self._node_count(), len(self.places) if self._published else 0
+        return Scratch(np.empty(nodes + 1, PATH), new_frontier(nodes + places), self._published)
 
     def _node_count(self) -> int:
         return len(self.arrays.nodes)

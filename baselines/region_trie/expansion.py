@@ -54,8 +54,9 @@ def next_set(index: Layout, query: Search, found: Found, sets: Expansion, start:
 
 
 @kernel
-def forget(sets: Expansion, size: int) -> None:
+def forget(sets: Expansion, size: int, found: Found) -> None:
     for at in range(size):
+        found.state.nodes += (sets.seen[sets.pairs[at].node] != 0) & (sets.pairs[at].node != ROOT)
         sets.seen[sets.pairs[at].node] = 0
 
 
@@ -74,7 +75,7 @@ def _extend(index: Layout, query: Search, found: Found, sets: Expansion, start: 
             if may_improve(index, child, query, found):
                 size = _add(index, query, sets, size, child, depth + 1, position + 1)
             child += 1
-    found.state.nodes += size - start
+    found.state.entries += size - start
     return size
 
 

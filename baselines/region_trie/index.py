@@ -6,9 +6,10 @@ import numpy as np
 
 from baselines.region_trie.expansion import DIAGONALS, PAIR, Expansion, first_set, forget, next_set
 from baselines.region_trie.layout import Layout, build_layout
-from baselines.region_trie.postings import at_distance, may_improve, process_words, queue_word
+from baselines.region_trie.postings import at_distance, hand_over, may_improve, new_queue, process_words, queue_word
 from tregion import Places
 from tregion.arrays import Array
+from tregion.forms import KeywordStep, keyword_form
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import Found, Search
@@ -20,12 +21,14 @@ class Scratch(NamedTuple):
     pairs: Array
     seen: Array
     frontier: Array
+    queue: tuple[Array, Array]
     restarts: bool
     prunes: bool
 
 
 @kernel
-def search_keywords(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+def search_keywords(index: Layout, query: Search, answer: Found, scratch: Scratch) -> None:
+    found = Found(scratch.queue[0], scratch.queue[1], answer.state)
     sets = Expansion(scratch.pairs, scratch.seen, query.tau, scratch.prunes)
     start = stop = 0
     for edits in range(query.tau + 1):
@@ -34,7 +37,7 @@ def search_keywords(index: Layout, query: Search, found: Found, scratch: Scratch
             break
         for derived in range(0 if scratch.restarts else edits, edits + 1):  # getNodes.
             if derived == 0:
-                forget(sets, stop)
+                forget(sets, stop, found)
                 start, stop = 0, first_set(index, level, found, sets)
             else:
                 start, stop = stop, next_set(index, level, found, sets, start, stop)
@@ -43,7 +46,8 @@ def search_keywords(index: Layout, query: Search, found: Found, scratch: Scratch
             if sets.pairs[at].position == len(query.text):
                 waiting = queue_word(index, sets.pairs[at].node, level, scratch.frontier, waiting)
         process_words(index, level, found, scratch.frontier, waiting)
-    forget(sets, stop)
+    forget(sets, stop, found)
+    hand_over(found, answer)
 
 
 class RegionTrie(CompiledIndex):
@@ -60,15 +64,18 @@ class RegionTrie(CompiledIndex):
         depth: Annotated[int, range(7)] = 4,
         strategy: Literal["basic", "incremental", "pruned"] = "pruned",
         whole_lists: bool = False,
+        published: bool = False,
+        up_to: KeywordStep = "paper",
     ) -> None:
         super().__init__(places)
         self._strategy = strategy
-        self.arrays = build_layout(places, int(depth), whole_lists)
+        form = keyword_form(published, up_to)
+        self.arrays = build_layout(places, int(depth), form._replace(blocks=form.blocks and not whole_lists))
 
     def new_scratch(self) -> Scratch:
         nodes = self._node_count()
         memory = (np.empty(nodes * DIAGONALS, PAIR), np.zeros(nodes, np.int16), new_frontier(nodes))
-        return Scratch(*memory, restarts=self._strategy == "basic", prunes=self._strategy == "pruned")
+        return Scratch(*memory, new_queue(len(self.places)), self._strategy == "basic", self._strategy == "pruned")
 
     def _node_count(self) -> int:
         return len(self.arrays.letters)

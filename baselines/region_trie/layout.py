@@ -16,6 +16,7 @@ import numpy as np
 
 from tregion import Places, internals
 from tregion.arrays import Array, offsets_of
+from tregion.forms import KeywordForm
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import BOX_FIELDS
 from tregion.keywords import heaviest_first
@@ -43,7 +44,7 @@ class Layout(NamedTuple):
     postings: Objects  # Its scores are weights over the greatest weight.
     word_of: Array  # The word that ends at each node with postings.
     forward: Forward
-    whole_lists: bool
+    form: KeywordForm
 
 
 @kernel
@@ -56,7 +57,7 @@ def postings_of(index: Layout, node: int) -> tuple[int, int]:
     return index.nodes[node].first_posting, index.nodes[node + 1].first_posting
 
 
-def build_layout(places: Places, depth: int, whole_lists: bool) -> Layout:
+def build_layout(places: Places, depth: int, form: KeywordForm) -> Layout:
     keywords, (regions, cell_of) = internals.keywords_of(places), _quadrants(places, depth)
     owners = keywords.owners
     # Postings with the same word and cell take the same path, so the trie is grown from those paths.
@@ -79,7 +80,7 @@ def build_layout(places: Places, depth: int, whole_lists: bool) -> Layout:
     word_of[end_of] = words
     vocabulary = Keys(keywords.vocabulary.letters, keywords.vocabulary.offsets)
     forward = Forward(vocabulary, keywords.starts, keywords.words)
-    return Layout(nodes, letters.astype(np.int32), regions, postings, word_of, forward, whole_lists)
+    return Layout(nodes, letters.astype(np.int32), regions, postings, word_of, forward, form)
 
 
 def _quadrants(places: Places, depth: int) -> tuple[Array, Array]:

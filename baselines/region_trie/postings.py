@@ -1,14 +1,27 @@
 """`processNodes` of Algorithm 1, and the bounds that it shares with `getNodes`."""
 
+import numpy as np
+
 from baselines.region_trie.layout import Layout, postings_of
 from tregion.arrays import Array
 from tregion.kernels.bits import lowest_bit
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import Found, Search, distance_to_box, gaps_to_box, may_reach, rank, upper_bound
-from tregion.kernels.top_k import offer, would_enter
+from tregion.kernels.top_k import add_then_drop, offer, would_enter
 from tregion.structures.edit_rows import edits_to_word
 from tregion.structures.frontier import pop, push
 from tregion.structures.objects import BLOCK, hopeful_bits
+
+
+def new_queue(places: int) -> tuple[Array, Array]:
+    """The ids and scores of `topKQueue`, which for a moment holds one more than k."""
+    return np.empty(places + 1, np.int32), np.empty(places + 1)
+
+
+@kernel
+def hand_over(queue: Found, found: Found) -> None:
+    for slot in range(found.state.size):
+        found.ids[slot], found.scores[slot] = queue.ids[slot], queue.scores[slot]
 
 
 @kernel
@@ -49,10 +62,10 @@ def process_words(index: Layout, query: Search, found: Found, frontier: Array, w
     while waiting and would_enter(found, frontier[0].bound):
         node, waiting = pop(frontier, waiting)
         found.state.entries += 1
-        if index.whole_lists:
-            _read_whole(index, node, query, found)
-        else:
+        if index.form.blocks:
             _read_while_heavy(index, node, query, found)
+        else:
+            _read_whole(index, node, query, found)
 
 
 @kernel
@@ -82,7 +95,12 @@ def _read_while_heavy(index: Layout, node: int, query: Search, found: Found) -> 
 def _offer_posting(index: Layout, node: int, at: int, query: Search, found: Found) -> None:
     postings = index.postings
     score = rank(query, postings.scores[at], postings.x[at], postings.y[at])
-    if would_enter(found, score) and _counts_by(index, postings.ids[at], index.word_of[node], query):
+    stays = would_enter(found, score)
+    if stays and not _counts_by(index, postings.ids[at], index.word_of[node], query):
+        return
+    if not index.form.comparing:
+        add_then_drop(found, query, postings.ids[at], score)  # Lines 4 to 6.
+    elif stays:
         offer(found, query, postings.ids[at], score)
 
 

@@ -29,7 +29,7 @@ _TEXT = {
     *AGAINST,
     *_LAST,
 }
-_TEXT |= {"verdict", "paired", "origin", "pick", "query_file"}
+_TEXT |= {"verdict", "paired", "origin", "pick", "query_file", "scores"}
 _WHOLE = {"objects", "length", "k", "tau", "queries", "passes", "checked", "compared", "heats", "heat", "part"}
 _WHOLE |= {"index_bytes", "peak_bytes", "nodes", "recall_queries"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -54,6 +54,8 @@ class Layout(NamedTuple):
 
     def read(self, file: Path) -> pd.DataFrame:
         table = pd.read_csv(file, dtype=str, keep_default_na=False, encoding="utf-8-sig")
+        if "query" in table.columns and "scores" not in table.columns:  # Before format 3, scores were the data's own.
+            table = table.assign(scores=["own" if kind == "top-k" else "" for kind in table["query"]])
         if missing := [column for column in [*self.first, *self.last] if column not in table.columns]:
             raise ValueError(f"{file.name} lacks the column {missing[0]}")
         if "query" in table.columns and "pick" not in table.columns:  # Format 1 drew its queries in one way only.

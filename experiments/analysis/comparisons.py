@@ -29,10 +29,10 @@ def _pairs(results: Results) -> Iterator[tuple[Point, Point, str]]:
             groups = experiment.group_names(experiment.panel_points(dataset, panel))
             for value in panel.values:
                 points = [experiment.point(dataset, panel, series, value) for series in panel.algorithms]
-                timed = [point for point in points if _is_timed(results, point, groups.get(point.objects, ""))]
+                timed = [point for point in points if _is_timed(results, point, groups.get(point.sample, ""))]
                 for one, other in combinations(timed, 2):
                     if one.cell == other.cell and one.index_key != other.index_key:
-                        yield one, other, groups[one.objects]
+                        yield one, other, groups[one.sample]
 
 
 def _is_timed(results: Results, point: Point, group: str) -> bool:

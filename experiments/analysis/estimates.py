@@ -48,9 +48,11 @@ class Estimates:
         for row in sorted(by_heat, key=lambda row: row["heat"]):
             self._heats[key_of(row)].setdefault(row["group"], {})[int(row["heat"])] = row
         self._pairs: dict[Key, float] = {}
+        self._queries: dict[Key, int] = defaultdict(int)
         for row in pairs:
             (index, cell), where = key_of(row), (row["group"], row["heat"])
             against = (*index[:2], *(row[column] for column in AGAINST))
+            self._queries[row["group"], cell, frozenset([index, against])] += int(row["queries"])
             self._pairs[*where, cell, index, against] = row["mean_us"] / row["against_us"]
             self._pairs[*where, cell, against, index] = row["against_us"] / row["mean_us"]
         self._steady: dict[tuple[str, str], tuple[dict[Key, Interval], float]] = {}
@@ -85,6 +87,12 @@ class Estimates:
             return Ratio(statistics.geometric_mean(ratios), all(is_paired for _, is_paired in found), ratios)
         apart = self.by_heat(one, group), self.by_heat(other, group)
         return Ratio(statistics.unpaired_ratio(*apart), False, [a / b for a, b in zip(*apart, strict=False)])
+
+    def paired_queries(self, one: Quantity, other: Quantity) -> int:
+        """How many queries both answered, over all the heats of their ratio. 0 if it is not of one cell's queries."""
+        indexes = frozenset([one.point.index_key, other.point.index_key])
+        is_one_cell = one.point.cell == other.point.cell
+        return self._queries[self._group([one, other], None), one.point.cell, indexes] if is_one_cell else 0
 
     def overall(self, pairs: list[Pair]) -> Ratio:
         """The geometric mean of the pairs' ratios."""

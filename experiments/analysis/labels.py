@@ -18,9 +18,11 @@ AXES = {
     "words": "Keywords",
     "origin": "Where the query is asked from",
     "pick": "Choice of places or words",
+    "scores": "Scores",
+    "up_to": "Our changes, up to",
 }
 _SHORT = {"length": "length {}", "range": "side {}", "tau": "τ = {}", "alpha": "α = {}", "words": "{} words"}
-_SHORT |= {"origin": "from {}", "pick": "{}"}
+_SHORT |= {"origin": "from {}", "pick": "{}", "scores": "{} scores"}
 
 
 def setting(name: str, value: Any) -> str:

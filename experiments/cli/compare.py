@@ -9,7 +9,7 @@ from typer import Exit, Option
 from experiments import terminal
 from experiments.cli import options
 from experiments.errors import UserError
-from experiments.suites.algorithm_spec import parse_value
+from experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, parse_value
 
 if TYPE_CHECKING:
     from experiments.analysis import Results
@@ -30,6 +30,9 @@ def compare(
         Option(metavar="NAME=V,V,...", help="A parameter, size or an option. May repeat. [default: length=1,2,4,8]"),
     ] = None,
     fixed: Annotated[list[str] | None, Option("--set", metavar="NAME=V", help="Fix a parameter. May repeat.")] = None,
+    published: Annotated[
+        bool, Option("--published", help="Give the papers' algorithms the form that their sources describe.")
+    ] = False,
     queries: Annotated[
         str | None, Option(metavar="FILE", help="Your own queries: texts with positions or boxes.")
     ] = None,
@@ -56,7 +59,7 @@ def compare(
     from experiments.launch import launch
     from experiments.suites.order import Order
 
-    specs = list(dict.fromkeys(options.comma_separated(algorithms)))
+    specs = list(dict.fromkeys(_as_published(one) if published else one for one in options.comma_separated(algorithms)))
     settings = dict(_assignment("--set", text) for listed in fixed or [] for text in listed.split(","))
     sweeps = [_assignment("--sweep", text) for text in sweep or [_default_sweep(query, queries, settings)]]
     panel = {"query": query, "algorithms": specs, "set": {key: parse_value(value) for key, value in settings.items()}}
@@ -76,6 +79,12 @@ def compare(
     }
     order = Order(settings=described, out=out, remeasure=options.comma_separated(remeasure), retry_failed=retry_failed)
     raise Exit(launch(order, options.snakemake_arguments(arguments, slurm), echo=bool(arguments), show=_print_ranking))
+
+
+def _as_published(text: str) -> str:
+    spec = AlgorithmSpec.parse(text)
+    has_choice = spec.source in WITH_A_PUBLISHED_FORM and "published" not in spec.options
+    return f"{text}:published=true" if has_choice else text
 
 
 def _default_sweep(query: str, queries: str | None, settings: dict[str, str]) -> str:

@@ -25,6 +25,7 @@ def algorithms() -> None:
             [name, "\n".join(internals.kinds_of(index_class)), options_text(defaults).replace(":", "\n"), summary]
         )
     terminal.table(["algorithm", "queries", "options", "method"], rows)
+    terminal.say("Where there is an option `published`, the default is our tuned form, and not the one in the source.")
     for name in registry.registered():
         if command := registry.missing(name):
             terminal.say(f"{name} is not installed. Install it with: {command}")

@@ -9,7 +9,7 @@ import tregion
 from experiments import terminal
 from experiments.cli import options
 from experiments.errors import UserError, blamed_on_user
-from experiments.suites.algorithm_spec import AlgorithmSpec, options_text
+from experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, options_text
 from tregion import internals
 
 
@@ -34,7 +34,7 @@ def serve(
     from experiments.data.prepare import described, open_places
     from experiments.serving import server
 
-    chosen = {}
+    chosen, forms = {}, {}
     for text in dict.fromkeys(options.comma_separated(algorithms) or ("tregion", "mt", "prefix-kd")):
         spec = AlgorithmSpec.parse(text)
         index_class = spec.load()
@@ -44,6 +44,8 @@ def serve(
         if not {"range", "top-k"} & {*internals.kinds_of(index_class)}:
             raise UserError(f"{title} answers neither range nor top-k queries, which are all that the map asks")
         chosen[title] = index_class, spec.options
+        if spec.source in WITH_A_PUBLISHED_FORM:
+            forms[title] = "as published" if spec.options.get("published") else "tuned"
 
     reading = options.reading_options(name, x, y, score, text_columns, encoding)
     with server.listen(host, port) as listener, ExitStack() as built, suppress(KeyboardInterrupt):
@@ -61,4 +63,4 @@ def serve(
             f"Open http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/ (Ctrl-C stops)",
             flush=True,
         )
-        server.run(listener, host, indexes, described(data, reading))
+        server.run(listener, host, indexes, described(data, reading) | {"forms": forms})

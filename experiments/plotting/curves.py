@@ -9,7 +9,7 @@ from experiments.analysis.estimates import FETCH, Quantity
 from experiments.analysis.statistics import Interval, overall
 from experiments.plotting.style import Style, styles_of
 from experiments.suites.model import SIZE, Panel
-from experiments.suites.points import Dataset, Point
+from experiments.suites.points import Dataset, Point, Sample
 
 NOT_MEASURED = "not measured"
 FAULTS = {"wrong": "wrong answers", "timeout": "timed out", "out-of-memory": "out of memory", "error": "failed"}
@@ -78,8 +78,8 @@ def explain_gaps(panel: Panel, curves: list[Curve]) -> list[str]:
     ]
 
 
-def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict[int, str]) -> Reading:
-    row, group = results.measurement(point), groups.get(point.objects, "")
+def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict[Sample, str]) -> Reading:
+    row, group = results.measurement(point), groups.get(point.sample, "")
     reading = Reading(point.objects if panel.axis == SIZE else value, point, group, row or {}, "")
     if results.experiment.is_left_out(point):
         limit = results.experiment.suite.max_places[point.algorithm]

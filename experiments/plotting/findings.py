@@ -6,6 +6,7 @@ from typing import NamedTuple
 from experiments.analysis import Results, labels
 from experiments.analysis.claims import Judged
 from experiments.plotting.curves import NOT_MEASURED, curves_of
+from experiments.plotting.forms import with_forms
 from experiments.plotting.ranking import Standing, rank_across
 from experiments.plotting.remarks import recall_of
 from experiments.suites.model import Panel
@@ -14,7 +15,9 @@ SMALLEST_IN_PAPERS = 1_000_000
 _MOST_PANELS = 4
 _KINDS = {"range": "Range", "top-k": "Top-k", "keyword": "Keyword"}
 _VERBS = {"holds": ("holds", "hold"), "partly": ("partly holds", "partly hold"), "fails": ("fails", "fail")}
-_VERBS |= {name: (f"is {name}", f"are {name}") for name in ("not reproduced here", "unresolved", "not comparable")}
+_VERBS |= {
+    name: (f"is {name}", f"are {name}") for name in ("not reproduced here", "unresolved", "not comparable", "untested")
+}
 
 
 class Finding(NamedTuple):
@@ -40,19 +43,20 @@ def key_panels(results: Results) -> dict[str, tuple[str, Panel]]:
 def findings_of(results: Results, chosen: set[str] | None) -> list[Finding]:
     found = []
     for topic, (figure, panel) in key_panels(results).items():
-        if text := _outcome(rank_across(results, panel, chosen)):
-            found.append(Finding(topic, text, figure))
+        standings = rank_across(results, panel, chosen)
+        if text := _outcome(standings):
+            series = [(one.curve.label, one.curve.readings[0].point) for one in standings]
+            found.append(Finding(topic, with_forms(text, results, series), figure))
     return found[:_MOST_PANELS]
 
 
-def tally_of(judged: list[Judged], datasets: int) -> str:
-    tested = [one for one in judged if one.is_tested]
-    tally = Counter[str](ruling.verdict for one in tested for _, ruling in one.findings)
+def tally_of(headlines: list[Judged], datasets: int) -> str:
+    tally = Counter[str](ruling.verdict for one in headlines for _, ruling in one.findings)
     parts = [f"{tally[name]} {verbs[tally[name] > 1]}" for name, verbs in _VERBS.items() if tally[name]]
-    what = f"the {len(tested)} claims tested" if len(tested) > 1 else "the one claim tested"
+    what = f"the {len(headlines)} headline claims"
     if datasets > 1:
-        what = f"the {tally.total() - tally['untested']} verdicts, on {len(tested)} claims and {datasets} data sets"
-    return f"Of {what}, {_joined(parts)}." if parts else ""
+        what = f"the {tally.total()} verdicts, on {what} and {datasets} data sets"
+    return f"Of {what}, {_joined(parts)}." if any(one.is_measured for one in headlines) else ""
 
 
 def _outcome(standings: list[Standing]) -> str:

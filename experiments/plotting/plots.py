@@ -21,6 +21,7 @@ _Y_LABELS = {
     "fetch": "Fetching time (µs)",
     "latency": "Single call, median (µs)",
 }
+_UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own"}
 
 
 class Plot(NamedTuple):
@@ -60,7 +61,7 @@ def y_label(results: Results, plot: Plot) -> str:
 def title_lines(results: Results, plot: Plot, is_lettered: bool, inches: float) -> list[str]:
     title = labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset))
     title = title.replace(" places", "\xa0places")
-    lines = [f"({plot.letter}) " * is_lettered + title, _settings(plot).replace(" = ", "\xa0=\xa0")]
+    lines = [f"({plot.letter}) " * is_lettered + title, _settings(results, plot).replace(" = ", "\xa0=\xa0")]
     return [part for line in lines for part in textwrap.wrap(line, max(int((inches - 0.45) * 15.5 / text_scale()), 12))]
 
 
@@ -155,15 +156,16 @@ def _is_typing(plot: Plot) -> bool:
     return all(reading.point.cell and reading.point.cell.typing for curve in plot.curves for reading in curve.readings)
 
 
-def _settings(plot: Plot) -> str:
-    """The kind of query, and the parameters that all the panel's points share."""
+def _settings(results: Results, plot: Plot) -> str:
+    """The kind of query, and the parameters and the form that all the panel's points share."""
     cells = [reading.point.cell for curve in plot.curves for reading in curve.readings]
     parts = [plot.panel.query.capitalize()]
-    for name in ("words", "length", "range", "k", "alpha", "tau", "origin", "pick"):
+    for name in ("words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores"):
         values = {getattr(cell, name) for cell in cells}
-        is_quiet = values <= {"target", "uniform"} or (
-            name == "tau" and (values == {0} or plot.panel.query == "keyword")
-        )
+        is_quiet = values == {_UNSAID.get(name)} or (name == "tau" and plot.panel.query == "keyword")
         if len(values) == 1 and None not in values and name != plot.panel.axis and not is_quiet:
             parts.append(labels.setting(name, values.pop()))
-    return ", ".join(parts)
+    forms = {results.experiment.form_of(reading.point) for curve in plot.curves for reading in curve.readings}
+    if len(forms - {""}) == 1 and plot.panel.axis != "up_to":
+        parts += forms - {""}
+    return ", ".join(parts) + (f" (the paper's {plot.panel.source})" if plot.panel.source else "")

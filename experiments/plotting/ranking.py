@@ -8,6 +8,7 @@ from experiments.analysis import FAILED, Results, labels, statistics
 from experiments.analysis.estimates import Pair, Quantity
 from experiments.analysis.statistics import CONFIDENCE
 from experiments.plotting.curves import Curve, curves_of
+from experiments.plotting.forms import with_forms
 from experiments.plotting.remarks import recall_of, remarks_on
 from experiments.plotting.tables import ESTIMATED, Sheet, blank_if_unknown
 from experiments.suites.model import Figure, Panel
@@ -51,7 +52,8 @@ def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> She
 
 def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: set[str] | None) -> Sheet:
     """From panels, each with what to call its queries."""
-    rows = [[topic, *one.cells(), one.note] for topic, panel in panels for one in rank_across(results, panel, chosen)]
+    standings = [(topic, one) for topic, panel in panels for one in rank_across(results, panel, chosen)]
+    rows = [[topic, *one.cells(), one.note] for topic, one in standings]
     names = {
         topic: labels.listed(map(labels.dataset_name, results.experiment.datasets_of(one))) for topic, one in panels
     }
@@ -62,7 +64,8 @@ def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: se
         f"Low and High bound the {CONFIDENCE:.0%} interval of its ratio. {SHARED_RANKS} {results.estimates.caveat}"
     )
     header = ["Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Note"]
-    return Sheet("Ranking across the data sets", caption.strip(), header, rows)
+    series = [(one.curve.label, one.curve.readings[0].point) for _, one in standings]
+    return Sheet("Ranking across the data sets", with_forms(caption.strip(), results, series), header, rows)
 
 
 def rank(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Standing]:

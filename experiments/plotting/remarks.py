@@ -2,6 +2,7 @@
 
 from experiments.analysis import Results, labels
 from experiments.plotting.curves import Curve
+from experiments.plotting.forms import forms_of
 from experiments.suites.model import Panel
 
 _WORTH_SAYING = 0.005
@@ -9,7 +10,14 @@ _WORTH_SAYING = 0.005
 
 def remarks_on(results: Results, panel: Panel, curves: list[Curve]) -> list[str]:
     """Without their full stops."""
-    return [*_log(results, panel), *_repeats(results, panel, curves), *_empty_answers(panel, curves), *_recalls(curves)]
+    shown = [] if panel.axis == "up_to" else [(curve.label, curve.readings[0].point) for curve in curves]
+    return [
+        *forms_of(results, shown),
+        *_log(results, panel),
+        *_repeats(results, panel, curves),
+        *_empty_answers(panel, curves),
+        *_recalls(curves),
+    ]
 
 
 def recall_of(curve: Curve) -> str:

@@ -1,6 +1,5 @@
 """The verdicts as `claims.csv` and `verdicts.md`, and everything as one `report.html` that opens offline."""
 
-import re
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple, get_args
@@ -10,8 +9,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from experiments.analysis import Results, labels, write_csv
 from experiments.analysis.claims import Judged, Ruling, judge
+from experiments.analysis.claims.evidence import NOT_MEASURED
 from experiments.analysis.claims.grading import SCALE, Verdict
-from experiments.analysis.claims.questions import QUESTIONS, Question
+from experiments.analysis.claims.questions import HEADLINES, QUESTIONS, Question
 from experiments.files import write_text
 from experiments.plotting.findings import SMALLEST_IN_PAPERS, findings_of, tally_of
 from experiments.plotting.table_formats import markdown
@@ -19,6 +19,7 @@ from experiments.plotting.tables import Sheet, numeric_columns, shown
 
 ACROSS = "across-data-sets"
 _VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+_FORMS = {"as published": "As published", "with additions": "Tuned", "additions off": "Tuned, with some additions off"}
 
 
 class Picture(NamedTuple):
@@ -41,16 +42,23 @@ class Contents(NamedTuple):
 def write_report(results: Results, contents: Contents, folder: Path, chosen: set[str] | None) -> list[Path]:
     judged, experiment = judge(results), results.experiment
     titles = [labels.dataset_title(dataset, experiment.objects(dataset)) for dataset in experiment.datasets]
-    tallies = [Counter(one.findings[column][1].verdict for one in judged) for column in range(len(titles))]
+    headlines = [one for one in judged if one.is_headline]
+    tallies = [Counter(one.findings[column][1].verdict for one in headlines) for column in range(len(titles))]
     summary = Sheet(
-        "Verdicts",
+        "Headline verdicts",
         f"{SCALE} {results.estimates.rule}",
         ["Data set", *_VERDICTS],
         [[title, *(tally[verdict] for verdict in _VERDICTS)] for title, tally in zip(titles, tallies, strict=True)],
     )
     files = [folder / name for name in ("claims.csv", "verdicts.md", "report.html")]
     write_csv(files[0], _claims_table(judged))
-    write_text(files[1], f"# The papers' claims\n\n{markdown(summary)}\n{markdown(_claims_sheet(judged, titles))}")
+    others = [one for one in judged if not one.is_headline]
+    sheets = [
+        summary,
+        _claims_sheet("Headline claims", headlines, titles),
+        _claims_sheet("Other claims", others, titles),
+    ]
+    write_text(files[1], "\n".join(["# The papers' claims\n", *map(markdown, sheets)]))
 
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
     templates.filters["shown"] = shown
@@ -61,10 +69,11 @@ def write_report(results: Results, contents: Contents, folder: Path, chosen: set
         suite=experiment.suite,
         titles=titles,
         summary=summary,
-        judged=judged,
-        questions=_by_question(judged),
+        others=len(others),
+        forms=_FORMS,
+        questions=_by_question(headlines),
         findings=findings_of(results, chosen),
-        tally=tally_of(judged, len(titles)),
+        tally=tally_of(headlines, len(titles)),
         datasets=experiment.datasets,
         is_small=max(map(experiment.objects, experiment.datasets)) < SMALLEST_IN_PAPERS,
         across=ACROSS,
@@ -80,11 +89,10 @@ def write_report(results: Results, contents: Contents, folder: Path, chosen: set
     return files
 
 
-def _by_question(judged: list[Judged]) -> list[tuple[Question, list[Judged]]]:
-    """Only what was tested."""
-    tested = [one for one in judged if one.is_tested]
-    groups = ((asked, [one for one in tested if re.fullmatch(asked.claims, one.claim.name)]) for asked in QUESTIONS)
-    return [(question, claims) for question, claims in groups if claims]
+def _by_question(headlines: list[Judged]) -> list[tuple[Question, list[Judged]]]:
+    """Only the questions on which something was measured."""
+    groups = [(asked, [one for one in headlines if one.claim.name in asked.claims.split()]) for asked in QUESTIONS]
+    return [(question, claims) for question, claims in groups if any(one.is_measured for one in claims)]
 
 
 def _claims_table(judged: list[Judged]) -> pd.DataFrame:
@@ -96,24 +104,28 @@ def _claims_table(judged: list[Judged]) -> pd.DataFrame:
         | {"settings": finding.settings if finding.verdict != "untested" else ""}
         | {"verdict_with_additions": finding.with_additions.verdict if finding.with_additions else ""}
         | {"measured_with_additions": finding.with_additions.explained if finding.with_additions else ""}
+        | {"headline": str(claim.name in HEADLINES).lower(), "paired_queries": finding.queries or ""}
         for claim, findings in judged
         for dataset, finding in findings
     )
 
 
-def _claims_sheet(judged: list[Judged], titles: list[str]) -> Sheet:
+def _claims_sheet(title: str, judged: list[Judged], titles: list[str]) -> Sheet:
     rows = [
         [claim.source, claim.statement, claim.paper, *(_in_words(ruling) for _, ruling in findings), why]
         for claim, findings in judged
-        for why in [max(ruling.why for _, ruling in findings)]
+        for why in [" ".join(f"{dataset['name']}: {ruling.why}" for dataset, ruling in findings if ruling.why)]
     ]
     caption = (
         "A factor is what is claimed to be larger over what is claimed to be smaller, so one below 1 is reversed. "
         "claims.csv has each rule, and the work counters behind each verdict."
     )
-    return Sheet("Claims", caption, ["Section", "Claim", "Paper", *titles, "Why a miss may be ours"], rows)
+    return Sheet(title, caption, ["Section", "Claim", "Paper", *titles, "Why a miss may be ours"], rows)
 
 
 def _in_words(ruling: Ruling) -> str:
-    text = f"{'With our additions, ' * (ruling.settings == 'with additions')}{ruling.verdict}: {ruling.explained}"
+    if ruling.measured == NOT_MEASURED:
+        return f"untested: {NOT_MEASURED}"
+    queries = f" ({ruling.queries:,} paired queries or more)" if ruling.queries else ""
+    text = f"{_FORMS[ruling.settings]}, {ruling.verdict}: {ruling.explained}{queries}"
     return f"{text}. {_in_words(ruling.with_additions)}" if ruling.with_additions else text

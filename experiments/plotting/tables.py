@@ -8,6 +8,7 @@ from experiments.analysis import Results, labels
 from experiments.analysis.estimates import Quantity
 from experiments.analysis.statistics import CONFIDENCE, Interval, over_points
 from experiments.plotting.curves import FAULTS
+from experiments.plotting.forms import with_forms
 from experiments.suites.model import Ratio, Table
 from experiments.suites.points import Point
 
@@ -58,6 +59,8 @@ def sheet_of(results: Results, table: Table, chosen: set[str] | None) -> Sheet |
     rows = [[name, *row] for name, row in zip(names, rows, strict=True)]
     rows += [[f"{name} (paper)", *(_published(row[at]) for at in kept)] for name, row in table.published.items()]
     caption = f"{table.caption} {ESTIMATED}" if is_estimated else table.caption
+    built = [(experiment.label(one), experiment.build_point(experiment.datasets[0], one)) for one in table.algorithms]
+    caption = with_forms(caption, results, built)
     if table.show == "build":
         caption = f"{caption} {_build_precision(results, table)}".strip()
     return Sheet(table.title, caption, ["Data set", *header], rows)
@@ -79,6 +82,9 @@ def _ratios(results: Results, table: Table) -> Sheet | None:
         return None
     header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired"]
     caption = f"{table.caption} Low and High bound the {CONFIDENCE:.0%} interval of what was measured."
+    timed = [(row, one) for row in table.ratios if row.data in datasets for one in row.quantities]
+    series = [(one.algorithm, results.experiment.ratio_points(row, one)[0]) for row, one in timed]
+    caption = with_forms(caption, results, series)
     return Sheet(table.title, f"{caption} {results.estimates.caveat}".strip(), header, rows)
 
 
@@ -91,7 +97,7 @@ def _ratio_row(results: Results, ratio: Ratio) -> list[Any]:
     ]
     groups, values = experiment.group_names(quantity.point for side in sides for quantity in side), []
     for side in sides:
-        rows, group = [results.measurement(quantity.point) for quantity in side], groups.get(side[0].point.objects, "")
+        rows, group = [results.measurement(quantity.point) for quantity in side], groups.get(side[0].point.sample, "")
         fine = [quantity for quantity, row in zip(side, rows, strict=True) if row and row["status"] == "ok"]
         if not all(rows) or not all(estimates.is_timed(quantity.point, group) for quantity in fine):
             return []

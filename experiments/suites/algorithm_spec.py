@@ -17,6 +17,7 @@ from tregion import Index, registry
 from tregion.fingerprint import OWN_PACKAGES
 from tregion.options import check_options
 
+WITH_A_PUBLISHED_FORM = ("tregion", "mt", "pr-tree", "inspire", "region-trie", "keyword-trie")
 _FILE = re.compile(r"(?P<file>.*?\.py)(?::(?P<class>\w+)(?=:|$))?(?::(?P<options>.*))?", re.DOTALL)
 _ALIAS = re.compile(r"(?P<alias>\w[\w.+ -]*?) *=(?P<spec>.+)", re.DOTALL)
 _entered: list[str] = []  # The plug-in folder that is on the import path, if any.

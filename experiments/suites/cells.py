@@ -20,6 +20,7 @@ class Cell(NamedTuple):
     origin: str | None = None  # Where a drawn query is asked from.
     pick: str | None = None  # How its place or word is chosen.
     query_file: str | None = None  # The name of the log, if the queries are not drawn.
+    scores: str | None = None  # The data's "own", or "uniform" ones in their place.
 
     @property
     def name(self) -> str:

@@ -12,7 +12,7 @@ from tregion.queries import Kind
 # The parameters that mean something to each kind of query.
 APPLICABLE: dict[Kind, tuple[str, ...]] = {
     "range": ("length", "range", "tau", "typing", "origin", "pick"),
-    "top-k": ("length", "k", "alpha", "tau", "typing", "origin", "pick"),
+    "top-k": ("length", "k", "alpha", "tau", "typing", "origin", "pick", "scores"),
     "keyword": ("words", "k", "alpha", "max_edits", "pick"),
 }
 WHOLE = "whole"  # The length that leaves the texts of a log uncut.
@@ -52,6 +52,7 @@ class Parameters(_Model):
     typing: Literal["resumed", "afresh"] | None = None
     origin: Literal["target", "nearby", "anywhere"] = "target"
     pick: Literal["uniform", "popular"] = "uniform"
+    scores: Literal["own", "uniform"] = "own"
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(exclude_unset=True)
@@ -69,6 +70,7 @@ Algorithms = Annotated[list[Annotated[Series, _short_for("algorithm")]], Field(m
 class Panel(_Model):
     query: Kind
     algorithms: Algorithms
+    source: str = ""  # The paper's own name for it, such as "Fig. 8d–f". Our letters depend on the data sets.
     sweep: dict[str, Annotated[list[bool | int | float | str], Field(min_length=1)]] = Field(min_length=1, max_length=1)
     set: Parameters = Parameters()
     show: Literal["time", "fetch", "latency", "trade-off", "recall", "speed-up"] = "time"

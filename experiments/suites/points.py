@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from experiments.errors import UserError
 from experiments.files import identity
-from experiments.suites.algorithm_spec import options_text
+from experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, options_text
 from experiments.suites.cells import Cell
 from experiments.suites.model import APPLICABLE, SIZE, WHOLE, Panel, Parameters, Quantity, Ratio, Series, Suite
 from tregion.queries import Kind
@@ -26,6 +26,13 @@ class Algorithm(NamedTuple):
     alias_of: str = ""  # The class's own name, if the suite gives it another.
 
 
+class Sample(NamedTuple):
+    """Which of a data set's places an index is built on. Each is timed apart."""
+
+    objects: int
+    scores: str
+
+
 class Point(NamedTuple):
     dataset: str
     objects: int
@@ -33,6 +40,10 @@ class Point(NamedTuple):
     algorithm: str
     options: dict[str, Any]  # Only those that differ from the defaults.
     cell: Cell | None  # None where only the build is wanted.
+
+    @property
+    def sample(self) -> Sample:
+        return Sample(self.objects, (self.cell and self.cell.scores) or "own")
 
     @property
     def index_key(self) -> tuple[str, int, str, str]:
@@ -106,20 +117,21 @@ class Experiment(NamedTuple):
     def panel_points(self, dataset: Dataset, panel: Panel) -> list[Point]:
         return [self.point(dataset, panel, series, value) for series in panel.algorithms for value in panel.values]
 
-    def groups(self, compared: Iterable[Point]) -> dict[int, list[Point]]:
-        """Those of the points that can be measured, by their number of places. Each size is timed apart."""
-        by_size: dict[int, list[Point]] = {}
+    def groups(self, compared: Iterable[Point]) -> dict[Sample, list[Point]]:
+        """Those of the points that can be measured."""
+        by_sample: dict[Sample, list[Point]] = {}
         for point in compared:
             if self.is_supported(point) and not self.is_left_out(point):
-                by_size.setdefault(point.objects, []).append(point)
-        return by_size
+                by_sample.setdefault(point.sample, []).append(point)
+        return by_sample
 
-    def group_names(self, compared: Iterable[Point]) -> dict[int, str]:
-        return {objects: self.group_of(points) for objects, points in self.groups(compared).items()}
+    def group_names(self, compared: Iterable[Point]) -> dict[Sample, str]:
+        return {sample: self.group_of(points) for sample, points in self.groups(compared).items()}
 
     def group_of(self, points: list[Point]) -> str:
         """The name of their race in the stored tables. Without owners, the same indexes have one race in all."""
         lineup = identity(sorted({point.index_key for point in points}))[:8]
+        lineup += "" if points[0].sample.scores == "own" else "-uniform"
         return f"{self.owners[_measured(points)]}-{lineup}" if self.owners else lineup
 
     def is_supported(self, point: Point) -> bool:
@@ -138,9 +150,17 @@ class Experiment(NamedTuple):
     def is_left_out(self, point: Point) -> bool:
         return point.objects > self.suite.max_places.get(point.algorithm, point.objects)
 
+    def form_of(self, point: Point) -> str:
+        """Empty for an algorithm that has no published form, and for a step between the two."""
+        algorithm = self.algorithms[point.spec]
+        if "up_to" in point.options or (algorithm.alias_of or algorithm.name) not in WITH_A_PUBLISHED_FORM:
+            return ""
+        return "as published" if point.options.get("published") else "tuned"
+
     def label(self, series: Series) -> str:
         algorithm = self.algorithms[series.algorithm]
         options = "" if algorithm.alias_of else options_text(algorithm.options).replace(":", ", ")
+        options = options.replace("published=true", "published")
         label = series.label or (f"{algorithm.label} ({options})" if options else algorithm.label)
         keys = [label] if series.label and series.algorithm == algorithm.name else [label, series.algorithm]
         partly = label.replace(algorithm.label, self.renamed.get(algorithm.name, algorithm.label), 1)

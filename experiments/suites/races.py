@@ -25,6 +25,10 @@ class Race:
         return self.points[0].objects
 
     @property
+    def scores(self) -> str:
+        return self.points[0].sample.scores
+
+    @property
     def indexes(self) -> dict[str, Point]:
         return {point.index_name: point for point in self.points}
 
@@ -47,10 +51,11 @@ class Race:
 
     def __str__(self) -> str:
         swept = {name: ", ".join(map(str, values)) for name, values in self.swept().items()}
-        kinds, axes = swept.pop("query", "builds"), " and ".join(f"{name} {values}" for name, values in swept.items())
-        return (
-            f"{kinds}{axes and ' at '}{axes} on {self.dataset} ({self.objects:,} places) with {', '.join(self.indexes)}"
-        )
+        asked = swept.pop("query", "builds")
+        if swept:
+            asked += " at " + " and ".join(f"{name} {values}" for name, values in swept.items())
+        scores = "" if self.scores == "own" else ", uniform scores"
+        return f"{asked} on {self.dataset} ({self.objects:,} places{scores}) with {', '.join(self.indexes)}"
 
 
 def races(experiment: Experiment) -> list[Race]:

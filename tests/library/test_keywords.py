@@ -19,6 +19,8 @@ STRATEGIES = ("basic", "incremental", "pruned")
 VARIANTS = [(name, {}) for name in answering("keyword") if name not in ("brute-force", "region-trie")]
 VARIANTS += [("region-trie", {"depth": d, "strategy": s}) for d, s in itertools.product(range(7), STRATEGIES)]
 VARIANTS += [(name, {"whole_lists": True}) for name in ("region-trie", "keyword-trie")]
+VARIANTS += [(name, {"published": True}) for name in ("region-trie", "keyword-trie")]
+VARIANTS += [("keyword-trie", {"published": True, "up_to": "rows"})]
 
 words = st.text("ab", min_size=1, max_size=5) | st.text("人民广场", min_size=1, max_size=4) | st.text("abc", max_size=9)
 texts = st.lists(words, max_size=6).map(" ".join) | st.sampled_from(
@@ -110,7 +112,8 @@ def test_figure_5_mocha_and_monica():
     table = [["."] * 6 for _ in range(7)]
     known = 0
     for edits in range(4):
-        count = work(index, lambda index, edits=edits: index.keyword_top_k("mocha", (0, 0), max_edits=edits))["nodes"]
+        count = work(index, lambda index, edits=edits: index.keyword_top_k("mocha", (0, 0), max_edits=edits))["entries"]
+        count -= edits == 3  # The list of "monica" is read too.
         for _, depth, position in index._idle[0].scratch.pairs[known:count].tolist():
             assert table[depth][position] == "."
             table[depth][position] = str(edits)

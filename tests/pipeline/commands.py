@@ -71,7 +71,7 @@ def _measure(run):
         race, heat = run.races[str(Path(file).parent)], int(Path(file).stem.removeprefix("heat-"))
         places = f"{run.sample_of(race)}/places"
         if not Path(places).exists():
-            jobs.sample(run.request.prepared[race.dataset].folder, race.objects, run.suite.seed, places)
+            jobs.sample(run.request.prepared[race.dataset].folder, race.objects, run.suite.seed, race.scores, places)
         if file in forced or not Path(file).exists():
             settings = {"card": run.request.card(race), "heat": heat, "places": places, "words": None}
             jobs.in_fork(jobs.time, "work/heat.log", **settings, on_cluster=False, output=file)

@@ -6,9 +6,9 @@ from itertools import product
 
 import pytest
 
-from experiments.analysis.claims import CLAIMS, Ruling, judge, sources
+from experiments.analysis.claims import CLAIMS, Ruling, judge
 from experiments.analysis.claims.grading import every, reaches
-from experiments.analysis.claims.questions import QUESTIONS
+from experiments.analysis.claims.questions import HEADLINES
 from experiments.analysis.format1 import Spreads
 from experiments.analysis.summary import summarised
 from experiments.request import Request
@@ -17,6 +17,7 @@ from experiments.suites.order import Order
 from experiments.suites.races import races
 
 PLACES = 13_000_000
+PAPERS = "fig6 fig7 fig8 fig9 fig10 alpha regions feh rt-fig10 rt-fig11 rt-fig12 table4 rt-table1"
 SLOWNESS = {
     "range": {"tregion": 1, "pr-tree": 12, "inspire": 40, "mt": 150, "feh": 80},
     "top-k": {"tregion": 1, "mt": 4, "pr-tree": 40, "inspire": 90, "feh": 80},
@@ -26,7 +27,7 @@ SLOWNESS = {
 
 def as_the_papers_say(point):
     cell, name = point.cell, point.algorithm
-    options = {key: value for key, value in point.options.items() if key not in sources.OPTIONS.get(name, {})}
+    options = {key: value for key, value in point.options.items() if key not in ("published", "capacity")}
     if cell is None:
         size, seconds = {"mt": (86, 81), "tregion": (14, 11), "inspire": (5, 13)}.get(name, (5, 4))
         size, nodes = (2.1 * size, 2.1) if options.get("depth") == 6 else (size, 1)
@@ -37,8 +38,12 @@ def as_the_papers_say(point):
     time *= 1.5 if cell.k == 50 and name != "inspire" else 1
     time *= 0.01 if cell.alpha == 0 and name == "pr-tree" else 1
     time *= 2 if options.get("strategy") else 1
+    time *= 0.5 if cell.tau and cell.query == "top-k" and name in ("pr-tree", "inspire") else 1
     unpruned = (2 + 26 / length) ** len(options) if name == "tregion" else 1
-    work = {"work_nodes": 3 if name == "tregion" else 150, "work_places": 100 * unpruned}
+    work = {
+        "work_nodes": 3 if name == "tregion" else 150 if cell.query == "range" else 60,
+        "work_places": 100 * unpruned,
+    }
     return {"mean_us": time * unpruned, "text_filter_share": 0.9} | work
 
 
@@ -51,18 +56,18 @@ def otherwise(point):
 
 
 @cache
-def paper_suite():
+def paper_suite(places):
     order = Order(suite="paper", data=[DataSet(data="example")]).amended({})
     request = Request(order.model_copy(update={"settings": order.settings | {"max_places": {}}}))
-    request.experiment.datasets[0]["places"] = PLACES
+    request.experiment.datasets[0]["places"] = places
     request.experiment = request.experiment.with_owners()
     return request
 
 
-def rulings(world, broken=None, heats=3, only=None, noise=lambda point, heat: 1, paired=True):
+def rulings(world, broken=None, heats=3, only=PAPERS, noise=lambda point, heat: 1, paired=True, places=PLACES):
     """The machine's speed differs by half from heat to heat, which must change no verdict."""
-    request, cells, builds = paper_suite(), [], []
-    wanted = [race for race in races(request.experiment) if only in (None, *race.outputs)]
+    request, cells, builds = paper_suite(places), [], []
+    wanted = [race for race in races(request.experiment) if {*race.outputs} & {*only.split()}]
     for race, heat in product(wanted, range(1, heats + 1)):
         for name, point in race.indexes.items():
             row = dict(zip(("dataset", "objects", "algorithm", "options"), point.index_key, strict=True))
@@ -93,32 +98,60 @@ def verdicts(world, **options):
 @pytest.mark.parametrize("paired", [True, False])
 @pytest.mark.parametrize(("world", "verdict"), [(as_the_papers_say, "holds"), (otherwise, "fails")])
 def test_every_claim_can_hold_and_can_fail(world, verdict, paired):
-    expected = {claim.name: verdict for claim in CLAIMS} | {"active-node-short": "not comparable"}
-    assert grades(world, paired=paired) == expected
+    assert grades(world, paired=paired) == {claim.name: verdict for claim in CLAIMS}
 
 
-def test_every_claim_answers_one_question():
-    assert {sum(bool(re.fullmatch(one.claims, claim.name)) for one in QUESTIONS) for claim in CLAIMS} == {1}
+def test_the_headlines_are_about_fifteen_of_the_claims():
+    assert len(set(HEADLINES)) == 15 and set(HEADLINES) < {claim.name for claim in CLAIMS}
 
 
-def test_a_miss_that_could_be_ours_says_why():
-    found = rulings(otherwise)
-    assert (found["thirteen-million"].verdict, found["thirteen-million"].why) == ("fails", "")
-    assert found["range-fastest"].verdict == "not reproduced here"
-    assert "summaries" in found["range-fastest"].why
+def with_time(microseconds, is_chosen):
+    def world(point):
+        return as_the_papers_say(point) | ({"mean_us": microseconds} if point.cell and is_chosen(point) else {})
+
+    return world
 
 
-def test_an_addition_changes_only_the_verdict_with_additions():
-    def node_scores_win(point):
-        has_them = point.algorithm == "pr-tree" and point.cell and "node_scores" not in point.options
-        return as_the_papers_say(point) | ({"mean_us": 0.001} if has_them else {})
+def test_a_miss_names_a_cause_that_was_tested_or_says_that_none_was():
+    skew_helps_mt = with_time(0.001, lambda point: point.algorithm == "mt" and point.cell.scores == "own")
+    untried = rulings(skew_helps_mt, only="fig7")["top-k-fastest"]
+    assert untried.verdict == "not reproduced here" and untried.why.endswith(". Its cause is untested.")
+    tried = rulings(skew_helps_mt, only="fig7 scores")["top-k-fastest"]
+    assert tried.verdict == "not reproduced here" and "With uniform scores: holds" in tried.why
+    assert "untested" not in tried.why
+    final = rulings(with_time(0.001, lambda point: point.algorithm == "mt"), only="fig7 scores")["top-k-fastest"]
+    assert final.verdict == "fails" and "no better with uniform scores. Its cause is untested." in final.why
 
-    found = rulings(node_scores_win)["top-k-fastest"]
-    assert (found.settings, found.verdict, found.with_additions.verdict) == (
-        "as published",
-        "holds",
-        "not reproduced here",
+
+def test_a_rival_gets_its_fastest_leaves_and_the_verdict_says_what_others_would_give():
+    small_leaves_win = with_time(0.001, lambda point: point.options.get("capacity") == 1)
+    found = rulings(small_leaves_win, only="fig6 leaf-sizes")["range-fastest"]
+    assert found.verdict == "not reproduced here" and found.why.startswith("Judged with PR-Tree leaves of 1 and")
+    assert "With PR-Tree leaves of 128: holds" in found.why and "With INSPIRE" not in found.why
+
+
+def test_tuning_changes_only_the_tuned_verdict():
+    tuning_helps_mt = with_time(0.001, lambda point: point.algorithm == "mt" and not point.options)
+    found = rulings(tuning_helps_mt, only="fig7 tuned")["top-k-fastest"]
+    assert (found.settings, found.verdict) == ("as published", "holds")
+    assert found.with_additions.verdict == "not reproduced here"
+
+
+def test_a_factor_far_above_the_claimed_one_only_partly_holds():
+    found = rulings(with_time(9, lambda point: point.algorithm == "mt" and point.cell.length == 1), only="fig7")
+    assert (found["top-k-lead"].verdict, found["top-k-lead"].measured) == (
+        "partly",
+        "up to 9.0×, over twice the paper's",
     )
+
+
+def test_an_amount_that_small_data_misses_is_untested_there_but_an_order_is_judged():
+    found = verdicts(otherwise, only="fig7", places=100_000)
+    assert (found["top-k-lead"], found["top-k-fastest"]) == ("untested", "not reproduced here")
+
+
+def test_the_lengths_that_match_everything_count_once():
+    assert rulings(as_the_papers_say, only="fig8")["typo-range-fastest"].measured.startswith("6 of 6 lengths")
 
 
 def test_a_run_of_the_defaults_alone_is_judged_on_them_and_says_so():
@@ -129,7 +162,7 @@ def test_a_run_of_the_defaults_alone_is_judged_on_them_and_says_so():
 def test_wrong_answers_support_no_verdict_and_prefix_kd_affects_none():
     found = verdicts(as_the_papers_say, broken="mt")
     assert (found["range-fastest"], found["size-order"], found["prunings-gain"]) == ("untested", "untested", "holds")
-    assert set(verdicts(as_the_papers_say, broken="prefix-kd").values()) == {"holds", "not comparable"}
+    assert set(verdicts(as_the_papers_say, broken="prefix-kd", only=f"{PAPERS} prefix-kd").values()) == {"holds"}
 
 
 def test_a_claim_that_is_true_only_for_short_texts_partly_holds():
@@ -149,16 +182,16 @@ def test_a_claim_that_noise_could_decide_is_unresolved_and_shows_both_verdicts()
     assert found["top-k-fastest"].explained == "8 of 8 lengths; 4.0× (holds at best, partly at worst)"
 
 
-@pytest.mark.parametrize(("doubt", "worst"), [("", "fails"), ("The data is ours.", "not reproduced here")])
-def test_an_unresolved_claim_is_not_said_to_fail_if_the_cause_could_be_ours(doubt, worst):
-    ruling = Ruling("partly", "fails", "2×", "", "as published", doubt)
+@pytest.mark.parametrize(("is_final", "worst"), [(True, "fails"), (False, "not reproduced here")])
+def test_an_unresolved_claim_is_not_said_to_fail_if_no_other_choice_was_tried(is_final, worst):
+    ruling = Ruling("partly", "fails", "2×", "", "as published", is_final=is_final)
     assert ruling.explained == f"2× (partly at best, {worst} at worst)"
 
 
 @pytest.mark.parametrize("world", [as_the_papers_say, otherwise])
 def test_one_heat_settles_only_the_claims_about_sizes(world):
     settled = {name for name, verdict in verdicts(world, heats=1).items() if verdict != "unresolved"}
-    assert all(re.fullmatch("depth-.*|size-.*|thirteen-million|active-node-short", name) for name in settled)
+    assert all(re.fullmatch("depth-.*|size-.*|thirteen-million", name) for name in settled)
     assert {name for name in settled if name.startswith("size")} == {"size-order", "size-tregion", "size-similar"}
 
 

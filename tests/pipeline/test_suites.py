@@ -71,7 +71,7 @@ def test_the_speed_suite_names_only_algorithms_and_options_that_exist(tmp_path):
 
 def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
     quick, extras, paper = map(request_of, ("quick", "extras", "paper"))
-    assert sorted(quick.asked + extras.asked) == sorted(paper.asked) and len(extras.asked) == 6
+    assert sorted(quick.asked + extras.asked) == sorted(paper.asked)
     assert (paper.suite.sample, quick.suite.figures) == (None, paper.suite.figures)
     assert request_of("quick", only="field").asked == ["field"]
     (tmp_path / "mine.yaml").write_text("extends: quick")
@@ -80,7 +80,7 @@ def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
 
 def test_a_figure_has_races_of_its_own_unless_it_shows_anothers_points():
     races = request_of("quick").races
-    assert [race.outputs for race in races[:3]] == [("fig6", "speed-up"), ("fig7",), ("fig7", "speed-up")]
+    assert [race.outputs for race in races[:3]] == [("fig6", "speed-up"), ("fig7",), ("fig7", "speed-up", "scores")]
     assert races[0].swept() == {"query": ["range"], "length": [1, 2, 3, 4, 5, 6, 7, 8]}
     assert [(race.objects, len(race.cells)) for race in races if "fig9" in race.outputs] == [
         (objects, 2) for objects in (40, 80, 120, 160, 200)

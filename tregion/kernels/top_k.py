@@ -25,6 +25,19 @@ def offer(found: Found, query: Search, place: int, score: float) -> None:
 
 
 @kernel
+def add_then_drop(found: Found, query: Search, place: int, score: float) -> None:
+    """Add a place whatever its score, and then drop the worst if there are more than k. It needs room for k + 1."""
+    state = found.state
+    _sift_up(found, state.size, place, score)
+    if state.size == query.k:
+        _sift_down(found, state.size, found.ids[state.size], found.scores[state.size])
+    else:
+        state.size += 1
+    if state.size == query.k:
+        state.floor = found.scores[0]
+
+
+@kernel
 def sort_best_first(found: Found) -> None:
     for size in range(found.state.size - 1, 0, -1):
         place, score = found.ids[size], found.scores[size]

@@ -29,10 +29,11 @@ class Walk(NamedTuple):
     origin: Array  # The active nodes of a prefix of the text. Empty to start from the root.
     waiting: Array
     active: Array
+    marks: Array  # Empty, unless all the active nodes are wanted: see `propagation.py`.
 
 
 def new_walk(nodes: int) -> Walk:
-    return Walk(np.empty(0, PATH), np.empty(nodes + 1, PATH), np.empty(nodes + 1, PATH))
+    return Walk(np.empty(0, PATH), np.empty(nodes + 1, PATH), np.empty(nodes + 1, PATH), np.empty(0, np.int64))
 
 
 @kernel
@@ -63,7 +64,7 @@ def find_active(trie: Trie, query: Search, found: Found, walk: Walk, admits: Fil
             active = add_path(walk.active, active, path.node, path.used + depth - path.depth, depth, row)
         elif row:
             queued = _queue_children(trie, query, walk.waiting, queued, path.node, depth, row)
-    found.state.nodes += visited
+    found.state.nodes += visited - (len(walk.origin) == 0)  # The root does not count.
     return active
 
 

@@ -1,4 +1,4 @@
-"""A trie over sorted keys, with each chain of only children stored as one node.
+"""A trie over sorted keys, with each chain of only children stored as one node, or with one letter a node.
 
 Node 0 is the root. Nodes are in breadth-first order, so siblings are adjacent, and sorted by letter.
 
@@ -62,12 +62,13 @@ def find_child(trie: Trie, node: int, letter: int) -> int:
     return child if child < last and trie.letters[child] == letter else NO_NODE
 
 
-def build_trie(keys: Keys, letter_sets: bool = True) -> tuple[Trie, Array]:
+def build_trie(keys: Keys, letter_sets: bool = True, chains: bool = True) -> tuple[Trie, Array]:
     """The trie of sorted keys, and for each node the run of keys below it."""
-    most = 2 * len(keys.offsets)
+    shared = shared_lengths(keys)
+    most = 2 * len(keys.offsets) + (0 if chains else len(keys.letters) - int(shared.sum()))
     tails, no_sets = np.empty(len(keys.letters), np.int32), np.empty(0, np.int64)
     draft, runs = Trie(np.empty(most + 1, _NODE), np.empty(most, np.int32), tails, no_sets), np.empty(most, RUN)
-    count = _fill(keys, shared_lengths(keys), draft, runs, np.empty(most, np.int32))
+    count = _fill(keys, shared, draft, runs, np.empty(most, np.int32), chains)
     tails = tails[: draft.nodes["tail_start"][count]].copy()
     trie = Trie(draft.nodes[: count + 1].copy(), draft.letters[:count].copy(), tails, no_sets)
     if letter_sets:
@@ -99,7 +100,7 @@ def shared_lengths(keys: Keys) -> Array:
 
 
 @builder
-def _fill(keys: Keys, shared: Array, trie: Trie, runs: Array, tail_depths: Array) -> int:
+def _fill(keys: Keys, shared: Array, trie: Trie, runs: Array, tail_depths: Array, chains: bool) -> int:
     runs[ROOT].start, runs[ROOT].stop = 0, len(shared)
     trie.letters[ROOT], tail_depths[ROOT] = END, 0
     node, count, tails_used = 0, 1, 0
@@ -107,8 +108,10 @@ def _fill(keys: Keys, shared: Array, trie: Trie, runs: Array, tail_depths: Array
         start, stop = runs[node].start, runs[node].stop
         trie.nodes[node].first_child, trie.nodes[node].tail_start = count, tails_used
         depth = 0 if node == ROOT else key_length(keys, start)
-        for key in range(start + 1, stop):
+        for key in range(start + 1, stop if chains else 0):
             depth = min(depth, shared[key])
+        if not chains:
+            depth = min(depth, tail_depths[node])
         for at in range(tail_depths[node], depth):
             trie.tails[tails_used] = letter_at(keys, start, at)
             tails_used += 1

@@ -13,7 +13,8 @@ from tregion.kernels.jit import entry_point, machine_code
 from tregion.kernels.search import Found, Search
 from tregion.queries import Kind, Query
 from tregion.strings import encode
-from tregion.structures.active_nodes import PATH, Walk, admit_all, find_active
+from tregion.structures.active_nodes import PATH, Walk, admit_all
+from tregion.structures.propagation import active_nodes
 from tregion.structures.trie import Trie
 
 
@@ -32,7 +33,7 @@ class TrieIndex(CompiledIndex):
 
     def _active_nodes(self, text: str, tau: int, origin: Array) -> Array:
         space = self._borrow()
-        walk = Walk(origin, space.scratch.walk.waiting, space.scratch.walk.active)
+        walk = space.scratch.walk._replace(origin=origin)
         arguments = (self.arrays.trie, encode(text), tau, walk, space.answers.ids, space.scores, space.state)
         if "typing" not in space.compiled:
             space.compiled["typing"] = None, machine_code(_advance, arguments)
@@ -58,7 +59,7 @@ class _ResumingTypeahead(Typeahead):
             return np.empty(0, np.int64)
 
         def resume(scratch: Any) -> Any:
-            return scratch._replace(walk=Walk(active, scratch.walk.waiting, scratch.walk.active))
+            return scratch._replace(walk=scratch.walk._replace(origin=active))
 
         return self._index._search_one(kind, query, resume)
 
@@ -76,4 +77,4 @@ class _ResumingTypeahead(Typeahead):
 @entry_point
 def _advance(trie: Trie, text: Array, tau: int, walk: Walk, ids: Array, scores: Array, states: Array) -> int:
     query = Search(text, tau, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0.0, 1.0, 1.0, False)
-    return find_active(trie, query, Found(ids, scores, states[0]), walk, admit_all, None)
+    return active_nodes(trie, query, Found(ids, scores, states[0]), walk, admit_all, None)

@@ -23,9 +23,9 @@ class _ByKey(NamedTuple):
     slots: Array  # Where each stands in the data object array.
 
 
-def build_layout(places: Places, partition: Partition, prunings: Prunings, letter_sets: bool) -> Layout:
+def build_layout(places: Places, partition: Partition, prunings: Prunings, letter_sets: bool, chains: bool) -> Layout:
     order = key_order(places.keys)
-    trie, runs = build_trie(arrange_keys(places.keys, order), letter_sets)
+    trie, runs = build_trie(arrange_keys(places.keys, order), letter_sets, chains)
     regions = partition.region_of[order]
     by_region = np.argsort(regions.astype(np.uint16), kind="stable")
     by_key = _ByKey(regions, places.scores[order], np.empty(len(order), np.int32))

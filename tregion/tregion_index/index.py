@@ -5,11 +5,13 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tregion.forms import PrefixStep, prefix_form
 from tregion.places import Places
 from tregion.queries import Box
-from tregion.structures.active_nodes import new_walk
 from tregion.structures.frontier import new_frontier
 from tregion.structures.partition import REGION_COUNTS, Method, partition_by, partition_space
+from tregion.structures.propagation import new_walk_for
+from tregion.structures.scans import new_scanner
 from tregion.structures.trie_index import TrieIndex
 from tregion.tregion_index.construction import build_layout
 from tregion.tregion_index.layout import Prunings, Scratch
@@ -37,17 +39,28 @@ class Tregion(TrieIndex):
         active_node_pruning: bool = True,
         probe_above: Annotated[int, range(2**20)] = 16,
         letter_sets: bool = True,
+        published: bool = False,
+        up_to: PrefixStep = "paper",
     ) -> None:
         super().__init__(places)
-        prunings = Prunings(region_pruning, subtree_pruning, active_node_pruning, int(probe_above))
+        form = self._form = prefix_form(published, up_to)
+        threshold = int(probe_above) if form.probing else 0
+        prunings = Prunings(region_pruning, subtree_pruning, active_node_pruning, not form.fetching, threshold)
         own = self.assign_regions(regions)
         cut = partition_space(places, partition, regions, extent) if own is None else partition_by(places, own)
-        self.arrays = build_layout(places, cut, prunings, letter_sets)
+        self.arrays = build_layout(places, cut, prunings, letter_sets and form.letters, form.chains)
 
     def assign_regions(self, regions: int) -> ArrayLike | None:
         """A subclass may give a region number for each of `self.places`, in place of `partition`."""
         return None
 
     def new_scratch(self) -> Scratch:
-        nodes, blocks = self._node_count(), len(self.arrays.blocks)
-        return Scratch(new_walk(nodes), new_frontier(nodes), np.empty(blocks, np.int64), np.empty(blocks, np.int64))
+        nodes, blocks, form = self._node_count(), len(self.arrays.blocks), self._form
+        return Scratch(
+            walk=new_walk_for(nodes, form.topmost),
+            frontier=new_frontier(nodes),
+            status=np.empty(blocks, np.int64),
+            live_blocks=np.empty(blocks, np.int64),
+            farthest=new_frontier(len(self.arrays.regions)),
+            scanner=new_scanner(form.blocks, 0 if form.topmost else len(self.places)),
+        )

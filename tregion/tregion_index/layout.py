@@ -16,6 +16,7 @@ from tregion.arrays import Array
 from tregion.kernels.jit import kernel
 from tregion.structures.active_nodes import Walk
 from tregion.structures.objects import Objects
+from tregion.structures.scans import Scanner
 from tregion.structures.trie import Trie
 
 BLOCK_BITS = 64
@@ -28,6 +29,7 @@ class Prunings(NamedTuple):
     region: bool
     subtree: bool
     active_node: bool
+    by_bit_arrays: bool  # Region level pruning as in Algorithm 5, or else by each region's bound.
     probe_above: int  # Children are probed only where a run has more places than this for each.
 
 
@@ -47,6 +49,8 @@ class Scratch(NamedTuple):
     frontier: Array
     status: Array  # The region status.
     live_blocks: Array  # The numbers of its blocks that are not all zero.
+    farthest: Array  # A frontier of regions.
+    scanner: Scanner
 
 
 @kernel

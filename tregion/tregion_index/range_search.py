@@ -6,8 +6,8 @@ from tregion.arrays import Array
 from tregion.kernels.jit import kernel
 from tregion.kernels.phases import end_phase
 from tregion.kernels.search import Found, Search, meets_box
-from tregion.structures.active_nodes import find_active
-from tregion.structures.objects import report_run
+from tregion.structures.propagation import active_nodes
+from tregion.structures.scans import begin_search, report_places
 from tregion.tregion_index.layout import BLOCK_BITS, SEARCHING, Layout, Scratch, bit_of, region_list
 
 
@@ -24,10 +24,11 @@ class _Status(NamedTuple):
 def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
     live = _initial_status(index, query, scratch)
     status = _Status(scratch.status, scratch.live_blocks[:live], index.links, index.bits)
-    active = find_active(index.trie, query, found, scratch.walk, _status_survives, status)  # Algorithm 1.
+    active = active_nodes(index.trie, query, found, scratch.walk, _status_survives, status)  # Algorithm 1.
     end_phase(query, found, SEARCHING)
+    begin_search(scratch.scanner)
     for slot in range(active):
-        _fetch(index, scratch.walk.active[slot].node, scratch.status, query, found)
+        _fetch(index, scratch.walk.active[slot].node, scratch, query, found)
 
 
 @kernel
@@ -60,12 +61,12 @@ def _status_survives(status: _Status, node: int) -> bool:
 
 
 @kernel
-def _fetch(index: Layout, node: int, status: Array, query: Search, found: Found) -> None:
+def _fetch(index: Layout, node: int, scratch: Scratch, query: Search, found: Found) -> None:
     """Algorithm 2."""
     first, last = region_list(index, node)
     found.state.entries += last - first
     for position in range(first, last):
         entry = index.entries[position]
         block, mask = bit_of(entry.region)
-        if status[block] & mask:
-            report_run(index.objects, entry.start, entry.stop, query, found)
+        if scratch.status[block] & mask:
+            report_places(index.objects, entry.start, entry.stop, query, found, scratch.scanner)

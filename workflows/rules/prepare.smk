@@ -5,15 +5,24 @@ rule sample:
         source=lambda wildcards: RUN.request.prepared[sampled(wildcards).dataset].folder,
         dataset=lambda wildcards: sampled(wildcards).dataset,
         objects=lambda wildcards: sampled(wildcards).objects,
+        scores=lambda wildcards: sampled(wildcards).scores,
         seed=RUN.suite.seed,
     log:
         "work/{sample}/places.log",
     resources:
         mem_mb=lambda wildcards: memory_mb(RUN.request.prepared[sampled(wildcards).dataset].facts["places"]),
     message:
-        "Sample {params.objects} places of {params.dataset}, scaled to the unit square"
+        "Sample {params.objects} places of {params.dataset}, with {params.scores} scores"
     run:
-        in_fork(jobs.sample, log[0], source=params.source, count=params.objects, seed=params.seed, output=output.places)
+        in_fork(
+            jobs.sample,
+            log[0],
+            source=params.source,
+            count=params.objects,
+            seed=params.seed,
+            scores=params.scores,
+            output=output.places,
+        )
 
 
 # An input is `ancient` where its path fixes its content, so that its age never causes a measurement.

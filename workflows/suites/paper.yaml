@@ -14,57 +14,59 @@ figures:
     caption: The time to list every match in the box, by the length of the text.
     panels:
       - query: range
+        source: Fig. 6
         sweep: &lengths {length: [1, 2, 3, 4, 5, 6, 7, 8]}
         algorithms: &four
-          - &tregion {algorithm: "tregion:probe_above=0:letter_sets=false", label: Tregion}
-          - &mt {algorithm: "mt:letter_sets=false", label: MT}
-          - &pr-tree {algorithm: "pr-tree:node_scores=false:letter_sets=false:capacity=512", label: PR-Tree}
-          - &inspire {algorithm: "inspire:reverify=false:score_first=false", label: INSPIRE}
+          - &tregion {algorithm: "tregion:published=true", label: Tregion}
+          - &mt {algorithm: "mt:published=true", label: MT}
+          - &pr-tree {algorithm: "pr-tree:published=true", label: PR-Tree}
+          - &inspire {algorithm: "inspire:published=true", label: INSPIRE}
 
   fig7:
     title: Top-k queries
     caption: First Tregion's result fetching with and without its prunings, then whole queries.
     panels:
       - query: top-k
+        source: Fig. 7a–c
         show: fetch
         sweep: *lengths
         algorithms:
           - {<<: *tregion, label: Both prunings}
-          - {algorithm: "tregion:probe_above=0:letter_sets=false:subtree_pruning=false", label: Region only}
-          - {algorithm: "tregion:probe_above=0:letter_sets=false:region_pruning=false", label: Subtree only}
-          - {algorithm: "tregion:probe_above=0:letter_sets=false:region_pruning=false:subtree_pruning=false", label: Neither}
-      - {query: top-k, sweep: *lengths, algorithms: *four}
+          - {algorithm: "tregion:published=true:subtree_pruning=false", label: Region only}
+          - {algorithm: "tregion:published=true:region_pruning=false", label: Subtree only}
+          - {algorithm: "tregion:published=true:region_pruning=false:subtree_pruning=false", label: Neither}
+      - {query: top-k, source: Fig. 7d–f, sweep: *lengths, algorithms: *four}
 
   fig8:
     title: Queries with typos
     caption: >-
       Range queries, Tregion's active node pruning, and top-k queries, all forgiving three edits.
-      A text of up to three characters matches every place. Only the topmost active nodes are kept, which leaves
-      their pruning little to do, so the middle panels are not comparable with the paper's.
+      A text of up to three characters matches every place.
     panels:
-      - {query: range, set: {tau: 3}, sweep: *lengths, algorithms: *four}
+      - {query: range, source: Fig. 8a–c, set: {tau: 3}, sweep: *lengths, algorithms: *four}
       - query: top-k
+        source: Fig. 8d–f
         set: {tau: 3}
         max_places: &smaller 3000000
         sweep: *lengths
         algorithms:
           - {<<: *tregion, label: With active node pruning}
-          - {algorithm: "tregion:probe_above=0:letter_sets=false:active_node_pruning=false", label: Without}
-      - {query: top-k, set: {tau: 3}, sweep: *lengths, algorithms: *four}
+          - {algorithm: "tregion:published=true:active_node_pruning=false", label: Without}
+      - {query: top-k, source: Fig. 8g–i, set: {tau: 3}, sweep: *lengths, algorithms: *four}
 
   fig9:
     title: Scalability
     caption: Query time on nested random samples of the largest data set.
     panels:
-      - {query: range, data: largest, sweep: &sizes {size: [0.2, 0.4, 0.6, 0.8, 1.0]}, algorithms: *four}
-      - {query: top-k, data: largest, sweep: *sizes, algorithms: *four}
+      - {query: range, source: Fig. 9a, data: largest, sweep: &sizes {size: [0.2, 0.4, 0.6, 0.8, 1.0]}, algorithms: *four}
+      - {query: top-k, source: Fig. 9b, data: largest, sweep: *sizes, algorithms: *four}
 
   fig10:
     title: The size of the box, and k
     caption: Query time on the largest data set. Each axis of the data is scaled to [0, 1].
     panels:
-      - {query: range, data: largest, sweep: {range: [0.005, 0.01, 0.02, 0.04, 0.08]}, algorithms: *four}
-      - {query: top-k, data: largest, sweep: {k: [10, 20, 30, 40, 50]}, algorithms: *four}
+      - {query: range, source: Fig. 10a, data: largest, sweep: &sides {range: [0.005, 0.01, 0.02, 0.04, 0.08]}, algorithms: *four}
+      - {query: top-k, source: Fig. 10b, data: largest, sweep: &tens {k: [10, 20, 30, 40, 50]}, algorithms: *four}
 
   speed-up:
     title: Speed-up over MT
@@ -95,7 +97,7 @@ figures:
         sweep: &regions {regions: [4, 16, 64, 256, 1024]}
         algorithms: &partitions
           - {<<: *tregion, label: Quadtree}
-          - {algorithm: "tregion:probe_above=0:letter_sets=false:partition=grid", label: Grid}
+          - {algorithm: "tregion:published=true:partition=grid", label: Grid}
       - {query: top-k, max_places: *smaller, sweep: *regions, algorithms: *partitions}
 
   feh:
@@ -112,27 +114,28 @@ figures:
       Depth 0 is a control that the paper lacks: RegionTrie's search, with no regions.
     panels:
       - query: keyword
+        source: Fig. 10
         set: &short {words: short, pick: popular}
         max_places: *smaller
         sweep: &ks {k: [1, 2, 4, 8, 16, 32]}
         algorithms: &strategies
-          - &trie {algorithm: "keyword-trie:whole_lists=true", label: Keyword trie}
-          - &pruned {algorithm: "region-trie:whole_lists=true", label: "RegionTrie, pruned"}
-          - {algorithm: "region-trie:whole_lists=true:strategy=incremental", label: "RegionTrie, incremental"}
-          - {algorithm: "region-trie:whole_lists=true:depth=0", label: "RegionTrie, depth 0"}
+          - &trie {algorithm: "keyword-trie:published=true", label: Keyword trie}
+          - &pruned {algorithm: "region-trie:published=true", label: "RegionTrie, pruned"}
+          - {algorithm: "region-trie:published=true:strategy=incremental", label: "RegionTrie, incremental"}
+          - {algorithm: "region-trie:published=true:depth=0", label: "RegionTrie, depth 0"}
 
   rt-fig11:
     title: Keyword search, long words
     caption: The same for frequent words of more than eight letters.
     panels:
-      - {query: keyword, set: &long {words: long, pick: popular}, max_places: *smaller, sweep: *ks, algorithms: *strategies}
+      - {query: keyword, source: Fig. 11, set: &long {words: long, pick: popular}, max_places: *smaller, sweep: *ks, algorithms: *strategies}
 
   rt-fig12:
     title: Keyword search, text against distance
     caption: Keyword search time by the weight of the text in the ranking.
     panels:
-      - {query: keyword, set: *short, max_places: *smaller, sweep: &alphas {alpha: [0.1, 0.3, 0.5, 0.7, 0.9]}, algorithms: *strategies}
-      - {query: keyword, set: *long, max_places: *smaller, sweep: *alphas, algorithms: *strategies}
+      - {query: keyword, source: Fig. 12, set: *short, max_places: *smaller, sweep: &alphas {alpha: [0.1, 0.3, 0.5, 0.7, 0.9]}, algorithms: *strategies}
+      - {query: keyword, source: Fig. 12, set: *long, max_places: *smaller, sweep: *alphas, algorithms: *strategies}
 
   rt-edits:
     title: Keyword search, by the edit limit
@@ -141,54 +144,84 @@ figures:
       - {query: keyword, set: {<<: *short, k: 32}, max_places: *smaller, sweep: &edits {max_edits: [0, 1, 2, 3]}, algorithms: *strategies}
       - {query: keyword, set: {<<: *long, k: 32}, max_places: *smaller, sweep: *edits, algorithms: *strategies}
 
-  additions:
-    title: What our additions change
+  leaf-sizes:
+    title: The rivals' leaf sizes
     caption: >-
-      Each index as published, and with a + as the library builds it. PR-Tree+ knows each node's greatest score, and has smaller
-      leaves. Tregion+ scans a short run without probing its children. With typos, those two and MT+ skip subtrees by their letters.
-      INSPIRE+ verifies every candidate, and in a scan tests a place's score before its key.
+      Neither source gives one. A verdict takes the size that is fastest for each rival, and says if another would change it.
     panels:
-      - query: top-k
-        max_places: &smallest 1500000
+      - query: range
+        max_places: *smaller
         sweep: *lengths
-        algorithms: &both
+        algorithms: &leaves
           - *tregion
-          - &tregion-plus {algorithm: tregion, label: Tregion+}
           - *mt
-          - {algorithm: mt, label: MT+}
-          - *pr-tree
-          - {algorithm: pr-tree, label: PR-Tree+}
-          - *inspire
-          - {algorithm: inspire, label: INSPIRE+}
-      - {query: range, set: {tau: 3}, max_places: *smallest, sweep: *lengths, algorithms: *both}
-      - {query: top-k, set: {tau: 3}, max_places: *smallest, sweep: *lengths, algorithms: *both}
-      - query: top-k
-        show: fetch
-        max_places: *smallest
-        sweep: *lengths
-        algorithms: [*tregion, *tregion-plus, {algorithm: "tregion:region_pruning=false:subtree_pruning=false", label: No pruning}]
+          - {algorithm: "pr-tree:published=true:capacity=1", label: "PR-Tree, 1"}
+          - {algorithm: "pr-tree:published=true", label: "PR-Tree, 16"}
+          - {algorithm: "pr-tree:published=true:capacity=128", label: "PR-Tree, 128"}
+          - {algorithm: "inspire:published=true:capacity=24", label: "INSPIRE, 24"}
+          - {algorithm: "inspire:published=true:capacity=1024", label: "INSPIRE, 1,024"}
+          - {algorithm: "inspire:published=true", label: "INSPIRE, 16,384"}
+      - {query: top-k, max_places: *smaller, sweep: *lengths, algorithms: *leaves}
+
+  scores:
+    title: Skewed scores and uniform ones
+    caption: The Tregion paper does not give its scores. Data that has none of its own gets uniform ones in both panels.
+    panels:
+      - {query: top-k, sweep: *lengths, algorithms: *four}
+      - {query: top-k, set: {scores: uniform}, sweep: *lengths, algorithms: *four}
+
+  ablation:
+    title: From published to tuned
+    caption: >-
+      Each step keeps those to its left, and changes one thing. The last is the library's default. Prefixes: only the topmost active nodes,
+      merged chains, scans in blocks, simpler fetching, letter sets, and no probing of short runs. Keywords: edit rows in the plain
+      trie, comparing a posting before it is queued, and reading lists in blocks until they are too light.
+    panels:
+      - &steps
+        query: top-k
+        max_places: &smallest 1500000
+        sweep: {up_to: [paper, topmost, chains, blocks, fetching, letters, probing]}
+        algorithms: [*tregion, *mt]
+      - {<<: *steps, query: range}
+      - {<<: *steps, set: {length: 6, tau: 3}}
+      - &keyword-steps
+        query: keyword
+        set: {<<: *short, k: 32}
+        max_places: *smaller
+        sweep: {up_to: [paper, rows, comparing, blocks]}
+        algorithms: [{<<: *pruned, label: RegionTrie}, *trie]
+      - {<<: *keyword-steps, set: {<<: *long, k: 32}}
+
+  tuned:
+    title: The main comparisons, tuned
+    caption: The same queries as in the papers' figures, with the library's defaults.
+    panels:
+      - {query: range, sweep: *lengths, algorithms: &tuned [tregion, mt, pr-tree, inspire]}
+      - {query: top-k, sweep: *lengths, algorithms: *tuned}
+      - {query: keyword, set: {pick: popular, k: 32}, max_places: *smaller, sweep: {words: [short, long]}, algorithms: &tries [keyword-trie, region-trie]}
+
+  additions:
+    title: The Tregion paper's other comparisons, tuned
+    caption: With the library's defaults. The figure `ablation` shows what each of our additions changes.
+    panels:
+      - {query: top-k, show: fetch, max_places: *smaller, sweep: *lengths,
+         algorithms: [tregion, {algorithm: "tregion:region_pruning=false:subtree_pruning=false", label: No pruning}]}
+      - {query: range, set: {tau: 3}, max_places: *smaller, sweep: &forgiving {length: [3, 4, 5, 6, 7, 8]}, algorithms: *tuned}
+      - {query: top-k, set: {tau: 3}, max_places: *smaller, sweep: *forgiving, algorithms: *tuned}
+      - {query: range, data: largest, sweep: *sides, algorithms: *tuned}
+      - {query: top-k, data: largest, sweep: *tens, algorithms: *tuned}
 
   rt-additions:
-    title: What our additions change in keyword search
-    caption: >-
-      With a +, an index tests postings in blocks and stops where they get too light. Words are drawn evenly from the 1,000
-      most frequent, or by their frequency.
+    title: The RegionTrie paper's other comparison, tuned
+    caption: With the library's defaults. The figure `ablation` shows what each of our additions changes.
     panels:
-      - query: keyword
-        set: {words: short, k: 32}
-        max_places: *smaller
-        sweep: &picks {pick: [uniform, popular]}
-        algorithms: &tries
-          - *trie
-          - {algorithm: keyword-trie, label: Keyword trie+}
-          - {<<: *pruned, label: RegionTrie}
-          - {algorithm: region-trie, label: RegionTrie+}
-      - {query: keyword, set: {words: long, k: 32}, max_places: *smaller, sweep: *picks, algorithms: *tries}
+      - {query: keyword, set: *short, max_places: *smaller, sweep: *alphas, algorithms: *tries}
+      - {query: keyword, set: *long, max_places: *smaller, sweep: *alphas, algorithms: *tries}
 
   prefix-kd:
     title: Past the paper's method
     caption: >-
-      This project's prefix-kd, which takes no part in any verdict, beside the four with our additions.
+      This project's prefix-kd, which takes no part in any verdict, beside the four as we tuned them.
       This figure and the three after it have the library's defaults.
     panels:
       - {query: range, data: largest, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
@@ -273,13 +306,13 @@ tables:
     show: nodes
     algorithms: &depths
       - *trie
-      - {algorithm: "region-trie:whole_lists=true:depth=0", label: Depth 0}
-      - {algorithm: "region-trie:whole_lists=true:depth=1", label: Depth 1}
-      - {algorithm: "region-trie:whole_lists=true:depth=2", label: Depth 2}
-      - {algorithm: "region-trie:whole_lists=true:depth=3", label: Depth 3}
-      - {algorithm: "region-trie:whole_lists=true:depth=4", label: Depth 4}
-      - {algorithm: "region-trie:whole_lists=true:depth=5", label: Depth 5}
-      - {algorithm: "region-trie:whole_lists=true:depth=6", label: Depth 6}
+      - {algorithm: "region-trie:published=true:depth=0", label: Depth 0}
+      - {algorithm: "region-trie:published=true:depth=1", label: Depth 1}
+      - {algorithm: "region-trie:published=true:depth=2", label: Depth 2}
+      - {algorithm: "region-trie:published=true:depth=3", label: Depth 3}
+      - {algorithm: "region-trie:published=true:depth=4", label: Depth 4}
+      - {algorithm: "region-trie:published=true:depth=5", label: Depth 5}
+      - {algorithm: "region-trie:published=true:depth=6", label: Depth 6}
     published:
       1M tweets: &table1 [36, 64, 68, 76, 84, 96, 108, 117]
       1M tweets, if swapped: &table2 [871, 871, 982, 1171, 1361, 1648, 1946, 2183]

@@ -42,23 +42,23 @@ figures:
       - {query: top-k, sweep: *fanouts, algorithms: *feh}
 
   pr-tree-as-published:
-    title: PR-Tree's leaf capacity, without our additions
+    title: PR-Tree's leaf capacity, as published
     panels:
       - query: range
-        sweep: &larger {capacity: [16, 128, 512, 2048, 8192]}
+        sweep: &larger {capacity: [1, 4, 16, 64, 256, 1024]}
         algorithms: &published-pr
-          - &one {algorithm: "pr-tree:node_scores=false:letter_sets=false", label: Length 2, set: {length: 2}}
+          - &one {algorithm: "pr-tree:published=true", label: Length 2, set: {length: 2}}
           - {<<: *one, label: Length 6, set: {length: 6}}
           - {<<: *one, label: "Length 6, τ = 2", set: {length: 6, tau: 2}}
       - {query: top-k, sweep: *larger, algorithms: *published-pr}
 
   inspire-as-published:
-    title: INSPIRE's leaf capacity, without our additions
+    title: INSPIRE's leaf capacity, as published
     panels:
       - query: range
         sweep: *inspire-capacities
         algorithms: &published-inspire
-          - &other {algorithm: "inspire:reverify=false:score_first=false", label: Length 2, set: {length: 2}}
+          - &other {algorithm: "inspire:published=true", label: Length 2, set: {length: 2}}
           - {<<: *other, label: Length 6, set: {length: 6}}
           - {<<: *other, label: "Length 6, τ = 2", set: {length: 6, tau: 2}}
       - {query: top-k, sweep: *inspire-capacities, algorithms: *published-inspire}

@@ -4,7 +4,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from experiments.analysis import Results, Row
-from experiments.analysis.claims import sources
+from experiments.analysis.claims.readings import Reading, is_older
 from experiments.analysis.estimates import Quantity
 from experiments.analysis.labels import number
 from experiments.analysis.statistics import MARGIN, Interval
@@ -40,6 +40,7 @@ class Measure(NamedTuple):
     quantity: Quantity
     where: str
     row: Row
+    paired: list[int]  # Its evidence's record of the queries behind each ratio that was taken.
 
     @property
     def middle(self) -> float:
@@ -62,6 +63,7 @@ class Measure(NamedTuple):
         """How many times as small as the other it is."""
         if self.quantity.column == "index_bytes":  # The same in every heat, so one is enough.
             return other.middle / self.middle
+        self.paired.append(self.results.estimates.paired_queries(self.quantity, other.quantity))
         return self.lean.read(self.results.estimates.deciding_ratio([(other.quantity, self.quantity, None)]))
 
     def beats(self, other: "Measure") -> bool:
@@ -84,30 +86,32 @@ def adds_less(one: tuple[Measure, Measure], other: tuple[Measure, Measure]) -> b
 
 
 class Evidence:
-    def __init__(self, results: Results, dataset: Dataset, lean: Lean, settings: sources.Settings) -> None:
-        self._results, self._dataset, self._lean = results, dataset, lean
-        self._as_published = settings == "as published"
-        self.objects = results.experiment.objects(dataset)
+    def __init__(self, results: Results, dataset: Dataset, lean: Lean, reading: Reading) -> None:
+        self._results, self._dataset, self._lean, self.reading = results, dataset, lean, reading
+        self.objects, self.is_older = results.experiment.objects(dataset), is_older(results)
+        self.times: list[Quantity] = []  # Those that the rule asked for.
+        self.paired: list[int] = []
 
     def time(self, algorithm: str, query: Kind, size: float = 1, **parameters: Any) -> Measure:
         """At the papers' default parameters. `algorithm` names only the options that the claim itself changes."""
         where = [f"{name} {value}" for name, value in (parameters | ({"size": size} if size != 1 else {})).items()]
-        if self._as_published and query == "keyword":
-            parameters |= sources.KEYWORD_QUERIES
-        cell = cell_of(query, Parameters(**parameters))
-        return self._measure(algorithm, size, cell, "mean_us", ", ".join([query, *where]))
+        if query == "keyword" and not (self.is_older and self.reading.settings == "with additions"):
+            parameters["pick"] = "popular"  # The RegionTrie paper asks for words of high document frequency.
+        cell = cell_of(query, Parameters(**parameters, scores=self.reading.scores, max_edits=self.reading.max_edits))
+        measure = self._measure(algorithm, size, cell, "mean_us", ", ".join([query, *where]))
+        self.times.append(measure.quantity)
+        return measure
 
     def built(self, algorithm: str, column: str) -> Measure:
         return self._measure(algorithm, 1, None, column, "its build")
 
     def _measure(self, algorithm: str, size: float, cell: Cell | None, column: str, where: str) -> Measure:
         name, _, options, _ = AlgorithmSpec.parse(algorithm)
-        if self._as_published:
-            options |= sources.OPTIONS.get(name, {})
+        options |= self.reading.options_of(name)
         point = Point(self._dataset["name"], max(round(self.objects * size), 1), algorithm, name, options, cell)
         row = self._results.measurement(point)
         if row is None:
             raise UntestedError(NOT_MEASURED)
         if row["status"] != "ok":
             raise UntestedError(f"{algorithm}: {row['status']}")
-        return Measure(self._results, self._lean, Quantity(point, column), where, row)
+        return Measure(self._results, self._lean, Quantity(point, column), where, row, self.paired)

@@ -6,17 +6,20 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from experiments.analysis.claims.evidence import Evidence, Measure
+from experiments.analysis.claims.readings import is_older
 from experiments.analysis.labels import number
 
 Verdict = Literal["holds", "partly", "fails", "not reproduced here", "unresolved", "not comparable", "untested"]
 Pair = tuple[Measure, Measure]  # The first is claimed to be the smaller.
 
 NEAR = 0.75  # The share of a claimed amount that counts as reaching it.
+FAR = 2  # A factor that is more than this many times the greatest claimed does not agree with the claim either.
+LARGE = 500_000  # Half of the papers' smallest data. An amount that less data misses may be met on theirs.
 SCALE = (
     "A claim about several points holds if as many agree as it says, and partly holds if half of the points do. "
     "A claimed amount holds if three quarters of it is reached, and partly holds if half is, which for a factor is its "
-    "square root. Below that a claim fails, or is not reproduced here if our data or our version of a method could be "
-    "the cause. Each method is set as its source describes it, unless a verdict says that it has our additions."
+    "square root. A factor of over twice the claimed one only partly holds. Below that a claim is not reproduced here, "
+    "or fails if the run also tried what the paper leaves open, and no choice changed that."
 )
 
 
@@ -34,7 +37,7 @@ class Claim(NamedTuple):
     source: str
     statement: str
     paper: str
-    doubt: str  # Why a miss could be our doing. Empty if we know of no reason.
+    needs: int  # With fewer places, a miss says nothing.
     rule: Rule
 
     @property
@@ -45,9 +48,9 @@ class Claim(NamedTuple):
 def claims_into(claims: list[Claim]) -> Callable[..., Callable[[Rule], Rule]]:
     """A decorator that names a claim after its rule. The rule's docstring is printed beside the verdict."""
 
-    def claim(source: str, statement: str, paper: str, doubt: str = "") -> Callable[[Rule], Rule]:
+    def claim(source: str, statement: str, paper: str, needs: int = 0) -> Callable[[Rule], Rule]:
         def register(rule: Rule) -> Rule:
-            claims.append(Claim(rule.__name__.replace("_", "-"), source, statement, paper, doubt, rule))
+            claims.append(Claim(rule.__name__.replace("_", "-"), source, statement, paper, needs, rule))
             return rule
 
         return register
@@ -109,20 +112,34 @@ def wins(pair: Pair) -> Finding:
     return Finding(every([pair[0].beats(pair[1])]), span([pair]), work(pair))
 
 
-def gains_up_to(pairs: Sequence[Pair], claimed: float) -> Finding:
+def overshoots(pair: Pair, most: float) -> bool:
+    return not is_older(pair[0].results) and pair[0].contrary.gain_over(pair[1]) > FAR * most
+
+
+def capped(finding: Finding, is_far_over: bool) -> Finding:
+    if finding.verdict != "holds" or not is_far_over:
+        return finding
+    return finding._replace(verdict="partly", measured=f"{finding.measured}, over twice the paper's")
+
+
+def gains_up_to(pairs: Sequence[Pair], claimed: float, most: float = 0) -> Finding:
+    """`most` is the top of a claimed range."""
     fast, slow = best = max(pairs, key=lambda pair: pair[0].gain_over(pair[1]))
     gain = fast.gain_over(slow)
-    return Finding(reaches(gain, claimed), f"{'up to ' * (len(pairs) > 1)}{times(gain)}", work(best))
+    finding = Finding(reaches(gain, claimed), f"{'up to ' * (len(pairs) > 1)}{times(gain)}", work(best))
+    return capped(finding, any(overshoots(pair, most or claimed) for pair in pairs))
 
 
-def gains_overall(pairs: Sequence[Pair], claimed: float) -> Finding:
+def gains_overall(pairs: Sequence[Pair], claimed: float, most: float) -> Finding:
     gain = mean_gain(pairs)
-    return Finding(reaches(gain, claimed), f"{times(gain)} overall; {span(pairs)}", work(least(pairs)))
+    finding = Finding(reaches(gain, claimed), f"{times(gain)} overall; {span(pairs)}", work(least(pairs)))
+    return capped(finding, 2 * sum(overshoots(pair, most) for pair in pairs) > len(pairs))
 
 
-def gains_everywhere(pairs: Sequence[Pair], claimed: float, unit: str) -> Finding:
+def gains_everywhere(pairs: Sequence[Pair], claimed: float, unit: str, most: float = math.inf) -> Finding:
     agreed = [fast.gain_over(slow) >= NEAR * claimed for fast, slow in pairs]
-    return Finding(every(agreed), f"{counted(agreed, unit)}; {span(pairs)}", work(least(pairs)))
+    finding = Finding(every(agreed), f"{counted(agreed, unit)}; {span(pairs)}", work(least(pairs)))
+    return capped(finding, any(overshoots(pair, most) for pair in pairs))
 
 
 def are_alike(one: Measure, other: Measure) -> Finding:

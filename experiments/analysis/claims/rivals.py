@@ -20,7 +20,9 @@ def ahead(data: Evidence, query: Kind, firsts: Iterable[str], lasts: Iterable[st
 def by_length(
     data: Evidence, query: Kind, firsts: Iterable[str] = ("tregion",), lasts: Iterable[str] = RIVALS, tau: int = 0
 ) -> list[list[Pair]]:
-    return [ahead(data, query, firsts, lasts, length=length, tau=tau) for length in LENGTHS]
+    """Every text of up to `tau` letters matches all places, so those lengths count once."""
+    lengths = [length for length in LENGTHS if length >= tau or data.is_older]
+    return [ahead(data, query, firsts, lasts, length=length, tau=tau) for length in lengths]
 
 
 def flat(points: list[list[Pair]]) -> list[Pair]:

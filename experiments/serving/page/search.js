@@ -56,7 +56,8 @@ function showAlgorithms(replies) {
     const reply = replies[at] ?? {}, differs = Boolean(right && reply.features && answer(reply) !== answer(right));
     const work = Object.entries(reply.counters ?? {}).filter(([, total]) => total).map(([what, total]) => `${count(total)} ${what}`);
     const notes = reply.error ?? [...(differs ? [`≠ disagrees with ${right.algorithm}`] : []), ...work].join(", ");
-    const cells = [exact ? name : `${name} ≈`, reply.features ? count(Math.round(reply.search_us)) : "", notes];
+    const title = about.forms[name] ? `${name} (${about.forms[name]})` : name;
+    const cells = [exact ? title : `${title} ≈`, reply.features ? count(Math.round(reply.search_us)) : "", notes];
     return Object.assign(element("tr", "", ...cells.map(cell => element("td", cell))), { className: differs ? "differs" : "" });
   }));
 }

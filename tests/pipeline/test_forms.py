@@ -1,0 +1,44 @@
+"""`--published`, the parameter `scores`, and that every output says which form it shows."""
+
+import pytest
+
+from experiments.analysis import Results
+from experiments.data.store import load_places
+from experiments.plotting.figures import arrange
+from experiments.plotting.plots import title_lines
+from tests.pipeline.commands import table, tregion
+
+COMPARE = ["compare", "example", "--heats", "1", "--seconds", "0.1", "--algorithms"]
+
+
+@pytest.mark.parametrize(
+    ("flag", "options", "words", "form"),
+    [
+        (["--published"], "published=true", "As published", "as published"),
+        ([], "", "Tuned by us, not as published", "tuned"),
+    ],
+)
+def test_every_output_says_which_form_it_shows(tmp_path, flag, options, words, form):
+    done = tregion(*COMPARE, "tregion,brute-force", "--sweep", "length=2", *flag, cwd=tmp_path, draws=True)
+    folder = tmp_path / "results/compare"
+    assert table(folder).set_index("algorithm").options.to_dict() == {"tregion": options, "brute-force": ""}
+    for text in (done.stdout, (folder / "tables/compare.md").read_text(), (folder / "report.html").read_text()):
+        assert f"{words}: Tregion." in text
+    results = Results.load(folder)
+    ((plot,),) = arrange(results, results.experiment.suite.figures["compare"])
+    assert " ".join(title_lines(results, plot, False, 9)).endswith(form)
+
+
+def test_an_algorithm_that_names_its_form_keeps_it(tmp_path):
+    done = tregion(*COMPARE, "tregion,tregion:published=false", "--sweep", "length=2", "--published", cwd=tmp_path)
+    assert (
+        "As published: Tregion (published).\nTuned by us, not as published: Tregion (published=false)." in done.stdout
+    )
+
+
+def test_uniform_scores_replace_the_datas_own_on_the_same_places(tmp_path):
+    tregion(*COMPARE, "brute-force", "--sweep", "scores=own,uniform", "--sample", "150", cwd=tmp_path)
+    rows = table(tmp_path / "results/compare")
+    assert (list(rows.scores), set(rows.status), rows.group.nunique()) == (["own", "uniform"], {"ok"}, 2)
+    uniform, own = (load_places(folder) for folder in sorted(tmp_path.glob("results/compare/work/*/places")))
+    assert own.names == uniform.names and uniform.max_score < 1 < own.max_score
