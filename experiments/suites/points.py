@@ -179,7 +179,10 @@ class Experiment(NamedTuple):
         is_option = not is_parameter and axis != SIZE and axis in self.algorithms[series.algorithm].defaults
         point = self.build_point(dataset, series, **({axis: value} if is_option else {}))
         settings = self.suite.defaults.given() | panel.set.given() | series.set.given()
-        parameters = Parameters.model_validate(settings | ({axis: value} if is_parameter else {}))
+        settings |= {axis: value} if is_parameter else {}
+        if dataset.get("seeded_scores"):  # Its own are uniform, so there is nothing to time twice.
+            settings["scores"] = "own"
+        parameters = Parameters.model_validate(settings)
         objects = max(round(point.objects * value), 1) if axis == SIZE else point.objects
         return point._replace(objects=objects, cell=cell_of(panel.query, parameters, self.log))
 

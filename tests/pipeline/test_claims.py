@@ -39,7 +39,7 @@ def as_the_papers_say(point):
     time *= 0.01 if cell.alpha == 0 and name == "pr-tree" else 1
     time *= 2 if options.get("strategy") else 1
     time *= 0.5 if cell.tau and cell.query == "top-k" and name in ("pr-tree", "inspire") else 1
-    unpruned = (2 + 26 / length) ** len(options) if name == "tregion" else 1
+    unpruned = (2 + 3 / length) ** len(options) if name == "tregion" else 1
     work = {
         "work_nodes": 3 if name == "tregion" else 150 if cell.query == "range" else 60,
         "work_places": 100 * unpruned,
@@ -178,7 +178,7 @@ def test_a_claim_that_noise_could_decide_is_unresolved_and_shows_both_verdicts()
         return 3.0 ** (heat - 2) if point.algorithm == "mt" and point.cell.length == 8 else 1
 
     found = rulings(as_the_papers_say, noise=noise)
-    assert (found["top-k-fastest"].verdict, found["top-k-lead"].verdict) == ("unresolved", "holds")
+    assert (found["top-k-fastest"].verdict, found["top-k-others"].verdict) == ("unresolved", "holds")
     assert found["top-k-fastest"].explained == "8 of 8 lengths; 4.0× (holds at best, partly at worst)"
 
 
