@@ -2,17 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # uv installs in a quarter of pip's time. It does not read pip's settings, so pip takes over where it fails.
-install = $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python --constraint constraints.txt --editable $(1) || $(PIP) --editable $(1)
+install = $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python --constraint constraints.txt --editable $(1) \
+	|| $(PIP) --editable $(1)
 # Python then compiles a module when it first needs it, and must be allowed to keep that.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce test lint
+.PHONY: reproduce test lint pytest
 
 reproduce: .venv/installed
 	$(BIN)/tregion reproduce $(ARGS)
 
+test: .venv/installed-dev
+	$(MAKE) --no-print-directory --jobs 2 lint pytest
+
 # One worker more than a small machine has cores, since many tests wait for a limit or a server.
-test: lint
+pytest: .venv/installed-dev
 	$(BIN)/python -m pytest -q -p no:cacheprovider --numprocesses 3 --dist loadgroup
 
 lint: .venv/installed-dev

@@ -48,9 +48,7 @@ LONE_QUERIES = 50  # For each cell of an index that has no other algorithm to be
 class Request:
     def __init__(self, order: Order) -> None:
         self.suite = suite = validated(order.settings, order.file)
-        self.asked = list(dict.fromkeys(order.only or suite.only or suite.outputs))
-        if unknown := [name for name in self.asked if name not in suite.outputs]:
-            raise UserError(f"the suite has no figure or table {unknown[0]!r}; it has {', '.join(suite.outputs)}")
+        self.asked = self.known(order.only or suite.only or suite.outputs)
         _check_size(suite, len(order.data or suite.data))
 
         home = order.cwd / order.file.parent if order.file else order.cwd  # Where the suite's own paths start.
@@ -100,6 +98,11 @@ class Request:
             "versions": {"python": platform.python_version()} | {p: importlib.metadata.version(p) for p in _PACKAGES},
             "machine": this_machine(),
         }
+
+    def known(self, outputs: list[str]) -> list[str]:
+        if unknown := [name for name in outputs if name not in self.suite.outputs]:
+            raise UserError(f"the suite has no figure or table {unknown[0]!r}; it has {', '.join(self.suite.outputs)}")
+        return list(dict.fromkeys(outputs))
 
     def objects(self, dataset: str) -> int:
         return self.experiment.objects(self.prepared[dataset].facts)

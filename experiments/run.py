@@ -68,7 +68,7 @@ class Run:
             write_text(self.folder / COMPARISON, self.order.model_dump_json(exclude={"remeasure", "retry_failed"}))
 
     def ask_for(self, outputs: list[str]) -> None:
-        self.asked = outputs
+        self.asked = self.request.known(outputs)
         vars(self).pop("outputs", None)
 
     def sample_of(self, race: Race) -> str:

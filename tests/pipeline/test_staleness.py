@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,7 @@ from tregion.fingerprint import fingerprint
 PROJECT = Path(__file__).parents[2]
 PATHS = """
 import json
+from contextlib import ExitStack
 from pathlib import Path
 from experiments.run import run_of
 from tregion.fingerprint import fingerprint
@@ -66,6 +68,18 @@ def paths(folder, **variables):
     return json.loads(done.stdout)
 
 
+def changed_by(copy, *edits):
+    folder, before = copy
+    with ExitStack() as undoing:
+        for file, old, new in edits:
+            original = (folder / file).read_text()
+            assert old in original
+            undoing.callback((folder / file).write_text, original)
+            (folder / file).write_text(original.replace(old, new))
+        after = paths(folder)
+    return {name for name in after if after[name] != before.get(name)}
+
+
 @pytest.mark.parametrize(
     ("file", "old", "new", "measured_again"),
     [
@@ -80,26 +94,24 @@ def paths(folder, **variables):
             {"sqlite+tregion", "mt:regions=4", "kernels"},
         ),
         ("experiments/measuring/timing.py", "median", "mean", EVERYONE),
-        ("tregion/readers/delimited.py", "import ", "import  ", set()),
         ("places.csv", "Tokyo", "Kyoto", EVERYONE),
         ("suite.yaml", "seed: 1", "seed: 2", EVERYONE),
         ("suite.yaml", "queries: 50", "queries: 60", EVERYONE),
-        ("suite.yaml", "regions=4", "regions=4:partition=quadtree", set()),
-        ("suite.yaml", "sqlite, a.py", "a.py, sqlite", set()),
-        ("suite.yaml", "title: F", "title: G", set()),
-        ("experiments/plotting/style.py", "#D55E00", "#000000", set()),
     ],
 )
 def test_an_edit_changes_exactly_the_jobs_that_depend_on_it(copy, file, old, new, measured_again):
-    folder, before = copy
-    original = (folder / file).read_text()
-    assert old in original
-    (folder / file).write_text(original.replace(old, new))
-    try:
-        after = paths(folder)
-    finally:
-        (folder / file).write_text(original)
-    assert {name for name in after if after[name] != before.get(name)} == measured_again
+    assert changed_by(copy, (file, old, new)) == measured_again
+
+
+def test_an_edit_to_a_reader_to_the_drawing_or_to_the_wording_changes_no_job(copy):
+    assert not changed_by(
+        copy,
+        ("tregion/readers/delimited.py", "import ", "import  "),
+        ("experiments/plotting/style.py", "#D55E00", "#000000"),
+        ("suite.yaml", "regions=4", "regions=4:partition=quadtree"),
+        ("suite.yaml", "sqlite, a.py", "a.py, sqlite"),
+        ("suite.yaml", "title: F", "title: G"),
+    )
 
 
 def test_numbas_settings_make_everything_stale(copy):

@@ -1,5 +1,5 @@
 # Every figure and table, at the papers' scale. The papers' own have each method as its source describes it.
-# To keep the run to about two hours, a panel with `max_places` leaves out the larger data.
+# To keep the run short, a panel with `max_places` leaves out the larger data.
 data: [geonames, "synthetic:2193355", "synthetic:12705409"]
 timing: {passes: 8, seconds: 1, check_seconds: 0.15}
 max_places:
