@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 import tregion
-from baselines.engines.postgres import index as postgres
-from experiments.cli import listings
-from experiments.measuring.conformance import Checker
 from tests.library.samples import ENGINES, random_places
 from tregion import registry
+from tregion.baselines.engines.postgres import index as postgres
+from tregion.experiments.cli import listings
+from tregion.experiments.measuring.conformance import Checker
 
 MOST_TYPOS = {"lucene": 2, "postgres": 6, "tantivy": 1, "sqlite": 6}
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments.analysis import Results
-from experiments.plotting.figures import arrange, draw_figure
-from experiments.plotting.outputs import draw_all
-from experiments.suites.reading import load_suite
+from tregion.experiments.analysis import Results
+from tregion.experiments.plotting.figures import arrange, draw_figure
+from tregion.experiments.plotting.outputs import draw_all
+from tregion.experiments.suites.reading import load_suite
 
 SAMPLE = Path(__file__).parent / "format1"
 

@@ -3,28 +3,36 @@
 import re
 from pathlib import Path
 
-PROJECT = Path(__file__).parent.parent
-LAYERS = ["suites", "data", "measuring", "analysis", "plotting", "request", "run", "jobs", "progress", "launch"]
-LAYERS += ["serving", "cli"]
+PACKAGE = Path(__file__).parent.parent / "tregion"
+LAYERS = ["suites", "data", "measuring", "analysis", "plotting", "previous", "request", "run", "jobs", "progress"]
+LAYERS += ["launch", "arguments", "serving", "cli"]
 
 
-def sources(package):
-    return {file.relative_to(PROJECT): file.read_text(encoding="utf-8") for file in (PROJECT / package).rglob("*.py")}
+def sources(part):
+    return {file.relative_to(PACKAGE): file.read_text(encoding="utf-8") for file in (PACKAGE / part).rglob("*.py")}
 
 
 def test_each_layer_imports_only_those_beneath_it():
     for file, text in sources("experiments").items():
         own = Path(file.parts[1]).stem
-        imported = set(re.findall(r"from experiments(?:\.| import )(\w+)", text)) & set(LAYERS)
+        imported = set(re.findall(r"from tregion\.experiments(?:\.| import )(\w+)", text)) & set(LAYERS)
         assert imported <= set(LAYERS[: LAYERS.index(own) + 1] if own in LAYERS else []), file
-    for package, forbidden in (("tregion", "baselines|experiments"), ("baselines", "experiments")):
-        assert not [file for file, text in sources(package).items() if re.search(f"(from|import) ({forbidden})", text)]
+
+
+def test_bench_is_the_librarys_one_door_to_the_experiments_and_it_has_none_to_the_baselines():
+    def importers(part):
+        pattern = rf"(from|import) tregion(\.| import .*\b){part}\b"
+        return {file.parts[0] for file, text in sources("").items() if re.search(pattern, text)}
+
+    assert importers("baselines") == {"baselines"}
+    assert importers("experiments") == {"experiments", "bench.py"}
+    assert importers("bench") == {"experiments"}
 
 
 def test_the_layout_has_no_other_parts():
     parts = {file.parts[1].removesuffix(".py") for file in sources("experiments")}
     assert parts - set(LAYERS) == {"__init__", "bundled", "errors", "files", "forks", "terminal"}
-    assert not sources("datasets")
+    assert not list((PACKAGE.parent / "datasets").rglob("*.py"))
 
 
 def test_drawing_does_not_ask_for_the_format():

@@ -3,18 +3,23 @@
 import re
 import shutil
 import subprocess
+from itertools import combinations
 from pathlib import Path
 from statistics import geometric_mean
 
+import matplotlib
 import pandas as pd
 import pytest
 
-from experiments.analysis import Results
-from experiments.plotting.figures import arrange, draw_figure, points_of
-from experiments.plotting.latex import latex
-from experiments.plotting.style import styles_of
-from experiments.plotting.tables import Sheet
 from tests.pipeline.commands import tregion
+from tregion.experiments.analysis import Results
+from tregion.experiments.plotting.figures import arrange, draw_figure, points_of
+from tregion.experiments.plotting.latex import latex
+from tregion.experiments.plotting.ranking import NOT_A_QUOTIENT, rank, remarks_on_ranking
+from tregion.experiments.plotting.style import settings, styles_of
+from tregion.experiments.plotting.tables import Sheet
+from tregion.experiments.plotting.times_table import times_of
+from tregion.experiments.plotting.view import View, relabelled
 
 PROJECT = Path(__file__).parent.parent
 REFERENCE = PROJECT / "results/reference"
@@ -74,7 +79,7 @@ def test_speed_ups_are_the_baselines_times_over_the_others_on_the_same_queries(t
 
 def test_the_csv_has_the_points_that_are_drawn_and_a_row_shares_its_scale(results):
     grid = arrange(results, results.experiment.suite.figures["fig6"])
-    panels = draw_figure(results, grid).subfigs[0].axes
+    panels = draw_figure(results, grid).axes
     drawn = [y for axes in panels for line in axes.lines for y in line.get_ydata()]
     assert drawn == pytest.approx(list(points_of(results, grid).y), rel=1e-5)
     assert len({axes.get_ylim() for axes in panels}) == 1
@@ -106,12 +111,55 @@ def test_every_line_of_a_panel_has_its_own_dash_and_a_solid_marker():
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
-def test_tables_fit_a_two_column_page(tmp_path):
+def test_tables_fit_a_two_column_page(tmp_path, results):
+    times = latex(times_of(results, results.experiment.suite.figures["fig8"], "length", None), "times")
+    assert "table*" not in times
     awkward = Sheet("Wide", "50% & more", [f"Algorithm_{n}" for n in range(15)], [["WM" * 30, *[1e6] * 14]] * 50)
-    tables = [file.read_text(encoding="utf-8") for file in REFERENCE.glob("tables/*.tex")] + [latex(awkward, "wide")]
+    tables = [file.read_text(encoding="utf-8") for file in REFERENCE.glob("tables/*.tex")] + [
+        latex(awkward, "wide"),
+        times,
+    ]
     body = "\\clearpage".join(tables) + r"\ref{tab:table4} \ref{tab:wide}"
     start = r"\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}"
     (tmp_path / "a.tex").write_text(rf"{start}{body}\end{{document}}", encoding="utf-8")
     for _ in range(2):
         log = subprocess.run(["pdflatex", "-halt-on-error", "a"], cwd=tmp_path, capture_output=True, check=True).stdout
     assert not re.findall(rb"Overfull.*|.*too large.*|.*undefined.*", log)
+
+
+@pytest.mark.parametrize("inches", [2, 2.6, 3.3, 4.5, 7])
+@pytest.mark.parametrize(("folder", "figure"), [("fastest", "lengths"), ("", "fig7")])
+def test_no_legend_is_clipped_or_covers_anything(folder, figure, inches):
+    stored = Results.load(REFERENCE / folder)
+    names = {algorithm.name for algorithm in stored.experiment.algorithms.values()}
+    long = {name: f"{name} WITH WIDE MERGED-WAVELET-MATRICES (block=4096, mode=Hamming)" for name in names}
+    shown = relabelled(stored, ["geonames"], long)
+    with matplotlib.style.context(settings()):
+        canvas = draw_figure(shown, arrange(shown, shown.experiment.suite.figures[figure]), View(inches=inches))
+        canvas.draw_without_rendering()
+    legends = [legend for part in canvas.subfigs for legend in part.legends]
+    assert max(len(legend.get_texts()) for legend in legends) == (8 if folder else 4)
+    boxes = [artist.get_window_extent() for artist in [*legends, *canvas.subfigs[-1].texts]]
+    assert all(canvas.bbox.contains(*corner) for box in boxes for corner in box.corners())
+    panels = [axes.get_tightbbox() for axes in canvas.axes if axes.get_visible()]
+    assert not any(box.overlaps(panel) for box in boxes for panel in panels)
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_a_name_in_a_legend_stands_for_its_algorithm(tmp_path):
+    options = ["--only", "rt-fig10", "--dataset", "geonames", "--format", "png", "--out", tmp_path]
+    tregion(
+        "plot", REFERENCE, *options, "--algorithms", "RegionTrie, pruned,keyword-trie", "--baseline", "Keyword trie"
+    )
+    points = pd.read_csv(tmp_path / "figures/rt-fig10-speed-up.csv")
+    assert set(points.series) == {"Keyword trie", "RegionTrie, pruned"}
+    assert set(points.query("series == 'Keyword trie'").y) == {1}
+
+
+def test_a_ratio_that_is_not_the_quotient_of_its_times_is_explained(results):
+    panel = results.experiment.suite.figures["fig6"].panels[0]
+    standings = rank(results, panel, results.experiment.datasets[0])
+    quotients = [one._replace(ratio=one.time / standings[0].time) for one in standings]
+    assert NOT_A_QUOTIENT not in remarks_on_ranking(results, panel, quotients)
+    quotients[1] = quotients[1]._replace(ratio=1.1 * quotients[1].ratio)
+    assert NOT_A_QUOTIENT in remarks_on_ranking(results, panel, quotients)

@@ -8,20 +8,23 @@ from unittest.mock import patch
 
 import pandas as pd
 import pytest
+from PIL import Image
 
-from experiments.analysis import Results
-from experiments.errors import UserError
-from experiments.plotting import outputs
-from experiments.suites.reading import load_suite
+from tregion.experiments.analysis import Results
+from tregion.experiments.errors import UserError
+from tregion.experiments.plotting import outputs
+from tregion.experiments.suites.reading import load_suite
 
 PROJECT = Path(__file__).parent.parent
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+BLANK = Image.new("P", (10, 100))
+BLANK.info["dpi"] = (72, 72)
 
 
 def redraw(source, folder):
     """Every figure is laid out. Rendering them all would take a minute, and test_plotting.py renders some."""
     results = Results.load(source)
-    with patch.object(outputs, "_png", return_value="AAAA"):
+    with patch.object(outputs, "_image", return_value=BLANK):
         outputs.draw_all(results, folder, formats=["png"])
     return results
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from experiments.analysis import statistics
-from experiments.analysis.format1 import ratio_of_spreads
-from experiments.analysis.statistics import Interval
+from tregion.experiments.analysis import statistics
+from tregion.experiments.analysis.format1 import ratio_of_spreads
+from tregion.experiments.analysis.statistics import Interval
 
 
 def test_intervals_agree_with_scipy():

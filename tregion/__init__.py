@@ -1,6 +1,6 @@
 """Location-aware autocompletion: places, and indexes that search them behind one interface.
 
-The names exported here and from `tregion.compiled` are public. Every other module is internal.
+The names exported here, from `tregion.compiled` and from `tregion.bench` are public. Every other module is internal.
 """
 
 from tregion.batch_index import BatchIndex

@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-OWN_PACKAGES = {"tregion", "baselines", "experiments"}
+OWN_PACKAGE = "tregion"
 _EXPORTS = Path(__file__).with_name("__init__.py")
 _READERS = "tregion.readers"
 _READ_PLACES = f"{__package__}.read_places"  # Not spelled out, or this file would count as naming it.
@@ -27,8 +27,8 @@ class Fingerprint(NamedTuple):
 
 @cache
 def fingerprint(source: Path) -> Fingerprint:
-    root = _import_root(source)
-    followed = OWN_PACKAGES | {source.relative_to(root).parts[0]}
+    root = import_root(source)
+    followed = {OWN_PACKAGE, source.relative_to(root).parts[0]}
     seen, waiting, libraries = {source}, [source], set()
     while waiting:
         for module in _imports(waiting.pop()):
@@ -45,7 +45,7 @@ def fingerprint(source: Path) -> Fingerprint:
     return Fingerprint(hashlib.sha256(b"".join(hashes)).hexdigest()[:16], frozenset(libraries))
 
 
-def _import_root(source: Path) -> Path:
+def import_root(source: Path) -> Path:
     return next(folder for folder in source.parents if not (folder / "__init__.py").exists())
 
 
@@ -61,7 +61,7 @@ def _imports(source: Path) -> list[str]:
         elif isinstance(statement, ast.ImportFrom):
             parts = [statement.module] if statement.module else []
             if statement.level:
-                parts[:0] = source.relative_to(_import_root(source)).parts[: -statement.level]
+                parts[:0] = source.relative_to(import_root(source)).parts[: -statement.level]
             names += [".".join([*parts, alias.name]) for alias in statement.names] + [".".join(parts)]
     # The package exports `read_places`, but only code that names it depends on the readers.
     if source == _EXPORTS:
@@ -83,7 +83,7 @@ def _locate(package: str, root: Path) -> Path | None:
     if not package or package in sys.stdlib_module_names:
         return None
     # A neighbour of the importing file comes first: two plug-ins may each have a helper of one name.
-    spec = None if package in OWN_PACKAGES else importlib.machinery.PathFinder.find_spec(package, [str(root)])
+    spec = None if package == OWN_PACKAGE else importlib.machinery.PathFinder.find_spec(package, [str(root)])
     if spec is None or spec.origin is None:
         with suppress(ValueError):
             spec = importlib.util.find_spec(package) or spec

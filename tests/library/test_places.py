@@ -80,6 +80,6 @@ def test_frames_in_and_out():
 
 
 def test_importing_the_library_loads_nothing_heavy():
-    heavy = {"pandas", "matplotlib", "snakemake", "numba", "baselines", "experiments"}
+    heavy = {"pandas", "matplotlib", "snakemake", "numba", "tregion.baselines", "tregion.experiments"}
     code = f"import sys, tregion; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -3,7 +3,7 @@
 import io
 import subprocess
 import sys
-from contextlib import chdir, redirect_stderr, redirect_stdout
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -11,9 +11,9 @@ from unittest.mock import patch
 import pandas as pd
 import pytest
 
-from experiments import cli, jobs, launch
-from experiments.run import Run
 from tregion import fingerprint
+from tregion.experiments import cli, jobs, launch
+from tregion.experiments.run import Run
 
 TREGION = str(Path(sys.executable).with_name("tregion"))
 
@@ -25,11 +25,12 @@ def installed(*arguments, status=0, **options):
     return done
 
 
-def tregion(*arguments, status=0, cwd=".", draws=False):
-    """`timed` lists the heats that ran. Figures and the report are made only with `draws`."""
-    out, err, timed = io.StringIO(), io.StringIO(), []
+@contextmanager
+def without_snakemake(cwd=".", draws=False):
+    """Gives a list of the heats that run. Figures and the report are made only with `draws`."""
+    timed = []
 
-    def without_snakemake(order, arguments, echo, show=None):
+    def run_here(order, arguments, slurm, has_ranking):
         run = Run(order.amended({}))
         run.claim()
         run._lock.release()
@@ -39,15 +40,21 @@ def tregion(*arguments, status=0, cwd=".", draws=False):
             jobs.tabulate(run.request.record, run.outputs, run.heats(run.outputs), {})
             if draws:
                 _draw(run)
-        return launch.conclude(run.order.folder, show)
+        launch.conclude(run.order.folder, order.remeasure, has_ranking)
+        return run.order.folder
 
     forget_plugins()
+    with chdir(cwd), patch.object(launch, "launch", run_here):
+        yield timed
+
+
+def tregion(*arguments, status=0, cwd=".", draws=False):
+    out, err = io.StringIO(), io.StringIO()
     with (
-        chdir(cwd),
+        without_snakemake(cwd, draws) as timed,
         redirect_stdout(out),
         redirect_stderr(err),
         patch.object(sys, "argv", ["tregion", *map(str, arguments)]),
-        patch.object(launch, "launch", without_snakemake),
         patch("faulthandler.enable"),  # It needs a real file.
         patch("gc.disable"),
         pytest.raises(SystemExit) as stop,
@@ -59,7 +66,7 @@ def tregion(*arguments, status=0, cwd=".", draws=False):
 
 def forget_plugins():
     """As a new process would."""
-    for name in [name for name in sys.modules if name.startswith("tregion_plugin_")]:
+    for name in [name for name in sys.modules if "tregion_plugin_" in name]:
         del sys.modules[name]
     for function in (fingerprint.fingerprint, fingerprint._imports, fingerprint._locate):
         function.cache_clear()
@@ -81,8 +88,9 @@ def _measure(run):
 def _draw(run):
     for name in run.figures:
         jobs.draw(run.request.record, name, run.heats([name]), f"work/figures/{name}.json")
-    for name in run.outputs:
-        jobs.table(name)
+    for name, source in run.suite.sheets.items():
+        if source.output in run.outputs:
+            jobs.table(name)
     jobs.publish([f"work/figures/{name}.json" for name in run.figures])
 
 

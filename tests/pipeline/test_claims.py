@@ -6,15 +6,15 @@ from itertools import product
 
 import pytest
 
-from experiments.analysis.claims import CLAIMS, Ruling, judge
-from experiments.analysis.claims.grading import every, reaches
-from experiments.analysis.claims.questions import HEADLINES
-from experiments.analysis.format1 import Spreads
-from experiments.analysis.summary import summarised
-from experiments.request import Request
-from experiments.suites.model import DataSet
-from experiments.suites.order import Order
-from experiments.suites.races import races
+from tregion.experiments.analysis.claims import CLAIMS, Ruling, judge
+from tregion.experiments.analysis.claims.grading import every, reaches
+from tregion.experiments.analysis.claims.questions import HEADLINES
+from tregion.experiments.analysis.format1 import Spreads
+from tregion.experiments.analysis.summary import summarised
+from tregion.experiments.request import Request
+from tregion.experiments.suites.model import DataSet
+from tregion.experiments.suites.order import Order
+from tregion.experiments.suites.races import races
 
 PLACES = 13_000_000
 PAPERS = "fig6 fig7 fig8 fig9 fig10 alpha regions feh rt-fig10 rt-fig11 rt-fig12 table4 rt-table1"

@@ -6,8 +6,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from experiments.data import catalogue
-from experiments.errors import UserError
+from tregion.experiments.data import catalogue
+from tregion.experiments.errors import UserError
 
 BODY = b"name,x,y\n" + b"a,1,2\n" * 5000
 

@@ -6,19 +6,19 @@ from random import Random
 import numpy as np
 import pytest
 
-from experiments.measuring import runner
-from experiments.measuring.answer_log import Digested
-from experiments.measuring.drawn_queries import draw_workload
-from experiments.measuring.supervisor import FaultError
-from experiments.measuring.timing import Opening, Turn
-from experiments.measuring.turns import Turns
-from experiments.measuring.worker import Entry
-from experiments.progress import Progress
-from experiments.run import Run
-from experiments.suites.cells import Cell
-from experiments.suites.model import DataSet
-from experiments.suites.order import Order
 from tests.library.samples import random_places
+from tregion.experiments.measuring import runner
+from tregion.experiments.measuring.answer_log import Digested
+from tregion.experiments.measuring.drawn_queries import draw_workload
+from tregion.experiments.measuring.supervisor import FaultError
+from tregion.experiments.measuring.timing import Opening, Turn
+from tregion.experiments.measuring.turns import Turns
+from tregion.experiments.measuring.worker import Entry
+from tregion.experiments.progress import Progress
+from tregion.experiments.run import Run
+from tregion.experiments.suites.cells import Cell
+from tregion.experiments.suites.model import DataSet
+from tregion.experiments.suites.order import Order
 
 CELLS = {str(k): Cell("top-k", 1, None, k, 0, 0.5, None, None, "target", "uniform") for k in range(1, 6)}
 MICROSECONDS = {"quick": 10, "slow": 30, "hangs": 10}

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from experiments.analysis import Results
-from experiments.plotting.curves import curves_of, explain_gaps
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
+from tregion.experiments.analysis import Results
+from tregion.experiments.plotting.curves import curves_of, explain_gaps
 
 AT_2 = "if self.real and len(query.text) == 2: "
 FAULTS = {  # What it does at length 2, its status there, and words from its log.

@@ -2,11 +2,11 @@
 
 import pytest
 
-from experiments.analysis import Results
-from experiments.data.store import load_places
-from experiments.plotting.figures import arrange
-from experiments.plotting.plots import title_lines
 from tests.pipeline.commands import table, tregion
+from tregion.experiments.analysis import Results
+from tregion.experiments.data.store import load_places
+from tregion.experiments.plotting.figures import arrange
+from tregion.experiments.plotting.plots import title_lines
 
 COMPARE = ["compare", "example", "--heats", "1", "--seconds", "0.1", "--algorithms"]
 

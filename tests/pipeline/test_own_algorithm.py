@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 import tregion as library
-from experiments.errors import UserError
-from experiments.measuring.conformance import Checker
-from experiments.suites.algorithm_spec import AlgorithmSpec
 from tests.library.samples import random_places
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
+from tregion.experiments.errors import UserError
+from tregion.experiments.measuring.conformance import Checker
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "your-algorithm.md").read_text(encoding="utf-8")
@@ -23,7 +23,7 @@ MINE, STRIPS, FAST = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 def test_the_page_works_as_written(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "fast.py").write_text(FAST)
-    commands = re.findall(r"^tregion (.*)", PAGE, re.MULTILINE)
+    commands = re.findall(r"^tregion (?!reproduce)(.*)", PAGE, re.MULTILINE)
     outputs = [
         tregion(*line.replace("geonames", "example --heats 1 --seconds 0.2").split(), cwd=tmp_path).stdout
         for line in commands

@@ -6,11 +6,11 @@ import os
 
 import pytest
 
-from experiments.analysis import Results
-from experiments.plotting.latex import latex
-from experiments.plotting.table_formats import markdown
-from experiments.plotting.tables import Sheet
 from tests.pipeline.commands import installed, table, tregion
+from tregion.experiments.analysis import Results
+from tregion.experiments.plotting.latex import latex
+from tregion.experiments.plotting.table_formats import markdown
+from tregion.experiments.plotting.tables import Sheet
 
 NAME = "@$(touch pwned) $\\x{ [red]<b>&_%"
 SUITE = """

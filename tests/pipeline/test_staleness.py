@@ -10,12 +10,12 @@ from pathlib import Path
 
 import pytest
 
-from experiments import run as running
-from experiments.analysis import Results
-from experiments.plotting.figures import arrange, draw_figure
-from experiments.suites.order import Order
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
+from tregion.experiments import run as running
+from tregion.experiments.analysis import Results
+from tregion.experiments.plotting.figures import arrange, draw_figure
+from tregion.experiments.suites.order import Order
 from tregion.fingerprint import fingerprint
 
 PROJECT = Path(__file__).parents[2]
@@ -23,12 +23,12 @@ PATHS = """
 import json
 from contextlib import ExitStack
 from pathlib import Path
-from experiments.run import run_of
+from tregion.experiments.run import run_of
 from tregion.fingerprint import fingerprint
 
 run = run_of({"suite": "suite.yaml"})
 found = {"+".join(sorted(race.indexes)): home for home, race in run.races.items()}
-found["kernels"] = fingerprint(Path("baselines/mt.py").absolute()).digest
+found["kernels"] = fingerprint(Path("tregion/baselines/mt.py").absolute()).digest
 print(json.dumps(found))
 """
 SUITE = """
@@ -49,7 +49,7 @@ EVERYONE = {"sqlite+tregion", "mt:regions=4", "a+sqlite"}
 @pytest.fixture(scope="module")
 def copy(tmp_path_factory):
     folder = tmp_path_factory.mktemp("copy")
-    for part in ("tregion", "baselines", "experiments", "workflows", "datasets"):
+    for part in ("tregion", "workflows", "datasets"):
         shutil.copytree(PROJECT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(PROJECT / "datasets/example.csv", folder / "places.csv")
     (folder / "suite.yaml").write_text(SUITE)
@@ -86,14 +86,14 @@ def changed_by(copy, *edits):
         ("a.py", "pass", "pass  # Edited.", {"a+sqlite"}),
         ("helper.py", "1", "2", {"a+sqlite"}),
         ("lib.jar", "1", "2", {"a+sqlite"}),
-        ("baselines/mt.py", "0.5", "0.25", {"mt:regions=4", "kernels"}),
+        ("tregion/baselines/mt.py", "0.5", "0.25", {"mt:regions=4", "kernels"}),
         (
             "tregion/structures/frontier.py",
             "capacity + 1",
             "capacity + 2",
             {"sqlite+tregion", "mt:regions=4", "kernels"},
         ),
-        ("experiments/measuring/timing.py", "median", "mean", EVERYONE),
+        ("tregion/experiments/measuring/timing.py", "median", "mean", EVERYONE),
         ("places.csv", "Tokyo", "Kyoto", EVERYONE),
         ("suite.yaml", "seed: 1", "seed: 2", EVERYONE),
         ("suite.yaml", "queries: 50", "queries: 60", EVERYONE),
@@ -107,7 +107,7 @@ def test_an_edit_to_a_reader_to_the_drawing_or_to_the_wording_changes_no_job(cop
     assert not changed_by(
         copy,
         ("tregion/readers/delimited.py", "import ", "import  "),
-        ("experiments/plotting/style.py", "#D55E00", "#000000"),
+        ("tregion/experiments/plotting/style.py", "#D55E00", "#000000"),
         ("suite.yaml", "regions=4", "regions=4:partition=quadtree"),
         ("suite.yaml", "sqlite, a.py", "a.py, sqlite"),
         ("suite.yaml", "title: F", "title: G"),
@@ -123,7 +123,11 @@ def test_numbas_settings_make_everything_stale(copy):
 def test_only_code_that_reads_files_depends_on_the_readers_and_their_extras(tmp_path):
     (tmp_path / "reads.py").write_text("import tregion\ntregion.read_places('stop words.csv')")
     assert "shapely" in fingerprint(tmp_path / "reads.py").libraries
-    for file in ("experiments/measuring/heat.py", "experiments/data/geonames.py", "baselines/brute_force.py"):
+    for file in (
+        "tregion/experiments/measuring/heat.py",
+        "tregion/experiments/data/geonames.py",
+        "tregion/baselines/brute_force.py",
+    ):
         assert "shapely" not in fingerprint(PROJECT / file).libraries
 
 

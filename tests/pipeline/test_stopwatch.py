@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from experiments.measuring import stopwatch
+from tregion.experiments.measuring import stopwatch
 
 CLOCKS = ("perf_counter", "process_time", "_waits", "_helped", "_queued", "_core_times")
 

@@ -1,11 +1,11 @@
 import pytest
 import yaml
 
-from experiments.errors import UserError
-from experiments.request import Request
-from experiments.suites.model import DataSet
-from experiments.suites.order import Order
-from experiments.suites.reading import load_suite, suite_file
+from tregion.experiments.errors import UserError
+from tregion.experiments.request import Request
+from tregion.experiments.suites.model import DataSet
+from tregion.experiments.suites.order import Order
+from tregion.experiments.suites.reading import load_suite, suite_file
 
 
 def request_of(suite, **config):

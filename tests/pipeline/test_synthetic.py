@@ -1,9 +1,9 @@
 import pytest
 
-from experiments.analysis.labels import dataset_title
-from experiments.data.prepare import open_places
-from experiments.data.synthetic import synthetic
-from experiments.errors import UserError
+from tregion.experiments.analysis.labels import dataset_title
+from tregion.experiments.data.prepare import open_places
+from tregion.experiments.data.synthetic import synthetic
+from tregion.experiments.errors import UserError
 
 
 def test_synthetic_places_are_seeded_and_have_the_papers_mean_length():

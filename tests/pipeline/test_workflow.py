@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from experiments.bundled import WORKFLOWS
-from experiments.errors import UserError
-from experiments.suites.order import Order
 from tests.pipeline.commands import installed, table, tregion
 from tests.pipeline.plugins import write_plugin
+from tregion.experiments.bundled import WORKFLOWS
+from tregion.experiments.errors import UserError
+from tregion.experiments.suites.order import Order
 
 SUITE = """
 data: [example]

@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 
 import tregion
-from experiments.data.query_log import QueryLog
-from experiments.data.sample import sample
-from experiments.measuring.answer_log import AnswerLog, Digested
-from experiments.measuring.checking import Judge
-from experiments.measuring.drawn_queries import draw_workload
-from experiments.measuring.replayed_queries import replay
-from experiments.measuring.tally import Tally
-from experiments.measuring.timing import Opening, Turn, ask
-from experiments.measuring.workload import Workload
-from experiments.suites.cells import Cell
 from tests.library.samples import random_places
 from tregion.batch import Batch
+from tregion.experiments.data.query_log import QueryLog
+from tregion.experiments.data.sample import sample
+from tregion.experiments.measuring.answer_log import AnswerLog, Digested
+from tregion.experiments.measuring.checking import Judge
+from tregion.experiments.measuring.drawn_queries import draw_workload
+from tregion.experiments.measuring.replayed_queries import replay
+from tregion.experiments.measuring.tally import Tally
+from tregion.experiments.measuring.timing import Opening, Turn, ask
+from tregion.experiments.measuring.workload import Workload
+from tregion.experiments.suites.cells import Cell
 from tregion.strings import Strings
 
 RANGE = Cell("range", 5, 0.01, None, 2, None, None, None, "target", "uniform")

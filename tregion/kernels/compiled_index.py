@@ -11,6 +11,7 @@ import numpy as np
 
 from tregion.arrays import Array, total_bytes
 from tregion.batch import QUERY_ROW, Answers, Batch, query_row
+from tregion.batch_index import BatchIndex
 from tregion.index import HOOKS, Index
 from tregion.kernels.jit import entry_point, machine_code
 from tregion.kernels.phases import end_phase, now, start_clock
@@ -128,9 +129,11 @@ class CompiledIndex(Index):
         return self.__dict__ | {"_states": [], "_idle": []}
 
 
-def runs_compiled(index: Index, kind: Kind) -> bool:
-    """Are its batches of this kind answered in the compiled loop, which reads no query objects but the first?"""
-    return isinstance(index, CompiledIndex) and not index._overrides_hook(kind)
+def has_own_loop(index_class: type[Index], kind: Kind) -> bool:
+    """Are its batches of this kind answered outside Python? Such a loop reads no query objects but the first."""
+    if issubclass(index_class, CompiledIndex):
+        return not index_class._overrides_hook(kind)
+    return issubclass(index_class, BatchIndex)
 
 
 @cache

@@ -7,14 +7,14 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
-from experiments import jobs
-from experiments.errors import UserError, explain
-from experiments.files import checksum, identity
-from experiments.jobs import in_fork
-from experiments.launch import conclude
-from experiments.measuring.code_identity import code_of_modules
-from experiments.progress import heat_seconds
-from experiments.run import ORDER, TABLE_FILES, run_of
+from tregion.experiments import jobs
+from tregion.experiments.errors import UserError, explain
+from tregion.experiments.files import checksum, identity
+from tregion.experiments.jobs import in_fork
+from tregion.experiments.launch import conclude
+from tregion.experiments.measuring.code_identity import code_of_modules
+from tregion.experiments.progress import heat_seconds
+from tregion.experiments.run import ORDER, TABLE_FILES, run_of
 
 IS_DRY = workflow.output_settings.dryrun
 try:
@@ -25,7 +25,7 @@ except (UserError, OSError) as error:
     raise WorkflowError(explain(error)) from None
 
 TEMPLATES = sorted(Path(jobs.__file__).parent.glob("plotting/report.*"))
-DRAWING_CODE = identity(code_of_modules("experiments.plotting.outputs"), checksum(*TEMPLATES))
+DRAWING_CODE = identity(code_of_modules("tregion.experiments.plotting.outputs"), checksum(*TEMPLATES))
 
 
 def working_folder():
@@ -160,7 +160,7 @@ def begin():
 
 def end():
     for file in [*Path().glob("figures/*"), *Path().glob("tables/*")]:
-        if file.stem in RUN.outputs and not file.stat().st_size:
+        if file.stem in [*RUN.outputs, *RUN.suite.sheets] and not file.stat().st_size:
             file.unlink()
     if ORDER not in os.environ and any(job.name == "publish" for job in workflow.dag.needrun_jobs(exclude_finished=False)):
-        conclude(RUN.folder)
+        conclude(RUN.folder, RUN.order.remeasure)

@@ -59,7 +59,7 @@ rule map:
         sketch="work/{sample}/map.json",
     params:
         seed=RUN.suite.seed,
-        code=code_of_modules("experiments.data.sketch"),
+        code=code_of_modules("tregion.experiments.data.sketch"),
     log:
         "work/{sample}/map.log",
     resources:

@@ -51,7 +51,7 @@ rule tabulate:
     params:
         settings=lambda wildcards: identity(RUN.request.record),
         outputs=lambda wildcards: RUN.outputs,
-        code=code_of_modules("experiments.analysis.summary"),
+        code=code_of_modules("tregion.experiments.analysis.summary"),
     log:
         "work/tabulate.log",
     localrule: True

@@ -1,0 +1,79 @@
+"""The page on Python, run against an installed wheel, in a folder with a researcher's own modules."""
+
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+import venv
+import zipfile
+from pathlib import Path
+
+from hatchling.builders.wheel import WheelBuilder
+
+from tests.pipeline.commands import table
+from tests.pipeline.test_own_algorithm import MINE
+
+PROJECT = Path(__file__).parents[2]
+# With two of the four indexes, since a new install compiles each afresh.
+BRIEF = """
+data: [example]
+timing: {heats: 1, passes: 1, queries: 20}
+figures:
+  fig6: {title: Range queries, panels: [{query: range, sweep: {length: [1, 2]}, algorithms: [tregion, mt]}]}
+tables:
+  table4: {title: Index size (MB), show: size, algorithms: [tregion, mt]}
+"""
+AFTERWARDS = """
+import baselines.mt, experiments, tregion
+
+assert all(map(len, [results.measurements, results.builds, results.comparisons, results.claims]))
+assert (baselines.mt.OWNER, experiments.OWNER) == ("the user", "the user")
+assert tregion.build(places, "mt").top_k("sao p", (0, 0), k=1).to_frame().name[0] == "São Paulo"
+print(tregion.__file__)
+"""
+
+
+def python_with_the_wheel(folder):
+    """It borrows this environment's libraries. That runs none of their .pth files, so the checkout stays hidden."""
+    venv.create(folder, symlinks=True)
+    packages = Path(sysconfig.get_path("purelib", "venv", {"base": folder}))
+    with zipfile.ZipFile(next(WheelBuilder(str(PROJECT)).build(directory=str(folder), versions=["standard"]))) as wheel:
+        wheel.extractall(packages)
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return folder / "bin" / Path(sys.executable).name
+
+
+def test_the_page_runs_beside_the_users_own_baselines_and_experiments(tmp_path):
+    python, home = python_with_the_wheel(tmp_path / "venv"), tmp_path / "home"
+    (home / "baselines").mkdir(parents=True)
+    for file in ("baselines/__init__.py", "baselines/mt.py", "experiments.py"):
+        (home / file).write_text("OWNER = 'the user'")
+    (home / "mine.py").write_text(f"from baselines.mt import OWNER\nfrom experiments import OWNER\n{MINE}")
+    (home / "brief.yaml").write_text(BRIEF)
+    (page,) = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
+    page = (
+        page.replace('"geonames"', '"example"')
+        .replace('"quick"', '"brief.yaml"')
+        .replace('["fig6"]', '["fig6", "table4"]')
+    )
+    page = page.replace("sample=", "heats=1, sample=").replace("results/reference", str(PROJECT / "results/reference"))
+    page = page.replace('{"k": 20}', '{"tau": 1}')
+    (home / "script.py").write_text(page + AFTERWARDS, encoding="utf-8")
+
+    quick = os.environ | {"NUMBA_OPT": "0", "NUMBA_BOUNDSCHECK": "0"}
+    done = subprocess.run([python, "script.py"], cwd=home, capture_output=True, text=True, env=quick)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.splitlines()[-1].startswith(str(tmp_path / "venv"))
+    rows = table(home / "results/mine")
+    assert (set(rows.tau), len(rows)) == ({1}, 9)
+    assert rows.groupby("algorithm").status.agg(set).to_dict() == {
+        "tregion": {"ok"},
+        "mt": {"ok"},
+        "mine": {"unsupported"},
+    }
+    assert "mine" in set(table(home / "results/with-mine/figures", "fig6").series)
+    assert "mine" in table(home / "results/with-mine/tables", "table4").columns
+    assert table(home / "results/with-mine").group.nunique() == 1
+    assert not table(home / "results/with-mine", "claims").astype(str).stack().str.contains(r"\bmine\b").any()
+    assert (home / "both.pdf").exists()

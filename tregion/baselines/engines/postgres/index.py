@@ -1,0 +1,118 @@
+"""One table in key order, a covering B-tree, and one prepared SELECT for each query.
+
+With typos, B-trees on pieces of the key find the candidates, and fuzzystrmatch verifies them.
+"""
+
+import itertools
+import threading
+from functools import cache
+from typing import Any
+
+from tregion import Index, Places
+from tregion.baselines.engines.common import LAST_LETTER, check_query, install_command, stored_keys
+from tregion.baselines.engines.postgres.server import Server, binaries
+from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces
+from tregion.queries import Query, RangeQuery, TopKQuery
+
+_RANGE = """
+    SELECT array_agg(id) FROM places
+    WHERE ({}) AND x BETWEEN %(west)s AND %(east)s AND y BETWEEN %(south)s AND %(north)s
+"""
+_TOP_K = """
+    SELECT ARRAY(SELECT id FROM places WHERE {} ORDER BY
+        %(alpha)s * score / %(max_score)s + (1 - %(alpha)s)
+        * (1 - sqrt((x - %(x)s) * (x - %(x)s) + (y - %(y)s) * (y - %(y)s)) / %(diameter)s) DESC,
+        id LIMIT %(k)s)
+"""
+_schemas = itertools.count()
+
+
+class Postgres(Index):
+    """A private PostgreSQL server with a covering B-tree, and fuzzystrmatch behind a filter for typos."""
+
+    name = "postgres"
+    label = "PostgreSQL"
+    depends_on = [folder / "postgres" for folder in [binaries()] if folder]
+
+    def __init__(self, places: Places) -> None:
+        super().__init__(places)
+        self._server, self._schema = Server.shared(), f"index_{next(_schemas)}"
+        self._connection = self._server.connect()
+        self._server.users += 1
+        self._cursor, self._lock, self._offsets = self._connection.cursor(binary=True), threading.Lock(), {0}
+        self._connection.execute(f"""
+            CREATE SCHEMA {self._schema}; SET search_path = {self._schema}, public;
+            SET plan_cache_mode = force_generic_plan;
+            CREATE UNLOGGED TABLE places (x float8, y float8, score float8, id int, key text COLLATE "C")
+        """)
+        rows = zip(stored_keys(places), itertools.count(), places.x.data, places.y.data, places.scores.data)
+        with self._cursor.copy("COPY places (key, id, x, y, score) FROM STDIN (FORMAT BINARY)") as copy:
+            copy.set_types(["text", "int4", "float8", "float8", "float8"])
+            for row in sorted(rows):
+                copy.write_row(row)
+        self._connection.execute("CREATE INDEX ON places (key) INCLUDE (x, y, score, id)")
+        self._connection.execute("VACUUM (FREEZE, ANALYZE) places")  # Or no scan could use the index alone.
+
+    def prepare_for(self, query: Query) -> None:
+        if isinstance(query, RangeQuery | TopKQuery) and not offsets_for(query.tau) <= self._offsets:
+            with self._lock:
+                for offset in offsets_for(query.tau) - self._offsets:
+                    self._connection.execute(f"CREATE INDEX ON places ({_piece(offset)})")
+                    self._offsets.add(offset)
+                self._connection.execute("ANALYZE places")
+
+    def close(self) -> None:
+        if not self._connection.closed:
+            self._server.users -= 1
+            if self._server.users:
+                self._connection.execute(f"DROP SCHEMA {self._schema} CASCADE")
+            self._connection.close()
+            if not self._server.users:
+                self._server.stop()
+
+    def size_bytes(self) -> int:
+        return int(self._connection.execute("SELECT pg_total_relation_size('places')").fetchone()[0])
+
+    def search_range(self, query: RangeQuery) -> list[int]:
+        return self._select(_RANGE, query, dict(zip(("west", "south", "east", "north"), query.box, strict=True)))
+
+    def search_top_k(self, query: TopKQuery) -> list[int]:
+        divisors = {"max_score": self.places.max_score or 1.0, "diameter": self.places.diameter or 1.0}
+        ranking = {"alpha": query.alpha, "x": query.at[0], "y": query.at[1], "k": query.k}
+        return self._select(_TOP_K, query, divisors | ranking)
+
+    @classmethod
+    def _missing(cls) -> str:
+        return install_command("psycopg", "postgres", "" if binaries() else "postgresql")
+
+    def _round_trip(self) -> None:
+        self._cursor.execute("SELECT 1", prepare=True).fetchone()
+
+    def _select(self, statement: str, query: RangeQuery | TopKQuery, values: dict[str, Any]) -> list[int]:
+        check_query(self.name, query.text, query.tau)
+        text, tau = ("", 0) if len(query.text) <= query.tau else (query.text, query.tau)
+        if tau:
+            self.prepare_for(query)
+            values |= {"text": text, "length": len(text)}
+        wanted = pieces(text, tau)
+        for number, (_, piece) in enumerate(wanted):
+            values |= {f"low{number}": piece, f"high{number}": piece + LAST_LETTER}
+        condition = _condition(tuple(offset for offset, _ in wanted), tau)
+        with self._lock:
+            return self._cursor.execute(statement.format(condition), values, prepare=True).fetchone()[0] or []
+
+
+@cache
+def _condition(offsets: tuple[int, ...], tau: int) -> str:
+    filters = (f"{_piece(at)} >= %(low{n})s AND {_piece(at)} < %(high{n})s" for n, at in enumerate(offsets))
+    if not tau:
+        return next(filters)
+    # A prefix that is within tau edits is within tau letters of the text's length. The prefix of just that length
+    # is then within 2 tau, and that one test turns most candidates away.
+    near = "levenshtein_less_equal(left(key, %(length)s + {0}), %(text)s, {1}) <= {1}"
+    tests = (near.format(more, tau) for more in sorted(range(-tau, tau + 1), key=abs))
+    return f"({' OR '.join(filters)}) AND {near.format(0, 2 * tau)} AND ({' OR '.join(tests)})"
+
+
+def _piece(offset: int) -> str:
+    return f"substr(key, {offset + 1}, {PIECE_LETTERS})" if offset else "key"

@@ -1,0 +1,115 @@
+"""Tantivy, through its Python package. That has no custom scoring, so Python ranks what Tantivy has narrowed down."""
+
+from typing import Any
+
+import numpy as np
+
+from tregion import Index, Places, ScratchFolder
+from tregion.arrays import Array
+from tregion.baselines.engines.common import INDEXED_PREFIXES, check_query, install_command, stored_keys
+from tregion.queries import Box, RangeQuery, TopKQuery
+from tregion.ranking import blend, top_k_scores
+
+_WRITER_BYTES = 1 << 30
+_FIRST_FETCH = 128  # Hits cross into Python one object at a time, so a search asks for few at first.
+_MARGIN = 1e-9
+
+
+class Tantivy(Index):
+    """Tantivy, with indexed prefixes, its fuzzy prefix query and fast fields. Exact up to tau 1."""
+
+    name = "tantivy"
+    label = "Tantivy"
+
+    def __init__(self, places: Places) -> None:
+        import tantivy
+
+        super().__init__(places)
+        self._tantivy, self._scratch = tantivy, ScratchFolder()
+        fields = tantivy.SchemaBuilder()
+        fields.add_text_field("key", tokenizer_name="raw", index_option="basic")
+        fields.add_text_field("prefixes", tokenizer_name="prefixes", index_option="basic")
+        fields.add_unsigned_field("id", fast=True)
+        for column in ("x", "y", "score"):
+            fields.add_float_field(column, fast=True)
+        self._schema = fields.build()
+        index = tantivy.Index(self._schema, path=str(self._scratch.path))
+        prefixes = tantivy.Tokenizer.ngram(1, INDEXED_PREFIXES, True)
+        index.register_tokenizer("prefixes", tantivy.TextAnalyzerBuilder(prefixes).build())
+        writer = index.writer(_WRITER_BYTES, 1)
+        # In key order the matches of a prefix are neighbours. Adding 0.0 turns -0.0, which Tantivy sorts lower, to 0.0.
+        x, y, scores = ((column + 0.0).data for column in (places.x, places.y, places.scores))
+        for key, place in sorted(zip(stored_keys(places), range(len(places)), strict=True)):
+            document = tantivy.Document(key=key, prefixes=key, x=x[place], y=y[place], score=scores[place])
+            document.add_unsigned("id", place)
+            writer.add_document(document)
+        writer.commit()
+        writer.wait_merging_threads()
+        index.config_reader("manual")
+        self._searcher: Any = index.searcher()
+
+    def close(self) -> None:
+        self._scratch.close()
+
+    def size_bytes(self) -> int:
+        return sum(file.stat().st_size for file in self._scratch.path.iterdir())
+
+    def search_range(self, query: RangeQuery) -> Array:
+        return self._all(self._matching(query).and_must_match(*self._inside(query.box)))
+
+    def search_top_k(self, query: TopKQuery) -> Array:
+        """The most popular matches set a floor. A second search finds all that are near and popular enough for it."""
+        places, alpha, (x, y) = self.places, query.alpha, query.at
+        matching, limit = self._matching(query), max(_FIRST_FETCH, query.k)
+        popular = self._ids(self._searcher.search(matching, limit, count=False, order_by_field="score"))
+        best = self.best(popular, query)
+        if len(popular) < limit:
+            return best
+        floor, max_score, diameter = (
+            top_k_scores(places, best[-1:], query)[0],
+            places.max_score or 1,
+            places.diameter or 1,
+        )
+        floor -= _MARGIN * (1 + abs(floor))
+        slack = blend(alpha, places.scores[popular[-1]], max_score, 0.0, diameter) - floor  # For the rest, at best.
+        if slack < 0:
+            return best
+        filters = []
+        if alpha < 1:
+            reach = slack / (1 - alpha) * diameter
+            filters += self._inside((x - reach, y - reach, x + reach, y + reach))
+        if alpha > 0 and floor > 1 - alpha:
+            filters.append(self._between("score", (floor - (1 - alpha)) / alpha * max_score, max_score))
+        return self.best(np.union1d(best, self._all(matching.and_must_match(*filters))), query)
+
+    @classmethod
+    def _missing(cls) -> str:
+        return install_command("tantivy", "tantivy")
+
+    def _round_trip(self) -> None:
+        self._searcher.search(self._tantivy.Query.empty_query(), 1, count=False)
+
+    def _matching(self, query: RangeQuery | TopKQuery) -> Any:
+        check_query(self.name, query.text, query.tau, 1)  # With two edits, its fuzzy prefix query misses true matches.
+        queries, text = self._tantivy.Query, query.text
+        if len(text) <= query.tau:
+            return queries.all_query()
+        if not query.tau and len(text) <= INDEXED_PREFIXES:
+            return queries.term_query(self._schema, "prefixes", text, "basic")
+        return queries.fuzzy_term_query(self._schema, "key", text, query.tau, transposition_cost_one=False, prefix=True)
+
+    def _inside(self, box: Box) -> list[Any]:
+        return [self._between("x", box[0], box[2]), self._between("y", box[1], box[3])]
+
+    def _between(self, field: str, low: float, high: float) -> Any:
+        kind = self._tantivy.FieldType.Float
+        return self._tantivy.Query.range_query(self._schema, field, kind, float(low) + 0.0, float(high) + 0.0)
+
+    def _all(self, query: Any) -> Array:
+        found = self._searcher.search(query, 32 * _FIRST_FETCH)
+        if found.count > 32 * _FIRST_FETCH:
+            found = self._searcher.search(query, found.count)
+        return self._ids(found)
+
+    def _ids(self, found: Any) -> Array:
+        return np.array(self._searcher.fast_field_values("id", [address for _, address in found.hits]), np.int64)

@@ -1,0 +1,135 @@
+"""SQLite in memory, with a covering index and one SELECT for each query.
+
+Keys are UTF-8 blobs. They sort by code point, and a prefix followed by 0xFF bounds all its keys.
+"""
+
+import itertools
+import math
+import re
+import sqlite3
+import threading
+from typing import Any
+
+from tregion import Index, Places
+from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces
+from tregion.baselines.libraries.prefix_match import matches
+from tregion.queries import Query, RangeQuery, TopKQuery
+
+_SHORT = 5  # Short texts have many candidates, but these have few distinct beginnings of this length.
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_EXACT = "places WHERE key >= :low AND key < :high"
+_WITH_TYPOS = "wanted CROSS JOIN places WHERE key >= low AND key < high"
+_RANGE = "SELECT id FROM {} AND x BETWEEN :west AND :east AND y BETWEEN :south AND :north"
+_TOP_K = """
+    SELECT id FROM {} ORDER BY
+    :alpha * score / :max_score + (1 - :alpha) * (1 - sqrt((x - :x) * (x - :x) + (y - :y) * (y - :y)) / :diameter) DESC,
+    id LIMIT :k
+"""
+
+
+class SQLite(Index):
+    """SQLite with a covering index on (key, x, y, score). For typos, RapidFuzz verifies what a filter finds."""
+
+    name = "sqlite"
+    label = "SQLite"
+
+    def __init__(self, places: Places) -> None:
+        super().__init__(places)
+        self._lock = threading.Lock()
+        self._offsets: set[int] = set()
+        self._database = database = sqlite3.connect(":memory:", check_same_thread=False)
+        database.executescript("""
+            PRAGMA journal_mode = OFF; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -1000000;
+            CREATE TABLE places (id INTEGER PRIMARY KEY, key BLOB, x REAL, y REAL, score REAL);
+            CREATE TEMP TABLE wanted (low BLOB, high BLOB);
+        """)
+        rows = zip(itertools.count(), map(_blob, places.keys), places.x.data, places.y.data, places.scores.data)
+        with database:
+            database.executemany("INSERT INTO places VALUES (?, ?, ?, ?, ?)", rows)
+            database.execute("CREATE INDEX covering ON places (key, x, y, score)")
+        database.text_factory = bytes
+        try:
+            database.execute("SELECT sqrt(1)")
+        except sqlite3.OperationalError:  # Built without its math functions.
+            database.create_function("sqrt", 1, math.sqrt, deterministic=True)
+
+    def prepare_for(self, query: Query) -> None:
+        """Typos need the distinct keys, and an index on their letters at each offset where a piece may be."""
+        if not isinstance(query, RangeQuery | TopKQuery) or not query.tau or offsets_for(query.tau) <= self._offsets:
+            return
+        with self._lock, self._database as database:
+            for table, length in {"names": None, "short_names": _SHORT}.items():
+                if not self._offsets:
+                    keys = dict.fromkeys(key[:length] for key in self.places.keys)
+                    database.execute(f"CREATE TABLE {table} (head TEXT, key BLOB)")
+                    database.executemany(f"INSERT INTO {table} VALUES (?, ?)", ((_as_text(k), _blob(k)) for k in keys))
+                for offset in offsets_for(query.tau) - self._offsets:
+                    database.execute(f"CREATE INDEX {table}_{offset} ON {table} ({_piece(offset)}, key)")
+            self._offsets |= offsets_for(query.tau)
+
+    def close(self) -> None:
+        self._database.close()
+
+    def size_bytes(self) -> int:
+        (size,) = self._database.execute(
+            "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        ).fetchone()
+        return int(size)
+
+    def search_range(self, query: RangeQuery) -> list[int]:
+        return self._select(_RANGE, query, dict(zip(("west", "south", "east", "north"), query.box, strict=True)))
+
+    def search_top_k(self, query: TopKQuery) -> list[int]:
+        divisors = {"max_score": self.places.max_score or 1.0, "diameter": self.places.diameter or 1.0}
+        return self._select(
+            _TOP_K, query, divisors | {"alpha": query.alpha, "x": query.at[0], "y": query.at[1], "k": query.k}
+        )
+
+    def _round_trip(self) -> None:
+        self._database.execute("SELECT 1").fetchone()
+
+    def _select(self, statement: str, query: RangeQuery | TopKQuery, values: dict[str, Any]) -> list[int]:
+        self.prepare_for(query)
+        with self._lock:
+            if 0 < query.tau < len(query.text):
+                with self._database:
+                    self._database.execute("DELETE FROM wanted")
+                    self._database.executemany("INSERT INTO wanted VALUES (?, ?)", self._matching_runs(query))
+                rows = self._database.execute(statement.format(_WITH_TYPOS), values)
+            else:
+                values["low"], values["high"] = _run_of("" if query.tau else query.text)
+                rows = self._database.execute(statement.format(_EXACT), values)
+            return [place for (place,) in rows]
+
+    def _matching_runs(self, query: RangeQuery | TopKQuery) -> list[tuple[bytes, bytes]]:
+        length = len(query.text) + query.tau  # Later letters cannot matter.
+        table, wanted = "short_names" if length <= _SHORT else "names", pieces(_as_text(query.text), query.tau)
+        select = "SELECT group_concat(key, x'ff') FROM {0} WHERE {1} >= ? AND {1} < ? || x'ff'"
+        found = [
+            self._database.execute(select.format(table, _piece(at)), [piece] * 2).fetchone() for at, piece in wanted
+        ]
+        keys = b"\xff".join(joined for (joined,) in found if joined is not None).split(b"\xff")
+        candidates = list({key.decode("utf-8", "surrogatepass")[:length] for key in keys})
+        topmost: list[str] = []
+        for prefix in sorted(itertools.compress(candidates, matches(candidates, query.text, query.tau))):
+            if not topmost or not prefix.startswith(topmost[-1]):
+                topmost.append(prefix)
+        return [_run_of(prefix) for prefix in topmost]
+
+
+def _piece(offset: int) -> str:
+    return f"substr(head, {offset + 1}, {PIECE_LETTERS})"
+
+
+def _as_text(text: str) -> str:
+    """SQLite's text functions stop at a NUL, and its text has no surrogates. A stand-in only lets more through."""
+    return _NOT_TEXT.sub("?", text)
+
+
+def _blob(text: str) -> bytes:
+    return text.encode("utf-8", "surrogatepass")
+
+
+def _run_of(prefix: str) -> tuple[bytes, bytes]:
+    low = _blob(prefix)
+    return low, low + b"\xff"

@@ -1,0 +1,38 @@
+"""The `prefix-kd` algorithm."""
+
+from typing import Annotated
+
+import numpy as np
+
+from tregion import Places
+from tregion.baselines.prefix_kd.layout import FANOUT, Scratch, build_layout
+from tregion.baselines.prefix_kd.search import search_range, search_top_k
+from tregion.baselines.prefix_kd.slices import new_pattern
+from tregion.baselines.prefix_kd.space_first import suits_sheets
+from tregion.kernels.lanes import LANES, WORDS
+from tregion.structures.active_nodes import new_walk
+from tregion.structures.frontier import new_frontier
+from tregion.structures.objects import Objects
+from tregion.structures.trie_index import TrieIndex
+
+
+class PrefixKD(TrieIndex):
+    """A packed spatial tree for each common prefix, and a scan for the rest. This project's method."""
+
+    name = "prefix-kd"
+    label = "prefix-kd"
+    kernels = {"range": search_range, "top-k": search_top_k}
+
+    def __init__(self, places: Places, *, scan_up_to: Annotated[int, range(1, 2**31)] = 128) -> None:
+        super().__init__(places)
+        self.arrays = build_layout(places, scan_up_to)
+
+    def new_scratch(self) -> Scratch:
+        nodes, groups = self._node_count(), len(self.arrays.groups)
+        block = Objects(np.empty(LANES, np.int32), np.empty(LANES), np.empty(LANES), np.empty(LANES))
+        frontier, queue = new_frontier(nodes + groups * FANOUT), np.empty(groups * (FANOUT + 1), np.int64)
+        for_sheets = new_pattern(), np.empty(WORDS, np.int64), np.empty(groups, np.int64)
+        return Scratch(new_walk(nodes), frontier, np.empty(FANOUT), queue, block, *for_sheets)
+
+    def _resumes(self, letters: int, tau: int) -> bool:
+        return not (tau > 1 and suits_sheets(letters, tau))

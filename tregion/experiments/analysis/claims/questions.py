@@ -1,0 +1,35 @@
+"""The headline claims, grouped by the question that they answer.
+
+They are those of each paper's abstract and conclusion, and the main one of each figure. `claims.csv` has the others.
+"""
+
+from typing import NamedTuple
+
+
+class Question(NamedTuple):
+    text: str
+    figures: str  # Those of the paper suite that show the answer.
+    claims: str
+
+
+QUESTIONS = [
+    Question("Which index is the fastest for range queries?", "fig6", "range-fastest"),
+    Question(
+        "Which is the fastest for top-k, and what do the prunings gain?",
+        "fig7",
+        "prunings-gain top-k-fastest top-k-lead",
+    ),
+    Question("What changes with typos?", "fig8", "typo-range-fastest active-node-short typo-top-k-fastest"),
+    Question("How do they scale with the data?", "fig9", "size-fastest thirteen-million thirteen-million-time"),
+    Question("Do the size of the box and k matter?", "fig10", "box-fastest k-fastest"),
+    Question(
+        "Do regions speed up keyword search?", "rt-fig10 rt-fig11 rt-fig12", "keyword-short keyword-long keyword-alpha"
+    ),
+]
+HEADLINES = [claim for question in QUESTIONS for claim in question.claims.split()]
+
+# The papers' own numbers for the figures and tables of the paper suite.
+IN_THE_PAPERS = {f"fig{number}": f"Tregion, Figure {number}" for number in (6, 7, 8, 9, 10)}
+IN_THE_PAPERS |= {f"table{number}": f"Tregion, Table {number}" for number in (3, 4, 5)}
+IN_THE_PAPERS |= {f"rt-fig{number}": f"RegionTrie, Figure {number}" for number in (10, 11, 12)}
+IN_THE_PAPERS |= {f"rt-table{number}": f"RegionTrie, Table {number}" for number in (1, 2)}

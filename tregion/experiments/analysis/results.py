@@ -1,0 +1,92 @@
+"""A results folder: `run.json` and five tables. All else in it derives from these."""
+
+import zlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tregion.experiments.analysis import columns, format1
+from tregion.experiments.analysis.columns import FAILED, INDEX, Row, key_of, rows_of
+from tregion.experiments.analysis.estimates import Estimates
+from tregion.experiments.errors import UserError
+from tregion.experiments.files import read_json, write_json
+from tregion.experiments.suites.points import Experiment, Point
+
+FORMAT = 3
+
+_SUMMARIES = {"measurements": columns.MEASUREMENTS, "builds": columns.BUILDS}
+# Format 1 lacks these. So does a copy of the summaries alone, which is then read in the same way.
+_BY_HEAT = {"heats": columns.HEATS, "heat_pairs": columns.HEAT_PAIRS, "heat_builds": columns.HEAT_BUILDS}
+
+
+@dataclass
+class Results:
+    run: dict[str, Any]
+    measurements: pd.DataFrame
+    builds: pd.DataFrame
+    heats: pd.DataFrame = field(default_factory=pd.DataFrame)
+    heat_pairs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    heat_builds: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def save(self, folder: Path) -> None:
+        for name, layout in (_SUMMARIES | _BY_HEAT).items():
+            layout.write(folder / f"{name}.csv", getattr(self, name))
+        write_json(folder / "run.json", self.run)
+
+    @classmethod
+    def load(cls, folder: Path | str) -> "Results":
+        folder = Path(folder)
+        try:
+            run = read_json(folder / "run.json")
+            if run["format"] > FORMAT:
+                raise UserError(f"{folder} has format {run['format']}, from a newer tregion; this one reads {FORMAT}")
+            has_heats = run["format"] > 1 and any(_file_of(name, folder).exists() for name in _BY_HEAT)
+            layouts = _SUMMARIES | _BY_HEAT if has_heats else _SUMMARIES
+            results = cls(run, **{name: layout.read(_file_of(name, folder)) for name, layout in layouts.items()})
+            _ = results.experiment
+            if not has_heats:
+                results.estimates = format1.Spreads(results._summaries, [], [])
+        except UserError:
+            raise
+        except FileNotFoundError as error:
+            raise UserError(f"{folder} is not a results folder: it has no {Path(error.filename).name}") from error
+        except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
+            raise UserError(f"the results in {folder} are damaged: {type(error).__name__}: {error}") from error
+        return results
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        """Before format 3, all the figures that compared the same indexes shared one race."""
+        experiment = Experiment.of_record(self.run)
+        return experiment.with_owners() if self.run["format"] >= 3 else experiment
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        return Estimates(self._summaries, [*rows_of(self.heats), *rows_of(self.heat_builds)], rows_of(self.heat_pairs))
+
+    def measurement(self, point: Point) -> Row | None:
+        return self._summaries.get((point.index_key, point.cell))
+
+    def build(self, point: Point) -> Row | None:
+        return self._summaries.get((point.index_key, None))
+
+    def failures(self) -> list[Row]:
+        """One row for each index, status and log, with the number of cells it covers."""
+        failed: dict[tuple[Any, ...], Row] = {}
+        for table, cells in ((self.measurements, 1), (self.builds, 0)):
+            for row in rows_of(table[table["status"].isin(FAILED)]):
+                failed.setdefault(tuple(row[c] for c in [*INDEX, "status"]), row | {"cells": 0})["cells"] += cells
+        return list(failed.values())
+
+    @cached_property
+    def _summaries(self) -> dict[tuple[Any, ...], Row]:
+        return {key_of(row): row for row in [*rows_of(self.measurements), *rows_of(self.builds)]}
+
+
+def _file_of(table: str, folder: Path) -> Path:
+    """A published folder may have its tables compressed."""
+    plain, compressed = folder / f"{table}.csv", folder / f"{table}.csv.gz"
+    return compressed if compressed.exists() and not plain.exists() else plain

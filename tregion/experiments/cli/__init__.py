@@ -1,0 +1,41 @@
+"""The `tregion` command. Each command imports what it needs when it runs, so that it starts quickly."""
+
+import io
+import sys
+
+import typer
+
+from tregion.experiments import terminal
+from tregion.experiments.cli import check, compare, listings, plot, query, reproduce, serve
+from tregion.experiments.errors import NoResultsError, RunError, UserError, explain
+
+app = typer.Typer(
+    help="The benchmark for location-aware autocompletion.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    reproduce.reproduce,
+    compare.compare,
+    plot.plot,
+    query.query,
+    serve.serve,
+    check.check,
+    listings.algorithms,
+    listings.datasets,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack a name's letters.
+    try:
+        app()
+    except NoResultsError:
+        sys.exit(0)
+    except (UserError, RunError, OSError) as error:
+        terminal.note(f"Error: {explain(error)}")
+        sys.exit(1 if isinstance(error, RunError) else 2)

@@ -1,0 +1,93 @@
+"""`tregion compare`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+from tregion.experiments.cli import options
+from tregion.experiments.errors import UserError
+from tregion.experiments.suites.algorithm_spec import parse_value
+
+
+def compare(
+    data: options.Data,
+    algorithms: Annotated[
+        list[str], Option(metavar="A,B,...", help="Names or .py files, each with any :option=value.")
+    ],
+    arguments: options.SnakemakeArguments = None,
+    query: Annotated[str, Option(metavar="range|top-k|keyword")] = "top-k",
+    sweep: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=V,V,...", help="A parameter, size or an option. May repeat. [default: length=1,2,4,8]"),
+    ] = None,
+    by: Annotated[
+        list[str] | None, Option(metavar="NAME=V,V,...", help="Draw a panel of the sweep for each of these values.")
+    ] = None,
+    fixed: Annotated[list[str] | None, Option("--set", metavar="NAME=V", help="Fix a parameter. May repeat.")] = None,
+    published: Annotated[
+        bool, Option("--published", help="Give the papers' algorithms the form that their sources describe.")
+    ] = False,
+    queries: Annotated[
+        str | None, Option(metavar="FILE", help="Your own queries: texts with positions or boxes.")
+    ] = None,
+    out: Annotated[Path, Option(help="The results folder.")] = Path("results/compare"),
+    sample: Annotated[int | None, Option(help="Use at most this many places.")] = None,
+    seed: Annotated[int, Option(help="For the sample and the queries.")] = 1,
+    seconds: Annotated[
+        float | None, Option(help="Each algorithm's budget for a cell, over five heats. [default: 2]")
+    ] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds after which a build or a cell counts as hung.")] = None,
+    memory_limit: Annotated[float | None, Option(help="GB for each algorithm. [default: 85% of memory]")] = None,
+    heats: options.Heats = None,
+    remeasure: options.Remeasure = None,
+    retry_failed: options.RetryFailed = False,
+    slurm: options.Slurm = False,
+    name: options.NameColumn = None,
+    x: options.XColumn = None,
+    y: options.YColumn = None,
+    score: options.ScoreColumn = None,
+    text_columns: options.TextColumns = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Time algorithms, your own too, on the same checked queries, and rank them."""
+    from tregion import bench
+
+    settings = dict(_assignment("--set", text) for listed in fixed or [] for text in listed.split(","))
+    results = bench.compare(
+        data,
+        options.comma_separated(algorithms),
+        query=query,
+        sweep=[_axes("--sweep", [text]) for text in sweep or []],
+        by=_axes("--by", by or []),
+        set={key: parse_value(value) for key, value in settings.items()},
+        published=published,
+        queries=queries,
+        sample=sample,
+        seed=seed,
+        seconds=seconds,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        heats=heats,
+        out=out,
+        remeasure=options.comma_separated(remeasure),
+        retry_failed=retry_failed,
+        slurm=slurm,
+        snakemake=options.snakemake_arguments(arguments),
+        **options.reading_options(name, x, y, score, text_columns, encoding),
+    )
+    raise Exit(int(results.failed))
+
+
+def _axes(option: str, texts: list[str]) -> dict[str, list[Any]]:
+    found: dict[str, list[Any]] = {}
+    for axis, values in (_assignment(option, text) for text in texts):
+        found.setdefault(axis, []).extend(map(parse_value, values.split(",")))
+    return found
+
+
+def _assignment(option: str, text: str) -> tuple[str, str]:
+    name, equals, values = text.partition("=")
+    if not (equals and name.strip() and values.strip()):
+        raise UserError(f"{option} takes a name, = and a value, such as length=4, not {text!r}")
+    return name.strip().replace("-", "_"), values

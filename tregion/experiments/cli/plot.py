@@ -1,0 +1,101 @@
+"""`tregion plot`."""
+
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from tregion.experiments import terminal
+from tregion.experiments.cli.options import comma_separated
+from tregion.experiments.errors import UserError
+
+if TYPE_CHECKING:
+    from tregion.experiments.suites.points import Experiment
+
+_Several = list[str] | None
+
+
+def plot(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")],
+    algorithms: Annotated[
+        str | None, Option(metavar="A,B,...", help="Draw only these, by name or as in a legend.")
+    ] = None,
+    formats: Annotated[
+        _Several, Option("--format", help="pdf, png or svg; several with commas. [default: pdf,png]")
+    ] = None,
+    out: Annotated[Path | None, Option(help="Where to write. [default: DIR]")] = None,
+    only: Annotated[_Several, Option(metavar="ID", help="Only this figure or table. May repeat.")] = None,
+    panel: Annotated[_Several, Option(metavar="LETTER", help="Only this panel of those figures. May repeat.")] = None,
+    dataset: Annotated[_Several, Option(metavar="NAME", help="Only this data set. May repeat.")] = None,
+    width: Annotated[float | None, Option(metavar="INCHES", min=2, max=40, help="The figures' exact width.")] = None,
+    font: Annotated[str | None, Option(help="serif, sans-serif, monospace or the name of an installed font.")] = None,
+    label: Annotated[
+        _Several, Option(metavar="OLD=NEW", help="Rename an algorithm, a legend entry or a data set. May repeat.")
+    ] = None,
+    style: Annotated[list[Path] | None, Option(metavar="FILE", help="A Matplotlib style file. May repeat.")] = None,
+    baseline: Annotated[
+        str | None, Option(metavar="NAME", help="Draw speed-ups against this algorithm, as ID-speed-up.")
+    ] = None,
+    no_notes: Annotated[bool, Option("--no-notes", help="Print the figures' notes, for a caption, instead.")] = False,
+) -> None:
+    """Draw the figures and tables of a results folder again, without measuring."""
+    import matplotlib
+
+    from tregion.experiments.analysis import Results
+    from tregion.experiments.plotting.outputs import FORMATS, draw_all
+    from tregion.experiments.plotting.style import settings
+    from tregion.experiments.plotting.view import View, names_in, relabelled
+
+    suffixes = [suffix.lower() for suffix in comma_separated(formats or ["pdf,png"])]
+    if unknown := [suffix for suffix in suffixes if suffix not in FORMATS]:
+        raise UserError(f"--format takes {', '.join(FORMATS)}, not {unknown[0]!r}")
+    if panel and not only:
+        raise UserError("--panel needs --only, to say of which figure")
+    if width is not None and not width > 0:
+        raise UserError(f"--width takes a number of inches, not {width}")
+    results = Results.load(folder)
+    renamed = dict(_renaming(results.experiment, text) for text in label or [])
+    results = relabelled(results, dataset or [], renamed)
+    chosen = None if algorithms is None else _names_in(algorithms, names_in(results.experiment))
+    looks = settings([Path(matplotlib.matplotlib_fname()), *(style or [])], font)
+    panels = tuple(letter.strip("()").lower() for letter in comma_separated(panel))
+    view = View(chosen, tuple(comma_separated(only)), panels, width, not no_notes, baseline, looks)
+    view.check(results)
+
+    if out is None and (chosen or panels or dataset):
+        for kind in ("figures", "tables"):  # The next run then draws everything again.
+            shutil.rmtree(folder / "work" / kind, ignore_errors=True)
+
+    drawn = draw_all(results, out or folder, suffixes, view)
+    for output, reason in drawn.skipped.items():
+        terminal.note(f"Skipped {output}: {reason}")
+    for picture in drawn.pictures:
+        if no_notes and picture.png:
+            terminal.say(f"{picture.name}: {' '.join(picture.notes)}")
+    if not drawn.files:
+        raise UserError(f"there is nothing to draw from {folder} with these options")
+    terminal.note(f"Wrote {len(drawn.files)} files in {out or folder}")
+
+
+def _names_in(text: str, known: list[str]) -> set[str]:
+    """A name in a legend may hold commas itself, so the longest known name decides."""
+    parts, names = text.split(","), set()
+    while parts:
+        runs = [",".join(parts[:count]).strip() for count in range(len(parts), 0, -1)]
+        name = next((run for run in runs if run in known), runs[-1])
+        names.add(name)
+        del parts[: name.count(",") + 1]
+    return names
+
+
+def _renaming(experiment: "Experiment", text: str) -> tuple[str, str]:
+    """Either side may hold an equals sign, so the longest known name decides."""
+    from tregion.experiments.plotting.view import names_in
+
+    datasets = [dataset["name"] for dataset in experiment.datasets]
+    old = max((one for one in [*names_in(experiment), *datasets] if text.startswith(f"{one}=")), key=len, default="")
+    if not old or not text[len(old) + 1 :].strip():
+        known = ", ".join(dict.fromkeys([*(one.name for one in experiment.algorithms.values()), *datasets]))
+        raise UserError(f"--label takes OLD=NEW, where OLD is a legend entry or one of {known}; not {text!r}")
+    return old, text[len(old) + 1 :].strip()

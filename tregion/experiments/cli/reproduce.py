@@ -1,0 +1,47 @@
+"""`tregion reproduce`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from tregion.experiments.cli import options
+
+
+def reproduce(
+    arguments: options.SnakemakeArguments = None,
+    suite: Annotated[str, Option(help="A built-in suite, such as quick or paper, or a YAML file.")] = "quick",
+    data: Annotated[list[str] | None, Option(help=f"{options.DATA_HELP} Replaces the suite's. May repeat.")] = None,
+    only: Annotated[list[str] | None, Option(help="Only this figure or table. May repeat.")] = None,
+    add: Annotated[
+        list[str] | None, Option(metavar="ALGORITHM", help="Time this one too, beside the papers' indexes. May repeat.")
+    ] = None,
+    out: Annotated[Path | None, Option(help="The results folder. [default: results/SUITE]")] = None,
+    heats: options.Heats = None,
+    remeasure: options.Remeasure = None,
+    retry_failed: options.RetryFailed = False,
+    slurm: options.Slurm = False,
+    name: options.NameColumn = None,
+    x: options.XColumn = None,
+    y: options.YColumn = None,
+    score: options.ScoreColumn = None,
+    text_columns: options.TextColumns = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Measure and draw the papers' figures and tables."""
+    from tregion import bench
+
+    results = bench.reproduce(
+        suite,
+        data=data,
+        only=options.comma_separated(only),
+        add=options.comma_separated(add),
+        heats=heats,
+        out=out,
+        remeasure=options.comma_separated(remeasure),
+        retry_failed=retry_failed,
+        slurm=slurm,
+        snakemake=options.snakemake_arguments(arguments),
+        **options.reading_options(name, x, y, score, text_columns, encoding),
+    )
+    raise Exit(int(results.failed))

@@ -1,0 +1,66 @@
+"""`tregion serve`."""
+
+from contextlib import ExitStack, suppress
+from typing import Annotated
+
+from typer import Argument, Option
+
+import tregion
+from tregion import internals
+from tregion.experiments import terminal
+from tregion.experiments.cli import options
+from tregion.experiments.errors import UserError, blamed_on_user
+from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, options_text
+
+
+def serve(
+    data: Annotated[str, Argument(help=options.DATA_HELP)] = "cities",
+    algorithms: Annotated[
+        list[str] | None,
+        Option(
+            metavar="A,B,...", help="Names or .py files, each with any :option=value. [default: tregion,mt,prefix-kd]"
+        ),
+    ] = None,
+    host: Annotated[str, Option(help="The address to listen on. 0.0.0.0 lets other machines in.")] = "127.0.0.1",
+    port: Annotated[int, Option(min=0, max=65535, help="0 takes any free one.")] = 8000,
+    name: options.NameColumn = None,
+    x: options.XColumn = None,
+    y: options.YColumn = None,
+    score: options.ScoreColumn = None,
+    text_columns: options.TextColumns = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Type on a map in your browser, with the algorithms side by side."""
+    from tregion.experiments.data.prepare import described, open_places
+    from tregion.experiments.serving import server
+
+    chosen, forms = {}, {}
+    for text in dict.fromkeys(options.comma_separated(algorithms) or ("tregion", "mt", "prefix-kd")):
+        spec = AlgorithmSpec.parse(text)
+        index_class = spec.load()
+        title = spec.alias or f"{index_class.name}:{options_text(spec.options)}".rstrip(":")
+        if title in chosen:
+            raise UserError(f"two algorithms are named {title!r}; give one another name, as in other={text}")
+        if not {"range", "top-k"} & {*internals.kinds_of(index_class)}:
+            raise UserError(f"{title} answers neither range nor top-k queries, which are all that the map asks")
+        chosen[title] = index_class, spec.options
+        if spec.source in WITH_A_PUBLISHED_FORM:
+            forms[title] = "as published" if spec.options.get("published") else "tuned"
+
+    reading = options.reading_options(name, x, y, score, text_columns, encoding)
+    with server.listen(host, port) as listener, ExitStack() as built, suppress(KeyboardInterrupt):
+        places, indexes = open_places(data, reading), {}
+        for title, (index_class, settings) in chosen.items():
+            terminal.note(f"Building {title} on {len(places):,} places")
+            with blamed_on_user():
+                indexes[title] = index = tregion.build(places, index_class, **settings)
+            built.callback(internals.close, index)
+            with suppress(tregion.UnsupportedQueryError):  # Compile now, and not at the first keystroke.
+                index.range("a", places.bounds)
+            with suppress(tregion.UnsupportedQueryError):
+                index.top_k("a", places.bounds[:2])
+        print(
+            f"Open http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/ (Ctrl-C stops)",
+            flush=True,
+        )
+        server.run(listener, host, indexes, described(data, reading) | {"forms": forms})

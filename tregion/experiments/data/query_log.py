@@ -1,0 +1,32 @@
+"""The user's own queries, as arrays."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.experiments.files import atomically
+from tregion.strings import Strings
+
+Bounds = tuple[float, float, float, float]
+
+
+class QueryLog(NamedTuple):
+    """In the data's own coordinates."""
+
+    texts: Strings  # Folded.
+    words: Strings  # The one word of each text, or nothing if it has several.
+    points: Array
+    boxes: Array  # Empty if the file has none.
+
+    def save(self, file: Path) -> None:
+        with atomically(file) as draft:
+            strings = (array for column in self[:2] for array in (column.letters, column.offsets))
+            np.savez(draft, *strings, self.points, self.boxes)
+
+    @classmethod
+    def load(cls, file: Path) -> "QueryLog":
+        with np.load(file) as saved:
+            arrays = list(saved.values())
+        return cls(Strings(*arrays[:2]), Strings(*arrays[2:4]), *arrays[4:])

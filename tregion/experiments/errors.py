@@ -1,0 +1,41 @@
+"""The errors that end in one message, with no traceback."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+CAUSE = "tregion: "  # Begins the line on which a job says why it failed.
+
+
+class UserError(ValueError):
+    """A mistake in a command or its input. The exit status is 2."""
+
+
+class NoResultsError(UserError):
+    """Snakemake was asked for something that ends without results, such as a dry run. The exit status is 0."""
+
+
+class RunError(RuntimeError):
+    """A run cannot go on, through no fault of an algorithm. The exit status is 1."""
+
+
+def is_full_disk(error: BaseException) -> bool:
+    if not isinstance(error, OSError):
+        return False
+    is_short_write = " requested and " in str(error)  # NumPy says no more than that.
+    return is_short_write or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def explain(error: BaseException) -> str:
+    if is_full_disk(error):
+        return f"the disk is full, or over its quota ({error})"
+    return str(error) if isinstance(error, UserError | RunError | OSError) else f"{type(error).__name__}: {error}"
+
+
+@contextmanager
+def blamed_on_user() -> Iterator[None]:
+    """Around a library call whose arguments are the user's: its refusals are their mistakes."""
+    try:
+        yield
+    except (ValueError, NotImplementedError) as error:
+        raise UserError(str(error)) from error

@@ -1,0 +1,217 @@
+"""`tregion check`: fixed cases, then seeded comparisons with `brute-force`, then the smallest failure."""
+
+import random
+import signal
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import tregion
+from tregion import Index, Places, internals
+from tregion.experiments.bundled import CASES
+from tregion.experiments.files import read_json
+from tregion.experiments.measuring.recall import WrongAnswerError, recall_of
+
+_STEP_SECONDS = 120  # Enough to compile.
+_METHODS = {"range": "range", "top-k": "top_k", "keyword": "keyword_top_k"}
+_WHERE = {"range": "box", "top_k": "at", "keyword_top_k": "at"}
+
+Row = tuple[str, float, float, float]
+
+
+class Call(NamedTuple):
+    method: str
+    arguments: dict[str, Any]
+    route: str = "single"  # Or "batch", or "typeahead".
+
+    def code(self) -> str:
+        arguments = dict(self.arguments)
+        text, where = arguments.pop("text"), tuple(arguments.pop(_WHERE[self.method]))
+        if self.route == "typeahead":
+            arguments.pop("tau")
+        rest = "".join(f", {name}={value!r}" for name, value in arguments.items())
+        if self.route == "batch":
+            return f"index.{self.method}_many([{text!r}] * 2, [{where!r}] * 2{rest})[1]"
+        owner = f"typing[{self.arguments['tau']}]" if self.route == "typeahead" else "index"
+        return f"{owner}.{self.method}({text!r}, {where!r}{rest})"
+
+
+class Example(NamedTuple):
+    """Places, and calls in order. An index with state may need the earlier calls to go wrong."""
+
+    rows: list[Row]
+    calls: list[Call]
+
+    def code(self) -> str:
+        columns = ", ".join(repr([row[column] for row in self.rows]) for column in range(4))
+        lines = [f"places = tregion.Places({columns})", "index = tregion.build(places, algorithm, **options)"]
+        if any(call.route == "typeahead" for call in self.calls):
+            lines.append("typing = [index.typeahead(tau) for tau in range(7)]")
+        return "\n".join(lines + [call.code() for call in self.calls])
+
+
+class HangError(BaseException):
+    """Not an `Exception`, so that the algorithm's own handlers let it through."""
+
+
+class Checker:
+    def __init__(self, index_class: type[Index], options: dict[str, Any]) -> None:
+        self.index_class, self.options = index_class, options
+        self.methods = [_METHODS[kind] for kind in internals.kinds_of(index_class)]
+        self.compared = self.declined = 0
+        self.is_exact, self.recalls = index_class.exact is not False, list[float]()
+        self._last: Index | None = None
+
+    def examples(self, count: int, seed: int) -> Iterator[Example]:
+        cases = read_json(CASES)
+        for case in cases["cases"]:
+            if case["call"] in self.methods:
+                yield Example(
+                    [tuple(row) for row in cases["places"][case["places"]]], [Call(case["call"], case["args"])]
+                )
+        chance = random.Random(seed)
+        for _ in range(count):
+            yield _random_example(chance, self.methods)
+
+    def fault(self, example: Example) -> str | None:
+        """What goes wrong, if anything."""
+        places = Places(*([row[column] for row in example.rows] for column in range(4)))  # type: ignore[arg-type]
+        reference = _Asker(tregion.build(places, "brute-force"))
+        try:
+            with _time_limit():
+                asker = _Asker(tregion.build(places, self.index_class, **self.options))
+                self.close()  # Only now, so that indexes which share a server need not start it again.
+                self._last = asker.index
+                for call in example.calls:
+                    try:
+                        found = asker.ids(call)
+                    except tregion.UnsupportedQueryError:
+                        self.declined += 1
+                        continue
+                    self.compared += 1
+                    if not self.is_exact:
+                        self._note_recall(found, reference.index, call)
+                    elif found != (right := reference.ids(call._replace(route="single"))):
+                        return f"gave the ids {found}, but the right ones are {right}"
+        except WrongAnswerError as error:
+            return str(error)
+        except (Exception, SystemExit) as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            return f"raised {type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
+        return None
+
+    def close(self) -> None:
+        last, self._last = self._last, None
+        if last is not None:
+            internals.close(last)
+
+    def _note_recall(self, found: list[int], reference: Index, call: Call) -> None:
+        k = None if call.method == "range" else call.arguments.get("k", 10)
+        matches = getattr(reference, call.method)(**call.arguments | ({"k": len(reference.places) + 1} if k else {}))
+        scores = np.zeros(len(reference.places))
+        scores[matches.ids] = matches.scores if k else 0
+        if (recall := recall_of(np.array(found, np.int64), matches.ids, k, scores.take)) is not None:
+            self.recalls.append(recall)
+
+    def smallest(self, example: Example) -> Example:
+        """Take any simplification that still fails, until none does."""
+        while simpler := next((one for one in _simplifications(example) if self.fault(one)), None):
+            example = simpler
+        return example
+
+
+class _Asker:
+    def __init__(self, index: Index) -> None:
+        self.index, self.typing = index, dict[int, Any]()
+
+    def ids(self, call: Call) -> list[int]:
+        arguments = dict(call.arguments)
+        if call.route == "batch":
+            text, where = arguments.pop("text"), arguments.pop(_WHERE[call.method])
+            hits = getattr(self.index, f"{call.method}_many")([text] * 2, [where] * 2, **arguments)[1]
+        elif call.route == "typeahead":
+            tau = arguments.pop("tau")
+            hits = getattr(self.typing.setdefault(tau, self.index.typeahead(tau)), call.method)(**arguments)
+        else:
+            hits = getattr(self.index, call.method)(**arguments)
+        return sorted(hits.ids.tolist()) if call.method == "range" else list(hits.ids.tolist())
+
+
+@contextmanager
+def _time_limit() -> Iterator[None]:
+    def expire(*_: object) -> None:
+        raise HangError(f"did not answer within {_STEP_SECONDS} s")
+
+    signal.signal(signal.SIGALRM, expire)
+    signal.alarm(_STEP_SECONDS)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+
+
+def _random_example(chance: random.Random, methods: list[str]) -> Example:
+    """Small alphabets and a coarse lattice, where ties, nested names and places on borders are common."""
+    alphabet = chance.choice(["ab", "ab c", "abcdef", "a人𠮷 "])
+    count = chance.choice([0, 1, 5, 5, 20, 20, 100, 700])
+
+    def word(longest: int) -> str:
+        return "".join(chance.choices(alphabet, k=chance.randint(0, longest)))
+
+    def coordinate() -> float:
+        return chance.randint(-2, 18) / 2
+
+    rows = [(word(9), chance.randint(0, 8), chance.randint(0, 8), chance.choice([0, 0.1, 1, 3])) for _ in range(count)]
+    calls = []
+    for method in chance.choices(methods, k=12):
+        text, edits = word(chance.choice([2, 6])), chance.choice([0, 0, 0, 1, 1, 2, 3])
+        ranking = {
+            "at": (coordinate(), coordinate()),
+            "k": chance.choice([1, 3, 10]),
+            "alpha": chance.choice([0, 0.3, 0.5, 1]),
+        }
+        south, north = sorted([coordinate(), coordinate()])
+        arguments = {
+            "range": {"text": text, "box": (coordinate(), south, coordinate(), north), "tau": edits},
+            "top_k": {"text": text, **ranking, "tau": edits},
+            "keyword_top_k": {"text": text.replace(" ", ""), **ranking, "max_edits": edits},
+        }[method]
+        routes = ["single", "batch"] + ["typeahead"] * (method != "keyword_top_k")
+        calls.append(Call(method, arguments, chance.choice(routes)))
+    return Example(list(rows), calls)
+
+
+def _simplifications(example: Example) -> Iterator[Example]:
+    rows, calls = example
+    yield from (Example(rows, fewer) for fewer in _without_runs(calls))
+    yield from (Example(fewer, calls) for fewer in _without_runs(rows))
+    for at, call in enumerate(calls):
+        simpler = [call._replace(route="single")] if call.route != "single" else []
+        for name, value in call.arguments.items():
+            simpler += [call._replace(arguments=call.arguments | {name: other}) for other in _lesser(name, value)]
+        yield from (Example(rows, [*calls[:at], one, *calls[at + 1 :]]) for one in simpler)
+    for at, row in enumerate(rows if len(rows) <= 40 else []):
+        plainer: list[Any] = [(name, *row[1:]) for name in _shorter(row[0])]
+        plainer += [(*row[:column], 0, *row[column + 1 :]) for column in (1, 2, 3) if row[column]]
+        yield from (Example([*rows[:at], one, *rows[at + 1 :]], calls) for one in plainer)
+
+
+def _without_runs(items: list[Any]) -> Iterator[list[Any]]:
+    size = len(items)
+    while size:
+        yield from (items[:start] + items[start + size :] for start in range(0, len(items), size))
+        size //= 2
+
+
+def _lesser(argument: str, value: Any) -> list[Any]:
+    if argument == "text":
+        return _shorter(value)
+    least = {"k": 1, "tau": 0, "max_edits": 0}
+    return list(range(least[argument], value)) if argument in least else []
+
+
+def _shorter(text: str) -> list[str]:
+    return [text[:at] + text[at + 1 :] for at in range(len(text))]

@@ -1,0 +1,137 @@
+"""Timing one index's turn: a warm-up, and then a slice of queries with a time for each."""
+
+import statistics
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from tregion import Hits, Index, internals
+from tregion.arrays import Array
+from tregion.batch import Answers, Batch
+from tregion.experiments.measuring.answer_log import Digested
+from tregion.experiments.measuring.idle import idle_like
+from tregion.experiments.measuring.stopwatch import ProcessorTime, Stopwatch, trimmed
+from tregion.experiments.measuring.workload import Workload
+from tregion.kernels.compiled_index import has_own_loop
+from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
+
+SLICE_SECONDS = 0.004
+_IDLE_QUERIES = 50
+
+Mode = Literal["batch", "phases", "calls"]
+
+
+class Opening(NamedTuple):
+    """An index's first meeting with a cell."""
+
+    prepare_s: float
+    first_s: float  # Its first query, on which it may do some of its building.
+    expected_s: float  # A rough time for a query.
+    floor_s: float
+    call_floor_s: float
+    has_phases: bool
+    asked: int
+
+
+class Turn(NamedTuple):
+    seconds: Array  # For each query that was answered. A full buffer can end a slice early.
+    spent: float  # What counts against the budget, which includes the keystrokes before a timed one.
+    answers: Digested
+    counts: dict[str, int]  # The work done, or for the mode `phases`, the nanoseconds in each.
+
+
+class Timer:
+    def __init__(self, index: Index, buffer: Answers, can_wait: bool) -> None:
+        self.index, self.buffer = index, buffer
+        self._stopwatch = Stopwatch if can_wait else ProcessorTime
+        self._helpers: list[int] = []
+
+    def open(self, workload: Workload, find_helpers: Callable[[], list[int]]) -> Opening:
+        """Preparing, or a first query, may start more processes."""
+        numbers = workload.opening
+        watch = self._stopwatch(find_helpers())
+        self.index.prepare_for(workload.query(numbers[0]))
+        prepare_s, self._helpers = watch.seconds(), find_helpers()
+        watch = self._stopwatch(self._helpers)
+        self._run(self.index, self._batch(workload, numbers[:1]))
+        first_s, spent, done = watch.seconds(), 0.0, 0
+        self._helpers = find_helpers()
+        while first_s + spent < SLICE_SECONDS and (some := numbers[done + 1 : 2 * done + 2]):
+            seconds = self._run(self.index, self._batch(workload, some))
+            spent, done = spent + seconds.sum(), done + len(seconds)
+        expected_s = spent / done if done else first_s
+        has_phases = bool(internals.phase_times(self.index))
+        return Opening(prepare_s, first_s, expected_s, *self._floors(workload), has_phases, done + 1)
+
+    def turn(self, workload: Workload, mode: Mode, warm_up: range, timed: range, keep_ids: bool) -> Turn:
+        ranked = workload.cell.query != "range"
+        self.index.prepare_for(workload.query(workload.opening[0]))  # Not a timed one, which it could learn.
+        if mode == "calls":
+            queries = workload.queries(timed)
+            self._calls(self.index, workload, workload.queries(warm_up))
+            started = perf_counter()
+            seconds, answers, work = self._calls(self.index, workload, queries)
+            return Turn(np.array(seconds), perf_counter() - started, Digested.of_each(answers, ranked, keep_ids), work)
+        batch = self._batch(workload, timed, clocked=mode == "phases")
+        if warm_up:
+            internals.search_batch(self.index, self._batch(workload, warm_up), self.buffer)
+        totals = (lambda: internals.phase_times(self.index)) if mode == "phases" else self.index.counters
+        before = dict(totals())
+        times = self._run(self.index, batch)
+        digested = Digested.of(self.buffer.ids, self.buffer.ends[: len(times)], ranked, keep_ids)
+        return Turn(times, times.sum(), digested, _increase(before, totals()))
+
+    def _batch(self, workload: Workload, numbers: range, clocked: bool = False) -> Batch:
+        numbers = numbers[: len(self.buffer.ends)]
+        reads_arrays = has_own_loop(type(self.index), workload.cell.query)
+        return workload.batch(numbers, reads_arrays, clocked)
+
+    def _run(self, index: Index, batch: Batch) -> Array:
+        watch = self._stopwatch(self._helpers)
+        answered = internals.search_batch(index, batch, self.buffer)
+        total = watch.seconds()
+        return trimmed(np.maximum(np.diff(self.buffer.clock[: answered + 1]), 1) / 1e9, total)
+
+    def _calls(
+        self, index: Index, workload: Workload, queries: list[Query]
+    ) -> tuple[list[float], list[Array], dict[str, int]]:
+        """Single calls from Python. In a cell of keystrokes, the one before is typed first, and is not timed."""
+        seconds, answers, work, typing = [], [], dict[str, int](), workload.cell.typing
+        for query in queries:
+            method, arguments = _public_call(index, query, resumed=typing == "resumed")
+            if typing:
+                method(query.text[:-1], *arguments)
+                before = dict(index.counters())
+            started = perf_counter()
+            hits = method(query.text, *arguments)
+            seconds.append(perf_counter() - started)
+            answers.append(hits.ids)
+            if typing:
+                work = {name: work.get(name, 0) + n for name, n in _increase(before, index.counters()).items()}
+        return seconds, answers, work
+
+    def _floors(self, workload: Workload) -> tuple[float, float]:
+        idle, numbers = idle_like(self.index), workload.timed(0)[:_IDLE_QUERIES]
+        in_batch = self._run(idle, workload.batch(numbers, is_compiled=False))
+        return float(np.median(in_batch)), statistics.median(self._calls(idle, workload, workload.queries(numbers))[0])
+
+
+def ask(index: Index, query: Query) -> Hits:
+    """Answer a query through the public call, as a user would."""
+    method, arguments = _public_call(index, query, resumed=False)
+    return method(query.text, *arguments)
+
+
+def _increase(before: dict[str, int], after: dict[str, int]) -> dict[str, Any]:
+    return {str(name): float(total - before.get(name, 0)) for name, total in after.items()}
+
+
+def _public_call(index: Index, query: Query, resumed: bool) -> tuple[Callable[..., Hits], tuple[Any, ...]]:
+    """The method for a query, and its arguments after the text."""
+    _, *arguments, edits = query
+    name = {RangeQuery: "range", TopKQuery: "top_k", KeywordQuery: "keyword_top_k"}[type(query)]
+    if resumed:
+        return getattr(index.typeahead(edits), name), tuple(arguments)
+    return getattr(index, name), (*arguments, edits)

@@ -1,0 +1,55 @@
+"""Fitting a legend, or any text, into a width. Text is measured, so that nothing is clipped in any font."""
+
+import math
+import textwrap
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import rcParams
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
+
+from tregion.experiments.plotting.curves import Curve
+
+# In units of the font's size, as Matplotlib takes them.
+_SPACING = {"handlelength": 2.9, "handletextpad": 0.35, "columnspacing": 0.8, "labelspacing": 0.4, "borderpad": 0.1}
+_LINE = 1.25
+_HINTING = 1.06  # On a screen, letters are widened to whole pixels.
+
+
+class Legend(NamedTuple):
+    options: dict[str, Any]  # For Matplotlib's `legend`.
+    height: float  # Inches.
+
+
+def legend_of(curves: list[Curve], inches: float) -> Legend:
+    """With the most columns that fit. A name that is too long for one is wrapped."""
+    font = FontProperties(size=rcParams["legend.fontsize"])
+    unit = font.get_size_in_points() / 72
+    handle = (_SPACING["handlelength"] + _SPACING["handletextpad"] + _SPACING["columnspacing"]) * unit
+    labels = [wrapped(curve.label, inches - handle, font) for curve in curves]
+    widths = np.array([handle + max(_inches(line, font) for line in lines) for lines in labels])
+    counts = (math.ceil(len(curves) / rows) for rows in range(1, len(curves) + 1))
+    count = next((n for n in counts if sum(column.max() for column in np.array_split(widths, n)) <= inches), 1)
+    heights = np.array([(_LINE * len(lines) + _SPACING["labelspacing"]) * unit for lines in labels])
+    entries = {
+        "handles": [Line2D([], [], **curve.style.line()) for curve in curves],
+        "labels": ["\n".join(lines) for lines in labels],
+        "ncols": count,
+        "borderaxespad": 0,
+    }
+    return Legend(entries | _SPACING, max(column.sum() for column in np.array_split(heights, count)))
+
+
+def wrapped(text: str, inches: float, font: FontProperties) -> list[str]:
+    letters = int(len(text) * inches / (_inches(text, font) or inches)) + 1
+    while True:
+        lines = textwrap.wrap(text, max(letters, 1)) or [""]
+        if letters <= 1 or all(_inches(line, font) <= inches for line in lines):
+            return lines
+        letters -= 1 + letters // 30
+
+
+def _inches(text: str, font: FontProperties) -> float:
+    return float(_HINTING * text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72)

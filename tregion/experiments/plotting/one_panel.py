@@ -1,0 +1,35 @@
+"""Drawing one panel on a caller's Axes, with the caller's own Matplotlib settings."""
+
+from matplotlib.axes import Axes
+
+from tregion.experiments.analysis import Results
+from tregion.experiments.errors import UserError
+from tregion.experiments.plotting.figures import NothingToDrawError, arrange
+from tregion.experiments.plotting.plots import draw_plot, scale_y, title_lines, y_label
+from tregion.experiments.plotting.view import View
+
+
+def draw_panel(results: Results, view: View, axes: Axes | None) -> Axes:
+    view.check(results)
+    (name,) = view.only
+    if name not in results.experiment.suite.figures:
+        raise UserError(f"{name} is a table, and not a figure")
+    if not isinstance(axes, Axes | None):
+        raise UserError(f"ax must be one Matplotlib Axes, not {type(axes).__name__}")
+    try:
+        ((plot,),) = arrange(results, view.figure(results.experiment, name), view)
+    except NothingToDrawError as reason:
+        why = str(reason) or "it was not measured, or the options leave nothing of it"
+        raise UserError(f"{name} cannot be drawn: {why}") from None
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.figure(layout="constrained").add_subplot()
+    inches = axes.bbox.width / axes.figure.dpi + 0.55  # With its labels.
+    draw_plot(results, plot, axes, inches)
+    if axes.get_yscale() == "log":
+        scale_y([axes], plot)
+    axes.set_title("\n".join(title_lines(results, plot, False, inches)), fontsize="medium")
+    axes.set_ylabel(y_label(results, plot))
+    axes.legend()
+    return axes

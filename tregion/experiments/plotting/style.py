@@ -1,0 +1,128 @@
+"""One look for all figures, and one colour, marker and dash for each algorithm throughout."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib
+from matplotlib.colors import to_rgb
+from matplotlib.font_manager import get_font_names
+
+from tregion.experiments.errors import UserError
+
+# Matplotlib's own font has no Chinese, Japanese or Korean, which a data set's name may need.
+_FALLBACK_FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS")
+_GENERIC_FONTS = ("serif", "sans-serif", "monospace")
+_USUAL_POINTS = 8
+
+_OURS: dict[Any, Any] = {
+    "font.family": ["DejaVu Sans"],
+    "font.size": _USUAL_POINTS,
+    "axes.titlesize": "medium",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4.2,
+    "legend.frameon": False,
+    "savefig.dpi": 170,
+    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+    "svg.hashsalt": "tregion",
+}
+_FIXED = {
+    "savefig.bbox": "standard",  # Or the file would not have the width that was asked for.
+    "figure.autolayout": False,
+    "text.parse_math": False,  # A "$" in a user's name is a dollar.
+    "text.usetex": False,
+}
+
+# Colours are from the Okabe-Ito and Paul Tol palettes. Markers and dashes differ too, for print in grey.
+_KNOWN = {
+    "tregion": ("#D55E00", "o"),
+    "mt": ("#0072B2", "s"),
+    "pr-tree": ("#009E73", "^"),
+    "inspire": ("#CC79A7", "D"),
+    "prefix-kd": ("#332288", "*"),
+    "sorted-array": ("#555555", "v"),
+    "feh": ("#E69F00", "P"),
+    "tst": ("#56B4E9", "X"),
+    "rtree": ("#882255", "<"),
+    "pyqtree": ("#999933", ">"),
+    "sqlite": ("#117733", "p"),
+    "brute-force": ("#AAAAAA", "h"),
+    "region-trie": ("#AA4499", "d"),
+    "keyword-trie": ("#44AA99", "H"),
+}
+_SPARE_COLOURS = ("#000000", "#33BBEE", "#EE3377", "#997700", "#004488", "#6699CC", "#994455")
+_SOLID_MARKERS = ("s", "^", "D", "v", "P", "X", "<", ">", "o", "d", "p", "*")
+_DASHES: tuple[tuple[float, ...], ...] = (
+    (), (4, 1.5), (1, 1), (5, 1.2, 1, 1.2), (8, 2), (2.2, 2.2), (4, 1, 1, 1, 1, 1), (1, 2.6),
+    (7, 1.2, 2.5, 1.2), (2, 0.8), (1, 1, 1, 3), (4, 3.5), (12, 1.5), (3, 1, 3, 3),
+)  # fmt: skip
+_FILLS = ("full", "none", "left", "bottom", "right")
+_SHADES = (0.0, -0.55, 0.35, -0.85, 0.55)  # Towards black or white.
+
+
+class Style(NamedTuple):
+    hue: str
+    marker: str
+    dash: int
+    variant: int  # Series of one algorithm share its hue and marker, and differ in shade and fill.
+
+    @property
+    def colour(self) -> tuple[float, ...]:
+        shade = _SHADES[self.variant % len(_SHADES)]
+        return tuple(part + shade * (1 - part if shade > 0 else part) for part in to_rgb(self.hue))
+
+    def line(self) -> dict[str, Any]:
+        return {
+            "color": self.colour,
+            "marker": self.marker,
+            "markersize": matplotlib.rcParams["lines.markersize"] * (1.5 if self.marker == "*" else 1),
+            "linestyle": (0, _DASHES[self.dash]) if self.dash else "-",
+            "fillstyle": _FILLS[self.variant % len(_FILLS)],
+        }
+
+
+def styles_of(algorithms: Sequence[str], in_suite: set[str]) -> list[Style]:
+    """For the series of one panel. No two get the same dash, while there are dashes left."""
+    spares, styles = sorted(in_suite - _KNOWN.keys()), list[Style]()
+    taken = {_KNOWN[name][1] for name in in_suite & _KNOWN.keys()}
+    markers = sorted(_SOLID_MARKERS, key=taken.__contains__)
+    usual = {name: at for at, name in enumerate(_KNOWN) if at < 5}  # The plainest dashes, for the main indexes.
+    for at, name in enumerate(algorithms):
+        spare, variant = spares.index(name) if name in spares else 0, algorithms[:at].count(name)
+        look = _KNOWN.get(name) or (_SPARE_COLOURS[spare % len(_SPARE_COLOURS)], markers[spare % len(markers)])
+        used = {style.dash for style in styles} | {usual[other] for other in algorithms if other in usual}
+        free = next((dash for dash in range(len(_DASHES)) if dash not in used), at % len(_DASHES))
+        styles.append(Style(*look, free if variant else usual.get(name, free), variant))
+    return styles
+
+
+def settings(style_files: Sequence[Path] = (), font: str | None = None) -> dict[Any, Any]:
+    """Matplotlib's: ours, then each file's, then the font."""
+    found = dict(_OURS)
+    for file in style_files:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                found |= matplotlib.rc_params_from_file(file, fail_on_error=True, use_default_template=False)
+        except (OSError, ValueError) as error:
+            raise UserError(f"cannot use the style {file}: {getattr(error, 'strerror', error)}") from None
+    installed = {name.casefold(): name for name in [*get_font_names(), *_GENERIC_FONTS]} | {"sans": "sans-serif"}
+    if font and font.casefold() not in installed:
+        raise UserError(f"there is no font {font!r}; try {', '.join(_GENERIC_FONTS)}, STIXGeneral or an installed one")
+    families = [installed[font.casefold()]] if font else found["font.family"]
+    fallbacks = [name for name in _FALLBACK_FONTS if name.casefold() in installed]
+    found.pop("backend", None)
+    return found | _FIXED | {"font.family": list(dict.fromkeys([*families, *fallbacks]))}
+
+
+def text_scale() -> float:
+    """The size of the text over our usual one. Room for text grows with it."""
+    return float(matplotlib.rcParams["font.size"]) / _USUAL_POINTS

@@ -1,0 +1,65 @@
+"""What `tregion plot` can choose. The default is everything, as a run draws it."""
+
+import copy
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from tregion.experiments.analysis import Results
+from tregion.experiments.errors import UserError
+from tregion.experiments.suites.model import Figure
+from tregion.experiments.suites.points import Experiment
+
+
+class View(NamedTuple):
+    algorithms: set[str] | None = None  # By any of their names.
+    only: tuple[str, ...] = ()  # Figures and tables. The report needs them all, so it is then not written.
+    panels: tuple[str, ...] = ()  # Letters.
+    inches: float | None = None
+    notes: bool = True
+    baseline: str | None = None  # Draw times as speed-ups against this.
+    settings: dict[Any, Any] | None = None  # Matplotlib's.
+
+    def check(self, results: Results) -> None:
+        experiment = results.experiment
+        asked = [*sorted(self.algorithms or ()), *filter(None, [self.baseline])]
+        _check("results of", asked, names_in(experiment), [one.name for one in experiment.algorithms.values()])
+        _check("figure or table", self.only, experiment.suite.outputs)
+
+    def figure(self, experiment: Experiment, name: str) -> Figure:
+        """With a baseline, those of its panels that time the baseline, as speed-ups."""
+        figure, panels = experiment.suite.figures[name], []
+        if not self.baseline:
+            return figure
+        for panel in figure.panels:
+            found = [series for series in panel.algorithms if self.baseline in experiment.names_of(series)]
+            if found and panel.show in ("time", "speed-up"):
+                series = min(found, key=lambda one: one.algorithm != self.baseline and one.label != self.baseline)
+                panels.append(
+                    panel.model_copy(update={"show": "speed-up", "baseline": series.label or series.algorithm})
+                )
+        return figure.model_copy(update={"panels": panels})
+
+
+EVERYTHING = View()
+
+
+def relabelled(results: Results, datasets: list[str], renamed: dict[str, str]) -> Results:
+    """With just these data sets, if any are named, and with other labels."""
+    experiment = results.experiment
+    names = [dataset["name"] for dataset in experiment.datasets]
+    _check("data set", datasets, names)
+    _check("legend entry or data set", renamed, [*names_in(experiment), *names])
+    shown = copy.copy(results)
+    shown.experiment = experiment.shown_as(datasets, renamed)
+    return shown
+
+
+def names_in(experiment: Experiment) -> list[str]:
+    """All that its algorithms may be called."""
+    names = [name for series in experiment.suite.series() for name in experiment.names_of(series)]
+    return [*names, *experiment.algorithms, *(algorithm.name for algorithm in experiment.algorithms.values())]
+
+
+def _check(what: str, asked: Iterable[str], known: list[str], usual: list[str] | None = None) -> None:
+    if unknown := [name for name in asked if name not in known]:
+        raise UserError(f"the run has no {what} {unknown[0]!r}; it has {', '.join(dict.fromkeys(usual or known))}")

@@ -1,0 +1,88 @@
+"""The web application, and the socket that it listens on."""
+
+import ipaddress
+import json
+import re
+import socket
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import uvicorn
+from starlette.applications import Starlette
+from starlette.datastructures import Headers
+from starlette.middleware import Middleware
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from tregion import Index
+from tregion.compiled import Tregion
+from tregion.experiments.errors import UserError
+from tregion.experiments.serving.search import BadRequestError, Searcher
+
+_MOST_DOTS = 300_000
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        listener = socket.create_server(address, family=family)
+    except (OSError, UnicodeError) as error:
+        raise UserError(f"cannot listen on {host}, port {port}; try another --host or --port ({error})") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Or a reply waits 40 ms between head and body.
+    return listener
+
+
+def run(listener: socket.socket, host: str, indexes: dict[str, Index], about: dict[str, Any]) -> None:
+    is_local = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+    app = Starlette(routes=_routes(indexes, about), middleware=[Middleware(_LocalOnly, host)] * is_local)
+    headers = [("Content-Security-Policy", "default-src 'self'; img-src data:"), ("X-Content-Type-Options", "nosniff")]
+    uvicorn.Server(uvicorn.Config(app, log_level="warning", headers=headers, lifespan="off")).run([listener])
+
+
+def _routes(indexes: dict[str, Index], about: dict[str, Any]) -> list[Any]:
+    searcher, places = Searcher(indexes), next(iter(indexes.values())).places
+    west, south, east, north = places.bounds
+    shown = np.random.default_rng(0).permutation(len(places))[:_MOST_DOTS]
+    dots = np.column_stack([places.x[shown] - west, places.y[shown] - south]) / (max(east - west, north - south) or 1)
+    packed = dots.astype("<f4").tobytes()
+    regions: list[Any] = next(
+        (index.arrays.regions.tolist() for index in indexes.values() if isinstance(index, Tregion)), []
+    )
+    about = about | {"places": len(places), "bounds": places.bounds, "regions": regions}
+    about["algorithms"] = [{"name": name, "exact": index.exact is not False} for name, index in indexes.items()]
+
+    def search(request: Request) -> Response:
+        try:
+            return _json(searcher.answer(request.query_params.multi_items()), media_type="application/geo+json")
+        except BadRequestError as error:
+            return _json({"error": f"{error}."}, 400)
+
+    return [
+        Route("/search", search),
+        Route("/about", lambda _: _json(about)),
+        Route("/dots", lambda _: Response(packed, media_type="application/octet-stream")),
+        Mount("/", StaticFiles(directory=Path(__file__).with_name("page"), html=True)),
+    ]
+
+
+def _json(content: Any, status: int = 200, media_type: str = "application/json") -> Response:
+    """In ASCII, since a name may hold half a surrogate pair."""
+    return Response(json.dumps(content, separators=(",", ":")), status, media_type=media_type)
+
+
+class _LocalOnly:
+    """Another site can point its own name at this machine, but cannot change the Host header that the browser sends."""
+
+    def __init__(self, app: ASGIApp, host: str) -> None:
+        self.app = app
+        self.own = re.compile(rf"(localhost|127\.0\.0\.1|\[::1\]|{re.escape(host)})(:\d+)?", re.IGNORECASE)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        is_own = self.own.fullmatch(Headers(scope=scope).get("host", ""))
+        await (self.app if is_own else _json({"error": "the Host header must name this machine."}, 400))(
+            scope, receive, send
+        )

@@ -1,0 +1,36 @@
+"""A cell is one setting of the queries: their kind and their parameters."""
+
+from typing import NamedTuple
+
+from tregion.experiments.files import identity
+from tregion.queries import Kind
+
+
+class Cell(NamedTuple):
+    """The parameters of its queries. Those that do not apply to the kind are None."""
+
+    query: Kind
+    length: int | None  # None too for a log's whole texts.
+    range: float | None  # None too for a log's own boxes.
+    k: int | None
+    tau: int  # `max_edits`, for keywords.
+    alpha: float | None
+    words: str | None  # "short" or "long" keywords.
+    typing: str | None  # "resumed" or "afresh": time only the last keystroke.
+    origin: str | None = None  # Where a drawn query is asked from.
+    pick: str | None = None  # How its place or word is chosen.
+    query_file: str | None = None  # The name of the log, if the queries are not drawn.
+    scores: str | None = None  # The data's "own", or "uniform" ones in their place.
+
+    @property
+    def name(self) -> str:
+        return identity([float(value) if isinstance(value, int) else value for value in self])
+
+    @property
+    def ignores_position(self) -> bool:
+        """Do two queries with one text have one answer, wherever they are asked?"""
+        return self.alpha == 1 or (self.range or 0) >= 2
+
+    @property
+    def can_repeat(self) -> bool:
+        return self.ignores_position or self.pick != "uniform"
