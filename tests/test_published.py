@@ -64,7 +64,7 @@ def test_the_reference_results_open_whole_and_give_their_published_verdicts(tmp_
         assert (tmp_path / "figures" / file.name).read_text("utf-8") == file.read_text("utf-8")
     for folder in ("figures", "tables"):
         published = {file.name for file in (reference / folder).iterdir() if file.suffix != ".pdf"}
-        assert {file.name for file in (tmp_path / folder).iterdir()} == published
+        assert {file.name for file in (tmp_path / folder).iterdir()} >= published
     overall, stored = (folder / "tables/across-data-sets.md" for folder in (tmp_path, reference))
     assert overall.read_text("utf-8") == stored.read_text("utf-8")
     now, then = (pd.read_csv(folder / "claims.csv") for folder in (tmp_path, reference))

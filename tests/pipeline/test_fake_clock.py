@@ -99,7 +99,7 @@ def test_the_time_left_is_within_a_third_after_a_minute_on_a_faster_or_slower_ma
 
 
 def test_a_terminal_gets_one_line_that_updates(quick, capsys, monkeypatch):
-    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     run, jobs = quick
     progress = Progress(run, in_place=True, clock=lambda: 0)
     progress.begin(jobs, cores=2)
