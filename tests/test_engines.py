@@ -1,8 +1,10 @@
 """Lucene, PostgreSQL and Tantivy, for real where they are installed."""
 
 import itertools
+import re
 import socket
 import tempfile
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -15,6 +17,8 @@ from tregion import registry
 from tregion.baselines.engines.postgres import index as postgres
 from tregion.experiments.cli import listings
 from tregion.experiments.measuring.conformance import Checker
+from tregion.experiments.request import Request
+from tregion.experiments.suites.order import Order
 
 MOST_TYPOS = {"lucene": 2, "postgres": 6, "tantivy": 1, "sqlite": 6}
 
@@ -22,7 +26,7 @@ MOST_TYPOS = {"lucene": 2, "postgres": 6, "tantivy": 1, "sqlite": 6}
 def installed(*names):
     commands = {name: registry.missing(name) for name in names}
     return [
-        pytest.param(name, marks=pytest.mark.skipif(bool(why), reason=f"needs: {why}"))
+        pytest.param(name, marks=pytest.mark.skipif(bool(why), reason=f"{name} {why}"))
         for name, why in commands.items()
     ]
 
@@ -108,3 +112,35 @@ def test_an_engine_that_is_not_installed_is_listed_only_with_its_command(monkeyp
         tregion.build(random_places(1), "postgres")
     listings.algorithms()
     assert "postgres is not installed. Install it with: apt install postgresql" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("version", "is_refused"), [("9.4.2", True), ("8.6.3", True), ("8.11.2", False)])
+def test_lucene_is_judged_by_its_manifest_and_another_version_is_refused_by_name(
+    tmp_path, monkeypatch, version, is_refused
+):
+    for part in ("core", "suggest", "analyzers-common"):
+        with zipfile.ZipFile(tmp_path / f"lucene-{part}-8.7.0.jar", "w") as jar:
+            jar.writestr("META-INF/MANIFEST.MF", f"Manifest-Version: 1.0\nSpecification-Version: {version}\n")
+    monkeypatch.setenv("TREGION_LUCENE", str(tmp_path))
+    assert (
+        f"8.7 to 8.11. TREGION_LUCENE names {tmp_path}, which has Lucene {version}" in registry.missing("lucene")
+    ) == is_refused
+
+
+@each_exact
+def test_a_run_records_the_engines_own_version(name):
+    figure = {"title": "", "panels": [{"query": "range", "sweep": {"length": [1]}, "algorithms": [name]}]}
+    versions = Request(Order(settings={"data": ["example"], "figures": {"f": figure}})).record["versions"]
+    assert re.fullmatch(r"\d+(\.\d+)+", versions[name]) and MOST_TYPOS.keys() & versions.keys() == {name}
+
+
+@each_exact
+def test_boxes_of_every_size_on_short_texts(name):
+    """These are the queries for which an engine may lead with its spatial index."""
+    places = random_places(9000, alphabet="aé", side=64)
+    places = tregion.Places(places.names, -places.x / 10, places.y / 10 + 1e-9)
+    reference = tregion.build(places, "brute-force")
+    with tregion.build(places, name) as index:
+        for text, tau, side in itertools.product(["", "a", "é", "éa", "z"], [0, 1], [0, 0.05, 0.1, 0.7, 9, 1e300]):
+            box = (-side, 1e-9, 0.0, side + 1e-9)
+            assert sorted(index.range(text, box, tau).ids) == sorted(reference.range(text, box, tau).ids)

@@ -27,6 +27,8 @@ def fold_name(name: str) -> str:
 
 def fold_query(text: str) -> str:
     """Like `fold_name`, but one trailing space stays: it says that the word has ended."""
+    if text.isascii() and text.isalnum():
+        return text.lower()
     letters = _fold_letters(text)
     key = " ".join(letters.split())
     return key + " " if key and letters[-1].isspace() else key

@@ -131,7 +131,11 @@ class Index:
 
     @classmethod
     def _missing(cls) -> str:
-        """For an optional algorithm that cannot be built on this machine, the command that installs it."""
+        """For an optional algorithm that cannot be built on this machine: why, and what to do."""
+        return ""
+
+    @classmethod
+    def _engine_version(cls) -> str:
         return ""
 
     def _round_trip(self) -> None:

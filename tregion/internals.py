@@ -20,6 +20,11 @@ def kinds_of(index_class: type[Index]) -> list[Kind]:
     return index_class._kinds()
 
 
+def engine_version_of(index_class: type[Index]) -> str:
+    """As its engine gives it, which may differ from the name of its package. Empty if it has no engine."""
+    return index_class._engine_version()
+
+
 def close(index: Index) -> None:
     """A plug-in may use the name `close` for something else, such as a test of two places. That is left alone."""
     try:

@@ -39,9 +39,17 @@ class KeywordQuery(NamedTuple):
 
 Query = RangeQuery | TopKQuery | KeywordQuery
 
+_FAR = MAX_COORDINATE
+_new = tuple.__new__  # A named tuple's own constructor is a Python function.
+
 
 def range_queries(places: Places, text: str, box: Any, tau: int) -> list[RangeQuery]:
     """One query, or two for a box that crosses the date line."""
+    if _is_usual(text, tau) and type(box) is tuple and len(box) == 4:
+        west, south, east, north = box
+        are_floats = type(west) is type(south) is type(east) is type(north) is float
+        if are_floats and -_FAR <= west <= east <= _FAR and -_FAR <= south <= north <= _FAR:
+            return [_new(RangeQuery, (fold_query(text) if places.fold else text, box, tau))]
     text, tau = _text(places, text), checked_edits("tau", tau)
     west, south, east, north = checked_box("box", box)
     if west <= east:
@@ -54,6 +62,12 @@ def range_queries(places: Places, text: str, box: Any, tau: int) -> list[RangeQu
 
 
 def top_k_query(places: Places, text: str, at: Any, k: int, alpha: float, tau: int) -> TopKQuery:
+    """The usual arguments are checked inline, since the general checks take longer than most searches."""
+    if _is_usual(text, tau) and type(at) is tuple and len(at) == 2 and type(k) is int and type(alpha) is float:
+        x, y = at
+        is_point = type(x) is float and type(y) is float and -_FAR <= x <= _FAR and -_FAR <= y <= _FAR
+        if is_point and 0 < k <= len(places.x) and 0.0 <= alpha <= 1.0:
+            return _new(TopKQuery, (fold_query(text) if places.fold else text, at, k, alpha, tau))
     return TopKQuery(_text(places, text), _point(at), _k(places, k), _alpha(alpha), checked_edits("tau", tau))
 
 
@@ -76,6 +90,10 @@ def checked_box(argument: str, box: Any) -> Box:
     if south > north:
         raise ValueError(f"{argument} has its south ({south}) above its north ({north})")
     return west, south, east, north
+
+
+def _is_usual(text: Any, tau: Any) -> bool:
+    return type(text) is str and len(text) <= MAX_QUERY_LENGTH and type(tau) is int and 0 <= tau <= MAX_EDITS
 
 
 def _text(places: Places, text: Any) -> str:

@@ -19,12 +19,16 @@ def registered() -> list[str]:
 
 
 def missing(name: str) -> str:
-    """The command that installs what it lacks. An optional algorithm is one whose entry point names an extra."""
+    """Why it cannot be used, and what to do, as words that follow its name.
+
+    An optional algorithm is one whose entry point names an extra.
+    """
     entry = _entry_points()[name]
     try:
         return str(entry.load()._missing()) if entry.extras else ""
     except ImportError:
-        return f"pip install '{entry.dist.name if entry.dist else '.'}[{','.join(entry.extras)}]'"
+        package = f"{entry.dist.name if entry.dist else '.'}[{','.join(entry.extras)}]"
+        return f"is not installed. Install it with: pip install '{package}'"
     except Exception:  # It is installed but broken, and `find` says how.
         return ""
 
@@ -38,8 +42,8 @@ def build(places: Places, algorithm: str | type[Index] = "tregion", **options: A
 
 
 def find(name: object) -> type[Index]:
-    if isinstance(name, str) and name in _entry_points() and (command := missing(name)):
-        raise ValueError(f"algorithm {name!r} is not installed. Install it with: {command}")
+    if isinstance(name, str) and name in _entry_points() and (lack := missing(name)):
+        raise ValueError(f"algorithm {name!r} {lack}")
     if not isinstance(name, str) or name not in _entry_points():
         raise ValueError(f"unknown algorithm {name!r}; choose from {', '.join(algorithms())}")
     entry = _entry_points()[name]

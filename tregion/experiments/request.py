@@ -95,6 +95,8 @@ class Request:
     @cached_property
     def record(self) -> dict[str, Any]:
         """The content of `run.json`."""
+        versions = {"python": platform.python_version()} | {p: importlib.metadata.version(p) for p in _PACKAGES}
+        engines = {one.name: internals.engine_version_of(one) for one in self.classes.values()}
         return {
             "suite": self.suite.to_json(),
             "seed": self.suite.seed,
@@ -104,7 +106,7 @@ class Request:
             "commit": commit(),
             "harness_code": self.method["code"],
             "compile_settings": compile_settings(),
-            "versions": {"python": platform.python_version()} | {p: importlib.metadata.version(p) for p in _PACKAGES},
+            "versions": versions | {name: version for name, version in engines.items() if version},
             "machine": this_machine(),
         }
 

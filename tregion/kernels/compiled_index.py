@@ -4,35 +4,36 @@ One loop serves every such index. A single call is a batch of one, so both run t
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
 from tregion.arrays import Array, total_bytes
-from tregion.batch import QUERY_ROW, Answers, Batch, query_row
+from tregion.batch import Answers, Batch
 from tregion.batch_index import BatchIndex
 from tregion.index import HOOKS, Index
-from tregion.kernels.jit import entry_point, machine_code
+from tregion.kernels.jit import entry_point
 from tregion.kernels.phases import end_phase, now, start_clock
 from tregion.kernels.search import COUNTERS, LAST_PHASE, STATE, Found, Search
+from tregion.kernels.single_call import single_call
 from tregion.kernels.top_k import sort_best_first
 from tregion.places import Places
 from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, TopKQuery
-from tregion.strings import encode
 
 SearchKernel = Callable[[Any, Search, Found, Any], None]
 
 
-class Workspace(NamedTuple):
+@dataclass(slots=True)
+class Workspace:
     """The memory of one search at a time. It is sized for the worst case, but mostly never touched."""
 
     scratch: Any
     scores: Array
     state: Array
-    row: Array
     answers: Answers
-    compiled: dict[str, tuple[Any, Callable[..., int]]]  # Arrays, and the machine code for their types.
+    compiled: dict[str, tuple[Any, Callable[..., Any]]]  # Arrays, and the call that was made for them.
 
 
 class CompiledIndex(Index):
@@ -48,6 +49,7 @@ class CompiledIndex(Index):
     def __init__(self, places: Places) -> None:
         super().__init__(places)
         self._divisors = (places.max_score or 1.0, places.diameter or 1.0)
+        self._direct = {kind for kind in self.kernels if len(places) and not self._overrides_hook(kind)}
         self._states: list[Array] = []
         self._idle: list[Workspace] = []  # One for each thread that has ever searched at the same time.
 
@@ -86,19 +88,18 @@ class CompiledIndex(Index):
     def _arrays_for(self, query: Query) -> Any:
         return self.arrays
 
+    def _search(self, kind: Kind, query: Query) -> Array:
+        return self._search_one(kind, query) if kind in self._direct else super()._search(kind, query)
+
     def _search_one(self, kind: Kind, query: Query, adapt: Callable[[Any], Any] | None = None) -> Array:
         """`adapt` may replace parts of the scratch for this call."""
         space, arrays = self._borrow(), self._arrays_for(query)
-        own_scratch, scores, state, row, (ids, ends, clock), compiled = space
-        row[0] = query_row(query)
-        scratch = adapt(own_scratch) if adapt else own_scratch
-        arguments = (arrays, scratch, encode(query.text), row, self._divisors, ids, ends, clock, scores, state)
-        known_arrays, code = compiled.get(kind, (space, None))
-        if known_arrays is not arrays or code is None:  # Numba would work out the types on every call: 10 µs.
-            code = machine_code(self._loop(kind), arguments)
-            compiled[kind] = arrays, code
-        code(*arguments)
-        found = ids[: ends[0]].astype(np.int64)
+        known_arrays, call = space.compiled.get(kind) or (space, None)
+        if known_arrays is not arrays or call is None:
+            memory = space.scratch, self._divisors, space.answers, space.scores, space.state
+            call = single_call(self._loop(kind), kind != "range", arrays, *memory)
+            space.compiled[kind] = arrays, call
+        found: Array = call(query, adapt and adapt(space.scratch))
         self._idle.append(space)
         return found
 
@@ -123,7 +124,7 @@ class CompiledIndex(Index):
             count, state = len(self.places), np.zeros(1, STATE)
             self._states.append(state)
             answers = Answers.allocate(count, queries=1, spare=0)
-            return Workspace(self.new_scratch(), np.empty(count), state, np.empty(1, QUERY_ROW), answers, {})
+            return Workspace(self.new_scratch(), np.empty(count), state, answers, {})
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_states": [], "_idle": []}

@@ -1,6 +1,7 @@
 # The engines that people deploy, beside our indexes. docs/engines.md says how to install them, and has the results.
 data: [geonames]
-timing: {passes: 10, seconds: 2, check_seconds: 0.3}
+timing: {passes: 10, seconds: 2, check_seconds: 0.3, heats: 3}
+max_heats: {build: 1} # Its times come from the first figure's race.
 
 figures:
   engines:
@@ -17,6 +18,14 @@ figures:
     panels:
       - {query: top-k, sweep: &taus {tau: [1, 2]}, set: {length: 6}, algorithms: *exact}
       - {query: range, sweep: *taus, set: {length: 6}, algorithms: *exact}
+  spatial:
+    title: With and without a spatial index
+    caption: Lucene's points, and in the databases a B-tree on the first letter and x.
+    panels:
+      - query: range
+        sweep: {range: [0.005, 0.08]}
+        by: {length: [1, 2]}
+        algorithms: [sqlite, "sqlite:spatial=false", postgres, "postgres:spatial=false", lucene, "lucene:spatial=false"]
   suggester:
     title: Lucene's completion suggester
     caption: It ranks by weight and by grid cell, so it misses some of the right answers.
@@ -28,7 +37,7 @@ figures:
 tables:
   size:
     title: Index size (MB)
-    caption: SQLite and PostgreSQL include the indexes that they make for typos.
+    caption: SQLite and PostgreSQL include the indexes that they make for typos, or for short texts in a box.
     show: size
     algorithms: *exact
   build: {title: Build time (s), show: build, algorithms: *exact}

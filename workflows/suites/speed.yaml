@@ -20,8 +20,8 @@ tables:
       - &call {what: "NumPy with bisect / a single call, length 1", data: geonames, of: numpy_bisect.py,
                over: {algorithm: tregion, column: call_us}, set: {length: 1}, at_least: 10}
       - {<<: *call, what: "NumPy with bisect / a single call, length 2", set: {length: 2}, at_least: 1}
-      - {<<: *call, what: "NumPy with bisect / a single call, length 4", set: {length: 4}, at_least: 1}
-      - {<<: *call, what: "NumPy with bisect / a single call, length 8", set: {length: 8}, at_least: 1}
+      - {<<: *call, what: "NumPy with bisect / a single call, length 4", set: {length: 4}, at_least: 3}
+      - {<<: *call, what: "NumPy with bisect / a single call, length 8", set: {length: 8}, at_least: 2.5}
       - &typos {what: "Brute force / Tregion, top-k, length 8, τ = 1", data: geonames, of: brute-force, over: tregion,
                 set: {length: 8, tau: 1}, at_least: 1000}
       - {<<: *typos, what: "Brute force / Tregion, top-k, length 8, τ = 3", set: {length: 8, tau: 3}, at_least: 50}
@@ -30,13 +30,17 @@ tables:
 
   typos:
     title: prefix-kd with typos, on geonames
-    caption: Of and Over are µs a query, GB or seconds. A query time is the geometric mean over τ = 1, 2, 3 and lengths 4, 6, 8.
+    caption: Of and Over are µs a query, GB or seconds. Unless a row names its cell, a query time is the geometric mean over τ = 1, 2, 3 and lengths 4, 6, 8.
     show: ratios
     ratios:
       - &cells {what: "Tregion / prefix-kd, top-k", data: geonames, of: tregion, over: prefix-kd, query: top-k,
-                across: {tau: [1, 2, 3], length: [4, 6, 8]}, at_least: 4}
-      - {<<: *cells, what: "Tregion / prefix-kd, range", query: range, at_least: 2}
-      - {what: "prefix-kd / Tregion, size", data: geonames, of: prefix-kd, over: tregion, column: index_bytes, at_most: 3}
+                across: {tau: [1, 2, 3], length: [4, 6, 8]}, at_least: 12}
+      - {<<: *cells, what: "Tregion / prefix-kd, range", query: range, at_least: 8}
+      - &cell {what: "Tregion / prefix-kd, top-k, length 6, τ = 1", data: geonames, of: tregion, over: prefix-kd,
+               set: {length: 6, tau: 1}, at_least: 8}
+      - {<<: *cell, what: "Tregion / prefix-kd, top-k, length 8, τ = 1", set: {length: 8, tau: 1}}
+      - {<<: *cell, what: "Tregion / prefix-kd, top-k, length 8, τ = 2", set: {length: 8, tau: 2}, at_least: 10}
+      - {what: "prefix-kd / Tregion, size", data: geonames, of: prefix-kd, over: tregion, column: index_bytes, at_most: 3.5}
       - {what: "prefix-kd / Tregion, build", data: geonames, of: prefix-kd, over: tregion, column: build_s, at_most: 3}
 
   scale:
@@ -57,7 +61,8 @@ tables:
       - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 2", set: {length: 2}, at_least: 3}
       - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 4", set: {length: 4}, at_least: 1}
       - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 8", set: {length: 8}, at_least: 1}
-      - {what: "prefix-kd / Tregion, size", data: *big, of: prefix-kd, over: tregion, column: index_bytes, at_most: 3}
+      - {<<: *kd, what: "Tregion / prefix-kd, top-k, length 8, τ = 1", set: {length: 8, tau: 1}, at_least: 1}
+      - {what: "prefix-kd / Tregion, size", data: *big, of: prefix-kd, over: tregion, column: index_bytes, at_most: 3.5}
       - {what: "prefix-kd / Tregion, build", data: *big, of: prefix-kd, over: tregion, column: build_s, at_most: 3}
 
   building:

@@ -9,7 +9,7 @@ from tregion.limits import MAX_EDITS
 
 LONGEST_KEY = 255  # PostgreSQL's limit for an edit distance. The others have limits too, further out.
 LONGEST_TEXT = LONGEST_KEY - MAX_EDITS
-INDEXED_PREFIXES = 5  # The search engines index prefixes up to this length, as Elasticsearch's `index_prefixes` does.
+INDEXED_PREFIXES = 20  # Lucene and Tantivy index prefixes this long, as Elasticsearch's `search_as_you_type` does.
 LAST_LETTER = "\U0010ffff"
 
 _STAND_IN = "\uffff"
@@ -30,7 +30,8 @@ def check_query(name: str, text: str, tau: int, most_edits: int = MAX_EDITS) -> 
         raise UnsupportedQueryError(f"{name} cannot search for the character {letter[0]!r}")
 
 
-def install_command(module: str, extra: str, packages: str = "") -> str:
+def how_to_install(module: str, extra: str, packages: str = "") -> str:
     """What is needed for a Python module, if it is missing, and for some missing Debian packages."""
     pip = "" if importlib.util.find_spec(module) else f"pip install '.[{extra}]'"
-    return " && ".join(filter(None, [packages and f"apt install {packages}", pip]))
+    command = " && ".join(filter(None, [packages and f"apt install {packages}", pip]))
+    return command and f"is not installed. Install it with: {command}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from tregion import Index, Places, ScratchFolder
 from tregion.arrays import Array
-from tregion.baselines.engines.common import INDEXED_PREFIXES, check_query, install_command, stored_keys
+from tregion.baselines.engines.common import INDEXED_PREFIXES, check_query, how_to_install, stored_keys
 from tregion.queries import Box, RangeQuery, TopKQuery
 from tregion.ranking import blend, top_k_scores
 
@@ -84,7 +84,13 @@ class Tantivy(Index):
 
     @classmethod
     def _missing(cls) -> str:
-        return install_command("tantivy", "tantivy")
+        return how_to_install("tantivy", "tantivy")
+
+    @classmethod
+    def _engine_version(cls) -> str:
+        import tantivy
+
+        return str(vars(tantivy)["__version__"]).partition(",")[0].removeprefix("tantivy v")
 
     def _round_trip(self) -> None:
         self._searcher.search(self._tantivy.Query.empty_query(), 1, count=False)

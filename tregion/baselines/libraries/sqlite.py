@@ -11,14 +11,20 @@ import threading
 from typing import Any
 
 from tregion import Index, Places
+from tregion.baselines.libraries.initials import suits_initials
 from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces
 from tregion.baselines.libraries.prefix_match import matches
 from tregion.queries import Query, RangeQuery, TopKQuery
 
 _SHORT = 5  # Short texts have many candidates, but these have few distinct beginnings of this length.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
-_EXACT = "places WHERE key >= :low AND key < :high"
-_WITH_TYPOS = "wanted CROSS JOIN places WHERE key >= low AND key < high"
+_EXACT = "places INDEXED BY covering WHERE key >= :low AND key < :high"
+_INITIAL = "substr(CAST({} AS TEXT), 1, 1)"
+_BY_INITIAL = f"""
+    places INDEXED BY initials WHERE {_INITIAL.format("key")} = {_INITIAL.format(":low")}
+    AND key >= :low AND key < :high
+"""
+_WITH_TYPOS = "wanted CROSS JOIN places INDEXED BY covering WHERE key >= low AND key < high"
 _RANGE = "SELECT id FROM {} AND x BETWEEN :west AND :east AND y BETWEEN :south AND :north"
 _TOP_K = """
     SELECT id FROM {} ORDER BY
@@ -33,8 +39,9 @@ class SQLite(Index):
     name = "sqlite"
     label = "SQLite"
 
-    def __init__(self, places: Places) -> None:
+    def __init__(self, places: Places, *, spatial: bool = True) -> None:
         super().__init__(places)
+        self._is_spatial, self._has_initials = spatial, False
         self._lock = threading.Lock()
         self._offsets: set[int] = set()
         self._database = database = sqlite3.connect(":memory:", check_same_thread=False)
@@ -54,18 +61,27 @@ class SQLite(Index):
             database.create_function("sqrt", 1, math.sqrt, deterministic=True)
 
     def prepare_for(self, query: Query) -> None:
+        if not self._has_initials and self._goes_by_initial(query):
+            with self._lock, self._database as database:
+                database.execute(f"CREATE INDEX IF NOT EXISTS initials ON places ({_INITIAL.format('key')}, x, y, key)")
+            self._has_initials = True
+        if isinstance(query, RangeQuery | TopKQuery) and query.tau and not offsets_for(query.tau) <= self._offsets:
+            self._prepare_for_typos(query.tau)
+
+    def _goes_by_initial(self, query: Query) -> bool:
+        return self._is_spatial and suits_initials(query, self.places)
+
+    def _prepare_for_typos(self, tau: int) -> None:
         """Typos need the distinct keys, and an index on their letters at each offset where a piece may be."""
-        if not isinstance(query, RangeQuery | TopKQuery) or not query.tau or offsets_for(query.tau) <= self._offsets:
-            return
         with self._lock, self._database as database:
             for table, length in {"names": None, "short_names": _SHORT}.items():
                 if not self._offsets:
                     keys = dict.fromkeys(key[:length] for key in self.places.keys)
                     database.execute(f"CREATE TABLE {table} (head TEXT, key BLOB)")
                     database.executemany(f"INSERT INTO {table} VALUES (?, ?)", ((_as_text(k), _blob(k)) for k in keys))
-                for offset in offsets_for(query.tau) - self._offsets:
+                for offset in offsets_for(tau) - self._offsets:
                     database.execute(f"CREATE INDEX {table}_{offset} ON {table} ({_piece(offset)}, key)")
-            self._offsets |= offsets_for(query.tau)
+            self._offsets |= offsets_for(tau)
 
     def close(self) -> None:
         self._database.close()
@@ -85,6 +101,10 @@ class SQLite(Index):
             _TOP_K, query, divisors | {"alpha": query.alpha, "x": query.at[0], "y": query.at[1], "k": query.k}
         )
 
+    @classmethod
+    def _engine_version(cls) -> str:
+        return sqlite3.sqlite_version
+
     def _round_trip(self) -> None:
         self._database.execute("SELECT 1").fetchone()
 
@@ -98,7 +118,8 @@ class SQLite(Index):
                 rows = self._database.execute(statement.format(_WITH_TYPOS), values)
             else:
                 values["low"], values["high"] = _run_of("" if query.tau else query.text)
-                rows = self._database.execute(statement.format(_EXACT), values)
+                source = _BY_INITIAL if self._goes_by_initial(query) else _EXACT
+                rows = self._database.execute(statement.format(source), values)
             return [place for (place,) in rows]
 
     def _matching_runs(self, query: RangeQuery | TopKQuery) -> list[tuple[bytes, bytes]]:

@@ -5,11 +5,14 @@ from typing import Annotated
 import numpy as np
 
 from tregion import Places
-from tregion.baselines.prefix_kd.layout import FANOUT, Scratch, build_layout
+from tregion.baselines.prefix_kd.jump import new_jump
+from tregion.baselines.prefix_kd.layout import FANOUT, Layout, Scratch, build_layout
+from tregion.baselines.prefix_kd.prefix_tables import MOST_EDITS, build_tables, has_probes
 from tregion.baselines.prefix_kd.search import search_range, search_top_k
 from tregion.baselines.prefix_kd.slices import new_pattern
 from tregion.baselines.prefix_kd.space_first import suits_sheets
 from tregion.kernels.lanes import LANES, WORDS
+from tregion.queries import Query
 from tregion.structures.active_nodes import new_walk
 from tregion.structures.frontier import new_frontier
 from tregion.structures.objects import Objects
@@ -32,7 +35,13 @@ class PrefixKD(TrieIndex):
         block = Objects(np.empty(LANES, np.int32), np.empty(LANES), np.empty(LANES), np.empty(LANES))
         frontier, queue = new_frontier(nodes + groups * FANOUT), np.empty(groups * (FANOUT + 1), np.int64)
         for_sheets = new_pattern(), np.empty(WORDS, np.int64), np.empty(groups, np.int64)
-        return Scratch(new_walk(nodes), frontier, np.empty(FANOUT), queue, block, *for_sheets)
+        return Scratch(new_walk(nodes), frontier, np.empty(FANOUT), queue, block, *for_sheets, new_jump())
+
+    def _arrays_for(self, query: Query) -> Layout:
+        arrays = self.arrays  # Read once: another thread may replace it.
+        if 0 < query[-1] <= MOST_EDITS and not len(arrays.tables.probes):
+            arrays = self.arrays = arrays._replace(tables=build_tables(arrays.trie))
+        return arrays
 
     def _resumes(self, letters: int, tau: int) -> bool:
-        return not (tau > 1 and suits_sheets(letters, tau))
+        return not (has_probes(letters, tau) or (tau > 1 and suits_sheets(letters, tau)))

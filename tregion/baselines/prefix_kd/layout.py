@@ -8,6 +8,7 @@
     groups          FANOUT sibling boxes side by side, so that one vectorised loop tests them all
     slices          for typos, the first letters of the keys in the order of the root's tree
     budgets         and for each number of edits, how many sheets of those cost as much as walking the trie
+    tables          for one or two typos, the trie's first levels in hash tables. Empty until they are first needed
 
 There is one spatial order for all trees: score tier first, then a Hilbert curve. A tree's places are
 therefore a subsequence of its parent's, and no tree needs a sort of its own. The tiers give the few
@@ -22,6 +23,8 @@ from tregion import Places
 from tregion.arrays import Array, Record, offsets_of
 from tregion.baselines.prefix_kd.budgets import sheet_budgets
 from tregion.baselines.prefix_kd.cells import Grid, cells_of, grid_over
+from tregion.baselines.prefix_kd.jump import Jump
+from tregion.baselines.prefix_kd.prefix_tables import Tables, no_tables
 from tregion.baselines.prefix_kd.slices import Pattern, Slices, build_slices
 from tregion.kernels.bits import lowest_bit, prefetch
 from tregion.kernels.jit import builder, kernel
@@ -58,6 +61,7 @@ class Layout(NamedTuple):
     objects: Objects
     slices: Slices
     budgets: Array
+    tables: Tables
 
 
 class Scratch(NamedTuple):
@@ -69,6 +73,7 @@ class Scratch(NamedTuple):
     pattern: Pattern
     matched: Array  # A bit for each key of one sheet.
     sheets: Array
+    jump: Jump
 
 
 @kernel
@@ -104,7 +109,7 @@ def build_layout(places: Places, scan_up_to: int) -> Layout:
     groups = np.empty(_group_count(sizes[common]), _GROUP)
     grid = grid_over(places.bounds)
     cells = cells_of(grid, places.x, places.y)[order][members]
-    for_typos = build_slices(keys, members[: len(order)]), sheet_budgets(trie, keys)
+    for_typos = build_slices(keys, members[: len(order)]), sheet_budgets(trie, keys), no_tables()
     layout = Layout(trie, prefixes, groups, members, order[members], cells, grid, objects, *for_typos)
     _pack_trees(layout, common, starts)
     _fill_max_scores(layout)

@@ -4,17 +4,20 @@ from tregion.arrays import Array, Record
 from tregion.baselines.prefix_kd import space_first
 from tregion.baselines.prefix_kd.boxes import bound_boxes, boxes_in_view
 from tregion.baselines.prefix_kd.cells import window_of
+from tregion.baselines.prefix_kd.jump import find_hits, verify
 from tregion.baselines.prefix_kd.layout import BLOCK, FANOUT, NO_TREE, Layout, Scratch, members_in
 from tregion.baselines.prefix_kd.members import report_in_view, report_run_of
+from tregion.baselines.prefix_kd.prefix_tables import has_probes
 from tregion.kernels.bits import lowest_bit, prefetch, prefetch_run
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import Found, Search, upper_bound
 from tregion.kernels.top_k import would_enter
-from tregion.structures.active_nodes import admit_all, find_active
+from tregion.structures.active_nodes import Walk, admit_all, find_active
 from tregion.structures.frontier import pop, push
 from tregion.structures.objects import Objects, offer_run, report_run
 
 _AHEAD = 2
+_FIRST_ACTIVE = 32  # Top-k opens most of a few active nodes, but few of many.
 
 
 @kernel
@@ -33,7 +36,14 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _find_active(index: Layout, query: Search, found: Found, scratch: Scratch) -> int:
-    active = find_active(index.trie, query, found, scratch.walk, admit_all, None)
+    """Jump as far as the tables reach, if they can serve, and walk the rest."""
+    walk, active = scratch.walk, 0
+    hits = find_hits(index.tables, query, found, scratch.jump) if has_probes(len(query.text), query.tau) else -1
+    if hits >= 0:
+        active, unfinished = verify(index.tables, index.trie, query, found, scratch.jump, hits, walk.active)
+        walk = Walk(scratch.jump.unfinished[:unfinished], walk.waiting, walk.active[active:], walk.marks)
+    if hits < 0 or len(walk.origin):
+        active += find_active(index.trie, query, found, walk, admit_all, None)
     for slot in range(active):
         prefetch(index.prefixes, scratch.walk.active[slot].node)
     return active
@@ -87,6 +97,8 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
     frontier, waiting = scratch.frontier, 0
     for slot in range(_find_active(index, query, found, scratch)):
         node = scratch.walk.active[slot].node
+        if query.tau and slot < _FIRST_ACTIVE:
+            _prefetch_places(index, node)
         waiting = push(frontier, waiting, upper_bound(query, index.prefixes[node].max_score, 0.0), ~node)
     while waiting and would_enter(found, frontier[0].bound):
         item, waiting = pop(frontier, waiting)

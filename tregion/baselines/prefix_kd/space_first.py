@@ -9,6 +9,7 @@ from tregion.baselines.prefix_kd.boxes import bound_boxes, boxes_in_view
 from tregion.baselines.prefix_kd.cells import window_of
 from tregion.baselines.prefix_kd.layout import BLOCK, FANOUT, NO_TREE, Layout, Scratch
 from tregion.baselines.prefix_kd.members import report_chosen, report_in_view
+from tregion.baselines.prefix_kd.prefix_tables import has_probes
 from tregion.baselines.prefix_kd.slices import MOST_EDITS, POSITIONS, matches_in, prefetch_sheet, set_text
 from tregion.kernels.bits import lowest_bit
 from tregion.kernels.jit import kernel
@@ -20,6 +21,7 @@ from tregion.structures.objects import offer_run
 from tregion.structures.trie import ROOT
 
 _EVERY_BOX = (1 << FANOUT) - 1
+_JUMP_GAIN = 12  # About how many times as fast as the walk a jump is.
 
 
 @kernel
@@ -28,7 +30,12 @@ def _budget(index: Layout, query: Search, scratch: Scratch) -> int:
     top = index.prefixes[ROOT].tree
     if not _fits_sheets(len(query.text), query.tau) or len(scratch.walk.origin) or top == NO_TREE:
         return 0
-    return index.budgets[query.tau] if index.groups[top].span >= LANES else 0
+    budget = index.budgets[query.tau] if index.groups[top].span >= LANES else 0
+    if not has_probes(len(query.text), query.tau):
+        return budget
+    # Only a small box is searched sooner than by a jump, and the cheapest jumps leave no time to find out.
+    is_cheap = query.tau == 1 and len(query.text) > 4
+    return 0 if query.k or is_cheap else budget // _JUMP_GAIN
 
 
 @kernel

@@ -27,8 +27,8 @@ def algorithms() -> None:
     terminal.table(["algorithm", "queries", "options", "method"], rows)
     terminal.say("Where there is an option `published`, the default is our tuned form, and not the one in the source.")
     for name in registry.registered():
-        if command := registry.missing(name):
-            terminal.say(f"{name} is not installed. Install it with: {command}")
+        if lack := registry.missing(name):
+            terminal.say(f"{name} {lack}")
 
 
 def datasets() -> None:

@@ -154,6 +154,8 @@ def rehearse(index: Index) -> None:
         internals.search_batch(index, Batch.pack(kind, [query]), Answers.allocate(len(index.places), 1, spare=0))
         if kind == "top-k":
             index.typeahead().top_k("ab", (0, 0))
+            if isinstance(index, CompiledIndex):  # It may build more for typos.
+                index.top_k("ab", (0, 0), tau=1)
 
 
 def peak_bytes() -> int:

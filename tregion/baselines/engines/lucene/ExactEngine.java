@@ -9,11 +9,16 @@ import org.apache.lucene.util.automaton.*;
 /** The text picks the documents, and the collector does the rest. */
 public final class ExactEngine extends Engine {
     private static final int MOST_STATES = 1_000_000; // The default is too few for the longest texts.
+    // By the length of the text, the widest box for which the points are asked, as a share of the data's width. In a
+    // wider one, only estimating their number takes longer than testing the matches.
+    private static final double[] WIDEST = {0.5, 0.05, 0.01};
     private final int indexedPrefixes;
+    private final boolean spatial;
 
-    public ExactEngine(double maxScore, double diameter, int indexedPrefixes) {
+    public ExactEngine(double maxScore, double diameter, int indexedPrefixes, boolean spatial) {
         super(maxScore, diameter);
         this.indexedPrefixes = indexedPrefixes;
+        this.spatial = spatial;
     }
 
     @Override
@@ -24,6 +29,7 @@ public final class ExactEngine extends Engine {
     @Override
     void addKey(Document document, String key, double x, double y, double score) {
         document.add(new StringField("key", key, Field.Store.NO));
+        if (spatial) document.add(new DoublePoint("at", x + 0.0, y + 0.0)); // Points sort -0.0 below 0.0.
         for (int length = Math.min(indexedPrefixes, key.codePointCount(0, key.length())); length > 0; length--) {
             document.add(new StringField("prefixes", key.substring(0, key.offsetByCodePoints(0, length)), Field.Store.NO));
         }
@@ -31,7 +37,22 @@ public final class ExactEngine extends Engine {
 
     @Override
     void search(String text, int tau, Answer answer) throws IOException {
-        searcher.search(matching(text, tau), answer);
+        Query query = matching(text, tau);
+        searcher.search(spatial && answer.k == 0 && isNarrow(text, tau, answer) ? inBox(query, answer) : query, answer);
+    }
+
+    private boolean isNarrow(String text, int tau, Answer box) {
+        int length = text.codePointCount(0, text.length());
+        if (length <= tau) length = 0; // It matches everything.
+        else if (tau > 0 || length >= WIDEST.length) return false;
+        return box.east - box.west < WIDEST[length] * (east - west);
+    }
+
+    /** Lucene leads with the points if it expects fewer of them than of matches. The collector tests the box either way. */
+    private static Query inBox(Query query, Answer box) {
+        double[] low = {box.west + 0.0, box.south + 0.0}, high = {box.east + 0.0, box.north + 0.0};
+        Query points = new IndexOrDocValuesQuery(DoublePoint.newRangeQuery("at", low, high), new MatchAllDocsQuery());
+        return new BooleanQuery.Builder().add(query, BooleanClause.Occur.FILTER).add(points, BooleanClause.Occur.FILTER).build();
     }
 
     private Query matching(String text, int tau) {

@@ -7,8 +7,16 @@ from typing import Annotated, Any
 import numpy as np
 
 from tregion import BatchIndex, Places, ScratchFolder, UnsupportedQueryError, internals
-from tregion.baselines.engines.common import INDEXED_PREFIXES, check_query, install_command, stored_keys
-from tregion.baselines.engines.lucene.machine import SOURCES, buffer_of, jars, java_class, missing_packages
+from tregion.baselines.engines.common import INDEXED_PREFIXES, check_query, how_to_install, stored_keys
+from tregion.baselines.engines.lucene.machine import (
+    SOURCES,
+    buffer_of,
+    jars,
+    java_class,
+    missing_packages,
+    refusal,
+    version_of,
+)
 from tregion.batch import Answers, Batch
 from tregion.batch_index import PlainBatch
 from tregion.queries import Kind, Query, RangeQuery
@@ -65,7 +73,11 @@ class _InJava(BatchIndex):
 
     @classmethod
     def _missing(cls) -> str:
-        return install_command("jpype", "lucene", missing_packages())
+        return refusal() or how_to_install("jpype", "lucene", missing_packages())
+
+    @classmethod
+    def _engine_version(cls) -> str:
+        return version_of(jars()[0])
 
     def _round_trip(self) -> None:
         self._java.nothing()
@@ -78,8 +90,8 @@ class Lucene(_InJava):
     label = "Lucene"
     kinds = ("range", "top-k")
 
-    def __init__(self, places: Places) -> None:
-        super().__init__(places, "ExactEngine", INDEXED_PREFIXES)
+    def __init__(self, places: Places, *, spatial: bool = True) -> None:
+        super().__init__(places, "ExactEngine", INDEXED_PREFIXES, spatial)
 
 
 class Suggester(_InJava):

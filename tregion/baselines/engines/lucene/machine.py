@@ -2,9 +2,11 @@
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import tempfile
+import zipfile
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -13,18 +15,52 @@ from typing import Any
 from tregion.cache_folder import cache_folder
 
 _JARS = ("core", "suggest", "analyzers-common")
+_OLDEST, _NEWEST = (8, 7), (8, 11)  # The suggester's codec came with 8.7, and is only read from 9 on.
 SOURCES = sorted(Path(__file__).parent.glob("*.java"))
 
 
 def jars() -> list[Path]:
-    """Lucene 8's, from the folder `TREGION_LUCENE` or where Debian puts them. Empty unless all are there."""
-    folder = Path(os.environ.get("TREGION_LUCENE") or "/usr/share/java").absolute()
-    found = [max(folder.glob(f"lucene-{part}-8.*.jar"), default=None) for part in _JARS]
-    return [jar for jar in found if jar] if all(found) else []
+    """Of the newest version that works, from `TREGION_LUCENE` or where Debian puts them. Empty unless all are there."""
+    for core in sorted(_cores(), key=_release, reverse=True):
+        found = [core.with_name(core.name.replace("-core-", f"-{part}-")) for part in _JARS]
+        if _OLDEST <= _release(core) <= _NEWEST and all(jar.is_file() for jar in found):
+            return found
+    return []
+
+
+def version_of(jar: Path) -> str:
+    """From its manifest, since Debian's 8.8.1 is in files named 8.7.0."""
+    with suppress(OSError, KeyError, zipfile.BadZipFile), zipfile.ZipFile(jar) as archive:
+        if found := re.search(rb"Specification-Version: (\d+\.\d+\S*)", archive.read("META-INF/MANIFEST.MF")):
+            return found[1].decode()
+    return "of an unknown version"
+
+
+def refusal() -> str:
+    """Why the folder that the user chose will not do. Installing a package would not help, since that folder wins."""
+    if jars() or not os.environ.get("TREGION_LUCENE"):
+        return ""
+    versions = " and ".join(f"Lucene {version_of(core)}" for core in _cores()) or "no Lucene"
+    return (
+        f"needs the core, suggest and analyzers-common jars of Lucene 8.7 to 8.11. TREGION_LUCENE names {_folder()}, "
+        f"which has {versions}, and not those three. Put them there, or unset it and `apt install liblucene8-java`"
+    )
 
 
 def missing_packages() -> str:
     return " ".join(["liblucene8-java"] * (not jars()) + ["default-jdk-headless"] * (not shutil.which("javac")))
+
+
+def _folder() -> Path:
+    return Path(os.environ.get("TREGION_LUCENE") or "/usr/share/java").absolute()
+
+
+def _cores() -> list[Path]:
+    return sorted(_folder().glob("lucene-core-*.jar"))
+
+
+def _release(jar: Path) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", version_of(jar))[:2]))
 
 
 @cache

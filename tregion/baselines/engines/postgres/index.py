@@ -9,8 +9,9 @@ from functools import cache
 from typing import Any
 
 from tregion import Index, Places
-from tregion.baselines.engines.common import LAST_LETTER, check_query, install_command, stored_keys
-from tregion.baselines.engines.postgres.server import Server, binaries
+from tregion.baselines.engines.common import LAST_LETTER, check_query, how_to_install, stored_keys
+from tregion.baselines.engines.postgres.server import Server, binaries, version
+from tregion.baselines.libraries.initials import suits_initials
 from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces
 from tregion.queries import Query, RangeQuery, TopKQuery
 
@@ -24,6 +25,7 @@ _TOP_K = """
         * (1 - sqrt((x - %(x)s) * (x - %(x)s) + (y - %(y)s) * (y - %(y)s)) / %(diameter)s) DESC,
         id LIMIT %(k)s)
 """
+_BY_INITIAL = "left(key, 1) = left(%(text)s, 1) AND starts_with(key, %(text)s)"
 _schemas = itertools.count()
 
 
@@ -34,8 +36,9 @@ class Postgres(Index):
     label = "PostgreSQL"
     depends_on = [folder / "postgres" for folder in [binaries()] if folder]
 
-    def __init__(self, places: Places) -> None:
+    def __init__(self, places: Places, *, spatial: bool = True) -> None:
         super().__init__(places)
+        self._is_spatial, self._has_initials = spatial, False
         self._server, self._schema = Server.shared(), f"index_{next(_schemas)}"
         self._connection = self._server.connect()
         self._server.users += 1
@@ -54,6 +57,13 @@ class Postgres(Index):
         self._connection.execute("VACUUM (FREEZE, ANALYZE) places")  # Or no scan could use the index alone.
 
     def prepare_for(self, query: Query) -> None:
+        if not self._has_initials and self._goes_by_initial(query):
+            with self._lock:
+                self._connection.execute(
+                    "CREATE INDEX IF NOT EXISTS initials ON places (left(key, 1), x) INCLUDE (y, id, key)"
+                )
+                self._connection.execute("ANALYZE places")
+            self._has_initials = True
         if isinstance(query, RangeQuery | TopKQuery) and not offsets_for(query.tau) <= self._offsets:
             with self._lock:
                 for offset in offsets_for(query.tau) - self._offsets:
@@ -83,21 +93,29 @@ class Postgres(Index):
 
     @classmethod
     def _missing(cls) -> str:
-        return install_command("psycopg", "postgres", "" if binaries() else "postgresql")
+        return how_to_install("psycopg", "postgres", "" if binaries() else "postgresql")
+
+    @classmethod
+    def _engine_version(cls) -> str:
+        return version()
 
     def _round_trip(self) -> None:
         self._cursor.execute("SELECT 1", prepare=True).fetchone()
 
+    def _goes_by_initial(self, query: Query) -> bool:
+        return self._is_spatial and suits_initials(query, self.places)
+
     def _select(self, statement: str, query: RangeQuery | TopKQuery, values: dict[str, Any]) -> list[int]:
         check_query(self.name, query.text, query.tau)
         text, tau = ("", 0) if len(query.text) <= query.tau else (query.text, query.tau)
-        if tau:
+        by_initial = self._goes_by_initial(query)
+        if tau or by_initial:
             self.prepare_for(query)
             values |= {"text": text, "length": len(text)}
         wanted = pieces(text, tau)
         for number, (_, piece) in enumerate(wanted):
             values |= {f"low{number}": piece, f"high{number}": piece + LAST_LETTER}
-        condition = _condition(tuple(offset for offset, _ in wanted), tau)
+        condition = _BY_INITIAL if by_initial else _condition(tuple(offset for offset, _ in wanted), tau)
         with self._lock:
             return self._cursor.execute(statement.format(condition), values, prepare=True).fetchone()[0] or []
 

@@ -40,6 +40,11 @@ def binaries() -> Path | None:
     return found and found.parent
 
 
+def version() -> str:
+    said = subprocess.check_output([Path(binaries() or "", "postgres"), "--version"], text=True)
+    return said.split()[2]  # It says "postgres (PostgreSQL) 15.18", and then perhaps who built it.
+
+
 class Server:
     """One is shared by all the indexes of a process. It ends when the last of them lets go of it."""
 

@@ -1,0 +1,46 @@
+"""A batch of one, with all its arguments made beforehand. Making them takes longer than most searches."""
+
+import struct
+from codecs import utf_32_le_encode
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tregion.arrays import Array, frozen
+from tregion.batch import QUERY_ROW, Answers
+from tregion.kernels.jit import machine_code
+from tregion.limits import MAX_QUERY_LENGTH
+
+_LONGEST_FOLDED = 18 * MAX_QUERY_LENGTH  # Folding makes at most 18 letters of one.
+_ID = np.dtype(np.int64)
+_write_row = struct.Struct("5q5d").pack_into  # The fields of QUERY_ROW.
+
+SingleCall = Callable[[Any, Any], Array]  # From a query, and a scratch if not the usual one, to its ids.
+
+
+def single_call(
+    loop: Any, is_ranked: bool, arrays: Any, scratch: Any, divisors: Any, answers: Answers, scores: Array, state: Array
+) -> SingleCall:
+    """A closure, since Python reads its variables sooner than an object's attributes."""
+    row, letters = bytearray(QUERY_ROW.itemsize), memoryview(bytearray(4 * _LONGEST_FOLDED))
+    asked = frozen(np.frombuffer(letters, np.int32)), np.frombuffer(row, QUERY_ROW), divisors
+    arguments = (arrays, scratch, *asked, *answers, scores, state)
+    code = machine_code(loop, arguments)  # Numba would work out the types on every call: 10 µs.
+    ids, ends = answers.ids, answers.ends.data
+
+    def call(query: Any, other_scratch: Any) -> Array:
+        if is_ranked:
+            text, (x, y), k, alpha, edits = query
+            _write_row(row, 0, 0, len(text), False, k, edits, alpha, x, y, x, y)
+        else:
+            text, (west, south, east, north), edits = query
+            _write_row(row, 0, 0, len(text), False, 0, edits, 0.0, west, south, east, north)
+        letters[: 4 * len(text)] = utf_32_le_encode(text, "surrogatepass")[0]
+        if other_scratch is None:
+            code(*arguments)
+        else:
+            code(arrays, other_scratch, *arguments[2:])
+        return ids[: ends[0]].astype(_ID)
+
+    return call
