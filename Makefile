@@ -17,7 +17,7 @@ test: .venv/installed-dev
 
 # One worker more than a small machine has cores, since many tests wait for a limit or a server.
 pytest: .venv/installed-dev
-	$(BIN)/python -m pytest -q -p no:cacheprovider --numprocesses 3 --dist loadgroup
+	$(BIN)/python -m pytest -q -p no:cacheprovider --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

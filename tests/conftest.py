@@ -5,6 +5,10 @@ from hypothesis import HealthCheck, settings
 
 # Kernels do not check their subscripts, so the tests have Numba do it. test_reproduce.py runs them as a user does.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+os.environ.setdefault("NUMBA_OPT", "1")  # Compiling is most of the tests' time.
+
+# These take longest, so they start first.
+SLOWEST = ["library", "test_workflow", "test_wheel", "test_reproduce", "test_interruptions"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)
@@ -15,5 +19,7 @@ settings.load_profile("seeded")
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A file's tests share their fixtures, and the library's share their kernels, so each stays with one worker."""
-    for item in items:
-        item.add_marker(pytest.mark.xdist_group("library" if item.path.parent.name == "library" else item.path.stem))
+    groups = {item: "library" if item.path.parent.name == "library" else item.path.stem for item in items}
+    for item, group in groups.items():
+        item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=lambda item: [*SLOWEST, groups[item]].index(groups[item]))

@@ -84,7 +84,7 @@ def test_the_reference_results_open_whole_and_give_their_published_verdicts(tmp_
 
 
 def test_compressed_tables_open_as_plain_ones_do(tmp_path):
-    folder = Path(shutil.copytree(PROJECT / "results/reference/speed", tmp_path / "speed"))
+    folder = Path(shutil.copytree(PROJECT / "results/reference/building", tmp_path / "building"))
     plain = Results.load(folder)
     for file in folder.glob("heat*.csv"):
         file.with_suffix(".csv.gz").write_bytes(gzip.compress(file.read_bytes()))
@@ -97,7 +97,8 @@ def test_compressed_tables_open_as_plain_ones_do(tmp_path):
 
 def test_the_reference_suite_and_speed_results_still_open(tmp_path):
     assert len(load_suite(PROJECT / "results/reference/suite.yaml").data) == 4
-    redraw(PROJECT / "results/reference/speed", tmp_path)
+    for run in ("building", "speed"):  # The first has older times for the second's tables too.
+        redraw(PROJECT / "results/reference" / run, tmp_path)
     page = (PROJECT / "docs/performance.md").read_text(encoding="utf-8")
     for name in ("queries", "typos", "scale", "building"):
         assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page

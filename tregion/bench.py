@@ -129,7 +129,8 @@ def compare(
         "figures": {"compare": figure},
     }
     settings |= _budgets(seconds, time_limit, memory_limit, heats)
-    order = arguments.order(out, remeasure, settings=arguments.plain(settings), retry_failed=retry_failed)
+    folder = arguments.path("out", out)
+    order = arguments.order(folder, remeasure, settings=arguments.plain(settings), retry_failed=retry_failed)
     return _run(order, snakemake, slurm, has_ranking=True)
 
 

@@ -7,9 +7,10 @@ import pytest
 
 import tregion
 from tregion import Places
+from tregion.queries import range_queries, top_k_query
 
 ONE = Places(["a"], [0], [0])
-GOOD = {"text": "a", "box": (0, 0, 1, 1), "at": (0, 0), "k": 1, "alpha": 0.5, "tau": 0, "max_edits": 0}
+GOOD = {"text": "a", "box": (0.0, 0.0, 1.0, 1.0), "at": (0.0, 0.0), "k": 1, "alpha": 0.5, "tau": 0, "max_edits": 0}
 BAD = {
     "text": [None, b"a", 7, "a" * 257],
     "box": [None, (0, 0, 1), "0011", (0, 0, 1, nan), (-inf, 0, 1, 1), (0, 2, 1, 1), (0, 0, 10**400, 1)],
@@ -19,6 +20,9 @@ BAD = {
     "tau": [-1, 7, 1.0, "1", True, None],
     "max_edits": [-1, 7, 0.5],
 }
+# Tuples of floats are checked on a quicker path.
+BAD["box"] += [(0.0, 0.0, 1.0, nan), (nan, 0.0, 1.0, 1.0), (-inf, 0.0, 1.0, 1.0), (0.0, 2.0, 1.0, 1.0), (0.0, 0.0, 1.0)]
+BAD["at"] += [(nan, 0.0), (0.0, inf), (-1e101, 0.0), (0.0, 0.0, 0.0)]
 CALLS = {
     "range": ("text", "box", "tau"),
     "top_k": ("text", "at", "k", "alpha", "tau"),
@@ -52,6 +56,17 @@ def test_bad_query(call, argument, value):
     for attempt in attempts:
         with pytest.raises(ValueError, match=rf"^{argument} "):
             attempt()
+
+
+@pytest.mark.parametrize("text", ["", "Ab1", " A  b ", "É", "ﷺ" * 256])
+@pytest.mark.parametrize("fold", [True, False])
+def test_the_quicker_checks_give_the_same_query_as_the_general_ones(text, fold):
+    places = Places(["a", "b"], [0, 1], [0, 1], fold=fold)
+    for k in (1, 2, 3):
+        assert top_k_query(places, text, (1.0, 2.0), k, 0.5, 1) == top_k_query(places, text, [1, 2], k, 0.5, 1)
+    for box in ((0.0, 1.0, 2.0, 3.0), (2.0, 1.0, 0.0, 3.0)):
+        assert range_queries(places, text, box, 1) == range_queries(places, text, list(box), 1)
+    assert len(tregion.build(places).top_k(text, (1.0, 2.0), k=1)) == (text == "")
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ tables:
       - {what: Size, data: geonames, of: tregion, column: index_bytes, at_most: 0.00001}
       - {what: Both, data: geonames, query: range, across: {length: [1, 3]}, of: rtree, over: tregion, at_least: 1.0e-9}
 """
-UNCHECKED = os.environ | {"NUMBA_BOUNDSCHECK": "0"}
+UNCHECKED = os.environ | {"NUMBA_BOUNDSCHECK": "0", "NUMBA_OPT": "3"}
 
 
 @pytest.fixture(scope="module")
