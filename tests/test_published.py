@@ -113,6 +113,7 @@ def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
 def test_the_engines_times_are_those_of_the_stored_run():
     page = (PROJECT / "docs/engines.md").read_text(encoding="utf-8")
     stored = pd.read_csv(PROJECT / "results/reference/engines/measurements.csv")
+    stored = stored.query("options.isna() and (range.isna() or range == 0.08)")
     times = stored.groupby(["query", "length", "tau", "algorithm"]).mean_us.first()
     rows = re.findall(r"^\| (Top-k|Range), length (\d)(?:, τ = (\d))? \| (.*) \|$", page, re.MULTILINE)
     assert len(rows) == 8
