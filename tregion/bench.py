@@ -77,7 +77,9 @@ class Results:
 
         chosen = None if algorithms is None else set(arguments.several("algorithms", algorithms))
         view = View(chosen, (figure,), (panel,), baseline=baseline)
-        return draw_panel(relabelled(self._stored, [], arguments.mapping("labels", labels)), view, ax)
+        renamed = arguments.mapping("labels", labels)
+        arguments.several("labels", list(renamed.values()))
+        return draw_panel(relabelled(self._stored, [], renamed), view, ax)
 
 
 def load(folder: _Path) -> Results:
@@ -167,9 +169,9 @@ def _run(order: Order, snakemake: Iterable[str], slurm: bool, has_ranking: bool)
 
 
 def _usual_sweep(query: str, has_log: bool, fixed: dict[str, Any]) -> _Axes:
-    if query == "keyword":
-        return {"k": [1, 4, 16]}
-    return {"length": [fixed.get("length", "whole")] if has_log else [1, 2, 4, 8]}
+    values: list[Any]
+    axis, values = ("k", [1, 4, 16]) if query == "keyword" else ("length", ["whole"] if has_log else [1, 2, 4, 8])
+    return {axis: [fixed[axis]] if axis in fixed else values}
 
 
 def _budgets(

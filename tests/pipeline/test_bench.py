@@ -82,9 +82,11 @@ def test_running_again_keeps_what_it_replaces_and_says_how_the_ratio_moved(home)
     tregion(*COMPARE, "--heats", "1", cwd=home, draws=True)
     assert "replaced" not in tregion(*COMPARE, "--heats", "2", cwd=home).stderr and not (folder / "previous").exists()
     before = bench.load(folder)
+    (folder / "previous").mkdir()
+    (folder / "previous/notes.txt").touch()
     (home / "mine.py").write_text(MINE.replace("        at = bisect", "        sum(range(3000))\n        at = bisect"))
     done = tregion(*COMPARE, "--heats", "2", cwd=home)
-    assert "replaced earlier measurements" in done.stderr
+    assert "replaced earlier measurements" in done.stderr and (folder / "previous/notes.txt").exists()
     pd.testing.assert_frame_equal(bench.load(folder / "previous").measurements, before.measurements)
     said = re.search(r"mine took ([\d.,]+) .* the unchanged tregion, and now takes ([\d.,]+)", done.stdout)
     ratios = [results.comparisons.ratio.prod() ** -0.5 for results in (before, bench.load(folder))]
@@ -125,6 +127,17 @@ def test_a_frame_and_its_places_are_one_data_set(home):
     assert first.measurements[["dataset", "objects", "status"]].values.tolist() == [["places", 12, "ok"]]
     moved = library.Places(frame.title, frame.lon + 1, frame.lat)
     assert arguments.dataset(moved, {}) != arguments.dataset(places, {})
+
+
+def test_a_frame_with_our_own_titles_keeps_its_scores_texts_and_planar_coordinates():
+    columns = {"name": ["A", "B"], "x": [0.1, 5e5], "y": [1 / 3, 4e6], "population": [5, 6], "text": ["c d", "e"]}
+    places = bench.places(pd.DataFrame(columns))
+    assert [list(one) for one in (places.names, places.x, places.y, places.scores, places.texts)] == [*columns.values()]
+
+
+def test_a_fixed_length_replaces_the_usual_sweep(home):
+    with without_snakemake(home):
+        assert list(bench.compare("example", ["mine.py"], set={"length": 3}, heats=1).measurements.length) == [3]
 
 
 def test_synthetic_places_are_still_called_so():
@@ -169,6 +182,7 @@ class Nested:
         ({"seconds": "2"}, "seconds must be a number"),
         ({"heats": 0}, "heats"),
         ({"out": 3}, "out must be a path"),
+        ({"k": 3}, "k is a parameter of the queries"),
         ({"smaple": 3}, "smaple: unknown key"),
     ],
 )

@@ -15,7 +15,7 @@ from tregion import Places, read_places
 from tregion.experiments.data.prepare import described, kept, open_places
 from tregion.experiments.errors import UserError
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, spec_of
-from tregion.experiments.suites.model import DataSet
+from tregion.experiments.suites.model import DataSet, Parameters
 from tregion.experiments.suites.order import Order
 from tregion.experiments.suites.reading import checked
 
@@ -37,7 +37,7 @@ def path(argument: str, value: Any) -> Path:
 def several(argument: str, values: Any) -> list[str]:
     texts = _listed(values)
     if others := [value for value in texts if not isinstance(value, str)]:
-        raise UserError(f"{argument} takes a list of strings, not {others[0]!r}")
+        raise UserError(f"{argument} takes strings, not {others[0]!r}")
     return texts
 
 
@@ -113,15 +113,16 @@ def places_of(data: Any, reading: dict[str, Any]) -> Places:
 
 
 def _named(data: str | os.PathLike[str], reading: dict[str, Any]) -> DataSet:
+    if parameters := sorted(reading.keys() & Parameters.model_fields.keys()):
+        raise UserError(f"{parameters[0]} is a parameter of the queries; give it to `compare` in set= or sweep=")
     text = data if isinstance(data, str) else str(Path(data).absolute())  # A path is never the catalogue's name.
     return checked(DataSet, {"data": text} | reading)
 
 
 def _from_frame(frame: pd.DataFrame, reading: dict[str, Any]) -> Places:
-    """Columns with other titles than ours are recognised as they are in a file."""
-    if not reading and {"name", "x", "y"} <= set(frame.columns):
-        return Places.from_frame(frame)
-    options: dict[str, Any] = reading | {"encoding": "utf-8"}
+    """It is read as a file, so that one set of rules finds its columns and skips its bad rows."""
+    options: dict[str, Any] = {"text": "text"} if "text" in frame.columns else {}
+    options |= reading | {"encoding": "utf-8"}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
         file = str(Path(folder, "DataFrame"))
         frame.to_csv(file, index=False, encoding="utf-8")

@@ -40,8 +40,9 @@ def keep_if_replaced(folder: Path, results: "Results", remeasured: Collection[st
     if before and keeps_all_of(results, before):
         shutil.rmtree(aside)
         return
-    shutil.rmtree(previous, ignore_errors=True)
-    aside.rename(previous)
+    shutil.rmtree(previous / "tables", ignore_errors=True)
+    shutil.copytree(aside, previous, dirs_exist_ok=True)  # Any files of the user's own stay there.
+    shutil.rmtree(aside)
     terminal.note(f"This run replaced earlier measurements. Their tables are in {previous}")
     for sentence in movements(before, results, remeasured) if before else ():
         terminal.say(sentence)

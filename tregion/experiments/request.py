@@ -66,7 +66,8 @@ class Request:
             if not any(series.algorithm == text for series in suite.series(self.asked)):
                 kinds = " or ".join(algorithms[text].kinds) or "any"
                 raise UserError(
-                    f"{text} has nothing to join: this run compares the papers' indexes on no {kinds} query"
+                    f"{text} has nothing to join: no panel or table of this run "
+                    f"compares two of the papers' indexes on {kinds} queries"
                 )
 
         self.prepared = _prepared(order, suite, home)

@@ -39,6 +39,8 @@ class Results:
     @classmethod
     def load(cls, folder: Path | str) -> "Results":
         folder = Path(folder)
+        if folder.is_file():
+            raise UserError(f"{folder} is a file; give the results folder that holds it")
         try:
             run = read_json(folder / "run.json")
             if run["format"] > FORMAT:

@@ -22,7 +22,13 @@ def print_ranking(results: Results) -> None:
         if any(row[-2].endswith("*") for row in rows):
             sentences.insert(0, "* growth in resident memory")
         if len(ranks := [one.rank for one in standings if one.rank]) > len(set(ranks)):
-            sentences.append(f"{SHARED_RANKS} More --heats narrow the intervals.")
+            has_one_heat = experiment.suite.timing.heats == 1
+            advice = (
+                "One heat gives no intervals, so nothing is sure."
+                if has_one_heat
+                else "More --heats narrow the intervals."
+            )
+            sentences.append(f"{SHARED_RANKS} {advice}")
         for sentence in sentences:
             if sentence not in remarks:
                 remarks.append(sentence)
