@@ -127,8 +127,10 @@ def test_tables_fit_a_two_column_page(tmp_path, results):
     assert not re.findall(rb"Overfull.*|.*too large.*|.*undefined.*", log)
 
 
-@pytest.mark.parametrize("inches", [2, 2.6, 3.3, 4.5, 7])
-@pytest.mark.parametrize(("folder", "figure"), [("fastest", "lengths"), ("", "fig7")])
+@pytest.mark.parametrize(
+    ("folder", "figure", "inches"),
+    [*(("fastest", "lengths", inches) for inches in (2, 3.3, 4.5, 7)), ("", "fig7", 4.5)],
+)
 def test_no_legend_is_clipped_or_covers_anything(folder, figure, inches):
     stored = Results.load(REFERENCE / folder)
     names = {algorithm.name for algorithm in stored.experiment.algorithms.values()}

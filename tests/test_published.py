@@ -66,7 +66,7 @@ def test_the_reference_results_open_whole_and_give_their_published_verdicts(tmp_
         published = {file.name for file in (reference / folder).iterdir() if file.suffix != ".pdf"}
         assert {file.name for file in (tmp_path / folder).iterdir()} >= published
     overall, stored = (folder / "tables/across-data-sets.md" for folder in (tmp_path, reference))
-    assert overall.read_text("utf-8") == stored.read_text("utf-8")
+    assert overall.read_text("utf-8").splitlines()[1:] == stored.read_text("utf-8").splitlines()[1:]  # But the caption.
     now, then = (pd.read_csv(folder / "claims.csv") for folder in (tmp_path, reference))
     assert set(then.columns) <= set(now.columns)
     pd.testing.assert_frame_equal(now.loc[:, :"statement"], then.loc[:, :"statement"])

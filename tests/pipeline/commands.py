@@ -18,8 +18,10 @@ from tregion.experiments.run import Run
 TREGION = str(Path(sys.executable).with_name("tregion"))
 
 
-def installed(*arguments, status=0, **options):
-    done = subprocess.run([TREGION, *map(str, arguments)], capture_output=True, text=True, **options)
+def installed(*arguments, status=0, wheel=None, **options):
+    program = [wheel.python, TREGION] if wheel else [TREGION]
+    options |= {"env": wheel.environment} if wheel else {}
+    done = subprocess.run([*program, *map(str, arguments)], capture_output=True, text=True, **options)
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done

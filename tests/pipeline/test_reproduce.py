@@ -1,7 +1,6 @@
-"""The whole pipeline, on a tiny suite."""
+"""The whole pipeline, on a tiny suite, from an installed wheel."""
 
 import json
-import os
 import re
 
 import pytest
@@ -31,19 +30,18 @@ tables:
       - {what: Size, data: geonames, of: tregion, column: index_bytes, at_most: 0.00001}
       - {what: Both, data: geonames, query: range, across: {length: [1, 3]}, of: rtree, over: tregion, at_least: 1.0e-9}
 """
-UNCHECKED = os.environ | {"NUMBA_BOUNDSCHECK": "0", "NUMBA_OPT": "3"}
 
 
 @pytest.fixture(scope="module")
-def home(tmp_path_factory):
+def home(tmp_path_factory, wheel):
     home = tmp_path_factory.mktemp("home")
     (home / "tiny.yaml").write_text(SUITE)
     for name in ("experiments", "baselines"):
         (home / f"{name}.py").write_text("raise SystemExit('the user has a module of this name')")
-    first = installed("reproduce", "--suite", "tiny.yaml", "--only", "boxes", cwd=home, env=UNCHECKED)
+    first = installed("reproduce", "--suite", "tiny.yaml", "--only", "boxes", cwd=home, wheel=wheel)
     assert first.stderr.strip().endswith("Results are in results/tiny")
     (home / "results/tiny/measurements.csv").rename(home / "first.csv")
-    (home / "stderr").write_text(installed("reproduce", "--suite", "tiny.yaml", cwd=home, env=UNCHECKED).stderr)
+    (home / "stderr").write_text(installed("reproduce", "--suite", "tiny.yaml", cwd=home, wheel=wheel).stderr)
     return home
 
 
@@ -110,8 +108,8 @@ def test_a_longer_run_keeps_what_a_shorter_one_measured(home):
     assert sorted(first.mean_us) == sorted(now[now["query"] == "range"].mean_us)
 
 
-def test_a_shorter_run_after_it_does_nothing(home):
-    again = installed("reproduce", "--suite", "tiny.yaml", "--only", "fetching", cwd=home, env=UNCHECKED)
+def test_a_shorter_run_after_it_does_nothing(home, wheel):
+    again = installed("reproduce", "--suite", "tiny.yaml", "--only", "fetching", cwd=home, wheel=wheel)
     assert "Nothing to do" in again.stderr
     assert not (home / ".snakemake").exists()
 

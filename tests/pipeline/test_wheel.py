@@ -1,15 +1,8 @@
 """The page on Python, run against an installed wheel, in a folder with a researcher's own modules."""
 
-import os
 import re
 import subprocess
-import sys
-import sysconfig
-import venv
-import zipfile
 from pathlib import Path
-
-from hatchling.builders.wheel import WheelBuilder
 
 from tests.pipeline.commands import table
 from tests.pipeline.test_own_algorithm import MINE
@@ -34,18 +27,8 @@ print(tregion.__file__)
 """
 
 
-def python_with_the_wheel(folder):
-    """It borrows this environment's libraries. That runs none of their .pth files, so the checkout stays hidden."""
-    venv.create(folder, symlinks=True)
-    packages = Path(sysconfig.get_path("purelib", "venv", {"base": folder}))
-    with zipfile.ZipFile(next(WheelBuilder(str(PROJECT)).build(directory=str(folder), versions=["standard"]))) as wheel:
-        wheel.extractall(packages)
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    return folder / "bin" / Path(sys.executable).name
-
-
-def test_the_page_runs_beside_the_users_own_baselines_and_experiments(tmp_path):
-    python, home = python_with_the_wheel(tmp_path / "venv"), tmp_path / "home"
+def test_the_page_runs_beside_the_users_own_baselines_and_experiments(tmp_path, wheel):
+    home = tmp_path / "home"
     (home / "baselines").mkdir(parents=True)
     for file in ("baselines/__init__.py", "baselines/mt.py", "experiments.py"):
         (home / file).write_text("OWNER = 'the user'")
@@ -61,10 +44,9 @@ def test_the_page_runs_beside_the_users_own_baselines_and_experiments(tmp_path):
     page = page.replace('{"k": 20}', '{"tau": 1}')
     (home / "script.py").write_text(page + AFTERWARDS, encoding="utf-8")
 
-    quick = os.environ | {"NUMBA_OPT": "0", "NUMBA_BOUNDSCHECK": "0"}
-    done = subprocess.run([python, "script.py"], cwd=home, capture_output=True, text=True, env=quick)
+    done = subprocess.run([wheel.python, "script.py"], cwd=home, capture_output=True, text=True, env=wheel.environment)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.splitlines()[-1].startswith(str(tmp_path / "venv"))
+    assert done.stdout.splitlines()[-1].startswith(str(wheel.folder))
     rows = table(home / "results/mine")
     assert (set(rows.tau), len(rows)) == ({1}, 9)
     assert rows.groupby("algorithm").status.agg(set).to_dict() == {
