@@ -13,6 +13,7 @@ from PIL import Image
 from tregion.experiments.analysis import Results
 from tregion.experiments.errors import UserError
 from tregion.experiments.plotting import outputs
+from tregion.experiments.plotting.ranking import NOT_A_QUOTIENT
 from tregion.experiments.suites.reading import load_suite
 
 PROJECT = Path(__file__).parent.parent
@@ -64,9 +65,10 @@ def test_the_reference_results_open_whole_and_give_their_published_verdicts(tmp_
         assert (tmp_path / "figures" / file.name).read_text("utf-8") == file.read_text("utf-8")
     for folder in ("figures", "tables"):
         published = {file.name for file in (reference / folder).iterdir() if file.suffix != ".pdf"}
-        assert {file.name for file in (tmp_path / folder).iterdir()} >= published
+        newer = {f"field-by-length.{suffix}" for suffix in ("csv", "md", "tex")} if folder == "tables" else set()
+        assert {file.name for file in (tmp_path / folder).iterdir()} == published | newer
     overall, stored = (folder / "tables/across-data-sets.md" for folder in (tmp_path, reference))
-    assert overall.read_text("utf-8").splitlines()[1:] == stored.read_text("utf-8").splitlines()[1:]  # But the caption.
+    assert overall.read_text("utf-8").replace(f" {NOT_A_QUOTIENT}.", "") == stored.read_text("utf-8")
     now, then = (pd.read_csv(folder / "claims.csv") for folder in (tmp_path, reference))
     assert set(then.columns) <= set(now.columns)
     pd.testing.assert_frame_equal(now.loc[:, :"statement"], then.loc[:, :"statement"])

@@ -47,6 +47,13 @@ def test_by_draws_a_panel_of_the_sweep_for_each_value(crossed):
         assert f"τ\xa0=\xa0{tau}" in bench.load(folder).plot(panel=letter, ax=Figure().add_subplot()).get_title()
 
 
+def test_a_report_with_no_verdict_does_not_open_with_them(tmp_path):
+    command = ["compare", "example", "--algorithms", "tregion,mt", "--sweep", "length=1,2,3,4,5,6,7,8", "--heats", 1]
+    tregion(*command, "--seconds", 0.05, cwd=tmp_path, draws=True)
+    opening, _, rest = (tmp_path / "results/compare/report.html").read_text(encoding="utf-8").partition("<figure")
+    assert "but it needs" in rest and "headline claims" not in opening and "small sample" not in opening
+
+
 def test_by_takes_an_option_and_the_size(home):
     with without_snakemake(home):
         by = {"regions": np.array([4, 16]), "size": [0.5, 1]}

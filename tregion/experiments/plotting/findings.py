@@ -56,7 +56,7 @@ def tally_of(headlines: list[Judged], datasets: int) -> str:
     what = f"the {len(headlines)} headline claims"
     if datasets > 1:
         what = f"the {tally.total()} verdicts, on {what} and {datasets} data sets"
-    return f"Of {what}, {_joined(parts)}." if any(one.is_measured for one in headlines) else ""
+    return f"Of {what}, {_joined(parts)}." if tally.keys() - {"untested"} else ""
 
 
 def _outcome(standings: list[Standing]) -> str:
