@@ -6,23 +6,33 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
-from tregion.queries import Kind, Query, RangeQuery
+from tregion.queries import Kind, Query, RangeQuery, SearchQuery
 from tregion.strings import Strings
 
 # One query for the compiled loop. Its text is `letters[start:stop]`. A range query has `k` 0, and a
 # ranked query's box is its point. `clocked` asks for the time of each phase.
 QUERY_ROW = np.dtype(
     [(field, np.int64) for field in ("start", "stop", "clocked", "k", "tau")]
-    + [(field, np.float64) for field in ("alpha", "west", "south", "east", "north")]
+    + [(field, np.float64) for field in ("alpha", "west", "south", "east", "north", "half_km")]
 )
+FIRST_LETTER = ord("0")  # No word has a smaller one.
 
 
-def query_row(query: Query, start: int = 0) -> tuple[float, ...]:
-    stop = start + len(query.text)
+def spelled(query: Query) -> str:
+    """The text for a loop outside Python, which then needs no Unicode tables.
+
+    In a search, each word is followed by one code point: twice the edits that it allows, and 1 more if it is a prefix.
+    """
+    if not isinstance(query, SearchQuery):
+        return query.text
+    return "".join(text + chr(2 * edits + is_prefix) for text, edits, is_prefix in query.words)
+
+
+def query_row(query: Query, start: int = 0, stop: int = 0) -> tuple[float, ...]:
     if isinstance(query, RangeQuery):
-        return start, stop, False, 0, query.tau, 0.0, *query.box
-    _, at, k, alpha, edits = query
-    return start, stop, False, k, edits, alpha, *at, *at
+        return start, stop, False, 0, query.tau, 0.0, *query.box, 0.0
+    _, at, k, alpha, edits = query[:5]
+    return start, stop, False, k, edits, alpha, *at, *at, getattr(query, "half_km", 0.0)
 
 
 class Batch(NamedTuple):
@@ -35,9 +45,9 @@ class Batch(NamedTuple):
 
     @classmethod
     def pack(cls, kind: Kind, queries: Sequence[Query]) -> "Batch":
-        texts = Strings.pack(query.text for query in queries)
+        texts = Strings.pack(map(spelled, queries))
         starts = texts.offsets.tolist()
-        rows = [query_row(query, start) for query, start in zip(queries, starts, strict=False)]
+        rows = list(map(query_row, queries, starts, starts[1:]))
         return cls(kind, queries, texts.letters, np.array(rows, QUERY_ROW))
 
     def part(self, start: int, stop: int | None = None) -> "Batch":

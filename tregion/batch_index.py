@@ -9,7 +9,9 @@ import numpy as np
 from tregion.arrays import Array
 from tregion.batch import Answers, Batch
 from tregion.index import Index
-from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, TopKQuery
+from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, TopKQuery
+
+_PLAIN_KINDS: list[Kind] = ["range", "top-k", "keyword"]  # A search goes to the hook, as in any other index.
 
 
 class PlainBatch(NamedTuple):
@@ -47,18 +49,24 @@ class BatchIndex(Index):
 
     @classmethod
     def _kinds(cls) -> list[Kind]:
-        if isinstance(cls.kinds, str) or not set(cls.kinds) <= set(KINDS):
-            raise ValueError(f"{cls.__name__}.kinds must be a list drawn from {list(KINDS)}, not {cls.kinds!r}")
-        return [kind for kind in KINDS if kind in cls.kinds]
+        if isinstance(cls.kinds, str) or not set(cls.kinds) <= set(_PLAIN_KINDS):
+            raise ValueError(f"{cls.__name__}.kinds must be a list drawn from {_PLAIN_KINDS}, not {cls.kinds!r}")
+        return [kind for kind in super()._kinds() if kind in cls.kinds or kind == "search"]
+
+    @classmethod
+    def _has_own_loop(cls, kind: Kind) -> bool:
+        return kind in cls.kinds
 
     def _search_one(self, kind: Kind, query: Query) -> Array:
         answers = Answers.allocate(getattr(query, "k", len(self.places)), queries=1, spare=0)
         return next(answers.split(self._search_batch(Batch.pack(kind, [query]), answers)))
 
     def _search_batch(self, batch: Batch, answers: Answers) -> int:
+        if batch.kind == "search":
+            return super()._search_batch(batch, answers)
         if batch.kind not in self.kinds:
             raise self._unsupported(batch.kind)
-        plain = _plain(batch, answers)
+        plain = plain_batch(batch, answers)
         started = perf_counter_ns()
         answered = self.search_batch(plain)
         stopped = perf_counter_ns()
@@ -73,7 +81,7 @@ class BatchIndex(Index):
         return int(answered)
 
 
-def _plain(batch: Batch, answers: Answers) -> PlainBatch:
+def plain_batch(batch: Batch, answers: Answers) -> PlainBatch:
     rows = batch.rows
     offsets, boxes = np.empty(len(rows) + 1, np.int64), np.empty((len(rows), 4))
     offsets[0], offsets[1:] = rows["start"][0], rows["stop"]

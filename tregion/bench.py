@@ -102,6 +102,7 @@ def compare(
     set: Mapping[str, Any] | None = None,
     published: bool = False,
     queries: _Path | None = None,
+    at: tuple[float, float] | None = None,
     sample: int | None = None,
     seed: int = 1,
     seconds: float | None = None,
@@ -125,7 +126,7 @@ def compare(
     settings = {
         "name": "compare",
         "data": [arguments.dataset(data, reading).model_dump(exclude_defaults=True)],
-        "queries": None if queries is None else str(arguments.path("queries", queries)),
+        "queries": arguments.query_file(queries, at=at),
         "sample": sample,
         "seed": seed,
         "figures": {"compare": figure},
@@ -171,6 +172,8 @@ def _run(order: Order, snakemake: Iterable[str], slurm: bool, has_ranking: bool)
 def _usual_sweep(query: str, has_log: bool, fixed: dict[str, Any]) -> _Axes:
     values: list[Any]
     axis, values = ("k", [1, 4, 16]) if query == "keyword" else ("length", ["whole"] if has_log else [1, 2, 4, 8])
+    if query == "search" and not has_log:
+        axis, values = "words", [1, 2, 3]
     return {axis: [fixed[axis]] if axis in fixed else values}
 
 

@@ -14,10 +14,26 @@ from tregion.arrays import Array
 from tregion.batch import Answers, Batch
 from tregion.hits import Hits
 from tregion.places import Places
-from tregion.queries import KINDS, Box, KeywordQuery, Kind, Point, Query, RangeQuery, TopKQuery
-from tregion.ranking import best_first, scores_of
+from tregion.queries import (
+    KINDS,
+    Box,
+    KeywordQuery,
+    Kind,
+    Point,
+    Query,
+    RangeQuery,
+    RankedQuery,
+    SearchQuery,
+    TopKQuery,
+)
+from tregion.ranking import best_first, ranks_of
 
-HOOKS: dict[Kind, str] = {"range": "search_range", "top-k": "search_top_k", "keyword": "search_keywords"}
+HOOKS: dict[Kind, str] = {
+    "range": "search_range",
+    "top-k": "search_top_k",
+    "keyword": "search_keywords",
+    "search": "search_as_typed",
+}
 Ids = Iterable[int]
 
 
@@ -58,6 +74,11 @@ class Index:
         query = queries.keyword_query(self.places, text, at, k, alpha, max_edits)
         return Hits(self.places, query, self._search("keyword", query))
 
+    def search(self, text: str, at: Point, k: int = 10, alpha: float = 0.5, tau: int = 2, half_km: float = 50) -> Hits:
+        """The `k` best places that have every word of `text`, in any order. Nearness counts half at `half_km`."""
+        query = queries.search_query(self.places, text, at, k, alpha, tau, half_km)
+        return Hits(self.places, query, self._search("search", query))
+
     def range_many(self, texts: Sequence[str], boxes: Sequence[Box], tau: int = 0) -> list[Hits]:
         """`range` for each text and box, in one compiled loop where the algorithm has one."""
         split = [queries.range_queries(self.places, *pair, tau) for pair in _pairs(texts, boxes, "boxes")]
@@ -80,6 +101,20 @@ class Index:
         asked = [queries.keyword_query(self.places, *pair, k, alpha, max_edits) for pair in pairs]
         return self._ranked_many("keyword", asked)
 
+    def search_many(
+        self,
+        texts: Sequence[str],
+        points: Sequence[Point],
+        k: int = 10,
+        alpha: float = 0.5,
+        tau: int = 2,
+        half_km: float = 50,
+    ) -> list[Hits]:
+        """`search` for each text and point, in one compiled loop where the algorithm has one."""
+        pairs = _pairs(texts, points, "points")
+        asked = [queries.search_query(self.places, *pair, k, alpha, tau, half_km) for pair in pairs]
+        return self._ranked_many("search", asked)
+
     def typeahead(self, tau: int = 0) -> Typeahead:
         """A view of the index for one user's keystrokes."""
         return Typeahead(self, tau)
@@ -98,10 +133,20 @@ class Index:
         """The ids for `query.text`, `.at`, `.k`, `.alpha` and `.max_edits`, best first."""
         raise self._unsupported("keyword")
 
-    def best(self, ids: Ids, query: TopKQuery | KeywordQuery) -> Array:
-        """A helper for the ranking hooks: the `query.k` best of some matching ids, in order."""
+    def search_as_typed(self, query: SearchQuery) -> Ids:
+        """The ids for `query.words`, `.at`, `.k`, `.alpha` and `.half_km`, best first."""
+        raise self._unsupported("search")
+
+    def best(self, ids: Ids, query: RankedQuery) -> Array:
+        """A helper for the ranking hooks: the `query.k` best of some matching ids, in order.
+
+        For a search, it also leaves out those that do not match.
+        """
         matches = self._as_ids(ids)
-        return best_first(matches, scores_of(self.places, matches, query), query.k)
+        ranks = ranks_of(self.places, matches, query)
+        if isinstance(query, SearchQuery):
+            matches, ranks = matches[ranks > -np.inf], ranks[ranks > -np.inf]
+        return best_first(matches, ranks, query.k)
 
     def size_bytes(self) -> int | None:
         """The bytes of everything that a search reads, or None if the algorithm cannot say."""
@@ -130,6 +175,10 @@ class Index:
         return [kind for kind in KINDS if getattr(cls, HOOKS[kind]) is not getattr(Index, HOOKS[kind])]
 
     @classmethod
+    def _has_own_loop(cls, kind: Kind) -> bool:
+        return False
+
+    @classmethod
     def _missing(cls) -> str:
         """For an optional algorithm that cannot be built on this machine: why, and what to do."""
         return ""
@@ -137,6 +186,9 @@ class Index:
     @classmethod
     def _engine_version(cls) -> str:
         return ""
+
+    def _index_words(self) -> None:
+        pass
 
     def _round_trip(self) -> None:
         pass

@@ -6,6 +6,8 @@ cannot clash with a plug-in's own. Outside this package, only a subclass overrid
 
 import inspect
 from collections.abc import Callable
+from types import MethodType
+from typing import Any
 
 from tregion.arrays import Array
 from tregion.batch import Answers, Batch
@@ -13,11 +15,17 @@ from tregion.index import Index
 from tregion.keywords import Keywords
 from tregion.places import Places
 from tregion.queries import Kind, Query
+from tregion.words import Words
 
 
 def kinds_of(index_class: type[Index]) -> list[Kind]:
     """The kinds of query that it answers."""
     return index_class._kinds()
+
+
+def has_own_loop(index_class: type[Index], kind: Kind) -> bool:
+    """Are its batches of this kind answered outside Python? Such a loop reads no query objects but the first."""
+    return index_class._has_own_loop(kind)
 
 
 def engine_version_of(index_class: type[Index]) -> str:
@@ -32,6 +40,16 @@ def close(index: Index) -> None:
     except (TypeError, ValueError):
         return
     index.close()
+
+
+def public_call(index: Index, name: str) -> Callable[..., Any]:
+    """A plug-in may have a helper of its own called `search`, which hides the query of that name."""
+    return MethodType(getattr(Index, name), index) if name.startswith("search") else getattr(index, name)
+
+
+def index_words(index: Index) -> None:
+    """Build now what a built-in index would build on its first `search`."""
+    index._index_words()
 
 
 def round_trip_of(index: Index) -> Callable[[], None]:
@@ -72,3 +90,12 @@ def max_weight_of(places: Places) -> float:
 def set_keywords(places: Places, keywords: Keywords) -> None:
     """Supply keywords that were extracted earlier."""
     places._keywords = keywords
+
+
+def words_of(places: Places) -> Words:
+    """Extracted on first use, and kept."""
+    return places._words
+
+
+def set_words(places: Places, words: Words) -> None:
+    places._words = words

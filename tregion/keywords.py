@@ -31,8 +31,8 @@ def is_word_letter(letter: str) -> bool:
 
 
 def extract_keywords(texts: Strings) -> Keywords:
-    tokens, owners = _tokens(texts)
-    vocabulary, words = _numbered(tokens)
+    tokens, owners = tokens_of(texts)
+    vocabulary, words = numbered(tokens)
     pairs, counts = np.unique(owners * len(vocabulary) + words, return_counts=True)
     places, words = np.divmod(pairs, len(vocabulary) or 1)
     tf = counts / np.bincount(owners, minlength=len(texts))[places]
@@ -50,7 +50,7 @@ def heaviest_first(groups: Array, weights: Array) -> Array:
     return by_weight[packed & 0xFFFFFFFF]
 
 
-def _tokens(texts: Strings) -> tuple[Strings, Array]:
+def tokens_of(texts: Strings) -> tuple[Strings, Array]:
     """Every run of word letters, and the text that it is in."""
     is_wanted = np.zeros(0x110000, bool)
     is_wanted[texts.letters] = True
@@ -65,7 +65,7 @@ def _tokens(texts: Strings) -> tuple[Strings, Array]:
     return Strings(texts.letters[inside], offsets_of(stops - starts)), owners
 
 
-def _numbered(tokens: Strings) -> tuple[Strings, Array]:
+def numbered(tokens: Strings) -> tuple[Strings, Array]:
     """The distinct tokens, and which of them each one is."""
     import pyarrow as pa
 

@@ -13,13 +13,14 @@ from tregion.folding import fold_name
 from tregion.keywords import Keywords, extract_keywords
 from tregion.limits import MAX_COORDINATE, MAX_LETTERS, MAX_NAME_LENGTH
 from tregion.strings import Strings
+from tregion.words import Words, extract_words
 
 
 class Places:
     """Named points. `x` is longitude and `y` latitude, or any planar coordinates. An id is a row number.
 
-    `scores` rank places in top-k search (0 when missing). `texts` replace the names in keyword search.
-    With `fold=False`, names and queries are compared exactly as given.
+    `scores` rank places in top-k search (0 when missing). `texts` join the names in `search`, and replace
+    them in keyword search. With `fold=False`, names and queries are compared exactly as given.
     """
 
     def __init__(
@@ -80,13 +81,18 @@ class Places:
 
     @cached_property
     def _keywords(self) -> Keywords:
-        if self.texts is None:
-            return extract_keywords(self.keys)
-        return extract_keywords(Strings.pack(map(fold_name, self.texts)) if self.fold else self.texts)
+        return extract_keywords(self.keys if self.texts is None else self._folded(self.texts))
+
+    @cached_property
+    def _words(self) -> Words:
+        return extract_words(self.keys, None if self.texts is None else self._folded(self.texts))
 
     @cached_property
     def _max_weight(self) -> float:
         return float(self._keywords.weights.max(initial=0.0)) or 1.0
+
+    def _folded(self, texts: Strings) -> Strings:
+        return Strings.pack(map(fold_name, texts)) if self.fold else texts
 
 
 def assemble(

@@ -1,16 +1,18 @@
-"""The three kinds of query as an index's hooks receive them, and the checks on their arguments."""
+"""The four kinds of query as an index's hooks receive them, and the checks on their arguments."""
 
 import math
 import numbers
 from typing import Any, Literal, NamedTuple
 
 from tregion.folding import fold_query
+from tregion.globe import is_in_degrees
 from tregion.keywords import is_word_letter
-from tregion.limits import MAX_COORDINATE, MAX_EDITS, MAX_QUERY_LENGTH
+from tregion.limits import MAX_COORDINATE, MAX_EDITS, MAX_QUERY_LENGTH, MAX_WORDS
 from tregion.places import Places
+from tregion.words import Word, spaced, split
 
-Kind = Literal["range", "top-k", "keyword"]
-KINDS: tuple[Kind, ...] = ("range", "top-k", "keyword")
+Kind = Literal["range", "top-k", "keyword", "search"]
+KINDS: tuple[Kind, ...] = ("range", "top-k", "keyword", "search")
 Point = tuple[float, float]
 Box = tuple[float, float, float, float]
 
@@ -37,7 +39,21 @@ class KeywordQuery(NamedTuple):
     max_edits: int
 
 
-Query = RangeQuery | TopKQuery | KeywordQuery
+class SearchQuery(NamedTuple):
+    text: str  # Its words, with a space after each that has ended.
+    at: Point
+    k: int
+    alpha: float
+    tau: int
+    half_km: float
+
+    @property
+    def words(self) -> list[Word]:
+        return split(self.text, self.tau)
+
+
+RankedQuery = TopKQuery | KeywordQuery | SearchQuery
+Query = RangeQuery | RankedQuery
 
 _FAR = MAX_COORDINATE
 _new = tuple.__new__  # A named tuple's own constructor is a Python function.
@@ -77,6 +93,27 @@ def keyword_query(places: Places, text: str, at: Any, k: int, alpha: float, max_
     if len(words) > 1:
         raise ValueError(f"text must be one word for a keyword query, but {text!r} has {len(words)}")
     return KeywordQuery("".join(words), _point(at), _k(places, k), _alpha(alpha), checked_edits("max_edits", max_edits))
+
+
+def search_query(places: Places, text: str, at: Any, k: int, alpha: float, tau: int, half_km: float) -> SearchQuery:
+    check_degrees(places.bounds)
+    words, (x, y) = spaced(_text(places, text)), _point(at)
+    if (count := len(words.split())) > MAX_WORDS:
+        raise ValueError(f"text has {count} words; the limit is {MAX_WORDS}")
+    if not is_in_degrees((x, y, x, y)) or x > 180 >= places.bounds[2]:
+        raise ValueError(f"at must be in degrees, a longitude within ±180 and then a latitude within ±90, not {at!r}")
+    if not ((type(half_km) is float or isinstance(half_km, numbers.Real)) and 1 / _FAR <= half_km <= _FAR):
+        raise ValueError(f"half_km must be a finite number above 0, not {half_km!r}")
+    return SearchQuery(words, (x, y), _k(places, k), _alpha(alpha), checked_edits("tau", tau), float(half_km))
+
+
+def check_degrees(bounds: Box) -> None:
+    if not is_in_degrees(bounds):
+        west, south, east, north = bounds
+        raise ValueError(
+            f"search measures on the globe, so the places must have x as longitude and y as latitude, in degrees. "
+            f"Their x runs from {west:g} to {east:g}, and their y from {south:g} to {north:g}"
+        )
 
 
 def checked_edits(argument: str, edits: Any) -> int:

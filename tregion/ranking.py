@@ -5,8 +5,13 @@ from typing import Any
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.globe import km_between
 from tregion.places import Places
-from tregion.queries import KeywordQuery, TopKQuery
+from tregion.queries import KeywordQuery, RankedQuery, SearchQuery, TopKQuery
+from tregion.words import NO_MATCH, penalties
+
+PENALTY_STEP = 2.0  # More than any score of a search, so one number can order by penalty and then by score.
+_GRAINS = 2.0**40
 
 
 def length(across: Any, up: Any) -> Any:
@@ -42,8 +47,33 @@ def keyword_scores(places: Places, ids: Array, query: KeywordQuery) -> Array:
     return scores
 
 
-def scores_of(places: Places, ids: Array, query: TopKQuery | KeywordQuery) -> Array:
+def search_score(alpha: float, score: Any, max_score: float, km: Any, half_km: float) -> Any:
+    """It is rounded to about twelve decimals, so that no tie hangs on the last bit of a library's sine.
+
+    A penalty can then be subtracted from it without loss, too.
+    """
+    return np.rint((alpha * score / max_score + (1 - alpha) / (1 + km / half_km)) * _GRAINS) / _GRAINS
+
+
+def search_scores(places: Places, ids: Array, query: SearchQuery) -> Array:
+    km = km_between(*query.at, places.x[ids], places.y[ids])
+    return search_score(query.alpha, places.scores[ids], places.max_score or 1.0, km, query.half_km)
+
+
+def scores_of(places: Places, ids: Array, query: RankedQuery) -> Array:
+    if isinstance(query, SearchQuery):
+        return search_scores(places, ids, query)
     return top_k_scores(places, ids, query) if isinstance(query, TopKQuery) else keyword_scores(places, ids, query)
+
+
+def ranks_of(places: Places, ids: Array, query: RankedQuery) -> Array:
+    """What orders an answer: the score, and in a search the penalty before it, with -inf for what does not match."""
+    if not isinstance(query, SearchQuery):
+        return scores_of(places, ids, query)
+    ranks, lost = np.full(len(ids), -np.inf), penalties(places._words, ids, query.words)
+    kept = lost < NO_MATCH
+    ranks[kept] = search_scores(places, ids[kept], query) - PENALTY_STEP * lost[kept]
+    return ranks
 
 
 def best_first(ids: Array, scores: Array, k: int) -> Array:

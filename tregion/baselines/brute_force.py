@@ -8,7 +8,7 @@ from rapidfuzz.process import cdist
 
 from tregion import Index, Places, internals
 from tregion.arrays import Array, total_bytes
-from tregion.queries import KeywordQuery, RangeQuery, TopKQuery
+from tregion.queries import KeywordQuery, RangeQuery, SearchQuery, TopKQuery
 
 
 class BruteForce(Index):
@@ -51,6 +51,9 @@ class BruteForce(Index):
         ids = owners[judged]
         relevance = alpha * (weights[judged] / internals.max_weight_of(self.places)) / (1 + edits[judged]) ** 2
         return self._best(ids, relevance + (1 - alpha) * self._nearness(ids, query.at), query.k)
+
+    def search_as_typed(self, query: SearchQuery) -> Array:
+        return self.best(np.arange(len(self.places)), query)
 
     @cached_property
     def _vocabulary(self) -> list[str]:

@@ -34,6 +34,13 @@ def path(argument: str, value: Any) -> Path:
     return Path(value).expanduser()
 
 
+def query_file(file: Any, **options: Any) -> dict[str, Any] | None:
+    given = {name: value for name, value in options.items() if value is not None}
+    if file is None and given:
+        raise UserError(f"{next(iter(given))} is for a file of queries, so it needs --queries")
+    return None if file is None else {"file": str(path("queries", file))} | given
+
+
 def several(argument: str, values: Any) -> list[str]:
     texts = _listed(values)
     if others := [value for value in texts if not isinstance(value, str)]:

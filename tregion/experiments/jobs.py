@@ -36,9 +36,9 @@ Record = dict[str, Any]  # The content of `run.json`.
 _idle_servers: dict[bool, list[ForkServer]] = defaultdict(list)
 
 
-def sample(source: Path, count: int, seed: int, scores: str, output: str) -> None:
+def sample(source: Path, count: int, seed: int, scores: str, is_scaled: bool, output: str) -> None:
     with atomically(Path(output)) as draft:
-        save_places(sampling.sample(load_places(source), count, seed, scores == "uniform"), draft)
+        save_places(sampling.sample(load_places(source), count, seed, scores == "uniform", is_scaled), draft)
 
 
 def keywords(places: str, output: str) -> None:

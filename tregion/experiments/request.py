@@ -24,9 +24,10 @@ from tregion.experiments.suites.order import Order
 from tregion.experiments.suites.points import Algorithm, Experiment, Point
 from tregion.experiments.suites.races import Race, races
 from tregion.experiments.suites.reading import validated
-from tregion.kernels.compiled_index import CompiledIndex, has_own_loop
+from tregion.kernels.compiled_index import CompiledIndex
 from tregion.kernels.jit import compile_settings
 from tregion.options import check_options, options_of
+from tregion.queries import check_degrees
 
 _PACKAGES = (
     "tregion",
@@ -75,6 +76,7 @@ class Request:
         datasets = [one.facts for one in self.prepared.values()]
         self.experiment = Experiment(suite, datasets, algorithms, self.log and self.log.facts).with_owners()
         _check_against_log(self.experiment)
+        self._check_degrees()
         self.races, self._again = races(self.experiment), order.remeasure
         points = [point for race in self.races for point in race.points]
         if unknown := [name for name in self._again if not any(name in _names_of(point) for point in points)]:
@@ -135,6 +137,14 @@ class Request:
         compiled = [point for point in race.indexes.values() if issubclass(self.classes[point.spec], CompiledIndex)]
         return [self._entry(point._replace(options={})) for point in compiled]
 
+    def _check_degrees(self) -> None:
+        """Where there is more to measure than searches, these are only recorded as unsupported."""
+        points = [point for name in self.asked for point in self.experiment.points(name)]
+        if points and all(point.is_search for point in points):
+            with blamed_on_user():
+                for name in dict.fromkeys(point.dataset for point in points):
+                    check_degrees(self.prepared[name].bounds)
+
     def _entry(self, point: Point) -> Entry:
         algorithm, spec = self.experiment.algorithms[point.spec], self.specs[point.spec]._replace(options=point.options)
         log = f"logs/{slug(point.algorithm)}-{identity(point.index_key, algorithm.code)}.log"
@@ -182,9 +192,11 @@ def _check_against_log(experiment: Experiment) -> None:
     """A setting that would be ignored is refused."""
     suite, log = experiment.suite, experiment.log
     if not log:
-        cells = [point.cell for name in suite.figures for point in experiment.points(name) if point.cell]
         lengths = [suite.defaults.length, *(row.set.length for table in suite.tables.values() for row in table.ratios)]
-        if WHOLE in map(str, lengths) or any(cell.query != "keyword" and not cell.length for cell in cells):
+        lengths += [
+            one for figure in suite.figures.values() for panel in figure.panels for one in panel.values_of("length")
+        ]
+        if WHOLE in map(str, lengths):
             raise UserError(f"the length {WHOLE!r} needs a file of queries")
         return
     for name, figure in suite.figures.items():
@@ -203,7 +215,7 @@ def _describe(index_class: type[Index], spec: AlgorithmSpec) -> Algorithm:
     exact = index_class.exact is not False
     found = Algorithm(index_class.name, label, spec.options, defaults, kinds, code_of_class(index_class), exact)
     found = found._replace(
-        in_python=[kind for kind in internals.kinds_of(index_class) if not has_own_loop(index_class, kind)]
+        in_python=[kind for kind in internals.kinds_of(index_class) if not internals.has_own_loop(index_class, kind)]
     )
     return found._replace(name=spec.alias, label=spec.alias, alias_of=index_class.name) if spec.alias else found
 

@@ -21,6 +21,7 @@ from tregion.experiments.previous import set_aside
 from tregion.experiments.request import Request
 from tregion.experiments.suites.model import Suite
 from tregion.experiments.suites.order import COMPARISON, Order
+from tregion.experiments.suites.points import Sample
 from tregion.experiments.suites.races import Race
 from tregion.kernels.jit import compile_settings
 
@@ -77,8 +78,8 @@ class Run:
     def sample_of(self, race: Race) -> str:
         checksum = self.request.prepared[race.dataset].facts["checksum"]
         code = code_of_modules("tregion.experiments.data.sample", "tregion.experiments.data.store")
-        scores = "" if race.scores == "own" else "-uniform"
-        return f"work/{slug(race.dataset)}-{race.objects}{scores}.{identity(checksum, self.suite.seed, code)[:8]}"
+        name = f"{slug(race.dataset)}-{race.objects}{race.sample.suffix}"
+        return f"work/{name}.{identity(checksum, self.suite.seed, code)[:8]}"
 
     def kernels_of(self, race: Race) -> dict[str, Any]:
         entries = self.request.compiled_entries(race)
@@ -109,7 +110,7 @@ class Run:
         found = {}
         for race in self.request.races:
             has_tregion = any(point.algorithm == "tregion" for point in race.points)
-            is_whole = race.points[0].sample == (self.request.objects(race.dataset), "own")
+            is_whole = race.sample == Sample(self.request.objects(race.dataset))
             if has_tregion and is_whole and self._heats_of(race):
                 found[race.dataset] = f"{self.sample_of(race)}/map.json"
         return found

@@ -4,7 +4,7 @@ One loop serves every such index. A single call is a batch of one, so both run t
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, ClassVar
 
@@ -12,7 +12,6 @@ import numpy as np
 
 from tregion.arrays import Array, total_bytes
 from tregion.batch import Answers, Batch
-from tregion.batch_index import BatchIndex
 from tregion.index import HOOKS, Index
 from tregion.kernels.jit import entry_point
 from tregion.kernels.phases import end_phase, now, start_clock
@@ -20,7 +19,7 @@ from tregion.kernels.search import COUNTERS, LAST_PHASE, STATE, Found, Search
 from tregion.kernels.single_call import single_call
 from tregion.kernels.top_k import sort_best_first
 from tregion.places import Places
-from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, TopKQuery
+from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, SearchQuery, TopKQuery
 
 SearchKernel = Callable[[Any, Search, Found, Any], None]
 
@@ -34,6 +33,7 @@ class Workspace:
     state: Array
     answers: Answers
     compiled: dict[str, tuple[Any, Callable[..., Any]]]  # Arrays, and the call that was made for them.
+    scratches: dict[Kind, Any] = field(default_factory=dict)  # For each kind. Most are `scratch`.
 
 
 class CompiledIndex(Index):
@@ -72,6 +72,9 @@ class CompiledIndex(Index):
     def search_keywords(self, query: KeywordQuery) -> Array:
         return self._search_one("keyword", query)
 
+    def search_as_typed(self, query: SearchQuery) -> Array:
+        return self._search_one("search", query)
+
     @classmethod
     def _kinds(cls) -> list[Kind]:
         return [kind for kind in KINDS if kind in cls.kernels or cls._overrides_hook(kind)]
@@ -79,6 +82,10 @@ class CompiledIndex(Index):
     @classmethod
     def _overrides_hook(cls, kind: Kind) -> bool:
         return getattr(cls, HOOKS[kind]) is not getattr(CompiledIndex, HOOKS[kind])
+
+    @classmethod
+    def _has_own_loop(cls, kind: Kind) -> bool:
+        return not cls._overrides_hook(kind)
 
     def _phase_times(self) -> dict[str, int]:
         slots = [*range(len(self._phases) - 1), LAST_PHASE]
@@ -88,6 +95,14 @@ class CompiledIndex(Index):
     def _arrays_for(self, query: Query) -> Any:
         return self.arrays
 
+    def _new_scratch_for(self, kind: Kind, usual: Any) -> Any:
+        return usual
+
+    def _scratch_in(self, space: Workspace, kind: Kind) -> Any:
+        if kind not in space.scratches:
+            space.scratches[kind] = self._new_scratch_for(kind, space.scratch)
+        return space.scratches[kind]
+
     def _search(self, kind: Kind, query: Query) -> Array:
         return self._search_one(kind, query) if kind in self._direct else super()._search(kind, query)
 
@@ -96,8 +111,8 @@ class CompiledIndex(Index):
         space, arrays = self._borrow(), self._arrays_for(query)
         known_arrays, call = space.compiled.get(kind) or (space, None)
         if known_arrays is not arrays or call is None:
-            memory = space.scratch, self._divisors, space.answers, space.scores, space.state
-            call = single_call(self._loop(kind), kind != "range", arrays, *memory)
+            memory = self._scratch_in(space, kind), self._divisors, space.answers, space.scores, space.state
+            call = single_call(self._loop(kind), kind, arrays, *memory)
             space.compiled[kind] = arrays, call
         found: Array = call(query, adapt and adapt(space.scratch))
         self._idle.append(space)
@@ -108,7 +123,7 @@ class CompiledIndex(Index):
             return super()._search_batch(batch, answers)
         loop, space = self._loop(batch.kind), self._borrow()
         arrays, asked = self._arrays_for(batch.queries[0]), (batch.letters, batch.rows, self._divisors)
-        answered = loop(arrays, space.scratch, *asked, *answers, space.scores, space.state)
+        answered = loop(arrays, self._scratch_in(space, batch.kind), *asked, *answers, space.scores, space.state)
         self._idle.append(space)
         return int(answered)
 
@@ -128,13 +143,6 @@ class CompiledIndex(Index):
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_states": [], "_idle": []}
-
-
-def has_own_loop(index_class: type[Index], kind: Kind) -> bool:
-    """Are its batches of this kind answered outside Python? Such a loop reads no query objects but the first."""
-    if issubclass(index_class, CompiledIndex):
-        return not index_class._overrides_hook(kind)
-    return issubclass(index_class, BatchIndex)
 
 
 @cache
@@ -161,7 +169,7 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
                 return number
             query = Search(
                 letters[row.start : row.stop], row.tau, row.west, row.south, row.east, row.north,
-                row.west, row.south, row.k, row.alpha, max_score, diameter, row.clocked != 0,
+                row.west, row.south, row.k, row.alpha, max_score, row.half_km or diameter, row.clocked != 0,
             )  # fmt: skip
             found = Found(ids[end:], scores, state)
             state.size, state.floor = 0, -np.inf

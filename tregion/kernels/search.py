@@ -38,7 +38,7 @@ class Search(NamedTuple):
     k: int
     alpha: float
     max_score: float  # Neither divisor is 0.
-    diameter: float
+    diameter: float  # `half_km`, for a search.
     clocked: bool
 
 

@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 
 from tregion.arrays import Array, frozen
-from tregion.batch import QUERY_ROW, Answers
+from tregion.batch import QUERY_ROW, Answers, query_row, spelled
 from tregion.kernels.jit import machine_code
 from tregion.limits import MAX_QUERY_LENGTH
+from tregion.queries import Kind
 
-_LONGEST_FOLDED = 18 * MAX_QUERY_LENGTH  # Folding makes at most 18 letters of one.
+_LONGEST_FOLDED = 18 * MAX_QUERY_LENGTH + 1  # Folding makes at most 18 letters of one.
 _ID = np.dtype(np.int64)
-_write_row = struct.Struct("5q5d").pack_into  # The fields of QUERY_ROW.
+_write_row = struct.Struct("5q6d").pack_into  # The fields of QUERY_ROW.
 
 SingleCall = Callable[[Any, Any], Array]  # From a query, and a scratch if not the usual one, to its ids.
 
 
 def single_call(
-    loop: Any, is_ranked: bool, arrays: Any, scratch: Any, divisors: Any, answers: Answers, scores: Array, state: Array
+    loop: Any, kind: Kind, arrays: Any, scratch: Any, divisors: Any, answers: Answers, scores: Array, state: Array
 ) -> SingleCall:
     """A closure, since Python reads its variables sooner than an object's attributes."""
     row, letters = bytearray(QUERY_ROW.itemsize), memoryview(bytearray(4 * _LONGEST_FOLDED))
@@ -28,14 +29,18 @@ def single_call(
     arguments = (arrays, scratch, *asked, *answers, scores, state)
     code = machine_code(loop, arguments)  # Numba would work out the types on every call: 10 µs.
     ids, ends = answers.ids, answers.ends.data
+    is_ranked, is_range = kind in ("top-k", "keyword"), kind == "range"
 
     def call(query: Any, other_scratch: Any) -> Array:
         if is_ranked:
             text, (x, y), k, alpha, edits = query
-            _write_row(row, 0, 0, len(text), False, k, edits, alpha, x, y, x, y)
-        else:
+            _write_row(row, 0, 0, len(text), False, k, edits, alpha, x, y, x, y, 0.0)
+        elif is_range:
             text, (west, south, east, north), edits = query
-            _write_row(row, 0, 0, len(text), False, 0, edits, 0.0, west, south, east, north)
+            _write_row(row, 0, 0, len(text), False, 0, edits, 0.0, west, south, east, north, 0.0)
+        else:
+            text = spelled(query)
+            _write_row(row, 0, *query_row(query, 0, len(text)))
         letters[: 4 * len(text)] = utf_32_le_encode(text, "surrogatepass")[0]
         if other_scratch is None:
             code(*arguments)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from tregion.arrays import Array
-from tregion.readers.headers import BOX, GEOMETRY, PLACES, plain
+from tregion.readers.headers import BOX, GEOMETRY, PLACES, TARGET, plain
 from tregion.readers.problems import NoPlacesError, ReadError, option
 
 _REQUIRED = {"name": "name", "x": "longitude", "y": "latitude"}
@@ -20,6 +20,7 @@ class Overrides(NamedTuple):
     score: str | None
     text: tuple[str, ...] | None
     usual: dict[str, list[str]] = PLACES
+    has_position: bool = True  # If not, the name's column stands in for x and y.
 
     @property
     def numbers(self) -> list[int]:
@@ -43,6 +44,8 @@ class Columns(NamedTuple):
     position_given: bool
     log_score: bool = False
     box: tuple[int, ...] = ()  # Only in a log of searches.
+    target: tuple[int, ...] = ()  # So is the position of the place that was meant.
+    has_position: bool = True
     parts: tuple[int, ...] = ()  # Which numbers are x and y, where they share a column and the caller has said.
     is_score_sure: bool = True  # If not, a score that is no number counts as 0.
     is_text_given: bool = False
@@ -50,7 +53,7 @@ class Columns(NamedTuple):
 
     @property
     def needed(self) -> list[int]:
-        positions = {self.name, self.x, self.y, self.score, *self.text, self.feature_id, *self.box}
+        positions = {self.name, self.x, self.y, self.score, *self.text, self.feature_id, *self.box, *self.target}
         return sorted(at for at in positions if at is not None)
 
 
@@ -76,7 +79,7 @@ def choose_columns(header: Sequence[str], overrides: Overrides, label: str, wher
             return None  # Of several guesses none is taken, and the remark says that there is no score.
         if len(found) > 1:
             both = " and ".join(repr(header[at].strip()) for at in found)
-            fix = "rename one" + f", or choose one by title or number with {option(role)}" * (role not in BOX)
+            fix = "rename one" + f", or choose one by title or number with {option(role)}" * (role not in BOX | TARGET)
             raise ReadError(f"{where}: the columns {both} could each be the {_REQUIRED.get(role, role)}; {fix}")
         return found[0] if found else None
 
@@ -88,13 +91,17 @@ def choose_columns(header: Sequence[str], overrides: Overrides, label: str, wher
     titles = [plain(title) for title in header]
     feature_id = titles.index("feature_id") if {"feature_id", "prim_lat_dec"} <= {*titles} else None
     position_given = overrides.x is not None or overrides.y is not None
-    box = {side: at for side in BOX if (at := choose(side, None)) is not None}
+    box = {side: at for side in BOX if overrides.has_position and (at := choose(side, None)) is not None}
+    target = [at for role in TARGET if (at := choose(role, None)) is not None]
+    if len(target) == 1:
+        raise ReadError(f"{where}: the place that was meant needs both target_lat and target_lon")
     if len(box) < len(BOX) and {x, y} & {*box.values()} and not position_given:
         raise ReadError(f"{where}: the box has no column for its {next(side for side in BOX if side not in box)}")
     parts = [part[1] for one in (overrides.x, overrides.y) if (part := re.search(":([12])$", one or "")) and x == y]
     columns = Columns(
         header, name, x, y, score, tuple(at for at in texts if at is not None), feature_id, position_given,
         box=tuple(box.values()) if len(box) == len(BOX) else (),
+        target=tuple(target), has_position=overrides.has_position,
         parts=tuple(map(int, parts)) if len(parts) == 2 else (),
         is_score_sure=score is None or _is_sure(header[score], "score", overrides.score),
         is_text_given=overrides.text is not None,
@@ -108,7 +115,7 @@ def lacking(header: Sequence[str], overrides: Overrides) -> list[str]:
 
 
 def _refuse_if_lacking(header: Sequence[str], overrides: Overrides, label: str, where: str) -> None:
-    roles = lacking(header, overrides)
+    roles = [role for role in lacking(header, overrides) if overrides.has_position or role == "name"]
     asked = [(role, getattr(overrides, role)) for role in (*_REQUIRED, "score")]
     asked += [("text", one) for one in overrides.text or ()]
     absent = {wanted: role for role, wanted in asked if wanted and not _candidates(header, [], wanted)}
@@ -119,6 +126,8 @@ def _refuse_if_lacking(header: Sequence[str], overrides: Overrides, label: str, 
         shown = ", ".join(repr(title.strip()[:40]) for title in header[:30] if title.strip())
         options = ", ".join(map(option, dict.fromkeys([*roles, *absent.values()])))
         message = f"{where}: {', and '.join(causes)}; the columns are {shown}. Choose by title or number with {options}"
+        if overrides.usual is not PLACES and {"x", "y"} <= {*roles}:
+            message += ". If it has no positions, say where the searches are asked from with at= (--at X,Y)"
         raise NoPlacesError(message, label, len(roles)) if roles else ReadError(message)
 
 
@@ -141,6 +150,8 @@ def _is_sure(title: str, role: str, wanted: str | None) -> bool:
 def _found(header: Sequence[str], overrides: Overrides, role: str, wanted: str | None) -> list[int]:
     """A column called x counts only beside one called y, and one column for both only where there is no other."""
     usual = overrides.usual
+    if role in ("x", "y") and not overrides.has_position:
+        return _found(header, overrides, "name", overrides.name)
     if role not in ("x", "y") or overrides.x is not None or overrides.y is not None:
         return _candidates(header, usual.get(role, []), wanted)
     for groups in (slice(0, 1), slice(1, 2), slice(2, 3)):

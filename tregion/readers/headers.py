@@ -46,12 +46,14 @@ BOX = {
     "east": ["east|max_lon|maxlon|lon_max|max_lng|max_x|maxx|xmax|x_max|right"],
     "north": ["north|max_lat|maxlat|lat_max|max_y|maxy|ymax|y_max|top"],
 }
+TARGET = {"target_lon": ["target_(lon|lng|long|longitude|x)"], "target_lat": ["target_(lat|latitude|y)"]}
 SEARCHES = (
     BOX
+    | TARGET
     | {  # In a log of searches, the text has the name's role, and a box can stand for the position.
         "name": ["query|q|search|query_text|search_text", "text|prefix|term|input", *PLACES["name"]],
-        "x": [*PLACES["x"][:-1], *BOX["west"], PLACES["x"][-1]],
-        "y": [*PLACES["y"][:-1], *BOX["south"], PLACES["y"][-1]],
+        "x": [*PLACES["x"][:-1], *BOX["west"], f"(?!target_)({PLACES['x'][-1]})"],
+        "y": [*PLACES["y"][:-1], *BOX["south"], f"(?!target_)({PLACES['y'][-1]})"],
         "position": PLACES["position"],
     }
 )

@@ -54,6 +54,8 @@ def points_of_wkb(column: Any, notes: Notes) -> Array:
 
 def with_plain_positions(chunk: Chunk, notes: Notes) -> Chunk:
     columns, values = chunk.columns, dict(chunk.values)
+    if not columns.has_position:
+        return chunk
     if columns.x == columns.y:
         title, width = columns.header[columns.x].strip(), len(columns.header)
         cells = as_text(values[columns.x])

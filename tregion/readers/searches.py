@@ -21,15 +21,21 @@ class Searches(NamedTuple):
     texts: list[str]
     points: Array  # The middle of the box, where a row has only that.
     boxes: Array | None
+    targets: Array | None  # The positions of the places that were meant, NaN where a row has none.
     lines: list[str]  # Where each is in the file.
 
 
 def read_searches(
-    path: Path, text: str | None, x: str | None, y: str | None, encoding: str | None
+    path: Path,
+    text: str | None,
+    x: str | None,
+    y: str | None,
+    encoding: str | None,
+    at: tuple[float, float] | None = None,
 ) -> tuple[Searches, Notes]:
     notes = Notes()
-    chunks = chunks_of(path, Overrides(text, x, y, "", (), SEARCHES), encoding, notes)
-    parts = [part for chunk, say_file in chunks if (part := _clean(chunk, notes, say_file)).texts]
+    chunks = chunks_of(path, Overrides(text, x, y, "", (), SEARCHES, at is None), encoding, notes)
+    parts = [part for chunk, say_file in chunks if (part := _clean(chunk, notes, say_file, at)).texts]
     if not parts:
         raise ReadError(f"{path}: it has no usable rows{': ' if notes.text() else ''}{notes.text()}")
     boxes = [part.boxes for part in parts if part.boxes is not None]
@@ -37,14 +43,19 @@ def read_searches(
         raise ReadError(f"{path}: some of its tables have boxes and some do not")
     texts, lines = ([item for part in parts for item in getattr(part, field)] for field in ("texts", "lines"))
     points = np.concatenate([part.points for part in parts])
-    return Searches(texts, points, np.concatenate(boxes) if boxes else None, lines), notes
+    targets = np.concatenate([part.targets for part in parts if part.targets is not None])
+    has_targets = np.isfinite(targets).all(axis=1).any()
+    return Searches(
+        texts, points, np.concatenate(boxes) if boxes else None, targets if has_targets else None, lines
+    ), notes
 
 
-def _clean(chunk: Chunk, notes: Notes, say_file: bool) -> Searches:
+def _clean(chunk: Chunk, notes: Notes, say_file: bool, at: tuple[float, float] | None) -> Searches:
     columns = chunk.columns
     texts = as_text(chunk.values[columns.name], trim=False).to_pylist()  # A last space says that a word has ended.
     lines = np.array([f"{chunk.label + ' ' if say_file else ''}{chunk.unit} {n}" for n in chunk.numbers], object)
-    numbers = np.column_stack([as_numbers(chunk.values[at]) for at in (columns.x, columns.y, *columns.box)])
+    numbers = np.tile(at, (len(texts), 1)) if at else _numbers(chunk, (columns.x, columns.y, *columns.box))
+    targets = _numbers(chunk, columns.target) if columns.target else np.full((len(texts), 2), np.nan)
     causes = {
         "no text": np.array([not text.strip() for text in texts], bool),
         f"a text of over {MAX_QUERY_LENGTH} characters": np.array([len(t) > MAX_QUERY_LENGTH for t in texts], bool),
@@ -60,7 +71,11 @@ def _clean(chunk: Chunk, notes: Notes, say_file: bool) -> Searches:
         kept &= ~rows
     if columns.box[:2] == (columns.x, columns.y):
         points = np.where(kept[:, None], boxes[:, :2], 0) / 2 + boxes[:, 2:] / 2
-    else:
+    elif not at:
         check_positions(chunk, *np.where(kept[:, None], points, 0).T)
     usable = [text for text, is_kept in zip(texts, kept, strict=True) if is_kept]
-    return Searches(usable, points[kept], boxes[kept] if columns.box else None, lines[kept].tolist())
+    return Searches(usable, points[kept], boxes[kept] if columns.box else None, targets[kept], lines[kept].tolist())
+
+
+def _numbers(chunk: Chunk, columns: tuple[int, ...]) -> Array:
+    return np.column_stack([as_numbers(chunk.values[column]) for column in columns])

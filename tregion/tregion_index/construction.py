@@ -26,23 +26,28 @@ class _ByKey(NamedTuple):
 def build_layout(places: Places, partition: Partition, prunings: Prunings, letter_sets: bool, chains: bool) -> Layout:
     order = key_order(places.keys)
     trie, runs = build_trie(arrange_keys(places.keys, order), letter_sets, chains)
-    regions = partition.region_of[order]
-    by_region = np.argsort(regions.astype(np.uint16), kind="stable")
-    by_key = _ByKey(regions, places.scores[order], np.empty(len(order), np.int32))
-    by_key.slots[by_region] = np.arange(len(order))
-
-    links = np.zeros(len(runs) + 1, LINK)
-    list_lengths = np.zeros(len(runs), np.int32)
-    _count_regions(runs, regions, np.full(len(partition.boxes), -1), list_lengths)
-    links["list_start"] = offsets_of(list_lengths)
-    entries = np.empty(links["list_start"][-1], ENTRY)
-    _fill_region_lists(runs, by_key, links, entries, np.full(len(partition.boxes), -1))
-
+    links, entries, by_region = region_lists(
+        runs, partition.region_of[order], places.scores[order], len(partition.boxes)
+    )
     blocks = _block_boxes(partition.boxes)
-    bits = np.zeros((_share_bit_arrays(trie, list_lengths, links), len(blocks)), np.int64)
+    bits = np.zeros((_share_bit_arrays(trie, np.diff(links["list_start"]), links), len(blocks)), np.int64)
     _fill_bit_arrays(links, entries, bits)
     objects = arrange(places, order[by_region])
     return Layout(trie, links, entries, bits, objects, partition.boxes, blocks, prunings)
+
+
+def region_lists(runs: Array, regions: Array, scores: Array, region_count: int) -> tuple[Array, Array, Array]:
+    """The links and entries for trie nodes with these runs of keys, and the keys' order in the data object array."""
+    by_region = np.argsort(regions.astype(np.uint16), kind="stable")
+    by_key = _ByKey(regions, scores, np.empty(len(regions), np.int32))
+    by_key.slots[by_region] = np.arange(len(regions))
+    links = np.zeros(len(runs) + 1, LINK)
+    list_lengths = np.zeros(len(runs), np.int32)
+    _count_regions(runs, regions, np.full(region_count, -1), list_lengths)
+    links["list_start"] = offsets_of(list_lengths)
+    entries = np.empty(links["list_start"][-1], ENTRY)
+    _fill_region_lists(runs, by_key, links, entries, np.full(region_count, -1))
+    return links, entries, by_region
 
 
 def _block_boxes(boxes: Array) -> Array:

@@ -9,6 +9,7 @@ from tregion.forms import PrefixStep, prefix_form
 from tregion.places import Places
 from tregion.queries import Box
 from tregion.structures.frontier import new_frontier
+from tregion.structures.key_order import Keys
 from tregion.structures.partition import REGION_COUNTS, Method, partition_by, partition_space
 from tregion.structures.propagation import new_walk_for
 from tregion.structures.scans import new_scanner
@@ -17,14 +18,19 @@ from tregion.tregion_index.construction import build_layout
 from tregion.tregion_index.layout import Prunings, Scratch
 from tregion.tregion_index.range_search import search_range
 from tregion.tregion_index.top_k_search import search_top_k
+from tregion.tregion_index.word_forest import plant_forest
+from tregion.word_search.driver import search_words
+from tregion.word_search.forest import Forest
+from tregion.word_search.index import WordIndex
+from tregion.word_search.terms import Terms
 
 
-class Tregion(TrieIndex):
+class Tregion(TrieIndex, WordIndex):
     """A trie whose nodes know the regions of their places (Hu, Xiao and Ishikawa 2018)."""
 
     name = "tregion"
     label = "Tregion"
-    kernels = {"range": search_range, "top-k": search_top_k}
+    kernels = {"range": search_range, "top-k": search_top_k, "search": search_words}
     _phases = ("search", "fetch")
 
     def __init__(
@@ -64,3 +70,10 @@ class Tregion(TrieIndex):
             farthest=new_frontier(len(self.arrays.regions)),
             scanner=new_scanner(form.blocks, 0 if form.topmost else len(self.places)),
         )
+
+    def _plant_forest(self, terms: Terms, keys: Keys) -> Forest:
+        """With the same regions, which the root's region list still tells."""
+        index, region_of = self.arrays, np.empty(len(self.places), np.int32)
+        for entry in index.entries[: index.links["list_start"][1]]:
+            region_of[index.objects.ids[entry["start"] : entry["stop"]]] = entry["region"]
+        return plant_forest(terms, region_of, len(index.regions))

@@ -5,7 +5,8 @@ rule sample:
         source=lambda wildcards: RUN.request.prepared[sampled(wildcards).dataset].folder,
         dataset=lambda wildcards: sampled(wildcards).dataset,
         objects=lambda wildcards: sampled(wildcards).objects,
-        scores=lambda wildcards: sampled(wildcards).scores,
+        scores=lambda wildcards: sampled(wildcards).sample.scores,
+        is_scaled=lambda wildcards: sampled(wildcards).sample.is_scaled,
         seed=RUN.suite.seed,
     log:
         "work/{sample}/places.log",
@@ -21,6 +22,7 @@ rule sample:
             count=params.objects,
             seed=params.seed,
             scores=params.scores,
+            is_scaled=params.is_scaled,
             output=output.places,
         )
 

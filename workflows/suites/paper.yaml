@@ -222,7 +222,7 @@ figures:
     title: Past the paper's method
     caption: >-
       This project's prefix-kd, which takes no part in any verdict, beside the four as we tuned them.
-      This figure and the three after it have the library's defaults.
+      This figure and the four after it have the library's defaults.
     panels:
       - {query: range, data: largest, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
       - {query: top-k, data: largest, sweep: *lengths, algorithms: *five}
@@ -267,6 +267,14 @@ figures:
           - {algorithm: tregion, label: Resumed, set: {typing: resumed}}
           - {algorithm: tregion, label: Afresh, set: {typing: afresh}}
       - {<<: *typing, set: {tau: 2}}
+
+  search:
+    title: Search as people type
+    caption: Some of a place's words, in any order, the last cut short. With τ = 2 they have typos, and these are forgiven.
+    ranking: true
+    panels:
+      - {query: search, max_places: *smallest, data: largest, sweep: {words: [1, 2, 3]}, by: {tau: [0, 2]}, set: {origin: nearby},
+         algorithms: [prefix-kd, tregion, pr-tree, sqlite]}
 
 tables:
   table3:

@@ -5,7 +5,7 @@ Cut a text into tau + 1 pieces, and a match holds one of them unchanged. Moreove
 """
 
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 PIECE_LETTERS = 4  # How many letters are indexed at each offset but the first, where the whole key is.
 
@@ -14,10 +14,26 @@ def pieces(text: str, tau: int) -> list[tuple[int, str]]:
     """Offsets in a key, each with letters that might stand there. The text is longer than `tau`, or that is 0."""
     if not tau:
         return [(0, text)]
-    length = min(len(text), PIECE_LETTERS * (tau + 1))  # A match for the text is one for its beginning.
-    cuts = pairwise(-(-length * piece // (tau + 1)) for piece in range(tau + 2))
+    cuts = pairwise(_cuts(text, tau))
     shifted = ((start + shift, text[start:stop]) for i, (start, stop) in enumerate(cuts) for shift in range(-i, i + 1))
     return list(shifted)
+
+
+def pieces_with_swaps(text: str, tau: int) -> set[tuple[int, str]]:
+    """A swap across a cut is one edit that spoils two pieces, so those swaps are made beforehand."""
+    found = set()
+    for count in range(tau + 1):
+        for cuts in combinations(_cuts(text, tau)[1:-1], count):
+            letters = list(text)
+            for cut in cuts:
+                letters[cut - 1], letters[cut] = letters[cut], letters[cut - 1]
+            found.update(pieces("".join(letters), tau))
+    return found
+
+
+def _cuts(text: str, tau: int) -> list[int]:
+    length = min(len(text), PIECE_LETTERS * (tau + 1))  # A match for the text is one for its beginning.
+    return [-(-length * piece // (tau + 1)) for piece in range(tau + 2)]
 
 
 @cache

@@ -11,10 +11,12 @@ import threading
 from typing import Any
 
 from tregion import Index, Places
+from tregion.arrays import Array
+from tregion.baselines.libraries.full_text import FullText
 from tregion.baselines.libraries.initials import suits_initials
 from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces
 from tregion.baselines.libraries.prefix_match import matches
-from tregion.queries import Query, RangeQuery, TopKQuery
+from tregion.queries import Query, RangeQuery, SearchQuery, TopKQuery
 
 _SHORT = 5  # Short texts have many candidates, but these have few distinct beginnings of this length.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
@@ -44,6 +46,7 @@ class SQLite(Index):
         self._is_spatial, self._has_initials = spatial, False
         self._lock = threading.Lock()
         self._offsets: set[int] = set()
+        self._full_text: FullText | None = None
         self._database = database = sqlite3.connect(":memory:", check_same_thread=False)
         database.executescript("""
             PRAGMA journal_mode = OFF; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -1000000;
@@ -100,6 +103,16 @@ class SQLite(Index):
         return self._select(
             _TOP_K, query, divisors | {"alpha": query.alpha, "x": query.at[0], "y": query.at[1], "k": query.k}
         )
+
+    def search_as_typed(self, query: SearchQuery) -> Array:
+        self._index_words()
+        with self._lock:
+            assert self._full_text
+            return self._full_text.search(query, self.best)
+
+    def _index_words(self) -> None:
+        with self._lock:
+            self._full_text = self._full_text or FullText(self._database, self.places)
 
     @classmethod
     def _engine_version(cls) -> str:

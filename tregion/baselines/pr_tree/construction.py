@@ -41,19 +41,25 @@ class _Draft(NamedTuple):
 
 def build_layout(places: Places, capacity: int, letter_sets: bool) -> Layout:
     order = key_order(places.keys)
-    by_key = (arrange_keys(places.keys, order), places.x[order], places.y[order])
-    most = 2 * len(places) + 2  # Reserved, but touched only as far as it is used.
-    tree = (np.zeros(most, BOX_NODE), np.zeros(most, np.int32), np.zeros(most, np.int32))
-    ranks = np.arange(len(places), dtype=np.int32)
-    count = _grow(_Draft(*tree, *by_key, ranks, np.empty_like(ranks), np.empty(len(ranks), np.int8)), capacity)
+    by_key = arrange_keys(places.keys, order), places.x[order], places.y[order]
+    nodes, depths, letters, ranks = grow_tree(*by_key, capacity)
     del by_key
-    nodes, depths, letters = (array[:count].copy() for array in tree)
-    sets = np.zeros(count if letter_sets else 0, np.int64)
+    sets = np.zeros(len(nodes) if letter_sets else 0, np.int64)
     layout = Layout(nodes, depths, letters, sets, arrange_keyed(places, order[ranks]))
     fit_boxes(layout.nodes, layout.data.objects)
     if letter_sets:
         _fill_letter_sets(layout)
     return layout
+
+
+def grow_tree(keys: Keys, x: Array, y: Array, capacity: int) -> tuple[Array, Array, Array, Array]:
+    """From sorted keys: the nodes, still without boxes, their depths and letters, and the keys' order in the tree."""
+    most = 2 * len(x) + 2  # Reserved, but touched only as far as it is used.
+    nodes, depths, letters = np.zeros(most, BOX_NODE), np.zeros(most, np.int32), np.zeros(most, np.int32)
+    ranks = np.arange(len(x), dtype=np.int32)
+    spare, quarters = np.empty_like(ranks), np.empty(len(ranks), np.int8)
+    count = _grow(_Draft(nodes, depths, letters, keys, x, y, ranks, spare, quarters), capacity)
+    return nodes[:count].copy(), depths[:count].copy(), letters[:count].copy(), ranks
 
 
 @builder

@@ -7,8 +7,8 @@ import numpy as np
 from tregion import Places
 from tregion.arrays import Array, Record
 from tregion.baselines.pr_tree.construction import Layout, build_layout
+from tregion.baselines.pr_tree.word_forest import plant_forest
 from tregion.kernels.bits import prefetch
-from tregion.kernels.compiled_index import CompiledIndex
 from tregion.kernels.jit import kernel, signed
 from tregion.kernels.search import Found, Search, in_box, meets_box, rank, report
 from tregion.kernels.top_k import offer, would_enter
@@ -16,11 +16,15 @@ from tregion.structures import edit_rows
 from tregion.structures.active_nodes import PATH, add_path
 from tregion.structures.box_tree import is_leaf, node_bound
 from tregion.structures.frontier import new_frontier, pop, push
-from tregion.structures.key_order import END
+from tregion.structures.key_order import END, Keys
 from tregion.structures.keyed_objects import key_matches, offer_matches, report_matches
 from tregion.structures.letter_sets import may_supply, still_needed
 from tregion.structures.objects import offer_run, prefetch_object, report_run
 from tregion.structures.trie import first_at_least
+from tregion.word_search.driver import search_words
+from tregion.word_search.forest import Forest
+from tregion.word_search.index import WordIndex
+from tregion.word_search.terms import Terms
 
 
 class Scratch(NamedTuple):
@@ -153,12 +157,12 @@ def _add_children(index: Layout, query: Search, node: Record, path: tuple[int, i
     return size
 
 
-class PRTree(CompiledIndex):
+class PRTree(WordIndex):
     """A tree that splits by prefix and in space at every level (Zhong et al. 2012)."""
 
     name = "pr-tree"
     label = "PR-Tree"
-    kernels = {"range": search_range, "top-k": search_top_k}
+    kernels = {"range": search_range, "top-k": search_top_k, "search": search_words}
 
     def __init__(
         self,
@@ -170,7 +174,7 @@ class PRTree(CompiledIndex):
         published: bool = False,
     ) -> None:
         super().__init__(places)
-        self._published = published
+        self._published, self._capacity = published, capacity
         self.arrays = build_layout(places, capacity, letter_sets and not published)
         if not node_scores:  # Any node may then hold the greatest score of all.
             self.arrays.nodes["max_score"] = self.arrays.nodes["max_score"][0]
@@ -181,3 +185,6 @@ class PRTree(CompiledIndex):
 
     def _node_count(self) -> int:
         return len(self.arrays.nodes)
+
+    def _plant_forest(self, terms: Terms, keys: Keys) -> Forest:
+        return plant_forest(terms, keys, self._capacity)

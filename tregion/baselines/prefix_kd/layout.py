@@ -101,7 +101,7 @@ def build_layout(places: Places, scan_up_to: int) -> Layout:
     members, cursors = np.empty(starts[-1], np.int32), np.full(len(runs), NO_TREE)
     cursors[common] = starts[:-1]
     if len(common):
-        members[: len(order)] = np.argsort(_spatial_keys(places)[order])
+        members[: len(order)] = np.argsort(spatial_keys(places)[order])
     _deal(trie, runs, members, cursors, np.empty(len(order), np.int32))
 
     prefixes = np.empty(len(runs), _PREFIX)
@@ -116,7 +116,7 @@ def build_layout(places: Places, scan_up_to: int) -> Layout:
     return layout
 
 
-def _spatial_keys(places: Places) -> Array:
+def spatial_keys(places: Places) -> Array:
     edges = np.quantile(places.scores[:: 1 + len(places) // 100_000], _TIER_QUANTILES, method="lower")
     return np.searchsorted(edges, places.scores) << 2 * LEVELS | hilbert_positions(places)
 

@@ -15,6 +15,8 @@ AGAINST = ["against", "against_options"]
 CELL = list(Cell._fields)
 CALL_TIMES = ["call_us", "p50_us", "p95_us", "p99_us", "floor_us", "call_floor_us"]
 
+FOUND = ["found_first", "found_in_k"]
+
 _LAST = ["machine", "note", "log"]
 _TEXT = {
     "dataset",
@@ -47,7 +49,7 @@ class Layout(NamedTuple):
     def write(self, file: Path, table: pd.DataFrame) -> None:
         named = [*self.first, *self.since_format_2]
         table = table.reindex(columns=[*named, *sorted(set(table.columns) - {*named, *self.last}), *self.last])
-        for column in set(table.columns) - _TEXT - {"range", "alpha"}:
+        for column in set(table.columns) - _TEXT - {"range", "alpha", "half_km"}:
             numbers = pd.to_numeric(table[column])
             table[column] = numbers.astype("Int64") if column in _WHOLE else numbers.map(lambda n: float(f"{n:.5g}"))
         write_csv(file, table)
@@ -56,6 +58,8 @@ class Layout(NamedTuple):
         table = pd.read_csv(file, dtype=str, keep_default_na=False, encoding="utf-8-sig")
         if "query" in table.columns and "scores" not in table.columns:  # Before format 3, scores were the data's own.
             table = table.assign(scores=["own" if kind == "top-k" else "" for kind in table["query"]])
+        if "query" in table.columns and "half_km" not in table.columns:
+            table = table.assign(half_km="")
         if missing := [column for column in [*self.first, *self.last] if column not in table.columns]:
             raise ValueError(f"{file.name} lacks the column {missing[0]}")
         if "query" in table.columns and "pick" not in table.columns:  # Format 1 drew its queries in one way only.
@@ -75,7 +79,7 @@ MEASUREMENTS = Layout(
     [*INDEX, *CELL[:6], "status", "queries", "mean_us", "low_us", "high_us", "passes", *CALL_TIMES, "prepare_s",
      "results", "checked", "compared"],
     [*CELL[6:8], *_LAST],
-    (*CELL[8:], "heats", "group", "repeats", "empty_answers", "recall", "recall_queries"),
+    (*CELL[8:], "heats", "group", "repeats", "empty_answers", "recall", "recall_queries", *FOUND),
 )  # fmt: skip
 BUILDS = Layout(
     [*INDEX, "status", "build_s", "index_bytes", "peak_bytes", "size_from", "nodes"],

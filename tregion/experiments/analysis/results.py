@@ -10,7 +10,7 @@ import pandas as pd
 
 from tregion.experiments.analysis import columns, format1
 from tregion.experiments.analysis.columns import FAILED, INDEX, Row, key_of, rows_of
-from tregion.experiments.analysis.estimates import Estimates
+from tregion.experiments.analysis.estimates import Estimates, Quantity
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import read_json, write_json
 from tregion.experiments.suites.points import Experiment, Point
@@ -73,7 +73,12 @@ class Results:
         return self._summaries.get((point.index_key, point.cell))
 
     def build(self, point: Point) -> Row | None:
-        return self._summaries.get((point.index_key, None))
+        """For a search, with what the index built for it."""
+        summary, measured = self._summaries.get((point.index_key, None)), self.measurement(point)
+        if not (point.is_search and summary and measured and measured["status"] == "ok"):
+            return summary
+        quantities = (Quantity(point._replace(cell=None), column) for column in ("index_bytes", "build_s"))
+        return summary | {one.column: self.estimates.value(one, measured["group"]).middle for one in quantities}
 
     def failures(self) -> list[Row]:
         """One row for each index, status and log, with the number of cells it covers."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tregion.experiments.analysis import columns, statistics
-from tregion.experiments.analysis.columns import AGAINST, CALL_TIMES, CELL, FAILED, INDEX, Row, key_of
+from tregion.experiments.analysis.columns import AGAINST, CALL_TIMES, CELL, FAILED, FOUND, INDEX, Row, key_of
 from tregion.experiments.analysis.estimates import Estimates, Key
 from tregion.experiments.analysis.results import FORMAT, Results
 from tregion.experiments.suites.cells import Cell
@@ -81,10 +81,14 @@ def summarised(run: dict[str, Any], cells: list[Row], builds: list[Row], pairs: 
     pairs = [row for row in pairs if not {key_of(row), key_of(row | _swapped(row))} & failures.keys()]
     estimates = Estimates({}, cells_ok + builds_ok, [])
 
+    searching = {row.get("group") for row in cells if row["query"] == "search"}
+
     def summaries(rows: list[Row]) -> pd.DataFrame:
         heats: dict[Key, list[Row]] = defaultdict(list)
         for row in rows:
             heats[key_of(row)].append(row)
+        for key, own in heats.items():  # What an index builds for searches is no part of its size anywhere else.
+            heats[key] = [row for row in own if row.get("group") not in searching] or own
         found = [_failed(failures[key]) if key in failures else _summary(own, estimates) for key, own in heats.items()]
         return pd.DataFrame(found, columns=None if found else ["status"])
 
@@ -116,7 +120,7 @@ def _summary(rows: list[Row], estimates: Estimates) -> Row:
     rows = [row for row in rows if row["group"] == first["group"]]
     summary = {column: value for column, value in first.items() if column not in ("heat", "part")}
     for column in {column for row in rows for column in row} - _NOT_AVERAGED:
-        values = [row.get(column, 0) for row in rows]
+        values = [row.get(column, 0) for row in rows if column in row or column not in FOUND]
         if column in CALL_TIMES:
             summary[column] = statistics.geometric_mean(values).middle
         else:

@@ -20,6 +20,7 @@ for command in (
     reproduce.reproduce,
     compare.compare,
     plot.plot,
+    query.search,
     query.query,
     serve.serve,
     check.check,

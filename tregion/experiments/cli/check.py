@@ -27,7 +27,7 @@ def check(
     checker = Checker(spec.load(), spec.options)
     name = checker.index_class.name
     if not checker.methods:
-        raise UserError(f"{name} defines none of search_range, search_top_k and search_keywords")
+        raise UserError(f"{name} defines none of search_range, search_top_k, search_keywords and search_as_typed")
     with closing(checker):
         for example in checker.examples(examples, seed):
             try:

@@ -16,7 +16,7 @@ def compare(
         list[str], Option(metavar="A,B,...", help="Names or .py files, each with any :option=value.")
     ],
     arguments: options.SnakemakeArguments = None,
-    query: Annotated[str, Option(metavar="range|top-k|keyword")] = "top-k",
+    query: Annotated[str, Option(metavar="range|top-k|keyword|search")] = "top-k",
     sweep: Annotated[
         list[str] | None,
         Option(metavar="NAME=V,V,...", help="A parameter, size or an option. May repeat. [default: length=1,2,4,8]"),
@@ -30,6 +30,9 @@ def compare(
     ] = False,
     queries: Annotated[
         str | None, Option(metavar="FILE", help="Your own queries: texts with positions or boxes.")
+    ] = None,
+    at: Annotated[
+        str | None, Option(metavar="X,Y", help="Where they are asked from, if the file does not say.")
     ] = None,
     out: Annotated[Path, Option(help="The results folder.")] = Path("results/compare"),
     sample: Annotated[int | None, Option(help="Use at most this many places.")] = None,
@@ -63,6 +66,7 @@ def compare(
         set={key: parse_value(value) for key, value in settings.items()},
         published=published,
         queries=queries,
+        at=None if at is None else options.numbers("--at", at, "X,Y"),
         sample=sample,
         seed=seed,
         seconds=seconds,

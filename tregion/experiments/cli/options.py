@@ -14,7 +14,9 @@ NameColumn = Annotated[str | None, Option("--name", metavar="COLUMN", help="The 
 XColumn = Annotated[str | None, Option("--x", metavar="COLUMN", help="Its column of longitudes.")]
 YColumn = Annotated[str | None, Option("--y", metavar="COLUMN", help="Its column of latitudes.")]
 ScoreColumn = Annotated[str | None, Option("--score", metavar="COLUMN", help="Its column of scores, or '' for none.")]
-TextColumns = Annotated[str | None, Option("--text", metavar="COLUMN,...", help="Its columns for keyword search.")]
+TextColumns = Annotated[
+    str | None, Option("--text", metavar="COLUMN,...", help="Its columns of further words to search.")
+]
 Encoding = Annotated[str | None, Option("--encoding", help="Its encoding, such as cp1250.")]
 
 SnakemakeArguments = Annotated[
@@ -38,6 +40,16 @@ def snakemake_arguments(given: list[str] | None) -> list[str]:
 
 def comma_separated(values: list[str] | None) -> list[str]:
     return [part.strip() for value in values or [] for part in value.split(",") if part.strip()]
+
+
+def numbers(option: str, text: str | None, form: str) -> Any:
+    try:
+        found = [float(part) for part in (text or "").split(",")]
+    except ValueError:
+        found = []
+    if len(found) != len(form.split(",")):
+        raise UserError(f"{option} takes numbers in the form {form}, not {text!r}")
+    return found
 
 
 def reading_options(*values: str | None) -> dict[str, Any]:

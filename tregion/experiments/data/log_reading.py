@@ -14,9 +14,11 @@ from tregion.experiments.errors import UserError
 from tregion.experiments.files import identity
 from tregion.experiments.suites.model import QueryFile
 from tregion.folding import fold_query
-from tregion.limits import MAX_QUERY_LENGTH
+from tregion.globe import is_in_degrees
+from tregion.limits import MAX_QUERY_LENGTH, MAX_WORDS
 from tregion.readers.problems import Notes
 from tregion.strings import Strings
+from tregion.words import is_searchable
 
 
 class PreparedLog(NamedTuple):
@@ -30,7 +32,7 @@ def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[s
 
     path = folder / Path(source.file).expanduser()
     try:
-        searches, notes = read_searches(path, source.text, source.x, source.y, source.encoding)
+        searches, notes = read_searches(path, source.text, source.x, source.y, source.encoding, source.at)
     except ValueError as error:
         raise UserError(_for_a_log(str(error))) from None
     texts = [fold_query(text)[:MAX_QUERY_LENGTH] for text in searches.texts]
@@ -39,7 +41,16 @@ def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[s
         wordy, lines = Notes(), [line for line, word in zip(searches.lines, words, strict=True) if not word]
         wordy.skip("no single word", len(lines), lines)
         notes.say(f"Keyword queries {wordy.text()}" if lines else "")
+    if "search" in kinds:
+        wordy, lines = (
+            Notes(),
+            [line for line, text in zip(searches.lines, texts, strict=True) if not is_searchable(text)],
+        )
+        wordy.skip(f"over {MAX_WORDS} words", len(lines), lines)
+        notes.say(f"Searches {wordy.text()}" if lines else "")
     for name, (west, south, east, north) in bounds.items():
+        if searches.targets is not None and not is_in_degrees((west, south, east, north)):
+            notes.say(f"its targets are not used on {name}, which is not in degrees")
         outside = ((searches.points < (west, south)) | (searches.points > (east, north))).any(axis=1).sum()
         if outside > len(texts) / 2:
             notes.say(f"{outside:,} of its {len(texts):,} queries lie outside the bounds of {name}")
@@ -48,10 +59,11 @@ def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[s
         terminal.note(f"Warning: {path}: {remark}")
 
     boxes = np.empty((0, 4)) if searches.boxes is None else searches.boxes
-    checksum = identity(texts, words, searches.points.tolist(), boxes.tolist())
+    targets = np.empty((0, 2)) if searches.targets is None else searches.targets
+    checksum = identity(texts, words, searches.points.tolist(), boxes.tolist(), targets.tobytes().hex())
     file = cache_folder() / "queries" / f"{checksum}.npz"
     if not file.exists():
-        QueryLog(Strings.pack(texts), Strings.pack(words), searches.points, boxes).save(file)
+        QueryLog(Strings.pack(texts), Strings.pack(words), searches.points, boxes, targets).save(file)
     facts = {"name": path.name, "queries": len(texts), "has_boxes": len(boxes) > 0, "checksum": checksum}
     return PreparedLog(file, facts | {"remark": remark})
 

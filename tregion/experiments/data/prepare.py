@@ -17,7 +17,7 @@ from tregion import Places, read_places
 from tregion.cache_folder import cache_folder
 from tregion.experiments import terminal
 from tregion.experiments.data.catalogue import SYNTHETIC, catalogue, fetch
-from tregion.experiments.data.geonames import cities, geonames
+from tregion.experiments.data.geonames import cities, geonames, towns
 from tregion.experiments.data.store import load_places, save_places
 from tregion.experiments.data.synthetic import SEED, synthetic
 from tregion.experiments.errors import UserError, blamed_on_user
@@ -25,7 +25,7 @@ from tregion.experiments.files import atomically, checksum, identity, read_json,
 from tregion.fingerprint import fingerprint
 from tregion.readers.members import files_in
 
-_INSTALLED = {"geonames": geonames, "cities": cities}
+_INSTALLED = {"geonames": geonames, "cities": cities, "towns": towns}
 _KEPT = "from-python:"
 _MOST_SYNTHETIC = 100_000_000
 _WORTH_CACHING_BYTES = 2_000_000
@@ -114,7 +114,7 @@ def _warn(remarks: list[str]) -> None:
 def _recipe(data: str, reading: Reading, folder: Path) -> _Recipe:
     if data.startswith(_KEPT):
         return _Recipe(data, str, _no_longer_kept, {"name": "places", "credit": ""})
-    is_own = data == "cities" and (folder / data).exists()  # A common name for a folder of the user's.
+    is_own = data in ("cities", "towns") and (folder / data).exists()  # Common names for a folder of the user's.
     if (data in _INSTALLED and not is_own) or data.startswith("synthetic:"):
         if reading:
             raise UserError(f"{data} is not read from a file, so --{next(iter(reading))} does not apply")

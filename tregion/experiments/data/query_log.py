@@ -19,11 +19,12 @@ class QueryLog(NamedTuple):
     words: Strings  # The one word of each text, or nothing if it has several.
     points: Array
     boxes: Array  # Empty if the file has none.
+    targets: Array  # The positions of the places that were meant. Empty if it has none.
 
     def save(self, file: Path) -> None:
         with atomically(file) as draft:
             strings = (array for column in self[:2] for array in (column.letters, column.offsets))
-            np.savez(draft, *strings, self.points, self.boxes)
+            np.savez(draft, *strings, self.points, self.boxes, self.targets)
 
     @classmethod
     def load(cls, file: Path) -> "QueryLog":

@@ -7,13 +7,14 @@ from tregion.arrays import Array
 from tregion.places import assemble, subset
 
 
-def sample(places: Places, count: int, seed: int, uniform: bool = False) -> Places:
-    """Axes scaled to [0, 1], uniform scores if asked for or there are none, and each sample inside the larger."""
+def sample(places: Places, count: int, seed: int, uniform: bool = False, is_scaled: bool = True) -> Places:
+    """Each sample lies inside the larger. Scores are uniform if asked for, or if there are none."""
     random = np.random.default_rng(seed)
     seeded = random.random(len(places))  # Drawn either way, so that both kinds of score get the same sample.
     scores = places.scores if places.max_score and not uniform else seeded
-    scaled = assemble(places.names, places.keys, _unit(places.x), _unit(places.y), scores, places.texts, places.fold)
-    return scaled if count == len(places) else subset(scaled, np.sort(random.permutation(len(places))[:count]))
+    x, y = (_unit(axis) if is_scaled else axis for axis in (places.x, places.y))
+    whole = assemble(places.names, places.keys, x, y, scores, places.texts, places.fold)
+    return whole if count == len(places) else subset(whole, np.sort(random.permutation(len(places))[:count]))
 
 
 def _unit(values: Array) -> Array:

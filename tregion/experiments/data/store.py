@@ -10,6 +10,7 @@ from tregion.experiments.files import read_json, write_json
 from tregion.keywords import Keywords
 from tregion.places import assemble
 from tregion.strings import Strings
+from tregion.words import Words
 
 
 def save_places(places: Places, folder: Path) -> None:
@@ -42,7 +43,7 @@ def load_places(folder: Path, keywords: Path | None = None) -> Places:
     return places
 
 
-def private_copy(places: Places, with_keywords: bool) -> Places:
+def private_copy(places: Places, with_keywords: bool, with_words: bool = False) -> Places:
     """What searches read, in this process's own memory. In a shared mapping, one index would warm another's data."""
 
     def copied(column: Array) -> Array:
@@ -57,6 +58,9 @@ def private_copy(places: Places, with_keywords: bool) -> Places:
         words = Strings(copied(vocabulary.letters), copied(vocabulary.offsets))
         internals.set_keywords(own, Keywords(words, *map(copied, columns)))
         internals.max_weight_of(own)  # Like folding, this is no part of a build.
+    if with_words:
+        found = internals.words_of(places)
+        internals.set_words(own, Words(found.vocabulary, *map(copied, found[1:])))
     return own
 
 

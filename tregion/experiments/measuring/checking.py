@@ -9,12 +9,13 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 import tregion
-from tregion import Hits, Index, Places, internals
+from tregion import Index, Places, internals
 from tregion.arrays import Array
 from tregion.experiments.measuring.answer_log import UNANSWERED, AnswerLog
 from tregion.experiments.measuring.recall import TOLERANCE, WrongAnswerError, recall_of
 from tregion.experiments.measuring.workload import Workload
 from tregion.queries import Query, RangeQuery, TopKQuery
+from tregion.ranking import ranks_of
 
 
 class Judge:
@@ -53,7 +54,8 @@ class Judge:
         return {"checked": checked, "compared": checked, "recall": recall, "recall_queries": len(recalls)}
 
     def _scores(self, query: Query, ids: Array) -> Array:
-        return np.asarray(Hits(self.places, query, ids).scores)
+        assert not isinstance(query, RangeQuery)
+        return ranks_of(self.places, ids, query)
 
     def _all_matches(self, workload: Workload, number: int) -> Array:
         query = workload.query(number)
@@ -120,7 +122,7 @@ class Judge:
 
     def _matches(self, place: int, query: Query) -> bool:
         if not isinstance(query, TopKQuery):
-            return True  # A keyword score is -inf for a place that does not match.
+            return True  # The others rank at -inf a place that does not match.
         key = self.places.keys[place][: len(query.text) + query.tau]
         return any(Levenshtein.distance(query.text, key[:end]) <= query.tau for end in range(len(key) + 1))
 

@@ -1,5 +1,6 @@
 """`tregion check`: fixed cases, then seeded comparisons with `brute-force`, then the smallest failure."""
 
+import math
 import random
 import signal
 import traceback
@@ -16,10 +17,10 @@ from tregion.experiments.files import read_json
 from tregion.experiments.measuring.recall import WrongAnswerError, recall_of
 
 _STEP_SECONDS = 120  # Enough to compile.
-_METHODS = {"range": "range", "top-k": "top_k", "keyword": "keyword_top_k"}
-_WHERE = {"range": "box", "top_k": "at", "keyword_top_k": "at"}
+_METHODS = {"range": "range", "top-k": "top_k", "keyword": "keyword_top_k", "search": "search"}
+_WHERE = {"range": "box", "top_k": "at", "keyword_top_k": "at", "search": "at"}
 
-Row = tuple[str, float, float, float]
+Row = tuple[Any, ...]  # A name, x, y and a score, and for searches a text.
 
 
 class Call(NamedTuple):
@@ -45,8 +46,12 @@ class Example(NamedTuple):
     rows: list[Row]
     calls: list[Call]
 
+    @property
+    def columns(self) -> list[list[Any]]:
+        return [list(column) for column in zip(*self.rows, strict=True)] or [[], [], [], []]
+
     def code(self) -> str:
-        columns = ", ".join(repr([row[column] for row in self.rows]) for column in range(4))
+        columns = ", ".join(map(repr, self.columns))
         lines = [f"places = tregion.Places({columns})", "index = tregion.build(places, algorithm, **options)"]
         if any(call.route == "typeahead" for call in self.calls):
             lines.append("typing = [index.typeahead(tau) for tau in range(7)]")
@@ -73,12 +78,15 @@ class Checker:
                     [tuple(row) for row in cases["places"][case["places"]]], [Call(case["call"], case["args"])]
                 )
         chance = random.Random(seed)
-        for _ in range(count):
-            yield _random_example(chance, self.methods)
+        planar = [method for method in self.methods if method != "search"]
+        for _ in range(count if planar else 0):
+            yield _random_example(chance, planar)
+        for _ in range(math.ceil(count / len(self.methods)) if "search" in self.methods else 0):
+            yield _random_searches(chance)
 
     def fault(self, example: Example) -> str | None:
         """What goes wrong, if anything."""
-        places = Places(*([row[column] for row in example.rows] for column in range(4)))  # type: ignore[arg-type]
+        places = Places(*example.columns)  # type: ignore[arg-type]
         reference = _Asker(tregion.build(places, "brute-force"))
         try:
             with _time_limit():
@@ -112,7 +120,7 @@ class Checker:
         k = None if call.method == "range" else call.arguments.get("k", 10)
         matches = getattr(reference, call.method)(**call.arguments | ({"k": len(reference.places) + 1} if k else {}))
         scores = np.zeros(len(reference.places))
-        scores[matches.ids] = matches.scores if k else 0
+        scores[matches.ids] = -np.arange(len(matches)) if call.method == "search" else matches.scores if k else 0
         if (recall := recall_of(np.array(found, np.int64), matches.ids, k, scores.take)) is not None:
             self.recalls.append(recall)
 
@@ -131,12 +139,12 @@ class _Asker:
         arguments = dict(call.arguments)
         if call.route == "batch":
             text, where = arguments.pop("text"), arguments.pop(_WHERE[call.method])
-            hits = getattr(self.index, f"{call.method}_many")([text] * 2, [where] * 2, **arguments)[1]
+            hits = internals.public_call(self.index, f"{call.method}_many")([text] * 2, [where] * 2, **arguments)[1]
         elif call.route == "typeahead":
             tau = arguments.pop("tau")
             hits = getattr(self.typing.setdefault(tau, self.index.typeahead(tau)), call.method)(**arguments)
         else:
-            hits = getattr(self.index, call.method)(**arguments)
+            hits = internals.public_call(self.index, call.method)(**arguments)
         return sorted(hits.ids.tolist()) if call.method == "range" else list(hits.ids.tolist())
 
 
@@ -184,6 +192,34 @@ def _random_example(chance: random.Random, methods: list[str]) -> Example:
     return Example(list(rows), calls)
 
 
+def _random_searches(chance: random.Random) -> Example:
+    """Few and similar words, on a lattice that takes in the date line and the poles."""
+    alphabet = chance.choice(["ab", "abc", "ab1", "a人𠮷"])
+    words = ["".join(chance.choices(alphabet, k=chance.randint(1, 10))) for _ in range(chance.choice([6, 40]))]
+
+    def text() -> str:
+        return "".join(word + chance.choice("   -'") for word in chance.choices(words, k=chance.randint(0, 3)))
+
+    def point() -> tuple[float, float]:
+        return chance.choice([-180, -179.5, -1, 0, 1, 178, 179.5, 180]), chance.choice([-90, -1, 0, 1, 2, 89, 90])
+
+    rows = [(text(), *point(), chance.choice([0, 0.1, 3]), text()) for _ in range(chance.choice([0, 5, 20, 100, 700]))]
+    calls = []
+    for _ in range(12):
+        typed, at = text(), chance.randint(0, 8)
+        typed = typed[:at] + typed[at : at + chance.randint(0, 2)][::-1] + typed[at + chance.randint(1, 2) :]
+        arguments = {
+            "text": typed[: len(typed) - chance.randint(0, 2)],
+            "at": point(),
+            "k": chance.choice([1, 3, 10]),
+            "alpha": chance.choice([0, 0.3, 0.5, 1]),
+            "tau": chance.choice([0, 1, 2, 2]),
+            "half_km": chance.choice([1, 50, 5000]),
+        }
+        calls.append(Call("search", arguments, chance.choice(["single", "batch"])))
+    return Example(list(rows), calls)
+
+
 def _simplifications(example: Example) -> Iterator[Example]:
     rows, calls = example
     yield from (Example(rows, fewer) for fewer in _without_runs(calls))
@@ -195,6 +231,7 @@ def _simplifications(example: Example) -> Iterator[Example]:
         yield from (Example(rows, [*calls[:at], one, *calls[at + 1 :]]) for one in simpler)
     for at, row in enumerate(rows if len(rows) <= 40 else []):
         plainer: list[Any] = [(name, *row[1:]) for name in _shorter(row[0])]
+        plainer += [(*row[:4], shorter) for text in row[4:] for shorter in _shorter(text)]
         plainer += [(*row[:column], 0, *row[column + 1 :]) for column in (1, 2, 3) if row[column]]
         yield from (Example([*rows[:at], one, *rows[at + 1 :]], calls) for one in plainer)
 

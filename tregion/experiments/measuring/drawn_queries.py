@@ -1,16 +1,17 @@
 """Drawing a cell's queries from the data. No query occurs twice, unless popular ones are asked for."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, repeat
 from random import Random
 
 import numpy as np
 
 from tregion import Places, internals
 from tregion.arrays import Array
-from tregion.experiments.measuring.workload import EXTRA_ROUNDS, Workload
+from tregion.experiments.measuring.typist import typed, unrelated_pairs
+from tregion.experiments.measuring.workload import EXTRA_ROUNDS, Targets, Workload
 from tregion.experiments.suites.cells import Cell
-from tregion.folding import fold_query
+from tregion.folding import fold_name, fold_query
 from tregion.limits import MAX_QUERY_LENGTH
 from tregion.strings import Strings
 
@@ -22,7 +23,7 @@ _MOST_PLACES = 1 << 19
 _DRAWS_PER_QUERY = 50  # Give up on data so repetitive that this many draws find nothing new.
 _CHUNK = 2048
 
-Drawn = tuple[str, float, float]
+Drawn = tuple[str, float, float, int]  # A text, where it is asked, and the place that it means or else -1.
 
 
 def draw_workload(places: Places, cell: Cell, seed: int, heat: int, queries: int, passes: int) -> Workload:
@@ -31,8 +32,11 @@ def draw_workload(places: Places, cell: Cell, seed: int, heat: int, queries: int
     rounds = passes + EXTRA_ROUNDS
     wanted = rounds * queries + (rounds + 1) * (queries // 2) + 1
     distinct: dict[object, Drawn] = {}
-    for drawn in islice((_keywords if cell.words else _prefixes)(places, cell, random), wanted * _DRAWS_PER_QUERY):
-        distinct[len(distinct) if cell.pick == "popular" else drawn] = drawn
+    draw = {"keyword": _keywords, "search": _unrelated if cell.words == "unrelated" else _searches}.get(
+        cell.query, _prefixes
+    )
+    for drawn in islice(draw(places, cell, random), wanted * _DRAWS_PER_QUERY):
+        distinct[len(distinct) if cell.pick == "popular" else drawn[:3]] = drawn
         if len(distinct) == wanted:
             break
     per_round = queries
@@ -40,28 +44,57 @@ def draw_workload(places: Places, cell: Cell, seed: int, heat: int, queries: int
         rounds = min(rounds, len(distinct) - 1)
         per_round = max(2 * (len(distinct) - 1) // (3 * rounds + 1), 1) if rounds > EXTRA_ROUNDS else 0
     # Shuffled, since the first draws favour repeated places, and the rounds must be alike.
-    texts, *position = zip(*distinct.values(), strict=True) if distinct else ([], [], [])
+    texts, x, y, meant = zip(*distinct.values(), strict=True) if distinct else ([], [], [], [])
     order = random.permutation(len(distinct))
-    points = np.column_stack(position)[order]
-    return Workload(cell, Strings.pack(texts).take(order), points, len(places), rounds, per_round)
+    points, ids = np.column_stack([x, y])[order], np.array(meant, np.int64)[order]
+    has_targets = cell.query != "range" and (ids >= 0).all()
+    targets = Targets(np.column_stack([places.x[ids], places.y[ids]])) if has_targets else None
+    return Workload(cell, Strings.pack(texts).take(order), points, len(places), rounds, per_round, targets=targets)
 
 
 def _prefixes(places: Places, cell: Cell, random: np.random.Generator) -> Iterator[Drawn]:
     assert cell.length is not None
-    long_enough = np.flatnonzero(places.keys.lengths >= cell.length)
-    if cell.pick == "popular" and len(long_enough):
-        odds = float(POPULAR_ODDS) ** (places.scores[long_enough] / (places.max_score or 1))
-        chosen = random.choice(long_enough, _MOST_PLACES, p=odds / odds.sum())
-    else:
-        chosen = random.choice(long_enough, min(len(long_enough), _MOST_PLACES), replace=False)
+    chosen = _chosen(places, np.flatnonzero(places.keys.lengths >= cell.length), cell, random)
     typist = Random(int(random.integers(1 << 62)))  # NumPy is slow at drawing one number at a time.
+    for key, x, y, place in _with_origins(places, chosen, cell, random):
+        text = _mistyped(key, cell.length, cell.tau, places.keys.letters, typist) if cell.tau else key
+        text = text[: cell.length]
+        if (text.isascii() and " " not in text) or _is_askable(places, text):  # Folding leaves the former alone.
+            yield text, x, y, place
+
+
+def _searches(places: Places, cell: Cell, random: np.random.Generator) -> Iterator[Drawn]:
+    count = int(cell.words) if cell.words and cell.words.isdecimal() else None
+    chosen = _chosen(places, np.flatnonzero(np.diff(internals.words_of(places).starts) >= (count or 1)), cell, random)
+    typist, fold = Random(int(random.integers(1 << 62))), fold_name if places.fold else str
+    for key, x, y, place in _with_origins(places, chosen, cell, random):
+        text = typed(key, fold(places.texts[place]) if places.texts else "", count, cell.length, cell.tau, typist)
+        if text and _is_askable(places, text):
+            yield text, x, y, place
+
+
+def _unrelated(places: Places, cell: Cell, random: np.random.Generator) -> Iterator[Drawn]:
+    """Two common words that rarely meet, at a random place."""
+    pairs = unrelated_pairs(internals.words_of(places))
+    while pairs:
+        some, texts = random.integers(len(places), size=_CHUNK), [pairs[n] for n in random.choice(len(pairs), _CHUNK)]
+        yield from zip(texts, places.x[some].tolist(), places.y[some].tolist(), repeat(-1))
+
+
+def _chosen(places: Places, eligible: Array, cell: Cell, random: np.random.Generator) -> Array:
+    if cell.pick == "popular" and len(eligible):
+        odds = float(POPULAR_ODDS) ** (places.scores[eligible] / (places.max_score or 1))
+        return random.choice(eligible, _MOST_PLACES, p=odds / odds.sum())
+    return random.choice(eligible, min(len(eligible), _MOST_PLACES), replace=False)
+
+
+def _with_origins(places: Places, chosen: Array, cell: Cell, random: np.random.Generator) -> Iterator[Drawn]:
+    """Each with its whole key as the text."""
     for first in range(0, len(chosen), _CHUNK):
         some = chosen[first : first + _CHUNK]
-        for key, (x, y) in zip(places.keys.take(some), _origins(places, some, cell, random).tolist(), strict=True):
-            text = _mistyped(key, cell.length, cell.tau, places.keys.letters, typist) if cell.tau else key
-            text = text[: cell.length]
-            if (text.isascii() and " " not in text) or _is_askable(places, text):  # Folding leaves the former alone.
-                yield text, x, y
+        yield from zip(
+            places.keys.take(some), *_origins(places, some, cell, random).T.tolist(), some.tolist(), strict=True
+        )
 
 
 def _origins(places: Places, targets: Array, cell: Cell, random: np.random.Generator) -> Array:
@@ -73,7 +106,9 @@ def _origins(places: Places, targets: Array, cell: Cell, random: np.random.Gener
         return points
     # Lomax with shape 1: one distance in eleven is over ten times the median, and one in 101 over a hundred times.
     distances, angles = NEARBY_MEDIAN * random.pareto(1, len(points)), random.uniform(0, 2 * np.pi, len(points))
-    return np.clip(points + distances[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]), 0, 1)
+    least, most = np.reshape(places.bounds if cell.query == "search" else (0, 0, 1, 1), (2, 2))
+    steps = distances[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.clip(points + steps * (most - least), least, most)
 
 
 def _keywords(places: Places, cell: Cell, random: np.random.Generator) -> Iterator[Drawn]:
@@ -87,7 +122,7 @@ def _keywords(places: Places, cell: Cell, random: np.random.Generator) -> Iterat
     while frequent:
         shares = counts[top] / counts[top].sum() if cell.pick == "popular" else None
         some, words = random.integers(len(places), size=_CHUNK), random.choice(len(frequent), _CHUNK, p=shares)
-        yield from zip([frequent[n] for n in words], places.x[some].tolist(), places.y[some].tolist(), strict=True)
+        yield from zip([frequent[n] for n in words], places.x[some].tolist(), places.y[some].tolist(), repeat(-1))
 
 
 def _is_askable(places: Places, text: str) -> bool:

@@ -5,7 +5,7 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from tregion import Places
+from tregion import Places, internals
 from tregion.experiments.data.query_log import Bounds, QueryLog
 from tregion.experiments.errors import RunError
 from tregion.experiments.measuring.checking import Judge
@@ -16,9 +16,10 @@ from tregion.experiments.measuring.replayed_queries import replay
 from tregion.experiments.measuring.runner import Course, Row
 from tregion.experiments.measuring.turns import Turns
 from tregion.experiments.measuring.worker import Entry
-from tregion.experiments.measuring.workload import Workload
+from tregion.experiments.measuring.workload import Workload, no_queries
 from tregion.experiments.suites.cells import Cell
 from tregion.experiments.suites.model import DEFAULT_HEATS, Limits, Timing
+from tregion.globe import is_in_degrees
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ def run_heat(card: Card, number: int, places: Places, folder: Path, earlier: dic
     seconds = card.timing.seconds / DEFAULT_HEATS
     course = Course(folder, places, workloads, seconds, limits.build_seconds, limits.cell_seconds, memory_gb)
 
+    if any(cell.query == "search" for cell in card.cells.values()):
+        internals.words_of(places)  # Once for all. Like folding, this is no part of a build.
     stay_on_one_core()
     turns = Turns(course, together_gb, Random(f"{card.seed} {sorted(card.cells)} {number}"))
     turns.run(card.entries, earlier)
@@ -55,7 +58,9 @@ def _workloads(card: Card, heat: int, places: Places) -> dict[str, Workload]:
     workloads, timing = {}, card.timing
     for name, cell in card.cells.items():
         count = timing.keyword_queries if cell.query == "keyword" else timing.queries
-        if card.log:
+        if cell.query == "search" and not is_in_degrees(places.bounds):
+            workloads[name] = no_queries(cell, len(places))
+        elif card.log:
             file, bounds = card.log
             workloads[name] = replay(QueryLog.load(file), bounds, len(places), cell, heat, count, timing.passes)
         else:

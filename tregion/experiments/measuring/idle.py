@@ -7,7 +7,7 @@ from tregion import BatchIndex, Index, internals
 from tregion.batch_index import PlainBatch
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.kernels.jit import kernel
-from tregion.queries import KINDS
+from tregion.queries import KINDS, Kind
 
 
 class _IdleInPython(Index):
@@ -18,11 +18,11 @@ class _IdleInPython(Index):
         self.round_trip()
         return []
 
-    search_top_k = search_keywords = search_range
+    search_top_k = search_keywords = search_as_typed = search_range
 
 
 class _IdleInBatches(BatchIndex):
-    name, kinds = "idle", KINDS
+    name, kinds = "idle", KINDS[:3]
     round_trip: Callable[[], None]
 
     def search_batch(self, batch: PlainBatch) -> int:
@@ -42,10 +42,14 @@ class IdleCompiled(CompiledIndex):
     arrays = None
 
 
-def idle_like(index: Index) -> Index:
+def idle_like(index: Index, kind: Kind) -> Index:
     """An idle index that is called the way `index` is, and makes the same trip to an engine."""
     if isinstance(index, CompiledIndex):
         return IdleCompiled(index.places)
-    idle = _IdleInBatches(index.places) if isinstance(index, BatchIndex) else _IdleInPython(index.places)
+    idle = (
+        _IdleInBatches(index.places)
+        if isinstance(index, BatchIndex) and kind != "search"
+        else _IdleInPython(index.places)
+    )
     idle.round_trip = internals.round_trip_of(index)
     return idle

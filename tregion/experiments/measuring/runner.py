@@ -41,7 +41,10 @@ class Runner:
         self.failures = {cell: row for cell, row in earlier.get("cells", {}).items() if row.get("is_fatal")}
         for cell in entry.cells:
             if not course.workloads[cell].per_round:
-                self.failures[cell] = {"status": "unsupported", "note": why_too_few(course.workloads[cell].cell)}
+                self.failures[cell] = {
+                    "status": "unsupported",
+                    "note": why_too_few(course.workloads[cell].cell, course.places),
+                }
         self.files = LoadedFiles(course.results / "work")
         self._build: Row = earlier["build"] if earlier.get("build", {}).get("is_fatal") else {}
         self._probes: list[float] = []
@@ -88,7 +91,9 @@ class Runner:
         self._supervisor = None
 
     def cell_rows(self) -> dict[str, Row]:
-        return {cell: self.failures.get(cell) or self.tallies[cell].row() for cell in self.entry.cells}
+        return {
+            cell: self.failures.get(cell) or self.tallies[cell].row(self.course.places) for cell in self.entry.cells
+        }
 
     def build_row(self) -> Row:
         if self._build["status"] != "ok":

@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from tregion import Places
 from tregion.arrays import Array
+from tregion.experiments.measuring.answer_log import Digested
+from tregion.experiments.measuring.finding import shares_found
 from tregion.experiments.measuring.timing import SLICE_SECONDS, Mode, Opening, Turn
 from tregion.experiments.measuring.workload import Workload
 
@@ -32,6 +35,7 @@ class Tally:
         self._work: Counter[str] = Counter()
         self._phases: Counter[str] = Counter()
         self._results = self._repeats = self._empty = 0
+        self._answers: list[tuple[int, Digested]] = []  # Each with the number of its first query.
         self._seen: set[object] = set()
         if workload.cell.can_repeat and not workload.cell.query_file:  # A log's first query is also its opening.
             self._see(workload.opening[: opening.asked])
@@ -82,11 +86,13 @@ class Tally:
             self._work.update(turn.counts)
             self._results += int(turn.answers.sizes.sum())
             self._empty += int((turn.answers.sizes == 0).sum())
+            if self.workload.targets:
+                self._answers.append((timed.start, turn.answers))
             if self.workload.cell.can_repeat:
                 self._see(warm_up)
                 self._repeats += self._see(timed[:answered])
 
-    def row(self) -> dict[str, Any]:
+    def row(self, places: Places) -> dict[str, Any]:
         """Its columns of `heats.csv`."""
         queries, calls = sum(self._done[: self.workload.passes]), self.times[-1, : self._done[-1]]
         calls = calls if len(calls) else self.passes[~np.isnan(self.passes)]
@@ -102,6 +108,7 @@ class Tally:
                 "repeats": self._repeats / queries,
                 "empty_answers": self._empty / queries,
             }
+            | (shares_found(places, self.workload.targets, self._answers) if self.workload.targets else {})
             | {f"work_{name}": count / queries for name, count in self._work.items()}
             | {f"{name}_share": time / (self._phases.total() or 1) for name, time in self._phases.items()}
         )

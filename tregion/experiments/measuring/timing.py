@@ -14,8 +14,7 @@ from tregion.experiments.measuring.answer_log import Digested
 from tregion.experiments.measuring.idle import idle_like
 from tregion.experiments.measuring.stopwatch import ProcessorTime, Stopwatch, trimmed
 from tregion.experiments.measuring.workload import Workload
-from tregion.kernels.compiled_index import has_own_loop
-from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
+from tregion.queries import KeywordQuery, Query, RangeQuery, SearchQuery, TopKQuery
 
 SLICE_SECONDS = 0.004
 _IDLE_QUERIES = 50
@@ -85,7 +84,7 @@ class Timer:
 
     def _batch(self, workload: Workload, numbers: range, clocked: bool = False) -> Batch:
         numbers = numbers[: len(self.buffer.ends)]
-        reads_arrays = has_own_loop(type(self.index), workload.cell.query)
+        reads_arrays = internals.has_own_loop(type(self.index), workload.cell.query)
         return workload.batch(numbers, reads_arrays, clocked)
 
     def _run(self, index: Index, batch: Batch) -> Array:
@@ -113,7 +112,7 @@ class Timer:
         return seconds, answers, work
 
     def _floors(self, workload: Workload) -> tuple[float, float]:
-        idle, numbers = idle_like(self.index), workload.timed(0)[:_IDLE_QUERIES]
+        idle, numbers = idle_like(self.index, workload.cell.query), workload.timed(0)[:_IDLE_QUERIES]
         in_batch = self._run(idle, workload.batch(numbers, is_compiled=False))
         return float(np.median(in_batch)), statistics.median(self._calls(idle, workload, workload.queries(numbers))[0])
 
@@ -130,8 +129,7 @@ def _increase(before: dict[str, int], after: dict[str, int]) -> dict[str, Any]:
 
 def _public_call(index: Index, query: Query, resumed: bool) -> tuple[Callable[..., Hits], tuple[Any, ...]]:
     """The method for a query, and its arguments after the text."""
-    _, *arguments, edits = query
-    name = {RangeQuery: "range", TopKQuery: "top_k", KeywordQuery: "keyword_top_k"}[type(query)]
+    name = {RangeQuery: "range", TopKQuery: "top_k", KeywordQuery: "keyword_top_k", SearchQuery: "search"}[type(query)]
     if resumed:
-        return getattr(index.typeahead(edits), name), tuple(arguments)
-    return getattr(index, name), (*arguments, edits)
+        return getattr(index.typeahead(int(query[-1])), name), query[1:-1]
+    return internals.public_call(index, name), query[1:]

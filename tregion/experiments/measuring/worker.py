@@ -30,7 +30,8 @@ from tregion.experiments.measuring.timing import Opening, Timer, Turn, ask
 from tregion.experiments.measuring.workload import Workload
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.kernels.compiled_index import CompiledIndex
-from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, TopKQuery
+from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, SearchQuery, TopKQuery
+from tregion.words import spaced
 
 _PROBES = 4
 
@@ -70,18 +71,20 @@ class Worker:
         self.files.look()
         with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
             self._open.append(tregion.build(few_places(), self.index_class, **self.entry.spec.options))
-            rehearse(self._open[0])
+            rehearse(self._open[0], self._has_searches())
         if not self._helpers():  # A server that its indexes share is kept, so that starting it is no part of the build.
             self.close()
 
     def build(self) -> float:
         workloads = [self.workloads[cell] for cell in self.entry.cells]
         kinds = {workload.cell.query for workload in workloads} or set(internals.kinds_of(self.index_class)[:1])
-        places = private_copy(self.places, with_keywords="keyword" in kinds)
+        places = private_copy(self.places, "keyword" in kinds, self._has_searches())
         buffer = Answers.allocate(len(places), max([1, *(one.per_round for one in workloads)]), timed=True)
         buffer.ids.fill(0)  # Page faults are not the index's doing.
         self._before, watch = _settled_bytes(), Stopwatch(self._helpers())
         index = tregion.build(places, self.index_class, **self.entry.spec.options)
+        if self._has_searches():
+            internals.index_words(index)
         seconds = watch.seconds()
         self.close()
         self._open.append(index)
@@ -126,6 +129,11 @@ class Worker:
             except Exception:  # The times stand, and the keeper ends whatever is left.
                 traceback.print_exc()
 
+    def _has_searches(self) -> bool:
+        return any(
+            self.workloads[cell].cell.query == "search" and self.workloads[cell].per_round for cell in self.entry.cells
+        )
+
     def _helpers(self) -> list[int]:
         return [] if self.entry.is_plain else [helper.pid for helper in helpers_of(os.getppid(), os.getpid())]
 
@@ -146,9 +154,11 @@ def _preload(index_class: type[Index]) -> None:
         rehearse(tregion.build(few_places(), index_class))
 
 
-def rehearse(index: Index) -> None:
-    """Reach all the code that timing will, by each way of asking."""
+def rehearse(index: Index, with_search: bool = False) -> None:
+    """Reach all the code that timing will, by each way of asking. Few runs need a search to be compiled."""
     for kind in internals.kinds_of(type(index)):
+        if kind == "search" and not with_search:
+            continue
         query = _plain_query(kind, "ab")
         ask(index, query)
         internals.search_batch(index, Batch.pack(kind, [query]), Answers.allocate(len(index.places), 1, spare=0))
@@ -179,4 +189,6 @@ def few_places() -> Places:
 def _plain_query(kind: Kind, text: str) -> Query:
     if kind == "range":
         return RangeQuery(text, (0, 0, 1, 1), 0)
+    if kind == "search":
+        return SearchQuery(spaced(text), (0, 0), 1, 0.5, 2, 50)
     return TopKQuery(text, (0, 0), 1, 0.5, 0) if kind == "top-k" else KeywordQuery(text, (0, 0), 1, 0.5, 1)

@@ -8,13 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tregion import Places
 from tregion.arrays import Array
 from tregion.batch import QUERY_ROW, Batch, query_row
 from tregion.experiments.suites.cells import Cell
-from tregion.queries import KeywordQuery, Query, RangeQuery, TopKQuery
+from tregion.globe import is_in_degrees
+from tregion.queries import Box, KeywordQuery, Query, RangeQuery, SearchQuery, TopKQuery
 from tregion.strings import Strings
 
 EXTRA_ROUNDS = 2
+
+
+class Targets(NamedTuple):
+    """Where the place that each query means is, or NaN."""
+
+    points: Array
+    km: float = 0  # How far from there a place may be. If not 0, the points are in degrees.
+    scaled_from: Box | None = None  # The bounds in degrees of places whose axes run from 0 to 1.
 
 
 class Workload(NamedTuple):
@@ -25,6 +35,7 @@ class Workload(NamedTuple):
     rounds: int
     per_round: int  # 0 if the data cannot supply enough distinct queries.
     short_by: int = 0  # A log need not fill its last pass.
+    targets: Targets | None = None
 
     @property
     def passes(self) -> int:
@@ -54,6 +65,8 @@ class Workload(NamedTuple):
 
     def batch(self, numbers: range, is_compiled: bool, clocked: bool = False) -> Batch:
         """A fresh copy. Kernels read only the rows, and making the objects would take longer than the search."""
+        if self.cell.query == "search":
+            return Batch.pack("search", self.queries(numbers))
         queries = self.queries(numbers[:1] if is_compiled else numbers)
         offsets = self.texts.offsets[numbers.start : numbers.stop + 1]
         rows = np.repeat(np.array([query_row(queries[0])], QUERY_ROW), len(numbers))
@@ -65,7 +78,16 @@ class Workload(NamedTuple):
         return Batch(self.cell.query, queries, letters, rows)
 
 
-def why_too_few(cell: Cell) -> str:
+def no_queries(cell: Cell, places: int) -> Workload:
+    return Workload(cell, Strings.pack([]), np.empty((0, 2)), places, 0, 0)
+
+
+def why_too_few(cell: Cell, places: Places) -> str:
+    if cell.query == "search":
+        lack = (
+            f"{cell.query_file} has no usable search" if cell.query_file else f"too few places have {cell.words} words"
+        )
+        return lack if is_in_degrees(places.bounds) else "a search needs places in degrees"
     if cell.query_file:
         return f"{cell.query_file} has no query of one word"
     what = f"{cell.words} keywords" if cell.words else f"names of {cell.length} or more characters"
@@ -77,5 +99,7 @@ def _query(cell: Cell, text: str, where: list[float], places: int) -> Query:
         half = (cell.range or 0) / 2
         return RangeQuery(text, (where[0] - half, where[1] - half, where[-2] + half, where[-1] + half), cell.tau)
     assert cell.k is not None and cell.alpha is not None
+    if cell.half_km:
+        return SearchQuery(text, (where[0], where[1]), min(cell.k, places), cell.alpha, cell.tau, cell.half_km)
     kind = KeywordQuery if cell.query == "keyword" else TopKQuery
     return kind(text, (where[0], where[1]), min(cell.k, places), cell.alpha, cell.tau)

@@ -13,7 +13,7 @@ from tregion.experiments.suites.model import Panel
 SMALLEST_IN_PAPERS = 1_000_000
 _MOST_PANELS = 4
 _MOST_NAMED = 4  # Of the slower indexes.
-_KINDS = {"range": "Range", "top-k": "Top-k", "keyword": "Keyword"}
+_KINDS = {"range": "Range", "top-k": "Top-k", "keyword": "Keyword", "search": "Search"}
 _VERBS = {"holds": ("holds", "hold"), "partly": ("partly holds", "partly hold"), "fails": ("fails", "fail")}
 _VERBS |= {
     name: (f"is {name}", f"are {name}") for name in ("not reproduced here", "unresolved", "not comparable", "untested")

@@ -21,7 +21,7 @@ _Y_LABELS = {
     "fetch": "Fetching time (µs)",
     "latency": "Single call, median (µs)",
 }
-_UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own"}
+_UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own", "half_km": 50}
 
 
 class Plot(NamedTuple):
@@ -164,9 +164,11 @@ def settings_of(plot: Plot) -> list[str]:
     """The kind of query, and the parameters that all the panel's points share."""
     cells = [reading.point.cell for curve in plot.curves for reading in curve.readings]
     parts = [plot.panel.query.capitalize()]
-    for name in ("words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores"):
+    for name in ("words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores", "half_km"):
         values = {getattr(cell, name) for cell in cells}
-        is_quiet = values == {_UNSAID.get(name)} or (name == "tau" and plot.panel.query == "keyword")
+        is_quiet = values == {_UNSAID.get(name)}
+        if name == "tau" and plot.panel.query in ("keyword", "search"):
+            is_quiet = plot.panel.query == "keyword"
         if len(values) == 1 and None not in values and name not in plot.panel.axes and not is_quiet:
             parts.append(labels.setting(name, values.pop()))
     return parts + labels.crossing(plot.panel)

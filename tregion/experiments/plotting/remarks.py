@@ -17,6 +17,7 @@ def remarks_on(results: Results, panel: Panel, curves: list[Curve], with_times: 
         *_log(results, panel),
         *_repeats(results, panel, curves),
         *_empty_answers(panel, curves),
+        *_found(results, panel, curves),
         *_recalls(curves),
     ]
 
@@ -80,6 +81,17 @@ def _empty_answers(panel: Panel, curves: list[Curve]) -> list[str]:
         return []
     points = [reading.x for reading in curves[0].readings if reading.x in shares]
     return [f"Empty answers, by {panel.axis}: " + ", ".join(f"{shares[x]:.0%} at {x}" for x in points)]
+
+
+def _found(results: Results, panel: Panel, curves: list[Curve]) -> list[str]:
+    """At each point, by the exact index that answered most queries."""
+    readings = [r for curve in curves if curve.is_exact for r in curve.drawn if r.row["found_first"] >= 0]
+    rows = {r.x: r.row for r in sorted(readings, key=lambda reading: reading.row["queries"])}
+    if not rows or not (panel.query == "search" or results.experiment.log):
+        return []
+    points = [reading.x for reading in curves[0].readings if reading.x in rows]
+    shares = ", ".join(f"{rows[x]['found_first']:.0%} ({rows[x]['found_in_k']:.0%}) at {x}" for x in points)
+    return [f"The place that was meant came first (or among the k), by {panel.axis}: {shares}"]
 
 
 def _recalls(curves: list[Curve]) -> list[str]:

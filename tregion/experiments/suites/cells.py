@@ -15,16 +15,19 @@ class Cell(NamedTuple):
     k: int | None
     tau: int  # `max_edits`, for keywords.
     alpha: float | None
-    words: str | None  # "short" or "long" keywords.
+    words: str | None  # "short" or "long" keywords, or how many words a search has.
     typing: str | None  # "resumed" or "afresh": time only the last keystroke.
     origin: str | None = None  # Where a drawn query is asked from.
     pick: str | None = None  # How its place or word is chosen.
     query_file: str | None = None  # The name of the log, if the queries are not drawn.
     scores: str | None = None  # The data's "own", or "uniform" ones in their place.
+    half_km: float | None = None
 
     @property
     def name(self) -> str:
-        return identity([float(value) if isinstance(value, int) else value for value in self])
+        """It seeds the queries, so a field that only searches have is left out of the others'."""
+        fields = self if self.query == "search" else self[:-1]
+        return identity([float(value) if isinstance(value, int) else value for value in fields])
 
     @property
     def ignores_position(self) -> bool:

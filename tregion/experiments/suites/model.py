@@ -1,6 +1,6 @@
 """A suite: what to measure and draw. docs/suites.md describes every key."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import product
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from tregion.experiments.files import slug
-from tregion.limits import MAX_EDITS, MAX_QUERY_LENGTH
+from tregion.limits import MAX_EDITS, MAX_QUERY_LENGTH, MAX_WORDS
 from tregion.queries import Kind
 
 # The parameters that mean something to each kind of query.
@@ -24,8 +24,11 @@ APPLICABLE: dict[Kind, tuple[str, ...]] = {
     "range": ("length", "range", "tau", "typing", "origin", "pick"),
     "top-k": ("length", "k", "alpha", "tau", "typing", "origin", "pick", "scores"),
     "keyword": ("words", "k", "alpha", "max_edits", "pick"),
+    "search": ("words", "length", "k", "alpha", "tau", "half_km", "origin", "pick", "scores"),
 }
 WHOLE = "whole"  # The length that leaves the texts of a log uncut.
+SEARCH_DEFAULTS = {"words": "some", "length": WHOLE, "tau": 2}  # A suite's own for these are for the other queries.
+_KEYWORD_LENGTHS = ("short", "long")
 SIZE = "size"  # The axis that sweeps the share of the data.
 DEFAULT_HEATS = 5  # Budgets in seconds are for this many heats, so that adding a heat does not change the others.
 
@@ -51,6 +54,18 @@ def _or_whole(value: Any, check: Callable[[Any], int]) -> Any:
     return value if value == WHOLE else check(value)
 
 
+def _checked_words(value: Any) -> Any:
+    if value not in (*_KEYWORD_LENGTHS, "some", "unrelated") and not (type(value) is int and 1 <= value <= MAX_WORDS):
+        raise ValueError(f"words is short or long for keywords, and some, unrelated or 1 to {MAX_WORDS} for a search")
+    return value
+
+
+def _check_words_fit(query: Kind, values: Iterable[Any]) -> None:
+    for value in values:
+        if value is not None and (value in _KEYWORD_LENGTHS) == (query == "search"):
+            raise ValueError(f"words={value} does not apply to {query} queries")
+
+
 class Parameters(_Model):
     length: Annotated[int, Field(ge=1, le=MAX_QUERY_LENGTH), WrapValidator(_or_whole), PlainSerializer(_as_it_is)] = 4
     range: float = Field(default=0.08, ge=0)
@@ -58,7 +73,8 @@ class Parameters(_Model):
     alpha: float = Field(default=0.5, ge=0, le=1)
     tau: int = Field(default=0, ge=0, le=MAX_EDITS)
     max_edits: int = Field(default=3, ge=0, le=MAX_EDITS)
-    words: Literal["short", "long"] = "short"
+    words: Annotated[Any, AfterValidator(_checked_words)] = "short"
+    half_km: float = Field(default=50, ge=1e-9, le=1e9)
     typing: Literal["resumed", "afresh"] | None = None
     origin: Literal["target", "nearby", "anywhere"] = "target"
     pick: Literal["uniform", "popular"] = "uniform"
@@ -114,6 +130,11 @@ class Panel(_Model):
         """Its axes, and the parameters that it or its series fix."""
         return frozenset(self.axes).union(self.set.given(), *(series.set.given() for series in self.algorithms))
 
+    def values_of(self, parameter: str) -> list[Any]:
+        """Those that it or its series give."""
+        fixed = [one.given() for one in (self.set, *(series.set for series in self.algorithms))]
+        return [*self.axes.get(parameter, []), *(one[parameter] for one in fixed if parameter in one)]
+
     @model_validator(mode="after")
     def _check_parameters(self) -> Self:
         if self.baseline and self.show != "speed-up":
@@ -130,6 +151,7 @@ class Panel(_Model):
                     Parameters.model_validate({axis: value})
                 elif axis == SIZE and (isinstance(value, str) or not 0 < value <= 1):
                     raise ValueError(f"a size is a share of the data, above 0 and at most 1, not {value!r}")
+        _check_words_fit(self.query, self.values_of("words"))
         return self
 
 
@@ -187,6 +209,8 @@ class Ratio(_Model):
             raise ValueError(f"across names {idle[0]}, which is no parameter of {self.query} queries")
         if len(self.settings) > 1 and any(one.size != self.of.size for one in self.quantities):
             raise ValueError("across needs `of` and `over` to be of one size")
+        if "words" in APPLICABLE[self.query]:
+            _check_words_fit(self.query, (one.given().get("words") for one in self.settings))
         return self
 
     @property
@@ -235,6 +259,7 @@ class QueryFile(_Model):
     x: str | None = None
     y: str | None = None
     encoding: str | None = None
+    at: tuple[float, float] | None = None  # Where all are asked from, in place of the file's own positions.
 
 
 class Timing(_Model):
@@ -289,6 +314,7 @@ class Suite(_Model):
             raise ValueError("a suite needs at least one figure or table")
         if shared := sorted(self.figures.keys() & self.tables.keys()):
             raise ValueError(f"{shared[0]} names both a figure and a table")
+        _check_words_fit("keyword", [self.defaults.words])
         if self.timing.seconds >= self.limits.cell_seconds:
             raise ValueError("a cell's time budget (seconds) must be below its time limit (cell_seconds)")
         return self

@@ -7,7 +7,18 @@ from tregion.experiments.errors import UserError
 from tregion.experiments.files import identity
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, options_text
 from tregion.experiments.suites.cells import Cell
-from tregion.experiments.suites.model import APPLICABLE, SIZE, WHOLE, Panel, Parameters, Quantity, Ratio, Series, Suite
+from tregion.experiments.suites.model import (
+    APPLICABLE,
+    SEARCH_DEFAULTS,
+    SIZE,
+    WHOLE,
+    Panel,
+    Parameters,
+    Quantity,
+    Ratio,
+    Series,
+    Suite,
+)
 from tregion.queries import Kind
 
 Dataset = dict[str, Any]  # Its entry in `run.json`.
@@ -31,7 +42,12 @@ class Sample(NamedTuple):
     """Which of a data set's places an index is built on. Each is timed apart."""
 
     objects: int
-    scores: str
+    scores: str = "own"
+    is_scaled: bool = True  # To axes from 0 to 1. A search needs degrees.
+
+    @property
+    def suffix(self) -> str:
+        return "-uniform" * (self.scores != "own") + "-degrees" * (not self.is_scaled)
 
 
 class Point(NamedTuple):
@@ -43,8 +59,12 @@ class Point(NamedTuple):
     cell: Cell | None  # None where only the build is wanted.
 
     @property
+    def is_search(self) -> bool:
+        return self.cell is not None and self.cell.query == "search"
+
+    @property
     def sample(self) -> Sample:
-        return Sample(self.objects, (self.cell and self.cell.scores) or "own")
+        return Sample(self.objects, (self.cell and self.cell.scores) or "own", not self.is_search)
 
     @property
     def index_key(self) -> tuple[str, int, str, str]:
@@ -62,6 +82,7 @@ def _measured(points: Iterable[Point]) -> frozenset[Any]:
 def cell_of(query: Kind, parameters: Parameters, log: dict[str, Any] | None = None) -> Cell:
     used: dict[str, Any] = {name: getattr(parameters, name) for name in APPLICABLE[query]}
     used |= {"query": query, "tau": used.get("max_edits", used.get("tau"))}
+    used["words"] = str(used["words"]) if "words" in used else None
     if log:
         used |= {"query_file": log["name"], "origin": None, "pick": None, "words": None}
         used |= {"range": None} if log["has_boxes"] else {}
@@ -132,7 +153,7 @@ class Experiment(NamedTuple):
     def group_of(self, points: list[Point]) -> str:
         """The name of their race in the stored tables. Without owners, the same indexes have one race in all."""
         lineup = identity(sorted({point.index_key for point in points}))[:8]
-        lineup += "" if points[0].sample.scores == "own" else "-uniform"
+        lineup += points[0].sample.suffix
         return f"{self.owners[_measured(points)]}-{lineup}" if self.owners else lineup
 
     def is_supported(self, point: Point) -> bool:
@@ -193,7 +214,8 @@ class Experiment(NamedTuple):
         swept = {name: axes.pop(name) for name in Parameters.model_fields if name in axes}
         options = {name: axes[name] for name in self.algorithms[series.algorithm].defaults if name in axes}
         point = self.build_point(dataset, series, options)
-        settings = self.suite.defaults.given() | panel.set.given() | series.set.given() | swept
+        settings = self.suite.defaults.given() | (SEARCH_DEFAULTS if panel.query == "search" else {})
+        settings |= panel.set.given() | series.set.given() | swept
         if dataset.get("seeded_scores"):  # Its own are uniform, so there is nothing to time twice.
             settings["scores"] = "own"
         cell = cell_of(panel.query, Parameters.model_validate(settings), self.log)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from tregion.experiments.suites.cells import Cell
-from tregion.experiments.suites.points import Experiment, Point
+from tregion.experiments.suites.points import Experiment, Point, Sample
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,8 @@ class Race:
         return self.points[0].objects
 
     @property
-    def scores(self) -> str:
-        return self.points[0].sample.scores
+    def sample(self) -> Sample:
+        return self.points[0].sample
 
     @property
     def indexes(self) -> dict[str, Point]:
@@ -54,7 +54,7 @@ class Race:
         asked = swept.pop("query", "builds")
         if swept:
             asked += " at " + " and ".join(f"{name} {values}" for name, values in swept.items())
-        scores = "" if self.scores == "own" else ", uniform scores"
+        scores = "" if self.sample.scores == "own" else ", uniform scores"
         return f"{asked} on {self.dataset} ({self.objects:,} places{scores}) with {', '.join(self.indexes)}"
 
 

@@ -8,12 +8,16 @@ import org.apache.lucene.search.*;
 
 /** A collector that tests each match against the box, or ranks it, from its doc values. */
 final class Answer extends SimpleCollector {
+    static final int PENALTY_STEP = 2;
+    private static final double RADIUS_KM = 6371, RADIANS = Math.PI / 180;
     final int k; // 0 for a range query.
-    final double alpha, west, south, east, north;
+    final double alpha, halfKm, west, south, east, north; // `halfKm` is 0 but in a search.
+    int flawless; // In a search: what Lucene scores a place with no penalty, or 0 if none has one.
     private final Engine engine;
     private final IntBuffer found;
     private final PriorityQueue<Hit> worstFirst = new PriorityQueue<>();
     private NumericDocValues ids, xs, ys, scores;
+    private Scorable scorer;
 
     private static final class Hit implements Comparable<Hit> {
         final double score;
@@ -30,10 +34,12 @@ final class Answer extends SimpleCollector {
         }
     }
 
-    Answer(Engine engine, int k, double alpha, double west, double south, double east, double north, IntBuffer found) {
+    Answer(Engine engine, int k, double alpha, double halfKm, double west, double south, double east, double north,
+            IntBuffer found) {
         this.engine = engine;
         this.k = k;
         this.alpha = alpha;
+        this.halfKm = halfKm;
         this.west = west;
         this.south = south;
         this.east = east;
@@ -43,7 +49,12 @@ final class Answer extends SimpleCollector {
 
     @Override
     public ScoreMode scoreMode() {
-        return ScoreMode.COMPLETE_NO_SCORES;
+        return flawless > 0 ? ScoreMode.COMPLETE : ScoreMode.COMPLETE_NO_SCORES;
+    }
+
+    @Override
+    public void setScorer(Scorable scorer) {
+        this.scorer = scorer;
     }
 
     @Override
@@ -61,14 +72,43 @@ final class Answer extends SimpleCollector {
             if (west <= x && x <= east && south <= (y = real(ys, doc)) && y <= north) found.put((int) whole(ids, doc));
             return;
         }
-        double floor = worstFirst.size() < k ? Double.NEGATIVE_INFINITY : worstFirst.peek().score;
-        double popularity = alpha * real(scores, doc) / engine.maxScore;
-        if (popularity + (1 - alpha) < floor) return;
-        double across = real(xs, doc) - west, up = real(ys, doc) - south;
-        double score = popularity + (1 - alpha) * (1 - Math.sqrt(across * across + up * up) / engine.diameter);
+        double floor = floor(), score = halfKm > 0 ? onGlobe(doc, floor) : onPlane(doc, floor);
         if (score < floor) return;
         worstFirst.add(new Hit(score, (int) whole(ids, doc)));
         if (worstFirst.size() > k) worstFirst.poll();
+    }
+
+    double floor() {
+        return worstFirst.size() < k ? Double.NEGATIVE_INFINITY : worstFirst.peek().score;
+    }
+
+    void restart() {
+        worstFirst.clear();
+    }
+
+    /** This and the next give up on a place that cannot reach `floor`. */
+    private double onPlane(int doc, double floor) throws IOException {
+        double popularity = alpha * real(scores, doc) / engine.maxScore;
+        if (popularity + (1 - alpha) < floor) return Double.NEGATIVE_INFINITY;
+        double across = real(xs, doc) - west, up = real(ys, doc) - south;
+        return popularity + (1 - alpha) * (1 - Math.sqrt(across * across + up * up) / engine.diameter);
+    }
+
+    /** As `ranks_of` in ranking.py. */
+    private double onGlobe(int doc, double floor) throws IOException {
+        double lost = flawless > 0 ? PENALTY_STEP * (flawless - scorer.score()) : 0, needed = floor + lost - 1e-9;
+        if (1 < needed) return Double.NEGATIVE_INFINITY;
+        double popularity = alpha * real(scores, doc) / engine.maxScore;
+        if (popularity + (1 - alpha) < needed) return Double.NEGATIVE_INFINITY;
+        double y = real(ys, doc), leastKm = Math.abs(y - south) * RADIANS * RADIUS_KM;
+        if (popularity + (1 - alpha) / (1 + leastKm / halfKm) < needed) return Double.NEGATIVE_INFINITY;
+        double degrees = real(xs, doc) - west, up = Math.sin((y - south) * (RADIANS / 2));
+        double across = Math.sin((degrees - 360 * Math.rint(degrees / 360)) * (RADIANS / 2));
+        double parallels = Math.sin((90 - Math.abs(south)) * RADIANS) * Math.sin((90 - Math.abs(y)) * RADIANS);
+        double half = Math.sqrt(Math.min(up * up + parallels * (across * across), 1));
+        // Java's arcsine is slow, and no arc is shorter than its chord.
+        if (popularity + (1 - alpha) / (1 + 2 * RADIUS_KM * half / halfKm) < needed) return Double.NEGATIVE_INFINITY;
+        return Math.rint((popularity + (1 - alpha) / (1 + 2 * RADIUS_KM * Math.asin(half) / halfKm)) * 0x1p40) / 0x1p40 - lost;
     }
 
     void finish() {

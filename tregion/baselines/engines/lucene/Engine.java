@@ -10,7 +10,7 @@ import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.store.*;
 import org.apache.lucene.util.IOUtils;
 
-/** What both indexes share: one segment of places with doc values, and the loop over a batch. */
+/** What the indexes share: one segment of places with doc values, and the loop over a batch. */
 public abstract class Engine {
     final double maxScore, diameter;
     double west = Double.MAX_VALUE, south = Double.MAX_VALUE, east = -Double.MAX_VALUE, north = -Double.MAX_VALUE;
@@ -61,8 +61,8 @@ public abstract class Engine {
         searcher.setQueryCache(null); // No other index remembers answers.
     }
 
-    /** The arguments are the fields of Python's PlainBatch. */
-    public int answer(int k, double alpha, int tau, ByteBuffer letters, ByteBuffer offsets, ByteBuffer boxes,
+    /** The arguments are the fields of Python's PlainBatch, and for a search its `half_km`. */
+    public int answer(int k, double alpha, int tau, double halfKm, ByteBuffer letters, ByteBuffer offsets, ByteBuffer boxes,
             ByteBuffer ids, ByteBuffer ends, ByteBuffer clock) throws IOException {
         IntBuffer found = ordered(ids).asIntBuffer();
         LongBuffer endings = ordered(ends).asLongBuffer(), times = ordered(clock).asLongBuffer();
@@ -71,7 +71,7 @@ public abstract class Engine {
         String[] texts = texts(letters, offsets);
         times.put(System.nanoTime());
         for (int at = 0; at < texts.length && found.remaining() >= longest; at++) {
-            Answer answer = new Answer(this, k, alpha, sides.get(), sides.get(), sides.get(), sides.get(), found);
+            Answer answer = new Answer(this, k, alpha, halfKm, sides.get(), sides.get(), sides.get(), sides.get(), found);
             search(texts[at], tau, answer);
             answer.finish();
             endings.put(found.position());

@@ -1,0 +1,29 @@
+"""Distance on the globe, for coordinates in degrees. NumPy and the kernels run the same lines."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+RADIUS_KM = 6371.0
+_RADIANS = math.pi / 180
+
+
+def km_between(x: Any, y: Any, other_x: Any, other_y: Any) -> Any:
+    """The haversine formula. Differences are taken in degrees, so that mirror images tie, over the date line too."""
+    across = other_x - x
+    across = np.sin((across - 360 * np.rint(across / 360)) * (_RADIANS / 2))
+    up = np.sin((other_y - y) * (_RADIANS / 2))
+    parallels = np.sin((90 - np.abs(y)) * _RADIANS) * np.sin((90 - np.abs(other_y)) * _RADIANS)  # 0 at a pole.
+    return 2 * RADIUS_KM * np.arcsin(np.sqrt(np.minimum(up * up + parallels * (across * across), 1.0)))
+
+
+def unit_vector(x: Any, y: Any) -> tuple[Any, Any, Any]:
+    parallel = np.cos(y * _RADIANS)
+    return parallel * np.cos(x * _RADIANS), parallel * np.sin(x * _RADIANS), np.sin(y * _RADIANS)
+
+
+def is_in_degrees(bounds: tuple[float, float, float, float]) -> bool:
+    """Longitudes may also run from 0 to 360."""
+    west, south, east, north = bounds
+    return west >= -180 and east <= 360 and south >= -90 and north <= 90
