@@ -16,6 +16,13 @@ def frozen(array: Array) -> Array:
     return view
 
 
+def aligned(count: int, dtype: Any) -> Array:
+    """Zeros that start at a line of the cache."""
+    size = count * np.dtype(dtype).itemsize
+    room = np.zeros(size + 64, np.uint8)
+    return room[-room.ctypes.data % 64 :][:size].view(dtype)
+
+
 def total_bytes(bundle: object) -> int:
     """The bytes of every array in a nest of tuples."""
     if isinstance(bundle, np.ndarray):

@@ -80,7 +80,8 @@ def _measure(run):
         race, heat = run.races[str(Path(file).parent)], int(Path(file).stem.removeprefix("heat-"))
         places = f"{run.sample_of(race)}/places"
         if not Path(places).exists():
-            jobs.sample(run.request.prepared[race.dataset].folder, race.objects, run.suite.seed, race.scores, places)
+            source = run.request.prepared[race.dataset].folder
+            jobs.sample(source, race.objects, run.suite.seed, *race.sample[1:], places)
         if file in forced or not Path(file).exists():
             settings = {"card": run.request.card(race), "heat": heat, "places": places, "words": None}
             jobs.in_fork(jobs.time, "work/heat.log", **settings, on_cluster=False, output=file)

@@ -13,7 +13,7 @@ def plant_forest(terms: Terms, region_of: Array, regions: int) -> Forest:
     """A list's entries are the leaves of a tree with one level."""
     runs = np.empty(len(terms.runs), RUN)
     runs["start"], runs["stop"] = terms.first_posting[terms.runs["start"]], terms.first_posting[terms.runs["stop"]]
-    owners = terms.exact["id"][terms.postings]
+    owners = terms.spots["id"][terms.postings]
     links, entries, by_region = region_lists(runs, region_of[owners], np.zeros(len(owners)), regions)
     firsts = links["list_start"] + len(runs)
     nodes = [new_nodes(firsts[:-1], firsts[1:], False), new_nodes(entries["start"], entries["stop"], True)]

@@ -6,12 +6,14 @@ import numpy as np
 
 from tregion import globe, ranking
 from tregion.arrays import Array, Record
-from tregion.kernels.bits import prefetch
-from tregion.kernels.jit import kernel
+from tregion.kernels.bits import lowest_bit, prefetch, prefetch_run
+from tregion.kernels.jit import kernel, unsigned
 from tregion.kernels.search import Found, Search
 from tregion.kernels.top_k import offer, would_enter
 from tregion.structures.frontier import pop, push
-from tregion.word_search.scratch import WORTHLESS, Layout, Scratch
+from tregion.word_search.forest import Forest
+from tregion.word_search.scratch import BLOCK, WORTHLESS, Layout, Scratch
+from tregion.word_search.signatures import may_have
 
 _km_between = kernel(globe.km_between)
 _search_score = kernel(ranking.search_score)
@@ -23,6 +25,7 @@ class Draw(NamedTuple):
 
     at: tuple[float, float, float]  # The query's point, as a unit vector.
     words: int
+    word: int  # The one that they have.
     penalty: int  # None has less, but for those that are drawn elsewhere too.
 
 
@@ -42,7 +45,9 @@ def draw_best_first(
             budget -= node.stop - node.start
             if budget < 0:
                 break
-            draw_run(index, query, found, scratch, draw, forest.members[node.start : node.stop], False)
+            found.state.entries += node.stop - node.start
+            for first in range(node.start, node.stop, BLOCK):
+                _try_places(index, query, found, scratch, draw, forest.members[first : min(first + BLOCK, node.stop)])
             continue
         for child in range(_first_child_with(forest.nodes, node, wanted.start), node.stop):
             if forest.nodes[child].low >= wanted.stop:
@@ -51,33 +56,54 @@ def draw_best_first(
             bound = _node_bound(query, draw, forest.nodes[child])
             if would_enter(found, bound):
                 waiting = push(frontier, waiting, bound, child)
+        if waiting:
+            _read_ahead(forest, forest.nodes[frontier[0].node])
     return budget
 
 
 @kernel
-def draw_run(
-    index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, places: Array, only_marked: bool
+def draw_postings(
+    index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, run: tuple[int, int], only_marked: bool
 ) -> None:
-    """A block at a time, and each test on the whole block, so that the reads from memory overlap."""
-    block, terms, at = scratch.block, index.terms, 0
-    found.state.entries += len(places)
-    while at < len(places):
-        size = 0
-        while at < len(places) and size < len(block):
-            place = block[size] = places[at]
+    """Those whose signatures allow every word. The tests have no branch, so that they vectorise."""
+    terms, block, size = index.terms, scratch.block, 0
+    found.state.entries += run[1] - run[0]
+    for first in range(run[0], run[1], BLOCK):
+        count = min(BLOCK, run[1] - first)
+        passing = -1 if count == BLOCK else (1 << count) - 1
+        for word in range(draw.words):
+            if word != draw.word:
+                wanted, having = scratch.words[word].signature, 0
+                for step in range(count):
+                    having |= may_have(terms.posting_signatures[unsigned(first) + unsigned(step)], wanted) << step
+                passing &= having
+        while passing:
+            place = block[size] = terms.postings[first + lowest_bit(passing)]
             size += scratch.marks[place >> 6] >> (place & 63) & 1 if only_marked else 1
-            at += 1
-        for slot in range(size):
-            prefetch(terms.spots, block[slot])
-        hopeful = 0
-        for slot in range(size):
-            spot = terms.spots[block[slot]]
-            block[hopeful] = block[slot]
-            if found.state.size < query.k or would_enter(found, _spot_bound(query, draw, spot, draw.penalty)):
-                prefetch(terms.own_terms, spot.start)
-                hopeful += 1
-        for slot in range(hopeful):
-            try_place(index, query, found, scratch, draw, block[slot])
+            passing &= passing - 1
+        if size >= BLOCK or first + count == run[1]:
+            _try_places(index, query, found, scratch, draw, block[:size])
+            size = 0
+
+
+@kernel
+def _try_places(index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, places: Array) -> None:
+    """Each test is made on them all before the next, so that the reads from memory overlap."""
+    terms, hopeful = index.terms, 0
+    for slot in range(len(places)):
+        prefetch(terms.spots, places[slot])
+    for slot in range(len(places)):
+        place = scratch.block[hopeful] = places[slot]
+        spot = terms.spots[place]
+        is_hopeful = found.state.size < query.k or would_enter(found, _spot_bound(query, draw, spot, draw.penalty))
+        for word in range(draw.words):
+            is_hopeful &= may_have(spot.signature, scratch.words[word].signature)
+        if is_hopeful:
+            prefetch(terms.own_terms, spot.start)
+            prefetch(scratch.offered, place)
+            hopeful += 1
+    for slot in range(hopeful):
+        try_place(index, query, found, scratch, draw, scratch.block[slot])
 
 
 @kernel
@@ -94,10 +120,17 @@ def try_place(index: Layout, query: Search, found: Found, scratch: Scratch, draw
         penalty += WORTHLESS - saving
     if would_enter(found, _spot_bound(query, draw, spot, penalty)) and scratch.offered[place] != scratch.offered[-1]:
         scratch.offered[place] = scratch.offered[-1]
-        exact = index.terms.exact[place]
-        km = _km_between(query.x, query.y, exact.x, exact.y)
-        score = _search_score(query.alpha, exact.score, query.max_score, km, query.diameter)
-        offer(found, query, exact.id, score - ranking.PENALTY_STEP * penalty)
+        km = _km_between(query.x, query.y, spot.x, spot.y)
+        score = _search_score(query.alpha, spot.score, query.max_score, km, query.diameter)
+        offer(found, query, spot.id, score - ranking.PENALTY_STEP * penalty)
+
+
+@kernel
+def _read_ahead(forest: Forest, node: Record) -> None:
+    if node.is_leaf:
+        prefetch_run(forest.members, node.start, node.stop)
+    for child in range(node.start, node.start if node.is_leaf else min(node.stop, node.start + 8)):
+        prefetch(forest.nodes, child)
 
 
 @kernel
@@ -121,7 +154,7 @@ def _node_bound(query: Search, draw: Draw, node: Record) -> float:
 @kernel
 def _spot_bound(query: Search, draw: Draw, spot: Record, penalty: int) -> float:
     squares = (spot.at[0] - draw.at[0]) ** 2 + (spot.at[1] - draw.at[1]) ** 2 + (spot.at[2] - draw.at[2]) ** 2
-    return _bound(query, spot.score, squares, penalty)
+    return _bound(query, spot.share, squares, penalty)
 
 
 @kernel

@@ -52,7 +52,7 @@ def _fit(forest: Forest, spots: Array) -> None:
         for at in range(node.start, node.stop):
             if node.is_leaf:
                 spot = spots[forest.members[at]]
-                least, most, score = spot.at, spot.at, spot.score
+                least, most, score = spot.at, spot.at, spot.share
             else:
                 child = forest.nodes[at]
                 least, most, score = child.least, child.most, child.score

@@ -11,11 +11,12 @@ from tregion.word_search.forest import Forest
 from tregion.word_search.matching import MATCH, VISIT
 from tregion.word_search.terms import Terms
 
+BLOCK = 64
 WORTHLESS = 255  # The cost of a term that does not match.
 
 # A word of the search: where its letters are, what it allows, and what it has matched so far.
 _WORD = np.dtype(
-    [(field, np.int64) for field in ("start", "stop", "edits", "is_prefix", "matches", "postings", "cost")]
+    [(field, np.int64) for field in ("start", "stop", "edits", "is_prefix", "matches", "postings", "cost", "signature")]
 )
 
 
@@ -32,7 +33,7 @@ class Scratch(NamedTuple):
     offered: Array  # For each place, the last search that offered it. The last element is this search's number.
     stack: Array
     frontier: Array
-    block: Array
+    block: Array  # Places to try.
 
 
 def new_scratch(layout: Layout) -> Scratch:
@@ -45,5 +46,5 @@ def new_scratch(layout: Layout) -> Scratch:
         np.zeros(places + 1, np.int64),
         np.empty(nodes, VISIT),
         new_frontier(len(layout.forest.nodes)),
-        np.empty(128, np.int32),
+        np.empty(2 * BLOCK, np.int32),
     )

@@ -4,8 +4,8 @@ Terms are numbered in sorted order, so a trie node stands for a run of them. Pla
 
     trie, runs      the dictionary of terms, and the run of terms below each of its nodes
     postings        the places of each term, rising, from `first_posting[term]` on
-    spots[p]        all that is needed to rule place p out: its unit vector and score, rounded, and its `own_terms`
-    exact[p]        its id, position and score as they were given
+    spots[p]        one line of the cache: the place as it was given, its unit vector and share of the greatest score
+                    in 32 bits, its signature, and its run of `own_terms`
 """
 
 from typing import NamedTuple
@@ -13,15 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion import internals
-from tregion.arrays import Array, offsets_of
+from tregion.arrays import Array, aligned, offsets_of
 from tregion.globe import unit_vector
 from tregion.places import Places
 from tregion.strings import Strings
 from tregion.structures.key_order import Keys, arrange_keys, key_order
 from tregion.structures.trie import Trie, build_trie
+from tregion.word_search.signatures import joined, term_signatures
 
-_SPOT = np.dtype([("at", np.float32, 3), ("score", np.float32), ("start", np.int32), ("stop", np.int32)])
-_EXACT = np.dtype([("id", np.int64), ("x", np.float64), ("y", np.float64), ("score", np.float64)])
+_SPOT = np.dtype(
+    [("x", np.float64), ("y", np.float64), ("score", np.float64), ("id", np.int64), ("signature", np.int64)]
+    + [("at", np.float32, 3), ("share", np.float32), ("start", np.int32), ("stop", np.int32)]
+)
 
 
 class Terms(NamedTuple):
@@ -31,7 +34,8 @@ class Terms(NamedTuple):
     postings: Array
     spots: Array
     own_terms: Array
-    exact: Array
+    node_signatures: Array
+    posting_signatures: Array  # Each that of its place, so that a scan reads them in order.
 
 
 def build_terms(places: Places, order: Array) -> tuple[Terms, Keys]:
@@ -49,12 +53,20 @@ def build_terms(places: Places, order: Array) -> tuple[Terms, Keys]:
     postings = np.sort(own.letters.astype(np.int64) << 32 | owners).astype(np.int32)
     first_posting = offsets_of(np.bincount(own.letters, minlength=len(used)))
 
-    spots, exact = np.empty(len(order), _SPOT), np.empty(len(order), _EXACT)
-    exact["id"], exact["x"], exact["y"], exact["score"] = order, places.x[order], places.y[order], places.scores[order]
-    spots["at"] = np.column_stack(unit_vector(exact["x"], exact["y"]))
-    spots["score"] = exact["score"] / (places.max_score or 1)
+    (trie, runs), signatures = build_trie(keys), term_signatures(keys)
+    spots = _spots(places, order)
     spots["start"], spots["stop"] = own.offsets[:-1], own.offsets[1:]
-    return Terms(*build_trie(keys), first_posting, postings, spots, own.letters, exact), keys
+    spots["signature"] = joined(signatures[own.letters], own.offsets[:-1], own.offsets[1:])
+    of_nodes = joined(signatures, runs["start"].astype(np.int64), runs["stop"].astype(np.int64))
+    return Terms(trie, runs, first_posting, postings, spots, own.letters, of_nodes, spots["signature"][postings]), keys
+
+
+def _spots(places: Places, order: Array) -> Array:
+    spots = aligned(len(order), _SPOT)
+    spots["id"], spots["x"], spots["y"], spots["score"] = order, places.x[order], places.y[order], places.scores[order]
+    spots["at"] = np.column_stack(unit_vector(spots["x"], spots["y"]))
+    spots["share"] = spots["score"] / (places.max_score or 1)
+    return spots
 
 
 def term_of_each_posting(terms: Terms) -> Array:

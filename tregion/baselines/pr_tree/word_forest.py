@@ -10,7 +10,7 @@ from tregion.word_search.terms import Terms, term_of_each_posting
 
 
 def plant_forest(terms: Terms, keys: Keys, capacity: int) -> Forest:
-    term_of, where = term_of_each_posting(terms), terms.exact
+    term_of, where = term_of_each_posting(terms), terms.spots
     spelled = arrange_keys(Strings(keys.letters, keys.offsets), term_of)
     tree, _, letters, order = grow_tree(spelled, where["x"][terms.postings], where["y"][terms.postings], capacity)
     del spelled

@@ -57,7 +57,7 @@ class PrefixKD(TrieIndex, WordIndex):
         return not (has_probes(letters, tau) or (tau > 1 and suits_sheets(letters, tau)))
 
     def _spatial_order(self) -> Array:
-        return np.argsort(spatial_keys(self.places))
+        return np.argsort(-spatial_keys(self.places))  # High scores first, so that a scan soon has a high floor.
 
     def _plant_forest(self, terms: Terms, keys: Keys) -> Forest:
         return plant_forest(terms, self._scan_up_to)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tregion.arrays import Array
+from tregion.arrays import Array, aligned
 from tregion.kernels.bits import prefetch
 from tregion.kernels.jit import builder, kernel
 from tregion.kernels.lanes import LANES, WORDS, Lanes, any_set, load, repeated, store
@@ -79,8 +79,7 @@ def new_pattern() -> Pattern:
 
 def _aligned(slots: int) -> Array:
     """No slot straddles two lines of the cache."""
-    room = np.zeros(slots * WORDS + 8, np.int64)
-    return room[-room.ctypes.data % 64 // 8 :][: slots * WORDS]
+    return aligned(slots * WORDS, np.int64)
 
 
 @builder

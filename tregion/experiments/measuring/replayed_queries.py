@@ -20,7 +20,9 @@ def replay(log: QueryLog, bounds: Bounds, places: int, cell: Cell, heat: int, qu
     texts, is_search = log.words if cell.query == "keyword" else log.texts, cell.query == "search"
     usable = np.flatnonzero(texts.lengths > 0) if cell.query == "keyword" else np.arange(len(texts))
     if is_search:
-        usable = np.flatnonzero(np.fromiter(map(is_searchable, texts), bool) & (abs(log.points) <= (360, 90)).all(axis=1))
+        usable = np.flatnonzero(
+            np.fromiter(map(is_searchable, texts), bool) & (abs(log.points) <= (360, 90)).all(axis=1)
+        )
     count = min(len(usable), queries * passes)
     if not count:
         return no_queries(cell, places)

@@ -1,0 +1,126 @@
+"""The query kind `search` in experiments, and whether the place that was meant is found."""
+
+import json
+from random import Random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tregion
+from tests.library.test_search import crowd
+from tests.pipeline import commands
+from tregion.compiled import Tregion
+from tregion.experiments.data.geonames import cities, towns
+from tregion.experiments.measuring.conformance import Checker
+from tregion.experiments.measuring.drawn_queries import draw_workload
+from tregion.experiments.measuring.typist import typed
+from tregion.experiments.suites.model import Parameters
+from tregion.experiments.suites.points import cell_of
+
+PLACES = "name,lon,lat,score,text\nPizza Hut,8,47,1,\nThe Old Mill,8.5,47.25,1,museum\nMill Bakery,9,48,5,\nBrook Ford,20,40,1,\n"
+LOG = "query,target_lat,target_lon\nhut piza,47.005,8\nmill,47.25,8.5\nbrook,40.02,20\nmill bak,48,9\nford,,\n"
+
+
+def workload(places, **parameters):
+    return draw_workload(places, cell_of("search", Parameters(length="whole", **parameters)), 1, 1, 40, 2)
+
+
+def test_drawn_searches_are_some_of_a_places_words_and_find_it():
+    places = crowd(4000, seed=3)
+    index, drawn = tregion.build(places, "brute-force"), workload(places, words=2, tau=0, origin="nearby")
+    for query, (x, y) in zip(drawn.queries(range(60)), drawn.targets.points, strict=False):
+        ids = index.search(query.text, query.at, k=4000, tau=0).ids
+        assert len(query.words) == 2 and ((places.x[ids] == x) & (places.y[ids] == y)).any()
+    assert (drawn.points != drawn.targets.points).any() and np.ptp(drawn.points[:, 0]) > 300
+
+
+def test_typing_reorders_cuts_swaps_and_uses_the_text():
+    texts = {typed("abcd efgh", "ijkl", 2, None, 1, Random(seed)) for seed in range(3000)}
+    assert {"abcd e", "efgh abcd", "bacd ef", "abcd ij"} <= texts
+    assert {typed("abcd efgh", "", 2, 3, 0, Random(seed)) for seed in range(50)} == {"abcd efg", "efgh abc"}
+    assert typed("abcd", "abcd", 2, None, 0, Random(0)) == ""
+
+
+def test_unrelated_words_are_common_and_rarely_meet():
+    places = tregion.Places(["a b", "b c", "c a", "d a", "d b"] * 400, np.arange(2000) / 100, [0] * 2000)
+    assert set(workload(places, words="unrelated").texts) == {"c d "}
+
+
+def test_a_log_without_positions_is_judged_by_its_targets(tmp_path):
+    (tmp_path / "p.csv").write_text(PLACES)
+    (tmp_path / "log.csv").write_text(LOG)
+    series = {"algorithms": ["brute-force", "sqlite"], "sweep": {"k": [10]}}
+    suite = {
+        "data": ["p.csv"],
+        "queries": {"file": "log.csv", "at": [8, 47]},
+        "timing": {"heats": 1, "passes": 1, "seconds": 5},
+        "figures": {"f": {"title": "", "panels": [series | {"query": "search"}, series | {"query": "top-k"}]}},
+    }
+    (tmp_path / "suite.yaml").write_text(json.dumps(suite))
+    commands.tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=tmp_path, draws=True)
+    rows = pd.read_csv(tmp_path / "out/measurements.csv").set_index(["query", "algorithm"])
+    # The bakery outscores the mill, and Brook Ford is 2 km from its target. Top-k finds only the bakery.
+    assert rows.loc["search"][["tau", "found_first", "found_in_k"]].values.tolist() == [[2, 0.5, 0.75]] * 2
+    assert rows.loc["top-k"][["tau", "found_first", "found_in_k"]].values.tolist() == [[0, 0.25, 0.25]] * 2
+    assert "came first (or among the k), by k: 50% (75%) at 10" in (tmp_path / "out/report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ("p.csv --query search --queries log.csv", "--at X,Y"),
+        ("p.csv --query search --at 8,47", "needs --queries"),
+        ("p.csv --query search --set words=short", "words=short does not apply to search"),
+        ("p.csv --query keyword --set words=2", "words=2 does not apply to keyword"),
+        ("p.csv --query search --sweep words=17", "1 to 16"),
+        ("p.csv --query search --set length=whole", "needs a file of queries"),
+        ("planar.csv --query search", "in degrees"),
+    ],
+)
+def test_a_mistake_is_named_before_anything_is_measured(tmp_path, arguments, said):
+    for name, content in {"p.csv": PLACES, "log.csv": LOG, "planar.csv": "name,x,y\na,500000,4000000"}.items():
+        (tmp_path / name).write_text(content)
+    done = commands.tregion("compare", *arguments.split(), "--algorithms", "brute-force", cwd=tmp_path, status=2)
+    assert said in done.stderr
+
+
+class Scanning(tregion.Index):
+    name = "scanning"
+
+    def search_as_typed(self, query):
+        return self.best(range(len(self.places)), query)
+
+
+class Unforgiving(Scanning):
+    def search_as_typed(self, query):
+        return super().search_as_typed(query._replace(tau=0))
+
+
+class WithAHelper(Tregion):
+    def search(self, something, other):
+        raise AssertionError
+
+
+@pytest.mark.parametrize(("index_class", "passes"), [(Scanning, True), (Unforgiving, False), (WithAHelper, True)])
+def test_check_covers_the_hook(index_class, passes):
+    checker = Checker(index_class, {})
+    searches = [one for one in checker.examples(30, seed=1) if one.calls[0].method == "search"]
+    failing = next(filter(checker.fault, searches), None)
+    assert searches and (failing is None) == passes
+    if failing:
+        assert len(checker.smallest(failing).rows) == 1
+
+
+def test_towns_are_the_cities_with_their_state_and_country():
+    places, plain = towns(), cities()
+    assert places.names == plain.names and (places.x == plain.x).all() and plain.texts is None
+    hits = tregion.build(places, "brute-force").search("paris texas", (2.35, 48.85))
+    assert places.texts[hits.ids[0]] == "Paris, Texas, United States"
+
+
+def test_the_command_prints_edits_and_distances(tmp_path):
+    (tmp_path / "p.csv").write_text(PLACES)
+    arguments = "p.csv", "hut piza", "--at", "8,48", "--json", "--algorithm", "brute-force"
+    (found,) = json.loads(commands.tregion("search", *arguments, cwd=tmp_path).stdout)
+    assert (found["name"], found["edits"], found["km"]) == ("Pizza Hut", 1, 111.2)

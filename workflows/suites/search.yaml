@@ -1,0 +1,19 @@
+# Search as people type, beside the engines. docs/search.md has the results, and the command that gave them.
+data: [towns]
+defaults: {origin: nearby}
+timing: {passes: 10, seconds: 10, check_seconds: 2, heats: 3}
+
+figures:
+  search:
+    title: Search as people type
+    caption: With τ = 2 the searches have typos, and these are forgiven. Unrelated words are two common ones that rarely meet.
+    ranking: true
+    panels:
+      - {query: search, sweep: {words: [1, 2, 3, unrelated]}, by: {tau: [0, 2]},
+         algorithms: [prefix-kd, tregion, pr-tree, lucene, sqlite]}
+  growth:
+    title: Search, from a tenth of the places to all
+    panels:
+      - {query: search, sweep: {size: [0.1, 1]}, by: {tau: [0, 2]},
+         algorithms: [{algorithm: prefix-kd, label: 1 word, set: {words: 1}}, {algorithm: prefix-kd, label: 2 words, set: {words: 2}},
+                      {algorithm: prefix-kd, label: 3 words, set: {words: 3}}]}
