@@ -16,6 +16,7 @@ import tregion
 from tests.library.samples import random_places
 from tests.pipeline import commands
 from tests.pipeline.plugins import write_plugin
+from tregion.experiments.serving.server import _without_outliers
 
 MARKUP = "<img src=x onerror=alert(1)>"
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
@@ -24,7 +25,7 @@ CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     home, places = tmp_path_factory.mktemp("serve"), random_places(3000)
-    names = [MARKUP, "東京", *(name or "f" for name in places.names[2:])]
+    names = [MARKUP, "東京", "😀 Zoë's Wal-Mart", *(name or "f" for name in places.names[3:])]
     pd.DataFrame({"name": names, "x": places.x, "y": places.y, "score": places.scores}).to_csv(home / "p.csv")
     plugin = write_plugin(home, "short", search="ids = ids[:-1] if query.text == 'ab' else ids")
     command = [commands.TREGION, "serve", "p.csv", "--algorithms", f"tregion,mt,{plugin}", "--port", "0"]
@@ -84,6 +85,21 @@ def test_a_reply_is_geojson_with_a_cap_and_its_own_work(served):
     }
 
 
+def test_a_search_of_words_says_why_it_found_each_place(served):
+    address, reference = served
+    (found,) = get(address, {"text": "walmrat zoes", "at": "0,1", "match": "words"})[1]["features"]
+    right = reference.search("walmrat zoes", (0, 1))
+    assert (found["id"], found["properties"]["score"]) == (right.ids[0], right.scores[0])
+    assert (found["properties"]["edits"], found["properties"]["marks"]) == (1, [[2, 7], [8, 16]])
+    x, y = found["geometry"]["coordinates"]
+    assert found["properties"]["km"] == pytest.approx(111.2 * (x**2 + (1 - y) ** 2) ** 0.5, rel=1e-3)
+
+
+def test_the_first_view_leaves_out_outliers():
+    places = tregion.Places(["a"] * 202, [*range(200), 5000, 7], [*range(200), 7, -900])
+    assert _without_outliers(places) == [0, 0, 199, 199]
+
+
 @pytest.mark.parametrize(
     ("query", "named"),
     [
@@ -98,6 +114,11 @@ def test_a_reply_is_geojson_with_a_cap_and_its_own_work(served):
         ("text=a&at=1,2&alpha=2", "alpha"),
         ("text=a&at=1,2&tau=7", "tau"),
         ("text=a&at=1,2&tau=1&tau=2", "tau"),
+        ("text=a&at=1,2&match=any", "match"),
+        ("text=a&box=0,0,1,1&match=words", "box"),
+        ("text=a&at=1,200&match=words", "at"),
+        ("text=a&at=1,2&match=words&half_km=0", "half_km"),
+        ("text=a&at=1,2&match=words&algorithm=mt", "algorithm"),
         ("text=a&at=1,2&typos=1", "typos"),
         ("text=a&at=1,2&algorithm=tst", "algorithm"),
         ("text=a&box=0,0,1,1&algorithm=short", "algorithm"),
@@ -138,6 +159,12 @@ def test_typing_in_a_browser(served):
         expect(page.locator("#about")).to_contain_text("3,000 places")
         box, shown = page.get_by_role("combobox", name="name of a place"), page.locator("#results bdi")
 
+        box.fill("mart zo")
+        expect(page.locator("#results mark")).to_have_text(["Zo", "Mart"])
+        expect(page.locator("#results li")).to_contain_text(" km")
+        box.fill("")
+
+        page.select_option("#mode", "at")
         box.press_sequentially("ab", delay=50)
         expect(page.locator("tr.differs")).to_contain_text("short")
         held[0].continue_()  # The reply to "a" comes late.

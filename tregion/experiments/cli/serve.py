@@ -14,11 +14,11 @@ from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, Alg
 
 
 def serve(
-    data: Annotated[str, Argument(help=options.DATA_HELP)] = "cities",
+    data: Annotated[str, Argument(help=options.DATA_HELP)] = "towns",
     algorithms: Annotated[
         list[str] | None,
         Option(
-            metavar="A,B,...", help="Names or .py files, each with any :option=value. [default: tregion,mt,prefix-kd]"
+            metavar="A,B,...", help="Names or .py files, each with any :option=value. [default: tregion,mt,prefix-kd,pr-tree]"
         ),
     ] = None,
     host: Annotated[str, Option(help="The address to listen on. 0.0.0.0 lets other machines in.")] = "127.0.0.1",
@@ -35,14 +35,14 @@ def serve(
     from tregion.experiments.serving import server
 
     chosen, forms = {}, {}
-    for text in dict.fromkeys(options.comma_separated(algorithms) or ("tregion", "mt", "prefix-kd")):
+    for text in dict.fromkeys(options.comma_separated(algorithms) or ("tregion", "mt", "prefix-kd", "pr-tree")):
         spec = AlgorithmSpec.parse(text)
         index_class = spec.load()
         title = spec.alias or f"{index_class.name}:{options_text(spec.options)}".rstrip(":")
         if title in chosen:
             raise UserError(f"two algorithms are named {title!r}; give one another name, as in other={text}")
-        if not {"range", "top-k"} & {*internals.kinds_of(index_class)}:
-            raise UserError(f"{title} answers neither range nor top-k queries, which are all that the map asks")
+        if not {"range", "top-k", "search"} & {*internals.kinds_of(index_class)}:
+            raise UserError(f"{title} answers neither range, top-k nor search queries, which are all that the map asks")
         chosen[title] = index_class, spec.options
         if spec.source in WITH_A_PUBLISHED_FORM:
             forms[title] = "as published" if spec.options.get("published") else "tuned"
@@ -59,6 +59,8 @@ def serve(
                 index.range("a", places.bounds)
             with suppress(tregion.UnsupportedQueryError):
                 index.top_k("a", places.bounds[:2])
+            with suppress(tregion.UnsupportedQueryError, ValueError):  # The places may not be in degrees.
+                tregion.Index.search(index, "a", (0, 0))
         print(
             f"Open http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/ (Ctrl-C stops)",
             flush=True,

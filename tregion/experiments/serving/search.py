@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from tregion import Hits, Index, UnsupportedQueryError, queries
+from tregion import Hits, Index, Places, UnsupportedQueryError, internals, queries
+from tregion.experiments.serving.marks import marks_in
+from tregion.folding import fold_name
+from tregion.globe import km_between
 
 MOST_FEATURES = 1000
-_FORMS = {"at": "two numbers, X,Y", "box": "four numbers, W,S,E,N", "alpha": "a number"}
-_FORMS |= dict.fromkeys(["k", "tau"], "a whole number")
-_PARAMETERS = ("text", "at", "box", "k", "alpha", "tau", "algorithm")
+_FORMS = {"at": "two numbers, X,Y", "box": "four numbers, W,S,E,N", }
+_FORMS |= dict.fromkeys(["alpha", "half_km"], "a number") | dict.fromkeys(["k", "tau"], "a whole number")
+_PARAMETERS = ("text", "at", "box", "k", "alpha", "tau", "algorithm", "match", "half_km")
 
 
 class BadRequestError(Exception):
@@ -22,6 +25,7 @@ class BadRequestError(Exception):
 class Searcher:
     def __init__(self, indexes: dict[str, Index]) -> None:
         self.indexes = indexes
+        self.searching = [name for name, index in indexes.items() if "search" in internals.kinds_of(type(index))]
         # The counters are running totals, and a plug-in need not be safe for threads.
         self._locks = {name: threading.Lock() for name in indexes}
 
@@ -32,7 +36,8 @@ class Searcher:
                 raise BadRequestError(f"there is no parameter {parameter!r}; they are {', '.join(_PARAMETERS)}")
             if parameter in dict(parameters[:at]):
                 raise BadRequestError(f"{parameter} is given twice")
-        name = given.get("algorithm", next(iter(self.indexes)))
+        able = self.searching if given.get("match") == "words" else []
+        name = given.get("algorithm", [*able, *self.indexes][0])
         if name not in self.indexes:
             raise BadRequestError(f"algorithm must be one of {', '.join(self.indexes)}, not {name!r}")
         index = self.indexes[name]
@@ -47,7 +52,10 @@ class Searcher:
         except UnsupportedQueryError as error:
             raise BadRequestError(f"the algorithm declines this text, tau or kind of query: {error}") from None
         facts = {"algorithm": name, "matches": len(hits), "search_us": round(seconds * 1e6, 1), "counters": work}
-        return {"type": "FeatureCollection", "features": _features(index, hits)} | facts
+        features = _features(index, hits)
+        if isinstance(query, queries.SearchQuery):
+            _explain(features, index.places, query, hits)
+        return {"type": "FeatureCollection", "features": features} | facts
 
 
 def _checked(index: Index, given: dict[str, str]) -> tuple[queries.Query, Callable[[], Hits]]:
@@ -55,10 +63,20 @@ def _checked(index: Index, given: dict[str, str]) -> tuple[queries.Query, Callab
         raise BadRequestError("text is missing; it may be empty")
     if ("at" in given) == ("box" in given):
         raise BadRequestError("give either at=X,Y or box=W,S,E,N")
-    text, k, tau = given["text"], _number(given, "k", int, 10), _number(given, "tau", int, 0)
+    if given.get("match", "prefix") not in ("prefix", "words"):
+        raise BadRequestError(f"match must be prefix or words, not {given['match'][:60]!r}")
+    is_search = given.get("match") == "words"
+    if is_search and "box" in given:
+        raise BadRequestError("match=words ranks places, so it needs at=X,Y and not a box")
+    if "half_km" in given and not is_search:
+        raise BadRequestError("half_km needs match=words")
+    text, k, tau = given["text"], _number(given, "k", int, 10), _number(given, "tau", int, 2 if is_search else 0)
     alpha, places = _number(given, "alpha", float, 0.5), index.places
     where = _number(given, "at" if "at" in given else "box", lambda listed: list(map(float, listed.split(","))), None)
     try:
+        if is_search:
+            asked = text, where, k, alpha, tau, _number(given, "half_km", float, 50)
+            return queries.search_query(places, *asked), lambda: Index.search(index, *asked)
         ranked = queries.top_k_query(places, text, where if "at" in given else (0, 0), k, alpha, tau)
         if "at" in given:
             return ranked, lambda: index.top_k(text, where, k, alpha, tau)
@@ -85,3 +103,12 @@ def _features(index: Index, hits: Hits) -> list[dict[str, Any]]:
         | {"properties": {"name": name} | score}
         for place, name, x, y, score in zip(*columns, strict=True)
     ]
+
+
+def _explain(features: list[dict[str, Any]], places: Places, query: queries.SearchQuery, hits: Hits) -> None:
+    """Say of each place why it was found."""
+    words, fold = query.words, fold_name if places.fold else str
+    for feature, edits in zip(features, np.asarray(hits.edits).tolist(), strict=False):
+        own, km = feature["properties"], km_between(*query.at, *feature["geometry"]["coordinates"])
+        own |= {"edits": edits, "km": float(km), "marks": marks_in(own["name"], words, fold)}
+        own |= {"text": places.texts[feature["id"]]} if places.texts else {}

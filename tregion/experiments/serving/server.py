@@ -18,12 +18,14 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from tregion import Index
+from tregion import Index, Places
+from tregion.globe import is_in_degrees
 from tregion.compiled import Tregion
 from tregion.experiments.errors import UserError
 from tregion.experiments.serving.search import BadRequestError, Searcher
 
 _MOST_DOTS = 300_000
+_OUTLIERS = 0.01  # The share of the places that the first view may leave out on each side.
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -53,6 +55,7 @@ def _routes(indexes: dict[str, Index], about: dict[str, Any]) -> list[Any]:
         (index.arrays.regions.tolist() for index in indexes.values() if isinstance(index, Tregion)), []
     )
     about = about | {"places": len(places), "bounds": places.bounds, "regions": regions}
+    about |= {"view": _without_outliers(places), "searching": searcher.searching if is_in_degrees(places.bounds) else []}
     about["algorithms"] = [{"name": name, "exact": index.exact is not False} for name, index in indexes.items()]
 
     def search(request: Request) -> Response:
@@ -67,6 +70,16 @@ def _routes(indexes: dict[str, Index], about: dict[str, Any]) -> list[Any]:
         Route("/dots", lambda _: Response(packed, media_type="application/octet-stream")),
         Mount("/", StaticFiles(directory=Path(__file__).with_name("page"), html=True)),
     ]
+
+
+def _without_outliers(places: Places) -> list[float]:
+    """The box around nearly all the places, widened by up to a quarter on each side to take in more."""
+    sides = []
+    for values in (places.x, places.y):
+        low, high = np.quantile(values, [_OUTLIERS, 1 - _OUTLIERS], method="nearest")
+        kept = values[(low - (high - low) / 4 <= values) & (values <= high + (high - low) / 4)]
+        sides.append([kept.min(), kept.max()])
+    return list(np.transpose(sides).ravel().tolist())
 
 
 def _json(content: Any, status: int = 200, media_type: str = "application/json") -> Response:

@@ -1,15 +1,16 @@
-// A map that the places themselves draw. It is planar, as the distances are.
+// A map that the places themselves draw. It is planar, and does not wrap at the date line.
 const ORANGE = "#D55E00", BLUE = "#0072B2", LABELS = 12;
 
 export class PlaceMap {
-  constructor(canvas, bounds, dots, changed) {
-    const [west, south, east, north] = bounds;
+  constructor(canvas, bounds, view, dots, changed) {
+    const [west, south, east, north] = view;
     Object.assign(this, { canvas, bounds, dots, changed, regions: [], features: [], chosen: null });
-    this.side = Math.max(east - west, north - south) || 1;
+    this.side = Math.max(bounds[2] - bounds[0], bounds[3] - bounds[1]) || 1;
     this.middle = [(west + east) / 2, (south + north) / 2];
     this.here = [...this.middle];
     const fitted = Math.min(canvas.clientWidth / (east - west), canvas.clientHeight / (north - south));
     this.scale = this.fitted = 0.95 * (Number.isFinite(fitted) ? fitted : 100); // Pixels for one unit.
+    this.widest = Math.min(this.fitted, Math.min(canvas.clientWidth, canvas.clientHeight) / this.side) / 2;
     this.listen();
     new ResizeObserver(() => this.moved()).observe(canvas);
   }
@@ -33,7 +34,7 @@ export class PlaceMap {
 
   zoom(factor, about = this.toScreen(this.middle)) {
     const fixed = this.toData(about);
-    this.scale = Math.min(Math.max(this.scale * factor, this.fitted / 2), this.fitted * 1e5);
+    this.scale = Math.min(Math.max(this.scale * factor, this.widest), this.fitted * 1e5);
     const [across, down] = this.toScreen(fixed);
     this.pan(about[0] - across, about[1] - down);
   }

@@ -3,7 +3,9 @@ import { PlaceMap } from "./map.js";
 
 const $ = id => document.getElementById(id), text = $("text"), results = $("results"), count = number => number.toLocaleString("en");
 const [about, dots] = await Promise.all([fetch("about").then(reply => reply.json()), fetch("dots").then(reply => reply.arrayBuffer())]);
-const map = new PlaceMap($("map"), about.bounds, new Float32Array(dots), what => what === $("mode").value && search());
+const mode = $("mode"), isWords = () => mode.value === "words";
+const map = new PlaceMap($("map"), about.bounds, about.view, new Float32Array(dots), what => (what === "box") === (mode.value === "box") && search());
+const asked = () => about.algorithms.filter(({ name }) => !isWords() || about.searching.includes(name));
 let asking = new AbortController(), isComposing = false;
 
 function element(tag, content, ...children) {
@@ -16,8 +18,10 @@ async function search() {
   asking.abort();
   const { signal } = asking = new AbortController(), replies = [];
   if (!text.value.trim()) return showNothing();
-  const where = $("mode").value === "at" ? { at: map.here, k: $("k").value, alpha: $("alpha").value } : { box: map.box };
-  for (const { name } of about.algorithms) { // One at a time, so that they do not slow each other.
+  const [x, y] = map.here, ranking = { k: $("k").value, alpha: $("alpha").value };
+  const onGlobe = [x - 360 * Math.round(x / 360), Math.min(Math.max(y, -90), 90)]; // One can click beside the world.
+  const where = { words: { match: "words", at: onGlobe, ...ranking }, at: { at: map.here, ...ranking }, box: { box: map.box } }[mode.value];
+  for (const { name } of asked()) { // One at a time, so that they do not slow each other.
     const reply = await fetch("search?" + new URLSearchParams({ text: text.value, tau: $("tau").value, algorithm: name, ...where }), { signal })
       .then(reply => reply.json()).catch(() => ({ error: "the server gave no answer." }));
     if (signal.aborted) return; // A later keystroke has taken over.
@@ -38,8 +42,10 @@ function showPlaces({ features = [], matches, error }) {
   $("status").textContent = error ?? (matches === undefined ? "Click the map to say where you are, and type."
     : matches ? `${count(matches)} ${matches === 1 ? "place" : "places"}${capped}.` : "No place matches.");
   results.replaceChildren(...features.map((feature, at) => {
-    const [x, y] = feature.geometry.coordinates, where = element("small", `${x.toFixed(2)}, ${y.toFixed(2)}`);
-    const option = Object.assign(element("li", "", element("bdi", feature.properties.name), where), { id: `result-${at}`, onclick: () => choose(at) });
+    const [x, y] = feature.geometry.coordinates, { name, marks = [], km, text: more = "" } = feature.properties;
+    const where = element("small", km === undefined ? `${x.toFixed(2)}, ${y.toFixed(2)}` : `${km < 10 ? km.toFixed(1) : count(Math.round(km))} km`);
+    const what = element("span", "", element("bdi", "", ...marked(name, marks)), element("small", more.startsWith(`${name}, `) ? more.slice(name.length + 2) : more));
+    const option = Object.assign(element("li", "", what, where), { id: `result-${at}`, onclick: () => choose(at) });
     option.setAttribute("role", "option");
     return option;
   }));
@@ -49,10 +55,20 @@ function showPlaces({ features = [], matches, error }) {
   highlight(kept);
 }
 
+function marked(name, marks) {
+  const letters = [...name], parts = []; // Marks count code points.
+  let done = 0;
+  for (const [start, stop] of marks) {
+    parts.push(letters.slice(done, start).join(""), element("mark", letters.slice(Math.max(start, done), stop).join("")));
+    done = Math.max(done, stop);
+  }
+  return [...parts, letters.slice(done).join("")];
+}
+
 function showAlgorithms(replies) {
   const answer = reply => `${reply.matches} ${reply.features.map(feature => feature.id)}`;
-  const right = replies.find((reply, at) => !reply.error && about.algorithms[at].exact);
-  $("algorithms").replaceChildren(...about.algorithms.map(({ name, exact }, at) => {
+  const right = replies.find((reply, at) => !reply.error && asked()[at].exact);
+  $("algorithms").replaceChildren(...asked().map(({ name, exact }, at) => {
     const reply = replies[at] ?? {}, differs = Boolean(right && reply.features && answer(reply) !== answer(right));
     const work = Object.entries(reply.counters ?? {}).filter(([, total]) => total).map(([what, total]) => `${count(total)} ${what}`);
     const notes = reply.error ?? [...(differs ? [`≠ disagrees with ${right.algorithm}`] : []), ...work].join(", ");
@@ -101,10 +117,17 @@ text.onkeydown = event => {
 };
 $("asking").onsubmit = event => event.preventDefault();
 $("k").oninput = $("alpha").oninput = $("tau").onchange = search;
-$("mode").onchange = () => { $("k").disabled = $("alpha").disabled = $("mode").value === "box"; search(); };
+let wasWords = false;
+mode.onchange = () => {
+  $("k").disabled = $("alpha").disabled = mode.value === "box";
+  if (isWords() !== wasWords) $("tau").value = isWords() ? 2 : 0;
+  $("tau").options[3].disabled = wasWords = isWords();
+  search();
+};
+if (!about.searching.length) mode.options[0].remove();
 $("regions").onchange = () => { map.regions = $("regions").checked ? about.regions : []; map.draw(); };
 $("regions").disabled = !about.regions.length;
 $("in").onclick = () => map.zoom(2);
 $("out").onclick = () => map.zoom(0.5);
 $("about").textContent = `${about.name}: ${count(about.places)} places. ${about.credit}`;
-$("mode").onchange();
+mode.onchange();
