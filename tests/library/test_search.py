@@ -120,6 +120,24 @@ def test_mistyped_words_from_several_threads_and_in_a_batch(name, options):
         assert [list(hits.ids) for hits in index.search_many(typed, points)] == right
 
 
+@each_index
+def test_common_words_round_the_date_line_and_the_pole(name, options):
+    """These take the routes that only long lists do: boxes in Lucene, and best first giving way to a scan."""
+    random = np.random.default_rng(4)
+    names, texts = (
+        list(map(" ".join, random.choice(["bakery", "bank", "inn", "kiosk"], (40_000, 2), p=odds)))
+        for odds in ([0.6, 0.398, 0.002, 0], [0.001, 0, 0.4, 0.599])
+    )
+    x, y = random.normal(0, 3, 40_000) % 360 - 180, 90 - abs(random.normal(0, 4, 40_000))
+    places = tregion.Places(names, x, y, random.random(40_000).round(1), texts)
+    reference = tregion.build(places, "brute-force")
+    typed = ["b", "bakrey", "kiosk", "kisok", "inn", "inn ba", "kiosk inn", "bank bakery i", "kiosk bnak", "b k i"]
+    with tregion.build(places, name, **options) as index:
+        for number in range(150):
+            asked = typed[number % 10], (x[number], y[number]), [1, 10, 300][number % 3], [0, 0.5, 0.9, 1][number % 4]
+            assert list(index.search(*asked).ids) == list(reference.search(*asked).ids)
+
+
 SHOPS = [
     "Starbucks",
     "Pizza Hut",

@@ -14,6 +14,7 @@ from tregion.structures.frontier import pop, push
 from tregion.word_search.forest import Forest
 from tregion.word_search.scratch import BLOCK, WORTHLESS, Layout, Scratch
 from tregion.word_search.signatures import may_have
+from tregion.words import EDIT
 
 _km_between = kernel(globe.km_between)
 _search_score = kernel(ranking.search_score)
@@ -29,11 +30,24 @@ class Draw(NamedTuple):
     penalty: int  # None has less, but for those that are drawn elsewhere too.
 
 
+class Sieve(NamedTuple):
+    only_marked: bool
+    is_strict: bool  # A word whose cheapest match is in a name must be in the name.
+
+
+@kernel
+def may_enter(found: Found, penalty: int) -> bool:
+    return would_enter(found, 1.0 - ranking.PENALTY_STEP * penalty)
+
+
 @kernel
 def draw_best_first(
     index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, trie_node: int, budget: int
 ) -> int:
-    """Until no more can enter, or `budget` places have been tried. Returns what is left of it, or less than 0."""
+    """Until no more can enter. Returns what is left of `budget`, or less than 0 if it gave up.
+
+    It gives up once it has tried that many places, unless k of them have the least penalty, and the end is near.
+    """
     forest, frontier, wanted = index.forest, scratch.frontier, index.terms.runs[trie_node]
     waiting = push(
         frontier, 0, _node_bound(query, draw, forest.nodes[forest.roots[trie_node]]), forest.roots[trie_node]
@@ -42,7 +56,7 @@ def draw_best_first(
         number, waiting = pop(frontier, waiting)
         node = forest.nodes[number]
         if node.is_leaf:
-            budget -= node.stop - node.start
+            budget -= node.stop - node.start if may_enter(found, draw.penalty + 1) else 0
             if budget < 0:
                 break
             found.state.entries += node.stop - node.start
@@ -63,9 +77,9 @@ def draw_best_first(
 
 @kernel
 def draw_postings(
-    index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, run: tuple[int, int], only_marked: bool
+    index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, run: tuple[int, int], sieve: Sieve
 ) -> None:
-    """Those whose signatures allow every word. The tests have no branch, so that they vectorise."""
+    """Those whose signatures allow every word."""
     terms, block, size = index.terms, scratch.block, 0
     found.state.entries += run[1] - run[0]
     for first in range(run[0], run[1], BLOCK):
@@ -73,17 +87,25 @@ def draw_postings(
         passing = -1 if count == BLOCK else (1 << count) - 1
         for word in range(draw.words):
             if word != draw.word:
-                wanted, having = scratch.words[word].signature, 0
-                for step in range(count):
-                    having |= may_have(terms.posting_signatures[unsigned(first) + unsigned(step)], wanted) << step
-                passing &= having
+                passing &= _having(terms.posting_signatures, first, count, scratch.words[word], sieve.is_strict)
         while passing:
             place = block[size] = terms.postings[first + lowest_bit(passing)]
-            size += scratch.marks[place >> 6] >> (place & 63) & 1 if only_marked else 1
+            size += scratch.marks[place >> 6] >> (place & 63) & 1 if sieve.only_marked else 1
             passing &= passing - 1
         if size >= BLOCK or first + count == run[1]:
             _try_places(index, query, found, scratch, draw, block[:size])
             size = 0
+
+
+@kernel
+def _having(signatures: Array, first: int, count: int, word: Record, is_strict: bool) -> int:
+    """A bit for each posting that may have the word. The inner loop has no branch, so that it vectorises."""
+    having = 0
+    for mark in range(1 if is_strict and word.cost % EDIT == 0 else len(signatures)):
+        wanted = word.signatures[mark]
+        for step in range(count if wanted else 0):
+            having |= may_have(signatures[mark, unsigned(first) + unsigned(step)], wanted) << step
+    return having
 
 
 @kernel
@@ -97,7 +119,9 @@ def _try_places(index: Layout, query: Search, found: Found, scratch: Scratch, dr
         spot = terms.spots[place]
         is_hopeful = found.state.size < query.k or would_enter(found, _spot_bound(query, draw, spot, draw.penalty))
         for word in range(draw.words):
-            is_hopeful &= may_have(spot.signature, scratch.words[word].signature)
+            is_hopeful &= may_have(
+                spot.signature, scratch.words[word].signatures[0] | scratch.words[word].signatures[1]
+            )
         if is_hopeful:
             prefetch(terms.own_terms, spot.start)
             prefetch(scratch.offered, place)

@@ -8,9 +8,7 @@ from tregion.arrays import Array, Record
 from tregion.batch import FIRST_LETTER
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import Found, Search
-from tregion.kernels.top_k import would_enter
-from tregion.ranking import PENALTY_STEP
-from tregion.word_search.drawing import Draw, draw_best_first, draw_postings, try_place
+from tregion.word_search.drawing import Draw, Sieve, draw_best_first, draw_postings, may_enter, try_place
 from tregion.word_search.forest import NO_TREE
 from tregion.word_search.matching import find_matches
 from tregion.word_search.scratch import WORTHLESS, Layout, Scratch
@@ -18,8 +16,8 @@ from tregion.word_search.signatures import share_passing
 from tregion.words import EDIT, MOST_TYPOS
 
 _unit_vector = kernel(globe.unit_vector)
-_TRIED_FIRST = 64  # One in this many of the rarest word's places may be tried best first, before all are scanned.
-_LEAST_TRIED = 64  # Best first seldom finds k among fewer.
+_FEW = 400  # So few postings are scanned at once.
+_LEAST_TRIED, _TRIED_FIRST = 64, 128  # Of more, best first may try that many, and one in this many, before a scan.
 _WORTH_MARKING = 16  # Marking this many postings takes about as long as checking one place against its terms.
 _NO_LIMIT = 1 << 62
 
@@ -31,7 +29,7 @@ def search_words(index: Layout, query: Search, found: Found, scratch: Scratch) -
     for place in range(0 if count else len(index.terms.spots)):  # A text without words matches every place.
         try_place(index, query, found, scratch, Draw(at, 0, 0, 0), place)
     for edits in range(MOST_TYPOS + 1):
-        if not (_may_enter(found, edits * EDIT) and _match_words(index, query, found, scratch, count, edits)):
+        if not (may_enter(found, edits * EDIT) and _match_words(index, query, found, scratch, count, edits)):
             break
         _draw_from_rarest(index, query, found, scratch, at, count)
     for word in range(count):
@@ -60,12 +58,13 @@ def _match_words(index: Layout, query: Search, found: Found, scratch: Scratch, c
             alone = Search(
                 query.text[word.start : word.stop], edits, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0, 0.0, 1.0, 1.0, False
             )
-            word.matches = find_matches(index.terms.trie, alone, word.is_prefix != 0, found, scratch.stack, matches)
-            word.postings, word.cost, word.signature, is_new = 0, WORTHLESS, 0, True
+            word.matches = find_matches(index.terms.trie, alone, word.is_prefix != 0, found, scratch.queue, matches)
+            word.postings, word.cost, is_new = 0, WORTHLESS, True
+            word.signatures[0] = word.signatures[1] = 0
             for slot in range(word.matches):
                 first, last = _postings_of(index, matches[slot])
                 word.postings, word.cost = word.postings + last - first, min(word.cost, matches[slot].cost)
-                word.signature |= index.terms.node_signatures[matches[slot].node]
+                word.signatures[matches[slot].cost % EDIT] |= index.terms.node_signatures[matches[slot].node]
             _set_savings(index, scratch, number, True)
         if word.edits <= edits and not word.matches:
             return False
@@ -79,29 +78,35 @@ def _draw_from_rarest(
     """Cheapest matches first. Where the words rarely meet, best first gives way to intersecting their postings."""
     words, least, passing = scratch.words, 0, 1.0
     rarest = _rarest_word(words, count, -1)
-    second = _rarest_word(words, count, rarest)
+    second, postings = _rarest_word(words, count, rarest), words[rarest].postings
     for number in range(count):
         least += words[number].cost
-        passing *= share_passing(words[number].signature) if number != rarest else 1.0
-    budget = words[rarest].postings // _TRIED_FIRST if count > 1 else _NO_LIMIT
-    may_mark, is_marked = (
-        count > 1 and words[second].postings < _WORTH_MARKING * passing * words[rarest].postings,
-        False,
-    )
+        if number != rarest:
+            passing *= min(share_passing(words[number].signatures[0]) + share_passing(words[number].signatures[1]), 1.0)
+    budget = _NO_LIMIT if count == 1 else -1 if postings < _FEW else _LEAST_TRIED + postings // _TRIED_FIRST
+    may_mark, is_marked = count > 1 and words[second].postings < _WORTH_MARKING * passing * postings, False
     for tier in range(2 * MOST_TYPOS + 2):
         cost = (tier >> 1) * EDIT + (tier & 1)
-        draw = Draw(at, count, rarest, least - words[rarest].cost + cost)
         for slot in range(words[rarest].matches):
-            match = scratch.matches[rarest, slot]
-            if match.cost != cost or not _may_enter(found, draw.penalty):
-                continue
-            if budget >= _LEAST_TRIED and index.forest.roots[match.node] != NO_TREE:
-                budget = draw_best_first(index, query, found, scratch, draw, match.node, budget)
-                if budget >= 0:
-                    continue
-            if may_mark and not is_marked:
-                is_marked = _set_marks(index, found, scratch, second, True)
-            draw_postings(index, query, found, scratch, draw, _postings_of(index, match), is_marked)
+            match, penalty, allowed = scratch.matches[rarest, slot], least - words[rarest].cost + cost, budget
+            has_tree = index.forest.roots[match.node] != NO_TREE
+            while match.cost == cost and may_enter(found, penalty):
+                draw = Draw(at, count, rarest, penalty)
+                if has_tree and allowed >= 0:
+                    allowed = draw_best_first(index, query, found, scratch, draw, match.node, allowed)
+                    budget = min(budget, allowed)
+                    if allowed >= 0:
+                        break
+                # If k places have just 1 more penalty, a strict scan finds the better ones, and best first the rest.
+                is_strict = has_tree and not may_enter(found, penalty + 2)
+                if may_mark and not (is_marked or is_strict):
+                    is_marked = _set_marks(index, found, scratch, second, True)
+                draw_postings(
+                    index, query, found, scratch, draw, _postings_of(index, match), Sieve(is_marked, is_strict)
+                )
+                if not is_strict:
+                    break
+                penalty, allowed = penalty + 1, _NO_LIMIT
     if is_marked:
         _set_marks(index, found, scratch, second, False)
 
@@ -113,11 +118,6 @@ def _rarest_word(words: Array, count: int, other_than: int) -> int:
         if number != other_than and (rarest < 0 or words[number].postings < words[rarest].postings):
             rarest = number
     return rarest
-
-
-@kernel
-def _may_enter(found: Found, penalty: int) -> bool:
-    return would_enter(found, 1.0 - PENALTY_STEP * penalty)
 
 
 @kernel

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array, Record
+from tregion.kernels.bits import prefetch, prefetch_run
 from tregion.kernels.jit import kernel, signed
 from tregion.kernels.search import Found, Search
 from tregion.structures import edit_rows
@@ -12,6 +13,8 @@ from tregion.structures.key_order import END
 from tregion.structures.letter_sets import may_supply, still_needed
 from tregion.structures.trie import NO_NODE, ROOT, Trie, children, find_child, tail
 from tregion.words import EDIT
+
+_AHEAD = 6
 
 MATCH = np.dtype([("node", np.int32), ("cost", np.int32)])
 # A node to enter. `fewest` is the fewest edits with which an ancestor matched, and `before` the row before `row`.
@@ -27,17 +30,19 @@ class _Path(NamedTuple):
 
 
 @kernel
-def find_matches(trie: Trie, word: Search, is_prefix: bool, found: Found, stack: Array, matches: Array) -> int:
-    """Depth first. Returns how many. Below a node that matches as a prefix, those with fewer edits are listed too."""
-    size = count = 0
+def find_matches(trie: Trie, word: Search, is_prefix: bool, found: Found, queue: Array, matches: Array) -> int:
+    """Returns how many. Below a node that matches as a prefix, those with fewer edits are listed too.
+
+    It goes breadth first, so that a node has arrived from memory by the time its turn comes.
+    """
+    done = size = count = 0
     first, last = children(trie, ROOT)
     for child in range(first, last):  # Its first letter is the terms' mark.
         start = _Path(0, edit_rows.first_row(word.tau), 0, END, word.tau + 1)
-        size = _add_visit(stack, size, child, start, trie.letters[child])
-    while size:
-        size -= 1
-        found.state.nodes += 1
-        visit = stack[size]
+        size = _add_visit(queue, size, child, start, trie.letters[child])
+    while done < size:
+        visit, done = queue[done], done + 1
+        _read_ahead(trie, queue[min(done + _AHEAD, size - 1)].node)
         node, outside, ancestors = visit.node, visit.outside, visit.fewest
         path = _along_edge(trie, word, is_prefix, visit)
         first, last = children(trie, node)
@@ -48,8 +53,17 @@ def find_matches(trie: Trie, word: Search, is_prefix: bool, found: Found, stack:
         edits = edit_rows.edits_of(word, path.row, path.depth)
         if not is_prefix and edits <= word.tau and (first == last or trie.letters[first] == END):
             count = _add_match(matches, count, node if first == last else first, edits * EDIT + outside)
-        size = _add_children(trie, word, node, path, outside, stack, size)
+        size = _add_children(trie, word, node, path, outside, queue, size)
+    found.state.nodes += size
     return count
+
+
+@kernel
+def _read_ahead(trie: Trie, node: int) -> None:
+    first, last = children(trie, node)
+    prefetch(trie.tails, tail(trie, node)[0])
+    prefetch(trie.letters, first)
+    prefetch_run(trie.letter_sets, first, last)
 
 
 @kernel
@@ -67,7 +81,10 @@ def _along_edge(trie: Trie, word: Search, is_prefix: bool, visit: Record) -> _Pa
 
 
 @kernel
-def _add_children(trie: Trie, word: Search, node: int, path: _Path, outside: int, stack: Array, size: int) -> int:
+def _add_children(trie: Trie, word: Search, node: int, path: _Path, outside: int, queue: Array, size: int) -> int:
+    first, last = children(trie, node)
+    if first == last:
+        return size
     needed = still_needed(trie.letter_sets, word, path.row, path.depth)
     if edit_rows.is_spent(word, path.row):  # The letter that would finish a swap is among those wanted.
         positions = edit_rows.live_positions(word, path.row, path.depth)
@@ -75,12 +92,12 @@ def _add_children(trie: Trie, word: Search, node: int, path: _Path, outside: int
             letter, positions = edit_rows.wanted_letter(word, positions, path.depth)
             child = find_child(trie, node, letter)
             if child != NO_NODE and may_supply(trie.letter_sets, child, needed):
-                size = _add_visit(stack, size, child, _extended(word, path, letter), outside)
+                size = _add_visit(queue, size, child, _extended(word, path, letter), outside)
         return size
-    first, last = children(trie, node)
     for child in range(first, last):
         if may_supply(trie.letter_sets, child, needed) and trie.letters[child] != END:
-            size = _add_visit(stack, size, child, _extended(word, path, trie.letters[child]), outside)
+            prefetch(trie.nodes, child)
+            size = _add_visit(queue, size, child, _extended(word, path, trie.letters[child]), outside)
     return size
 
 
@@ -103,8 +120,8 @@ def _is_alive(path: _Path) -> bool:
 
 
 @kernel
-def _add_visit(stack: Array, size: int, node: int, path: _Path, outside: int) -> int:
-    visit = stack[size]
+def _add_visit(queue: Array, size: int, node: int, path: _Path, outside: int) -> int:
+    visit = queue[size]
     visit.node, visit.outside = node, outside
     visit.depth, visit.row, visit.before, visit.last, visit.fewest = path
     return size + 1

@@ -15,9 +15,8 @@ BLOCK = 64
 WORTHLESS = 255  # The cost of a term that does not match.
 
 # A word of the search: where its letters are, what it allows, and what it has matched so far.
-_WORD = np.dtype(
-    [(field, np.int64) for field in ("start", "stop", "edits", "is_prefix", "matches", "postings", "cost", "signature")]
-)
+_FIELDS = ("start", "stop", "edits", "is_prefix", "matches", "postings", "cost")
+_WORD = np.dtype([*((field, np.int64) for field in _FIELDS), ("signatures", np.int64, 2)])  # One for each mark.
 
 
 class Layout(NamedTuple):
@@ -31,7 +30,7 @@ class Scratch(NamedTuple):
     savings: Array  # For each word and term, WORTHLESS less its cost. It is all 0 between searches, as is `marks`.
     marks: Array  # A bit for each place that has the second rarest word.
     offered: Array  # For each place, the last search that offered it. The last element is this search's number.
-    stack: Array
+    queue: Array
     frontier: Array
     block: Array  # Places to try.
 

@@ -14,7 +14,7 @@ from tregion.structures.key_order import Keys, letter_at
 
 _HALF = 32
 _LOW = (1 << _HALF) - 1
-_SHARE_WITH_A_BIT = 0.2  # Of places with about seven words.
+_SHARE_WITH_A_BIT = 0.12  # Of names or texts with about four words.
 
 
 @kernel

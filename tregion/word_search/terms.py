@@ -21,10 +21,9 @@ from tregion.structures.key_order import Keys, arrange_keys, key_order
 from tregion.structures.trie import Trie, build_trie
 from tregion.word_search.signatures import joined, term_signatures
 
-_SPOT = np.dtype(
-    [("x", np.float64), ("y", np.float64), ("score", np.float64), ("id", np.int64), ("signature", np.int64)]
-    + [("at", np.float32, 3), ("share", np.float32), ("start", np.int32), ("stop", np.int32)]
-)
+_GIVEN = [("x", np.float64), ("y", np.float64), ("score", np.float64), ("id", np.int64)]
+_ROUGH = [("signature", np.int64), ("at", np.float32, 3), ("share", np.float32)]
+_SPOT = np.dtype([*_GIVEN, *_ROUGH, ("start", np.int32), ("stop", np.int32)])
 
 
 class Terms(NamedTuple):
@@ -35,7 +34,7 @@ class Terms(NamedTuple):
     spots: Array
     own_terms: Array
     node_signatures: Array
-    posting_signatures: Array  # Each that of its place, so that a scan reads them in order.
+    posting_signatures: Array  # Of each posting's place, so that a scan reads them in order. A row for each mark.
 
 
 def build_terms(places: Places, order: Array) -> tuple[Terms, Keys]:
@@ -56,9 +55,14 @@ def build_terms(places: Places, order: Array) -> tuple[Terms, Keys]:
     (trie, runs), signatures = build_trie(keys), term_signatures(keys)
     spots = _spots(places, order)
     spots["start"], spots["stop"] = own.offsets[:-1], own.offsets[1:]
-    spots["signature"] = joined(signatures[own.letters], own.offsets[:-1], own.offsets[1:])
+    marks = keys.letters[keys.offsets[:-1]]
+    by_mark = [
+        joined(np.where(marks == mark, signatures, 0)[own.letters], own.offsets[:-1], own.offsets[1:])
+        for mark in range(marks.max(initial=0) + 1)
+    ]
+    spots["signature"] = np.bitwise_or.reduce(by_mark)
     of_nodes = joined(signatures, runs["start"].astype(np.int64), runs["stop"].astype(np.int64))
-    return Terms(trie, runs, first_posting, postings, spots, own.letters, of_nodes, spots["signature"][postings]), keys
+    return Terms(trie, runs, first_posting, postings, spots, own.letters, of_nodes, np.take(by_mark, postings, 1)), keys
 
 
 def _spots(places: Places, order: Array) -> Array:

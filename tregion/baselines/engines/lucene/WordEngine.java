@@ -6,6 +6,7 @@ import org.apache.lucene.analysis.*;
 import org.apache.lucene.analysis.core.WhitespaceTokenizer;
 import org.apache.lucene.analysis.ngram.EdgeNGramTokenFilter;
 import org.apache.lucene.document.*;
+import org.apache.lucene.geo.Rectangle;
 import org.apache.lucene.index.*;
 import org.apache.lucene.search.*;
 import org.apache.lucene.util.BytesRef;
@@ -13,12 +14,15 @@ import org.apache.lucene.util.automaton.*;
 
 /**
  * Search as people type. Words and all their prefixes are indexed, for the name and for the text. The strictest wording
- * is tried first. A match scores WORTH less its cost, so Lucene itself adds up the penalty.
+ * is tried first. A match scores WORTH less its cost, so Lucene itself adds up the penalty. One common word is looked for
+ * in a growing box, until nothing outside it could enter the answer.
  */
 public final class WordEngine extends Engine {
     private static final String[] FIELDS = {"name", "text"};
     private static final String PREFIXES = "-prefixes";
     private static final int EDIT = 17, WORTH = 64, LONGEST_WORD = 255; // EDIT is as in words.py.
+    private static final int COMMON = 12_000; // With fewer places, ranking them all is quicker than asking the points.
+    private static final double WIDEST_KM = 5000;
     private static final FieldType WORDS = new FieldType();
 
     static {
@@ -29,6 +33,23 @@ public final class WordEngine extends Engine {
     private static final class Word {
         String text, suffix;
         int edits;
+    }
+
+    /** Terms of one cost, and how many places the commonest of them has. */
+    private static final class Tier {
+        final String field;
+        final List<BytesRef> terms = new ArrayList<>();
+        final int cost;
+        int places;
+
+        Tier(String field, int cost) {
+            this.field = field;
+            this.cost = cost;
+        }
+
+        Query query() {
+            return terms.size() == 1 ? new TermQuery(new Term(field, terms.get(0))) : new TermInSetQuery(field, terms);
+        }
     }
 
     public WordEngine(double maxScore, double diameter) {
@@ -50,6 +71,7 @@ public final class WordEngine extends Engine {
     /** The key has the name's words, a tab, and the other words. */
     @Override
     void addKey(Document document, String key, double x, double y, double score) {
+        document.add(new LatLonPoint("at", y, x > 180 ? x - 360 : x));
         String[] parts = key.split("\t", -1);
         for (int at = 0; at < FIELDS.length; at++) {
             document.add(new Field(FIELDS[at], parts[at], WORDS));
@@ -61,18 +83,63 @@ public final class WordEngine extends Engine {
     void search(String text, int tau, Answer answer) throws IOException {
         List<Word> words = read(text);
         Query[] wording = new Query[words.size()];
-        Arrays.setAll(wording, at -> new TermQuery(new Term(FIELDS[0] + words.get(at).suffix, words.get(at).text)));
-        searcher.search(words.isEmpty() ? new MatchAllDocsQuery() : all(wording), answer);
+        if (words.size() != 1) {
+            Arrays.setAll(wording, at -> new TermQuery(new Term(FIELDS[0] + words.get(at).suffix, words.get(at).text)));
+            searcher.search(words.isEmpty() ? new MatchAllDocsQuery() : all(wording), answer);
+        }
         answer.flawless = WORTH * words.size();
         int most = words.stream().mapToInt(word -> word.edits).max().orElse(-1);
         // A place that has not been found yet has a penalty of at least 1, or of so many edits.
         for (int edits = 0; edits <= most && answer.floor() <= 1 - Answer.PENALTY_STEP * Math.max(EDIT * edits, 1); edits++) {
+            if (words.size() == 1) {
+                searchOne(within(words.get(0), edits), answer);
+                continue;
+            }
             for (int at = 0; at < wording.length; at++) {
-                if (words.get(at).edits >= edits) wording[at] = within(words.get(at), edits);
+                if (words.get(at).edits >= edits) wording[at] = cheapest(within(words.get(at), edits), null);
             }
             answer.restart();
             searcher.search(all(wording), answer);
         }
+    }
+
+    /** No tier is needed after the first that has k places. */
+    private void searchOne(List<Tier> tiers, Answer answer) throws IOException {
+        int count = 1;
+        while (count < tiers.size() && tiers.get(count - 1).places < answer.k) count++;
+        Tier last = tiers.get(count - 1);
+        double x = answer.west > 180 ? answer.west - 360 : answer.west, km = answer.halfKm / 2;
+        answer.flawless = last.cost == 0 ? 0 : WORTH;
+        while (last.places > COMMON && answer.alpha < 1 && km < WIDEST_KM) {
+            Rectangle around = Rectangle.fromPointDistance(answer.south, x, 1001 * km + 1);
+            Query box = LatLonPoint.newBoxQuery("at", around.minLat, around.maxLat, around.minLon, around.maxLon);
+            if (placesIn(box) > 2L * last.places) break;
+            answer.restart();
+            searcher.search(cheapest(tiers.subList(0, count), box), answer);
+            double nearness = answer.floor() + Answer.PENALTY_STEP * last.cost - answer.alpha - 1e-9;
+            double needed = nearness > 0 ? answer.halfKm * ((1 - answer.alpha) / nearness - 1) : Double.POSITIVE_INFINITY;
+            if (needed <= km) return;
+            km = Math.min(needed, 4 * km);
+        }
+        answer.restart();
+        searcher.search(cheapest(tiers.subList(0, count), null), answer);
+    }
+
+    /** Lucene's own estimate. */
+    private long placesIn(Query box) throws IOException {
+        Weight weight = searcher.createWeight(searcher.rewrite(box), ScoreMode.COMPLETE_NO_SCORES, 1);
+        ScorerSupplier places = weight.scorerSupplier(searcher.getIndexReader().leaves().get(0));
+        return places == null ? 0 : places.cost();
+    }
+
+    /** A box confines only the last tier. */
+    private static Query cheapest(List<Tier> tiers, Query box) {
+        List<Query> costs = new ArrayList<>();
+        for (Tier tier : tiers) {
+            Query query = box != null && tier == tiers.get(tiers.size() - 1) ? all(new Query[] {tier.query(), box}) : tier.query();
+            if (!tier.terms.isEmpty()) costs.add(new BoostQuery(new ConstantScoreQuery(query), WORTH - tier.cost));
+        }
+        return new DisjunctionMaxQuery(costs, 0);
     }
 
     private static Query all(Query[] wording) {
@@ -81,37 +148,30 @@ public final class WordEngine extends Engine {
         return all.build();
     }
 
-    /** The terms within so many edits, in a set for each cost. */
-    private Query within(Word word, int edits) throws IOException {
+    /** The terms within so many edits, cheapest first. */
+    private List<Tier> within(Word word, int edits) throws IOException {
         Automaton near = edits == 0 ? null : new LevenshteinAutomata(word.text, true).toAutomaton(edits);
         CompiledAutomaton compiled = edits == 0 ? null : new CompiledAutomaton(near, true, false, Integer.MAX_VALUE, false);
-        List<Query> costs = new ArrayList<>();
+        List<Tier> tiers = new ArrayList<>();
+        for (int at = 0; at < 2 * edits + 2; at++) tiers.add(new Tier(FIELDS[at % 2] + word.suffix, at / 2 * EDIT + at % 2));
         for (int outside = 0; outside < FIELDS.length; outside++) {
-            String field = FIELDS[outside] + word.suffix;
-            costs.add(costing(new TermQuery(new Term(field, word.text)), outside));
-            Terms terms = edits == 0 ? null : MultiTerms.getTerms(searcher.getIndexReader(), field);
+            Terms terms = MultiTerms.getTerms(searcher.getIndexReader(), tiers.get(outside).field);
             if (terms == null) continue;
-            List<List<BytesRef>> byEdits = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
-            String[] last = new String[byEdits.size()];
-            TermsEnum matches = compiled.getTermsEnum(terms);
+            TermsEnum matches = edits == 0 ? new SingleTermsEnum(terms.iterator(), new BytesRef(word.text)) : compiled.getTermsEnum(terms);
+            String[] last = new String[edits + 1];
             for (BytesRef term; (term = matches.next()) != null; ) {
                 String spelling = term.utf8ToString();
-                int own = distance(word.text, spelling);
+                int own = edits == 0 ? 0 : distance(word.text, spelling);
                 boolean isCovered = false; // By a shorter prefix that costs no more.
                 for (int fewer = 0; fewer <= own; fewer++) isCovered |= last[fewer] != null && spelling.startsWith(last[fewer]);
                 if (isCovered) continue;
                 if (!word.suffix.isEmpty()) last[own] = spelling;
-                byEdits.get(own).add(BytesRef.deepCopyOf(term));
-            }
-            for (int own = 1; own <= edits; own++) {
-                if (!byEdits.get(own).isEmpty()) costs.add(costing(new TermInSetQuery(field, byEdits.get(own)), own * EDIT + outside));
+                Tier tier = tiers.get(2 * own + outside);
+                tier.terms.add(BytesRef.deepCopyOf(term));
+                tier.places = Math.max(tier.places, matches.docFreq());
             }
         }
-        return new DisjunctionMaxQuery(costs, 0);
-    }
-
-    private static Query costing(Query query, int cost) {
-        return new BoostQuery(new ConstantScoreQuery(query), WORTH - cost);
+        return tiers;
     }
 
     /** Optimal string alignment. */
