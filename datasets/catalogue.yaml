@@ -26,6 +26,12 @@ example:
   credit: GeoNames (geonames.org)
   file: example.csv
 
+geonames-all:
+  what: All of GeoNames, about 13M places. That is the size of the Tregion paper's largest set.
+  licence: CC BY 4.0
+  credit: GeoNames (geonames.org)
+  url: https://download.geonames.org/export/dump/allCountries.zip
+
 gnis:
   what: The Tregion paper's GNIS. The archived file still has the schools and churches that were dropped in 2021.
   licence: Public domain
@@ -36,10 +42,10 @@ sgp:
   what: The Tregion paper's SimpleGeo Places, about 13M in the US file.
   licence: CC0
   credit: SimpleGeo
-  by_hand: Fetch the dump from https://archive.org/details/2011-08-SimpleGeo-CC0-Public-Spaces
+  by_hand: Fetch places_dump_US.geojson.gz from https://archive.org/details/2011-08-SimpleGeo-CC0-Public-Spaces
 
 fsq:
   what: Foursquare OS Places, the open successor of the Tregion paper's crawl.
   licence: Apache-2.0
   credit: Foursquare Labs, Inc.
-  by_hand: Accept Foursquare's terms for OS Places and fetch its Parquet files
+  by_hand: Accept the terms of the Hugging Face data set foursquare/fsq-os-places and fetch one folder release/dt=DATE/places

@@ -7,7 +7,7 @@ from tregion.batch_index import BatchIndex
 from tregion.hits import Hits
 from tregion.index import Index, UnsupportedQueryError
 from tregion.places import Places
-from tregion.readers import read_places
+from tregion.readers import read_places, read_searches
 from tregion.registry import algorithms, build
 from tregion.scratch import ScratchFolder
 
@@ -21,4 +21,5 @@ __all__ = [
     "algorithms",
     "build",
     "read_places",
+    "read_searches",
 ]

@@ -1,12 +1,16 @@
 """Downloads, against a server on this machine."""
 
 import hashlib
+import io
+import math
 import threading
+import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
 from tregion.experiments.data import catalogue
+from tregion.experiments.data.prepare import described, open_places
 from tregion.experiments.errors import UserError
 
 BODY = b"name,x,y\n" + b"a,1,2\n" * 5000
@@ -54,6 +58,19 @@ def test_a_login_page_is_not_kept_as_the_download(server, monkeypatch):
     with pytest.raises(UserError, match="sent a web page"):
         catalogue.fetch(server.entry)
     assert server.entry.state == "not here"
+
+
+def test_all_of_geonames_is_fetched_and_read_with_its_credit(server, monkeypatch):
+    row = "\t".join(["7", "Åby", "Aby", "", "58.5", "16.25", *[""] * 8, "99", *[""] * 4])
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("allCountries.txt", f"{row}\n")
+    monkeypatch.setitem(globals(), "BODY", packed.getvalue())
+    entry = catalogue.catalogue()["geonames-all"]
+    local = entry.url.replace("https://download.geonames.org", f"http://127.0.0.1:{server.server_port}")
+    monkeypatch.setitem(catalogue.catalogue(), entry.name, entry._replace(url=local))
+    places = open_places(entry.name, {})
+    assert (places.names[0], places.x[0], places.scores[0]) == ("Åby", 16.25, math.log1p(99))
+    assert "CC BY 4.0" in described(entry.name, {})["credit"]
 
 
 def test_a_set_that_must_be_fetched_by_hand():

@@ -37,7 +37,8 @@ def path(argument: str, value: Any) -> Path:
 def query_file(file: Any, **options: Any) -> dict[str, Any] | None:
     given = {name: value for name, value in options.items() if value is not None}
     if file is None and given:
-        raise UserError(f"{next(iter(given))} is for a file of queries, so it needs --queries")
+        option = "at" if "at" in given else f"query-{next(iter(given))}"
+        raise UserError(f"--{option} is for a file of queries, so it needs --queries")
     return None if file is None else {"file": str(path("queries", file))} | given
 
 

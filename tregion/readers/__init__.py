@@ -1,4 +1,4 @@
-"""Reading places from files as people have them. docs/data.md gives the rules.
+"""Reading places and searches from files as people have them. docs/data.md gives the rules.
 
 members -> (delimited | parquet | spreadsheet | records | gis) -> chunks of raw columns -> cleaning -> Places
 """
@@ -7,6 +7,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from tregion.places import Places
 
@@ -31,15 +32,47 @@ def read_places(
     from tregion.readers.columns import Overrides
     from tregion.readers.reading import read  # Arrow is slow to import.
 
-    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-        raise ValueError(f"path must name a file or a folder, not {path!r}")
-    texts = tuple(text) if isinstance(text, list | tuple) else (text,)
-    for argument, value in [("name", name), ("x", x), ("y", y), ("score", score), *(("text", one) for one in texts)]:
-        if not (isinstance(value, str | None) or (type(value) is int and value > 0)):
-            raise ValueError(f"{argument} must be the title of a column or its number from 1, not {value!r}")
-    name, x, y, score = (None if value is None else str(value) for value in (name, x, y, score))
+    file, texts = _checked_path(path), tuple(text) if isinstance(text, list | tuple) else (text,)
+    name, x, y, score = map(_checked_column, ("name", "x", "y", "score"), (name, x, y, score))
+    texts = tuple(_checked_column("text", one) for one in texts)
     overrides = Overrides(name, x, y, score, None if text is None else tuple(str(one) for one in texts if one))
-    places, warning = read(Path(path).expanduser(), overrides, encoding, fold)
+    places, warning = read(file, overrides, encoding, fold)
     if warning:
         warnings.warn(warning, stacklevel=2)
     return places
+
+
+def read_searches(
+    path: str | os.PathLike[str],
+    text: str | int | None = None,
+    x: str | int | None = None,
+    y: str | int | None = None,
+    encoding: str | None = None,
+) -> Any:
+    """A log as it would be replayed: a pandas table of text, x and y, and any west, south, east and north.
+
+    It takes the layouts and chooses columns as `read_places` does, and warns and refuses in the same way.
+    """
+    import pandas as pd
+
+    from tregion.readers.searches import read_log
+
+    text, x, y = map(_checked_column, ("text", "x", "y"), (text, x, y))
+    searches, warning = read_log(_checked_path(path), text, x, y, encoding)
+    if warning:
+        warnings.warn(f"{path}: {warning}", stacklevel=2)
+    columns = {"text": searches.texts} | dict(zip("xy", searches.points.T, strict=True))
+    sides = zip(("west", "south", "east", "north"), searches.boxes.T, strict=True) if len(searches.boxes) else ()
+    return pd.DataFrame(columns | dict(sides))
+
+
+def _checked_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise ValueError(f"path must name a file or a folder, not {path!r}")
+    return Path(path).expanduser()
+
+
+def _checked_column(argument: str, value: Any) -> str | None:
+    if not (isinstance(value, str | None) or (type(value) is int and value > 0)):
+        raise ValueError(f"{argument} must be the title of a column or its number from 1, not {value!r}")
+    return None if value is None else str(value)

@@ -9,9 +9,10 @@ import pyarrow.compute as pc
 from tregion.arrays import Array
 from tregion.limits import MAX_COORDINATE, MAX_NAME_LENGTH
 from tregion.readers.columns import Chunk
+from tregion.readers.degrees import stand_ins
 from tregion.readers.headers import GEOMETRY, plain
 from tregion.readers.problems import Notes, ReadError, option
-from tregion.readers.values import as_numbers, as_text, flags, is_missing, is_text
+from tregion.readers.values import as_names, as_numbers, as_text, flags, is_missing, is_text
 
 
 class Rows(NamedTuple):
@@ -25,13 +26,17 @@ class Rows(NamedTuple):
 
 def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
     columns, values = chunk.columns, chunk.values
-    names, x, y = as_text(values[columns.name]), as_numbers(values[columns.x]), as_numbers(values[columns.y])
+    names, x, y = as_names(values[columns.name], notes), as_numbers(values[columns.x]), as_numbers(values[columns.y])
     has_name, has_position = pc.utf8_length(names).to_numpy() > 0, np.isfinite(x) & np.isfinite(y)
     if columns.feature_id is not None:
         has_position &= (x != 0) | (y != 0)  # GNIS writes an unknown position as 0,0.
     usable = has_name & has_position
+    prefix = f"{chunk.label} {chunk.unit}" if say_file else chunk.unit
+    for cause, rows in stand_ins(columns, x, y).items():
+        notes.skip(cause, int((rows & usable).sum()), (f"{prefix} {number}" for number in chunk.numbers[rows & usable]))
+        usable &= ~rows
     if not usable.all():
-        _note_skipped(chunk, has_name, has_position, notes, say_file)
+        _note_skipped(chunk, has_name, has_position, notes, prefix)
         kept = np.flatnonzero(usable)
         chunk = chunk._replace(numbers=chunk.numbers[kept], values={at: values[at].take(kept) for at in values})
         names, x, y, values = names.take(kept), x[kept], y[kept], chunk.values
@@ -40,7 +45,8 @@ def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
         notes.say("its geometry is not in degrees, and was taken as planar")
     texts = None
     if columns.text:
-        texts = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*(as_text(values[at]) for at in columns.text), " "))
+        parts = (as_names(as_text(values[at]), notes, trim=False) for at in columns.text)
+        texts = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*parts, " "))
         texts = texts if columns.is_text_given else pc.if_else(pc.equal(texts, ""), names, texts)
     for role, strings in (("name", names), ("text", texts)):
         if strings is not None:
@@ -51,8 +57,7 @@ def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
     return Rows(names, texts, x, y, _scores(chunk, notes), feature_ids)
 
 
-def _note_skipped(chunk: Chunk, has_name: Array, has_position: Array, notes: Notes, say_file: bool) -> None:
-    prefix = f"{chunk.label} {chunk.unit}" if say_file else chunk.unit
+def _note_skipped(chunk: Chunk, has_name: Array, has_position: Array, notes: Notes, prefix: str) -> None:
     cells = [chunk.values[at] for at in (chunk.columns.x, chunk.columns.y)]
     is_garbled = np.any([~is_missing(cell) & ~np.isfinite(as_numbers(cell)) for cell in cells], axis=0)
     causes = {

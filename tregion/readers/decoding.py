@@ -19,7 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_SAMPLE_LINES = 2000
+_SAMPLE_LINES, _SAMPLE_CELLS = 2000, 10_000
 
 
 def read_as_text(member: Member, encoding: str | None, notes: Notes, read: Callable[[IO[str]], Result]) -> Result:
@@ -42,18 +42,25 @@ def read_as_text(member: Member, encoding: str | None, notes: Notes, read: Calla
         raise _undecodable(member, "utf-8")
     # Digits and separators would drown the letters that tell code pages apart.
     cells = [cell for line in lines for cell in re.split(rb'[,;\t"]', line) if not cell.isascii()]
-    guessed, *others = likely_code_pages(b" ".join(cells))
+    guessed = guessed_encoding(cells, f"{member.label} is not UTF-8", notes)
+    try:
+        return attempt(guessed)
+    except UnicodeError:
+        raise _undecodable(member, guessed) from None
+
+
+def guessed_encoding(cells: list[bytes], why: str, notes: Notes, expected: str = "") -> str:
+    """For cells that go beyond ASCII. The guess is noted, unless it is the one that is `expected`."""
+    guessed, *others = likely_code_pages(b" ".join(cells[:_SAMPLE_CELLS]))
     readings = {
         cell.decode(page, "replace")[:40]: page for page in [*reversed(others[:3]), guessed] for cell in cells[:1]
     }
     rivals = "".join(f", where {page} has {name!r}" for name, page in reversed(readings.items()) if page != guessed)
     example = cells[0].decode(guessed, "replace")[:40]
     advice = f"if that is wrong, give {option('encoding')}"
-    notes.say(f"{member.label} is not UTF-8, so it was read as {guessed}, as in {example!r}{rivals}; {advice}")
-    try:
-        return attempt(guessed)
-    except UnicodeError:
-        raise _undecodable(member, guessed) from None
+    if guessed != expected:
+        notes.say(f"{why}, so it was read as {guessed}, as in {example!r}{rivals}; {advice}")
+    return guessed
 
 
 def _marked(member: Member, notes: Notes) -> str | None:

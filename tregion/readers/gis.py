@@ -22,6 +22,10 @@ _FORMATS = {
     "gpx": ("GPX", _XML + rb"gpx\b"),
     "fgb": ("FlatGeobuf", rb"fgb\x03"),
 }
+_UNREAD = {
+    b"rtept|trkpt": "has points in routes or tracks, but only waypoints are read",
+    b"NetworkLink": "holds a link to another file, which is not followed",
+}
 
 
 def gis_suffix(head: bytes) -> str:
@@ -34,6 +38,7 @@ def read_gis(member: Member, suffix: str, overrides: Overrides, encoding: str | 
     import pyogrio
 
     from tregion.readers.parquet import read_batches
+    from tregion.readers.shapefile_text import with_right_text
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         parts = {part: member.beside(part) for part in SHAPEFILE_PARTS if suffix == "shp"} | {suffix: member.open}
@@ -45,10 +50,18 @@ def read_gis(member: Member, suffix: str, overrides: Overrides, encoding: str | 
                 raise ReadError(f"{member.label}: a Shapefile needs its .{part} file beside it")
         try:
             file, problems = Path(folder, f"places.{suffix}"), []
+            if suffix in ("gpx", "kml"):
+                file.write_bytes(_mended_xml(file.read_bytes(), member.label, notes))
             layers = ["waypoints"] if suffix == "gpx" else [name for name, _ in pyogrio.list_layers(file)]
             for layer in layers:
-                facts, table = pyogrio.read_arrow(file, layer=layer, encoding=encoding if suffix == "shp" else None)
                 label = member.label + f", layer {layer!r}" * (len(layers) > 1)
+                if suffix == "shp":
+                    facts, table = (
+                        {"geometry_name": ""},
+                        with_right_text(partial(_shapes, file), encoding, label, notes),
+                    )
+                else:
+                    facts, table = pyogrio.read_arrow(file, layer=layer)
                 try:
                     geometry = facts["geometry_name"] or "wkb_geometry"
                     yield from read_batches(
@@ -63,6 +76,26 @@ def read_gis(member: Member, suffix: str, overrides: Overrides, encoding: str | 
             raise problems[0]
         for left_out in problems:
             notes.leave_out(left_out.label)
+
+
+def _shapes(file: Path, encoding: str | None) -> Any:
+    import pyogrio
+
+    return pyogrio.read_arrow(file, encoding=encoding)[1]
+
+
+def _mended_xml(xml: bytes, label: str, notes: Notes) -> bytes:
+    """Phones write an emoji as the numbers of two surrogates, which XML forbids. What is not read is noted."""
+
+    def mended(run: re.Match[bytes]) -> bytes:
+        numbers = [int(one.replace(b"x", b"0x"), 0 if b"x" in one else 10) for one in re.findall(rb"#(\w+)", run[0])]
+        letters = "".join(map(chr, numbers)).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        return b"".join(b"&#%d;" % ord(letter) for letter in letters)
+
+    for tag, remark in _UNREAD.items():
+        if re.search(rb"<(\w+:)?(%s)\b" % tag, xml):
+            notes.say(f"{label} {remark}")
+    return re.sub(rb"(&#(5[5-7]\d{3}|x[dD][89a-fA-F][0-9a-fA-F]{2});)+", mended, xml)
 
 
 def _as_batches(table: Any, names: list[str]) -> list[Any]:

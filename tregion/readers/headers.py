@@ -5,8 +5,11 @@ from functools import lru_cache
 
 GEOMETRY = ("geometry.x", "geometry.y")  # The columns that a geometry appears as.
 LONGITUDE, LATITUDE = "lon|lng|long|longitude|prim_long_dec", "lat|latitude|prim_lat_dec"
-_UNIT = r"(_?(deg|degrees|dd|dec|decimal|wgs_?84|4326|[nsew]|north|south|east|west))*"
+_UNIT = r"(_?(deg|degrees|dd?|dec|decimal|wgs_?84|4326|[nsew]|north|south|east|west))*"
 _POINT = "point|coord|pos|position|location|centroid|geom"
+_POINT_TAIL = r"(_location|_\d|_2d)?"
+_LON, _LAT = "lon|lng|long|longitude", "lat|latitude"
+_EITHER = f"{_LON}|{_LAT}"
 
 # Groups in falling order of trust. Two columns from one group are ambiguous. Any group but the first is a guess.
 PLACES = {
@@ -31,8 +34,11 @@ PLACES = {
         f"(.*_|decimal)?(lat|latitud[eo]?|latitudine|breitengrad|緯度){_UNIT}|({_POINT})_y|y_?coord.*",
     ],
     "position": [
-        f"(the_)?geom(etry)?|wkt(_geom)?|shape|(geo_?)?({_POINT}|coords|coordinates?)(_location|_\\d|_2d)?"
-        "|(lat|latitude|lon|lng|long|longitude)_?(lat|latitude|lon|lng|long|longitude)"
+        "(the_)?geom(etry)?|wkt(_geom)?|wkb(_geometry)?",
+        f"(geo_?)?(point|coord|centroid|coords|coordinates?){_POINT_TAIL}|({_EITHER})_?({_EITHER})",
+        f"(geo_?)?(pos|position|geom){_POINT_TAIL}",
+        f"(geo_?)?location{_POINT_TAIL}",
+        "shape",
     ],
     "score": [
         "score|popularity|population",
@@ -40,23 +46,44 @@ PLACES = {
     ],
     "text": ["text"],
 }
-BOX = {
-    "west": ["west|min_lon|minlon|lon_min|min_lng|min_x|minx|xmin|x_min|left"],
-    "south": ["south|min_lat|minlat|lat_min|min_y|miny|ymin|y_min|bottom"],
-    "east": ["east|max_lon|maxlon|lon_max|max_lng|max_x|maxx|xmax|x_max|right"],
-    "north": ["north|max_lat|maxlat|lat_max|max_y|maxy|ymax|y_max|top"],
-}
-TARGET = {"target_lon": ["target_(lon|lng|long|longitude|x)"], "target_lat": ["target_(lat|latitude|y)"]}
-SEARCHES = (
-    BOX
-    | TARGET
-    | {  # In a log of searches, the text has the name's role, and a box can stand for the position.
-        "name": ["query|q|search|query_text|search_text", "text|prefix|term|input", *PLACES["name"]],
-        "x": [*PLACES["x"][:-1], *BOX["west"], f"(?!target_)({PLACES['x'][-1]})"],
-        "y": [*PLACES["y"][:-1], *BOX["south"], f"(?!target_)({PLACES['y'][-1]})"],
-        "position": PLACES["position"],
+# The further columns that a longitude and a latitude may be spread over.
+FURTHER = [
+    {
+        "minutes": f"(.*_)?({axis})_?(m|mins?|minutes?)",
+        "seconds": f"(.*_)?({axis})_?(s|secs?|seconds?)",
+        "hemisphere": f"{sides}|(.*_|gps)?({axis})_?({sides}|dir|direction|hem|hemi|hemisphere|ref)",
     }
-)
+    for axis, sides in ((_LON, "e_?w"), (_LAT, "n_?s"))
+]
+
+
+def _side(usual: str, end: str, axis: str, corner: str) -> list[str]:
+    side = usual.partition("|")[0]
+    return [usual, f"(.*_)?({side}|({end}|{corner})_?({axis})|({axis})_?({end}|{corner}))"]
+
+
+BOX = {
+    "west": _side(
+        "west|min_lon|minlon|lon_min|min_lng|min_x|minx|xmin|x_min|left", "min", f"{_LON}|x", "sw|south_?west"
+    ),
+    "south": _side("south|min_lat|minlat|lat_min|min_y|miny|ymin|y_min|bottom", "min", f"{_LAT}|y", "sw|south_?west"),
+    "east": _side(
+        "east|max_lon|maxlon|lon_max|max_lng|max_x|maxx|xmax|x_max|right", "max", f"{_LON}|x", "ne|north_?east"
+    ),
+    "north": _side("north|max_lat|maxlat|lat_max|max_y|maxy|ymax|y_max|top", "max", f"{_LAT}|y", "ne|north_?east"),
+}
+TARGET = {"target_lon": [f"target_({_LON}|x)"], "target_lat": [f"target_({_LAT}|y)"]}
+COUNT = "n|(search_|query_)?(counts?|freq|frequency)|(total_|num_|unique_)?(searches|queries)|occurrences|impressions"
+# In a log of searches the text has the name's role, and a box can stand for the position.
+SEARCHES = BOX | TARGET | {role: PLACES[role] for role in ("x", "y", "position")}
+SEARCHES["box"] = ["(.*_)?(b?box|bounds|bounding_?box|view_?box|viewport|extent)"]
+SEARCHES["name"] = [
+    "query|q|search|query_text|search_text",
+    "text|prefix|term|input",
+    "(search|query)_?(terms?|query|string|phrase|keywords?|input)|keywords?|typed",
+    ".*_(q|query|search|search_?terms?|text|prefix|term|input)",
+    *PLACES["name"],
+]
 
 # The layouts that have no header: a pattern for a row, and the titles of its columns.
 GEONAMES = (

@@ -1,4 +1,4 @@
-"""Positions that are not two plain numbers: shapes, a pair in one column, and degrees west or south."""
+"""Positions that are not two plain numbers: shapes, and a pair in one column."""
 
 import importlib.util
 import re
@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from tregion.arrays import Array
 from tregion.readers.columns import Chunk
+from tregion.readers.degrees import with_whole_degrees
 from tregion.readers.problems import GEO_EXTRA, NoPlacesError, Notes, option
 from tregion.readers.values import as_numbers, as_text, flags
 
@@ -18,6 +19,8 @@ _PAIR = (
     rf"(?is)(?:^|[(\[])\s*(?P<first>{_NUMBER})°?(?:\s*[,;]\s*|\s+)(?P<second>{_NUMBER})°?(?:\s+{_NUMBER})*\s*[)\]]?$"
 )
 _WKT = r"(?i)^(srid=\d+;)?(multi)?(point|linestring|polygon|geometrycollection)"
+_HEX_WKB = r"(?i)^(\\x|0x)?0[01]([0-9a-f]{2}){20,}$"
+_GEOJSON = r'^\{.*"coordinates"'
 _FIRST_ROWS = 101
 _WKB_POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("xy", "<f8", 2)])
 
@@ -63,7 +66,7 @@ def with_plain_positions(chunk: Chunk, notes: Notes) -> Chunk:
             len(cells)
             and chunk.numbers[0] <= _FIRST_ROWS
             and flags(cells, r"\pL").all()
-            and not flags(cells, f"{_PAIR}|{_WKT}").any()
+            and not flags(cells, f"{_PAIR}|{_WKT}|{_HEX_WKB}|{_GEOJSON}").any()
         )
         if is_only_words:  # Such as a column of addresses called `location`.
             advice = f"choose the position's columns with {option('x')} and {option('y')}"
@@ -72,30 +75,29 @@ def with_plain_positions(chunk: Chunk, notes: Notes) -> Chunk:
         values |= {width + axis: pa.array(points[:, axis]) for axis in (0, 1)}
         header = [*columns.header, *(f"{title}:{part}" for part in order)]
         return chunk._replace(columns=columns._replace(header=header, x=width, y=width + 1), values=values)
-    for at, negative, positive in ((columns.x, "w|west", "e|east"), (columns.y, "s|south", "n|north")):
-        words = re.findall("[a-z'’]+", columns.header[at].casefold())
-        says = [any(re.fullmatch(side, word) for word in words[1:]) for side in (negative, positive)]
-        if says == [True, False] and not columns.box and ((numbers := as_numbers(values[at])) > 0).any():
-            values[at] = pa.array(-numbers)
-            notes.say(f"{columns.header[at].strip()!r} counts {negative[2:]}wards, so its sign was turned")
-    return chunk._replace(values=values)
+    return with_whole_degrees(chunk, notes)
 
 
 def _split(cells: Any, title: str, parts: tuple[int, ...], notes: Notes) -> tuple[Array, tuple[int, ...]]:
     """The points, and which of the two numbers are x and y. WKT and JSON put x first, and people the latitude."""
-    pairs, is_wkt = pc.extract_regex(cells, _PAIR), flags(cells, _WKT)
-    numbers = np.column_stack([as_numbers(part) for part in pairs.flatten()])
+    is_wkt, is_wkb, is_json = (flags(cells, form) for form in (_WKT, _HEX_WKB, f"(?s){_GEOJSON}"))
+    in_json = pc.replace_substring_regex(cells, r'(?s)^\{.*"coordinates"\s*:\s*(\[[^][]*\]).*', r"\1")
+    numbers = np.column_stack([as_numbers(part) for part in pc.extract_regex(in_json, _PAIR).flatten()])
     if not parts:
-        is_x_first = is_wkt.any() or flags(cells, r"^\[").any() or re.search("(?i)(lon|lng).*lat", title)
+        is_x_first = flags(cells, r"^\[").any() or re.search("(?i)(lon|lng).*lat", title)
         parts = (1, 2) if is_x_first and not re.search("(?i)lat.*(lon|lng)", title) else (2, 1)
-        if not is_wkt.any():
+        if (is_wkt | is_wkb | is_json).any():
+            parts = (1, 2)
+        else:
             other = f"x='{title}:{parts[1]}', y='{title}:{parts[0]}' (--x, --y)"
-            notes.say(
-                f"{title!r} was read with the {'longitude' if parts[0] == 1 else 'latitude'} first; else give {other}"
-            )
-    points = numbers[:, [part - 1 for part in parts]]
+            first = "longitude" if parts[0] == 1 else "latitude"
+            notes.say(f"{title!r} was read with the {first} first; else give {other}")
+    if is_wkb.any():
+        shapes = [bytes.fromhex(cell.lower().rpartition("x")[2]) for cell in cells.filter(is_wkb).to_pylist()]
+        numbers[is_wkb] = points_of_wkb(pa.array(shapes), notes)
+    if (is_shape := is_json & np.isnan(numbers[:, 0])).any():
+        numbers[is_shape] = points_of_shapes(cells.filter(is_shape).to_pylist(), "geojson", notes)
     if (is_shape := is_wkt & ~flags(cells, r"(?i)^(srid=\d+;)?point")).any():
-        points[is_shape] = points_of_shapes(
-            [cell.split(";")[-1] for cell in cells.filter(is_shape).to_pylist()], "wkt", notes
-        )
-    return points, parts
+        shapes = [cell.split(";")[-1] for cell in cells.filter(is_shape).to_pylist()]
+        numbers[is_shape] = points_of_shapes(shapes, "wkt", notes)
+    return numbers[:, [part - 1 for part in parts]], parts

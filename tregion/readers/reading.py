@@ -20,10 +20,12 @@ from tregion.readers.members import Member, damage_reported, members_of
 from tregion.readers.positions import with_plain_positions
 from tregion.readers.problems import NoPlacesError, Notes, ReadError
 from tregion.readers.records import read_records
+from tregion.readers.strays import what_instead
 
 
 def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> tuple[Places, str]:
     """The places, and the text of a warning if there is anything to warn of."""
+    _refuse_several_releases(path)
     notes = Notes()
     tables: dict[str, list[Rows]] = defaultdict(list)
     for chunk, say_file in chunks_of(path, overrides, encoding, notes):
@@ -58,7 +60,7 @@ def chunks_of(path: Path, overrides: Overrides, encoding: str | None, notes: Not
                     has_chunks = True
         except NoPlacesError as problem:
             problems.append(problem)
-            notes.leave_out(member.label)
+            notes.leave_out(problem.label if problem.lacking == 4 else member.label)
     if problems and not has_chunks:
         raise min(problems, key=lambda problem: problem.lacking)
 
@@ -75,6 +77,8 @@ def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: N
         return read_spreadsheet(member, overrides, notes)
     if suffix := gis_suffix(head):
         return read_gis(member, suffix, overrides, encoding, notes)
+    if what := what_instead(head):
+        raise NoPlacesError(f"{member.label}: it is not data, but {what}", f"{member.label} ({what})", 4)
 
     def read_text(stream: IO[str]) -> list[Chunk]:
         is_json = re.match(rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x1e]*(\[\s*)?\{\s*["}]', head.replace(b"\0", b""))
@@ -83,6 +87,15 @@ def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: N
         return list(read_delimited(stream, member.label, overrides))
 
     return read_as_text(member, encoding, notes, read_text)
+
+
+def _refuse_several_releases(path: Path) -> None:
+    """Foursquare keeps all its places in a folder for each release."""
+    releases = sorted(folder for depth in range(3) for folder in path.glob(f"{'*/' * depth}dt=*/places"))
+    if len(releases) > 1:
+        raise ReadError(
+            f"{path}: it holds {len(releases)} releases of the same places; give one, such as {releases[-1]}"
+        )
 
 
 def _distinct(tables: dict[str, list[Rows]], notes: Notes) -> Iterator[list[Rows]]:

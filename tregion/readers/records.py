@@ -13,10 +13,11 @@ import pyarrow as pa
 from tregion.readers.columns import Chunk, Overrides, choose_columns
 from tregion.readers.headers import GEOMETRY, LATITUDE, LONGITUDE, PLACES, plain
 from tregion.readers.positions import points_of_shapes
-from tregion.readers.problems import Notes, ReadError
-from tregion.readers.values import flattened
+from tregion.readers.problems import Notes, ReadError, option
+from tregion.readers.values import flattened, one_name
 
 _CHUNK_RECORDS = 50_000
+_DEEPEST = 4  # Levels of nesting that are looked into.
 _PADDING = " \t\n\x1e"  # RFC 8142 puts a record separator before each.
 _GAP = re.compile(f"[{_PADDING}]*")
 _POSITION = f"{LONGITUDE}|{LATITUDE}|x|y"
@@ -42,9 +43,14 @@ def read_records(stream: IO[str], label: str, overrides: Overrides, notes: Notes
         columns = choose_columns(header, overrides, label)
         if overrides.score is None and columns.score is not None and filled[header[columns.score]] < count:
             columns = columns._replace(is_score_sure=False)
-        values = {
-            at: _strings([row.get(header[at]) for row in rows], at == columns.x == columns.y) for at in columns.needed
-        }
+        cells = {at: [row.get(header[at]) for row in rows] for at in columns.needed}
+        if forms := next(
+            (cell for cell in cells[columns.name] if isinstance(cell, dict | list) and len(cell) > 1), None
+        ):
+            keys_of_forms = [repr(f"{header[columns.name]}.{key}") for key in forms if isinstance(forms, dict)]
+            notes.say(f"choose among {', '.join(keys_of_forms[:5])} with {option('name')}" if keys_of_forms else "")
+            cells[columns.name] = [one_name(cell, notes) for cell in cells[columns.name]]
+        values = {at: _strings(own, columns.has_position and at == columns.x == columns.y) for at, own in cells.items()}
         yield Chunk(label, unit, np.array([number for number, _ in batch]), columns, values)
 
 
@@ -62,15 +68,38 @@ def _records(stream: IO[str], label: str, notes: Notes) -> tuple[str, Iterator[t
     document = first[0][1] if len(first) == 1 else None
     if isinstance(document, list):
         return "record", enumerate(document, 1)
+    if isinstance(document, dict) and (table := _table_in(document)):
+        return "record", enumerate(table, 1)
     if isinstance(document, dict) and not any(re.fullmatch(f"geometry|{_POSITION}", plain(key)) for key in document):
         if re.search(r"EPSG:+(?!4\d{3}\b)\d+", crs := flattened(document.get("crs"))):
             notes.say(f"it declares the projection {crs.split()[-1]}, so its positions are not in degrees")
         if isinstance(document.get("features"), list):
             return "feature", enumerate(document["features"], 1)
-        lists = (one for one in document.values() if isinstance(one, list) and one and isinstance(one[0], dict))
-        if longest := max(lists, key=len, default=[]):
+        if longest := _longest_list(document):
             return "record", enumerate(longest, 1)
     return "line", chain(first, documents)
+
+
+def _table_in(document: dict[str, Any]) -> list[Any]:
+    """The records of a table as pandas writes it: by column, by row under its number, or split from its titles."""
+    titles, rows, parts = document.get("columns"), document.get("data"), list(document.values())
+    if isinstance(titles, list) and isinstance(rows, list) and all(isinstance(row, list) for row in rows):
+        return [dict(zip(map(str, titles), row, strict=False)) for row in rows]
+    parts = [dict(enumerate(part)) if isinstance(part, list) else part for part in parts]
+    if len(parts) < 2 or not all(isinstance(part, dict) and part.keys() == parts[0].keys() for part in parts):
+        return []
+    if all(str(key).isdecimal() for key in parts[0]) or any(re.fullmatch(_POSITION, plain(key)) for key in document):
+        rows = [{title: part[row] for title, part in zip(document, parts, strict=True)} for row in parts[0]]
+        return [] if _longest_list(document) else rows
+    return parts
+
+
+def _longest_list(document: dict[str, Any], depth: int = 0) -> list[Any]:
+    """Of records. One nearer the top is preferred."""
+    lists = [one for one in document.values() if isinstance(one, list) and one and isinstance(one[0], dict)]
+    if not lists and depth < _DEEPEST:
+        lists = [_longest_list(one, depth + 1) for one in document.values() if isinstance(one, dict)]
+    return max(lists, key=len, default=[])
 
 
 def _documents(stream: IO[str], label: str) -> Iterator[tuple[int, Any]]:
@@ -98,8 +127,7 @@ def _rows(records: list[Any], notes: Notes) -> list[dict[str, Any]]:
         row: dict[str, Any] = {"geometry": None, **record["properties"]} if is_feature else dict(record)
         for key in _LIFTED if not is_feature else ():
             row = row.pop(key) | row if isinstance(row.get(key), dict) else row
-        for key in [key for key, value in row.items() if isinstance(value, dict)]:
-            row |= {f"{key}.{inner}": value for inner, value in row[key].items() if f"{key}.{inner}" not in row}
+        _add_inner_keys(row, [key for key, value in row.items() if isinstance(value, dict)], _DEEPEST)
         if isinstance(geometry, list) and geometry and isinstance(geometry[len(geometry) // 2], dict):
             row = geometry[len(geometry) // 2] | row  # Overpass gives a way as its nodes.
         elif isinstance(geometry, dict) and geometry.get("type") == "Point":
@@ -111,3 +139,10 @@ def _rows(records: list[Any], notes: Notes) -> list[dict[str, Any]]:
     for (row, _), point in zip(shapes, points_of_shapes([text for _, text in shapes], "geojson", notes), strict=True):
         row.update(zip(GEOMETRY, point.tolist(), strict=True) if np.isfinite(point).all() else ())
     return rows
+
+
+def _add_inner_keys(row: dict[str, Any], keys: list[str], depth: int) -> None:
+    for key in keys if depth else ():
+        inner = {f"{key}.{name}": value for name, value in row[key].items() if f"{key}.{name}" not in row}
+        row |= inner
+        _add_inner_keys(row, [name for name, value in inner.items() if isinstance(value, dict)], depth - 1)

@@ -7,8 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tregion.arrays import Array
+from tregion.readers.problems import Notes
 
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_MAIN_NAMES = ("value", "text", "primary", "default", "en")
 _MISSING = r"(?i)^(|na|n/a|#n/a|nan|null|none|-|\?|\\n)$"
 
 
@@ -26,6 +28,26 @@ def as_text(column: Any, trim: bool = True) -> Any:
         column = pa.array([flattened(value) for value in column.to_pylist()], pa.string())
     text = column.cast(pa.string()).fill_null("")
     return pc.utf8_trim_whitespace(text) if trim else text
+
+
+def as_names(column: Any, notes: Notes, trim: bool = True) -> Any:
+    """A database's null is none, though `NA` is a name."""
+    if pa.types.is_nested(column.type):
+        column = pa.array([one_name(value, notes) for value in column.to_pylist()], pa.string())
+    names = as_text(column, trim)
+    return pc.if_else(pc.equal(names, "\\N"), "", names)
+
+
+def one_name(value: Any, notes: Notes) -> str:
+    """Of a cell that may have several, as for each language."""
+    if isinstance(value, list) and value and isinstance(value[0], tuple):  # Arrow's form of a mapping.
+        value = dict(value)
+    if isinstance(value, dict | list):
+        names = {key: one for key, one in (value.items() if isinstance(value, dict) else enumerate(value)) if one}
+        if len(names) > 1:
+            notes.say("where a name has several forms, the English or else the first is taken")
+        return one_name(next((names[key] for key in (*_MAIN_NAMES, *names) if key in names), None), notes)
+    return flattened(value)
 
 
 def is_text(column: Any) -> bool:

@@ -31,6 +31,10 @@ def compare(
     queries: Annotated[
         str | None, Option(metavar="FILE", help="Your own queries: texts with positions or boxes.")
     ] = None,
+    query_text: Annotated[str | None, Option(metavar="COLUMN", help="That file's column of texts.")] = None,
+    query_x: Annotated[str | None, Option(metavar="COLUMN", help="That file's column of longitudes.")] = None,
+    query_y: Annotated[str | None, Option(metavar="COLUMN", help="That file's column of latitudes.")] = None,
+    query_encoding: Annotated[str | None, Option(help="That file's encoding, such as cp1250.")] = None,
     at: Annotated[
         str | None, Option(metavar="X,Y", help="Where they are asked from, if the file does not say.")
     ] = None,
@@ -66,6 +70,10 @@ def compare(
         set={key: parse_value(value) for key, value in settings.items()},
         published=published,
         queries=queries,
+        query_text=query_text,
+        query_x=query_x,
+        query_y=query_y,
+        query_encoding=query_encoding,
         at=None if at is None else options.numbers("--at", at, "X,Y"),
         sample=sample,
         seed=seed,

@@ -1,6 +1,5 @@
 """The catalogue of named data sets, and fetching those that can be downloaded."""
 
-import re
 import zipfile
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -13,6 +12,7 @@ from tregion.experiments import terminal
 from tregion.experiments.bundled import DATASETS
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import checksum, write_text
+from tregion.readers.strays import what_instead
 
 SYNTHETIC = "synthetic:N"
 _RETRIES = 2
@@ -94,10 +94,8 @@ def _stream(url: str, output: str, _store: Any) -> None:
 def _why_not_data(file: Path, url: str) -> str:
     """A proxy or a hotel's network answers with status 200 too."""
     with file.open("rb") as stream:
-        if re.match(
-            rb"(?is)(\xef\xbb\xbf)?\s*(<[?!].*)?<(!doctype html|html|head|body|meta|script)", stream.read(4096)
-        ):
-            return "the server sent a web page, perhaps to log in"
+        if what := what_instead(stream.read(4096)):
+            return f"the server sent {what}"
     return "the server sent something other than a zip archive" * (
         url.endswith(".zip") and not zipfile.is_zipfile(file)
     )

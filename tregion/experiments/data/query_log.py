@@ -7,6 +7,7 @@ import numpy as np
 
 from tregion.arrays import Array
 from tregion.experiments.files import atomically
+from tregion.globe import is_in_degrees
 from tregion.strings import Strings
 
 Bounds = tuple[float, float, float, float]
@@ -18,8 +19,15 @@ class QueryLog(NamedTuple):
     texts: Strings  # Folded.
     words: Strings  # The one word of each text, or nothing if it has several.
     points: Array
-    boxes: Array  # Empty if the file has none.
+    boxes: Array  # Empty if the file has none, and NaN where a row has none.
     targets: Array  # The positions of the places that were meant. Empty if it has none.
+
+    def for_data_in(self, bounds: Bounds) -> "QueryLog":
+        """Longitudes are read as within ±180, but the data's may run from 0 to 360."""
+        if not is_in_degrees(bounds) or bounds[2] <= 180 or bounds[0] < 0:
+            return self
+        points = self.points + np.outer(self.points[:, 0] < 0, [360, 0])
+        return self._replace(points=points, boxes=self.boxes + np.outer(self.boxes[:, 2] < 0, [360, 0, 360, 0]))
 
     def save(self, file: Path) -> None:
         with atomically(file) as draft:

@@ -17,12 +17,15 @@ _FOUND_WITHIN_KM = 1
 
 def replay(log: QueryLog, bounds: Bounds, places: int, cell: Cell, heat: int, queries: int, passes: int) -> Workload:
     """Each heat goes on where the one before stopped. A log too short for one heat is replayed whole in each."""
+    log = log.for_data_in(bounds)
     texts, is_search = log.words if cell.query == "keyword" else log.texts, cell.query == "search"
     usable = np.flatnonzero(texts.lengths > 0) if cell.query == "keyword" else np.arange(len(texts))
     if is_search:
         usable = np.flatnonzero(
             np.fromiter(map(is_searchable, texts), bool) & (abs(log.points) <= (360, 90)).all(axis=1)
         )
+    elif cell.query == "range" and len(log.boxes):
+        usable = np.flatnonzero(np.isfinite(log.boxes[:, 0]))
     count = min(len(usable), queries * passes)
     if not count:
         return no_queries(cell, places)
