@@ -19,6 +19,10 @@ from tests.pipeline.plugins import write_plugin
 from tregion.experiments.serving.server import _without_outliers
 
 MARKUP = "<img src=x onerror=alert(1)>"
+FAULTS = """ids = ids[:-1] if query.text == 'ab' else ids
+        if query.text == 'wait':
+            print(file=open('asked', 'a'), flush=True)
+            while not __import__('os').path.exists('go'): __import__('time').sleep(0.01)"""
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 
 
@@ -27,7 +31,7 @@ def served(tmp_path_factory):
     home, places = tmp_path_factory.mktemp("serve"), random_places(3000)
     names = [MARKUP, "東京", "😀 Zoë's Wal-Mart", *(name or "f" for name in places.names[3:])]
     pd.DataFrame({"name": names, "x": places.x, "y": places.y, "score": places.scores}).to_csv(home / "p.csv")
-    plugin = write_plugin(home, "short", search="ids = ids[:-1] if query.text == 'ab' else ids")
+    plugin = write_plugin(home, "short", search=FAULTS)
     command = [commands.TREGION, "serve", "p.csv", "--algorithms", f"tregion,mt,{plugin}", "--port", "0"]
     with subprocess.Popen(
         command,
@@ -111,6 +115,7 @@ def test_the_first_view_leaves_out_outliers():
         ("text=a&box=0,1,1,0", "box"),
         ("text=a&box=0,0,1,1&k=0", "k"),
         ("text=a&at=1,2&k=1.5", "k"),
+        ("text=a&at=1,2&k=100001", "k"),
         ("text=a&at=1,2&alpha=2", "alpha"),
         ("text=a&at=1,2&tau=7", "tau"),
         ("text=a&at=1,2&tau=1&tau=2", "tau"),
@@ -137,6 +142,35 @@ def test_a_foreign_host_and_a_port_in_use_are_refused(served):
         400,
     ]
     assert "another --host or --port" in commands.tregion("serve", "--port", urlsplit(served[0]).port, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Sec-Fetch-Site": "cross-site"}, 403),
+        ({"Sec-Fetch-Site": "same-site"}, 403),
+        ({"Origin": "null"}, 403),
+        ({"Referer": "http://localhost:2/page", "Host": "localhost:1"}, 403),
+        ({"Referer": "http://localhost:1/", "Host": "localhost:1"}, 200),
+        ({"Sec-Fetch-Site": "none"}, 200),
+    ],
+)
+def test_another_sites_page_is_refused(served, headers, status):
+    assert get(served[0], "text=a&at=1,2", **headers)[0] == status
+
+
+def test_abandoned_requests_are_not_worked_on(served, tmp_path_factory):
+    (home,) = tmp_path_factory.getbasetemp().glob("serve0")
+    connections = [HTTPConnection(urlsplit(served[0]).netloc) for _ in range(50)]
+    for connection in connections:
+        connection.request("GET", "/search?text=wait&at=0,0&algorithm=short")
+    assert get(served[0], "text=a&at=0,0")[0] == 200  # Another index is free meanwhile.
+    for connection in connections:
+        connection.close()
+    assert get(served[0], "text=a&at=0,0")[0] == 200  # The server has seen them go.
+    (home / "go").touch()
+    assert get(served[0], "text=a&at=0,0&algorithm=short")[0] == 200
+    assert (home / "asked").read_text() == "\n"
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")

@@ -16,11 +16,11 @@ _GRACE_SECONDS = 3
 
 def end_processes(processes: list[psutil.Process]) -> None:
     """Ask first, since a server that is killed outright can leave shared memory behind."""
-    for signals in ([signal.SIGTERM, signal.SIGCONT], [signal.SIGKILL]):
+    for ways in ([psutil.Process.terminate, psutil.Process.resume], [psutil.Process.kill]):
         for process in processes:
             with suppress(psutil.Error):
-                for number in signals:
-                    process.send_signal(number)
+                for way in ways:
+                    way(process)
         deadline = time.monotonic() + _GRACE_SECONDS
         while (processes := list(filter(_is_alive, processes))) and time.monotonic() < deadline:
             time.sleep(0.01)

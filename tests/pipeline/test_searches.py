@@ -18,7 +18,8 @@ from tregion.experiments.measuring.typist import typed
 from tregion.experiments.suites.model import Parameters
 from tregion.experiments.suites.points import cell_of
 
-PLACES = "name,lon,lat,score,text\nPizza Hut,8,47,1,\nThe Old Mill,8.5,47.25,1,museum\nMill Bakery,9,48,5,\nBrook Ford,20,40,1,\n"
+PLACES = "name,lon,lat,score,text\nPizza Hut,8,47,1,\nThe Old Mill,8.5,47.25,1,museum\n"
+PLACES += "Mill Bakery,9,48,5,\nBrook Ford,20,40,1,\n"
 LOG = "query,target_lat,target_lon\nhut piza,47.005,8\nmill,47.25,8.5\nbrook,40.02,20\nmill bak,48,9\nford,,\n"
 
 

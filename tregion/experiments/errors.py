@@ -1,6 +1,7 @@
 """The errors that end in one message, with no traceback."""
 
 import errno
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -17,6 +18,14 @@ class NoResultsError(UserError):
 
 class RunError(RuntimeError):
     """A run cannot go on, through no fault of an algorithm. The exit status is 1."""
+
+
+def check_system() -> None:
+    if not hasattr(os, "fork"):
+        raise UserError(
+            "experiments need Linux or macOS, so on Windows run them in WSL. "
+            "The library, and the commands check, query, search, plot and serve, work without it"
+        )
 
 
 def is_full_disk(error: BaseException) -> bool:

@@ -11,10 +11,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tregion import allowance
 from tregion.cache_folder import cache_folder
 from tregion.experiments import terminal
 from tregion.experiments.bundled import WORKFLOWS
-from tregion.experiments.errors import CAUSE, NoResultsError, RunError, UserError, blamed_on_user
+from tregion.experiments.errors import CAUSE, NoResultsError, RunError, UserError, blamed_on_user, check_system
 from tregion.experiments.forks import ForkServer
 from tregion.experiments.previous import keep_if_replaced
 from tregion.experiments.suites.algorithm_spec import importing
@@ -25,11 +26,13 @@ if TYPE_CHECKING:
     from tregion.experiments.run import Run
 
 _CLUSTER_CORES = 1024
+_BYTES_A_JOB = 2 * 10**9
 _FULL_BYTES = 1 << 20
 
 
 def launch(order: Order, arguments: list[str], slurm: bool, has_ranking: bool) -> Path:
     """Measure what is missing, and draw. Returns the results folder. With arguments, Snakemake's messages are shown."""
+    check_system()
     if importing:
         raise UserError(
             f"a job imports {importing[-1].name} to get its index, and that starts a run; "
@@ -60,6 +63,8 @@ def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> 
 
         print_ranking(results)
     keep_if_replaced(folder, results, remeasured)
+    if results.clock_warning:
+        terminal.note(f"Warning: {results.clock_warning}")
     failures = results.failures()
     for row in failures:
         index = f"{row['algorithm']}:{row['options']}".rstrip(":")
@@ -108,7 +113,7 @@ def _parsed(arguments: list[str]) -> tuple[Any, Any, dict[str, Any]]:
     """Snakemake's parser, what it makes of the arguments and the profiles, and the config that they give."""
     from snakemake.cli import parse_args, parse_config
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = max(min(allowance.cores(), allowance.memory_bytes() // _BYTES_A_JOB), 1)
     try:
         with redirect_stderr(io.StringIO()) as complaint:
             parser, parsed = parse_args(["--snakefile", str(WORKFLOWS / "Snakefile"), *arguments])

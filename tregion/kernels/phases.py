@@ -1,7 +1,6 @@
 """Timing the phases of a search apart. The clock is read only in a batch that asks for it."""
 
 import sys
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +9,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from tregion.clock import finest_clock
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import Found, Search
 
@@ -22,7 +22,7 @@ def _nanoseconds(_context: Any) -> Any:
         timespec = cgutils.alloca_once(code, ir.LiteralStructType([long, long]))
         signature = ir.FunctionType(integer, [integer, timespec.type])
         clock_gettime = cgutils.get_or_insert_function(code.module, signature, "clock_gettime")
-        code.call(clock_gettime, [integer(time.CLOCK_MONOTONIC), timespec])
+        code.call(clock_gettime, [integer(finest_clock()), timespec])
         seconds, nanoseconds = (code.extract_value(code.load(timespec), field) for field in (0, 1))
         return code.add(code.mul(seconds, long(10**9)), nanoseconds)
 

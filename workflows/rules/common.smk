@@ -7,8 +7,11 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 
+from tregion.experiments.errors import UserError, check_system, explain
+
+check_system()  # Before the imports that Windows cannot make.
+
 from tregion.experiments import jobs
-from tregion.experiments.errors import UserError, explain
 from tregion.experiments.files import checksum, identity
 from tregion.experiments.jobs import in_fork
 from tregion.experiments.launch import conclude

@@ -1,5 +1,8 @@
 """The columns of the stored tables, and their form as CSV. docs/results.md describes each."""
 
+import csv
+import io
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +38,9 @@ _TEXT |= {"verdict", "paired", "origin", "pick", "query_file", "scores"}
 _WHOLE = {"objects", "length", "k", "tau", "queries", "passes", "checked", "compared", "heats", "heat", "part"}
 _WHOLE |= {"index_bytes", "peak_bytes", "nodes", "recall_queries", "paired_queries"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+# Where semicolons or tabs part the columns, a cell can start inside one of ours, whatever quotes it has.
+_FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?=['\" ]*[-=+@])")
+_GUARD_INSIDE = re.compile(r"(?<=[;\t\r\n])'(?=['\" ]*[-=+@])")
 
 Row = dict[str, Any]
 
@@ -69,7 +75,7 @@ class Layout(NamedTuple):
         table = table.assign(**{column: "" for column in self.since_format_2 if column not in table.columns})
         for column in table.columns:
             if column in _TEXT:
-                table[column] = table[column].str.removeprefix("'")
+                table[column] = table[column].str.removeprefix("'").str.replace(_GUARD_INSIDE, "", regex=True)
             else:
                 table[column] = table[column].map(lambda text: float(text or "nan")).astype(float)
         return table
@@ -106,13 +112,20 @@ def write_csv(file: Path, table: pd.DataFrame) -> None:
     def guarded(value: Any) -> Any:
         if isinstance(value, bool):
             return str(value).lower()
-        return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+        if not isinstance(value, str):
+            return value
+        return "'" * value.startswith(_FORMULA_STARTS) + _FORMULA_INSIDE.sub("'", value)
 
     safe = table.astype(object).map(guarded).rename(columns=guarded).astype(object)
     for position, dtype in enumerate(table.dtypes):
         if pd.api.types.is_numeric_dtype(dtype) and not pd.api.types.is_bool_dtype(dtype):
             safe.isetitem(position, table.iloc[:, position])
-    write_text(file, safe.to_csv(index=False, lineterminator="\n"))
+    rows = csv.reader(io.StringIO(safe.to_csv(index=False, quoting=csv.QUOTE_ALL), newline=""))
+    write_text(file, "".join(",".join(map(_quoted, row)) + "\n" for row in rows))
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"' if re.search('[,;"\t\r\n]', cell) else cell
 
 
 def with_whole_numbers(table: pd.DataFrame) -> pd.DataFrame:

@@ -30,6 +30,8 @@ _SHORT |= {"origin": "from {}", "pick": "{}", "scores": "{} scores", "size": "{}
 
 def setting(name: str, value: Any) -> str:
     shown = f"{value:g}" if isinstance(value, float) else value
+    if (name, str(shown)) == ("words", "1"):
+        return "1 word"
     return _SHORT.get(name, name + " = {}").format(shown)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from tregion.clock import COARSE_NS
 from tregion.experiments.analysis import columns, format1
 from tregion.experiments.analysis.columns import FAILED, INDEX, Row, key_of, rows_of
 from tregion.experiments.analysis.estimates import Estimates, Quantity
@@ -79,6 +80,12 @@ class Results:
             return summary
         quantities = (Quantity(point._replace(cell=None), column) for column in ("index_bytes", "build_s"))
         return summary | {one.column: self.estimates.value(one, measured["group"]).middle for one in quantities}
+
+    @property
+    def clock_warning(self) -> str:
+        if (step := self.run["machine"].get("clock_ns", 0)) < COARSE_NS:
+            return ""
+        return f"The clock moved in steps of {step:,} ns or more, so the times of the quickest queries are rough."
 
     def failures(self) -> list[Row]:
         """One row for each index, status and log, with the number of cells it covers."""

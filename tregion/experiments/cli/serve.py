@@ -18,7 +18,8 @@ def serve(
     algorithms: Annotated[
         list[str] | None,
         Option(
-            metavar="A,B,...", help="Names or .py files, each with any :option=value. [default: tregion,mt,prefix-kd,pr-tree]"
+            metavar="A,B,...",
+            help="Names or .py files, each with any :option=value. [default: tregion,mt,prefix-kd,pr-tree]",
         ),
     ] = None,
     host: Annotated[str, Option(help="The address to listen on. 0.0.0.0 lets other machines in.")] = "127.0.0.1",

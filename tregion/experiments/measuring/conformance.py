@@ -6,6 +6,9 @@ import signal
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from threading import Timer, get_ident
+from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -150,15 +153,20 @@ class _Asker:
 
 @contextmanager
 def _time_limit() -> Iterator[None]:
-    def expire(*_: object) -> None:
-        raise HangError(f"did not answer within {_STEP_SECONDS} s")
+    """A thread interrupts. On Windows it has only the signal of Ctrl-C for that."""
+    deadline, number = monotonic() + _STEP_SECONDS, getattr(signal, "SIGALRM", signal.SIGINT)
 
-    signal.signal(signal.SIGALRM, expire)
-    signal.alarm(_STEP_SECONDS)
+    def expire(*_: object) -> None:
+        raise HangError(f"did not answer within {_STEP_SECONDS} s") if monotonic() >= deadline else KeyboardInterrupt
+
+    send = partial(signal.pthread_kill, get_ident()) if hasattr(signal, "pthread_kill") else signal.raise_signal
+    before, alarm = signal.signal(number, expire), Timer(_STEP_SECONDS + 0.1, send, [number])
+    alarm.start()
     try:
         yield
     finally:
-        signal.alarm(0)
+        alarm.cancel()
+        signal.signal(number, before)
 
 
 def _random_example(chance: random.Random, methods: list[str]) -> Example:

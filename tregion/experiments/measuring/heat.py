@@ -11,7 +11,7 @@ from tregion.experiments.errors import RunError
 from tregion.experiments.measuring.checking import Judge
 from tregion.experiments.measuring.drawn_queries import draw_workload
 from tregion.experiments.measuring.loaded_files import have_changed
-from tregion.experiments.measuring.machine import memory_limits, stay_on_one_core, this_machine
+from tregion.experiments.measuring.machine import how_it_measures, memory_limits, stay_on_one_core, this_machine
 from tregion.experiments.measuring.replayed_queries import replay
 from tregion.experiments.measuring.runner import Course, Row
 from tregion.experiments.measuring.turns import Turns
@@ -50,7 +50,7 @@ def run_heat(card: Card, number: int, places: Places, folder: Path, earlier: dic
     turns = Turns(course, together_gb, Random(f"{card.seed} {sorted(card.cells)} {number}"))
     turns.run(card.entries, earlier)
     _check(card, turns, card.timing.check_seconds if number == 1 else 0)
-    facts = {"heat": number, "cells": card.cells, "machine": this_machine(), "memory_gb": memory_gb}
+    facts = {"heat": number, "cells": card.cells, "machine": this_machine() | how_it_measures(), "memory_gb": memory_gb}
     return facts | {"indexes": turns.indexes, "pairs": turns.pairs}
 
 

@@ -3,12 +3,18 @@
 import os
 import platform
 import re
+import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import psutil
 
+from tregion import allowance
+from tregion.clock import finest_clock
+
 _SHARE = 0.85
+_CLOCK_TRIALS = 200
 
 
 @cache
@@ -18,24 +24,38 @@ def machine_kind() -> str:
 
 
 def this_machine() -> dict[str, object]:
-    return {"kind": machine_kind(), "memory_gb": round(memory_bytes() / 1e9)}
+    return {"kind": machine_kind(), "memory_gb": round(allowance.memory_bytes() / 1e9)}
 
 
-def memory_bytes() -> int:
-    """The machine's memory, or the limit of the container or the Slurm job if that is less."""
-    limits = [psutil.virtual_memory().total]
-    if (granted := os.environ.get("SLURM_MEM_PER_NODE", "")).isdigit() and int(granted):
-        limits.append(int(granted) << 20)
-    for file in (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")):
-        if os.access(file, os.R_OK) and (text := file.read_text().strip()).isdigit():
-            limits.append(int(text))
-    return min(limits)
+def how_it_measures() -> dict[str, object]:
+    return {"clock_ns": clock_step_ns(), "is_pinned": hasattr(os, "sched_setaffinity")}
+
+
+def clock_step_ns() -> int:
+    """The least difference between two readings of the kernels' clock: its tick, or else the cost of reading it."""
+    steps, clock = set[int](), finest_clock()
+    for _ in range(_CLOCK_TRIALS):
+        first = later = time.clock_gettime_ns(clock)
+        while later == first:
+            later = time.clock_gettime_ns(clock)
+        steps.add(later - first)
+    return min(steps)
 
 
 def memory_limits(memory_gb: float | None, together_gb: float | None) -> tuple[float, float]:
     """The GB for one index and for a whole race: those given, or most of what this machine has."""
-    free = min(psutil.virtual_memory().available, memory_bytes())
-    return memory_gb or max(round(_SHARE * memory_bytes() / 1e9), 1), together_gb or _SHARE * free / 1e9
+    free, most = _SHARE * allowance.free_bytes(), _SHARE * allowance.memory_bytes()
+    if (
+        allowance.is_confined()
+    ):  # There is nowhere to push the run's other processes. An index's size includes this one's.
+        most = min(most, free + own_bytes(psutil.Process()))
+    return memory_gb or round(most / 1e9, 0 if most > 8e9 else 2), together_gb or free / 1e9
+
+
+def be_killed_first(eagerness: int, process: int) -> None:
+    """If the system runs out of memory before we notice, it should end an index and not the run."""
+    with suppress(OSError):
+        Path(f"/proc/{process}/oom_score_adj").write_text(str(eagerness))
 
 
 def own_bytes(process: psutil.Process) -> int:

@@ -21,15 +21,17 @@ from typing import Any
 import psutil
 
 import tregion
+from tregion import allowance
 from tregion.experiments.errors import RunError, is_full_disk
 from tregion.experiments.measuring import family
-from tregion.experiments.measuring.machine import own_bytes
+from tregion.experiments.measuring.machine import be_killed_first, own_bytes
 from tregion.experiments.measuring.worker import Worker, peak_bytes
 
 _FORKING = multiprocessing.get_context("fork")
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 2
 _CLOSING_SECONDS = 10
+_WHILE_BUILDING, _ONCE_BUILT = 1000, 300
 _CENSUS_SECONDS = 1  # Listing processes takes too long to do at every turn.
 
 
@@ -54,6 +56,9 @@ class Supervisor:
         self._keeper.start()
         far_end.close()
         self._process = psutil.Process(self._pipe.recv())
+        be_killed_first(_WHILE_BUILDING, self._process.pid)
+        self._kills = allowance.kills_for_memory()
+        self._poll_seconds = _POLL_SECONDS / 5 if allowance.is_confined() else _POLL_SECONDS
         self._inherited = own_bytes(psutil.Process())
         self._helpers: list[psutil.Process] = []
         self._counted = -_CENSUS_SECONDS * 1.0
@@ -71,6 +76,8 @@ class Supervisor:
                 family.stop(self._process.pid, self._helpers)
             if self._helpers and self._bytes() > self._memory_gb * 1e9:
                 raise _out_of_memory(self._memory_gb)
+            if method == "size":
+                be_killed_first(_ONCE_BUILT, self._process.pid)
             if isinstance(reply, Exception):
                 raise reply
             return reply
@@ -94,7 +101,7 @@ class Supervisor:
 
     def _await_reply(self, seconds: float, room: float) -> Any:
         deadline = monotonic() + seconds
-        while not (ready := wait([self._pipe, self._keeper.sentinel], _POLL_SECONDS)):
+        while not (ready := wait([self._pipe, self._keeper.sentinel], self._poll_seconds)):
             if monotonic() > deadline:
                 raise FaultError("timeout", f"passed the limit of {seconds:g} s")
             self._count_helpers()
@@ -108,6 +115,11 @@ class Supervisor:
                 return self._pipe.recv()
         self._keeper.join(_CLOSING_SECONDS)
         code = self._keeper.exitcode or 0
+        if code == -signal.SIGKILL and allowance.kills_for_memory() > self._kills:
+            if room < float("inf"):
+                raise CrowdedError
+            limit_gb = allowance.memory_bytes() / 1e9
+            raise FaultError("out-of-memory", f"the system killed it for lack of memory; all may use {limit_gb:.3g} GB")
         how = f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with status {code}"
         raise FaultError("error", f"the process {how}")
 

@@ -27,6 +27,7 @@ def notes_on(results: Results, plots: list[Plot]) -> list[str]:
         notes.append(
             f"Times come from {len(machines)} kinds of machine, and do not compare: {'; '.join(sorted(machines))}."
         )
+    notes += [results.clock_warning] if results.clock_warning else []
     if results.estimates.caveat:
         return [*notes, results.estimates.caveat]
     return notes + _method(results, drawn, {plot.panel.show for plot in plots})

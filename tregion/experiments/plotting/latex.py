@@ -10,18 +10,12 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from tregion.experiments.plotting.latex_text import escaped
 from tregion.experiments.plotting.tables import Sheet, numeric_columns, shown
 
 _COLUMN, _PAGE = 224, 460  # Points. The narrowest in common use are the `article` class's 229 and 469.
 _GAP, _LEAST_TEXT, _LINES = 7, 56, 44
 _LONGEST_WORD = 14
-
-_ESCAPED = str.maketrans(
-    {letter: f"\\{letter}" for letter in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", "*": "{*}"}
-    | {"≈": r"$\approx$", "\u200b": r"\allowbreak{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "µ": r"$\mu$", "α": r"$\alpha$", "τ": r"$\tau$"}
-)
 
 
 class _Cell(NamedTuple):
@@ -74,9 +68,9 @@ def latex(sheet: Sheet, name: str) -> str:
 
 
 def _float(sheet: Sheet, name: str, environment: str, body: list[str], is_first: bool) -> str:
-    caption = shown(f"{sheet.title}. {sheet.caption}").translate(_ESCAPED)
+    caption = escaped(shown(f"{sheet.title}. {sheet.caption}"))
     opening = [rf"\caption{{{caption}}}", rf"\label{{tab:{name}}}"]
-    continued = [r"\addtocounter{table}{-1}", rf"\caption[]{{{sheet.title.translate(_ESCAPED)} (continued).}}"]
+    continued = [r"\addtocounter{table}{-1}", rf"\caption[]{{{escaped(sheet.title)} (continued).}}"]
     lines = [
         rf"\begin{{{environment}}}",
         r"\centering",
@@ -90,14 +84,14 @@ def _float(sheet: Sheet, name: str, environment: str, body: list[str], is_first:
 
 def _spanning(title: str, leading: int, columns: int) -> list[str]:
     """It takes no width of its own, and may stand out over the leading columns."""
-    box = rf"\makebox[0pt][r]{{{title.translate(_ESCAPED)}}}"
+    box = rf"\makebox[0pt][r]{{{escaped(title)}}}"
     return [rf"\multicolumn{{{columns}}}{{r@{{}}}}{{{box}}} \\", rf"\cmidrule(l){{{leading + 1}-{columns}}}"]
 
 
 def _line(row: _Row, widths: dict[int, float], is_numeric: list[bool], anchor: str) -> str:
     cells = []
     for at, width in widths.items():
-        text, ragged = row[at].text.translate(_ESCAPED), r"\raggedleft" if is_numeric[at] else r"\raggedright"
+        text, ragged = escaped(row[at].text), r"\raggedleft" if is_numeric[at] else r"\raggedright"
         if row[at].is_bold:
             text = rf"\textbf{{{text}}}"
         is_long = row[at].points > width + 0.01

@@ -87,7 +87,8 @@ def _found(results: Results, panel: Panel, curves: list[Curve]) -> list[str]:
     """At each point, by the exact index that answered most queries."""
     readings = [r for curve in curves if curve.is_exact for r in curve.drawn if r.row["found_first"] >= 0]
     rows = {r.x: r.row for r in sorted(readings, key=lambda reading: reading.row["queries"])}
-    if not rows or not (panel.query == "search" or results.experiment.log):
+    is_alike = len({(r.x, r.point.cell) for r in readings}) == len(rows)  # Series may have queries of their own.
+    if not rows or not is_alike or not (panel.query == "search" or results.experiment.log):
         return []
     points = [reading.x for reading in curves[0].readings if reading.x in rows]
     shares = ", ".join(f"{rows[x]['found_first']:.0%} ({rows[x]['found_in_k']:.0%}) at {x}" for x in points)

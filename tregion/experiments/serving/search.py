@@ -1,9 +1,8 @@
 """One request to `/search`: from its parameters to a GeoJSON FeatureCollection."""
 
-import threading
 from collections.abc import Callable
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,11 @@ from tregion.folding import fold_name
 from tregion.globe import km_between
 
 MOST_FEATURES = 1000
-_FORMS = {"at": "two numbers, X,Y", "box": "four numbers, W,S,E,N", }
+MOST_K = 100_000
+_FORMS = {
+    "at": "two numbers, X,Y",
+    "box": "four numbers, W,S,E,N",
+}
 _FORMS |= dict.fromkeys(["alpha", "half_km"], "a number") | dict.fromkeys(["k", "tau"], "a whole number")
 _PARAMETERS = ("text", "at", "box", "k", "alpha", "tau", "algorithm", "match", "half_km")
 
@@ -22,14 +25,18 @@ class BadRequestError(Exception):
     """Its message is a sentence that names the parameter."""
 
 
+class Asked(NamedTuple):
+    algorithm: str
+    query: queries.Query
+    search: Callable[[], Hits]
+
+
 class Searcher:
     def __init__(self, indexes: dict[str, Index]) -> None:
         self.indexes = indexes
         self.searching = [name for name, index in indexes.items() if "search" in internals.kinds_of(type(index))]
-        # The counters are running totals, and a plug-in need not be safe for threads.
-        self._locks = {name: threading.Lock() for name in indexes}
 
-    def answer(self, parameters: list[tuple[str, str]]) -> dict[str, Any]:
+    def checked(self, parameters: list[tuple[str, str]]) -> Asked:
         given = dict(parameters)
         for at, (parameter, _) in enumerate(parameters):
             if parameter not in _PARAMETERS:
@@ -40,15 +47,17 @@ class Searcher:
         name = given.get("algorithm", [*able, *self.indexes][0])
         if name not in self.indexes:
             raise BadRequestError(f"algorithm must be one of {', '.join(self.indexes)}, not {name!r}")
-        index = self.indexes[name]
-        query, search = _checked(index, given)
+        return Asked(name, *_checked(self.indexes[name], given))
+
+    def answer(self, asked: Asked) -> dict[str, Any]:
+        """For one request at a time on each index: the counters are running totals, and a plug-in need not be safe."""
+        (name, query, search), index = asked, self.indexes[asked.algorithm]
         try:
-            with self._locks[name]:
-                index.prepare_for(query)
-                before, started = dict(index.counters()), perf_counter()
-                hits = search()
-                seconds = perf_counter() - started
-                work = {counter: int(total - before.get(counter, 0)) for counter, total in index.counters().items()}
+            index.prepare_for(query)
+            before, started = dict(index.counters()), perf_counter()
+            hits = search()
+            seconds = perf_counter() - started
+            work = {counter: int(total - before.get(counter, 0)) for counter, total in index.counters().items()}
         except UnsupportedQueryError as error:
             raise BadRequestError(f"the algorithm declines this text, tau or kind of query: {error}") from None
         facts = {"algorithm": name, "matches": len(hits), "search_us": round(seconds * 1e6, 1), "counters": work}
@@ -71,6 +80,8 @@ def _checked(index: Index, given: dict[str, str]) -> tuple[queries.Query, Callab
     if "half_km" in given and not is_search:
         raise BadRequestError("half_km needs match=words")
     text, k, tau = given["text"], _number(given, "k", int, 10), _number(given, "tau", int, 2 if is_search else 0)
+    if k > MOST_K:
+        raise BadRequestError(f"k must be at most {MOST_K:,}; a reply has no more than {MOST_FEATURES:,} features")
     alpha, places = _number(given, "alpha", float, 0.5), index.places
     where = _number(given, "at" if "at" in given else "box", lambda listed: list(map(float, listed.split(","))), None)
     try:

@@ -1,8 +1,9 @@
 """The web application, and the socket that it listens on."""
 
+import asyncio
 import ipaddress
 import json
-import re
+import mimetypes
 import socket
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 import uvicorn
 from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.middleware import Middleware
 from starlette.requests import Request
@@ -19,11 +21,13 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from tregion import Index, Places
-from tregion.globe import is_in_degrees
 from tregion.compiled import Tregion
 from tregion.experiments.errors import UserError
+from tregion.experiments.serving.guards import is_for_this_machine, is_from_another_site
 from tregion.experiments.serving.search import BadRequestError, Searcher
+from tregion.globe import is_in_degrees
 
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 _MOST_DOTS = 300_000
 _OUTLIERS = 0.01  # The share of the places that the first view may leave out on each side.
 
@@ -40,7 +44,9 @@ def listen(host: str, port: int) -> socket.socket:
 
 def run(listener: socket.socket, host: str, indexes: dict[str, Index], about: dict[str, Any]) -> None:
     is_local = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
-    app = Starlette(routes=_routes(indexes, about), middleware=[Middleware(_LocalOnly, host)] * is_local)
+    app = Starlette(routes=_routes(indexes, about), middleware=[Middleware(_Guard, host if is_local else None)])
+    for suffix, kind in _TYPES.items():  # Windows takes these from its registry, where they may be wrong.
+        mimetypes.add_type(kind, suffix)
     headers = [("Content-Security-Policy", "default-src 'self'; img-src data:"), ("X-Content-Type-Options", "nosniff")]
     uvicorn.Server(uvicorn.Config(app, log_level="warning", headers=headers, lifespan="off")).run([listener])
 
@@ -55,12 +61,21 @@ def _routes(indexes: dict[str, Index], about: dict[str, Any]) -> list[Any]:
         (index.arrays.regions.tolist() for index in indexes.values() if isinstance(index, Tregion)), []
     )
     about = about | {"places": len(places), "bounds": places.bounds, "regions": regions}
-    about |= {"view": _without_outliers(places), "searching": searcher.searching if is_in_degrees(places.bounds) else []}
+    about |= {
+        "view": _without_outliers(places),
+        "searching": searcher.searching if is_in_degrees(places.bounds) else [],
+    }
     about["algorithms"] = [{"name": name, "exact": index.exact is not False} for name, index in indexes.items()]
 
-    def search(request: Request) -> Response:
+    turns = {name: asyncio.Lock() for name in indexes}
+
+    async def search(request: Request) -> Response:
         try:
-            return _json(searcher.answer(request.query_params.multi_items()), media_type="application/geo+json")
+            asked = searcher.checked(request.query_params.multi_items())
+            async with turns[asked.algorithm]:
+                if await request.is_disconnected():
+                    return Response(status_code=204)
+                return _json(await run_in_threadpool(searcher.answer, asked), media_type="application/geo+json")
         except BadRequestError as error:
             return _json({"error": f"{error}."}, 400)
 
@@ -87,15 +102,16 @@ def _json(content: Any, status: int = 200, media_type: str = "application/json")
     return Response(json.dumps(content, separators=(",", ":")), status, media_type=media_type)
 
 
-class _LocalOnly:
-    """Another site can point its own name at this machine, but cannot change the Host header that the browser sends."""
+class _Guard:
+    """`host` is None if other machines are let in. Another site may link to the page, but not ask anything."""
 
-    def __init__(self, app: ASGIApp, host: str) -> None:
-        self.app = app
-        self.own = re.compile(rf"(localhost|127\.0\.0\.1|\[::1\]|{re.escape(host)})(:\d+)?", re.IGNORECASE)
+    def __init__(self, app: ASGIApp, host: str | None) -> None:
+        self.app, self.host = app, host
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        is_own = self.own.fullmatch(Headers(scope=scope).get("host", ""))
-        await (self.app if is_own else _json({"error": "the Host header must name this machine."}, 400))(
-            scope, receive, send
-        )
+        headers, reply = Headers(scope=scope), self.app
+        if self.host and not is_for_this_machine(headers, self.host):
+            reply = _json({"error": "the Host header must name this machine."}, 400)
+        elif scope["path"] != "/" and is_from_another_site(headers):
+            reply = _json({"error": "requests from another site's page are refused."}, 403)
+        await reply(scope, receive, send)

@@ -4,6 +4,7 @@ With typos, B-trees on pieces of the key find the candidates, and fuzzystrmatch 
 """
 
 import itertools
+import os
 import threading
 from functools import cache
 from typing import Any
@@ -93,6 +94,8 @@ class Postgres(Index):
 
     @classmethod
     def _missing(cls) -> str:
+        if not hasattr(os, "geteuid"):
+            return "needs Linux or macOS, since it is reached through a Unix socket"
         return how_to_install("psycopg", "postgres", "" if binaries() else "postgresql")
 
     @classmethod

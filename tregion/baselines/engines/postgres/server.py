@@ -11,15 +11,13 @@ import weakref
 from pathlib import Path
 from typing import Any
 
-from tregion import ScratchFolder
+from tregion import ScratchFolder, allowance
 
 _START_SECONDS = 60
 _IPC_RMID = 0
 _SETTINGS = {
     "listen_addresses": "",
-    "shared_buffers": "4GB",  # Only the pages in use take memory.
     "work_mem": "64MB",
-    "maintenance_work_mem": "512MB",
     "random_page_cost": 1.1,  # Everything is in memory.
     "dynamic_shared_memory_type": "mmap",  # In the folder, so that it goes with it.
     "max_parallel_workers": 0,  # Every index has one core.
@@ -45,6 +43,15 @@ def version() -> str:
     return said.split()[2]  # It says "postgres (PostgreSQL) 15.18", and then perhaps who built it.
 
 
+def memory_settings() -> dict[str, str]:
+    """A quarter of the memory for buffers, as its manual advises, up to what holds our largest tables."""
+    megabytes = allowance.memory_bytes() >> 20
+    return {
+        "shared_buffers": f"{min(megabytes // 4, 4096)}MB",
+        "maintenance_work_mem": f"{min(megabytes // 16, 512)}MB",
+    }
+
+
 class Server:
     """One is shared by all the indexes of a process. It ends when the last of them lets go of it."""
 
@@ -64,7 +71,7 @@ class Server:
         initdb = self._run("initdb", "--username=tregion", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync")
         if initdb.wait():
             raise self._failure("could not make its cluster")
-        settings = _SETTINGS | {"unix_socket_directories": f'"{self._scratch.path}"'}
+        settings = _SETTINGS | memory_settings() | {"unix_socket_directories": f'"{self._scratch.path}"'}
         server = self._run("postgres", "--port=5432", *(f"--{name}={value}" for name, value in settings.items()))
         deadline = time.monotonic() + _START_SECONDS
         while not (lines := self._status_lines()) or lines[-1].strip() != "ready":
@@ -94,6 +101,16 @@ class Server:
             import pwd  # Windows has none, and must still be able to list the algorithms.
 
             nobody = pwd.getpwnam("nobody")
+            for step in (folder, *folder.parents):
+                facts = step.stat()
+                if not facts.st_mode & (
+                    0o100 if facts.st_uid == nobody.pw_uid else 0o010 if facts.st_gid == nobody.pw_gid else 0o001
+                ):
+                    self._scratch.close()
+                    raise RuntimeError(
+                        f"PostgreSQL will not run as root, and the user nobody cannot reach {folder}, since {step} is "
+                        "closed to it. Install PostgreSQL in a folder that all can read, or run as another user"
+                    )
             os.chown(self._scratch.path, nobody.pw_uid, nobody.pw_gid)
             account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PG")}
