@@ -4,12 +4,14 @@ import gzip
 import re
 import shutil
 from pathlib import Path
+from statistics import geometric_mean
 from unittest.mock import patch
 
 import pandas as pd
 import pytest
 from PIL import Image
 
+from tregion import bench
 from tregion.experiments.analysis import Results
 from tregion.experiments.errors import UserError
 from tregion.experiments.plotting import outputs
@@ -106,7 +108,7 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
         assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page
 
 
-@pytest.mark.parametrize("suite", ["engines", "fastest", "noise", "tuning"])
+@pytest.mark.parametrize("suite", ["engines", "fastest", "noise", "search", "tuning"])
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
     results = redraw(PROJECT / "results/reference" / suite, tmp_path)
     assert {file.stem for file in tmp_path.glob("figures/*.png")} == set(results.experiment.suite.figures)
@@ -124,3 +126,17 @@ def test_the_engines_times_are_those_of_the_stored_run():
         for algorithm, cell in zip(columns, cells.split(" | "), strict=True):
             time = times[query.lower(), int(length), int(tau or 0), algorithm]
             assert cell == ("declined" if pd.isna(time) else f"{float(f'{time:.2g}'):,g}")
+
+
+def test_the_search_times_are_those_of_the_stored_run():
+    page, results = (PROJECT / "docs/search.md").read_text("utf-8"), bench.load(PROJECT / "results/reference/search")
+    stored = results.measurements.query("objects > 1e6").set_index(["words", "tau", "algorithm"])
+    rows = re.findall(r"^\| (\w+) \| (\d) \| (.*) \|$", page, re.MULTILINE)
+    assert len(rows) == 8
+    for words, tau, cells in rows:
+        own = stored.xs((words, int(tau)))
+        times = [*own.mean_us[["prefix-kd", "pr-tree", "tregion", "lucene", "sqlite"]], own.p99_us["prefix-kd"]]
+        assert cells.split(" | ") == [f"{float(f'{time:.2g}'):,g}" for time in times]
+    ratios = results.comparisons.query("algorithm == 'prefix-kd' and words != 'unrelated'").groupby("against").ratio
+    lucene, sqlite = 1 / ratios.agg(geometric_mean)[["lucene", "sqlite"]]
+    assert f"Lucene takes {lucene:.1f} times as long" in page and f"SQLite {sqlite:.0f} times" in page

@@ -91,6 +91,7 @@ HERE, BOX = ["tea", 11, 51], [10, 50, 14, 54]
             [[*HERE, -1, -1, -1, -1], ["a", 12, 52, *BOX]],
             "Range queries skipped 1 row: 1 with no usable box (line 2)",
         ),
+        ("q,lon,lat,bbox / a,n/a,5,10 50 14 54", [["a", 12, 52, *BOX]], "at the middle of their box, as in line 2"),
         ("q,lon,lat,Total searches / tea,11,51,70", [HERE], "'Total searches' is not used"),
         ("q,lon,lat / t%C3%A9+ro,11,51 / tea,11,51", [["té ro", 11, 51], HERE], "were decoded"),
         ("q,lon,lat / 100%de cacao,11,51", [["100%de cacao", 11, 51]], "asked as they are"),

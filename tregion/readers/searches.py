@@ -93,6 +93,10 @@ def _clean(chunk: Chunk, notes: Notes, say_file: bool, at: Point | None) -> Sear
     for cause, rows in causes.items():
         notes.skip(cause, int((rows & kept).sum()), (f"{unit} {number}" for number in chunk.numbers[rows & kept]))
         kept &= ~rows
+    if columns.has_position and (is_moved := lacks_point & kept).any():
+        notes.say(
+            f"rows without a position are asked at the middle of their box, as in {unit} {chunk.numbers[is_moved][0]}"
+        )
     notes.say(columns.remark)
     for title in (title for title in columns.header if re.fullmatch(COUNT, plain(title))):
         notes.say(f"the column {title.strip()!r} is not used: each row is asked once")
