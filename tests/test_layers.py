@@ -40,7 +40,7 @@ def test_drawing_does_not_ask_for_the_format():
 
 
 def test_the_library_is_reached_through_one_seam():
-    hidden = r"(?<!self)\._(kinds|round_trip|search|search_batch|phase_times|node_count|keywords|max_weight)\b"
+    hidden = r"(?<!self)(?<!super\(\))\._(kinds|round_trip|search|search_batch|phase_times|node_count|keywords|words|max_weight)\b"
     assert not [
         file for file, text in (sources("experiments") | sources("baselines")).items() if re.search(hidden, text)
     ]

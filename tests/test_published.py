@@ -130,7 +130,7 @@ def test_the_engines_times_are_those_of_the_stored_run():
 
 def test_the_search_times_are_those_of_the_stored_run():
     page, results = (PROJECT / "docs/search.md").read_text("utf-8"), bench.load(PROJECT / "results/reference/search")
-    stored = results.measurements.query("objects > 1e6").set_index(["words", "tau", "algorithm"])
+    stored = results.measurements.query("objects > 1e6").set_index(["words", "tau", "algorithm"]).sort_index()
     rows = re.findall(r"^\| (\w+) \| (\d) \| (.*) \|$", page, re.MULTILINE)
     assert len(rows) == 8
     for words, tau, cells in rows:

@@ -70,7 +70,7 @@ def test_a_log_is_replayed_in_order_scaled_and_cut(tmp_path):
     assert {ast.literal_eval(line)[0] for line in (tmp_path / "diary").read_text().splitlines()} == {"a", "b"}
     assert "does not apply" in tregion(*compare, "spy.py", "--set", "origin=nearby", cwd=tmp_path, status=2).stderr
     (tmp_path / "log.csv").write_text("what,lon,lat\na,1,1")
-    assert "`text` under `queries` in a suite" in tregion(*compare, "spy.py", cwd=tmp_path, status=2).stderr
+    assert "text= (--query-text)" in tregion(*compare, "spy.py", cwd=tmp_path, status=2).stderr
 
 
 @pytest.fixture(scope="module")

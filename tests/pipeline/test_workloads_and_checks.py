@@ -79,7 +79,7 @@ def test_popular_follows_the_score_or_the_frequency(kind, uniform, popular):
 
 def test_each_heat_takes_the_next_part_of_a_long_log_with_its_boxes():
     texts, corners = Strings.pack(map(str, range(10))), np.arange(10.0)[:, None]
-    log = QueryLog(texts, texts, corners.repeat(2, axis=1), corners + np.array([0, 0, 5, 10]))
+    log = QueryLog(texts, texts, corners.repeat(2, axis=1), corners + np.array([0, 0, 5, 10]), np.empty((0, 2)))
     cell = Cell("range", None, None, None, 0, None, None, None, query_file="log")
     heats = [replay(log, (0, 0, 10, 20), 99, cell, heat, queries=2, passes=2) for heat in (1, 2, 3)]
     assert ["".join(one.texts[:4]) for one in heats] == ["0123", "4567", "8901"]
@@ -110,7 +110,8 @@ def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
     workload = draw_workload(random_places(3000), TOP_K, 1, 1, queries=100, passes=4)
     fast = tally_of(workload, lambda number: 5e-6 if number % 100 == 0 else 1e-6)
     slow = tally_of(workload, lambda number: 0.2)
-    assert (fast.row()["queries"], fast.row()["mean_us"], slow.row()["queries"]) == (400, pytest.approx(1.04), 2)
+    row = fast.row(places=None)
+    assert (row["queries"], row["mean_us"], slow.row(places=None)["queries"]) == (400, pytest.approx(1.04), 2)
     assert fast.beside(slow) == pytest.approx({"queries": 2, "mean_us": 5, "against_us": 2e5})
 
 
