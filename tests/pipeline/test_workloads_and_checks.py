@@ -83,7 +83,7 @@ def test_each_heat_takes_the_next_part_of_a_long_log_with_its_boxes():
     cell = Cell("range", None, None, None, 0, None, None, None, query_file="log")
     heats = [replay(log, (0, 0, 10, 20), 99, cell, heat, queries=2, passes=2) for heat in (1, 2, 3)]
     assert ["".join(one.texts[:4]) for one in heats] == ["0123", "4567", "8901"]
-    assert heats[1].query(0).box == heats[1].batch(range(1), True).rows[0].tolist()[-4:] == (0.4, 0.2, 0.9, 0.7)
+    assert heats[1].query(0).box == heats[1].batch(range(1), True).rows[0].tolist()[-5:-1] == (0.4, 0.2, 0.9, 0.7)
 
 
 def test_samples_are_scaled_nested_and_scored():
@@ -107,11 +107,11 @@ def tally_of(workload, seconds_for):
 
 
 def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
-    workload = draw_workload(random_places(3000), TOP_K, 1, 1, queries=100, passes=4)
+    workload = draw_workload(places := random_places(3000), TOP_K, 1, 1, queries=100, passes=4)
     fast = tally_of(workload, lambda number: 5e-6 if number % 100 == 0 else 1e-6)
     slow = tally_of(workload, lambda number: 0.2)
-    row = fast.row(places=None)
-    assert (row["queries"], row["mean_us"], slow.row(places=None)["queries"]) == (400, pytest.approx(1.04), 2)
+    row = fast.row(places)
+    assert (row["queries"], row["mean_us"], slow.row(places)["queries"]) == (400, pytest.approx(1.04), 2)
     assert fast.beside(slow) == pytest.approx({"queries": 2, "mean_us": 5, "against_us": 2e5})
 
 

@@ -111,8 +111,8 @@ def _checked_points(chunk: Chunk, points: Array, notes: Notes) -> dict[str, Arra
     for rows in lacks.values():
         is_beyond &= ~rows
     is_sure = are_degrees(columns) and columns.header[columns.y] != GEOMETRY[1]
-    if is_sure and is_beyond.sum() <= max(1, _FEW * len(y)) and (abs(y) <= 90).any():
-        lacks["a latitude beyond ±90"] = is_beyond
+    if is_sure and is_beyond.sum() <= min(max(1, _FEW * len(y)), (abs(y) <= 90).sum() - 1):
+        lacks["a latitude beyond ±90, as if the columns were swapped"] = is_beyond
     points[np.any([*lacks.values(), ~(abs(points) <= MAX_COORDINATE).all(axis=1)], axis=0)] = np.nan
     if are_degrees(columns) and not (abs(y) > 90).any():
         x -= _turns(x, chunk, notes)
@@ -130,9 +130,10 @@ def _boxes(chunk: Chunk, notes: Notes) -> Array:
         notes.say(f"{titles[0]!r} {how} west, south, east and north")
     else:
         boxes = _numbers(chunk, columns.box, 4)
-    is_planar = (abs(boxes[:, 1::2]) > 90).any() or any(re.search(r"(\b|_|min)x", plain(title)) for title in titles[:1])
-    if columns.box and not is_planar:
-        boxes[:, ::2] -= _turns(boxes[:, 0] / 2 + boxes[:, 2] / 2, chunk, notes)[:, None]
+    is_planar = (abs(boxes[:, 1::2]) > 90).any() or (columns.has_position and not are_degrees(columns))
+    if columns.box and not is_planar and not re.search(r"(\b|_|min)x|left", plain(titles[0])):
+        nearest = np.clip(0, boxes[:, 0], boxes[:, 2])  # A box that is only partly beyond ±180 stays.
+        boxes[:, ::2] -= _turns(nearest, chunk, notes)[:, None]
     return boxes
 
 
@@ -157,8 +158,10 @@ def _unescaped(texts: Any, notes: Notes) -> list[str]:
     is_escaped, listed = flags(texts, _PERCENT), texts.to_pylist()
     could_all_be = not flags(texts, "[^!-~]").any()
     if is_escaped.any() and could_all_be:
-        notes.say(f"its texts look percent-encoded, as in {listed[is_escaped.argmax()]!r}, and were decoded")
-        return list(map(unquote_plus, listed))
+        with suppress(UnicodeError):
+            decoded = [unquote_plus(text, errors="strict") for text in listed]
+            notes.say(f"its texts look percent-encoded, as in {listed[is_escaped.argmax()]!r}, and were decoded")
+            return decoded
     if (doubtful := is_escaped | (could_all_be and flags(texts, r"\w\+\w"))).any():
         notes.say(f"some texts look percent-encoded, such as {listed[doubtful.argmax()]!r}, but are asked as they are")
     return list(listed)
