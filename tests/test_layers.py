@@ -40,7 +40,8 @@ def test_drawing_does_not_ask_for_the_format():
 
 
 def test_the_library_is_reached_through_one_seam():
-    hidden = r"(?<!self)(?<!super\(\))\._(kinds|round_trip|search|search_batch|phase_times|node_count|keywords|words|max_weight)\b"
+    members = "kinds|round_trip|search|search_batch|phase_times|node_count|keywords|words|max_weight"
+    hidden = rf"(?<!self)(?<!super\(\))\._({members})\b"
     assert not [
         file for file, text in (sources("experiments") | sources("baselines")).items() if re.search(hidden, text)
     ]
