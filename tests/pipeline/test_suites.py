@@ -30,6 +30,8 @@ def figure(panel):
         ("extends: quick\nseed: 1\nseed: 2", "the key 'seed' repeats"),
         ("extends: quick\nformat: 2", "format: Input should be 1"),
         ("extends: mine.yaml", "extends itself"),
+        ("extends: quick\ntimed_with: {fig7: fig5}", "timed_with names fig5, which is no figure"),
+        ("extends: quick\ntimed_with: {fig7: fig6, fig8: fig7}", "fig7 is on both sides"),
         ("extends: quick\nfigures: {../up: {}}", "should match pattern"),
         (figure("query: range, sweep: {k: [1]}"), "k does not apply to range queries"),
         (figure("query: range, sweep: {tau: [7]}"), "less than or equal to 6, not 7"),
@@ -86,6 +88,13 @@ def test_a_figure_has_races_of_its_own_unless_it_shows_anothers_points():
     assert [(race.objects, len(race.cells)) for race in races if "fig9" in race.outputs] == [
         (objects, 2) for objects in (40, 80, 120, 160, 200)
     ]
+
+
+def test_figures_that_are_timed_together_build_the_same_indexes_once():
+    races = request_of("quick", timed_with={"fig7": "fig6", "table4": "fig6"}).races
+    assert {"fig6", "fig7", "table5"} <= {*races[0].outputs} and "fig8" not in races[0].outputs
+    assert (len(races[0].indexes), len(races[0].cells)) == (4, 16)
+    assert races[1].outputs == ("fig7",)  # Its first panel has other indexes.
 
 
 @pytest.mark.parametrize("as_config", [False, True])

@@ -106,6 +106,13 @@ def tally_of(workload, seconds_for):
     return tally
 
 
+def test_required_queries_are_answered_past_the_budget_and_are_the_same_for_all():
+    workload = draw_workload(random_places(3000), TOP_K, 1, 1, queries=100, passes=4)._replace(required=7)
+    slow, uneven = tally_of(workload, lambda _: 1), tally_of(workload, lambda number: 0.001 if number < 100 else 5)
+    assert np.isfinite(slow.passes).sum(axis=1).tolist() == [7, 7, 7, 7]
+    assert slow.beside(uneven)["queries"] == 28
+
+
 def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
     workload = draw_workload(places := random_places(3000), TOP_K, 1, 1, queries=100, passes=4)
     fast = tally_of(workload, lambda number: 5e-6 if number % 100 == 0 else 1e-6)

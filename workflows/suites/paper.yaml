@@ -56,17 +56,17 @@ figures:
 
   fig9:
     title: Scalability
-    caption: Query time on nested random samples of the largest data set.
+    caption: Query time on nested random samples of each data set.
     panels:
-      - {query: range, source: Fig. 9a, data: largest, sweep: &sizes {size: [0.2, 0.4, 0.6, 0.8, 1.0]}, algorithms: *four}
-      - {query: top-k, source: Fig. 9b, data: largest, sweep: *sizes, algorithms: *four}
+      - {query: range, source: Fig. 9a, sweep: &sizes {size: [0.2, 0.4, 0.6, 0.8, 1.0]}, algorithms: *four}
+      - {query: top-k, source: Fig. 9b, sweep: *sizes, algorithms: *four}
 
   fig10:
     title: The size of the box, and k
-    caption: Query time on the largest data set. Each axis of the data is scaled to [0, 1].
+    caption: Query time by the side of the box, and by k. Each axis of the data is scaled to [0, 1].
     panels:
-      - {query: range, source: Fig. 10a, data: largest, sweep: &sides {range: [0.005, 0.01, 0.02, 0.04, 0.08]}, algorithms: *four}
-      - {query: top-k, source: Fig. 10b, data: largest, sweep: &tens {k: [10, 20, 30, 40, 50]}, algorithms: *four}
+      - {query: range, source: Fig. 10a, sweep: &sides {range: [0.005, 0.01, 0.02, 0.04, 0.08]}, algorithms: *four}
+      - {query: top-k, source: Fig. 10b, sweep: &tens {k: [10, 20, 30, 40, 50]}, algorithms: *four}
 
   speed-up:
     title: Speed-up over MT
@@ -208,8 +208,8 @@ figures:
          algorithms: [tregion, {algorithm: "tregion:region_pruning=false:subtree_pruning=false", label: No pruning}]}
       - {query: range, set: {tau: 3}, max_places: *smaller, sweep: &forgiving {length: [3, 4, 5, 6, 7, 8]}, algorithms: *tuned}
       - {query: top-k, set: {tau: 3}, max_places: *smaller, sweep: *forgiving, algorithms: *tuned}
-      - {query: range, data: largest, sweep: *sides, algorithms: *tuned}
-      - {query: top-k, data: largest, sweep: *tens, algorithms: *tuned}
+      - {query: range, sweep: *sides, algorithms: *tuned}
+      - {query: top-k, sweep: *tens, algorithms: *tuned}
 
   rt-additions:
     title: The RegionTrie paper's other comparison, tuned

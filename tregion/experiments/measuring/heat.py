@@ -57,14 +57,15 @@ def run_heat(card: Card, number: int, places: Places, folder: Path, earlier: dic
 def _workloads(card: Card, heat: int, places: Places) -> dict[str, Workload]:
     workloads, timing = {}, card.timing
     for name, cell in card.cells.items():
-        count = timing.keyword_queries if cell.query == "keyword" else timing.queries
+        fewest, most = timing.per_pass(cell.query)
         if cell.query == "search" and not is_in_degrees(places.bounds):
-            workloads[name] = no_queries(cell, len(places))
+            workload = no_queries(cell, len(places))
         elif card.log:
             file, bounds = card.log
-            workloads[name] = replay(QueryLog.load(file), bounds, len(places), cell, heat, count, timing.passes)
+            workload = replay(QueryLog.load(file), bounds, len(places), cell, heat, most, timing.passes)
         else:
-            workloads[name] = draw_workload(places, cell, card.seed, heat, count, timing.passes)
+            workload = draw_workload(places, cell, card.seed, heat, most, timing.passes)
+        workloads[name] = workload._replace(required=fewest)
     return workloads
 
 

@@ -20,7 +20,7 @@ _CALL_SECONDS = 2e-5  # A guess at what a single call adds, for sizing the first
 class Tally:
     """Each round gets an equal share of `seconds`. A slow index answers only the first queries of each.
 
-    It overruns its budget if it must, to give the `least` answers that are to be checked.
+    It overruns its budget if it must, to answer the required queries and the `least` that are to be checked.
     """
 
     def __init__(self, workload: Workload, opening: Opening, seconds: float, least: int = 0) -> None:
@@ -49,7 +49,7 @@ class Tally:
         """An index that is ahead of its budget sits a pass out. It skips none, so slow indexes share their queries."""
         if round_ >= self.workload.passes:
             self._round = round_ if self._mode(round_) and not self._is_too_slow_to_call(round_) else None
-        elif sum(self._spent) < (round_ + 0.5) * self.round_seconds or self._owed(round_) > 0:
+        elif self.workload.required or self._owed(round_) > 0 or sum(self._spent) < (round_ + 0.5) * self.round_seconds:
             self._round = self._done.index(0)
         else:
             self._round = None
@@ -60,7 +60,8 @@ class Tally:
         workload, round_ = self.workload, self._round
         if round_ is None or self._done[round_] == len(workload.timed(round_)):
             return None
-        if self._spent[round_] >= self.round_seconds and self._owed(self._pass) <= 0:
+        due = workload.required - self._done[round_] if round_ < workload.passes else 0
+        if self._spent[round_] >= self.round_seconds and self._owed(self._pass) <= 0 and due <= 0:
             return None
         mode = self._mode(round_)
         assert mode is not None
@@ -68,7 +69,8 @@ class Tally:
         answered = sum(self._done[other] for other in alike)
         guess = self.opening.expected_s + _CALL_SECONDS * (mode == "calls")
         expected = sum(self._spent[other] for other in alike) / answered if answered else guess
-        allowed = min(SLICE_SECONDS, max(self.round_seconds - self._spent[round_], 0))
+        # Required queries come in whole slices too, or only the indexes within their budgets would be warmed up.
+        allowed = min(SLICE_SECONDS, max(self.round_seconds - self._spent[round_], (due - 1) * expected, 0))
         timed = workload.timed(round_)[self._done[round_] :][: int(allowed / expected) + 1]
         return mode, workload.warm_up(round_)[self._warmed[round_] :][: len(timed) // 2], timed
 

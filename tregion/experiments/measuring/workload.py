@@ -36,6 +36,7 @@ class Workload(NamedTuple):
     per_round: int  # 0 if the data cannot supply enough distinct queries.
     short_by: int = 0  # A log need not fill its last pass.
     targets: Targets | None = None
+    required: int = 0  # Every index answers this many of each pass, even past its budget.
 
     @property
     def passes(self) -> int:

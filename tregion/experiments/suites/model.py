@@ -265,10 +265,18 @@ class QueryFile(_Model):
 class Timing(_Model):
     queries: Count = 1000
     keyword_queries: Count = 100
+    min_queries: int = Field(default=0, ge=0)  # In each pass, however slow the index is.
+    min_keyword_queries: int = Field(default=0, ge=0)
     passes: Count = 30
     heats: Count = DEFAULT_HEATS
     seconds: Seconds = 2
     check_seconds: Seconds = 0.5
+
+    def per_pass(self, query: Kind) -> tuple[int, int]:
+        """The fewest queries and the most."""
+        if query == "keyword":
+            return self.min_keyword_queries, self.keyword_queries
+        return self.min_queries, self.queries
 
 
 class Limits(_Model):
@@ -297,6 +305,7 @@ class Suite(_Model):
     limits: Limits = Limits()
     max_places: dict[str, Count] = {}
     max_heats: dict[OutputId, Count] = {}
+    timed_with: dict[OutputId, OutputId] = {}  # For a figure or table, another whose races it shares.
     only: list[OutputId] = []  # What a run makes unless it is asked for something else. Empty for everything.
     figures: dict[OutputId, Figure] = {}
     tables: dict[OutputId, Table] = {}
@@ -314,6 +323,10 @@ class Suite(_Model):
             raise ValueError("a suite needs at least one figure or table")
         if shared := sorted(self.figures.keys() & self.tables.keys()):
             raise ValueError(f"{shared[0]} names both a figure and a table")
+        if unknown := sorted({*self.timed_with, *self.timed_with.values()} - {*self.outputs}):
+            raise ValueError(f"timed_with names {unknown[0]}, which is no figure or table of the suite")
+        if chained := sorted(self.timed_with.keys() & self.timed_with.values()):
+            raise ValueError(f"{chained[0]} is on both sides of timed_with; name the one that it is timed with")
         _check_words_fit("keyword", [self.defaults.words])
         if self.timing.seconds >= self.limits.cell_seconds:
             raise ValueError("a cell's time budget (seconds) must be below its time limit (cell_seconds)")

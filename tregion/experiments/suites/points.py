@@ -112,7 +112,7 @@ class Experiment(NamedTuple):
         for output in self.suite.outputs:
             for compared in self.comparisons(output):
                 for points in self.groups(compared).values():
-                    owners.setdefault(_measured(points), output)
+                    owners.setdefault(_measured(points), self.suite.timed_with.get(output, output))
         return self._replace(owners=owners)
 
     def shown_as(self, datasets: list[str], renamed: dict[str, str]) -> "Experiment":
