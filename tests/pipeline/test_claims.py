@@ -101,8 +101,8 @@ def test_every_claim_can_hold_and_can_fail(world, verdict, paired):
     assert grades(world, paired=paired) == {claim.name: verdict for claim in CLAIMS}
 
 
-def test_the_headlines_are_about_fifteen_of_the_claims():
-    assert len(set(HEADLINES)) == 15 and set(HEADLINES) < {claim.name for claim in CLAIMS}
+def test_the_headlines_are_sixteen_of_the_claims():
+    assert len(set(HEADLINES)) == 16 and set(HEADLINES) < {claim.name for claim in CLAIMS}
 
 
 def with_time(microseconds, is_chosen):
@@ -130,6 +130,20 @@ def test_a_rival_gets_its_fastest_leaves_and_the_verdict_says_what_others_would_
     assert "With PR-Tree leaves of 128: holds" in found.why and "With INSPIRE" not in found.why
 
 
+def test_a_verdict_says_when_it_hangs_on_pr_trees_node_scores():
+    scores_win = with_time(0.001, lambda point: point.algorithm == "pr-tree" and "node_scores" not in point.options)
+    found = rulings(scores_win, only="fig7 node-scores")["top-k-fastest"]
+    assert found.verdict == "not reproduced here" and "With no scores in PR-Tree's nodes: holds" in found.why
+
+
+def test_a_claim_at_a_length_that_the_paper_does_not_give_is_judged_at_another_too():
+    mt_wins_on_short_texts = with_time(0.001, lambda point: point.algorithm == "mt" and point.cell.length == 2)
+    found = rulings(mt_wins_on_short_texts, only="fig7 fig10 short-texts")
+    assert found["k-fastest"].verdict == "holds"
+    assert "With texts of 2 letters: not reproduced here" in found["k-fastest"].why
+    assert "2 letters" not in found["top-k-fastest"].why
+
+
 def test_tuning_changes_only_the_tuned_verdict():
     tuning_helps_mt = with_time(0.001, lambda point: point.algorithm == "mt" and not point.options)
     found = rulings(tuning_helps_mt, only="fig7 tuned")["top-k-fastest"]
@@ -143,6 +157,12 @@ def test_a_factor_far_above_the_claimed_one_only_partly_holds():
         "partly",
         "up to 9.0×, over twice the paper's",
     )
+
+
+def test_a_factor_that_is_claimed_everywhere_partly_holds_at_its_square_root():
+    twice_as_slow = with_time(2, lambda point: point.algorithm == "keyword-trie")
+    found = rulings(twice_as_slow, only="rt-fig12")["keyword-alpha"]
+    assert (found.verdict, found.measured) == ("partly", "0 of 10 points; 2.0×")
 
 
 def test_an_amount_that_small_data_misses_is_untested_there_but_an_order_is_judged():

@@ -74,7 +74,14 @@ def test_the_speed_suite_names_only_algorithms_and_options_that_exist(tmp_path):
 def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
     quick, extras, paper = map(request_of, ("quick", "extras", "paper"))
     assert len(extras.asked) == 7 and not {*quick.asked} & {*extras.asked}
-    assert {*paper.asked} - {*quick.asked, *extras.asked} == {"alpha", "regions", "feh", "leaf-sizes"}
+    assert {*paper.asked} - {*quick.asked, *extras.asked} == {
+        "alpha",
+        "regions",
+        "feh",
+        "leaf-sizes",
+        "node-scores",
+        "short-texts",
+    }
     assert (paper.suite.sample, quick.suite.figures) == (None, paper.suite.figures)
     assert request_of("quick", only="field").asked == ["field"]
     (tmp_path / "mine.yaml").write_text("extends: quick")

@@ -71,10 +71,10 @@ def test_each_origin_is_as_far_from_the_place_as_the_docs_say():
 
 @pytest.mark.parametrize(("kind", "uniform", "popular"), [("top-k", 0.01, 1000 / 1099), ("keyword", 0.5, 0.01)])
 def test_popular_follows_the_score_or_the_frequency(kind, uniform, popular):
-    places = tregion.Places(["a"] * 100 + ["b"] * 9900, range(10000), range(10000), [7] * 100 + [0] * 9900)
+    places = tregion.Places(["c"] * 100 + ["b"] * 9900, range(10000), range(10000), [7] * 100 + [0] * 9900)
     cell = TOP_K._replace(query=kind, words="short" if kind == "keyword" else None)
     drawn = [draw_workload(places, cell._replace(pick=pick), 1, 1, 1000, 3).texts for pick in ("uniform", "popular")]
-    assert [list(texts).count("a") / len(texts) for texts in drawn] == pytest.approx([uniform, popular], rel=0.3)
+    assert [list(texts).count("c") / len(texts) for texts in drawn] == pytest.approx([uniform, popular], rel=0.3)
 
 
 def test_each_heat_takes_the_next_part_of_a_long_log_with_its_boxes():
@@ -91,6 +91,12 @@ def test_samples_are_scaled_nested_and_scored():
     whole, half, tenth = (sample(places, count, seed=1) for count in (100, 50, 10))
     assert (whole.bounds, len(set(whole.scores))) == ((0, 0, 1, 1), 100)
     assert set(tenth.names) < set(half.names)
+
+
+def test_stop_words_are_never_asked_for():
+    places = tregion.Places(["Joe's of the Bay"] * 50, range(50), range(50))
+    workload = draw_workload(places, TOP_K._replace(query="keyword", words="short"), 1, 1, queries=10, passes=2)
+    assert set(workload.texts) == {"joe", "bay"}
 
 
 def tally_of(workload, seconds_for):

@@ -7,7 +7,7 @@ the answer, so `would_enter` prunes only what is less.
 from tregion.arrays import Record
 from tregion.kernels.jit import kernel
 from tregion.kernels.phases import end_phase
-from tregion.kernels.search import Found, Search, distance_to_box, upper_bound
+from tregion.kernels.search import LAST_PHASE, Found, Search, distance_to_box, upper_bound
 from tregion.kernels.top_k import would_enter
 from tregion.structures.active_nodes import admit_all
 from tregion.structures.frontier import pop, push
@@ -86,12 +86,14 @@ def _bound_regions(
     """
     bits, farthest = scratch.status, scratch.farthest
     if bounded < 0:
+        end_phase(query, found, LAST_PHASE)
         (first, last), bounded = region_list(index, node), 0
         for block in range(len(bits)):
             bits[block] = index.bits[index.links[node].bits, block]
         for position in range(first, last):
             region = index.entries[position].region
             bounded = push(farthest, bounded, distance_to_box(index.regions[region], query.x, query.y), region)
+        end_phase(query, found, SEARCHING)  # The paper makes Table 2 beforehand, so it is no part of fetching.
     while bounded and not would_enter(found, upper_bound(query, max_score, farthest[0].bound)):
         region, bounded = pop(farthest, bounded)
         block, mask = bit_of(region)

@@ -86,26 +86,26 @@ figures:
     title: Popularity against distance
     caption: Top-k time from ranking by distance alone (0) to ranking by score alone (1).
     panels:
-      - {query: top-k, max_places: *smaller, sweep: {alpha: [0, 0.25, 0.5, 0.75, 1]}, algorithms: *four}
+      - {query: top-k, max_places: &smallest 1500000, sweep: {alpha: [0, 0.25, 0.5, 0.75, 1]}, algorithms: *four}
 
   regions:
     title: Tregion's partition
     caption: Query time by the number of regions, for a quadtree and for a grid.
     panels:
       - query: range
-        max_places: *smaller
+        max_places: *smallest
         sweep: &regions {regions: [4, 16, 64, 256, 1024]}
         algorithms: &partitions
           - {<<: *tregion, label: Quadtree}
           - {algorithm: "tregion:published=true:partition=grid", label: Grid}
-      - {query: top-k, max_places: *smaller, sweep: *regions, algorithms: *partitions}
+      - {query: top-k, max_places: *smallest, sweep: *regions, algorithms: *partitions}
 
   feh:
     title: FEH, which the paper leaves out
     caption: The two indexes that are said to outperform it, on INSPIRE's kind of query and then on PR-Tree's.
     panels:
-      - {query: range, max_places: *smaller, sweep: &doubling {length: [1, 2, 4, 8]}, algorithms: &feh [*pr-tree, *inspire, feh]}
-      - {query: top-k, set: {alpha: 0}, max_places: *smaller, sweep: *doubling, algorithms: *feh}
+      - {query: range, max_places: *smallest, sweep: &doubling {length: [1, 2, 4, 8]}, algorithms: &feh [*pr-tree, *inspire, feh]}
+      - {query: top-k, set: {alpha: 0}, max_places: *smallest, sweep: *doubling, algorithms: *feh}
 
   rt-fig10:
     title: Keyword search, short words
@@ -132,17 +132,19 @@ figures:
 
   rt-fig12:
     title: Keyword search, text against distance
-    caption: Keyword search time by the weight of the text in the ranking.
+    caption: Keyword search time by the weight of the text in the ranking. The paper gives no k here, and names only 32 elsewhere.
     panels:
-      - {query: keyword, source: Fig. 12, set: *short, max_places: *smaller, sweep: &alphas {alpha: [0.1, 0.3, 0.5, 0.7, 0.9]}, algorithms: *strategies}
-      - {query: keyword, source: Fig. 12, set: *long, max_places: *smaller, sweep: *alphas, algorithms: *strategies}
+      - {query: keyword, source: Fig. 12, set: &short-32 {<<: *short, k: 32}, max_places: *smaller, sweep: &alphas {alpha: [0.1, 0.3, 0.5, 0.7, 0.9]}, algorithms: *strategies}
+      - {query: keyword, source: Fig. 12, set: &long-32 {<<: *long, k: 32}, max_places: *smaller, sweep: *alphas, algorithms: *strategies}
 
   rt-edits:
-    title: Keyword search, by the edit limit
-    caption: The paper never gives its limit. The other figures use three.
+    title: Keyword search, by what the paper leaves open
+    caption: >-
+      It never gives its edit limit, nor says how it draws among the frequent words. The other figures use three edits, and draw by frequency.
     panels:
-      - {query: keyword, set: {<<: *short, k: 32}, max_places: *smaller, sweep: &edits {max_edits: [0, 1, 2, 3]}, algorithms: *strategies}
-      - {query: keyword, set: {<<: *long, k: 32}, max_places: *smaller, sweep: *edits, algorithms: *strategies}
+      - {query: keyword, set: *short-32, max_places: *smaller, sweep: &edits {max_edits: [0, 1, 2, 3, 4]}, algorithms: &two-tries [*trie, *pruned]}
+      - {query: keyword, set: *long-32, max_places: *smaller, sweep: *edits, algorithms: *two-tries}
+      - {query: keyword, set: {k: 32, pick: uniform}, max_places: *smaller, sweep: {words: [short, long]}, algorithms: *two-tries}
 
   leaf-sizes:
     title: The rivals' leaf sizes
@@ -163,6 +165,26 @@ figures:
           - {algorithm: "inspire:published=true", label: "INSPIRE, 16,384"}
       - {query: top-k, max_places: *smaller, sweep: *lengths, algorithms: *leaves}
 
+  node-scores:
+    title: PR-Tree with and without scores in its nodes
+    caption: Its own paper keeps them. The Tregion paper does not say whether its PR-Tree did, so a verdict says what hangs on that.
+    panels:
+      - &scored
+        query: top-k
+        sweep: *lengths
+        algorithms: [*tregion, *pr-tree, {algorithm: "pr-tree:published=true:node_scores=false", label: "PR-Tree, no scores"}]
+      - {<<: *scored, sweep: *tens}
+      - {<<: *scored, set: {tau: 3}, max_places: *smaller}
+
+  short-texts:
+    title: Figures 9 and 10 on shorter texts
+    caption: The paper does not give their length. Our fig9 and fig10 have four letters, and these have two.
+    panels:
+      - {query: range, set: &two {length: 2}, sweep: *sizes, algorithms: *four}
+      - {query: top-k, set: *two, sweep: *sizes, algorithms: *four}
+      - {query: range, set: *two, sweep: *sides, algorithms: *four}
+      - {query: top-k, set: *two, sweep: *tens, algorithms: *four}
+
   scores:
     title: Skewed scores and uniform ones
     caption: The Tregion paper does not give its scores. Data that has none of its own gets uniform ones in both panels.
@@ -179,25 +201,25 @@ figures:
     panels:
       - &steps
         query: top-k
-        max_places: &smallest 1500000
+        max_places: *smallest
         sweep: {up_to: [paper, topmost, chains, blocks, fetching, letters, probing]}
         algorithms: [*tregion, *mt]
       - {<<: *steps, query: range}
       - {<<: *steps, set: {length: 6, tau: 3}}
       - &keyword-steps
         query: keyword
-        set: {<<: *short, k: 32}
+        set: *short-32
         max_places: *smaller
         sweep: {up_to: [paper, rows, comparing, blocks]}
         algorithms: [{<<: *pruned, label: RegionTrie}, *trie]
-      - {<<: *keyword-steps, set: {<<: *long, k: 32}}
+      - {<<: *keyword-steps, set: *long-32}
 
   tuned:
     title: The main comparisons, tuned
     caption: The same queries as in the papers' figures, with the library's defaults.
     panels:
-      - {query: range, sweep: *lengths, algorithms: &tuned [tregion, mt, pr-tree, inspire]}
-      - {query: top-k, sweep: *lengths, algorithms: *tuned}
+      - {query: range, max_places: *smaller, sweep: *lengths, algorithms: &tuned [tregion, mt, pr-tree, inspire]}
+      - {query: top-k, max_places: *smaller, sweep: *lengths, algorithms: *tuned}
       - {query: keyword, set: {pick: popular, k: 32}, max_places: *smaller, sweep: {words: [short, long]}, algorithms: &tries [keyword-trie, region-trie]}
 
   additions:
@@ -208,15 +230,15 @@ figures:
          algorithms: [tregion, {algorithm: "tregion:region_pruning=false:subtree_pruning=false", label: No pruning}]}
       - {query: range, set: {tau: 3}, max_places: *smaller, sweep: &forgiving {length: [3, 4, 5, 6, 7, 8]}, algorithms: *tuned}
       - {query: top-k, set: {tau: 3}, max_places: *smaller, sweep: *forgiving, algorithms: *tuned}
-      - {query: range, sweep: *sides, algorithms: *tuned}
-      - {query: top-k, sweep: *tens, algorithms: *tuned}
+      - {query: range, max_places: *smaller, sweep: *sides, algorithms: *tuned}
+      - {query: top-k, max_places: *smaller, sweep: *tens, algorithms: *tuned}
 
   rt-additions:
     title: The RegionTrie paper's other comparison, tuned
     caption: With the library's defaults. The figure `ablation` shows what each of our additions changes.
     panels:
-      - {query: keyword, set: *short, max_places: *smaller, sweep: *alphas, algorithms: *tries}
-      - {query: keyword, set: *long, max_places: *smaller, sweep: *alphas, algorithms: *tries}
+      - {query: keyword, set: *short-32, max_places: *smaller, sweep: *alphas, algorithms: *tries}
+      - {query: keyword, set: *long-32, max_places: *smaller, sweep: *alphas, algorithms: *tries}
 
   prefix-kd:
     title: Past the paper's method

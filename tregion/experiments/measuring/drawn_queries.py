@@ -19,6 +19,9 @@ NEARBY_MEDIAN = 0.01  # Of the distance to a query's place, on axes from 0 to 1.
 POPULAR_ODDS = 1000  # The place of greatest score is asked for this many times as often as one of score 0.
 _SHORT_WORD = 8
 _FREQUENT_WORDS = 1000
+# The RegionTrie paper drops stop words, and gives no list. These are Lucene's for English, and a possessive's s.
+_STOP_WORDS = """a an and are as at be but by for if in into is it no not of on or s such that the their then there
+these they this to was will with"""
 _MOST_PLACES = 1 << 19
 _DRAWS_PER_QUERY = 50  # Give up on data so repetitive that this many draws find nothing new.
 _CHUNK = 2048
@@ -117,7 +120,9 @@ def _keywords(places: Places, cell: Cell, random: np.random.Generator) -> Iterat
     eligible = np.flatnonzero((vocabulary.lengths <= _SHORT_WORD) == (cell.words == "short"))
     counts = np.bincount(internals.keywords_of(places).words, minlength=len(vocabulary))[eligible]
     top = np.argsort(-counts, kind="stable")[:_FREQUENT_WORDS]
-    top = top[np.array([_is_askable(places, word) for word in vocabulary[eligible[top]]], bool)]
+    stop_words = set(_STOP_WORDS.split())
+    is_wanted = [word not in stop_words and _is_askable(places, word) for word in vocabulary[eligible[top]]]
+    top = top[np.array(is_wanted, bool)]
     frequent = vocabulary[eligible[top]]
     while frequent:
         shares = counts[top] / counts[top].sum() if cell.pick == "popular" else None

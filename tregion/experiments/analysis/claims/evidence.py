@@ -96,7 +96,8 @@ class Evidence:
         """At the papers' default parameters. `algorithm` names only the options that the claim itself changes."""
         where = [f"{name} {value}" for name, value in (parameters | ({"size": size} if size != 1 else {})).items()]
         if query == "keyword" and not (self.is_older and self.reading.settings == "with additions"):
-            parameters["pick"] = "popular"  # The RegionTrie paper asks for words of high document frequency.
+            parameters["pick"] = self.reading.pick
+        parameters.setdefault("length", self.reading.length)
         cell = cell_of(query, Parameters(**parameters, scores=self.reading.scores, max_edits=self.reading.max_edits))
         measure = self._measure(algorithm, size, cell, "mean_us", ", ".join([query, *where]))
         self.times.append(measure.quantity)

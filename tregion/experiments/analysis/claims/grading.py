@@ -138,7 +138,10 @@ def gains_overall(pairs: Sequence[Pair], claimed: float, most: float) -> Finding
 
 def gains_everywhere(pairs: Sequence[Pair], claimed: float, unit: str, most: float = math.inf) -> Finding:
     agreed = [fast.gain_over(slow) >= NEAR * claimed for fast, slow in pairs]
-    finding = Finding(every(agreed), f"{counted(agreed, unit)}; {span(pairs)}", work(least(pairs)))
+    verdict, (fast, slow) = every(agreed), least(pairs)
+    if verdict == "fails" and not is_older(fast.results):  # Every point may still reach half of the factor.
+        verdict = reaches(fast.gain_over(slow), claimed)
+    finding = Finding(verdict, f"{counted(agreed, unit)}; {span(pairs)}", work([fast, slow]))
     return capped(finding, any(overshoots(pair, most) for pair in pairs))
 
 

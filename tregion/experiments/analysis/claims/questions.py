@@ -20,10 +20,16 @@ QUESTIONS = [
         "prunings-gain top-k-fastest top-k-lead",
     ),
     Question("What changes with typos?", "fig8", "typo-range-fastest active-node-short typo-top-k-fastest"),
-    Question("How do they scale with the data?", "fig9", "size-fastest thirteen-million thirteen-million-time"),
+    Question(
+        "How do they scale with the data?",
+        "fig9",
+        "size-fastest size-fastest-top-k thirteen-million thirteen-million-time",
+    ),
     Question("Do the size of the box and k matter?", "fig10", "box-fastest k-fastest"),
     Question(
-        "Do regions speed up keyword search?", "rt-fig10 rt-fig11 rt-fig12", "keyword-short keyword-long keyword-alpha"
+        "Is RegionTrie faster than a plain trie of keywords?",
+        "rt-fig10 rt-fig11 rt-fig12",
+        "keyword-short keyword-long keyword-alpha",
     ),
 ]
 HEADLINES = [claim for question in QUESTIONS for claim in question.claims.split()]

@@ -23,9 +23,11 @@ _ADDITIONS_OFF: dict[str, Options] = {
 
 class Reading(NamedTuple):
     settings: Settings
-    leaves: dict[str, Options] = {}  # The `capacity` of each rival that has one, unless that is its default.
+    leaves: dict[str, Options] = {}  # The options of each rival with leaves, such as a `capacity` not its default.
+    length: int = 4  # Of the text, where the paper sweeps something else.
     scores: Literal["own", "uniform"] = "own"
     max_edits: int = 3
+    pick: Literal["uniform", "popular"] = "popular"  # Among the frequent words that the RegionTrie paper asks for.
 
     def options_of(self, algorithm: str) -> Options:
         if self.settings == "additions off":

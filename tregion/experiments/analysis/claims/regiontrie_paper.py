@@ -56,8 +56,8 @@ def keyword_long(data: Evidence) -> Finding:
 @claim("RegionTrie 6.3", "It is at least 3 times as fast at every alpha.", "3× or more", needs=LARGE)
 def keyword_alpha(data: Evidence) -> Finding:
     """The gain reaches 3 at every alpha from 0.1 to 0.9, on short and on long words."""
-    alphas = (0.1, 0.3, 0.5, 0.7, 0.9)
-    pairs = [_pair(data, words=words, alpha=alpha) for words in ("short", "long") for alpha in alphas]
+    alphas, k = (0.1, 0.3, 0.5, 0.7, 0.9), 10 if data.is_older else 32  # The only k that the paper's text names.
+    pairs = [_pair(data, words=words, alpha=alpha, k=k) for words in ("short", "long") for alpha in alphas]
     return gains_everywhere(pairs, 3, "points")
 
 

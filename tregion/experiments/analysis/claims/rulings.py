@@ -98,14 +98,23 @@ class Bench:
         if reading.settings != "as published":
             return
         kinds = {time.point.cell.query for time in times if time.point.cell}
-        for rival in sorted(WITH_LEAVES.keys() & {time.point.algorithm for time in times}):
+        lengths = {time.point.cell.length for time in times if time.point.cell}
+        algorithms = {time.point.algorithm for time in times}
+        for rival in sorted(WITH_LEAVES.keys() & algorithms):
             for size in self.leaves[rival]:
                 if size != reading.leaves[rival]:
                     yield self._leaves_in_words(rival, size), reading._replace(leaves=reading.leaves | {rival: size})
+        if "top-k" in kinds and "pr-tree" in algorithms:
+            without = reading.leaves | {"pr-tree": {"node_scores": False}}
+            yield "no scores in PR-Tree's nodes", reading._replace(leaves=without)
+        if lengths == {reading.length}:
+            yield "texts of 2 letters", reading._replace(length=2)
         if "top-k" in kinds and not self.dataset["seeded_scores"]:
             yield "uniform scores", reading._replace(scores="uniform")
-        for edits in range(reading.max_edits) if "keyword" in kinds else ():
-            yield f"an edit limit of {edits}", reading._replace(max_edits=edits)
+        if "keyword" in kinds:
+            yield "all frequent words equally likely", reading._replace(pick="uniform")
+            for edits in (0, 1, 2, 4):
+                yield f"an edit limit of {edits}", reading._replace(max_edits=edits)
 
     def _leaves_used(self, reading: Reading, times: list[Quantity]) -> list[str]:
         rivals = [rival for rival in reading.leaves if any(time.point.algorithm == rival for time in times)]
