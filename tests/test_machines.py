@@ -17,7 +17,7 @@ from tregion.experiments.analysis import Results
 from tregion.experiments.measuring import machine
 
 GB = 10**9
-FORMAT_1 = Path(__file__).parent / "format1"
+FORMAT_1 = Path(__file__).parent / "stored/format1"
 
 
 @pytest.fixture

@@ -1,35 +1,18 @@
 """What is published keeps working: the docs' snippets and links, and the stored reference results."""
 
-import gzip
 import re
-import shutil
 from pathlib import Path
 from statistics import geometric_mean
-from unittest.mock import patch
 
 import pandas as pd
 import pytest
-from PIL import Image
 
+from tests.test_stored_formats import redraw
 from tregion import bench
-from tregion.experiments.analysis import Results
-from tregion.experiments.errors import UserError
-from tregion.experiments.plotting import outputs
-from tregion.experiments.plotting.ranking import NOT_A_QUOTIENT
 from tregion.experiments.suites.reading import load_suite
 
 PROJECT = Path(__file__).parent.parent
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
-BLANK = Image.new("P", (10, 100))
-BLANK.info["dpi"] = (72, 72)
-
-
-def redraw(source, folder):
-    """Every figure is laid out. Rendering them all would take a minute, and test_plotting.py renders some."""
-    results = Results.load(source)
-    with patch.object(outputs, "_image", return_value=BLANK):
-        outputs.draw_all(results, folder, formats=["png"])
-    return results
 
 
 def blocks(page, language):
@@ -46,7 +29,7 @@ def test_python_snippets_run(page, monkeypatch):
 
 
 def test_the_example_suite_is_valid(tmp_path):
-    (tmp_path / "boxes.yaml").write_text(blocks("docs/suites.md", "yaml")[0])
+    (tmp_path / "boxes.yaml").write_text(blocks("docs/running.md", "yaml")[0])
     assert list(load_suite(tmp_path / "boxes.yaml").figures) == ["boxes"]
 
 
@@ -58,45 +41,6 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
-
-
-def test_the_reference_results_open_whole_and_give_their_published_verdicts(tmp_path):
-    reference = PROJECT / "results/reference"
-    redraw(reference, tmp_path)
-    for file in reference.glob("figures/*.csv"):
-        assert (tmp_path / "figures" / file.name).read_text("utf-8") == file.read_text("utf-8")
-    for folder in ("figures", "tables"):
-        published = {file.name for file in (reference / folder).iterdir() if file.suffix != ".pdf"}
-        newer = {f"field-by-length.{suffix}" for suffix in ("csv", "md", "tex")} if folder == "tables" else set()
-        assert {file.name for file in (tmp_path / folder).iterdir()} == published | newer
-    overall, stored = (folder / "tables/across-data-sets.md" for folder in (tmp_path, reference))
-    assert overall.read_text("utf-8").replace(f" {NOT_A_QUOTIENT}.", "") == stored.read_text("utf-8")
-    now, then = (pd.read_csv(folder / "claims.csv") for folder in (tmp_path, reference))
-    assert set(then.columns) <= set(now.columns)
-    pd.testing.assert_frame_equal(now.loc[:, :"statement"], then.loc[:, :"statement"])
-    tally, page = (
-        now.verdict[now.verdict != "untested"].value_counts(),
-        (PROJECT / "docs/findings.md").read_text("utf-8"),
-    )
-    stated = re.search(
-        r"Of the (\d+) verdicts, (\d+) hold, (\d+) partly hold, (\d+) are not reproduced here, (\d+)", page
-    )
-    assert list(map(int, stated.groups())) == [
-        tally.sum(),
-        *tally[["holds", "partly", "not reproduced here", "unresolved"]],
-    ]
-
-
-def test_compressed_tables_open_as_plain_ones_do(tmp_path):
-    folder = Path(shutil.copytree(PROJECT / "results/reference/building", tmp_path / "building"))
-    plain = Results.load(folder)
-    for file in folder.glob("heat*.csv"):
-        file.with_suffix(".csv.gz").write_bytes(gzip.compress(file.read_bytes()))
-        file.unlink()
-    pd.testing.assert_frame_equal(Results.load(folder).heat_pairs, plain.heat_pairs)
-    (folder / "heats.csv.gz").write_bytes((folder / "heats.csv.gz").read_bytes()[:-99])
-    with pytest.raises(UserError, match="damaged"):
-        Results.load(folder)
 
 
 def test_the_reference_suite_and_speed_results_still_open(tmp_path):
@@ -115,7 +59,7 @@ def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
 
 
 def test_the_engines_times_are_those_of_the_stored_run():
-    page = (PROJECT / "docs/engines.md").read_text(encoding="utf-8")
+    page = (PROJECT / "docs/performance.md").read_text(encoding="utf-8")
     stored = pd.read_csv(PROJECT / "results/reference/engines/measurements.csv")
     stored = stored.query("options.isna() and (range.isna() or range == 0.08)")
     times = stored.groupby(["query", "length", "tau", "algorithm"]).mean_us.first()
@@ -129,7 +73,10 @@ def test_the_engines_times_are_those_of_the_stored_run():
 
 
 def test_the_search_times_are_those_of_the_stored_run():
-    page, results = (PROJECT / "docs/search.md").read_text("utf-8"), bench.load(PROJECT / "results/reference/search")
+    page, results = (
+        (PROJECT / "docs/performance.md").read_text("utf-8"),
+        bench.load(PROJECT / "results/reference/search"),
+    )
     stored = results.measurements.query("objects > 1e6").set_index(["words", "tau", "algorithm"]).sort_index()
     rows = re.findall(r"^\| (\w+) \| (\d) \| (.*) \|$", page, re.MULTILINE)
     assert len(rows) == 8

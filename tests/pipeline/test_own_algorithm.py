@@ -1,4 +1,4 @@
-"""The page for newcomers, run as written, and `tregion check` on broken algorithms."""
+"""The page on one's own algorithm, run as written, and `tregion check` on broken algorithms."""
 
 import re
 import shutil
@@ -17,13 +17,15 @@ from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "your-algorithm.md").read_text(encoding="utf-8")
-MINE, STRIPS, FAST = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+STRIPS, FAST, SCAN = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+TUTORIAL = (DOCS / "tutorial.md").read_text(encoding="utf-8")
+(MINE,) = re.findall(r"```python\n(.*?)```", TUTORIAL, re.DOTALL)
 
 
 def test_the_page_works_as_written(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "fast.py").write_text(FAST)
-    commands = re.findall(r"^tregion (?!reproduce)(.*)", PAGE, re.MULTILINE)
+    commands = re.findall(r"^tregion (?!.*scan)(.*)", PAGE, re.MULTILINE)
     outputs = [
         tregion(*line.replace("geonames", "example --heats 1 --seconds 0.2").split(), cwd=tmp_path).stdout
         for line in commands
@@ -48,10 +50,9 @@ def test_the_variation_of_tregion_is_exact_and_has_its_own_regions(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 def test_the_c_example_works_as_written(tmp_path):
-    page = (DOCS / "other-languages.md").read_text(encoding="utf-8")
-    (_, c), (_, python), (_, commands) = re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)
+    (_, c), _, (_, commands) = re.findall(r"```(\w+)\n(.*?)```", PAGE, re.DOTALL)[-3:]
     (tmp_path / "scan.c").write_text(c)
-    (tmp_path / "scan.py").write_text(python)
+    (tmp_path / "scan.py").write_text(SCAN)
     compiling, checking, comparing = commands.replace("geonames", "example --heats 1").splitlines()
     subprocess.run(compiling.split(), cwd=tmp_path, check=True)
     assert "passes" in tregion(*checking.split()[1:], cwd=tmp_path).stdout

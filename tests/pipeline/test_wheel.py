@@ -34,7 +34,7 @@ def test_the_page_runs_beside_the_users_own_baselines_and_experiments(tmp_path, 
         (home / file).write_text("OWNER = 'the user'")
     (home / "mine.py").write_text(f"from baselines.mt import OWNER\nfrom experiments import OWNER\n{MINE}")
     (home / "brief.yaml").write_text(BRIEF)
-    (page,) = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
+    (page,) = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/running.md").read_text(encoding="utf-8"), re.DOTALL)
     page = (
         page.replace('"geonames"', '"example"')
         .replace('"quick"', '"brief.yaml"')

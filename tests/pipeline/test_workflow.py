@@ -125,7 +125,7 @@ def test_the_docs_show_the_rule_graph(tmp_path):
     assert re.fullmatch(r"digraph .*}\s*", graph, re.DOTALL) and not list(tmp_path.rglob("heat*"))
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
     edges = {(names[start], names[end]) for start, end in re.findall(r"(\d+) -> (\d+)", graph)}
-    page = (WORKFLOWS.parent / "docs/workflow.md").read_text(encoding="utf-8")
+    page = (WORKFLOWS.parent / "docs/architecture.md").read_text(encoding="utf-8")
     assert set(re.findall(r"(\w+) --> (\w+)", page)) == {edge for edge in edges if edge[1] != "all"}
 
 

@@ -1,4 +1,4 @@
-# The engines that people deploy, beside our indexes. docs/engines.md says how to install them, and has the results.
+# The engines that people deploy, beside our indexes. docs/performance.md has the results.
 data: [geonames]
 timing: {passes: 10, seconds: 2, check_seconds: 0.3, heats: 3}
 max_heats: {build: 1} # Its times come from the first figure's race.

@@ -1,4 +1,4 @@
-# Search as people type, beside the engines. docs/search.md has the results, and the command that gave them.
+# Search as people type, beside the engines. docs/performance.md has the results, and the command that gave them.
 data: [towns]
 defaults: {origin: nearby}
 timing: {passes: 10, seconds: 10, check_seconds: 2, heats: 3}

@@ -5,7 +5,7 @@ timing: {passes: 10, seconds: 1.5, check_seconds: 0.3}
 tables:
   queries:
     title: Query time on geonames
-    caption: Of and Over are µs a query. A single call is Tregion's whole public call, over the yardstick's bare search.
+    caption: Times are in µs a query. A single call is Tregion's whole public call, over the yardstick's bare search.
     show: ratios
     ratios:
       - &sqlite {what: "SQLite / Tregion, range, length 1", data: geonames, of: sqlite, over: tregion,
@@ -30,7 +30,7 @@ tables:
 
   typos:
     title: prefix-kd with typos, on geonames
-    caption: Of and Over are µs a query, GB or seconds. Unless a row names its cell, a query time is the geometric mean over τ = 1, 2, 3 and lengths 4, 6, 8.
+    caption: Times are in µs a query, sizes in GB and builds in seconds. Unless a row names its cell, a query time is the geometric mean over τ = 1, 2, 3 and lengths 4, 6, 8.
     show: ratios
     ratios:
       - &cells {what: "Tregion / prefix-kd, top-k", data: geonames, of: tregion, over: prefix-kd, query: top-k,
@@ -45,7 +45,7 @@ tables:
 
   scale:
     title: 12.7M synthetic places
-    caption: Of and Over are µs a query, GB or seconds.
+    caption: Times are in µs a query, sizes in GB and builds in seconds.
     show: ratios
     ratios:
       - {what: "Tregion's index (GB)", data: &big "synthetic:12705409", of: tregion, column: index_bytes, at_most: 1.3}
@@ -67,7 +67,7 @@ tables:
 
   building:
     title: Build time
-    caption: Of and Over are seconds. Growth is from 1.27M to 12.7M synthetic places.
+    caption: Times are in seconds. Growth is from 1.27M to 12.7M synthetic places.
     show: ratios
     ratios:
       - {what: "Tregion / SQLite on geonames", data: geonames, of: tregion, over: sqlite, column: build_s, at_most: 1}

@@ -19,6 +19,7 @@ NOT_A_QUOTIENT = (
     "A ratio differs from the quotient of two times where one index answered more queries within its budget: "
     "its time is over all of them, and the ratio only over those that both answered"
 )
+_RATIO = f"The ratio is over the queries that both answered, and has a {CONFIDENCE:.0%} interval."
 _VISIBLE = 0.01  # Times have three digits.
 
 
@@ -46,15 +47,15 @@ def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> She
                 rows.append([title, labels.topic(panel), *place.cells(), *others])
     header = ["Data set", "Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Index (MB)", "Build (s)"]
     caption = [
-        "Time is the geometric mean over the figure's points. Ratio compares it with the first's,",
-        f"on the queries that both answered, and Low and High bound its {CONFIDENCE:.0%} interval. {SHARED_RANKS}",
+        "Time is the geometric mean over the figure's points.",
+        _RATIO,
+        SHARED_RANKS,
         results.estimates.caveat,
         *(f"{sentence}." for sentence in dict.fromkeys(remarks)),
         *([ESTIMATED] if any(str(row[-4]).endswith("*") for row in rows) else []),
     ]
-    return Sheet(
-        f"{figure.title}: ranking", " ".join(filter(None, caption)), [*header, "Single call (µs)", "Note"], rows
-    )
+    header += ["Single call (µs)", "Note"]
+    return Sheet(f"{figure.title}: ranking", " ".join(filter(None, caption)), header, rows).spelled_out()
 
 
 def remarks_on_ranking(results: Results, panel: Panel, standings: list[Standing]) -> list[str]:
@@ -80,14 +81,13 @@ def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: se
     first = next(iter(names.values()))
     caption = f"Time is the geometric mean over all the points of {first}. "
     caption += "".join(f"For {topic.lower()} the data is {own}. " for topic, own in names.items() if own != first)
-    caption += (
-        f"Low and High bound the {CONFIDENCE:.0%} interval of its ratio. {SHARED_RANKS} {results.estimates.caveat}"
-    )
+    caption += f"{_RATIO} {SHARED_RANKS} {results.estimates.caveat}"
     if any(_not_a_quotient(own) for _, own in ranked):
         caption = f"{caption.strip()} {NOT_A_QUOTIENT}."
     header = ["Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Note"]
     series = [(one.curve.label, one.curve.readings[0].point) for _, one in standings]
-    return Sheet("Ranking across the data sets", with_forms(caption.strip(), results, series), header, rows)
+    caption = with_forms(caption.strip(), results, series)
+    return Sheet("Ranking across the data sets", caption, header, rows).spelled_out()
 
 
 def rank(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Standing]:

@@ -15,7 +15,7 @@ from tregion.experiments.plotting.tables import Sheet, numeric_columns, shown
 def write_sheet(sheet: Sheet, stem: Path) -> list[Path]:
     csv, md, tex = (stem.with_suffix(suffix) for suffix in (".csv", ".md", ".tex"))
     rounded = [[float(f"{cell:.4g}") if isinstance(cell, float) else cell for cell in row] for row in sheet.rows]
-    write_csv(csv, pd.DataFrame(rounded, columns=sheet.header, dtype=object))
+    write_csv(csv, pd.DataFrame(rounded, columns=sheet.csv_header or sheet.header, dtype=object))
     write_text(md, markdown(sheet))
     write_text(tex, latex(sheet, stem.name))
     return [csv, md, tex]

@@ -15,6 +15,16 @@ from tregion.experiments.suites.points import Point
 
 _BUILD_COLUMNS = {"size": ("index_bytes", 1e6), "build": ("build_s", 1), "nodes": ("nodes", 1e3)}
 ESTIMATED = "* The growth in resident memory, for an index that cannot give its size."
+_SPELLED_OUT = {
+    "What": "Quantity",
+    "Of": "Numerator",
+    "Over": "Denominator",
+    "Met": "Target met",
+    "Ratio": "Ratio to first",
+    "Low": f"{CONFIDENCE:.0%} low",
+    "High": f"{CONFIDENCE:.0%} high",
+    "Paired": "Measured in turns",
+}
 _UNKNOWN = Interval(math.nan, math.nan, math.nan)
 
 
@@ -32,6 +42,11 @@ class Sheet(NamedTuple):
     rows: list[list[Any]]  # Text, or numbers that each format writes in its own way.
     bold: frozenset[tuple[int, int]] = frozenset()  # Rows and columns.
     spanned: Spanned | None = None
+    csv_header: list[str] | None = None
+
+    def spelled_out(self) -> "Sheet":
+        """With titles that explain themselves. Programs read the CSV, so its short ones stay."""
+        return self._replace(header=[_SPELLED_OUT.get(title, title) for title in self.header], csv_header=self.header)
 
 
 def shown(cell: Any) -> str:
@@ -90,11 +105,10 @@ def _ratios(results: Results, table: Table) -> Sheet | None:
     if not rows or not all(rows):
         return None
     header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired"]
-    caption = f"{table.caption} Low and High bound the {CONFIDENCE:.0%} interval of what was measured."
     timed = [(row, one) for row in table.ratios if row.data in datasets for one in row.quantities]
     series = [(one.algorithm, results.experiment.ratio_points(row, one)[0]) for row, one in timed]
-    caption = with_forms(caption, results, series)
-    return Sheet(table.title, f"{caption} {results.estimates.caveat}".strip(), header, rows)
+    caption = with_forms(table.caption, results, series)
+    return Sheet(table.title, f"{caption} {results.estimates.caveat}".strip(), header, rows).spelled_out()
 
 
 def _ratio_row(results: Results, ratio: Ratio) -> list[Any]:

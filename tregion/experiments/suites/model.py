@@ -1,4 +1,4 @@
-"""A suite: what to measure and draw. docs/suites.md describes every key."""
+"""A suite: what to measure and draw. docs/running.md describes every key."""
 
 from collections.abc import Callable, Iterable
 from itertools import product
