@@ -19,7 +19,7 @@ from tregion.experiments.request import Request
 from tregion.experiments.suites.algorithm_spec import spec_of
 from tregion.experiments.suites.order import Order
 
-REFERENCE = Path(__file__).parents[2] / "results/reference"
+STORED = Path(__file__).parents[1] / "stored/format3"
 COMPARE = ["compare", "example", "--algorithms", "tregion,mine.py", "--sweep", "length=1,2", "--seconds", "0.05"]
 
 
@@ -200,13 +200,13 @@ def test_a_mistake_is_a_value_error_that_names_it(tmp_path, changes, message):
 
 
 def test_stored_results_open_as_frames_and_draw_on_the_callers_axes():
-    results, axes = bench.load(REFERENCE / "published"), Figure().add_subplot()
-    stored = pd.read_csv(REFERENCE / "published/claims.csv")
+    results, axes = bench.load(STORED), Figure().add_subplot()
+    stored = pd.read_csv(STORED / "claims.csv")
     assert list(results.claims.columns) == list(stored.columns)
     assert results.claims[["verdict", "headline"]].equals(stored[["verdict", "headline"]])
-    assert results.plot("fig6", panel="b", ax=axes, baseline="MT", labels={"INSPIRE": "Other"}) is axes
+    assert results.plot("lengths", panel="b", ax=axes, baseline="MT", labels={"INSPIRE": "Other"}) is axes
     assert [text.get_text() for text in axes.get_legend().get_texts()] == ["Tregion", "MT", "PR-Tree", "Other"]
     assert list(axes.lines[1].get_ydata()) == [1] * 8
     for wrong, message in (({"figure": "fig99"}, "fig99"), ({"panel": "z"}, "no panel 'z'"), ({"ax": [axes]}, "ax")):
         with pytest.raises(ValueError, match=message):
-            results.plot(**{"figure": "fig6"} | wrong)
+            results.plot(**{"figure": "lengths"} | wrong)

@@ -25,12 +25,12 @@ TUTORIAL = (DOCS / "tutorial.md").read_text(encoding="utf-8")
 def test_the_page_works_as_written(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "fast.py").write_text(FAST)
-    commands = re.findall(r"^tregion (?!.*scan)(.*)", PAGE, re.MULTILINE)
+    commands = re.findall(r"^tregion (?!.*scan|check mine)(.*)", PAGE, re.MULTILINE)  # Other tests run those.
     outputs = [
         tregion(*line.replace("geonames", "example --heats 1 --seconds 0.2").split(), cwd=tmp_path).stdout
         for line in commands
     ]
-    assert ["passes" in output for output in outputs] == [True, False, True, False]
+    assert ["passes" in output for output in outputs] == [False, True, False]
     rows = table(tmp_path / "results/compare")
     assert (set(rows.algorithm), set(rows.status)) == ({"tregion", "mine", "popular-first"}, {"ok"})
     assert (rows[rows.algorithm == "popular-first"].work_places > 0).all()
