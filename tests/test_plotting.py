@@ -15,7 +15,7 @@ from tests.pipeline.commands import tregion
 from tregion.experiments.analysis import Results
 from tregion.experiments.plotting.figures import arrange, draw_figure, points_of
 from tregion.experiments.plotting.latex import latex
-from tregion.experiments.plotting.ranking import NOT_A_QUOTIENT, rank, remarks_on_ranking
+from tregion.experiments.plotting.ranking import NOT_A_QUOTIENT, rank, ranking_of, remarks_on_ranking
 from tregion.experiments.plotting.style import settings, styles_of
 from tregion.experiments.plotting.tables import Sheet
 from tregion.experiments.plotting.times_table import times_of
@@ -44,7 +44,7 @@ def test_the_documented_command_gives_one_panel_of_that_width(tmp_path, results)
     assert all(text in svg for text in ("#123456", "#654321", "MT (2011)"))
     points = pd.read_csv(folder / "fig6.csv").query("series == 'MT (2011)'")
     rows = results.measurements.query("dataset == 'geonames' and algorithm == 'mt' and query == 'range' and tau == 0")
-    rows = rows.query("options == 'letter_sets=false'").sort_values("length")
+    rows = rows.query("options == 'published=true' and range == 0.08 and objects > 1e6").sort_values("length")
     stored = rows[["length", "mean_us", "low_us", "high_us"]].to_numpy(float)
     assert len(stored) == 8 and points[["x", "y", "low", "high"]].to_numpy() == pytest.approx(stored, rel=1e-4)
 
@@ -59,7 +59,7 @@ def test_the_documented_command_gives_one_panel_of_that_width(tmp_path, results)
         ("--font Nonesuch", "no font 'Nonesuch'"),
         ("--label nobody=X", "--label takes OLD=NEW"),
         ("--style absent.mplstyle", "cannot use the style"),
-        ("--only fig9 --dataset geonames", "nothing to draw"),
+        ("--only rt-fig10 --dataset synthetic", "nothing to draw"),
     ],
 )
 def test_a_bad_choice_is_named_and_writes_nothing(tmp_path, options, message):
@@ -70,8 +70,8 @@ def test_a_bad_choice_is_named_and_writes_nothing(tmp_path, options, message):
 def test_speed_ups_are_the_baselines_times_over_the_others_on_the_same_queries(tmp_path, results):
     options = ["--only", "fig6", "--dataset", "geonames", "--format", "png", "--out", tmp_path]
     tregion("plot", REFERENCE, *options, "--baseline", "mt")
-    pairs = results.heat_pairs.query("dataset == 'geonames' and query == 'range' and tau == 0")
-    pairs = pairs.query("algorithm == 'mt' and options == 'letter_sets=false' and against == 'tregion'")
+    pairs = results.heat_pairs.query("dataset == 'geonames' and query == 'range' and tau == 0 and range == 0.08")
+    pairs = pairs.query("algorithm == 'mt' and against == 'tregion' and objects > 1e6 and group.str.startswith('fig6')")
     expected = (pairs.mean_us / pairs.against_us).groupby(pairs.length).agg(geometric_mean)
     gains = pd.read_csv(tmp_path / "figures/fig6-speed-up.csv").pivot(index="x", columns="series", values="y")
     assert list(gains.Tregion) == pytest.approx(list(expected), rel=1e-4) and list(gains.MT) == [1] * 8
@@ -156,6 +156,12 @@ def test_a_name_in_a_legend_stands_for_its_algorithm(tmp_path):
     points = pd.read_csv(tmp_path / "figures/rt-fig10-speed-up.csv")
     assert set(points.series) == {"Keyword trie", "RegionTrie, pruned"}
     assert set(points.query("series == 'Keyword trie'").y) == {1}
+
+
+def test_a_ranking_tells_apart_panels_that_differ_only_in_a_setting():
+    stored = Results.load(REFERENCE / "fastest")
+    rows = ranking_of(stored, stored.experiment.suite.figures["lengths"], None).rows
+    assert list(dict.fromkeys(row[1] for row in rows)) == ["range", "top-k", "range, τ = 3", "top-k, τ = 3"]
 
 
 def test_a_ratio_that_is_not_the_quotient_of_its_times_is_explained(results):

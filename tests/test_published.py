@@ -43,10 +43,22 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
+def test_the_headline_verdicts_are_those_of_the_stored_run(tmp_path):
+    redraw(PROJECT / "results/reference", tmp_path)
+    for name in ("claims.csv", "verdicts.md"):
+        assert (tmp_path / name).read_bytes() == (PROJECT / "results/reference" / name).read_bytes()
+    claims = pd.read_csv(tmp_path / "claims.csv").query("headline and verdict != 'untested'")
+    page = (PROJECT / "docs/findings.md").read_text(encoding="utf-8")
+    cells = re.findall(r"\| \*\*([\w ]+)\*\*: ([^|]+)", page)
+    assert [verdict.lower() for verdict, _ in cells] == list(claims.verdict)
+    measured = claims.measured.str.replace(r"\d reversed", "", regex=True)
+    assert [re.findall(r"[\d.]+", cell) for _, cell in cells] == list(measured.str.findall(r"[\d.]+"))
+    assert f"At least {claims.paired_queries.min():.0f} paired queries" in page
+
+
 def test_the_reference_suite_and_speed_results_still_open(tmp_path):
     assert len(load_suite(PROJECT / "results/reference/suite.yaml").data) == 4
-    for run in ("building", "speed"):  # The first has older times for the second's tables too.
-        redraw(PROJECT / "results/reference" / run, tmp_path)
+    redraw(PROJECT / "results/reference/speed", tmp_path)
     page = (PROJECT / "docs/performance.md").read_text(encoding="utf-8")
     for name in ("queries", "typos", "scale", "building"):
         assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page

@@ -1,6 +1,18 @@
 # The reference run. To redo it, copy this file to a folder that holds gnis/ and simplegeo/.
 extends: paper
 name: paper
+only: [fig6, fig7, fig8, fig9, fig10, speed-up, tau, alpha, regions, feh, rt-fig10, rt-fig11, rt-fig12, rt-edits,
+       leaf-sizes, node-scores, short-texts, scores, ablation, tuned, additions, rt-additions, table3, table4, table5, rt-table1, rt-table2]
+
+# Seven heats of five passes of three queries put at least 105 paired queries behind a cell. Keywords get 1,050.
+timing: {heats: 7, passes: 5, min_queries: 3, min_keyword_queries: 30, seconds: 0.6, check_seconds: 0.1}
+max_heats: {fig9: 5, short-texts: 5, node-scores: 3, rt-edits: 3, alpha: 3, regions: 3, feh: 3, scores: 3, ablation: 3}
+
+# Most of the time goes to building, so figures with the same indexes build them once.
+timed_with:
+  {fig7: fig6, fig8: fig6, fig9: fig6, fig10: fig6, tau: fig6, short-texts: fig6, table4: fig6,
+   rt-fig11: rt-fig10, rt-fig12: rt-fig10, additions: tuned, rt-additions: tuned}
+
 data:
   - geonames
   - data: GNIS subset=gnis

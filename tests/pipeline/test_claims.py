@@ -123,6 +123,19 @@ def test_a_miss_names_a_cause_that_was_tested_or_says_that_none_was():
     assert final.verdict == "fails" and "no better with uniform scores. Its cause is untested." in final.why
 
 
+def test_a_choice_that_changes_the_verdict_is_not_also_called_no_better():
+    short_texts_help_mt = with_time(0.001, lambda point: point.algorithm == "mt" and point.cell.length == 2)
+
+    def world(point):
+        if point.cell and point.algorithm == "mt" and point.cell.k == 50:
+            return as_the_papers_say(point) | {"mean_us": 0.001}
+        return short_texts_help_mt(point)
+
+    found = rulings(world, only="fig10 short-texts")["k-fastest"]
+    assert found.verdict == "partly" and "With texts of 2 letters: not reproduced here" in found.why
+    assert "no better" not in found.why
+
+
 def test_a_rival_gets_its_fastest_leaves_and_the_verdict_says_what_others_would_give():
     small_leaves_win = with_time(0.001, lambda point: point.options.get("capacity") == 1)
     found = rulings(small_leaves_win, only="fig6 leaf-sizes")["range-fastest"]

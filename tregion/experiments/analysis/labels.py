@@ -40,8 +40,11 @@ def crossing(panel: Panel) -> list[str]:
     return [setting(axis, value) for axis, value in panel.crossed.items()]
 
 
-def topic(panel: Panel) -> str:
-    return ", ".join([panel.query, *crossing(panel)])
+def topic(panel: Panel, among: Iterable[Panel] = ()) -> str:
+    """With the settings that set it apart from any of those that would have the same topic."""
+    alike = [other.set.given() for other in among if topic(other) == topic(panel)]
+    apart = [setting(*fixed) for fixed in panel.set.given().items() if any(fixed not in one.items() for one in alike)]
+    return ", ".join([panel.query, *crossing(panel), *apart])
 
 
 def dataset_name(dataset: Dataset) -> str:

@@ -147,7 +147,7 @@ def _across_data_sets(results: Results, contents: Contents, chosen: set[str] | N
     experiment = results.experiment
     ranked = [panel for name in list(contents.rankings)[:1] for panel in experiment.suite.figures[name].panels]
     ranked = [panel for panel in ranked if panel.show == "time" and len(experiment.datasets_of(panel)) > 1]
-    panels = [(f"{labels.topic(panel)}, by {panel.axis}", panel) for panel in ranked]
+    panels = [(f"{labels.topic(panel, ranked)}, by {panel.axis}", panel) for panel in ranked]
     panels = panels or [(topic, panel) for topic, (_, panel) in key_panels(results).items()]
     panels = [(topic, panel) for topic, panel in panels if len(experiment.datasets_of(panel)) > 1]
     is_free = ACROSS not in experiment.suite.figures | experiment.suite.tables

@@ -44,7 +44,7 @@ def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> She
             remarks += remarks_on_ranking(results, panel, standings)
             for place in standings:
                 others = [*build_cells(results, place.curve), *blank_if_unknown([place.curve.call_us]), place.note]
-                rows.append([title, labels.topic(panel), *place.cells(), *others])
+                rows.append([title, labels.topic(panel, figure.timed), *place.cells(), *others])
     header = ["Data set", "Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Index (MB)", "Build (s)"]
     caption = [
         "Time is the geometric mean over the figure's points.",

@@ -90,7 +90,8 @@ class Bench:
         ]
         is_final = bool(others) and all(one.at_best == "fails" for one in others.values())
         if ruling.grade in ("partly", "fails") and not any(_is_better(one, ruling) for one in others.values()):
-            tried = f"It is no better with {'; '.join(others)}. " if others else ""
+            alike = [said for said, one in others.items() if one.grade == ruling.grade]
+            tried = f"It is no better with {'; '.join(alike)}. " if alike else ""
             changes.append(f"{tried}Its cause is untested.")
         return ruling._replace(why=" ".join([*self._leaves_used(reading, ruling.times), *changes]), is_final=is_final)
 
