@@ -59,7 +59,7 @@ def test_the_documented_command_gives_one_panel_of_that_width(tmp_path, results)
         ("--font Nonesuch", "no font 'Nonesuch'"),
         ("--label nobody=X", "--label takes OLD=NEW"),
         ("--style absent.mplstyle", "cannot use the style"),
-        ("--only rt-fig10 --dataset synthetic", "nothing to draw"),
+        ("--only rt-fig10 --dataset synthetic:12705409", "nothing to draw"),
     ],
 )
 def test_a_bad_choice_is_named_and_writes_nothing(tmp_path, options, message):
