@@ -115,7 +115,7 @@ figures:
     panels:
       - query: keyword
         source: Fig. 10
-        set: &short {words: short, pick: popular}
+        set: &short {words: short}
         max_places: *smaller
         sweep: &ks {k: [1, 2, 4, 8, 16, 32]}
         algorithms: &strategies
@@ -128,7 +128,7 @@ figures:
     title: Keyword search, long words
     caption: The same for frequent words of more than eight letters.
     panels:
-      - {query: keyword, source: Fig. 11, set: &long {words: long, pick: popular}, max_places: *smaller, sweep: *ks, algorithms: *strategies}
+      - {query: keyword, source: Fig. 11, set: &long {words: long}, max_places: *smaller, sweep: *ks, algorithms: *strategies}
 
   rt-fig12:
     title: Keyword search, text against distance
@@ -140,11 +140,12 @@ figures:
   rt-edits:
     title: Keyword search, by what the paper leaves open
     caption: >-
-      It never gives its edit limit, nor says how it draws among the frequent words. The other figures use three edits, and draw by frequency.
+      It never gives its edit limit, and says only that it draws at random among the frequent words. The other figures use three edits,
+      and make those words equally likely. "Popular" draws them in proportion to their frequency.
     panels:
       - {query: keyword, set: *short-32, max_places: *smaller, sweep: &edits {max_edits: [0, 1, 2, 3, 4]}, algorithms: &two-tries [*trie, *pruned]}
       - {query: keyword, set: *long-32, max_places: *smaller, sweep: *edits, algorithms: *two-tries}
-      - {query: keyword, set: {k: 32, pick: uniform}, max_places: *smaller, sweep: {words: [short, long]}, algorithms: *two-tries}
+      - {query: keyword, set: {k: 32, pick: popular}, max_places: *smaller, sweep: {words: [short, long]}, algorithms: *two-tries}
 
   leaf-sizes:
     title: The rivals' leaf sizes
@@ -220,7 +221,7 @@ figures:
     panels:
       - {query: range, max_places: *smaller, sweep: *lengths, algorithms: &tuned [tregion, mt, pr-tree, inspire]}
       - {query: top-k, max_places: *smaller, sweep: *lengths, algorithms: *tuned}
-      - {query: keyword, set: {pick: popular, k: 32}, max_places: *smaller, sweep: {words: [short, long]}, algorithms: &tries [keyword-trie, region-trie]}
+      - {query: keyword, set: {k: 32}, max_places: *smaller, sweep: {words: [short, long]}, algorithms: &tries [keyword-trie, region-trie]}
 
   additions:
     title: The Tregion paper's other comparisons, tuned

@@ -95,7 +95,7 @@ class Evidence:
     def time(self, algorithm: str, query: Kind, size: float = 1, **parameters: Any) -> Measure:
         """At the papers' default parameters. `algorithm` names only the options that the claim itself changes."""
         where = [f"{name} {value}" for name, value in (parameters | ({"size": size} if size != 1 else {})).items()]
-        if query == "keyword" and not (self.is_older and self.reading.settings == "with additions"):
+        if query == "keyword":
             parameters["pick"] = self.reading.pick
         parameters.setdefault("length", self.reading.length)
         cell = cell_of(query, Parameters(**parameters, scores=self.reading.scores, max_edits=self.reading.max_edits))

@@ -27,13 +27,16 @@ class Reading(NamedTuple):
     length: int = 4  # Of the text, where the paper sweeps something else.
     scores: Literal["own", "uniform"] = "own"
     max_edits: int = 3
-    pick: Literal["uniform", "popular"] = "popular"  # Among the frequent words that the RegionTrie paper asks for.
+    pick: Literal["uniform", "popular"] = "uniform"  # Among the frequent words that the RegionTrie paper asks for.
 
     def options_of(self, algorithm: str) -> Options:
         if self.settings == "additions off":
             return _ADDITIONS_OFF.get(algorithm, {})
         is_published = self.settings == "as published" and algorithm in _ADDITIONS_OFF
         return {"published": True} | self.leaves.get(algorithm, {}) if is_published else {}
+
+
+OLDER_READING = Reading("additions off", pick="popular")
 
 
 def is_older(results: Results) -> bool:

@@ -6,7 +6,15 @@ from typing import NamedTuple
 from tregion.experiments.analysis import Results
 from tregion.experiments.analysis.claims.evidence import NOT_MEASURED, Evidence, Lean, UntestedError
 from tregion.experiments.analysis.claims.grading import Claim, Finding, Verdict
-from tregion.experiments.analysis.claims.readings import WITH_LEAVES, Options, Reading, Settings, is_older, leaf_sizes
+from tregion.experiments.analysis.claims.readings import (
+    OLDER_READING,
+    WITH_LEAVES,
+    Options,
+    Reading,
+    Settings,
+    is_older,
+    leaf_sizes,
+)
 from tregion.experiments.analysis.estimates import Pair, Quantity
 from tregion.experiments.suites.points import Dataset
 
@@ -54,7 +62,7 @@ class Bench:
     def both_forms(self, claim: Claim) -> Ruling:
         """A run that has only the library's defaults, as `compare` has without `--published`, is judged on those."""
         tuned = self._explained(claim, Reading("with additions"))
-        reading = Reading("additions off") if is_older(self.results) else self._with_fastest_leaves(claim)
+        reading = OLDER_READING if is_older(self.results) else self._with_fastest_leaves(claim)
         published = self._explained(claim, reading)
         if published.measured == NOT_MEASURED != tuned.measured:
             return tuned
@@ -113,7 +121,7 @@ class Bench:
         if "top-k" in kinds and not self.dataset["seeded_scores"]:
             yield "uniform scores", reading._replace(scores="uniform")
         if "keyword" in kinds:
-            yield "all frequent words equally likely", reading._replace(pick="uniform")
+            yield "words drawn by their frequency", reading._replace(pick="popular")
             for edits in (0, 1, 2, 4):
                 yield f"an edit limit of {edits}", reading._replace(max_edits=edits)
 
