@@ -19,7 +19,7 @@ figures:
     title: Other queries
     panels:
       - {query: top-k, show: fetch, sweep: {size: [0.5, 1]}, set: {scores: uniform}, algorithms: [tregion]}
-      - {query: keyword, set: {k: 32, pick: popular}, sweep: {max_edits: [1, 3]}, data: largest,
+      - {query: keyword, set: {k: 32}, sweep: {max_edits: [1, 3]}, data: largest,
          algorithms: ["keyword-trie:published=true", "region-trie:published=true"]}
       - {query: search, sweep: {words: [1]}, by: {tau: [0, 2]}, data: largest, algorithms: [prefix-kd, sqlite]}
 tables:
