@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 from tests.pipeline.commands import tregion
+from tregion import algorithms
 from tregion.experiments.analysis import Results
 from tregion.experiments.plotting.figures import arrange, draw_figure, points_of
 from tregion.experiments.plotting.latex import latex
@@ -108,6 +109,11 @@ def test_every_line_of_a_panel_has_its_own_dash_and_a_solid_marker():
     lines = [style.line() for style in styles_of(names, set(names))]
     assert len({line["linestyle"] for line in lines}) == 7 and len({line["marker"] for line in lines}) == 6
     assert not {line["marker"] for line in lines} & set("x+1234|_")
+
+
+def test_an_added_index_does_not_borrow_the_marker_of_one_of_the_papers_four():
+    names = ["tregion", "mt", "pr-tree", "inspire", "mine"]
+    assert len({style.marker for style in styles_of(names, {*names, *algorithms()})}) == 5
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -78,14 +79,16 @@ def test_a_batch_hook_that_breaks_its_contract_is_told_how(answer, message):
         ("self.best(self.matching(query), query)", "list(self.matching(query))[: query.k]", 2, "gave the ids"),
     ],
 )
-def test_check_ends_in_a_smallest_example_that_runs(tmp_path, old, new, places, words):
+def test_check_ends_in_a_smallest_example_that_runs(tmp_path, old, new, places, words, capsys):
     assert old in MINE
     (tmp_path / "broken.py").write_text(MINE.replace(old, new))
     _, code, verdict = tregion("check", tmp_path / "broken.py", status=1).stdout.split("\n\n")
-    scope = {"tregion": library, "algorithm": "brute-force", "options": {}}
-    exec(code, scope)
-    assert (len(scope["places"]), len(code.splitlines())) == (places, 3)
+    scope = {}
+    with pytest.raises(IndexError) if "raised" in words else nullcontext():
+        exec(code, scope)
+    assert (len(scope["places"]), len(code.splitlines())) == (places, 4)
     assert words in verdict
+    assert "raised" in words or f"gave the ids {capsys.readouterr().out.strip()}," in verdict
 
 
 @pytest.mark.parametrize(

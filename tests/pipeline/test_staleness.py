@@ -234,5 +234,6 @@ def test_plot_redraws_a_copy_of_the_tables_alone(compared, tmp_path):
     assert list(table(tmp_path / "tables", "compare").Algorithm) == ["b"]
     assert "no results of 'z'" in tregion("plot", tmp_path, "--algorithms", "z", status=2).stderr
     assert "not a results folder" in tregion("plot", tmp_path / "figures", status=2).stderr
+    assert "there is no folder" in tregion("plot", tmp_path / "nowhere", status=2).stderr
     (tmp_path / "run.json").write_text('{"format": 99}')
     assert "from a newer tregion" in tregion("plot", tmp_path, status=2).stderr

@@ -5,7 +5,7 @@ timing: {passes: 10, seconds: 1.5, check_seconds: 0.3}
 tables:
   queries:
     title: Query time on geonames
-    caption: Times are in µs a query. A single call is Tregion's whole public call, over the yardstick's bare search.
+    caption: Times are in µs a query. A single call is one whole call from Python to Tregion. NumPy's time is that of its search alone.
     show: ratios
     ratios:
       - &sqlite {what: "SQLite / Tregion, range, length 1", data: geonames, of: sqlite, over: tregion,

@@ -42,6 +42,8 @@ class Results:
         folder = Path(folder)
         if folder.is_file():
             raise UserError(f"{folder} is a file; give the results folder that holds it")
+        if not folder.exists():
+            raise UserError(f"there is no folder {folder}")
         try:
             run = read_json(folder / "run.json")
             if run["format"] > FORMAT:

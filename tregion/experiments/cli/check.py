@@ -38,12 +38,14 @@ def check(
                 fault = checker.fault(example) or f"{fault} (but not every time)"
             except HangError as hang:
                 fault = str(hang)
-            terminal.say(f"{name} fails. The smallest example found:\n\n{example.code()}\n\nIt {fault}")
+            from_file = f"runpy.run_path({spec.source!r})[{checker.index_class.__name__!r}]"
+            script = example.code(from_file if spec.source.endswith(".py") else repr(spec.source), spec.options)
+            terminal.say(f"{name} fails. The smallest example found:\n\n{script}\n\nIt {fault}")
             raise Exit(1)
     if not checker.compared:
         terminal.say(f"{name} declined every query, so nothing was checked.")
         raise Exit(1)
-    declined = f" It declined {checker.declined:,} more as unsupported." if checker.declined else ""
+    declined = f" It declined {checker.declined:,} more, the last with: {checker.reason}" if checker.declined else ""
     if checker.is_exact:
         terminal.say(f"{name} passes: {checker.compared:,} answers agree with brute force.{declined}")
         return

@@ -53,12 +53,19 @@ class Example(NamedTuple):
     def columns(self) -> list[list[Any]]:
         return [list(column) for column in zip(*self.rows, strict=True)] or [[], [], [], []]
 
-    def code(self) -> str:
+    def code(self, algorithm: str, options: dict[str, Any]) -> str:
+        """A script that prints the last call's ids. `algorithm` is an expression."""
         columns = ", ".join(map(repr, self.columns))
-        lines = [f"places = tregion.Places({columns})", "index = tregion.build(places, algorithm, **options)"]
+        settings = "".join(f", {name}={value!r}" for name, value in options.items())
+        lines = [
+            "import runpy, tregion" if "runpy" in algorithm else "import tregion",
+            f"places = tregion.Places({columns})",
+            f"index = tregion.build(places, {algorithm}{settings})",
+        ]
         if any(call.route == "typeahead" for call in self.calls):
             lines.append("typing = [index.typeahead(tau) for tau in range(7)]")
-        return "\n".join(lines + [call.code() for call in self.calls])
+        *earlier, last = [call.code() for call in self.calls] or [""]
+        return "\n".join([*lines, *earlier, f"print({last}.ids)"] if last else lines)
 
 
 class HangError(BaseException):
@@ -70,6 +77,7 @@ class Checker:
         self.index_class, self.options = index_class, options
         self.methods = [_METHODS[kind] for kind in internals.kinds_of(index_class)]
         self.compared = self.declined = 0
+        self.reason = ""  # For declining the last query that it declined.
         self.is_exact, self.recalls = index_class.exact is not False, list[float]()
         self._last: Index | None = None
 
@@ -99,8 +107,8 @@ class Checker:
                 for call in example.calls:
                     try:
                         found = asker.ids(call)
-                    except tregion.UnsupportedQueryError:
-                        self.declined += 1
+                    except tregion.UnsupportedQueryError as refusal:
+                        self.declined, self.reason = self.declined + 1, str(refusal)
                         continue
                     self.compared += 1
                     if not self.is_exact:
