@@ -9,6 +9,8 @@ import pytest
 
 from tests.test_stored_formats import redraw
 from tregion import bench
+from tregion.experiments.analysis import Results
+from tregion.experiments.plotting.report import Contents, write_report
 from tregion.experiments.suites.reading import load_suite
 
 PROJECT = Path(__file__).parent.parent
@@ -44,7 +46,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_headline_verdicts_are_those_of_the_stored_run(tmp_path):
-    redraw(PROJECT / "results/reference", tmp_path)
+    write_report(Results.load(PROJECT / "results/reference"), Contents([], {}, {}, {}), tmp_path, None)
     for name in ("claims.csv", "verdicts.md"):
         assert (tmp_path / name).read_bytes() == (PROJECT / "results/reference" / name).read_bytes()
     claims = pd.read_csv(tmp_path / "claims.csv").query("headline and verdict != 'untested'")
@@ -64,7 +66,7 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
         assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page
 
 
-@pytest.mark.parametrize("suite", ["engines", "fastest", "noise", "search", "tuning"])
+@pytest.mark.parametrize("suite", ["engines", "fastest", "misspellings", "noise", "search", "tuning"])
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
     results = redraw(PROJECT / "results/reference" / suite, tmp_path)
     assert {file.stem for file in tmp_path.glob("figures/*.png")} == set(results.experiment.suite.figures)

@@ -8,21 +8,21 @@ from tests.pipeline.commands import table
 from tests.pipeline.test_own_algorithm import MINE
 
 PROJECT = Path(__file__).parents[2]
-# With two of the four indexes, since a new install compiles each afresh.
+# Brute force stands in for the rivals, since a new install compiles each index afresh.
 BRIEF = """
 data: [example]
 timing: {heats: 1, passes: 1, queries: 20}
 figures:
-  fig6: {title: Range queries, panels: [{query: range, sweep: {length: [1, 2]}, algorithms: [tregion, mt]}]}
+  fig6: {title: Range queries, panels: [{query: range, sweep: {length: [1, 2]}, algorithms: [tregion, brute-force]}]}
 tables:
-  table4: {title: Index size (MB), show: size, algorithms: [tregion, mt]}
+  table4: {title: Index size (MB), show: size, algorithms: [tregion, brute-force]}
 """
 AFTERWARDS = """
-import baselines.mt, experiments, tregion
+import baselines.brute_force, experiments, tregion
 
 assert all(map(len, [results.measurements, results.builds, results.comparisons, results.claims]))
-assert (baselines.mt.OWNER, experiments.OWNER) == ("the user", "the user")
-assert tregion.build(places, "mt").top_k("sao p", (0, 0), k=1).to_frame().name[0] == "São Paulo"
+assert (baselines.brute_force.OWNER, experiments.OWNER) == ("the user", "the user")
+assert tregion.build(places, "brute-force").top_k("sao p", (0, 0), k=1).to_frame().name[0] == "São Paulo"
 print(tregion.__file__)
 """
 
@@ -30,9 +30,9 @@ print(tregion.__file__)
 def test_the_page_runs_beside_the_users_own_baselines_and_experiments(tmp_path, wheel):
     home = tmp_path / "home"
     (home / "baselines").mkdir(parents=True)
-    for file in ("baselines/__init__.py", "baselines/mt.py", "experiments.py"):
+    for file in ("baselines/__init__.py", "baselines/brute_force.py", "experiments.py"):
         (home / file).write_text("OWNER = 'the user'")
-    (home / "mine.py").write_text(f"from baselines.mt import OWNER\nfrom experiments import OWNER\n{MINE}")
+    (home / "mine.py").write_text(f"from baselines.brute_force import OWNER\nfrom experiments import OWNER\n{MINE}")
     (home / "brief.yaml").write_text(BRIEF)
     (page,) = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/running.md").read_text(encoding="utf-8"), re.DOTALL)
     page = (
@@ -41,7 +41,7 @@ def test_the_page_runs_beside_the_users_own_baselines_and_experiments(tmp_path, 
         .replace('["fig6"]', '["fig6", "table4"]')
     )
     page = page.replace("sample=", "heats=1, sample=").replace("results/reference", str(PROJECT / "results/reference"))
-    page = page.replace('{"k": 20}', '{"tau": 1}')
+    page = page.replace('{"k": 20}', '{"tau": 1}').replace("mt:regions=16", "brute-force")
     (home / "script.py").write_text(page + AFTERWARDS, encoding="utf-8")
 
     done = subprocess.run([wheel.python, "script.py"], cwd=home, capture_output=True, text=True, env=wheel.environment)
@@ -51,7 +51,7 @@ def test_the_page_runs_beside_the_users_own_baselines_and_experiments(tmp_path, 
     assert (set(rows.tau), len(rows)) == ({1}, 9)
     assert rows.groupby("algorithm").status.agg(set).to_dict() == {
         "tregion": {"ok"},
-        "mt": {"ok"},
+        "brute-force": {"ok"},
         "mine": {"unsupported"},
     }
     assert "mine" in set(table(home / "results/with-mine/figures", "fig6").series)
