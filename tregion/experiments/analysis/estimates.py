@@ -56,6 +56,7 @@ class Estimates:
             self._pairs[*where, cell, index, against] = row["mean_us"] / row["against_us"]
             self._pairs[*where, cell, against, index] = row["against_us"] / row["mean_us"]
         self._steady: dict[tuple[str, str], tuple[dict[Key, Interval], float]] = {}
+        self._ratios: dict[Key, Ratio] = {}  # The claims ask for each many times.
 
     def is_timed(self, point: Point, group: str) -> bool:
         return group in self._heats[Quantity(point).key]
@@ -79,6 +80,12 @@ class Estimates:
 
     def ratio(self, one: Quantity, other: Quantity, group: str | None = None) -> Ratio:
         """Heat by heat where the two took turns, and then over the queries that both answered."""
+        key = one.key, one.column, other.key, other.column, group
+        if key not in self._ratios:
+            self._ratios[key] = self._ratio(one, other, group)
+        return self._ratios[key]
+
+    def _ratio(self, one: Quantity, other: Quantity, group: str | None) -> Ratio:
         shared = self._group([one, other], group)
         ours, theirs = (self._heats[quantity.key].get(shared, {}) for quantity in (one, other))
         found = [self._in_heat(one, ours[heat], other, theirs[heat]) for heat in ours if heat in theirs]
