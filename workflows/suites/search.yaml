@@ -6,7 +6,7 @@ timing: {passes: 10, seconds: 10, check_seconds: 2, heats: 3}
 figures:
   search:
     title: Search as people type
-    caption: With τ = 2 the searches have typos, and these are forgiven. Unrelated words are two common ones that rarely meet.
+    caption: With τ = 2 typos are made and forgiven. Unrelated words are two common ones that rarely meet, and have no typos.
     ranking: true
     panels:
       - {query: search, sweep: {words: [1, 2, 3, unrelated]}, by: {tau: [0, 2]},
