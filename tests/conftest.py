@@ -8,7 +8,7 @@ os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("NUMBA_OPT", "1")  # Compiling is most of the tests' time.
 
 # These take longest, so they start first.
-SLOWEST = ["library", "wheel", "test_workflow", "test_interruptions"]
+SLOWEST = ["library", "test_reproduce", "test_workflow", "test_interruptions"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)
@@ -18,9 +18,8 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests share their fixtures, and the library's or the wheel's their kernels, so each has one worker."""
+    """A file's tests share their fixtures, and the library's their kernels, so each has one worker."""
     groups = {item: "library" if item.path.parent.name == "library" else item.path.stem for item in items}
-    groups |= {item: "wheel" for item in items if item.path.stem in ("test_reproduce", "test_wheel")}
     for item, group in groups.items():
         item.add_marker(pytest.mark.xdist_group(group))
     items.sort(key=lambda item: [*SLOWEST, groups[item]].index(groups[item]))

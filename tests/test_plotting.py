@@ -63,7 +63,8 @@ def test_the_documented_command_gives_one_panel_of_that_width(tmp_path, results)
         ("--only rt-fig10 --dataset synthetic:12705409", "nothing to draw"),
     ],
 )
-def test_a_bad_choice_is_named_and_writes_nothing(tmp_path, options, message):
+def test_a_bad_choice_is_named_and_writes_nothing(tmp_path, options, message, results, monkeypatch):
+    monkeypatch.setattr(Results, "load", lambda _: results)
     assert message in tregion("plot", REFERENCE, *options.split(), "--out", tmp_path, status=2).stderr
     assert not list(tmp_path.iterdir())
 

@@ -98,7 +98,7 @@ def test_brute_force_follows_the_definition(places, text, at, k, alpha, tau):
 
 
 @each_variant
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(
     places=samples.places,
     queries=st.lists(

@@ -17,10 +17,10 @@ figures:
     panels:
       - {query: range, sweep: {length: [1, 3]}, algorithms: [tregion, rtree]}
   fetching:
-    title: Top-k
+    title: Fetching
     panels:
       - {query: range, show: speed-up, baseline: rtree, sweep: {length: [1, 3]}, algorithms: [tregion, rtree]}
-      - {query: top-k, show: fetch, sweep: {tau: [0, 1]}, algorithms: [tregion]}
+      - {query: range, show: fetch, sweep: {tau: [0, 1]}, algorithms: [tregion]}
 tables:
   ratios:
     title: Ratios
@@ -50,7 +50,7 @@ def test_every_cell_is_timed_and_checked(home):
     assert (len(rows), set(rows.status), set(rows.queries), set(rows.objects)) == (6, {"ok"}, {240}, {3000})
     assert ((rows.floor_us < rows.mean_us) & (rows.low_us <= rows.mean_us) & (rows.mean_us <= rows.high_us)).all()
     assert ((rows.p50_us <= rows.p99_us) & (rows.checked > 0)).all()
-    assert (rows[rows["query"] == "range"].compared >= 240).all()
+    assert (rows[rows.length < 4].compared >= 240).all()
     assert (rows[rows.algorithm == "tregion"].eval("0 < fetch_share < 1 and work_places >= results")).all()
 
 
@@ -105,7 +105,7 @@ def test_a_table_of_ratios(home):
 def test_a_longer_run_keeps_what_a_shorter_one_measured(home):
     first, now = table(home, "first"), table(home / "results/tiny")
     assert len(first) == 4
-    assert sorted(first.mean_us) == sorted(now[now["query"] == "range"].mean_us)
+    assert sorted(first.mean_us) == sorted(now[now.length < 4].mean_us)
 
 
 def test_a_shorter_run_after_it_does_nothing(home, wheel):
