@@ -89,7 +89,8 @@ def test_the_time_left_is_within_a_third_after_a_minute_on_a_faster_or_slower_ma
     total, errors = sum(truth.values()), []
     for job, seconds in truth.items():
         progress.start(job)
-        errors += [progress.seconds_left() / (total - clock[0])] if 60 < clock[0] < total - 10 else []
+        if 60 < clock[0] < total - 10 * pace:  # The last job or two vary by more than a third themselves.
+            errors.append(progress.seconds_left() / (total - clock[0]))
         clock[0] += seconds
         progress.finish(job)
     assert errors and max(abs(error - 1) for error in errors) < 1 / 3
