@@ -36,6 +36,7 @@ class Reading(NamedTuple):
         return {"published": True} | self.leaves.get(algorithm, {}) if is_published else {}
 
 
+# What the papers' figures measured before format 3. Those runs keep their verdicts.
 OLDER_READING = Reading("additions off", pick="popular")
 
 
