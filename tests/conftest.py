@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-# Kernels do not check their subscripts, so the tests have Numba do it. test_reproduce.py runs them as a user does.
+# Kernels do not check their subscripts, so the tests have Numba do it. `make test-all` also runs them as they ship.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("NUMBA_OPT", "1")  # Compiling is most of the tests' time.
 

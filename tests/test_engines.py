@@ -13,12 +13,11 @@ import pytest
 
 import tregion
 from tests.library.samples import ENGINES, random_places
+from tests.pipeline.commands import planned
 from tregion import registry
 from tregion.baselines.engines.postgres import index as postgres
 from tregion.experiments.cli import listings
 from tregion.experiments.measuring.conformance import Checker
-from tregion.experiments.request import Request
-from tregion.experiments.suites.order import Order
 
 MOST_TYPOS = {"lucene": 2, "postgres": 6, "tantivy": 1, "sqlite": 6}
 
@@ -130,7 +129,7 @@ def test_lucene_is_judged_by_its_manifest_and_another_version_is_refused_by_name
 @each_exact
 def test_a_run_records_the_engines_own_version(name):
     figure = {"title": "", "panels": [{"query": "range", "sweep": {"length": [1]}, "algorithms": [name]}]}
-    versions = Request(Order(settings={"data": ["example"], "figures": {"f": figure}})).record["versions"]
+    versions = planned(suite={"data": ["example"], "figures": {"f": figure}}).record["versions"]
     assert re.fullmatch(r"\d+(\.\d+)+", versions[name]) and MOST_TYPOS.keys() & versions.keys() == {name}
 
 

@@ -11,10 +11,11 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from tregion import allowance, clock, registry
+from tregion import registry
 from tregion.baselines.engines.postgres import server
 from tregion.experiments.analysis import Results
 from tregion.experiments.measuring import machine
+from tregion.system import allowance, clock
 
 GB = 10**9
 FORMAT_1 = Path(__file__).parent / "stored/format1"
@@ -114,7 +115,7 @@ for name in ("fork", "sysconf", "killpg", "setpgid", "geteuid", "sched_getaffini
 mimetypes.add_type("text/plain", ".js")
 
 import tregion
-from tregion import janitor
+from tregion.system import janitor
 from tregion.experiments import cli
 from tregion.experiments.measuring import conformance
 from tregion.experiments.serving import server

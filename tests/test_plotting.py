@@ -18,7 +18,7 @@ from tregion.experiments.plotting.figures import arrange, draw_figure, points_of
 from tregion.experiments.plotting.latex import latex
 from tregion.experiments.plotting.ranking import NOT_A_QUOTIENT, rank, ranking_of, remarks_on_ranking
 from tregion.experiments.plotting.style import settings, styles_of
-from tregion.experiments.plotting.tables import Sheet
+from tregion.experiments.plotting.tables import Tabular
 from tregion.experiments.plotting.times_table import times_of
 from tregion.experiments.plotting.view import View, relabelled
 
@@ -121,7 +121,7 @@ def test_an_added_index_does_not_borrow_the_marker_of_one_of_the_papers_four():
 def test_tables_fit_a_two_column_page(tmp_path, results):
     times = latex(times_of(results, results.experiment.suite.figures["fig8"], "length", None), "times")
     assert "table*" not in times
-    awkward = Sheet("Wide", "50% & more", [f"Algorithm_{n}" for n in range(15)], [["WM" * 30, *[1e6] * 14]] * 50)
+    awkward = Tabular("Wide", "50% & more", [f"Algorithm_{n}" for n in range(15)], [["WM" * 30, *[1e6] * 14]] * 50)
     tables = [file.read_text(encoding="utf-8") for file in REFERENCE.glob("tables/*.tex")] + [
         latex(awkward, "wide"),
         times,

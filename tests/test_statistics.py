@@ -29,7 +29,7 @@ def test_intervals_agree_with_scipy():
     ],
 )
 def test_the_four_verdicts(ratios, verdict):
-    assert statistics.verdict(statistics.geometric_mean(ratios)) == verdict
+    assert statistics.outcome(statistics.geometric_mean(ratios)) == verdict
 
 
 def test_one_heat_has_no_ends_to_show():

@@ -9,7 +9,7 @@ from tregion.index import Index, UnsupportedQueryError
 from tregion.places import Places
 from tregion.readers import read_places, read_searches
 from tregion.registry import algorithms, build
-from tregion.scratch import ScratchFolder
+from tregion.system.scratch import ScratchFolder
 
 __all__ = [
     "BatchIndex",

@@ -7,7 +7,7 @@ import numpy as np
 
 from tregion.arrays import Array
 from tregion.queries import Kind, Query, RangeQuery, SearchQuery
-from tregion.strings import Strings
+from tregion.text.strings import Strings
 
 # One query for the compiled loop. Its text is `letters[start:stop]`. A range query has `k` 0, and a
 # ranked query's box is its point. `clocked` asks for the time of each phase.

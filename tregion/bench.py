@@ -12,7 +12,6 @@ from tregion.experiments import analysis, arguments, launch
 from tregion.experiments.analysis.claims import claims_table, judge
 from tregion.experiments.analysis.columns import with_whole_numbers
 from tregion.experiments.analysis.comparisons import comparisons_of
-from tregion.experiments.suites.order import Order
 from tregion.index import Index
 from tregion.places import Places
 
@@ -136,9 +135,8 @@ def compare(
         "figures": {"compare": figure},
     }
     settings |= _budgets(seconds, time_limit, memory_limit, heats)
-    folder = arguments.path("out", out)
-    order = arguments.order(folder, remeasure, settings=arguments.plain(settings), retry_failed=retry_failed)
-    return _run(order, snakemake, slurm, has_ranking=True)
+    config = {"suite": settings, "out": str(arguments.path("out", out)), "retry_failed": retry_failed}
+    return _run(config, remeasure, snakemake, slurm, has_ranking=True)
 
 
 def reproduce(
@@ -156,21 +154,22 @@ def reproduce(
     **reading: Any,
 ) -> Results:
     """Measure and draw a suite. The algorithms of `add` join wherever it compares the papers' indexes."""
-    order = arguments.order(
-        out,
-        remeasure,
-        suite=suite if isinstance(suite, str) else str(arguments.path("suite", suite).absolute()),
-        data=arguments.datasets(data, reading),
-        only=arguments.several("only", only),
-        add=arguments.specs(add),
-        heats=heats,
-        retry_failed=retry_failed,
-    )
-    return _run(order, snakemake, slurm, has_ranking=False)
+    config = {
+        "suite": suite if isinstance(suite, str) else str(arguments.path("suite", suite).absolute()),
+        "out": None if out is None else str(arguments.path("out", out)),
+        "data": [one.model_dump(exclude_defaults=True) for one in arguments.datasets(data, reading)] or None,
+        "only": arguments.several("only", only),
+        "add": arguments.specs(add),
+        "heats": heats,
+        "retry_failed": retry_failed,
+    }
+    return _run(config, remeasure, snakemake, slurm, has_ranking=False)
 
 
-def _run(order: Order, snakemake: Iterable[str], slurm: bool, has_ranking: bool) -> Results:
-    return Results(launch.launch(order, arguments.several("snakemake", snakemake), slurm, has_ranking))
+def _run(config: dict[str, Any], remeasure: Any, snakemake: Any, slurm: bool, has_ranking: bool) -> Results:
+    given = {key: arguments.plain(value) for key, value in config.items() if value is not None}
+    given["remeasure"] = arguments.several("remeasure", remeasure)
+    return Results(launch.launch(given, arguments.several("snakemake", snakemake), slurm, has_ranking))
 
 
 def _usual_sweep(query: str, has_log: bool, fixed: dict[str, Any]) -> _Axes:

@@ -7,7 +7,7 @@ from tregion.arrays import Array
 from tregion.places import Places
 from tregion.queries import Query, RangeQuery, SearchQuery
 from tregion.ranking import scores_of
-from tregion.words import EDIT, penalties
+from tregion.text.words import EDIT, penalties
 
 
 class Hits:

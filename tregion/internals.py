@@ -12,10 +12,10 @@ from typing import Any
 from tregion.arrays import Array
 from tregion.batch import Answers, Batch
 from tregion.index import Index
-from tregion.keywords import Keywords
 from tregion.places import Places
 from tregion.queries import Kind, Query
-from tregion.words import Words
+from tregion.text.keywords import Keywords
+from tregion.text.words import Words
 
 
 def kinds_of(index_class: type[Index]) -> list[Kind]:

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tregion.arrays import Array, frozen
-from tregion.diameter import diameter
-from tregion.folding import fold_name
-from tregion.keywords import Keywords, extract_keywords
+from tregion.geometry.diameter import diameter
 from tregion.limits import MAX_COORDINATE, MAX_LETTERS, MAX_NAME_LENGTH
-from tregion.strings import Strings
-from tregion.words import Words, extract_words
+from tregion.text.folding import fold_name
+from tregion.text.keywords import Keywords, extract_keywords
+from tregion.text.strings import Strings
+from tregion.text.words import Words, extract_words
 
 
 class Places:

@@ -4,12 +4,12 @@ import math
 import numbers
 from typing import Any, Literal, NamedTuple
 
-from tregion.folding import fold_query
-from tregion.globe import is_in_degrees
-from tregion.keywords import is_word_letter
+from tregion.geometry.globe import is_in_degrees
 from tregion.limits import MAX_COORDINATE, MAX_EDITS, MAX_QUERY_LENGTH, MAX_WORDS
 from tregion.places import Places
-from tregion.words import Word, spaced, split
+from tregion.text.folding import fold_query
+from tregion.text.keywords import is_word_letter
+from tregion.text.words import Word, spaced, split
 
 Kind = Literal["range", "top-k", "keyword", "search"]
 KINDS: tuple[Kind, ...] = ("range", "top-k", "keyword", "search")

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from tregion.arrays import Array
-from tregion.globe import km_between
+from tregion.geometry.globe import km_between
 from tregion.places import Places
 from tregion.queries import KeywordQuery, RankedQuery, SearchQuery, TopKQuery
-from tregion.words import NO_MATCH, penalties
+from tregion.text.words import NO_MATCH, penalties
 
 PENALTY_STEP = 2.0  # More than any score of a search, so one number can order by penalty and then by score.
 _GRAINS = 2.0**40

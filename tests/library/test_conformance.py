@@ -15,8 +15,8 @@ import tregion
 from tests.library import samples
 from tests.library.samples import CASES, answering, case_places, random_places
 from tregion import registry
-from tregion.folding import fold_query
 from tregion.options import options_of
+from tregion.text.folding import fold_query
 
 KIND_OF_CALL = {"range": "range", "top_k": "top-k", "keyword_top_k": "keyword"}
 PREFIX_ALGORITHMS = answering("top-k")

@@ -15,7 +15,7 @@ SHARING = [chr(code) for code in range(0x3000) if byte_of(code) == byte_of(ord("
 ALPHABETS = {"few": "abc", "sharing a byte": "b" + "".join(SHARING), "many": "".join(map(chr, range(0x4E00, 0x4F90)))}
 
 
-def without_sheets(places):
+def without_tiles(places):
     index = tregion.build(places, "prefix-kd")
     index.arrays.budgets[:] = 0
     return index
@@ -37,7 +37,7 @@ def built(request):
         name, at = names[random.integers(len(names))], random.integers(9)
         names.append(name[:at] + random.choice(["", random.choice(list(alphabet))]) + name[at + random.integers(2) :])
     places = tregion.Places(names, *random.random((3, len(names))), fold=False)
-    return without_sheets(places), tregion.build(places, "brute-force"), alphabet
+    return without_tiles(places), tregion.build(places, "brute-force"), alphabet
 
 
 edits = st.lists(st.tuples(st.sampled_from([0, 0, *range(9)]), st.integers(0, 1), st.integers(-1, 500)), max_size=3)
@@ -66,14 +66,14 @@ def test_a_typeahead_goes_in_and_out_of_the_route(built, tau):
 def test_a_full_buffer_of_hits_loses_nothing(count):
     names = [chr(0x4E00 + number) + "bcdefgh" for number in range(count)]
     places = tregion.Places(names, *np.random.default_rng(0).random((3, count)))
-    index, reference = without_sheets(places), tregion.build(places, "brute-force")
+    index, reference = without_tiles(places), tregion.build(places, "brute-force")
     for text in ("abcdefg", "abcdefgh", names[0][:5]):
         assert_same(index, reference, text, 1)
 
 
 def test_it_visits_few_nodes_and_its_tables_wait_for_the_first_typo():
     places = random_places(20_000, alphabet="abcdefghijklmnop", longest=12)
-    index, text = without_sheets(places), max(places.keys, key=len)[:8]
+    index, text = without_tiles(places), max(places.keys, key=len)[:8]
     index.top_k(text, (0, 0))
     size = index.size_bytes()
     ours, theirs = (work(one, lambda one: one.top_k(text, (0, 0), tau=2)) for one in (index, tregion.build(places)))

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import tregion
 from tregion import Places
-from tregion.folding import fold_name, fold_query
+from tregion.text.folding import fold_name, fold_query
 
 
 @pytest.mark.parametrize(

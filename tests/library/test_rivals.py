@@ -114,7 +114,7 @@ def test_prefix_kd_is_exact_by_either_route(alphabet, budget):
         assert_same(
             index, reference, text, (x, y, x + side, y + side), (x, y), [1, 10, 300][place % 7 % 3], place % 5 / 4, tau
         )
-    assert index.counters()["entries"] > 300  # Its sheets.
+    assert index.counters()["entries"] > 300  # Its tiles.
 
 
 def test_prefix_kd_finds_a_short_text_with_typos_without_the_trie():

@@ -15,7 +15,7 @@ from rapidfuzz.distance import OSA
 import tregion
 from tests.library.samples import answering, places_of, work
 from tregion import registry
-from tregion.folding import fold_name, fold_query
+from tregion.text.folding import fold_name, fold_query
 
 LUCENE = pytest.param("lucene", {}, marks=pytest.mark.skipif(bool(registry.missing("lucene")), reason="needs Lucene"))
 INDEXES = [("prefix-kd", {}), ("tregion", {}), ("pr-tree", {}), ("sqlite", {}), LUCENE]

@@ -1,8 +1,11 @@
-"""Running the `tregion` command: as a user would, or in this process and without Snakemake."""
+"""Running the `tregion` command, as a program or in this process; and a plan's jobs as plain functions."""
 
 import io
+import json
+import os
 import subprocess
 import sys
+import tempfile
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,9 +14,10 @@ from unittest.mock import patch
 import pandas as pd
 import pytest
 
-from tregion import fingerprint
-from tregion.experiments import cli, jobs, launch
-from tregion.experiments.run import Run
+from tregion.experiments import cli, jobs
+from tregion.experiments.measuring import code_identity
+from tregion.experiments.plan import plan_of
+from tregion.system import fingerprint
 
 TREGION = str(Path(sys.executable).with_name("tregion"))
 
@@ -28,32 +32,27 @@ def installed(*arguments, status=0, wheel=None, **options):
 
 
 @contextmanager
-def without_snakemake(cwd=".", draws=False):
-    """Gives a list of the heats that run. Figures and the report are made only with `draws`."""
-    timed = []
+def working_in(folder):
+    """Gives a list, which afterwards has the heats that were measured meanwhile."""
 
-    def run_here(order, arguments, slurm, has_ranking):
-        run = Run(order.amended({}))
-        run.claim()
-        run._lock.release()
-        with chdir(run.folder):
-            run.discard(is_tabulating=True)
-            timed.extend(_measure(run))
-            jobs.tabulate(run.request.record, run.outputs, run.heats(run.outputs), {})
-            if draws:
-                _draw(run)
-        launch.conclude(run.order.folder, order.remeasure, has_ranking)
-        return run.order.folder
+    def heats():
+        return {file: file.stat().st_mtime_ns for file in Path(folder).absolute().rglob("heat-*.json")}
 
+    timed, before = [], heats() if folder != "." else None
     forget_plugins()
-    with chdir(cwd), patch.object(launch, "launch", run_here):
+    with chdir(folder):
         yield timed
+    for file, _ in sorted(heats().items() - before.items()) if before is not None else ():
+        heat = json.loads(file.read_bytes())
+        timed.append(SimpleNamespace(heat=heat["heat"], indexes=set(heat["indexes"])))
 
 
-def tregion(*arguments, status=0, cwd=".", draws=False):
+def tregion(*arguments, status=0, cwd="."):
+    """In this process, though a run still starts Snakemake."""
     out, err = io.StringIO(), io.StringIO()
     with (
-        without_snakemake(cwd, draws) as timed,
+        working_in(cwd) as timed,
+        _with_the_notes_of_children(err),
         redirect_stdout(out),
         redirect_stderr(err),
         patch.object(sys, "argv", ["tregion", *map(str, arguments)]),
@@ -66,35 +65,50 @@ def tregion(*arguments, status=0, cwd=".", draws=False):
     return SimpleNamespace(stdout=out.getvalue(), stderr=err.getvalue(), timed=timed)
 
 
+@contextmanager
+def _with_the_notes_of_children(notes):
+    with tempfile.TemporaryFile("w+") as file:
+        before = os.dup(2)
+        os.dup2(file.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(before, 2)
+            os.close(before)
+            file.seek(0)
+            notes.write(file.read())
+
+
+def planned(folder=".", **config):
+    forget_plugins()
+    return plan_of({"cwd": str(Path(folder).absolute()), "out": "out"} | config)
+
+
+def one_race(folder, algorithms, query="top-k", sweep=None, heats=1, seconds=0.2, panel=None, **settings):
+    """The jobs of a suite that has one race, called as functions. Returns the folder with its tables."""
+    panel = {"query": query, "algorithms": algorithms, "sweep": sweep or {"length": [1]}} | (panel or {})
+    timing = {"heats": heats, "passes": 4, "seconds": seconds, "check_seconds": 0.05} | settings.pop("timing", {})
+    figures = {"compare": {"title": "T", "ranking": True, "panels": [panel]}}
+    plan = planned(
+        folder, suite={"name": "compare", "data": ["example"], "timing": timing, "figures": figures} | settings
+    )
+    ((home, race),), files = plan.races.items(), plan.heats(["compare"])
+    places = plan.folder / Path(home).with_name("places")
+    jobs.sample(plan.prepared[race.dataset].folder, race.sample, plan.suite.seed, places)
+    with chdir(plan.folder):
+        for number, file in enumerate(files, 1):
+            jobs.in_fork(jobs.time, "work/heat.log", plan.cards[home], number, places, "", file)
+        jobs.tabulate(plan.record, ["compare"], plan.groups(files), files, {})
+    return plan.folder
+
+
 def forget_plugins():
     """As a new process would."""
     for name in [name for name in sys.modules if "tregion_plugin_" in name]:
         del sys.modules[name]
     for function in (fingerprint.fingerprint, fingerprint._imports, fingerprint._locate):
         function.cache_clear()
-
-
-def _measure(run):
-    forced = run.forced()
-    for file in sorted({file for _, file in run.heats(run.outputs)}, key=lambda file: Path(file).name):
-        race, heat = run.races[str(Path(file).parent)], int(Path(file).stem.removeprefix("heat-"))
-        places = f"{run.sample_of(race)}/places"
-        if not Path(places).exists():
-            source = run.request.prepared[race.dataset].folder
-            jobs.sample(source, race.objects, run.suite.seed, *race.sample[1:], places)
-        if file in forced or not Path(file).exists():
-            settings = {"card": run.request.card(race), "heat": heat, "places": places, "words": None}
-            jobs.in_fork(jobs.time, "work/heat.log", **settings, on_cluster=False, output=file)
-            yield SimpleNamespace(heat=heat, indexes=set(race.indexes))
-
-
-def _draw(run):
-    for name in run.figures:
-        jobs.draw(run.request.record, name, run.heats([name]), f"work/figures/{name}.json")
-    for name, source in run.suite.sheets.items():
-        if source.output in run.outputs:
-            jobs.table(name)
-    jobs.publish([f"work/figures/{name}.json" for name in run.figures])
+    code_identity._meaning.cache_clear()
 
 
 def table(folder, name="measurements"):

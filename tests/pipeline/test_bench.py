@@ -1,4 +1,4 @@
-"""`tregion.bench`, crossed sweeps, the table of times, and running again. None of these starts Snakemake."""
+"""`tregion.bench`, crossed sweeps, the table of times, and running again."""
 
 import importlib
 import re
@@ -10,14 +10,12 @@ import pytest
 from matplotlib.figure import Figure
 
 import tregion as library
-from tests.pipeline.commands import table, tregion, without_snakemake
+from tests.pipeline.commands import planned, table, tregion, working_in
 from tests.pipeline.test_own_algorithm import MINE
 from tregion import bench
 from tregion.compiled import Tregion
 from tregion.experiments import arguments
-from tregion.experiments.request import Request
 from tregion.experiments.suites.algorithm_spec import spec_of
-from tregion.experiments.suites.order import Order
 
 STORED = Path(__file__).parents[1] / "stored/format3"
 COMPARE = ["compare", "example", "--algorithms", "tregion,mine.py", "--sweep", "length=1,2", "--seconds", "0.05"]
@@ -29,11 +27,19 @@ def home(tmp_path):
     return tmp_path
 
 
+@pytest.fixture
+def launched(monkeypatch):
+    """The config that `bench` gives Snakemake, which is not started."""
+    config = {}
+    monkeypatch.setattr(bench.launch, "launch", lambda given, *_: config.update(given) or STORED)
+    return config
+
+
 @pytest.fixture(scope="module")
 def crossed(tmp_path_factory):
     home = tmp_path_factory.mktemp("crossed")
     (home / "mine.py").write_text(MINE)
-    said = tregion(*COMPARE, "--by", "tau=0,1", "--heats", "2", cwd=home, draws=True).stdout
+    said = tregion(*COMPARE, "--by", "tau=0,1", "--heats", "2", cwd=home).stdout
     return home / "results/compare", said
 
 
@@ -49,17 +55,15 @@ def test_by_draws_a_panel_of_the_sweep_for_each_value(crossed):
 
 def test_a_report_with_no_verdict_does_not_open_with_them(tmp_path):
     command = ["compare", "example", "--algorithms", "tregion,mt", "--sweep", "length=1,2,3,4,5,6,7,8", "--heats", 1]
-    tregion(*command, "--seconds", 0.05, cwd=tmp_path, draws=True)
+    tregion(*command, "--seconds", 0.05, cwd=tmp_path)
     opening, _, rest = (tmp_path / "results/compare/report.html").read_text(encoding="utf-8").partition("<figure")
     assert "but it needs" in rest and "headline claims" not in opening and "small sample" not in opening
 
 
-def test_by_takes_an_option_and_the_size(home):
-    with without_snakemake(home):
-        by = {"regions": np.array([4, 16]), "size": [0.5, 1]}
-        rows = bench.compare("example", ["tregion"], sweep={"k": range(1, 2)}, by=by, heats=1).measurements
-    assert len(rows) == 4 and set(rows.options) == {"regions=4", "regions=16"}
-    assert rows.objects.min() == pytest.approx(rows.objects.max() / 2, abs=1)
+def test_by_takes_an_option_and_the_size(launched):
+    bench.compare("example", ["tregion"], sweep={"k": range(1, 2)}, by={"regions": np.array([4, 16]), "size": [0.5, 1]})
+    points = planned(**launched).experiment.points("compare")
+    assert {(point.options["regions"], point.objects) for point in points} == {(4, 100), (4, 200), (16, 100), (16, 200)}
 
 
 def test_the_table_of_times_has_the_least_in_bold_in_each_format(crossed):
@@ -86,7 +90,7 @@ def test_python_facing_a_compiled_loop_is_said_with_the_single_calls(crossed):
 
 def test_running_again_keeps_what_it_replaces_and_says_how_the_ratio_moved(home):
     folder = home / "results/compare"
-    tregion(*COMPARE, "--heats", "1", cwd=home, draws=True)
+    tregion(*COMPARE, "--heats", "1", cwd=home)
     assert "replaced" not in tregion(*COMPARE, "--heats", "2", cwd=home).stderr and not (folder / "previous").exists()
     before = bench.load(folder)
     (folder / "previous").mkdir()
@@ -102,15 +106,15 @@ def test_running_again_keeps_what_it_replaces_and_says_how_the_ratio_moved(home)
 
 def test_a_table_of_a_sweep_that_is_gone_is_removed(home):
     for sweep in ("length=1", "k=1"):
-        tregion("compare", "example", "--algorithms", "mine.py", "--sweep", sweep, "--heats", 1, cwd=home, draws=True)
+        tregion("compare", "example", "--algorithms", "mine.py", "--sweep", sweep, "--heats", 1, cwd=home)
     assert {file.stem for file in (home / "results/compare/tables").iterdir()} == {"compare", "compare-by-k"}
     assert (home / "results/compare/previous/tables/compare-by-length.tex").exists()
 
 
 def test_an_added_index_joins_where_the_papers_indexes_are_compared_on_its_queries(home):
     (home / "ranges.py").write_text(MINE.replace("search_top_k", "unused").replace('"mine"', '"ranges"'))
-    order = Order(data=[{"data": "example"}], add=["mine.py", "ranges.py"], cwd=home)
-    suite = Request(order.amended({})).suite
+    config = {"data": "example", "add": ["mine.py", "ranges.py"]}
+    suite = planned(home, **config).suite
 
     def added(user):
         return [series.algorithm for series in user.algorithms if series.algorithm.endswith(".py")]
@@ -121,13 +125,13 @@ def test_an_added_index_joins_where_the_papers_indexes_are_compared_on_its_queri
     assert not added(suite.figures["rt-fig10"].panels[0])
     assert suite.tables["table4"].published["FSQ"] == [1400, 8600, 500, 500, None, None]
     with pytest.raises(ValueError, match=r"mine\.py has nothing to join"):
-        Request(order.amended({"only": "rt-fig10"}))
+        planned(home, **config, only="rt-fig10")
 
 
 def test_a_frame_and_its_places_are_one_data_set(home):
     frame = pd.DataFrame({"title": ["Ab", "Ac", "Bé"] * 4, "lon": np.arange(12.0), "lat": np.arange(12.0) % 5})
     places = library.Places(frame.title, frame.lon, frame.lat)
-    with without_snakemake(home) as timed, pytest.warns(UserWarning, match="^the DataFrame: used the columns"):
+    with working_in(home) as timed, pytest.warns(UserWarning, match="^the DataFrame: used the columns"):
         first = bench.compare(frame, ["mine.py"], sweep={"length": 1}, name="title", heats=1)
         again = bench.compare(places, [Path("mine.py")], sweep={"length": [1]}, heats=1)
     assert len(timed) == 1 and not again.failed
@@ -142,9 +146,9 @@ def test_a_frame_with_our_own_titles_keeps_its_scores_texts_and_planar_coordinat
     assert [list(one) for one in (places.names, places.x, places.y, places.scores, places.texts)] == [*columns.values()]
 
 
-def test_a_fixed_length_replaces_the_usual_sweep(home):
-    with without_snakemake(home):
-        assert list(bench.compare("example", ["mine.py"], set={"length": 3}, heats=1).measurements.length) == [3]
+def test_a_fixed_length_replaces_the_usual_sweep(launched):
+    bench.compare("example", ["tregion"], set={"length": 3})
+    assert [point.cell.length for point in planned(**launched).experiment.points("compare")] == [3]
 
 
 def test_synthetic_places_are_still_called_so():
@@ -156,7 +160,7 @@ def test_a_class_is_named_by_its_file(home, monkeypatch):
     (home / "theirs/__init__.py").write_text("LIMIT = 1")
     (home / "theirs/index.py").write_text("from . import LIMIT\n" + MINE)
     monkeypatch.syspath_prepend(home)
-    with without_snakemake(home):
+    with working_in(home):
         mine = importlib.import_module("theirs.index").Mine
         assert (spec_of(mine), spec_of(Tregion)) == ("theirs/index.py:Mine", "tregion")
         assert not bench.compare("example", [mine], sweep={"length": 1}, heats=1).failed
@@ -194,7 +198,7 @@ class Nested:
     ],
 )
 def test_a_mistake_is_a_value_error_that_names_it(tmp_path, changes, message):
-    with without_snakemake(tmp_path), pytest.raises(ValueError, match=message):
+    with working_in(tmp_path), pytest.raises(ValueError, match=message):
         bench.compare(**{"data": "example", "algorithms": ["tregion"]} | changes)
     assert not list(tmp_path.iterdir())
 

@@ -6,15 +6,14 @@ from itertools import product
 
 import pytest
 
+from tests.pipeline.commands import planned
 from tregion.experiments.analysis.claims import CLAIMS, Ruling, judge
 from tregion.experiments.analysis.claims.grading import every, reaches
 from tregion.experiments.analysis.claims.questions import HEADLINES
-from tregion.experiments.analysis.format1 import Spreads
+from tregion.experiments.analysis.older_formats import Spreads
 from tregion.experiments.analysis.summary import summarised
-from tregion.experiments.request import Request
-from tregion.experiments.suites.model import DataSet
-from tregion.experiments.suites.order import Order
-from tregion.experiments.suites.races import races
+from tregion.experiments.suites.races import races_of
+from tregion.experiments.suites.reading import suite_file, suite_settings
 
 PLACES = 13_000_000
 PAPERS = "fig6 fig7 fig8 fig9 fig10 alpha regions feh rt-fig10 rt-fig11 rt-fig12 table4 rt-table1"
@@ -57,17 +56,16 @@ def otherwise(point):
 
 @cache
 def paper_suite(places):
-    order = Order(suite="paper", data=[DataSet(data="example")]).amended({})
-    request = Request(order.model_copy(update={"settings": order.settings | {"max_places": {}}}))
-    request.experiment.datasets[0]["places"] = places
-    request.experiment = request.experiment.with_owners()
-    return request
+    suite = suite_settings(suite_file("paper")) | {"max_places": {}}
+    plan = planned(suite=suite, data="example")
+    plan.experiment.datasets[0]["places"] = places
+    return plan.record, races_of(plan.experiment.with_owners())
 
 
 def rulings(world, broken=None, heats=3, only=PAPERS, noise=lambda point, heat: 1, paired=True, places=PLACES):
     """The machine's speed differs by half from heat to heat, which must change no verdict."""
-    request, cells, builds = paper_suite(places), [], []
-    wanted = [race for race in races(request.experiment) if {*race.outputs} & {*only.split()}]
+    (record, races), cells, builds = paper_suite(places), [], []
+    wanted = [race for race in races if {*race.outputs} & {*only.split()}]
     for race, heat in product(wanted, range(1, heats + 1)):
         for name, point in race.indexes.items():
             row = dict(zip(("dataset", "objects", "algorithm", "options"), point.index_key, strict=True))
@@ -78,7 +76,7 @@ def rulings(world, broken=None, heats=3, only=PAPERS, noise=lambda point, heat: 
                 timed = world(point._replace(cell=cell))
                 timed["mean_us"] *= (1.5 if heat == 2 else 1) * noise(point._replace(cell=cell), heat)
                 cells.append(row | cell._asdict() | timed | {"fetch_share": 0.5})
-    results = summarised(request.record | {"format": 3}, cells, builds, [])
+    results = summarised(record | {"format": 3}, cells, builds, [])
     if not paired:
         results.estimates = Spreads(results._summaries, [], [])
     return {claim.name: findings[0][1] for claim, findings in judge(results)}

@@ -30,7 +30,7 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests = server.failures = 0
-        server.entry = catalogue.Entry("mine", "", "", "", url=f"http://127.0.0.1:{server.server_port}/mine.csv")
+        server.entry = catalogue.Listing("mine", "", "", "", url=f"http://127.0.0.1:{server.server_port}/mine.csv")
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server
         server.shutdown()

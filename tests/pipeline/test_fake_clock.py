@@ -7,18 +7,17 @@ import numpy as np
 import pytest
 
 from tests.library.samples import random_places
+from tests.pipeline.commands import planned
 from tregion.experiments.measuring import runner
 from tregion.experiments.measuring.answer_log import Digested
 from tregion.experiments.measuring.drawn_queries import draw_workload
 from tregion.experiments.measuring.supervisor import FaultError
 from tregion.experiments.measuring.timing import Opening, Turn
 from tregion.experiments.measuring.turns import Turns
-from tregion.experiments.measuring.worker import Entry
+from tregion.experiments.measuring.worker import Entrant
 from tregion.experiments.progress import Progress
-from tregion.experiments.run import Run
 from tregion.experiments.suites.cells import Cell
-from tregion.experiments.suites.model import DataSet
-from tregion.experiments.suites.order import Order
+from tregion.experiments.suites.model import Limits, Timing
 
 CELLS = {str(k): Cell("top-k", 1, None, k, 0, 0.5, None, None, "target", "uniform") for k in range(1, 6)}
 MICROSECONDS = {"quick": 10, "slow": 30, "hangs": 10}
@@ -32,7 +31,7 @@ def race(monkeypatch, folder, names, earlier):
         helper_bytes = helper_peak = 0
 
         def __init__(self, worker, *_):
-            self.name = worker.entry.name
+            self.name = worker.entrant.name
 
         def call(self, limit, method, *arguments, room=None):
             if method != "turn":
@@ -54,8 +53,10 @@ def race(monkeypatch, folder, names, earlier):
     monkeypatch.setattr(runner, "Supervisor", Pretended)
     places = random_places(20000)
     workloads = {name: draw_workload(places, cell, 1, 1, queries=200, passes=10) for name, cell in CELLS.items()}
-    turns = Turns(runner.Course(folder, places, workloads, 100, 1800, 300, 1), 1, Random(0))
-    turns.run([Entry(name, ("d", 1, name, ""), None, "", list(CELLS), "log") for name in names], earlier)
+    monkeypatch.chdir(folder)
+    entrants = [Entrant(name, ("d", 1, name, ""), None, "", list(CELLS), "log") for name in names]
+    turns = Turns(runner.Card(entrants, CELLS, 1, Timing(seconds=500), Limits()), places, workloads, Random(0))
+    turns.run(earlier)
     return turns, clock[0]
 
 
@@ -74,9 +75,8 @@ def test_an_index_that_hangs_is_waited_for_three_times_and_never_again(monkeypat
 
 @pytest.fixture(scope="module")
 def quick(tmp_path_factory):
-    order = Order(data=[DataSet(data="example")], out=tmp_path_factory.mktemp("progress"))
-    run = Run(order.amended({}))
-    heats = sorted((file for _, file in run.heats(run.outputs)), key=lambda file: file.rpartition("/")[2])
+    run = planned(data="example", out=str(tmp_path_factory.mktemp("progress")))
+    heats = sorted(run.heats(run.outputs), key=lambda file: file.rpartition("/")[2])
     return run, dict(enumerate([*(("time", file) for file in heats), ("draw", "figures/fig6.pdf")]))
 
 

@@ -44,7 +44,7 @@ def run(tmp_path_factory):
         "length=1,2,3",
         *limits,
     ]
-    done = tregion(*arguments, "--out", "out", cwd=folder, status=1, draws=True)
+    done = tregion(*arguments, "--out", "out", cwd=folder, status=1)
     return folder / "out", done
 
 

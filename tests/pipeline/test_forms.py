@@ -19,7 +19,7 @@ COMPARE = ["compare", "example", "--heats", "1", "--seconds", "0.1", "--algorith
     ],
 )
 def test_every_output_says_which_form_it_shows(tmp_path, flag, options, words, form):
-    done = tregion(*COMPARE, "tregion,brute-force", "--sweep", "length=2", *flag, cwd=tmp_path, draws=True)
+    done = tregion(*COMPARE, "tregion,brute-force", "--sweep", "length=2", *flag, cwd=tmp_path)
     folder = tmp_path / "results/compare"
     assert table(folder).set_index("algorithm").options.to_dict() == {"tregion": options, "brute-force": ""}
     for text in (done.stdout, (folder / "tables/compare.md").read_text(), (folder / "report.html").read_text()):

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.pipeline.commands import table, tregion
+from tests.pipeline.commands import one_race, table, tregion
 from tests.pipeline.plugins import write_plugin
+from tregion import bench
 
 SUITE = """
 data: [example]
@@ -46,7 +47,7 @@ def home(tmp_path_factory):
     write_plugin(home, "threads", build=f"{diary('others')}; {ticking}", more=TICK)
     tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=home)
     (home / "out/heats.csv").rename(home / "two.csv")
-    more = tregion("reproduce", "--suite", "suite.yaml", "--out", "out", "--heats", "3", cwd=home, draws=True)
+    more = tregion("reproduce", "--suite", "suite.yaml", "--out", "out", "--heats", "3", cwd=home)
     assert [one.heat for one in more.timed] == [3, 3]
     return home
 
@@ -105,13 +106,8 @@ def test_building_on_the_first_query_counts_and_mapped_files_do_not(home):
 
 def test_a_race_that_does_not_fit_is_split_around_its_first_index(tmp_path):
     plugins = [write_plugin(tmp_path, name, build="self.big = b'x' * 100_000_000 * self.real") for name in "abc"]
-    panel = f"{{query: top-k, sweep: {{k: [1]}}, algorithms: [{', '.join(plugins)}]}}"
-    (tmp_path / "big.yaml").write_text(
-        f"data: [example]\ntiming: {{heats: 2, seconds: 0.2}}\nlimits: {{together_gb: 0.28}}\n"
-        f"figures: {{f: {{title: F, panels: [{panel}]}}}}"
-    )
-    tregion("reproduce", "--suite", "big.yaml", cwd=tmp_path, draws=True)
-    rows = table(tmp_path / "results/big", "comparisons")
+    out = one_race(tmp_path, plugins, heats=2, limits={"together_gb": 0.28})
+    rows = bench.load(out).comparisons
     assert {row.algorithm + row.against: row.paired for row in rows.itertuples()} == {
         "ab": True,
         "ac": True,

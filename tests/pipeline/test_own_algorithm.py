@@ -122,7 +122,7 @@ def test_two_versions_of_one_class_are_compared_and_each_is_checked(tmp_path):
         write_plugin(folder, "mine", build="import helper; self.limit = helper.LIMIT", search="ids = ids[self.limit :]")
     command = ["compare", "example", "--heats", "1", "--sweep", "length=1", "--algorithms"]
     assert "old=old/mine.py,new=mine.py" in tregion(*command, "old/mine.py,mine.py", cwd=tmp_path, status=2).stderr
-    tregion(*command, "old=old/mine.py,new=mine.py", cwd=tmp_path, status=1, draws=True)
+    tregion(*command, "old=old/mine.py,new=mine.py", cwd=tmp_path, status=1)
     rows = table(tmp_path / "results/compare").set_index("algorithm")
     assert dict(rows.status) == {"old": "wrong", "new": "ok"} and rows.checked["new"] >= 50
     page = (tmp_path / "results/compare/report.html").read_text()

@@ -10,7 +10,7 @@ from tests.pipeline.commands import installed, table, tregion
 from tregion.experiments.analysis import Results
 from tregion.experiments.plotting.latex import latex
 from tregion.experiments.plotting.table_formats import markdown
-from tregion.experiments.plotting.tables import Sheet
+from tregion.experiments.plotting.tables import Tabular
 
 NAME = "@$(touch pwned) $\\x{ [red]<b>&_%"
 SUITE = """
@@ -51,7 +51,7 @@ def test_a_name_stays_text_everywhere(folder):
     page = (folder / "out/report.html").read_text()
     assert "[red]&lt;b&gt;&amp;" in page
     assert "[red]<b>" not in page
-    sheet = Sheet("T", "", ["a"], [["$5 & <b>|_%\\"]])
+    sheet = Tabular("T", "", ["a"], [["$5 & <b>|_%\\"]])
     assert r"\$5 \& \textless{}b\textgreater{}\textbar{}\_\%\textbackslash{}" in latex(sheet, "t")
     assert r"| \$5 \& \<b\>\|\_%\\ |" in markdown(sheet)
 

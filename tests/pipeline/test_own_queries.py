@@ -79,7 +79,7 @@ def home(tmp_path_factory):
     (home / "a.py").write_text(APPROXIMATE)
     (home / "suite.yaml").write_text(SUITE)
     write_plugin(home, "slow", search="time.sleep(0.03)")
-    tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=home, status=1, draws=True)
+    tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=home, status=1)
     return home
 
 

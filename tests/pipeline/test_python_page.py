@@ -1,9 +1,9 @@
-"""The page on Python, run on less data. test_reproduce.py covers a wheel beside the user's own modules."""
+"""The page on Python, run on less data. test_reproduce.py has a script on an installed wheel."""
 
 import re
 from pathlib import Path
 
-from tests.pipeline.commands import table, without_snakemake
+from tests.pipeline.commands import table, working_in
 from tests.pipeline.test_own_algorithm import MINE
 
 PROJECT = Path(__file__).parents[2]
@@ -32,7 +32,7 @@ def test_the_page_runs(tmp_path):
     for old, new in SMALLER.items():
         page = page.replace(old, new)
     scope = {}
-    with without_snakemake(tmp_path, draws=True):
+    with working_in(tmp_path):
         exec(page, scope)
         results = scope["results"]
         assert all(map(len, [results.measurements, results.builds, results.comparisons, results.claims]))

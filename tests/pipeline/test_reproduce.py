@@ -2,6 +2,7 @@
 
 import json
 import re
+import subprocess
 
 import pytest
 
@@ -30,13 +31,22 @@ tables:
       - {what: Size, data: geonames, of: tregion, column: index_bytes, at_most: 0.00001}
       - {what: Both, data: geonames, query: range, across: {length: [1, 3]}, of: rtree, over: tregion, at_least: 1.0e-9}
 """
+SCRIPT = """
+from pathlib import Path
+from tregion import bench
+
+results = bench.compare("example", ["tregion", "brute-force"], query="range", sweep={"length": 1}, heats=1, seconds=0.1)
+print(Path(bench.__file__).parents[4])
+print(*results.measurements.status)
+"""
 
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory, wheel):
     home = tmp_path_factory.mktemp("home")
     (home / "tiny.yaml").write_text(SUITE)
-    for name in ("experiments", "baselines"):
+    (home / "baselines").mkdir()
+    for name in ("experiments", "baselines/__init__"):
         (home / f"{name}.py").write_text("raise SystemExit('the user has a module of this name')")
     first = installed("reproduce", "--suite", "tiny.yaml", "--only", "boxes", cwd=home, wheel=wheel)
     assert first.stderr.strip().endswith("Results are in results/tiny")
@@ -112,6 +122,12 @@ def test_a_shorter_run_after_it_does_nothing(home, wheel):
     again = installed("reproduce", "--suite", "tiny.yaml", "--only", "fetching", cwd=home, wheel=wheel)
     assert "Nothing to do" in again.stderr
     assert not (home / ".snakemake").exists()
+
+
+def test_a_script_compares_beside_its_own_baselines_and_experiments(home, wheel):
+    (home / "script.py").write_text(SCRIPT)
+    said = subprocess.check_output([wheel.python, "script.py"], cwd=home, env=wheel.environment, text=True)
+    assert said.splitlines()[-2:] == [str(wheel.folder), "ok ok"]
 
 
 def test_progress_names_each_figure_and_first_heats_come_first(home):

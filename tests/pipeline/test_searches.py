@@ -59,7 +59,7 @@ def test_a_log_without_positions_is_judged_by_its_targets(tmp_path):
         "figures": {"f": {"title": "", "panels": [series | {"query": "search"}, series | {"query": "top-k"}]}},
     }
     (tmp_path / "suite.yaml").write_text(json.dumps(suite))
-    commands.tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=tmp_path, draws=True)
+    commands.tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=tmp_path)
     rows = pd.read_csv(tmp_path / "out/measurements.csv").set_index(["query", "algorithm"])
     # The bakery outscores the mill, and Brook Ford is 2 km from its target. Top-k finds only the bakery.
     assert rows.loc["search"][["tau", "found_first", "found_in_k"]].values.tolist() == [[2, 0.5, 0.75]] * 2

@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.pipeline.commands import TREGION, table, tregion
+from tests.pipeline.commands import TREGION, one_race, table
 from tests.pipeline.plugins import write_plugin
 from tests.pipeline.test_interruptions import wait_for
 from tregion import registry
@@ -76,7 +76,7 @@ def test_the_hooks_are_called_and_children_count_in_memory(tmp_path):
         write_plugin(tmp_path, "holds", build=holding(100_000_000, scratch)),
         write_plugin(tmp_path, "hoards", build=holding(800_000_000, scratch)),
     ]
-    tregion(*COMPARE, "--algorithms", ",".join(plugins), "--memory-limit", "0.7", cwd=tmp_path, status=1)
+    one_race(tmp_path, plugins, limits={"memory_gb": 0.7})
     builds, cells = (table(tmp_path / "out", name).set_index("algorithm") for name in ("builds", "measurements"))
     assert dict(cells.status) == {"hooks": "ok", "older": "ok", "holds": "ok", "hoards": "out-of-memory"}
     assert builds.build_s["hooks"] < 0.9 < cells.prepare_s["hooks"] and (tmp_path / "closed").exists()

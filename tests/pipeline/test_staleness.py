@@ -2,33 +2,31 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
-from tregion.experiments import run as running
+from tregion.experiments import plan as planning
 from tregion.experiments.analysis import Results
 from tregion.experiments.plotting.figures import arrange, draw_figure
-from tregion.experiments.suites.order import Order
-from tregion.fingerprint import fingerprint
+from tregion.system.fingerprint import fingerprint
 
 PROJECT = Path(__file__).parents[2]
 PATHS = """
 import json
-from contextlib import ExitStack
-from pathlib import Path
-from tregion.experiments.run import run_of
-from tregion.fingerprint import fingerprint
+from tregion.experiments.plan import plan_of
 
-run = run_of({"suite": "suite.yaml"})
+run = plan_of({"suite": "suite.yaml"})
 found = {"+".join(sorted(race.indexes)): home for home, race in run.races.items()}
-found["kernels"] = fingerprint(Path("tregion/baselines/mt.py").absolute()).digest
+found["kernels"] = [file for own in run.kernels.values() for file in own if "/mt." in file]
 print(json.dumps(found))
 """
 SUITE = """
@@ -43,14 +41,15 @@ figures:
       - {query: top-k, sweep: {k: [1]}, algorithms: ["mt:regions=4"]}
       - {query: top-k, sweep: {k: [1]}, algorithms: [sqlite, a.py]}
 """
+NOTHING = "\n\n@kernel\ndef _nothing(index, query, found, scratch):\n    pass\n\n\nclass Layout"
 EVERYONE = {"sqlite+tregion", "mt:regions=4", "a+sqlite"}
 
 
 @pytest.fixture(scope="module")
 def copy(tmp_path_factory):
     folder = tmp_path_factory.mktemp("copy")
-    for part in ("tregion", "workflows", "datasets"):
-        shutil.copytree(PROJECT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"))
+    for part in ("tregion", "baselines", "experiments", "workflows", "datasets"):
+        shutil.copytree(PROJECT / part, folder / part, symlinks=True, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(PROJECT / "datasets/example.csv", folder / "places.csv")
     (folder / "suite.yaml").write_text(SUITE)
     (folder / "helper.py").write_text("SIZE = 1\n")
@@ -86,14 +85,14 @@ def changed_by(copy, *edits):
         ("a.py", "pass", "pass  # Edited.", {"a+sqlite"}),
         ("helper.py", "1", "2", {"a+sqlite"}),
         ("lib.jar", "1", "2", {"a+sqlite"}),
-        ("tregion/baselines/mt.py", "0.5", "0.25", {"mt:regions=4", "kernels"}),
+        ("baselines/mt.py", "0.5", "0.25", {"mt:regions=4", "kernels"}),
         (
             "tregion/structures/frontier.py",
             "capacity + 1",
             "capacity + 2",
             {"sqlite+tregion", "mt:regions=4", "kernels"},
         ),
-        ("tregion/experiments/measuring/timing.py", "median", "mean", EVERYONE),
+        ("experiments/measuring/timing.py", "median", "mean", EVERYONE),
         ("places.csv", "Tokyo", "Kyoto", EVERYONE),
         ("suite.yaml", "seed: 1", "seed: 2", EVERYONE),
         ("suite.yaml", "queries: 50", "queries: 60", EVERYONE),
@@ -103,15 +102,38 @@ def test_an_edit_changes_exactly_the_jobs_that_depend_on_it(copy, file, old, new
     assert changed_by(copy, (file, old, new)) == measured_again
 
 
-def test_an_edit_to_a_reader_to_the_drawing_or_to_the_wording_changes_no_job(copy):
+def test_an_edit_to_a_reader_to_the_drawing_or_to_a_comment_changes_no_job(copy):
     assert not changed_by(
         copy,
         ("tregion/readers/delimited.py", "import ", "import  "),
-        ("tregion/experiments/plotting/style.py", "#D55E00", "#000000"),
+        ("experiments/plotting/style.py", "#D55E00", "#000000"),
+        ("experiments/suites/model.py", "what to measure and draw", "what is wanted"),
+        ("experiments/measuring/timing.py", "# A rough time", "# A guess"),
+        ("tregion/index.py", "class Typeahead:", "# A comment.\nclass Typeahead:"),
         ("suite.yaml", "regions=4", "regions=4:partition=quadtree"),
         ("suite.yaml", "sqlite, a.py", "a.py, sqlite"),
         ("suite.yaml", "title: F", "title: G"),
     )
+
+
+def test_an_edit_to_a_kernel_of_a_baseline_compiles_it_again(copy):
+    folder, _ = copy
+    program = "import tregion; from tregion.baselines.sorted_array import SortedArray as S\n"
+    program += "print(*tregion.build(tregion.Places(['a', 'a'], [0, 1], [0, 0]), S).range('a', (0, 0, 1, 1)).ids)"
+
+    def found():
+        return subprocess.check_output([sys.executable, "-B", "-c", program], cwd=folder, text=True).split()
+
+    assert sorted(found()) == ["0", "1"]
+    kernels = folder / "baselines/sorted_array.py"
+    original = kernels.read_text()
+    try:
+        kernels.write_text(
+            re.sub(r'"range": (\w+)', r'"range": _nothing', original).replace("\n\nclass Layout", NOTHING)
+        )
+        assert found() == []
+    finally:
+        kernels.write_text(original)
 
 
 def test_numbas_settings_make_everything_stale(copy):
@@ -201,16 +223,14 @@ def test_a_failure_is_kept_until_it_is_retried(compared):
 def test_heats_of_another_kind_of_machine_are_run_again_but_a_cluster_keeps_its_own(compared, monkeypatch):
     folder, compare = compared
     compare("a.py,b.py")
-    run = running.Run(Order.of_config({"out": folder / "out"}))
-    ((_, heat),) = run.heats(run.outputs)
-    assert run.forced() == []
-    monkeypatch.setattr(running, "machine_kind", lambda: "Another")
-    assert run.forced() == [heat]
-    run.on_cluster = True
-    assert run.forced() == [heat]
-    file = run.folder / heat
+    plan = planning.plan_of({"out": folder / "out"})
+    (heat,), on_cluster = plan.heats(plan.outputs), replace(plan, on_cluster=True)
+    assert plan.forced() == []
+    monkeypatch.setattr(planning, "machine_kind", lambda: "Another")
+    assert plan.forced() == on_cluster.forced() == [heat]
+    file = plan.folder / heat
     file.write_text(file.read_text().replace('"on_cluster": false', '"on_cluster": true'))
-    assert run.forced() == []
+    assert on_cluster.forced() == []
 
 
 def test_a_figure_says_when_its_times_come_from_different_machines(compared):

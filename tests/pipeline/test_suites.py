@@ -1,15 +1,13 @@
 import pytest
 import yaml
 
+from tests.pipeline.commands import planned
 from tregion.experiments.errors import UserError
-from tregion.experiments.request import Request
-from tregion.experiments.suites.model import DataSet
-from tregion.experiments.suites.order import Order
 from tregion.experiments.suites.reading import load_suite, suite_file
 
 
-def request_of(suite, **config):
-    return Request(Order(suite=str(suite), data=[DataSet(data="example")]).amended(config))
+def plan_for(suite, **config):
+    return planned(suite=str(suite), data="example", **config)
 
 
 def figure(panel):
@@ -43,12 +41,12 @@ def figure(panel):
 def test_a_bad_suite_is_refused_with_its_cause(tmp_path, text, message):
     (tmp_path / "mine.yaml").write_text(text)
     with pytest.raises(UserError, match=message):
-        request_of(tmp_path / "mine.yaml")
+        plan_for(tmp_path / "mine.yaml")
 
 
 @pytest.mark.parametrize("name", ["paper", "fastest", "tuning", "noise"])
 def test_a_bundled_suite_names_only_algorithms_and_options_that_exist(name):
-    assert request_of(name).races
+    assert plan_for(name).races
 
 
 @pytest.mark.parametrize(
@@ -57,7 +55,7 @@ def test_a_bundled_suite_names_only_algorithms_and_options_that_exist(name):
 )
 def test_a_panel_can_leave_out_large_data_but_never_all(tmp_path, settings, sizes):
     (tmp_path / "mine.yaml").write_text(figure(f"query: range, sweep: {{length: [1]}}, {settings}"))
-    experiment = request_of(tmp_path / "mine.yaml").experiment
+    experiment = plan_for(tmp_path / "mine.yaml").experiment
     experiment = experiment._replace(datasets=[{"name": str(size), "places": size} for size in (300, 400, 200)])
     assert [point.objects for point in experiment.points("f")] == sizes
     assert not list(experiment.shown_as(["400"], {}).points("f"))
@@ -68,11 +66,11 @@ def test_the_speed_suite_names_only_algorithms_and_options_that_exist(tmp_path):
     (tmp_path / "speed.yaml").write_text(
         text.replace("numpy_bisect", str(suite_file("speed").with_name("numpy_bisect")))
     )
-    assert request_of(tmp_path / "speed.yaml").races
+    assert plan_for(tmp_path / "speed.yaml").races
 
 
 def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
-    quick, extras, paper = map(request_of, ("quick", "extras", "paper"))
+    quick, extras, paper = map(plan_for, ("quick", "extras", "paper"))
     assert len(extras.asked) == 7 and not {*quick.asked} & {*extras.asked}
     assert {*paper.asked} - {*quick.asked, *extras.asked} == {
         "alpha",
@@ -83,13 +81,13 @@ def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
         "short-texts",
     }
     assert (paper.suite.sample, quick.suite.figures) == (None, paper.suite.figures)
-    assert request_of("quick", only="field").asked == ["field"]
+    assert plan_for("quick", only="field").asked == ["field"]
     (tmp_path / "mine.yaml").write_text("extends: quick")
-    assert request_of(tmp_path / "mine.yaml").asked == paper.asked
+    assert plan_for(tmp_path / "mine.yaml").asked == paper.asked
 
 
 def test_a_figure_has_races_of_its_own_unless_it_shows_anothers_points():
-    races = request_of("quick").races
+    races = list(plan_for("quick").races.values())
     assert [race.outputs for race in races[:3]] == [("fig6", "speed-up"), ("fig7",), ("fig7", "speed-up", "scores")]
     assert races[0].swept() == {"query": ["range"], "length": [1, 2, 3, 4, 5, 6, 7, 8]}
     assert [(race.objects, len(race.cells)) for race in races if "fig9" in race.outputs] == [
@@ -98,7 +96,7 @@ def test_a_figure_has_races_of_its_own_unless_it_shows_anothers_points():
 
 
 def test_figures_that_are_timed_together_build_the_same_indexes_once():
-    races = request_of("quick", timed_with={"fig7": "fig6", "table4": "fig6"}).races
+    races = list(plan_for("quick", timed_with={"fig7": "fig6", "table4": "fig6"}).races.values())
     assert {"fig6", "fig7", "table5"} <= {*races[0].outputs} and "fig8" not in races[0].outputs
     assert (len(races[0].indexes), len(races[0].cells)) == (4, 16)
     assert races[1].outputs == ("fig7",)  # Its first panel has other indexes.
@@ -110,7 +108,7 @@ def test_suites_and_config_merge_by_one_rule(tmp_path, as_config):
     changes = {"timing": {"heats": 2}, "figures": {"fig6": whole, "fig7": {"title": "Renamed"}}}
     (tmp_path / "mine.yaml").write_text(yaml.safe_dump({"extends": "quick"} | ({} if as_config else changes)))
     suite, quick = (
-        request_of(tmp_path / "mine.yaml", **changes if as_config else {}).suite,
+        plan_for(tmp_path / "mine.yaml", **changes if as_config else {}).suite,
         load_suite(suite_file("quick")),
     )
     assert (suite.timing.heats, suite.timing.passes) == (2, quick.timing.passes)

@@ -22,7 +22,7 @@ def followed(tmp_path_factory):
     said = {}
     for _, command, *options in (words for words in COMMANDS if words[0] == "tregion"):
         options += BRIEFLY if command == "reproduce" else []
-        said[command] = tregion(command, *options, cwd=home, draws=True).stdout
+        said[command] = tregion(command, *options, cwd=home).stdout
     return home, said
 
 

@@ -10,11 +10,13 @@ from pathlib import Path
 
 import pytest
 
-from tests.pipeline.commands import installed, table, tregion
+from tests.pipeline.commands import installed, planned, table, tregion
 from tests.pipeline.plugins import write_plugin
 from tregion.experiments.bundled import WORKFLOWS
 from tregion.experiments.errors import UserError
-from tregion.experiments.suites.order import Order
+from tregion.experiments.folder import claim
+from tregion.experiments.plan import plan_of
+from tregion.experiments.suites.config import combined
 
 SUITE = """
 data: [example]
@@ -120,6 +122,19 @@ def test_remeasuring_is_a_forced_run_of_its_races(finished):
     assert [cell for cell, time in times(finished).items() if time != before[cell]] == [("top-k", 1)]
 
 
+@pytest.mark.parametrize(("forced", "heats"), [("time", 2), ("results/mine/figures/boxes.pdf", 0)])
+def test_forcerun_takes_a_rule_or_a_file_as_it_is_typed(finished, forced, heats):
+    said = installed(*REPRODUCE, "--", "-n", "--forcerun", forced, cwd=finished).stdout
+    jobs = [job for job, reason in jobs_in(said) if "Forced" in reason]
+    assert jobs == ["Draw the figure boxes"] if not heats else [job[:4] for job in jobs] == ["Heat"] * heats
+
+
+def test_the_graph_of_jobs_has_each_heat_and_measures_nothing(fresh):
+    graph = snakemake(fresh, *CONFIG, "--dag").stdout
+    assert re.fullmatch(r"digraph .*}\s*", graph, re.DOTALL) and not list(fresh.rglob("heat*"))
+    assert len(re.findall(r'label = "time\\nheat: 1', graph)) == 2
+
+
 def test_the_docs_show_the_rule_graph(tmp_path):
     graph = installed("reproduce", "--data", "example", "--", "--rulegraph", cwd=tmp_path).stdout
     assert re.fullmatch(r"digraph .*}\s*", graph, re.DOTALL) and not list(tmp_path.rglob("heat*"))
@@ -135,9 +150,10 @@ def test_snakemakes_own_report(finished):
 
 
 def test_snakemake_finds_the_comparison_that_compare_began(fresh):
-    tregion("compare", "example", "--algorithms", "mine.py", "--sweep", "k=7", "--heats", "1", cwd=fresh)
-    order = Order.of_config({"out": fresh / "results/compare", "heats": 2})
-    assert (order.cwd, order.settings["timing"]["heats"], list(order.settings["figures"])) == (fresh, 2, ["compare"])
+    figure = {"title": "", "panels": [{"query": "top-k", "sweep": {"k": [7]}, "algorithms": ["mine.py"]}]}
+    claim(planned(fresh, suite={"data": ["example"], "figures": {"compare": figure}}, remeasure="mine"))
+    plan = plan_of({"out": fresh / "out", "heats": 2})
+    assert (plan.folder, plan.suite.timing.heats, plan.asked, plan.remeasured()) == (fresh / "out", 2, ["compare"], [])
 
 
 def test_the_config_overrides_the_suite(fresh):
@@ -147,7 +163,7 @@ def test_the_config_overrides_the_suite(fresh):
     assert jobs == ["Heat 1 of range at length 5, 6 on example (150 places) with brute-force"]
     assert "unknown config key 'lenght'" in snakemake(fresh, *CONFIG, "lenght=3", status=1).stderr
     with pytest.raises(UserError, match="compare makes its own suite"):
-        Order(settings={"name": "compare"}).amended({"suite": "quick"})
+        combined({"suite": {"name": "compare"}}, {"suite": "quick"})
 
 
 def test_a_plugin_edited_during_the_run_is_named_and_not_blamed(fresh):

@@ -14,7 +14,7 @@ from tregion.experiments.measuring.tally import Tally
 from tregion.experiments.measuring.timing import Opening, Turn, ask
 from tregion.experiments.measuring.workload import Workload
 from tregion.experiments.suites.cells import Cell
-from tregion.strings import Strings
+from tregion.text.strings import Strings
 
 RANGE = Cell("range", 5, 0.01, None, 2, None, None, None, "target", "uniform")
 TOP_K = Cell("top-k", 1, None, 2, 0, 0.5, None, None, "target", "uniform")
@@ -151,6 +151,6 @@ def test_brute_force_settles_a_disagreement_outside_the_sample(cell, answer, is_
     for name, ids in (("suspect", answer), ("sound", right)):
         log.add(name, 0, Digested.of_each([np.array(right), np.array(ids)], log.ranked))
     workload = Workload(cell, Strings.pack(["a", "a"]), np.zeros((2, 2)), len(places), rounds=1, per_round=2)
-    verdicts = Judge(places).verdicts(workload, log, 1e-9, dict.fromkeys(log.digests, 0), [])
+    verdicts = Judge(places).checks(workload, log, 1e-9, dict.fromkeys(log.digests, 0), [])
     assert (verdicts["suspect"].get("status"), verdicts["sound"].get("status")) == (None if is_right else "wrong", None)
     assert verdicts["sound"] == {"checked": 1 if is_right else 2, "compared": 2}

@@ -184,5 +184,5 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
                 clock[number + 1] = now()
         return len(rows)
 
-    loop.__qualname__ = f"batch_of_{search.__name__}"  # Numba names its cache files after this.
+    loop.__qualname__ = f"batch_of_{search.__name__}"  # Its files in the cache are named after this.
     return entry_point(loop, search)

@@ -6,6 +6,7 @@ NUMBA_BOUNDSCHECK=1 is set.
 
 import hashlib
 import inspect
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,8 +16,9 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from tregion.cache_folder import cache_folder
-from tregion.fingerprint import fingerprint
+from tregion.kernels.cache import KernelCache
+from tregion.system.cache_folder import cache_folder
+from tregion.system.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -68,16 +70,11 @@ def compile_settings() -> dict[str, str]:
 
 
 def _cached(function: Function, sources: list[Callable[..., Any]], options: dict[str, bool]) -> Function:
-    settings = hashlib.sha256(repr(compile_settings()).encode()).hexdigest()[:8]
+    settings = hashlib.sha256(repr((compile_settings(), sys.version)).encode()).hexdigest()[:8]
     compile_lazily = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     dispatcher = compile_lazily(function)
     files = [Path(inspect.getfile(source)).absolute() for source in sources]
     if all(file.is_file() for file in files):  # Code typed at a prompt cannot be cached.
         key = "-".join([*(fingerprint(file).digest for file in files), settings])
-        # Numba reads this setting when caching is switched on, so other users of Numba are unaffected.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / "kernels" / key)
-        try:
-            dispatcher.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = theirs
+        dispatcher._cache = KernelCache(function, cache_folder() / "kernels" / key)
     return cast(Function, dispatcher)

@@ -9,9 +9,9 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from tregion.clock import finest_clock
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import Found, Search
+from tregion.system.clock import finest_clock
 
 
 def _nanoseconds(_context: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from tregion.arrays import Array, offsets_of
 from tregion.kernels.bits import prefetch
 from tregion.kernels.jit import builder, kernel
-from tregion.strings import Strings
+from tregion.text.strings import Strings
 
 END = -1  # The letter after a key's last. It sorts first, and matches nothing.
 _LETTER_BITS, _WORD_LETTERS = 21, 3

@@ -12,10 +12,10 @@ from tregion.kernels.compiled_index import CompiledIndex
 from tregion.kernels.jit import entry_point, machine_code
 from tregion.kernels.search import Found, Search
 from tregion.queries import Kind, Query
-from tregion.strings import encode
 from tregion.structures.active_nodes import PATH, Walk, admit_all
 from tregion.structures.propagation import active_nodes
 from tregion.structures.trie import Trie
+from tregion.text.strings import encode
 
 
 class TrieIndex(CompiledIndex):

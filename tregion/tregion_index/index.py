@@ -5,9 +5,9 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tregion.forms import PrefixStep, prefix_form
 from tregion.places import Places
 from tregion.queries import Box
+from tregion.structures.forms import PrefixStep, prefix_form
 from tregion.structures.frontier import new_frontier
 from tregion.structures.key_order import Keys
 from tregion.structures.partition import REGION_COUNTS, Method, partition_by, partition_space

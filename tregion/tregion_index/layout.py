@@ -15,7 +15,7 @@ import numpy as np
 from tregion.arrays import Array
 from tregion.kernels.jit import kernel
 from tregion.structures.active_nodes import Walk
-from tregion.structures.objects import Objects
+from tregion.structures.objects import Objects, prefetch_object
 from tregion.structures.scans import Scanner
 from tregion.structures.trie import Trie
 
@@ -23,6 +23,7 @@ BLOCK_BITS = 64
 LINK = np.dtype([("list_start", np.int32), ("bits", np.int32)])
 ENTRY = np.dtype([("region", np.int32), ("max_score", np.float32), ("start", np.int32), ("stop", np.int32)])
 SEARCHING = 0  # The phase before result fetching.
+_RUNS_AHEAD = 8
 
 
 class Prunings(NamedTuple):
@@ -56,6 +57,13 @@ class Scratch(NamedTuple):
 @kernel
 def region_list(index: Layout, node: int) -> tuple[int, int]:
     return index.links[node].list_start, index.links[node + 1].list_start
+
+
+@kernel
+def prefetch_runs(index: Layout, first: int, last: int) -> None:
+    """Have the processor load where the first runs of a region list start."""
+    for position in range(first, min(last, first + _RUNS_AHEAD)):
+        prefetch_object(index.objects, index.entries[position].start)
 
 
 @kernel

@@ -4,20 +4,17 @@ The paper prunes what is "no greater than" the k-th score. An equal score with a
 the answer, so `would_enter` prunes only what is less.
 """
 
-from tregion.arrays import Record
 from tregion.kernels.jit import kernel
 from tregion.kernels.phases import end_phase
 from tregion.kernels.search import LAST_PHASE, Found, Search, distance_to_box, upper_bound
 from tregion.kernels.top_k import would_enter
 from tregion.structures.active_nodes import admit_all
 from tregion.structures.frontier import pop, push
-from tregion.structures.objects import prefetch_object
 from tregion.structures.propagation import active_nodes
-from tregion.structures.scans import Scanner, begin_search, offer_places
-from tregion.structures.trie import children
-from tregion.tregion_index.layout import SEARCHING, Layout, Scratch, bit_of, region_list
-
-_RUNS_AHEAD = 8
+from tregion.structures.scans import begin_search, offer_places
+from tregion.tregion_index.layout import SEARCHING, Layout, Scratch, bit_of, prefetch_runs, region_list
+from tregion.tregion_index.subtree_pruning import fetch_from_children, is_worth_probing
+from tregion.tregion_index.tuned_fetch import fetch_tuned
 
 
 @kernel
@@ -38,41 +35,34 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
             if not would_enter(found, frontier[0].bound):
                 break
             node, waiting = pop(frontier, waiting)
-        _fetch(index, node, query, found, scratch)
+        if index.prunings.by_bit_arrays:
+            _fetch(index, node, query, found, scratch)
+        else:
+            fetch_tuned(index, node, query, found, scratch.scanner)
 
 
 @kernel
 def _fetch(index: Layout, node: int, query: Search, found: Found, scratch: Scratch) -> None:
-    """Algorithm 4, with region level pruning (Algorithm 5).
-
-    A region is within Eq. 2's distance threshold exactly when its Eq. 3 bound would enter. Testing the
-    bound keeps the same regions, and neither divides by 1 - alpha nor rounds away a tie.
-    """
-    (first, last), prunings = region_list(index, node), index.prunings
-    for position in range(first, min(last, first + _RUNS_AHEAD)):
-        prefetch_object(index.objects, index.entries[position].start)
+    """Algorithm 4, with Algorithm 5 in place of its lines 3 to 7 for region level pruning."""
+    first, last = region_list(index, node)
+    prefetch_runs(index, first, last)
     bounded, has_probed = -1, False
-    for position in range(first, last):
+    for position in range(first, last):  # Line 3.
         entry = index.entries[position]
         found.state.entries += 1
-        if prunings.region and prunings.by_bit_arrays and found.state.size == query.k:
+        if index.prunings.region and found.state.size == query.k:
             bounded = _bound_regions(index, node, entry.max_score, query, found, scratch, bounded)
             if bounded == 0:
-                break
+                break  # Algorithm 5, line 10.
             block, mask = bit_of(entry.region)
             if not scratch.status[block] & mask:
                 continue
-        distance = distance_to_box(index.regions[entry.region], query.x, query.y)
-        if prunings.region and not would_enter(found, upper_bound(query, entry.max_score, distance)):
-            if not would_enter(found, upper_bound(query, entry.max_score, 0.0)):
-                break  # The threshold is below 0, and later entries score no more.
-        elif prunings.subtree and _is_worth_probing(index, node, entry):
-            first_child, last_child = children(index.trie, node)
-            found.state.nodes += 0 if has_probed else last_child - first_child
+        if index.prunings.subtree and is_worth_probing(index, node, entry):
+            distance = distance_to_box(index.regions[entry.region], query.x, query.y)
+            fetch_from_children(index, node, entry.region, distance, has_probed, query, found, scratch.scanner)
             has_probed = True
-            _fetch_from_children(index, node, entry.region, distance, query, found, scratch.scanner)
         else:
-            offer_places(index.objects, entry.start, entry.stop, query, found, scratch.scanner)
+            offer_places(index.objects, entry.start, entry.stop, query, found, scratch.scanner)  # Lines 4 to 7.
 
 
 @kernel
@@ -83,6 +73,9 @@ def _bound_regions(
 
     The bit array b is `scratch.status`. At the first call, with `bounded` below 0, it is set to the node's (line 1),
     whose regions are ordered by distance (Table 2). The threshold only falls, so they leave from the farthest on.
+
+    A region is within Eq. 2's distance threshold exactly when its Eq. 3 bound would enter. Testing the
+    bound keeps the same regions, and neither divides by 1 - alpha nor rounds away a tie.
     """
     bits, farthest = scratch.status, scratch.farthest
     if bounded < 0:
@@ -99,34 +92,3 @@ def _bound_regions(
         block, mask = bit_of(region)
         bits[block] &= ~mask
     return bounded
-
-
-@kernel
-def _is_worth_probing(index: Layout, node: int, entry: Record) -> bool:
-    """Probing a child's region list costs about as much as scoring 16 places. The paper always probes."""
-    places = entry.stop - entry.start
-    if places <= index.prunings.probe_above:
-        return False
-    first, last = children(index.trie, node)
-    return first < last and index.prunings.probe_above * (last - first) < places
-
-
-@kernel
-def _fetch_from_children(
-    index: Layout, node: int, region: int, distance: float, query: Search, found: Found, scanner: Scanner
-) -> None:
-    """Subtree level pruning (Algorithm 6). Names that end at the node are in a child too: its END leaf."""
-    block, mask = bit_of(region)
-    first_child, last_child = children(index.trie, node)
-    for child in range(first_child, last_child):
-        if not index.bits[index.links[child].bits, block] & mask:
-            continue
-        first, last = region_list(index, child)
-        for position in range(first, last):
-            entry = index.entries[position]
-            found.state.entries += 1
-            if not would_enter(found, upper_bound(query, entry.max_score, distance)):  # Eq. 3.
-                break
-            if entry.region == region:
-                offer_places(index.objects, entry.start, entry.stop, query, found, scanner)
-                break

@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tregion import globe, ranking
+from tregion import ranking
 from tregion.arrays import Array, Record
+from tregion.geometry import globe
 from tregion.kernels.bits import lowest_bit, prefetch, prefetch_run
 from tregion.kernels.jit import kernel, unsigned
 from tregion.kernels.search import Found, Search
 from tregion.kernels.top_k import offer, would_enter
 from tregion.structures.frontier import pop, push
+from tregion.text.words import EDIT
 from tregion.word_search.forest import Forest
 from tregion.word_search.scratch import BLOCK, WORTHLESS, Layout, Scratch
 from tregion.word_search.signatures import may_have
-from tregion.words import EDIT
 
 _km_between = kernel(globe.km_between)
 _search_score = kernel(ranking.search_score)

@@ -3,17 +3,17 @@
 The text is in the form of `batch.spelled`. `query.diameter` is its `half_km`.
 """
 
-from tregion import globe
 from tregion.arrays import Array, Record
 from tregion.batch import FIRST_LETTER
+from tregion.geometry import globe
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import Found, Search
+from tregion.text.words import EDIT, MOST_TYPOS
 from tregion.word_search.drawing import Draw, Sieve, draw_best_first, draw_postings, may_enter, try_place
 from tregion.word_search.forest import NO_TREE
 from tregion.word_search.matching import find_matches
 from tregion.word_search.scratch import WORTHLESS, Layout, Scratch
 from tregion.word_search.signatures import share_passing
-from tregion.words import EDIT, MOST_TYPOS
 
 _unit_vector = kernel(globe.unit_vector)
 _FEW = 400  # So few postings are scanned at once.

@@ -12,7 +12,7 @@ from tregion.structures import edit_rows
 from tregion.structures.key_order import END
 from tregion.structures.letter_sets import may_supply, still_needed
 from tregion.structures.trie import NO_NODE, ROOT, Trie, children, find_child, tail
-from tregion.words import EDIT
+from tregion.text.words import EDIT
 
 _AHEAD = 6
 

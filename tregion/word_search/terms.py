@@ -14,11 +14,11 @@ import numpy as np
 
 from tregion import internals
 from tregion.arrays import Array, aligned, offsets_of
-from tregion.globe import unit_vector
+from tregion.geometry.globe import unit_vector
 from tregion.places import Places
-from tregion.strings import Strings
 from tregion.structures.key_order import Keys, arrange_keys, key_order
 from tregion.structures.trie import Trie, build_trie
+from tregion.text.strings import Strings
 from tregion.word_search.signatures import joined, term_signatures
 
 _GIVEN = [("x", np.float64), ("y", np.float64), ("score", np.float64), ("id", np.int64)]

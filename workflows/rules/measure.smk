@@ -3,33 +3,24 @@ rule time:
     input:
         places=ancient(rules.sample.output.places),
         words=keywords_of_race,
-        kernels=kernels_of_race,
+        kernels=lambda wildcards: [ancient(file) for file in PLAN.kernels[home(wildcards)]],
     output:
         times="work/{sample}/{race}/heat-{heat}.json",
     params:
-        race=race_of,
-        card=lambda wildcards: RUN.request.card(race_of(wildcards)),
-        method=lambda wildcards: RUN.request.method,
+        race=lambda wildcards: PLAN.races[home(wildcards)],
+        card=lambda wildcards: replace(PLAN.cards[home(wildcards)], on_cluster=targeted().on_cluster),
     log:
         "work/{sample}/{race}/heat-{heat}.log",
     # Every race's first heat runs before any second, which spreads a race's heats over the run.
-    priority: lambda wildcards: -(int(wildcards.heat) * len(RUN.races) + place_in_suite(wildcards))
+    priority: lambda wildcards: -(int(wildcards.heat) * len(PLAN.races) + list(PLAN.races).index(home(wildcards)))
     # It has the machine to itself: every core here, or a whole node on a cluster.
-    threads: lambda wildcards: 1 if RUN.on_cluster else workflow.cores
+    threads: lambda wildcards: 1 if targeted().on_cluster else workflow.cores
     resources:
         mem_mb=heat_memory_mb,
-        runtime=heat_minutes,
+        # In minutes: several times its rough cost.
+        runtime=lambda wildcards: max(240, round(heat_seconds(PLAN.races[home(wildcards)], PLAN.suite) / 10)),
         slurm_extra=slurm_extra(),
     message:
         "Heat {wildcards.heat} of {params.race}"
     run:
-        in_fork(
-            jobs.time,
-            log[0],
-            card=params.card,
-            heat=int(wildcards.heat),
-            places=input.places,
-            words=str(input.words),
-            on_cluster=workflow.remote_exec,
-            output=output.times,
-        )
+        in_fork(jobs.time, log[0], params.card, int(wildcards.heat), input.places, str(input.words), output.times)

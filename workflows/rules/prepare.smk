@@ -2,29 +2,18 @@ rule sample:
     output:
         places=directory("work/{sample}/places"),
     params:
-        source=lambda wildcards: RUN.request.prepared[sampled(wildcards).dataset].folder,
+        source=lambda wildcards: PLAN.prepared[sampled(wildcards).dataset].folder,
         dataset=lambda wildcards: sampled(wildcards).dataset,
-        objects=lambda wildcards: sampled(wildcards).objects,
-        scores=lambda wildcards: sampled(wildcards).sample.scores,
-        is_scaled=lambda wildcards: sampled(wildcards).sample.is_scaled,
-        seed=RUN.suite.seed,
+        sample=lambda wildcards: sampled(wildcards).sample,
+        seed=PLAN.suite.seed,
     log:
         "work/{sample}/places.log",
     resources:
-        mem_mb=lambda wildcards: memory_mb(RUN.request.prepared[sampled(wildcards).dataset].facts["places"]),
+        mem_mb=lambda wildcards: memory_mb(PLAN.prepared[sampled(wildcards).dataset].facts["places"]),
     message:
-        "Sample {params.objects} places of {params.dataset}, with {params.scores} scores"
+        "Sample {params.sample.objects} places of {params.dataset}, with {params.sample.scores} scores"
     run:
-        in_fork(
-            jobs.sample,
-            log[0],
-            source=params.source,
-            count=params.objects,
-            seed=params.seed,
-            scores=params.scores,
-            is_scaled=params.is_scaled,
-            output=output.places,
-        )
+        in_fork(jobs.sample, log[0], params.source, params.sample, params.seed, output.places)
 
 
 # An input is `ancient` where its path fixes its content, so that its age never causes a measurement.
@@ -40,18 +29,21 @@ rule keywords:
     message:
         "Extract the keywords of {input.places}"
     run:
-        in_fork(jobs.keywords, log[0], places=input.places, output=output.words)
+        in_fork(jobs.keywords, log[0], input.places, output.words)
 
 
 rule compile:
     output:
         said="work/kernels/{name}.{code}.txt",
+    params:
+        entrant=lambda wildcards, output: next(own[output.said] for own in PLAN.kernels.values() if output.said in own),
+        limits=PLAN.suite.limits,
     log:
         "work/kernels/{name}.{code}.log",
     message:
         "Compile the kernels of {wildcards.name}, into the cache that all runs share"
     run:
-        in_fork(jobs.compile_kernels, log[0], entry=RUN.kernels[output.said], limits=RUN.suite.limits, output=output.said)
+        in_fork(jobs.compile_kernels, log[0], params.entrant, params.limits, output.said)
 
 
 rule map:
@@ -60,7 +52,7 @@ rule map:
     output:
         sketch="work/{sample}/map.json",
     params:
-        seed=RUN.suite.seed,
+        seed=PLAN.suite.seed,
         code=code_of_modules("tregion.experiments.data.sketch"),
     log:
         "work/{sample}/map.log",
@@ -69,4 +61,4 @@ rule map:
     message:
         "Sketch the report's map of {input.places}"
     run:
-        in_fork(jobs.sketch_map, log[0], places=input.places, seed=params.seed, output=output.sketch)
+        in_fork(jobs.sketch_map, log[0], input.places, params.seed, output.sketch)

@@ -3,29 +3,33 @@
 
 rule preview:
     input:
-        heats=lambda wildcards: files_of(first_heats(wildcards.name)),
+        heats=lambda wildcards: [file for file in targeted().heats([wildcards.name]) if file.endswith("/heat-1.json")],
     output:
         png=touch("work/previews/{name}.png"),
+    params:
+        run=RECORD,
+        groups=groups_of_heats,
     log:
         "work/previews/{name}.log",
     localrule: True
     message:
         "Draw a first look at {wildcards.name}, from one heat"
     run:
-        name = wildcards.name
-        in_fork(jobs.preview, log[0], run=RUN.request.record, figure=name, heats=first_heats(name), output=output.png)
+        in_fork(jobs.preview, log[0], params.run, wildcards.name, params.groups, list(input.heats), output.png)
 
 
 rule draw:
     input:
-        heats=lambda wildcards: files_of(RUN.heats([wildcards.name])),
+        heats=lambda wildcards: targeted().heats([wildcards.name]),
     output:
         pdf=report(touch("figures/{name}.pdf"), category="Figures"),
         png=touch("figures/{name}.png"),
         points=touch("figures/{name}.csv"),
         picture="work/figures/{name}.json",
     params:
-        figure=lambda wildcards: look_of(wildcards.name),
+        run=RECORD,
+        groups=groups_of_heats,
+        look=look_of_figure,
         code=DRAWING_CODE,
     log:
         "work/figures/{name}.log",
@@ -33,14 +37,13 @@ rule draw:
     message:
         "Draw the figure {wildcards.name}"
     run:
-        name = wildcards.name
-        in_fork(jobs.draw, log[0], run=RUN.request.record, figure=name, heats=RUN.heats([name]), output=output.picture)
+        in_fork(jobs.draw, log[0], params.run, wildcards.name, params.groups, list(input.heats), output.picture)
 
 
 rule tabulate:
     input:
         heats=all_heats,
-        maps=lambda wildcards: list(RUN.maps().values()),
+        maps=lambda wildcards: list(targeted().maps.values()),
     output:
         measurements="measurements.csv",
         builds="builds.csv",
@@ -49,8 +52,11 @@ rule tabulate:
         heat_builds="heat_builds.csv",
         run="run.json",
     params:
-        settings=lambda wildcards: identity(RUN.request.record),
-        outputs=lambda wildcards: RUN.outputs,
+        run=RECORD,
+        settings=identity(PLAN.record),
+        outputs=lambda wildcards: targeted().outputs,
+        groups=groups_of_heats,
+        maps=lambda wildcards: targeted().maps,
         code=code_of_modules("tregion.experiments.analysis.summary"),
     log:
         "work/tabulate.log",
@@ -58,8 +64,7 @@ rule tabulate:
     message:
         "Gather the heats into the stored results"
     run:
-        outputs = list(params.outputs)
-        in_fork(jobs.tabulate, log[0], run=RUN.request.record, outputs=outputs, heats=RUN.heats(outputs), maps=RUN.maps())
+        in_fork(jobs.tabulate, log[0], params.run, params.outputs, params.groups, list(input.heats), params.maps)
 
 
 rule table:
@@ -76,13 +81,13 @@ rule table:
     message:
         "Write the table {wildcards.name}"
     run:
-        in_fork(jobs.table, log[0], name=wildcards.name)
+        in_fork(jobs.table, log[0], wildcards.name)
 
 
 rule publish:
     input:
         rules.tabulate.output,
-        pictures=lambda wildcards: collect("work/figures/{name}.json", name=RUN.figures),
+        pictures=lambda wildcards: collect("work/figures/{name}.json", name=targeted().figures),
     output:
         page=report("report.html", category="Results"),
         comparisons=report("comparisons.csv", category="Results"),
@@ -96,4 +101,4 @@ rule publish:
     message:
         "Judge the papers' claims, and write the report"
     run:
-        in_fork(jobs.publish, log[0], pictures=list(input.pictures))
+        in_fork(jobs.publish, log[0], list(input.pictures))

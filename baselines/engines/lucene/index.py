@@ -1,0 +1,153 @@
+"""The Python side of the two Lucene indexes. A batch is answered inside Java, so no hit crosses over."""
+
+from contextlib import suppress
+from threading import Lock
+from time import perf_counter
+from typing import Annotated, Any
+
+import numpy as np
+
+from tregion import BatchIndex, Places, ScratchFolder, UnsupportedQueryError, internals
+from tregion.arrays import Array
+from tregion.baselines.engines.common import INDEXED_PREFIXES, LONGEST_KEY, check_query, how_to_install, stored_keys
+from tregion.baselines.engines.lucene.machine import (
+    SOURCES,
+    buffer_of,
+    jars,
+    java_class,
+    missing_packages,
+    refusal,
+    version_of,
+)
+from tregion.batch import Answers, Batch
+from tregion.batch_index import PlainBatch, plain_batch
+from tregion.queries import Kind, Query, RangeQuery, SearchQuery
+from tregion.text.strings import Strings
+from tregion.text.words import documents, spaced
+
+_MOST_EDITS = 2  # Lucene has Levenshtein automata for no more.
+# Java compiles what it has run some thousands of times. Until then a search is several times slower.
+# So it is warmed in spells, until one passes with hardly any compiling.
+_SPELL_SECONDS, _MOST_SPELLS, _SETTLED, _WARM_UP_BATCH = 0.5, 20, 0.03, 20
+
+
+class _InJava(BatchIndex):
+    depends_on = [*SOURCES, *jars()]
+
+    def __init__(self, places: Places, class_name: str, *settings: int) -> None:
+        super().__init__(places)
+        self._scratch, self._warmed = ScratchFolder(), set[tuple[Any, ...]]()
+        self._java = self._engine(class_name, Strings.pack(stored_keys(places)), *settings)
+
+    def search_batch(self, batch: PlainBatch) -> int:
+        for text in Strings(batch.letters, batch.offsets):
+            check_query(self.name, text, batch.tau, _MOST_EDITS)
+        return _answer(self._java, batch, 0)
+
+    def prepare_for(self, query: Query) -> None:
+        """Ask queries like this one, but of other texts, until Java has compiled their code."""
+        is_search = isinstance(query, SearchQuery)
+        kind: Kind = "range" if isinstance(query, RangeQuery) else "search" if is_search else "top-k"
+        tau = getattr(query, "tau", 0)
+        likeness = kind, tau, len(query.text.split()) if is_search else min(len(query.text), INDEXED_PREFIXES + 1)
+        if likeness in self._warmed or not len(self.places):
+            return
+        check_query(self.name, query.text, 0 if is_search else tau, _MOST_EDITS)
+        self._warmed.add(likeness)
+        random = np.random.default_rng(len(self._warmed))
+        for _ in range(_MOST_SPELLS):
+            compiling, deadline = self._java.compilingSeconds(), perf_counter() + _SPELL_SECONDS
+            while perf_counter() < deadline:
+                keys = self.places.keys[random.integers(len(self.places), size=_WARM_UP_BATCH)]
+                texts = (spaced(key[: len(query.text)]) if is_search else key[: len(query.text)] for key in keys)
+                batch = Batch.pack(kind, [query._replace(text=text) for text in texts])
+                with suppress(UnsupportedQueryError):
+                    internals.search_batch(self, batch, Answers.allocate(len(self.places), len(keys)))
+            if self._java.compilingSeconds() - compiling < _SETTLED * _SPELL_SECONDS:
+                break
+
+    def close(self) -> None:
+        self._java.close()
+        self._scratch.close()
+
+    def size_bytes(self) -> int:
+        return sum(file.stat().st_size for file in self._scratch.path.glob("*/*"))
+
+    @classmethod
+    def _missing(cls) -> str:
+        return refusal() or how_to_install("jpype", "lucene", missing_packages())
+
+    @classmethod
+    def _engine_version(cls) -> str:
+        return version_of(jars()[0])
+
+    def _round_trip(self) -> None:
+        self._java.nothing()
+
+    def _engine(self, class_name: str, keys: Strings, *settings: int) -> Any:
+        places = self.places
+        engine = java_class(f"tregion.{class_name}")(places.max_score or 1.0, places.diameter or 1.0, *settings)
+        columns = keys.letters, keys.offsets.astype(np.int64), places.x, places.y, places.scores
+        engine.build(str(self._scratch.path / class_name), *map(buffer_of, columns))
+        return engine
+
+
+def _answer(engine: Any, batch: PlainBatch, half_km: float) -> int:
+    arrays = batch.letters, batch.offsets, batch.boxes, batch.ids, batch.ends, batch.clock
+    return int(engine.answer(batch.k, batch.alpha, batch.tau, half_km, *map(buffer_of, arrays)))
+
+
+class Lucene(_InJava):
+    """Lucene 8, with indexed prefixes, Levenshtein automata and a collector over doc values. Exact up to tau 2."""
+
+    name = "lucene"
+    label = "Lucene"
+    kinds = ("range", "top-k")
+
+    def __init__(self, places: Places, *, spatial: bool = True) -> None:
+        super().__init__(places, "ExactEngine", INDEXED_PREFIXES, spatial)
+        self._word_engine: Any = None
+        self._lock = Lock()
+
+    def search_as_typed(self, query: SearchQuery) -> Array:
+        return self._search_one("search", query)
+
+    def close(self) -> None:
+        if self._word_engine is not None:
+            self._word_engine.close()
+        super().close()
+
+    @classmethod
+    def _has_own_loop(cls, kind: Kind) -> bool:
+        return True
+
+    def _index_words(self) -> None:
+        with self._lock:
+            if self._word_engine is None:
+                words = internals.words_of(self.places)
+                cut = words._replace(vocabulary=np.array([word[:LONGEST_KEY] for word in words.vocabulary], object))
+                self._word_engine = self._engine("WordEngine", Strings.pack(map("\t".join, documents(cut))))
+
+    def _search_batch(self, batch: Batch, answers: Answers) -> int:
+        if batch.kind != "search":
+            return super()._search_batch(batch, answers)
+        self._index_words()
+        plain = plain_batch(batch, answers)
+        for text in Strings(plain.letters, plain.offsets):
+            check_query(self.name, "?" * (len(text) - 1), 0)  # Words hold nothing that it cannot store.
+        answered = _answer(self._word_engine, plain, batch.rows["half_km"].item(0))
+        if len(answers.clock):
+            answers.clock[: answered + 1] = plain.clock[: answered + 1]
+        return answered
+
+
+class Suggester(_InJava):
+    """Lucene's completion suggester, with grid cells as contexts, as in Elasticsearch. Approximate."""
+
+    name = "lucene-suggest"
+    label = "Lucene suggester"
+    kinds = ("top-k",)
+    exact = False
+
+    def __init__(self, places: Places, *, fetch: Annotated[int, range(1, 1001)] = 4) -> None:
+        super().__init__(places, "SuggestEngine", fetch)

@@ -1,0 +1,156 @@
+"""Putting a claim to one data set: in both forms, and with each choice that the run tried where the paper is silent."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.claims.evidence import NOT_MEASURED, Evidence, Lean, UntestedError
+from tregion.experiments.analysis.claims.grading import Claim, Finding, Verdict
+from tregion.experiments.analysis.claims.readings import (
+    WITH_LEAVES,
+    WITHOUT_PUBLISHED_FORMS,
+    Options,
+    Reading,
+    Settings,
+    leaf_sizes,
+)
+from tregion.experiments.analysis.estimates import Pair, Quantity
+from tregion.experiments.suites.points import Dataset
+
+_GRADES = ("fails", "partly", "holds")
+
+
+class Ruling(NamedTuple):
+    """A claim is judged twice: with every interval read in its favour, and with every one read against it."""
+
+    at_best: Verdict
+    at_worst: Verdict
+    measured: str  # From the middles of the intervals.
+    counters: str
+    settings: Settings
+    times: list[Quantity] = []  # Those that its rule read.
+    queries: int = 0  # The fewest paired queries behind any of its ratios.
+    why: str = ""  # What the choices that the paper leaves open do to it.
+    is_final: bool = False  # The run tried such choices, and none gave a better grade.
+    with_additions: "Ruling | None" = None  # Where the tuned forms were measured too.
+
+    @property
+    def grade(self) -> Verdict:
+        return self.at_best if self.at_best == self.at_worst else "unresolved"
+
+    @property
+    def verdict(self) -> Verdict:
+        return self._worded(self.grade)
+
+    @property
+    def explained(self) -> str:
+        both = f" ({self._worded(self.at_best)} at best, {self._worded(self.at_worst)} at worst)"
+        return self.measured + (both if self.verdict == "unresolved" else "")
+
+    def _worded(self, grade: Verdict) -> Verdict:
+        return "not reproduced here" if grade == "fails" and not self.is_final else grade
+
+
+class Bench:
+    """The rulings on one data set."""
+
+    def __init__(self, results: Results, dataset: Dataset) -> None:
+        self.results, self.dataset = results, dataset
+        self.leaves = {rival: leaf_sizes(results, dataset, rival) for rival in WITH_LEAVES}
+
+    def both_forms(self, claim: Claim) -> Ruling:
+        """A run that has only the library's defaults, as `compare` has without `--published`, is judged on those."""
+        tuned = self._explained(claim, Reading("with additions"))
+        reading = (
+            self._with_fastest_leaves(claim) if self.results.rulebook.has_published_forms else WITHOUT_PUBLISHED_FORMS
+        )
+        published = self._explained(claim, reading)
+        if published.measured == NOT_MEASURED != tuned.measured:
+            return tuned
+        return published._replace(with_additions=tuned) if tuned.times or tuned.verdict != "untested" else published
+
+    def _with_fastest_leaves(self, claim: Claim) -> Reading:
+        """Each rival gets the size, of those measured, with the least time on the queries that the claim is about."""
+        first = Reading("as published", {rival: sizes[0] for rival, sizes in self.leaves.items() if sizes})
+        chosen = dict(first.leaves)
+        for rival in first.leaves:
+            usual, least = self._times_of(rival, claim, first), 1.0
+            for size in self.leaves[rival][1:] if usual else ():
+                if times := self._times_of(rival, claim, first._replace(leaves=first.leaves | {rival: size})):
+                    pairs: list[Pair] = [(one, other, None) for one, other in zip(times, usual, strict=True)]
+                    if (ratio := self.results.estimates.overall(pairs).interval.middle) < least:
+                        chosen[rival], least = size, ratio
+        return first._replace(leaves=chosen)
+
+    def _times_of(self, rival: str, claim: Claim, reading: Reading) -> list[Quantity]:
+        times = self._finding(claim, reading, Lean.NEITHER)[1].times
+        return [time for time in times if time.point.algorithm == rival]
+
+    def _explained(self, claim: Claim, reading: Reading) -> Ruling:
+        """With what the other choices that were measured would make of it."""
+        ruling = self._ruling(claim, reading)
+        if ruling.grade != "holds" and ruling.times and self._is_too_small(claim):
+            measured = f"{ruling.measured}, but it needs {claim.needs:,} places"
+            return ruling._replace(at_best="untested", at_worst="untested", measured=measured)
+        others = {said: self._ruling(claim, other) for said, other in self._other_choices(reading, ruling.times)}
+        others = {said: other for said, other in others.items() if other.grade != "untested"}
+        changes = [
+            f"With {said}: {one.verdict}, {one.measured}." for said, one in others.items() if one.grade != ruling.grade
+        ]
+        is_final = bool(others) and all(one.at_best == "fails" for one in others.values())
+        if ruling.grade in ("partly", "fails") and not any(_is_better(one, ruling) for one in others.values()):
+            alike = [said for said, one in others.items() if one.grade == ruling.grade]
+            tried = f"It is no better with {'; '.join(alike)}. " if alike else ""
+            changes.append(f"{tried}Its cause is untested.")
+        return ruling._replace(why=" ".join([*self._leaves_used(reading, ruling.times), *changes]), is_final=is_final)
+
+    def _other_choices(self, reading: Reading, times: list[Quantity]) -> Iterator[tuple[str, Reading]]:
+        if reading.settings != "as published":
+            return
+        kinds = {time.point.cell.query for time in times if time.point.cell}
+        lengths = {time.point.cell.length for time in times if time.point.cell}
+        algorithms = {time.point.algorithm for time in times}
+        for rival in sorted(WITH_LEAVES.keys() & algorithms):
+            for size in self.leaves[rival]:
+                if size != reading.leaves[rival]:
+                    yield self._leaves_in_words(rival, size), reading._replace(leaves=reading.leaves | {rival: size})
+        if "top-k" in kinds and "pr-tree" in algorithms:
+            without = reading.leaves | {"pr-tree": {"node_scores": False}}
+            yield "no scores in PR-Tree's nodes", reading._replace(leaves=without)
+        if lengths == {reading.length}:
+            yield "texts of 2 letters", reading._replace(length=2)
+        if "top-k" in kinds and not self.dataset["seeded_scores"]:
+            yield "uniform scores", reading._replace(scores="uniform")
+        if "keyword" in kinds:
+            yield "words drawn by their frequency", reading._replace(pick="popular")
+            for edits in (0, 1, 2, 4):
+                yield f"an edit limit of {edits}", reading._replace(max_edits=edits)
+
+    def _leaves_used(self, reading: Reading, times: list[Quantity]) -> list[str]:
+        rivals = [rival for rival in reading.leaves if any(time.point.algorithm == rival for time in times)]
+        sizes = [self._leaves_in_words(rival, reading.leaves[rival]) for rival in rivals]
+        return [f"Judged with {' and '.join(sizes)}."] if sizes else []
+
+    def _leaves_in_words(self, rival: str, size: Options) -> str:
+        algorithm = next(one for one in self.results.experiment.algorithms.values() if one.name == rival)
+        return f"{WITH_LEAVES[rival]} leaves of {(algorithm.defaults | size)['capacity']:,}"
+
+    def _is_too_small(self, claim: Claim) -> bool:
+        return self.results.experiment.objects(self.dataset) < claim.needs and self.results.rulebook.excuses_small_data
+
+    def _ruling(self, claim: Claim, reading: Reading) -> Ruling:
+        (_, measured, counters), evidence = self._finding(claim, reading, Lean.NEITHER)
+        at_best, at_worst = (self._finding(claim, reading, lean)[0].verdict for lean in (Lean.FOR, Lean.AGAINST))
+        queries = min(filter(None, evidence.paired), default=0)
+        return Ruling(at_best, at_worst, measured, counters, reading.settings, evidence.times, queries)
+
+    def _finding(self, claim: Claim, reading: Reading, lean: Lean) -> tuple[Finding, Evidence]:
+        evidence = Evidence(self.results, self.dataset, lean, reading)
+        try:
+            return claim.rule(evidence), evidence
+        except UntestedError as reason:
+            return Finding("untested", str(reason)), Evidence(self.results, self.dataset, lean, reading)
+
+
+def _is_better(one: Ruling, other: Ruling) -> bool:
+    return _GRADES.index(one.at_worst) > _GRADES.index(other.at_best)

@@ -1,0 +1,140 @@
+"""The columns of the stored tables, and their form as CSV. docs/results.md describes each."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from tregion.experiments.files import write_text
+from tregion.experiments.suites.cells import Cell
+
+FAILED = ("wrong", "timeout", "out-of-memory", "error")
+
+INDEX = ["dataset", "objects", "algorithm", "options"]
+AGAINST = ["against", "against_options"]
+CELL = list(Cell._fields)
+CALL_TIMES = ["call_us", "p50_us", "p95_us", "p99_us", "floor_us", "call_floor_us"]
+
+FOUND = ["found_first", "found_in_k"]
+
+_LAST = ["machine", "note", "log"]
+_TEXT = {
+    "dataset",
+    "algorithm",
+    "options",
+    "query",
+    "words",
+    "typing",
+    "status",
+    "size_from",
+    "group",
+    *AGAINST,
+    *_LAST,
+}
+_TEXT |= {"verdict", "paired", "origin", "pick", "query_file", "scores"}
+_WHOLE = {"objects", "length", "k", "tau", "queries", "passes", "checked", "compared", "heats", "heat", "part"}
+_WHOLE |= {"index_bytes", "peak_bytes", "nodes", "recall_queries", "paired_queries"}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+# Where semicolons or tabs part the columns, a cell can start inside one of ours, whatever quotes it has.
+_FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?=['\" ]*[-=+@])")
+_GUARD_INSIDE = re.compile(r"(?<=[;\t\r\n])'(?=['\" ]*[-=+@])")
+
+Row = dict[str, Any]
+
+
+class Layout(NamedTuple):
+    """Columns that depend on the algorithms, such as their counters, stand between the first and the last."""
+
+    first: list[str]
+    last: list[str]
+    since_format_2: tuple[str, ...] = ()
+
+    def write(self, file: Path, table: pd.DataFrame) -> None:
+        named = [*self.first, *self.since_format_2]
+        table = table.reindex(columns=[*named, *sorted(set(table.columns) - {*named, *self.last}), *self.last])
+        for column in set(table.columns) - _TEXT - {"range", "alpha", "half_km"}:
+            numbers = pd.to_numeric(table[column])
+            table[column] = numbers.astype("Int64") if column in _WHOLE else numbers.map(lambda n: float(f"{n:.5g}"))
+        write_csv(file, table)
+
+    def read(self, file: Path, upgrade: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+        table = upgrade(pd.read_csv(file, dtype=str, keep_default_na=False, encoding="utf-8-sig"))
+        if missing := [column for column in [*self.first, *self.last] if column not in table.columns]:
+            raise ValueError(f"{file.name} lacks the column {missing[0]}")
+        table = table.assign(**{column: "" for column in self.since_format_2 if column not in table.columns})
+        for column in table.columns:
+            if column in _TEXT:
+                table[column] = table[column].str.removeprefix("'").str.replace(_GUARD_INSIDE, "", regex=True)
+            else:
+                table[column] = table[column].map(lambda text: float(text or "nan")).astype(float)
+        return table
+
+
+MEASUREMENTS = Layout(
+    [*INDEX, *CELL[:6], "status", "queries", "mean_us", "low_us", "high_us", "passes", *CALL_TIMES, "prepare_s",
+     "results", "checked", "compared"],
+    [*CELL[6:8], *_LAST],
+    (*CELL[8:], "heats", "group", "repeats", "empty_answers", "recall", "recall_queries", *FOUND),
+)  # fmt: skip
+BUILDS = Layout(
+    [*INDEX, "status", "build_s", "index_bytes", "peak_bytes", "size_from", "nodes"],
+    _LAST,
+    ("heats", "group", "build_low_s", "build_high_s", "deferred_s"),
+)
+HEATS = Layout(
+    ["group", "heat", "part", *INDEX, *CELL, "queries", "passes", "mean_us", *CALL_TIMES, "prepare_s", "results",
+     "repeats", "empty_answers", "recall", "recall_queries"],
+    ["machine"],
+)  # fmt: skip
+HEAT_PAIRS = Layout(["group", "heat", *INDEX[:2], *CELL, *INDEX[2:], *AGAINST, "queries", "mean_us", "against_us"], [])
+HEAT_BUILDS = Layout(
+    ["group", "heat", "part", *INDEX, "build_s", "deferred_s", "index_bytes", "peak_bytes", "nodes"], []
+)
+COMPARISONS = Layout(
+    [*INDEX[:2], *CELL, *INDEX[2:], *AGAINST, "ratio", "low", "high", "verdict", "paired", "heats", "group"], []
+)
+
+
+def write_csv(file: Path, table: pd.DataFrame) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def guarded(value: Any) -> Any:
+        if isinstance(value, bool):
+            return str(value).lower()
+        if not isinstance(value, str):
+            return value
+        return "'" * value.startswith(_FORMULA_STARTS) + _FORMULA_INSIDE.sub("'", value)
+
+    safe = table.astype(object).map(guarded).rename(columns=guarded).astype(object)
+    for position, dtype in enumerate(table.dtypes):
+        if pd.api.types.is_numeric_dtype(dtype) and not pd.api.types.is_bool_dtype(dtype):
+            safe.isetitem(position, table.iloc[:, position])
+    rows = csv.reader(io.StringIO(safe.to_csv(index=False, quoting=csv.QUOTE_ALL), newline=""))
+    write_text(file, "".join(",".join(map(_quoted, row)) + "\n" for row in rows))
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"' if re.search('[,;"\t\r\n]', cell) else cell
+
+
+def with_whole_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """A copy in which counts are integers, even where some are missing."""
+    return table.astype(dict.fromkeys(_WHOLE.intersection(table.columns), "Int64"))
+
+
+def rows_of(table: pd.DataFrame) -> list[Row]:
+    return list(table.to_dict("records"))
+
+
+def key_of(row: Row) -> tuple[Any, ...]:
+    """The index and the cell that a row is about. A row about a build has no cell."""
+    cell = Cell(*(_or_none(row[field]) for field in CELL)) if "query" in row else None
+    return tuple(row[column] for column in INDEX), cell
+
+
+def _or_none(value: Any) -> Any:
+    return None if value == "" or pd.isna(value) else value

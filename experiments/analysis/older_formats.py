@@ -1,0 +1,89 @@
+"""All that differs in results of an older format. Loading applies it, so that nothing else asks for the format."""
+
+import math
+from typing import NamedTuple
+
+import pandas as pd
+
+from tregion.experiments.analysis.estimates import FETCH, Estimates, Key, Pair, Quantity, value_in
+from tregion.experiments.analysis.statistics import Interval, overall
+from tregion.experiments.suites.points import Point
+
+_MARGIN = 1.1
+
+
+class Rulebook(NamedTuple):
+    """How the claims are judged. A stored run keeps its verdicts, so it keeps the rules of its day."""
+
+    has_published_forms: bool = True  # Without them, the papers' figures measured the tuned forms with additions off.
+    far: float = 2  # A factor that is more than this many times the greatest claimed does not agree with the claim.
+    excuses_small_data: bool = True
+    counts_equal_lengths_once: bool = True
+    grades_square_roots: bool = True  # Also for a factor that is claimed at several points.
+    k_of_alpha_sweep: int = 32  # The only k that the RegionTrie paper's text names.
+
+
+BEFORE_FORMAT_3 = Rulebook(False, math.inf, False, False, False, 10)
+
+
+def with_later_columns(table: pd.DataFrame, format_: int) -> pd.DataFrame:
+    """For a table as text: the settings of a cell that later formats name, with the values that they had then."""
+    if "query" not in table.columns:
+        return table
+    kinds, later = table["query"], dict[str, object](half_km="")
+    if format_ < 3:
+        later["scores"] = ["own" if kind == "top-k" else "" for kind in kinds]
+    if format_ < 2:
+        later |= {"origin": ["" if kind == "keyword" else "target" for kind in kinds], "pick": "uniform"}
+    return table.assign(**{column: values for column, values in later.items() if column not in table.columns})
+
+
+class Spreads(Estimates):
+    """Format 1 timed each index alone and once. That counts as one unpaired heat, so no ratio has an interval.
+
+    `low_us` and `high_us` span the passes.
+    """
+
+    caveat = (
+        "Unpaired: these results have no heats, so their ratios have no intervals. "
+        "Bars show the spread of the passes, and not the machine's drift between indexes."
+    )
+    rule = (
+        "These results are unpaired: they have no heats, so a drift in the machine's speed may have decided a close "
+        f"call. One time beats another if their spreads do not overlap and they differ by over {_MARGIN - 1:.0%}."
+    )
+
+    def is_timed(self, point: Point, group: str) -> bool:
+        return True
+
+    def steady(self, key: Key, column: str, group: str = "") -> Interval:
+        """Only the mean time has ends."""
+        row = self._summaries[key]
+        middle = value_in(row, column)
+        if column in ("mean_us", FETCH) and not math.isnan(row["low_us"]):
+            return Interval(row["mean_us"], row["low_us"], row["high_us"]).times(middle / row["mean_us"])
+        return Interval(middle, middle, middle)
+
+    def deciding_ratio(self, pairs: list[Pair]) -> Interval:
+        ours = overall([self.steady(one.key, one.column) for one, _, _ in pairs])
+        theirs = overall([self.steady(other.key, other.column) for _, other, _ in pairs])
+        return ratio_of_spreads(ours, theirs)
+
+    def deciding_value(self, value: Interval) -> Interval:
+        return Interval(value.middle, value.middle, value.middle)
+
+    def adds_less(self, one: list[Quantity], other: list[Quantity]) -> Interval:
+        ratio = ratio_of_spreads(self._added(*other), self._added(*one))
+        return Interval(ratio.low - 1, ratio.low - 1, ratio.low - 1)
+
+    def _added(self, *times: Quantity) -> Interval:
+        first, second = (self.steady(time.key, time.column) for time in times)
+        return Interval(max(second.middle - first.middle, 1e-9), second.low - first.high, second.high - first.low)
+
+
+def ratio_of_spreads(one: Interval, other: Interval) -> Interval:
+    """Exact, or 1 if the two are not apart."""
+    fast, slow = sorted([one, other])
+    ratio = one.middle / other.middle
+    shown = ratio if fast.high < slow.low and fast.middle * _MARGIN < slow.middle else 1.0
+    return Interval(ratio, shown, shown)

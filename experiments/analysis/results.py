@@ -1,0 +1,111 @@
+"""A results folder: `run.json` and five tables. All else in it derives from these."""
+
+import zlib
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tregion.experiments.analysis import columns, older_formats
+from tregion.experiments.analysis.columns import FAILED, INDEX, Row, key_of, rows_of
+from tregion.experiments.analysis.estimates import Estimates, Quantity
+from tregion.experiments.analysis.older_formats import Rulebook
+from tregion.experiments.errors import UserError
+from tregion.experiments.files import read_json, write_json
+from tregion.experiments.suites.points import Experiment, Point
+from tregion.system.clock import COARSE_NS
+
+FORMAT = 3
+
+_SUMMARIES = {"measurements": columns.MEASUREMENTS, "builds": columns.BUILDS}
+# Format 1 lacks these. So does a copy of the summaries alone, which is then read in the same way.
+_BY_HEAT = {"heats": columns.HEATS, "heat_pairs": columns.HEAT_PAIRS, "heat_builds": columns.HEAT_BUILDS}
+
+
+@dataclass
+class Results:
+    run: dict[str, Any]
+    measurements: pd.DataFrame
+    builds: pd.DataFrame
+    heats: pd.DataFrame = field(default_factory=pd.DataFrame)
+    heat_pairs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    heat_builds: pd.DataFrame = field(default_factory=pd.DataFrame)
+    rulebook: Rulebook = field(default_factory=Rulebook)
+
+    def save(self, folder: Path) -> None:
+        for name, layout in (_SUMMARIES | _BY_HEAT).items():
+            layout.write(folder / f"{name}.csv", getattr(self, name))
+        write_json(folder / "run.json", self.run)
+
+    @classmethod
+    def load(cls, folder: Path | str) -> "Results":
+        folder = Path(folder)
+        if folder.is_file():
+            raise UserError(f"{folder} is a file; give the results folder that holds it")
+        if not folder.exists():
+            raise UserError(f"there is no folder {folder}")
+        try:
+            run = read_json(folder / "run.json")
+            if run["format"] > FORMAT:
+                raise UserError(f"{folder} has format {run['format']}, from a newer tregion; this one reads {FORMAT}")
+            has_heats = run["format"] > 1 and any(_file_of(name, folder).exists() for name in _BY_HEAT)
+            layouts = _SUMMARIES | _BY_HEAT if has_heats else _SUMMARIES
+            upgrade = partial(older_formats.with_later_columns, format_=run["format"])
+            results = cls(run, **{name: one.read(_file_of(name, folder), upgrade) for name, one in layouts.items()})
+            if run["format"] < 3:  # All the figures that compared the same indexes shared one race, with no owner.
+                results.experiment, results.rulebook = Experiment.of_record(run), older_formats.BEFORE_FORMAT_3
+            _ = results.experiment
+            if not has_heats:
+                results.estimates = older_formats.Spreads(results._summaries, [], [])
+        except UserError:
+            raise
+        except FileNotFoundError as error:
+            raise UserError(f"{folder} is not a results folder: it has no {Path(error.filename).name}") from error
+        except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
+            raise UserError(f"the results in {folder} are damaged: {type(error).__name__}: {error}") from error
+        return results
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        return Experiment.of_record(self.run).with_owners()
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        return Estimates(self._summaries, [*rows_of(self.heats), *rows_of(self.heat_builds)], rows_of(self.heat_pairs))
+
+    def measurement(self, point: Point) -> Row | None:
+        return self._summaries.get((point.index_key, point.cell))
+
+    def build(self, point: Point) -> Row | None:
+        """For a search, with what the index built for it."""
+        summary, measured = self._summaries.get((point.index_key, None)), self.measurement(point)
+        if not (point.is_search and summary and measured and measured["status"] == "ok"):
+            return summary
+        quantities = (Quantity(point._replace(cell=None), column) for column in ("index_bytes", "build_s"))
+        return summary | {one.column: self.estimates.value(one, measured["group"]).middle for one in quantities}
+
+    @property
+    def clock_warning(self) -> str:
+        if (step := self.run["machine"].get("clock_ns", 0)) < COARSE_NS:
+            return ""
+        return f"The clock moved in steps of {step:,} ns or more, so the times of the quickest queries are rough."
+
+    def failures(self) -> list[Row]:
+        """One row for each index, status and log, with the number of cells it covers."""
+        failed: dict[tuple[Any, ...], Row] = {}
+        for table, cells in ((self.measurements, 1), (self.builds, 0)):
+            for row in rows_of(table[table["status"].isin(FAILED)]):
+                failed.setdefault(tuple(row[c] for c in [*INDEX, "status"]), row | {"cells": 0})["cells"] += cells
+        return list(failed.values())
+
+    @cached_property
+    def _summaries(self) -> dict[tuple[Any, ...], Row]:
+        return {key_of(row): row for row in [*rows_of(self.measurements), *rows_of(self.builds)]}
+
+
+def _file_of(table: str, folder: Path) -> Path:
+    """A published folder may have its tables compressed."""
+    plain, compressed = folder / f"{table}.csv", folder / f"{table}.csv.gz"
+    return compressed if compressed.exists() and not plain.exists() else plain

@@ -1,0 +1,120 @@
+"""Intervals and outcomes, from one value for each heat. Every figure, ranking, table and claim gets them here.
+
+Times vary by factors, so the work is done on logarithms, with Student's t. A bootstrap covers too little with
+so few values.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+CONFIDENCE = 0.95
+MARGIN = 1.05  # Times that are within this factor of each other count as the same.
+
+Outcome = Literal["faster", "slower", "same", "unresolved"]
+
+
+class Interval(NamedTuple):
+    """From one heat, it runs from 0 to infinity."""
+
+    middle: float
+    low: float
+    high: float
+
+    @property
+    def is_bounded(self) -> bool:
+        return math.isfinite(self.high)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """For a table or a plot, in which an end that is not known is left out."""
+        return (self.low, self.high) if self.is_bounded else (math.nan, math.nan)
+
+    def named(self, *columns: str) -> dict[str, float]:
+        return dict(zip(columns, (self.middle, *self.ends), strict=True))
+
+    def times(self, factor: float) -> "Interval":
+        return Interval(*(value * factor for value in self))
+
+
+def outcome(ratio: Interval) -> Outcome:
+    """Of the first time against the second, from the first over the second."""
+    if ratio.high < 1 / MARGIN:
+        return "faster"
+    if ratio.low > MARGIN:
+        return "slower"
+    return "same" if ratio.low >= 1 / MARGIN and ratio.high <= MARGIN else "unresolved"
+
+
+def mean(values: ArrayLike) -> Interval:
+    sample = np.asarray(values, float)
+    return _around(sample.mean(), _squared_error(sample), len(sample) - 1)
+
+
+def geometric_mean(values: ArrayLike) -> Interval:
+    return _exp(mean(_log(values)))
+
+
+def unpaired_ratio(one: ArrayLike, other: ArrayLike) -> Interval:
+    """Of two geometric means from different jobs, by Welch's method. The machine's drift widens it."""
+    logs = _log(one), _log(other)
+    errors = [_squared_error(sample) for sample in logs]
+    weight = sum(error**2 / max(len(sample) - 1, 1) for error, sample in zip(errors, logs, strict=True))
+    return _exp(_around(logs[0].mean() - logs[1].mean(), sum(errors), sum(errors) ** 2 / weight if weight else 1))
+
+
+def without_drift(times: ArrayLike) -> tuple[list[Interval], float]:
+    """From a row of heats for each series: their intervals with each heat's own speed taken out, and its range.
+
+    This is Cousineau's normalisation with Morey's correction. A lone series cannot be told from its machine.
+    """
+    logs = _log(times)
+    if len(logs) == 1:
+        return [_exp(mean(logs[0]))], math.nan
+    deviations = logs - logs.mean(axis=1, keepdims=True)
+    drift = deviations.mean(axis=0)
+    steady = logs - deviations + (deviations - drift) * math.sqrt(len(logs) / (len(logs) - 1))
+    return [_exp(mean(row)) for row in steady], math.exp(np.ptp(drift))
+
+
+def ranks(count: int, is_faster: Callable[[int, int], bool]) -> list[int]:
+    """For items in order of time. A new rank begins only where all before it are faster than all from it on."""
+    found = [1] * count
+    for at in range(1, count):
+        is_apart = all(is_faster(before, after) for before in range(at) for after in range(at, count))
+        found[at] = at + 1 if is_apart else found[at - 1]
+    return found
+
+
+def over_points(series: Sequence[Sequence[float]]) -> Interval:
+    """The geometric mean over several points, from each point's value in each heat."""
+    heats = min(map(len, series))
+    return _exp(mean(_log([values[:heats] for values in series]).mean(axis=0)))
+
+
+def overall(intervals: Sequence[Interval]) -> Interval:
+    """The geometric mean of their middles, and of each of their ends."""
+    return Interval(*(geometric_mean(part).middle for part in zip(*intervals, strict=True)))
+
+
+def _log(values: ArrayLike) -> np.ndarray:
+    return np.log(np.maximum(np.asarray(values, float), 1e-12))
+
+
+def _exp(logs: Interval) -> Interval:
+    return Interval(*(math.inf if value > 700 else math.exp(value) for value in logs))
+
+
+def _squared_error(sample: np.ndarray) -> float:
+    return float(sample.var(ddof=1) / len(sample)) if len(sample) > 1 else math.inf
+
+
+def _around(middle: float, squared_error: float, freedom: float) -> Interval:
+    half = math.inf
+    if math.isfinite(squared_error):
+        half = float(stdtrit(freedom, (1 + CONFIDENCE) / 2)) * math.sqrt(squared_error)
+    return Interval(float(middle), float(middle - half), float(middle + half))

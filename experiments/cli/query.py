@@ -1,0 +1,149 @@
+"""`tregion query` and `tregion search`: one search, from the command line."""
+
+import atexit
+import gc
+import json
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Argument, Option
+
+import tregion
+from tregion import Hits, Index, Places, internals
+from tregion.experiments import terminal
+from tregion.experiments.cli.options import (
+    Data,
+    Encoding,
+    NameColumn,
+    ScoreColumn,
+    TextColumns,
+    XColumn,
+    YColumn,
+    numbers,
+    reading_options,
+)
+from tregion.experiments.errors import UserError, blamed_on_user
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
+from tregion.geometry.globe import km_between
+from tregion.queries import checked_edits
+
+Alpha = Annotated[float, Option(help="The weight of a place's score against its nearness.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON array.")]
+
+
+def query(
+    data: Data,
+    text: Annotated[str, Argument(help="What has been typed so far.")],
+    box: Annotated[str | None, Option(metavar="W,S,E,N", help="List every match in this box.")] = None,
+    at: Annotated[str | None, Option(metavar="X,Y", help="List the best matches near this longitude,latitude.")] = None,
+    k: Annotated[int, Option("-k", help="How many, with --at.")] = 10,
+    alpha: Alpha = 0.5,
+    tau: Annotated[int | None, Option(help="How many typos to forgive. [default: 0, or 3 with --keyword]")] = None,
+    keyword: Annotated[bool, Option("--keyword", help="Match one whole word anywhere in a place's text.")] = False,
+    algorithm: Annotated[
+        str | None, Option(help="A name or a .py file, with any :option=value. [default: tregion, or region-trie]")
+    ] = None,
+    as_json: AsJson = False,
+    name: NameColumn = None,
+    x: XColumn = None,
+    y: YColumn = None,
+    score: ScoreColumn = None,
+    text_columns: TextColumns = None,
+    encoding: Encoding = None,
+) -> None:
+    """Ask a data set one of the papers' queries."""
+    if (box is None) == (at is None):
+        raise UserError("give either --box W,S,E,N or --at X,Y")
+    where: Any = numbers("--at", at, "X,Y") if box is None else numbers("--box", box, "W,S,E,N")
+    if keyword and at is None:
+        raise UserError("--keyword ranks places, so it needs --at X,Y rather than --box")
+
+    def ask(index: Index) -> Hits:
+        if keyword:
+            return index.keyword_top_k(text, where, k, alpha, 3 if tau is None else checked_edits("tau", tau))
+        return index.top_k(text, where, k, alpha, tau or 0) if box is None else index.range(text, where, tau or 0)
+
+    reading = reading_options(name, x, y, score, text_columns, encoding)
+    kind = "keyword" if keyword else "top-k" if box is None else "range"
+    places, hits = _answer(data, reading, algorithm or ("region-trie" if keyword else "tregion"), kind, ask)
+    if box is not None:
+        _warn_of_the_date_line(places, *where)
+    _print(_columns(places, hits), as_json)
+
+
+def search(
+    data: Data,
+    text: Annotated[str, Argument(help="What has been typed so far: some words, in any order.")],
+    at: Annotated[str, Option(metavar="X,Y", help="Where you are, as longitude,latitude.")],
+    k: Annotated[int, Option("-k", help="How many places.")] = 10,
+    alpha: Alpha = 0.5,
+    tau: Annotated[int, Option(help="The most typos to forgive in a word.")] = 2,
+    half_km: Annotated[float, Option(help="The distance at which nearness counts half.")] = 50,
+    algorithm: Annotated[str, Option(help="A name or a .py file, with any :option=value.")] = "prefix-kd",
+    as_json: AsJson = False,
+    name: NameColumn = None,
+    x: XColumn = None,
+    y: YColumn = None,
+    score: ScoreColumn = None,
+    text_columns: TextColumns = None,
+    encoding: Encoding = None,
+) -> None:
+    """Search a data set as people type: any words, with typos, on the globe."""
+    longitude, latitude = numbers("--at", at, "X,Y")
+
+    def ask(index: Index) -> Hits:
+        return Index.search(index, text, (longitude, latitude), k, alpha, tau, half_km)
+
+    places, hits = _answer(data, reading_options(name, x, y, score, text_columns, encoding), algorithm, "search", ask)
+    columns = _columns(places, hits)
+    columns["edits"] = np.asarray(hits.edits).tolist()
+    columns["km"] = km_between(longitude, latitude, places.x[hits.ids], places.y[hits.ids]).round(1).tolist()
+    _print(columns | ({"text": places.texts[hits.ids]} if places.texts else {}), as_json)
+
+
+def _answer(
+    data: str, reading: dict[str, Any], algorithm: str, kind: str, ask: Callable[[Index], Hits]
+) -> tuple[Places, Hits]:
+    # Most of a small query is importing Numba and Arrow, and a third of that goes to the garbage collector.
+    gc.disable()
+    atexit.register(gc.freeze)
+    from tregion.experiments.data.prepare import open_places
+
+    spec = AlgorithmSpec.parse(algorithm)
+    index_class = spec.load()
+    if kind not in internals.kinds_of(index_class):
+        raise UserError(f"{index_class.name} does not answer {kind} queries")
+    with blamed_on_user():
+        # Refuse bad arguments before the slow part. This place lets through any longitude that some data could have.
+        ask(tregion.build(Places([""], [360], [0]), "brute-force"))
+        places = open_places(data, reading)
+        return places, ask(tregion.build(places, index_class, **spec.options))
+
+
+def _warn_of_the_date_line(places: Places, west: float, south: float, east: float, north: float) -> None:
+    is_in_degrees = all(abs(side) <= limit for side, limit in zip(places.bounds, (180, 90, 180, 90), strict=True))
+    if is_in_degrees and (west < -180) != (east > 180) and 0 <= east - west < 360:
+        sides = ((west + 180) % 360 - 180, south, 180 - (180 - east) % 360, north)
+        written = ",".join(f"{side:.10g}" for side in sides)
+        terminal.note(
+            f"Warning: the box runs past ±180, which omits the far side. If it is in degrees, write --box {written}"
+        )
+
+
+def _columns(places: Places, hits: Hits) -> dict[str, list[Any]]:
+    ids = hits.ids if hits.scores is not None else hits.ids[hits.ids.argsort()]
+    columns = {"id": ids.tolist(), "name": places.names[ids], "x": places.x[ids].tolist(), "y": places.y[ids].tolist()}
+    return columns if hits.scores is None else columns | {"score": hits.scores.tolist()}
+
+
+def _print(columns: dict[str, list[Any]], as_json: bool) -> None:
+    if "score" in columns and not as_json:
+        columns["score"] = [f"{score:.4f}" for score in columns["score"]]
+    rows = list(zip(*columns.values(), strict=True))
+    if as_json:
+        print(json.dumps([dict(zip(columns, row, strict=True)) for row in rows]))
+    elif rows:
+        terminal.table(list(columns), rows, right=columns.keys() - {"name", "text"})
+    else:
+        terminal.note("No place matches.")

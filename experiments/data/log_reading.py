@@ -1,0 +1,76 @@
+"""Reading the user's own queries, once, into the cache."""
+
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tregion import Places, queries
+from tregion.experiments import terminal
+from tregion.experiments.data.query_log import Bounds, QueryLog
+from tregion.experiments.errors import blamed_on_user
+from tregion.experiments.files import identity
+from tregion.experiments.suites.model import QueryFile
+from tregion.geometry.globe import is_in_degrees
+from tregion.limits import MAX_QUERY_LENGTH, MAX_WORDS
+from tregion.readers.problems import Notes
+from tregion.system.cache_folder import cache_folder
+from tregion.text.folding import fold_query
+from tregion.text.strings import Strings
+from tregion.text.words import is_searchable
+
+
+class PreparedLog(NamedTuple):
+    file: Path
+    facts: dict[str, Any]  # What `run.json` records about it.
+
+
+def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[str, Bounds]) -> PreparedLog:
+    """A relative path starts from `folder`. `bounds` are those of each data set."""
+    from tregion.readers.searches import read_log  # Arrow is slow to import.
+
+    path, notes = folder / Path(source.file).expanduser(), Notes()
+    with blamed_on_user():
+        searches, warning = read_log(path, source.text, source.x, source.y, source.encoding, source.at)
+    notes.say(warning)
+
+    def note_skipped(who: str, cause: str, is_usable: Iterable[Any]) -> None:
+        skipped, rows = Notes(), ~np.fromiter(map(bool, is_usable), bool)
+        skipped.skip(cause, int(rows.sum()), searches.lines(rows))
+        notes.say(f"{who} {skipped.text()}" if rows.any() else "")
+
+    texts = [fold_query(text)[:MAX_QUERY_LENGTH] for text in searches.texts]
+    words = [_one_word(text) if "keyword" in kinds else "" for text in texts]
+    if "keyword" in kinds:
+        note_skipped("Keyword queries", "no single word", words)
+    if "search" in kinds:
+        note_skipped("Searches", f"over {MAX_WORDS} words", map(is_searchable, texts))
+    log = QueryLog(Strings.pack(texts), Strings.pack(words), searches.points, searches.boxes, searches.targets)
+    for name, own in bounds.items():
+        if len(log.targets) and not is_in_degrees(own):
+            notes.say(f"its targets are not used on {name}, which is not in degrees")
+        points = log.for_data_in(own).points
+        if (outside := ((points < own[:2]) | (points > own[2:])).any(axis=1).sum()) > len(texts) / 2:
+            notes.say(f"{outside:,} of its {len(texts):,} queries lie outside the bounds of {name}")
+    remark = notes.text().replace(str(path), path.name)
+    if remark:
+        terminal.note(f"Warning: {path}: {remark}")
+
+    checksum = identity(texts, words, [hashlib.sha256(array.tobytes()).hexdigest() for array in log[2:]])
+    file = cache_folder() / "queries" / f"{checksum}.npz"
+    if not file.exists():
+        log.save(file)
+    facts = {"name": path.name, "queries": len(texts), "has_boxes": len(log.boxes) > 0, "checksum": checksum}
+    return PreparedLog(file, facts | {"remark": remark})
+
+
+def _one_word(text: str) -> str:
+    try:
+        return queries.keyword_query(_NO_PLACES, text, (0, 0), 1, 0, 0).text
+    except ValueError:
+        return ""
+
+
+_NO_PLACES = Places([], [], [])

@@ -1,0 +1,41 @@
+"""The user's own queries, as arrays."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tregion.arrays import Array
+from tregion.geometry.globe import is_in_degrees
+from tregion.system.drafts import atomically
+from tregion.text.strings import Strings
+
+Bounds = tuple[float, float, float, float]
+
+
+class QueryLog(NamedTuple):
+    """In the data's own coordinates."""
+
+    texts: Strings  # Folded.
+    words: Strings  # The one word of each text, or nothing if it has several.
+    points: Array
+    boxes: Array  # Empty if the file has none, and NaN where a row has none.
+    targets: Array  # The positions of the places that were meant. Empty if it has none.
+
+    def for_data_in(self, bounds: Bounds) -> "QueryLog":
+        """Longitudes are read as within ±180, but the data's may run from 0 to 360."""
+        if not is_in_degrees(bounds) or bounds[2] <= 180 or bounds[0] < 0:
+            return self
+        points = self.points + np.outer(self.points[:, 0] < 0, [360, 0])
+        return self._replace(points=points, boxes=self.boxes + np.outer(self.boxes[:, 2] < 0, [360, 0, 360, 0]))
+
+    def save(self, file: Path) -> None:
+        with atomically(file) as draft:
+            strings = (array for column in self[:2] for array in (column.letters, column.offsets))
+            np.savez(draft, *strings, self.points, self.boxes, self.targets)
+
+    @classmethod
+    def load(cls, file: Path) -> "QueryLog":
+        with np.load(file) as saved:
+            arrays = list(saved.values())
+        return cls(Strings(*arrays[:2]), Strings(*arrays[2:4]), *arrays[4:])

@@ -1,0 +1,97 @@
+"""Looking after a results folder: one run at a time, nothing stale left in it, and what a run replaces kept."""
+
+import shutil
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from filelock import FileLock, Timeout
+
+from tregion.experiments import terminal
+from tregion.experiments.errors import UserError
+from tregion.experiments.files import read_json, write_json
+from tregion.experiments.suites.config import SAVED
+from tregion.experiments.suites.model import Suite
+from tregion.system.drafts import atomically
+
+if TYPE_CHECKING:
+    from tregion.experiments.analysis import Results
+    from tregion.experiments.plan import Plan
+
+_ASIDE = Path("work", "before")
+
+
+def claim(plan: "Plan") -> None:
+    """Until this process ends, however it ends. Results that were not measured here are never overwritten."""
+    out, work = plan.out, plan.folder / "work"
+    has_results = any((plan.folder / name).exists() for name in ("run.json", "measurements.csv", "builds.csv"))
+    if has_results and not work.is_dir():
+        raise UserError(f"{out} holds results without their work folder, and they would be lost; choose another --out")
+    try:
+        work.mkdir(parents=True, exist_ok=True)
+        _lock_of(work).acquire()
+    except Timeout:
+        raise UserError(f"{out} is in use by another run; wait for it, or choose another --out") from None
+    except OSError as error:
+        raise UserError(f"cannot write results to {out}: {error.strerror}") from None
+    write_json(plan.folder / SAVED, plan.config)
+
+
+def discard(plan: "Plan", is_tabulating: bool) -> None:
+    """What a run that is cut short must not leave behind as if it were new."""
+    folder = plan.folder
+    for file in (file for home in plan.remeasured() for file in (folder / home).glob("heat-*.json")):
+        file.unlink()
+    if is_tabulating and (folder / "run.json").exists():
+        _set_aside(folder)
+        before = Suite.model_validate(read_json(folder / "run.json")["suite"])
+        tables = [name for name, source in plan.suite.written_tables.items() if source.output in plan.outputs]
+        for name in {*before.figures, *before.written_tables, "across-data-sets"} - {*plan.outputs, *tables}:
+            for file in [*folder.glob(f"figures/{name}.*"), *folder.glob(f"tables/{name}.*")]:
+                file.unlink()
+
+
+def remove_placeholders(plan: "Plan") -> None:
+    """Snakemake wants every output, so the rules touch those that the data cannot support."""
+    for file in [*plan.folder.glob("figures/*"), *plan.folder.glob("tables/*")]:
+        if file.stem in [*plan.outputs, *plan.suite.written_tables] and not file.stat().st_size:
+            file.unlink()
+
+
+@cache
+def _lock_of(work: Path) -> Any:
+    return FileLock(work / "run.lock", blocking=False, thread_local=False)
+
+
+def _set_aside(folder: Path) -> None:
+    """Before Snakemake deletes the tables to write them anew. After a run that was cut short, the older copy stays."""
+    with atomically(folder / _ASIDE) as draft:
+        draft.mkdir()
+        for file in [folder / "run.json", *folder.glob("*.csv"), *folder.glob("*.csv.gz")]:
+            shutil.copy2(file, draft)
+        if (folder / "tables").is_dir():
+            shutil.copytree(folder / "tables", draft / "tables")
+
+
+def keep_if_replaced(folder: Path, results: "Results", remeasured: Collection[str]) -> None:
+    """A run that only adds heats or figures replaces nothing."""
+    from tregion.experiments.analysis import Results
+    from tregion.experiments.analysis.changes import keeps_all_of, movements
+
+    aside, previous = folder / _ASIDE, folder / "previous"
+    if not aside.exists():
+        return
+    try:
+        before = Results.load(aside)
+    except UserError:  # Whatever can be saved of a damaged copy is kept.
+        before = None
+    if before and keeps_all_of(results, before):
+        shutil.rmtree(aside)
+        return
+    shutil.rmtree(previous / "tables", ignore_errors=True)
+    shutil.copytree(aside, previous, dirs_exist_ok=True)  # Any files of the user's own stay there.
+    shutil.rmtree(aside)
+    terminal.note(f"This run replaced earlier measurements. Their tables are in {previous}")
+    for sentence in movements(before, results, remeasured) if before else ():
+        terminal.say(sentence)

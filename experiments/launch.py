@@ -1,0 +1,203 @@
+"""Running Snakemake for the `tregion` command: showing its progress, and saying how the run ended."""
+
+import importlib.util
+import io
+import json
+import logging
+import os
+import re
+import shutil
+import tempfile
+from contextlib import closing, redirect_stderr, suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tregion.experiments import terminal
+from tregion.experiments.bundled import WORKFLOWS
+from tregion.experiments.errors import CAUSE, NoResultsError, RunError, UserError, blamed_on_user, check_system
+from tregion.experiments.files import write_text
+from tregion.experiments.folder import claim, discard, keep_if_replaced
+from tregion.experiments.forks import ForkServer
+from tregion.experiments.suites.algorithm_spec import importing
+from tregion.experiments.suites.config import SAVED, Config, combined, completed
+from tregion.experiments.suites.reading import merged, read_mapping
+from tregion.system import allowance
+from tregion.system.cache_folder import cache_folder
+
+if TYPE_CHECKING:
+    from tregion.experiments.plan import Plan
+    from tregion.experiments.progress import Progress
+
+_CLUSTER_CORES = 1024
+_BYTES_A_JOB = 2 * 10**9
+_FULL_BYTES = 1 << 20
+
+
+def launch(config: Config, arguments: list[str], slurm: bool, has_ranking: bool) -> Path:
+    """Measure what is missing, and draw. Returns the results folder. With arguments, Snakemake's messages are shown."""
+    check_system()
+    if importing:
+        raise UserError(
+            f"a job imports {importing[-1].name} to get its index, and that starts a run; "
+            'put the call under `if __name__ == "__main__":`'
+        )
+    echo, arguments = bool(arguments), _for_slurm(arguments) if slurm else arguments
+    with blamed_on_user():
+        cache_folder()  # If it has to be a temporary one, this process is the last to need it.
+    try:
+        with closing(ForkServer(detached=True)) as server:
+            folder = server.call(partial(_snakemake, config, arguments, echo))
+    except KeyboardInterrupt:
+        terminal.note("\nStopped. The same command goes on from here.")
+        raise
+    conclude(folder, config["remeasure"], has_ranking)
+    return folder
+
+
+def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> None:
+    """Say what has changed, what went wrong and where the results are."""
+    from tregion.experiments.analysis import Results
+
+    results = Results.load(folder)
+    if has_ranking:
+        from tregion.experiments.plotting.printed import print_ranking
+
+        print_ranking(results)
+    keep_if_replaced(folder, results, remeasured)
+    if results.clock_warning:
+        terminal.note(f"Warning: {results.clock_warning}")
+    failures = results.failures()
+    for row in failures:
+        index = f"{row['algorithm']}:{row['options']}".rstrip(":")
+        where = f"{index} on {row['dataset']} ({row['objects']:,.0f} places), {row['cells']} cell(s)"
+        terminal.note(f"{row['status'].upper()}: {where}: {row['note']}\n  log: {folder / row['log']}")
+    if any(row["status"] != "wrong" for row in failures):
+        terminal.note("Failed cells are tried again when their code or limits change, or with --retry-failed.")
+    terminal.note(f"Open {folder / 'report.html'} for the report.")
+    terminal.note(f"Results are in {folder}")
+
+
+def _for_slurm(arguments: list[str]) -> list[str]:
+    if importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
+        raise UserError("--slurm needs Snakemake's Slurm plug-in: pip install snakemake-executor-plugin-slurm")
+    profiles = ["--profile", str(WORKFLOWS / "profiles" / "slurm")]
+    site = os.environ.get("SNAKEMAKE_PROFILE")
+    if site and not any(word.startswith("--profile") for word in arguments):
+        profiles += ["--profile", site]  # A later profile overrides an earlier one.
+    return [*profiles, "--executor", "slurm", *arguments]
+
+
+def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
+    """In a process of its own. Returns the results folder, if its report is up to date."""
+    with blamed_on_user():  # Numba's settings may rule out any kernel.
+        from tregion.experiments.plan import plan_once
+        from tregion.experiments.progress import Progress
+    from snakemake.cli import args_to_api
+    from snakemake.logging import logger
+
+    parser, parsed, more = _parsed(arguments)
+    written = json.dumps(completed(combined(config, more)), default=str)
+    plan = plan_once(written)
+    with tempfile.TemporaryDirectory() as spare, closing(Progress(plan, in_place=not echo)) as progress:
+        if parsed.dryrun:
+            write_text(Path(spare) / SAVED, written)
+        else:
+            claim(plan)
+            os.chdir(plan.folder)  # Or Snakemake would leave its log where the command was typed.
+        parsed.config, parsed.configfile = None, [Path(spare if parsed.dryrun else plan.folder) / SAVED]
+        logger.addFilter(listener := _Listener(progress, echo))
+        has_succeeded = args_to_api(parsed, parser)
+    if not has_succeeded:
+        if listener.pending:
+            _publish_the_rest(plan)
+        raise listener.failure(plan.folder)
+    is_idle = "workflow_started" in listener.events and "run_info" not in listener.events and not parsed.dryrun
+    if is_idle:
+        terminal.note("Nothing to do: everything is measured and drawn.")
+    if not (is_idle or "publish" in listener.pending.values()) or not (plan.folder / "report.html").exists():
+        raise NoResultsError("with these arguments, Snakemake ends without results")
+    return plan.out
+
+
+def _parsed(arguments: list[str]) -> tuple[Any, Any, dict[str, Any]]:
+    """Snakemake's parser, what it makes of the arguments and the profiles, and the config that they give."""
+    from snakemake.cli import parse_args, parse_config
+
+    cores = max(min(allowance.cores(), allowance.memory_bytes() // _BYTES_A_JOB), 1)
+    try:
+        with redirect_stderr(io.StringIO()) as complaint:
+            parser, parsed = parse_args(["--snakefile", str(WORKFLOWS / "Snakefile"), *arguments])
+        given = parse_config(parsed.config)
+    except SystemExit as stop:
+        said = complaint.getvalue().strip().splitlines()[-1] if stop.code else "they ask for no run"
+        raise UserError(f"Snakemake refuses its arguments: {said}") from None
+    except (ValueError, RecursionError) as error:
+        raise UserError(f"Snakemake refuses its arguments: {error}") from None
+    config: dict[str, Any] = {}
+    for file in parsed.configfile or ():
+        config = merged(config, read_mapping(Path(file)))
+    parsed.cores = parsed.cores or (cores if parsed.executor in (None, "local") else _CLUSTER_CORES)
+    return parser, parsed, merged(config, given)
+
+
+def _publish_the_rest(plan: "Plan") -> None:
+    """A lost job must not hold back the heats that were finished."""
+    from tregion.experiments import jobs
+    from tregion.experiments.analysis import Results
+    from tregion.experiments.plotting.outputs import draw_all
+
+    rest = plan.narrowed([])
+    if heats := rest.heats(rest.outputs):
+        with suppress(Exception):  # What stopped the run may stop this too, and is reported.
+            maps = {dataset: file for dataset, file in rest.maps.items() if Path(file).exists()}
+            discard(rest, is_tabulating=True)
+            jobs.tabulate(rest.record, rest.outputs, rest.groups(heats), heats, maps)
+            draw_all(Results.load(Path()), Path())
+            terminal.note(f"The tables and figures in {plan.out} show only the heats that were finished.")
+
+
+class _Listener(logging.Filter):
+    """Hears all that Snakemake logs, and lets it through only with `echo`. It goes by events, and not by wording."""
+
+    def __init__(self, progress: "Progress", echo: bool) -> None:
+        self.progress, self.echo = progress, echo
+        self.events: set[str] = set()
+        self.pending: dict[int, str] = {}  # The rule of each job that had to run.
+        self.errors: list[str] = []
+        self.failed_logs: list[str] = []
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        said, event = vars(record), str(getattr(record, "event", ""))
+        self.events.add(event)
+        if event == "tregion":
+            self.pending = {number: rule for number, (rule, _) in said["jobs"].items()}
+            self.progress.begin(said["jobs"], said["cores"])
+        elif event == "job_info":
+            self.progress.start(said["jobid"])
+        elif event == "job_finished":
+            self.progress.finish(said["job_id"])
+        elif event == "job_error":
+            self.failed_logs += said["log"]
+        if record.levelno >= logging.ERROR:
+            self.errors.append(str(said.get("rule_msg") or record.msg))
+        return self.echo
+
+    def failure(self, folder: Path) -> Exception:
+        """Before any job was due, the mistake is in the arguments."""
+        said = "\n".join(self.errors)
+        last_words = "\n".join(said.splitlines()[-8:])
+        if not self.pending:
+            return UserError(f"Snakemake failed:\n{last_words}")
+        for log in self.failed_logs:
+            with suppress(OSError):
+                said += "\n" + (folder / log).read_text(errors="replace")
+        causes = re.findall(rf"^{CAUSE}(.*)", said, re.MULTILINE)
+        if rejections := re.findall(r"sbatch: (?:error: )?(.*)", said):
+            causes.append(f"Slurm rejected a job: {'; '.join(dict.fromkeys(rejections))}")
+        if shutil.disk_usage(folder).free < _FULL_BYTES:  # A job then cannot even write why it failed.
+            causes = [f"the disk is full under {folder}"]
+        listed = (
+            "\n  ".join(list(dict.fromkeys(causes))[:5]) or f"a job ended without a word; Snakemake said: {last_words}"
+        )
+        return RunError(f"{listed}\nWhat was finished is kept, and the same command goes on from there.")

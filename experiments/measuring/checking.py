@@ -1,0 +1,144 @@
+"""Checking the answers that were timed, against each other and against `brute-force`."""
+
+from collections.abc import Collection
+from functools import cached_property, partial
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+import tregion
+from tregion import Index, Places, internals
+from tregion.arrays import Array
+from tregion.experiments.measuring.answer_log import UNANSWERED, AnswerLog
+from tregion.experiments.measuring.recall import TOLERANCE, WrongAnswerError, recall_of
+from tregion.experiments.measuring.workload import Workload
+from tregion.queries import Query, RangeQuery, TopKQuery
+from tregion.ranking import ranks_of
+
+
+class Judge:
+    def __init__(self, places: Places) -> None:
+        self.places = places
+
+    @cached_property
+    def reference(self) -> Index:
+        return tregion.build(self.places, "brute-force")
+
+    def checks(
+        self, workload: Workload, log: AnswerLog, seconds: float, least: dict[str, int], approximate: Collection[str]
+    ) -> dict[str, dict[str, Any]]:
+        """For each index: how many answers met `brute-force`, how many met any other, and the first wrong one.
+
+        `least` is how many of an index's answers must meet `brute-force`, even after `seconds` are up.
+        """
+        exact = [name for name in log.digests if name not in approximate]
+        found = {name: self._recall(workload, log, name, least[name]) for name in log.digests.keys() - exact}
+        return found | (self._exact_checks(workload, log, exact, seconds, least) if exact else {})
+
+    def _recall(self, workload: Workload, log: AnswerLog, name: str, least: int) -> dict[str, Any]:
+        recalls, checked = list[float](), 0
+        for number in _spread(workload, log.digests[name] != UNANSWERED):
+            query, checked = workload.query(number), checked + 1
+            scores = partial(self._scores, query)
+            found, matches = log.ids(log.digests[name][number]), self._all_matches(workload, number)
+            try:
+                recall = recall_of(found, matches, getattr(query, "k", None), scores)
+            except WrongAnswerError as error:
+                return {"checked": checked, "compared": checked, "status": "wrong", "note": f"{query} {error}"}
+            recalls += [] if recall is None else [recall]
+            if len(recalls) == least:
+                break
+        recall = float(np.mean(recalls)) if recalls else None
+        return {"checked": checked, "compared": checked, "recall": recall, "recall_queries": len(recalls)}
+
+    def _scores(self, query: Query, ids: Array) -> Array:
+        assert not isinstance(query, RangeQuery)
+        return ranks_of(self.places, ids, query)
+
+    def _all_matches(self, workload: Workload, number: int) -> Array:
+        query = workload.query(number)
+        unlimited = query if isinstance(query, RangeQuery) else query._replace(k=len(self.places))
+        return internals.search(self.reference, workload.cell.query, unlimited)
+
+    def _exact_checks(
+        self, workload: Workload, log: AnswerLog, names: list[str], seconds: float, least: dict[str, int]
+    ) -> dict[str, dict[str, Any]]:
+        digests = np.array([log.digests[name] for name in names])
+        answered = digests != UNANSWERED
+        right = self._sample(workload, log, answered, seconds, np.array([least[name] for name in names]))
+        disputed = np.flatnonzero((answered & (digests != digests.max(axis=0))).any(axis=0)).tolist()
+        wrong: dict[str, dict[str, str]] = {}
+        for number in sorted({*right, *disputed}):
+            given = {name: int(digests[at, number]) for at, name in enumerate(names) if answered[at, number]}
+            given = {name: digest for name, digest in given.items() if name not in wrong}
+            if number not in right and len(set(given.values())) < 2:
+                continue
+            query, first = workload.query(number), next(iter(given.values()), UNANSWERED)
+            if number not in right and not all(self._agree(log, first, digest, query) for digest in given.values()):
+                right[number] = self._right_answer(workload, log, number)
+            for name, digest in given.items():
+                if number in right and not self._agree(log, right[number], digest, query):
+                    wrong[name] = {"status": "wrong", "note": _difference(log, right[number], digest, query)}
+        is_settled = np.isin(np.arange(digests.shape[1]), list(right))
+        is_compared = is_settled | (answered.sum(axis=0) > 1)
+        return {
+            name: {"checked": int((own & is_settled).sum()), "compared": int((own & is_compared).sum())}
+            | wrong.get(name, {})
+            for name, own in zip(names, answered, strict=True)
+        }
+
+    def _sample(
+        self, workload: Workload, log: AnswerLog, answered: Array, seconds: float, owed: Array
+    ) -> dict[int, int]:
+        """The right digests for as many queries as each index is owed, and as time allows: one at least, given any."""
+        right: dict[int, int] = {}
+        deadline = np.inf if seconds else 0
+        for number in _spread(workload, np.asarray(answered.any(axis=0))):
+            if perf_counter() < deadline or (owed[answered[:, number]] > 0).any():
+                right[number], owed = self._right_answer(workload, log, number), owed - answered[:, number]
+            deadline = min(deadline, perf_counter() + seconds)  # After the first, which may prepare tables.
+            if perf_counter() >= deadline and (owed <= 0).all():
+                break
+        return right
+
+    def _right_answer(self, workload: Workload, log: AnswerLog, number: int) -> int:
+        return log.digest_of(internals.search(self.reference, workload.cell.query, workload.query(number)))
+
+    def _agree(self, log: AnswerLog, one: int, other: int, query: Query) -> bool:
+        return one == other or (log.ranked and self._differ_only_in_ties(log.ids(one), log.ids(other), query))
+
+    def _differ_only_in_ties(self, one: Array, other: Array, query: Query) -> bool:
+        ids, other_ids = set(one.tolist()), set(other.tolist())
+        if not len(one) == len(other) == len(ids) == len(other_ids):
+            return False
+        if not all(0 <= place < len(self.places) for place in ids | other_ids):
+            return False
+        if not all(self._matches(place, query) for place in ids ^ other_ids):
+            return False
+        scores, other_scores = self._scores(query, one), self._scores(query, other)
+        return bool((np.abs(scores - other_scores) < TOLERANCE).all())
+
+    def _matches(self, place: int, query: Query) -> bool:
+        if not isinstance(query, TopKQuery):
+            return True  # The others rank at -inf a place that does not match.
+        key = self.places.keys[place][: len(query.text) + query.tau]
+        return any(Levenshtein.distance(query.text, key[:end]) <= query.tau for end in range(len(key) + 1))
+
+
+def _spread(workload: Workload, answered: Array) -> list[int]:
+    """The first query of each round, then the second, and so on: even a slow index reaches the first.
+
+    A log's extra rounds only repeat its first pass, so they come last.
+    """
+    numbers = np.arange(len(answered)).reshape(workload.rounds, workload.per_round)
+    alike = workload.passes if workload.cell.query_file else workload.rounds
+    order = np.concatenate([numbers[:alike].T.ravel(), numbers[alike:].ravel()])
+    return list(order[answered[order]].tolist())
+
+
+def _difference(log: AnswerLog, right: int, given: int, query: Query) -> str:
+    if not log.ranked:
+        return f"wrong set of ids for {query}"
+    return f"{query} gave {log.ids(given)[:12].tolist()}, not {log.ids(right)[:12].tolist()}"

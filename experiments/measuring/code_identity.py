@@ -1,0 +1,73 @@
+"""The identity of code: its source, all the source that it imports, and its libraries' versions."""
+
+import ast
+import importlib.metadata
+import importlib.util
+import inspect
+import platform
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from tregion import Index
+from tregion.experiments.errors import UserError
+from tregion.experiments.files import checksum, identity
+from tregion.system.fingerprint import OWN_FOLDER, fingerprint, statements_of
+
+
+@cache
+def code_of_modules(*modules: str) -> str:
+    files = []
+    for module in modules:
+        spec = importlib.util.find_spec(module)
+        assert spec is not None and spec.origin is not None
+        files.append(Path(spec.origin))
+    return _code_of_files(files)
+
+
+def code_of_class(index_class: type[Index]) -> str:
+    ancestors = [ancestor for ancestor in index_class.__mro__ if issubclass(ancestor, Index)]
+    source = _code_of_files([Path(inspect.getfile(one)) for one in ancestors])
+    return identity(index_class.__name__, source, [checksum(file) for one in ancestors for file in _declared(one)])
+
+
+def _declared(index_class: type[Index]) -> Iterator[Path]:
+    named = vars(index_class).get("depends_on", ())
+    for name in named if isinstance(named, list | tuple) else [named]:
+        path = Path(inspect.getfile(index_class)).parent / Path(str(name)).expanduser()
+        if not path.exists():
+            raise UserError(f"{index_class.__name__}.depends_on names {path}, which does not exist")
+        files = sorted(path.rglob("*")) if path.is_dir() else [path]
+        yield from (file for file in files if file.is_file() and "__pycache__" not in file.parts)
+
+
+def _code_of_files(files: list[Path]) -> str:
+    prints = [fingerprint(file) for file in files]
+    versions = {library: _version(library) for one in prints for library in one.libraries}
+    sources = sorted(map(_meaning, {file for one in prints for file in one.files}))
+    return identity(sources, versions, platform.python_version())
+
+
+@cache
+def _meaning(file: Path) -> str:
+    """In our own code, comments, docstrings and layout do not count. A user's code might read its own."""
+    if not file.is_relative_to(OWN_FOLDER):
+        return checksum(file)
+    module = ast.parse(file.read_bytes())
+    for node in [module, *statements_of(module)]:
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node) is not None:
+            del node.body[0]
+    return identity(ast.dump(module, annotate_fields=False))
+
+
+@cache
+def _version(library: str) -> list[str]:
+    try:
+        return [importlib.metadata.version(library)]
+    except importlib.metadata.PackageNotFoundError:
+        return [importlib.metadata.version(name) for name in _distributions().get(library, ())]
+
+
+@cache
+def _distributions() -> dict[str, list[str]]:
+    return dict(importlib.metadata.packages_distributions())

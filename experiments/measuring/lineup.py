@@ -1,0 +1,73 @@
+"""The algorithms of a run, loaded and described, and how each is entered for a race."""
+
+import math
+from collections.abc import Iterable
+
+from tregion import Index, internals
+from tregion.experiments.files import identity, slug
+from tregion.experiments.measuring.code_identity import code_of_class
+from tregion.experiments.measuring.worker import Entrant
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
+from tregion.experiments.suites.points import Algorithm, Point
+from tregion.experiments.suites.races import Race
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.options import options_of
+
+RECALL_QUERIES = 200  # For each cell of an approximate index.
+LONE_QUERIES = 50  # For each cell of an index that has no other algorithm to be compared with.
+
+
+class Lineup:
+    """Its mappings are by the texts that name the algorithms."""
+
+    def __init__(self, specs: dict[str, AlgorithmSpec]) -> None:
+        self.specs, self.classes, self.algorithms = specs, dict[str, type[Index]](), dict[str, Algorithm]()
+        for text, spec in specs.items():  # Described at once, while its own neighbours are the ones imported.
+            self.classes[text] = spec.load()
+            self.algorithms[text] = _describe(self.classes[text], spec)
+
+    def entrants(self, race: Race, races: Iterable[Race]) -> list[Entrant]:
+        """`races` are all those of the run."""
+        return [
+            self._entrant(point)._replace(cells=race.cells_of(name), least=self._least_checked(race, point, races))
+            for name, point in race.indexes.items()
+        ]
+
+    def compiled(self, race: Race) -> list[Entrant]:
+        """Those of its algorithms that have kernels, with their default options."""
+        compiled = [point for point in race.indexes.values() if issubclass(self.classes[point.spec], CompiledIndex)]
+        return [self._entrant(point._replace(options={})) for point in compiled]
+
+    def _entrant(self, point: Point) -> Entrant:
+        algorithm, spec = self.algorithms[point.spec], self.specs[point.spec]._replace(options=point.options)
+        log = f"logs/{slug(point.algorithm)}-{identity(point.index_key, algorithm.code)}.log"
+        is_plain = spec.is_built_in and issubclass(self.classes[point.spec], CompiledIndex)
+        return Entrant(point.index_name, point.index_key, spec, algorithm.code, [], log, algorithm.exact, is_plain)
+
+    def _least_checked(self, race: Race, point: Point, races: Iterable[Race]) -> int:
+        """How many answers in each cell of a heat must meet brute force, however long that takes."""
+        algorithms = self.algorithms
+        if not algorithms[point.spec].exact:
+            return math.ceil(RECALL_QUERIES / race.heats)
+        # A built-in algorithm's options share their code, so it is enough that it meets a rival somewhere.
+        for rivalry in races if self.specs[point.spec].is_built_in else [race]:
+            # Two versions of one class may share a mistake, so they do not check each other.
+            exact = {self.classes[one.spec].name for one in rivalry.points if algorithms[one.spec].exact}
+            if {self.classes[point.spec].name} < exact:
+                return 0
+        return math.ceil(LONE_QUERIES / race.heats)
+
+
+def _describe(index_class: type[Index], spec: AlgorithmSpec) -> Algorithm:
+    defaults = {
+        name: option.default if isinstance(option.default, int | float | str | None) else repr(option.annotation)
+        for name, option in options_of(index_class).items()
+    }
+    label = vars(index_class).get("label") or index_class.name  # A subclass must not pass for its parent.
+    kinds = list(map(str, internals.kinds_of(index_class)))
+    exact = index_class.exact is not False
+    found = Algorithm(index_class.name, label, spec.options, defaults, kinds, code_of_class(index_class), exact)
+    found = found._replace(
+        in_python=[kind for kind in internals.kinds_of(index_class) if not internals.has_own_loop(index_class, kind)]
+    )
+    return found._replace(name=spec.alias, label=spec.alias, alias_of=index_class.name) if spec.alias else found

@@ -1,0 +1,81 @@
+"""What a time was measured on."""
+
+import os
+import platform
+import re
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+from tregion.system import allowance
+from tregion.system.clock import finest_clock
+
+_SHARE = 0.85
+_CLOCK_TRIALS = 200
+
+
+@cache
+def machine_kind() -> str:
+    """The same for machines whose times can share a figure. It names no host."""
+    return f"{_processor()}, {os.cpu_count()} cores, {platform.system()} {platform.machine()}"
+
+
+def this_machine() -> dict[str, object]:
+    return {"kind": machine_kind(), "memory_gb": round(allowance.memory_bytes() / 1e9)}
+
+
+def how_it_measures() -> dict[str, object]:
+    return {"clock_ns": clock_step_ns(), "is_pinned": hasattr(os, "sched_setaffinity")}
+
+
+def clock_step_ns() -> int:
+    """The least difference between two readings of the kernels' clock: its tick, or else the cost of reading it."""
+    steps, clock = set[int](), finest_clock()
+    for _ in range(_CLOCK_TRIALS):
+        first = later = time.clock_gettime_ns(clock)
+        while later == first:
+            later = time.clock_gettime_ns(clock)
+        steps.add(later - first)
+    return min(steps)
+
+
+def memory_limits(memory_gb: float | None, together_gb: float | None) -> tuple[float, float]:
+    """The GB for one index and for a whole race: those given, or most of what this machine has."""
+    free, most = _SHARE * allowance.free_bytes(), _SHARE * allowance.memory_bytes()
+    if (
+        allowance.is_confined()
+    ):  # There is nowhere to push the run's other processes. An index's size includes this one's.
+        most = min(most, free + own_bytes(psutil.Process()))
+    return memory_gb or round(most / 1e9, 0 if most > 8e9 else 2), together_gb or free / 1e9
+
+
+def be_killed_first(eagerness: int, process: int) -> None:
+    """If the system runs out of memory before we notice, it should end an index and not the run."""
+    with suppress(OSError):
+        Path(f"/proc/{process}/oom_score_adj").write_text(str(eagerness))
+
+
+def own_bytes(process: psutil.Process) -> int:
+    """Resident memory, less the mapped files, which the system shares between processes and can drop."""
+    memory = process.memory_info()
+    return int(memory.rss - getattr(memory, "shared", 0))
+
+
+def stay_on_one_core() -> None:
+    """This process and those that it starts. The system has just put it on the idlest core."""
+    if hasattr(os, "sched_setaffinity"):
+        core, allowed = psutil.Process().cpu_num(), os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {core if core in allowed else max(allowed)})
+
+
+def _processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    fields = dict(re.findall(r"^(.+?)\s*: (.*)$", cpuinfo.read_text(), re.MULTILINE)) if cpuinfo.exists() else {}
+    if "model name" in fields:  # Virtual machines give one name to several generations.
+        return f"{fields['model name']} (family {fields.get('cpu family')}, model {fields.get('model')})"
+    from llvmlite.binding import get_host_cpu_name
+
+    return str(get_host_cpu_name())

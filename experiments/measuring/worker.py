@@ -1,0 +1,195 @@
+"""What runs inside an algorithm's own process: building its index, and taking the turns that it is given."""
+
+import ctypes
+import gc
+import os
+import resource
+import sys
+import traceback
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import psutil
+
+import tregion
+from tregion import Index, Places, internals
+from tregion.batch import Answers, Batch
+from tregion.experiments.data.store import private_copy
+from tregion.experiments.errors import RunError, UserError
+from tregion.experiments.measuring.answer_log import Digested
+from tregion.experiments.measuring.code_identity import code_of_class
+from tregion.experiments.measuring.family import helpers_of
+from tregion.experiments.measuring.idle import IdleCompiled
+from tregion.experiments.measuring.loaded_files import LoadedFiles
+from tregion.experiments.measuring.machine import own_bytes
+from tregion.experiments.measuring.stopwatch import Stopwatch
+from tregion.experiments.measuring.timing import Opening, Timer, Turn, ask
+from tregion.experiments.measuring.workload import Workload
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
+from tregion.kernels.compiled_index import CompiledIndex
+from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, SearchQuery, TopKQuery
+from tregion.text.words import spaced
+
+_PROBES = 4
+
+
+class Entrant(NamedTuple):
+    """An index as it is entered for a heat."""
+
+    name: str
+    key: tuple[str, int, str, str]  # Its data set, size, algorithm and options in the tables.
+    spec: AlgorithmSpec
+    code: str
+    cells: list[str]
+    log: str
+    exact: bool = True
+    is_plain: bool = False  # It is ours and compiled, so it never waits, and starts no thread or process.
+    least: int = 0  # How many of its answers in each cell brute force is to check.
+
+
+class Worker:
+    """The supervisor calls these methods, one at a time."""
+
+    def __init__(self, entrant: Entrant, workloads: dict[str, Workload], files: LoadedFiles, places: Places) -> None:
+        self.entrant, self.workloads, self.files, self.places = entrant, workloads, files, places
+        self._open: list[Index] = []
+
+    def load(self) -> None:
+        """Import the algorithm and try it on a few places, so that no compiling is timed."""
+        if not self.entrant.spec.is_built_in:
+            self.files.watch()
+        try:
+            self.index_class = self.entrant.spec.load()
+            code = code_of_class(self.index_class)
+        except UserError as error:
+            raise RunError(f"{self.entrant.name} loaded when the run began, but no longer does: {error}") from None
+        if code != self.entrant.code:
+            raise RunError(f"the code of {self.entrant.name} was edited during the run")
+        self.files.look()
+        with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
+            self._open.append(tregion.build(few_places(), self.index_class, **self.entrant.spec.options))
+            rehearse(self._open[0], self._has_searches())
+        if not self._helpers():  # A server that its indexes share is kept, so that starting it is no part of the build.
+            self.close()
+
+    def build(self) -> float:
+        workloads = [self.workloads[cell] for cell in self.entrant.cells]
+        kinds = {workload.cell.query for workload in workloads} or set(internals.kinds_of(self.index_class)[:1])
+        places = private_copy(self.places, "keyword" in kinds, self._has_searches())
+        buffer = Answers.allocate(len(places), max([1, *(one.per_round for one in workloads)]), timed=True)
+        buffer.ids.fill(0)  # Page faults are not the index's doing.
+        self._before, watch = _settled_bytes(), Stopwatch(self._helpers())
+        index = tregion.build(places, self.index_class, **self.entrant.spec.options)
+        if self._has_searches():
+            internals.index_words(index)
+        seconds = watch.seconds()
+        self.close()
+        self._open.append(index)
+        if not hasattr(index, "places"):
+            raise TypeError(f"{self.index_class.__name__}.__init__ must call super().__init__(places)")
+        self.timer = Timer(index, buffer, can_wait=not self.entrant.is_plain)
+        return seconds
+
+    def open(self, cell: str) -> Opening:
+        return self.timer.open(self.workloads[cell], self._helpers)
+
+    def probe(self) -> list[float]:
+        """The seconds of a few queries, for an index that has no cells but may build itself on its first."""
+        index, seconds = self.timer.index, []
+        with suppress(Exception):
+            for place in range(_PROBES):
+                query = _plain_query(internals.kinds_of(self.index_class)[0], index.places.keys[place][:4].strip())
+                watch = Stopwatch()
+                ask(index, query)
+                seconds.append(watch.seconds())
+        return seconds
+
+    def size(self) -> dict[str, Any]:
+        """Taken after its first queries, by when it has built all that it will."""
+        size, growth = self.timer.index.size_bytes(), max(_settled_bytes() - self._before, 0)
+        gc.freeze()
+        self.files.look()
+        return {
+            "index_bytes": int(growth if size is None else size),
+            "size_from": "resident memory" if size is None else "index",
+            "peak_bytes": peak_bytes(),
+            "nodes": internals.node_count(self.timer.index),
+        }
+
+    def turn(self, cell: str, *slice_: Any) -> Turn:
+        return self.timer.turn(self.workloads[cell], *slice_)
+
+    def close(self) -> None:
+        while self._open:
+            try:
+                internals.close(self._open.pop())
+            except Exception:  # The times stand, and the keeper ends whatever is left.
+                traceback.print_exc()
+
+    def _has_searches(self) -> bool:
+        return any(
+            self.workloads[cell].cell.query == "search" and self.workloads[cell].per_round
+            for cell in self.entrant.cells
+        )
+
+    def _helpers(self) -> list[int]:
+        return [] if self.entrant.is_plain else [helper.pid for helper in helpers_of(os.getppid(), os.getpid())]
+
+
+def preload(entrants: Iterable[Entrant]) -> None:
+    """Before forking: Numba, and the built-in kernels. A user's code is only ever run in a process of its own."""
+    _preload(IdleCompiled)
+    Digested.of_each([np.arange(2)], ranked=True)
+    for entrant in entrants:
+        if entrant.spec.is_built_in:
+            _preload(entrant.spec.load())  # type: ignore[arg-type]
+
+
+@cache
+def _preload(index_class: type[Index]) -> None:
+    code_of_class(index_class)
+    if issubclass(index_class, CompiledIndex):
+        rehearse(tregion.build(few_places(), index_class))
+
+
+def rehearse(index: Index, with_search: bool = False) -> None:
+    """Reach all the code that timing will, by each way of asking. Few runs need a search to be compiled."""
+    for kind in internals.kinds_of(type(index)):
+        if kind == "search" and not with_search:
+            continue
+        query = _plain_query(kind, "ab")
+        ask(index, query)
+        internals.search_batch(index, Batch.pack(kind, [query]), Answers.allocate(len(index.places), 1, spare=0))
+        if kind == "top-k":
+            index.typeahead().top_k("ab", (0, 0))
+            if isinstance(index, CompiledIndex):  # It may build more for typos.
+                index.top_k("ab", (0, 0), tau=1)
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has held, less its mapped files."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return int(peak - getattr(psutil.Process().memory_info(), "shared", 0))
+
+
+def _settled_bytes() -> int:
+    gc.collect()
+    with suppress(AttributeError):  # Freed memory that glibc keeps would hide growth, or pass for it.
+        ctypes.CDLL(None).malloc_trim(0)
+    return own_bytes(psutil.Process())
+
+
+def few_places() -> Places:
+    random = np.random.default_rng(0)
+    return Places(["".join(letters) for letters in random.choice(list("abc "), (300, 6))], *random.random((3, 300)))
+
+
+def _plain_query(kind: Kind, text: str) -> Query:
+    if kind == "range":
+        return RangeQuery(text, (0, 0, 1, 1), 0)
+    if kind == "search":
+        return SearchQuery(spaced(text), (0, 0), 1, 0.5, 2, 50)
+    return TopKQuery(text, (0, 0), 1, 0.5, 0) if kind == "top-k" else KeywordQuery(text, (0, 0), 1, 0.5, 1)

@@ -1,0 +1,106 @@
+"""The queries of one cell in one heat. Every index of a group gets the same ones, in the same order.
+
+The timed queries come first, in equal rounds: one for each pass, one to time the phases apart, and one for single
+calls. The rest are for warming up: half as many for each round, and then some to open the cell with.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tregion import Places
+from tregion.arrays import Array
+from tregion.batch import QUERY_ROW, Batch, query_row
+from tregion.experiments.suites.cells import Cell
+from tregion.geometry.globe import is_in_degrees
+from tregion.queries import Box, KeywordQuery, Query, RangeQuery, SearchQuery, TopKQuery
+from tregion.text.strings import Strings
+
+EXTRA_ROUNDS = 2
+
+
+class Targets(NamedTuple):
+    """Where the place that each query means is, or NaN."""
+
+    points: Array
+    km: float = 0  # How far from there a place may be. If not 0, the points are in degrees.
+    scaled_from: Box | None = None  # The bounds in degrees of places whose axes run from 0 to 1.
+
+
+class Workload(NamedTuple):
+    cell: Cell
+    texts: Strings
+    points: Array  # A row of two for each query, or of four where a log has its own boxes.
+    places: int
+    rounds: int
+    per_round: int  # 0 if the data cannot supply enough distinct queries.
+    short_by: int = 0  # A log need not fill its last pass.
+    targets: Targets | None = None
+    required: int = 0  # Every index answers this many of each pass, even past its budget.
+
+    @property
+    def passes(self) -> int:
+        return self.rounds - EXTRA_ROUNDS
+
+    def timed(self, round_: int) -> range:
+        return range(
+            round_ * self.per_round, (round_ + 1) * self.per_round - self.short_by * (round_ == self.passes - 1)
+        )
+
+    def warm_up(self, round_: int) -> range:
+        """A log is replayed as it is, with nothing in between."""
+        first, count = self.rounds * self.per_round, 0 if self.cell.query_file else self.per_round // 2
+        return range(first + round_ * count, first + (round_ + 1) * count)
+
+    @property
+    def opening(self) -> range:
+        return range(self.warm_up(self.rounds).start, len(self.texts))
+
+    def query(self, number: int) -> Query:
+        return _query(self.cell, self.texts[number], self.points[number].tolist(), self.places)
+
+    def queries(self, numbers: range) -> list[Query]:
+        where = slice(numbers.start, numbers.stop)
+        drawn = zip(self.texts[where], self.points[where].tolist(), strict=True)
+        return [_query(self.cell, text, point, self.places) for text, point in drawn]
+
+    def batch(self, numbers: range, is_compiled: bool, clocked: bool = False) -> Batch:
+        """A fresh copy. Kernels read only the rows, and making the objects would take longer than the search."""
+        if self.cell.query == "search":
+            return Batch.pack("search", self.queries(numbers))
+        queries = self.queries(numbers[:1] if is_compiled else numbers)
+        offsets = self.texts.offsets[numbers.start : numbers.stop + 1]
+        rows = np.repeat(np.array([query_row(queries[0])], QUERY_ROW), len(numbers))
+        rows["start"], rows["stop"], rows["clocked"] = offsets[:-1] - offsets[0], offsets[1:] - offsets[0], clocked
+        where, half = self.points[numbers.start : numbers.stop].T, (self.cell.range or 0) / 2
+        (rows["west"], rows["south"]), (rows["east"], rows["north"]) = where[:2] - half, where[-2:] + half
+        letters = self.texts.letters[offsets[0] : offsets[-1]].copy()
+        letters.flags.writeable = False  # As in every other batch, or Numba would compile the loop again.
+        return Batch(self.cell.query, queries, letters, rows)
+
+
+def no_queries(cell: Cell, places: int) -> Workload:
+    return Workload(cell, Strings.pack([]), np.empty((0, 2)), places, 0, 0)
+
+
+def why_too_few(cell: Cell, places: Places) -> str:
+    if cell.query == "search":
+        lack = (
+            f"{cell.query_file} has no usable search" if cell.query_file else f"too few places have {cell.words} words"
+        )
+        return lack if is_in_degrees(places.bounds) else "a search needs places in degrees"
+    if cell.query_file:
+        return f"{cell.query_file} has no query of one word"
+    what = f"{cell.words} keywords" if cell.words else f"names of {cell.length} or more characters"
+    return f"the data has too few distinct places with {what}"
+
+
+def _query(cell: Cell, text: str, where: list[float], places: int) -> Query:
+    if cell.query == "range":
+        half = (cell.range or 0) / 2
+        return RangeQuery(text, (where[0] - half, where[1] - half, where[-2] + half, where[-1] + half), cell.tau)
+    assert cell.k is not None and cell.alpha is not None
+    if cell.half_km:
+        return SearchQuery(text, (where[0], where[1]), min(cell.k, places), cell.alpha, cell.tau, cell.half_km)
+    kind = KeywordQuery if cell.query == "keyword" else TopKQuery
+    return kind(text, (where[0], where[1]), min(cell.k, places), cell.alpha, cell.tau)

@@ -1,0 +1,260 @@
+"""One config in, one plan out: every job of a run, with its files and parameters.
+
+A path holds a short hash of the data, settings and code behind it, so a heat that exists is never out of date:
+
+    work/geonames-200000.7c1e04b2/places/
+    work/geonames-200000.7c1e04b2/range-by-length.inspire+mt+pr-tree+tregion.3fa9c2d1/heat-2.json
+"""
+
+import json
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from tregion import registry
+from tregion.experiments.data.log_reading import PreparedLog, prepare_log
+from tregion.experiments.data.prepare import Prepared, prepare
+from tregion.experiments.errors import UserError, blamed_on_user
+from tregion.experiments.files import identity, read_json, slug
+from tregion.experiments.measuring.code_identity import code_of_class, code_of_modules
+from tregion.experiments.measuring.lineup import Lineup
+from tregion.experiments.measuring.loaded_files import have_changed
+from tregion.experiments.measuring.machine import machine_kind
+from tregion.experiments.measuring.provenance import record_of
+from tregion.experiments.measuring.runner import Card
+from tregion.experiments.measuring.worker import Entrant
+from tregion.experiments.suites import checks
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
+from tregion.experiments.suites.config import Config, completed, suite_of
+from tregion.experiments.suites.joining import joined
+from tregion.experiments.suites.model import Suite
+from tregion.experiments.suites.points import Experiment, Sample
+from tregion.experiments.suites.races import Race, races_of
+from tregion.kernels.jit import compile_settings
+from tregion.queries import check_degrees
+
+FIGURE_FILES, TABLE_FILES = ("pdf", "png", "csv"), ("csv", "md", "tex")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Its paths start from the results folder. What is already measured is read from there."""
+
+    config: Config
+    out: Path  # The results folder, as the user would write it.
+    experiment: Experiment
+    asked: list[str]  # Figures and tables.
+    record: dict[str, Any]  # The content of `run.json`.
+    prepared: dict[str, Prepared]
+    races: dict[str, Race]  # By the folder of its heats, as are the next two.
+    cards: dict[str, Card]
+    kernels: dict[str, dict[str, Entrant]]  # What each file of the rule `compile` stands for.
+    on_cluster: bool = False
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.config["cwd"]) / self.out
+
+    @property
+    def suite(self) -> Suite:
+        return self.experiment.suite
+
+    @cached_property
+    def samples(self) -> dict[str, Race]:
+        """By the folder of each, one of the races on it."""
+        return {str(Path(home).parent): race for home, race in self.races.items()}
+
+    def narrowed(self, names: list[str]) -> "Plan":
+        """Asking only for these figures and written tables."""
+        tables = self.suite.written_tables
+        return replace(self, asked=_known(self.suite, [tables[n].output if n in tables else n for n in names]))
+
+    def heats(self, outputs: list[str]) -> list[str]:
+        """The files of those behind these figures and tables."""
+        shown = [home for home, race in self.races.items() if set(outputs) & set(race.outputs)]
+        return [file for home in shown for file in self._heats_in(home)]
+
+    def groups(self, heats: list[str]) -> list[str]:
+        """For each of these files, the name of its race in the stored tables."""
+        return [self.races[str(Path(file).parent)].group for file in heats]
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        """Those that were asked for, and those that were measured before: a shorter run loses nothing."""
+        found = []
+        for name in self.suite.outputs:
+            homes = [home for home, race in self.races.items() if name in race.outputs]
+            is_measured = all(map(self._heats_in, homes)) if homes else name in self.suite.tables
+            if name in self.asked or is_measured:
+                found.append(name)
+        return found
+
+    @property
+    def figures(self) -> list[str]:
+        return [name for name in self.outputs if name in self.suite.figures]
+
+    @cached_property
+    def maps(self) -> dict[str, str]:
+        """For each data set on the whole of which Tregion is timed."""
+        found = {}
+        for home, race in self.races.items():
+            has_tregion = any(point.algorithm == "tregion" for point in race.points)
+            is_whole = race.sample == Sample(self.experiment.objects(self.prepared[race.dataset].facts))
+            if has_tregion and is_whole and self._heats_in(home):
+                found[race.dataset] = str(Path(home).with_name("map.json"))
+        return found
+
+    def drawings(self) -> list[str]:
+        """The files of the figures and tables, but for those that the data is known not to support."""
+        drawn = [name for name in self.outputs if not self.why_skipped(name)]
+        files = [f"figures/{name}.{suffix}" for name in drawn if name in self.suite.figures for suffix in FIGURE_FILES]
+        for name, source in self.suite.written_tables.items():
+            if source.output in drawn:
+                files += [f"tables/{name}.{suffix}" for suffix in TABLE_FILES]
+                files.append(f"work/tables/{name}.written")
+        return files
+
+    def why_skipped(self, figure: str) -> str:
+        picture = self.folder / "work" / "figures" / f"{figure}.json"
+        return str(read_json(picture)["skipped"]) if picture.exists() else ""
+
+    def remeasured(self) -> list[str]:
+        """The folders of the races whose heats the config discards."""
+        names = self.config["remeasure"]
+        return [home for home, race in self.races.items() if self._is_asked(home) and race.names.intersection(names)]
+
+    def forced(self) -> list[str]:
+        """The heats to run although they exist, for reasons that no path can hold."""
+        found, is_retrying, remeasured = [], self.config["retry_failed"] in (True, "true"), self.remeasured()
+        for home in filter(self._is_asked, self.races):
+            for file in filter(self._exists, self._heats_in(home)):
+                is_retried = is_retrying and _has_failed(read_json(self.folder / file))
+                if is_retried or home in remeasured or not self._is_sound(file):
+                    found.append(file)
+        return found
+
+    def _heats_in(self, home: str) -> list[str]:
+        files = [f"{home}/heat-{number}.json" for number in range(1, self.races[home].heats + 1)]
+        return files if self._is_asked(home) else [one for one in files if self._exists(one) and self._is_sound(one)]
+
+    def _is_asked(self, home: str) -> bool:
+        return not set(self.asked).isdisjoint(self.races[home].outputs)
+
+    def _exists(self, file: str) -> bool:
+        return (self.folder / file).exists()
+
+    @cached_property
+    def _checksums(self) -> dict[str, str]:
+        """Of the files that its indexes load, which many heats share."""
+        return {}
+
+    def _is_sound(self, file: str) -> bool:
+        """Was it measured on this kind of machine, and with the files that its indexes would load now?
+
+        Which node will run a job is not known beforehand, so a cluster keeps whatever a cluster measured.
+        """
+        heat = read_json(self.folder / file)
+        is_alike = heat["on_cluster"] if self.on_cluster else heat["machine"]["kind"] == machine_kind()
+        return is_alike and not any(have_changed(index["files"], self._checksums) for index in heat["indexes"].values())
+
+
+def plan_of(config: Config) -> Plan:
+    """It checks the config, and reads the data into the cache."""
+    config = completed(config)
+    (suite, file), cwd = suite_of(config), Path(config["cwd"])
+    asked = _known(suite, config["only"] or suite.only or suite.outputs)
+    checks.check_size(suite)
+
+    home = cwd / file.parent if file else cwd  # Where the suite's own paths start.
+    specs = {text: AlgorithmSpec.parse(text, home) for text in suite.specs()}
+    lineup = Lineup(specs | {text: AlgorithmSpec.parse(text, cwd) for text in config["add"]})
+    checks.check_names(lineup.classes, lineup.specs)
+    checks.check_sweeps(suite, lineup.classes)
+    for text in config["add"]:
+        suite = joined(suite, text, lineup.algorithms, asked)
+
+    prepared = _prepared(suite, cwd if "data" in config else home)
+    log = _log_of(suite, cwd if "queries" in config else home, prepared)
+    datasets = [one.facts for one in prepared.values()]
+    experiment = Experiment(suite, datasets, lineup.algorithms, log and log.facts).with_owners()
+    checks.check_against_log(experiment)
+    _check_degrees(experiment, asked, prepared)
+    all_races = races_of(experiment)
+    checks.check_remeasured(config["remeasure"], all_races)
+
+    races, cards, kernels = {}, {}, {}
+    for race in all_races:
+        data = prepared[race.dataset]
+        replayed = log and (log.file, data.bounds)
+        card = Card(lineup.entrants(race, all_races), race.cells, suite.seed, suite.timing, suite.limits, replayed)
+        at = f"work/{_sample_name(race, data, suite.seed)}/{_race_name(race, card)}"
+        races[at], cards[at], kernels[at] = race, card, {_kernels_file(one): one for one in lineup.compiled(race)}
+    out = Path(str(config.get("out") or Path("results", file.stem if file else suite.name)))
+    return Plan(config, out, experiment, asked, record_of(experiment, lineup), prepared, races, cards, kernels)
+
+
+@cache
+def plan_once(config_as_json: str) -> Plan:
+    """A command checks its config before it starts Snakemake, and the Snakefile need not read the data again."""
+    return plan_of(json.loads(config_as_json))
+
+
+def _known(suite: Suite, outputs: list[str]) -> list[str]:
+    if unknown := [name for name in outputs if name not in suite.outputs]:
+        raise UserError(f"the suite has no figure or table {unknown[0]!r}; it has {', '.join(suite.outputs)}")
+    return list(dict.fromkeys(outputs))
+
+
+def _prepared(suite: Suite, folder: Path) -> dict[str, Prepared]:
+    prepared = {}
+    for dataset in suite.data:
+        one = prepare(dataset.data, dataset.reading(), folder)
+        one.facts.update(dataset.model_dump(include={"credit", "note"}, exclude_defaults=True))
+        if one.facts["name"] in prepared:
+            raise UserError(f"two data sets are called {one.facts['name']!r}; tell them apart with NAME=PATH")
+        prepared[one.facts["name"]] = one
+    return prepared
+
+
+def _log_of(suite: Suite, folder: Path, prepared: dict[str, Prepared]) -> PreparedLog | None:
+    if not suite.queries:
+        return None
+    kinds: set[str] = {panel.query for figure in suite.figures.values() for panel in figure.panels}
+    kinds |= {row.query for table in suite.tables.values() for row in table.ratios}
+    return prepare_log(suite.queries, folder, kinds, {name: one.bounds for name, one in prepared.items()})
+
+
+def _check_degrees(experiment: Experiment, asked: list[str], prepared: dict[str, Prepared]) -> None:
+    """Where there is more to measure than searches, these are only recorded as unsupported."""
+    points = [point for name in asked for point in experiment.points(name)]
+    if points and all(point.is_search for point in points):
+        with blamed_on_user():
+            for name in dict.fromkeys(point.dataset for point in points):
+                check_degrees(prepared[name].bounds)
+
+
+def _sample_name(race: Race, data: Prepared, seed: int) -> str:
+    code = code_of_modules("tregion.experiments.data.sample", "tregion.experiments.data.store")
+    return f"{slug(race.dataset)}-{race.objects}{race.sample.suffix}.{identity(data.facts['checksum'], seed, code)[:8]}"
+
+
+def _race_name(race: Race, card: Card) -> str:
+    """Its hash has all that decides the result of a heat, apart from the places."""
+    swept = race.swept()
+    what = "-by-".join(filter(None, ["+".join(map(str, swept.pop("query", ["builds"]))), "+".join(swept)]))
+    who = "+".join(sorted({slug(point.algorithm) for point in race.points}))
+    entered = sorted((entrant.name, entrant.code, entrant.cells) for entrant in card.entrants)
+    budgets = card.timing.model_dump(exclude={"heats"}), card.limits.model_dump()
+    code = code_of_modules("tregion.experiments.measuring.heat"), code_of_class(registry.find("brute-force"))
+    method = budgets, card.log and card.log[0].name, code, compile_settings()
+    return f"{what}.{who[:80]}.{identity(race.dataset, entered, method)[:8]}"
+
+
+def _kernels_file(entrant: Entrant) -> str:
+    return f"work/kernels/{slug(entrant.name)}.{identity(entrant.code, compile_settings())[:8]}.txt"
+
+
+def _has_failed(heat: dict[str, Any]) -> bool:
+    rows = [row for index in heat["indexes"].values() for row in (index["build"], *index["cells"].values())]
+    return any(row["status"] not in ("ok", "unsupported") for row in rows)

@@ -1,0 +1,113 @@
+"""The data of one panel: a curve for each series, and a reason for each point that is missing."""
+
+import math
+from functools import partial
+from typing import Any, NamedTuple
+
+from tregion.experiments.analysis import Results, Row, labels
+from tregion.experiments.analysis.estimates import FETCH, Quantity
+from tregion.experiments.analysis.statistics import Interval, geometric_mean, overall
+from tregion.experiments.plotting.style import Style, styles_of
+from tregion.experiments.suites.model import SIZE, Panel
+from tregion.experiments.suites.points import Dataset, Point, Sample
+
+NOT_MEASURED = "not measured"
+FAULTS = {"wrong": "wrong answers", "timeout": "timed out", "out-of-memory": "out of memory", "error": "failed"}
+
+
+class Dot(NamedTuple):
+    x: Any
+    point: Point
+    group: str
+    row: Row
+    missing: str  # Why there is no time, if there is none.
+    middle: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+
+class Curve(NamedTuple):
+    label: str
+    style: Style
+    dots: list[Dot]
+    is_exact: bool
+
+    @property
+    def drawn(self) -> list[Dot]:
+        return [dot for dot in self.dots if not dot.missing]
+
+    @property
+    def overall(self) -> Interval:
+        """The geometric mean over its points, and over the ends of their bars."""
+        return overall([Interval(dot.middle, dot.low, dot.high) for dot in self.drawn])
+
+    @property
+    def call_us(self) -> float:
+        """The same for single calls from Python."""
+        return geometric_mean([dot.row["call_us"] for dot in self.drawn]).middle if self.drawn else math.nan
+
+
+def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Curve]:
+    experiment = results.experiment
+    names = {algorithm.name for algorithm in experiment.algorithms.values()}
+    groups = experiment.group_names(experiment.panel_points(dataset, panel))
+    algorithms = [experiment.algorithms[series.algorithm] for series in panel.algorithms]
+    styles, curves = styles_of([algorithm.name for algorithm in algorithms], names), []
+    for series, algorithm, style in zip(panel.algorithms, algorithms, styles, strict=True):
+        dots = [_read(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values]
+        curves.append(Curve(experiment.label(series), style, dots, algorithm.exact))
+    if panel.show == "speed-up":
+        baseline = curves[baseline_of(panel)].dots
+        curves = [one._replace(dots=list(map(partial(_speed_up, results), one.dots, baseline))) for one in curves]
+    return [
+        curve for curve, series in zip(curves, panel.algorithms, strict=True) if experiment.is_chosen(series, chosen)
+    ]
+
+
+def baseline_of(panel: Panel) -> int:
+    return next((at for at, one in enumerate(panel.algorithms) if panel.baseline in (one.algorithm, one.label)), 0)
+
+
+def explain_gaps(panel: Panel, curves: list[Curve]) -> list[str]:
+    """A sentence for each reason, naming the series and, unless it is all of them, the points."""
+    series_with: dict[tuple[str, str], list[str]] = {}
+    for curve in curves:
+        for reason in dict.fromkeys(dot.missing for dot in curve.dots if dot.missing):
+            where = [dot.x for dot in curve.dots if dot.missing == reason]
+            at = "" if len(where) == len(curve.dots) else f" at {panel.axis} {labels.listed(where)}"
+            series_with.setdefault((at, reason), []).append(curve.label)
+    sentences = []
+    for (at, reason), names in series_with.items():
+        subject = ("All" if len(names) == len(curves) > 1 else labels.listed(names)) + at
+        sentences.append(reason if reason.startswith(f"{subject} ") else f"{subject}: {reason}")
+    return sentences
+
+
+def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict[Sample, str]) -> Dot:
+    row, group = results.measurement(point), groups.get(point.sample, "")
+    dot = Dot(point.objects if panel.axis == SIZE else value, point, group, row or {}, "")
+    if results.experiment.is_left_out(point):
+        limit = results.experiment.suite.max_places[point.algorithm]
+        return dot._replace(row={}, missing=f"left out by the suite above {limit:,} places")
+    if row and row["status"] != "ok":
+        return dot._replace(missing=FAULTS.get(row["status"]) or row["note"])
+    if row is None or not results.estimates.is_timed(point, group):
+        return dot._replace(missing=NOT_MEASURED)
+    if panel.show == "latency":
+        median, high = (results.estimates.value(Quantity(point, c), group).middle for c in ("p50_us", "p95_us"))
+        return dot._replace(middle=median, low=median, high=high)
+    if panel.show == "recall" and row["recall_queries"] == 0:
+        return dot._replace(missing="no query had an answer to recall")
+    if panel.show == "fetch" and not row.get("fetch_share", 0) > 0:
+        return dot._replace(missing="does not time its fetching apart")
+    time = results.estimates.steady(Quantity(point).key, FETCH if panel.show == "fetch" else "mean_us", group)
+    return dot._replace(middle=time.middle, low=time.ends[0], high=time.ends[1])
+
+
+def _speed_up(results: Results, dot: Dot, baseline: Dot) -> Dot:
+    if dot.missing or baseline.missing:
+        return dot._replace(missing=dot.missing or "the baseline has no time", middle=math.nan)
+    if dot is baseline:
+        return dot._replace(middle=1.0, low=math.nan, high=math.nan)
+    gain = results.estimates.ratio(Quantity(baseline.point), Quantity(dot.point), dot.group).interval
+    return dot._replace(middle=gain.middle, low=gain.ends[0], high=gain.ends[1])

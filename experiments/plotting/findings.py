@@ -1,0 +1,89 @@
+"""The few computed sentences with which the report opens."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis.claims import Judged
+from tregion.experiments.plotting.curves import NOT_MEASURED, curves_of
+from tregion.experiments.plotting.ranking import Standing, rank_across
+from tregion.experiments.plotting.remarks import recall_of
+from tregion.experiments.suites.model import Panel
+
+SMALLEST_IN_PAPERS = 1_000_000
+_MOST_PANELS = 4
+_MOST_NAMED = 4  # Of the slower indexes.
+_KINDS = {"range": "Range", "top-k": "Top-k", "keyword": "Keyword", "search": "Search"}
+_VERBS = {"holds": ("holds", "hold"), "partly": ("partly holds", "partly hold"), "fails": ("fails", "fail")}
+_VERBS |= {
+    name: (f"is {name}", f"are {name}") for name in ("not reproduced here", "unresolved", "not comparable", "untested")
+}
+
+
+class Lead(NamedTuple):
+    topic: str
+    text: str
+    figure: str
+
+
+def key_panels(results: Results) -> dict[str, tuple[str, Panel]]:
+    """By topic, the first panel that times each kind of query, and its figure. Those that compare algorithms lead."""
+    experiment, found = results.experiment, dict[str, tuple[str, Panel]]()
+    panels = [(name, panel) for name, figure in experiment.suite.figures.items() for panel in figure.panels]
+    panels.sort(key=lambda one: len({experiment.algorithms[s.algorithm].name for s in one[1].algorithms}) < 2)
+    for name, panel in panels:
+        curves = [curve for data in experiment.datasets_of(panel) for curve in curves_of(results, panel, data)]
+        dots = [dot for curve in curves for dot in curve.dots]
+        if panel.show == "time" and dots and all(dot.missing != NOT_MEASURED for dot in dots):
+            has_typos = panel.query != "keyword" and all(one.point.cell and one.point.cell.tau for one in dots)
+            found.setdefault(f"{_KINDS[panel.query]} queries{' with typos' * has_typos}", (name, panel))
+    return found
+
+
+def findings_of(results: Results, chosen: set[str] | None) -> list[Lead]:
+    found = []
+    for topic, (figure, panel) in key_panels(results).items():
+        standings = rank_across(results, panel, chosen)
+        if text := _outcome(standings):
+            forms = {results.experiment.form_of(one.curve.dots[0].point) for one in standings} - {""}
+            found.append(Lead(f"{topic}, {forms.pop()}" if len(forms) == 1 else topic, text, figure))
+    return found[:_MOST_PANELS]
+
+
+def tally_of(headlines: list[Judged], datasets: int) -> str:
+    tally = Counter[str](ruling.verdict for one in headlines for _, ruling in one.findings)
+    parts = [f"{tally[name]} {verbs[tally[name] > 1]}" for name, verbs in _VERBS.items() if tally[name]]
+    what = f"the {len(headlines)} headline claims"
+    if datasets > 1:
+        what = f"the {tally.total()} verdicts, on {what} and {datasets} data sets"
+    return f"Of {what}, {_joined(parts)}." if tally.keys() - {"untested"} else ""
+
+
+def _outcome(standings: list[Standing]) -> str:
+    ranked = [one for one in standings if one.rank]
+    leaders, behind = ([one for one in ranked if (one.rank == 1) == is_first] for is_first in (True, False))
+    sentences = []
+    if len(leaders) > 1:
+        first, *others = leaders
+        names = _joined([f"{one.curve.label} ({labels.number(one.time)} µs)" for one in others])
+        lead = f"{first.curve.label} leads, at {labels.number(first.time)} µs a query"
+        sentences.append(f"{lead}, but this run cannot rank it apart from {names}.")
+    elif leaders:
+        verb = "is the fastest, at" if behind else "takes"
+        sentences.append(f"{leaders[0].curve.label} {verb} {labels.number(leaders[0].time)} µs a query.")
+    if behind:
+        first, *others = behind if len(behind) <= _MOST_NAMED else [behind[0], behind[-1]]
+        than = f" as {leaders[0].curve.label}" * (len(leaders) > 1)
+        parts = [f"{first.curve.label} takes {labels.number(first.ratio)} times as long{than}"]
+        parts += [f"{one.curve.label} {labels.number(one.ratio)} times" for one in others]
+        sentences.append(f"{_joined(parts)}.")
+    for one in standings:
+        if not one.rank and one.time > 0:
+            sentences.append(f"{one.curve.label} takes {labels.number(one.time)} µs, with {recall_of(one.curve)}.")
+    if unranked := [one.curve.label for one in standings if not one.time > 0]:
+        sentences.append(f"{_joined(unranked)} could not be ranked.")
+    return " ".join(sentences)
+
+
+def _joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

@@ -1,0 +1,178 @@
+"""Writing every figure and table that a results folder supports, and the report that gathers them."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib.style
+from matplotlib.figure import Figure as Canvas
+from PIL import Image
+
+from tregion.experiments.analysis import Results, labels, write_csv
+from tregion.experiments.analysis.columns import COMPARISONS
+from tregion.experiments.analysis.comparisons import comparisons_of
+from tregion.experiments.plotting.figure_notes import notes_on
+from tregion.experiments.plotting.figures import NothingToDrawError, arrange, draw_figure, flat, points_of
+from tregion.experiments.plotting.findings import key_panels
+from tregion.experiments.plotting.map import draw_map
+from tregion.experiments.plotting.ranking import ranking_across, ranking_of
+from tregion.experiments.plotting.report import ACROSS, Contents, Picture, write_report
+from tregion.experiments.plotting.style import settings
+from tregion.experiments.plotting.table_formats import write_tabular
+from tregion.experiments.plotting.tables import Tabular, tabular_of
+from tregion.experiments.plotting.times_table import times_of
+from tregion.experiments.plotting.view import EVERYTHING, View
+from tregion.system.drafts import atomically
+
+FORMATS = ("pdf", "png", "svg")
+_NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}  # The same results, the same bytes.
+_MAP_CAPTION = (
+    "The density of the places in grey, Tregion's quadtree regions in blue, and one range query in orange. "
+    "The shaded regions meet its box, so they make up its initial region status."
+)
+
+
+class Drawn(NamedTuple):
+    files: list[Path]
+    pictures: list[Picture]
+    skipped: dict[str, str]  # The reason for each figure that the data cannot support.
+
+
+def draw_all(results: Results, folder: Path, formats: Sequence[str] = ("pdf", "png"), view: View = EVERYTHING) -> Drawn:
+    suite, has_report = results.experiment.suite, not (view.only or view.baseline)
+    drawn = Drawn([], [], {})
+    for name in view.only or suite.outputs:
+        tabulars = [
+            tabular
+            for tabular, source in suite.written_tables.items()
+            if source.output == name and (has_report or view.only)
+        ]
+        files = [file for tabular in tabulars for file in write_table(results, tabular, folder, view)]
+        if name in suite.figures:
+            drawn.pictures.append(picture := write_figure(results, name, folder, formats, view))
+            files += [folder / "figures" / f"{picture.name}.{suffix}" for suffix in (*formats, "csv") if picture.png]
+            if picture.skipped:
+                drawn.skipped[name] = picture.skipped
+        if view.only and not files:
+            drawn.skipped.setdefault(name, "it was not measured, or the options leave nothing of it")
+        drawn.files.extend(files)
+    if has_report:
+        drawn.files.extend(write_overview(results, drawn.pictures, folder, view))
+    return drawn
+
+
+def write_figure(
+    results: Results, name: str, folder: Path, formats: Sequence[str] = ("pdf", "png"), view: View = EVERYTHING
+) -> Picture:
+    figure = view.figure(results.experiment, name)
+    if view.baseline:
+        name = f"{name}-speed-up"
+    try:
+        grid = arrange(results, figure, view)
+    except NothingToDrawError as reason:
+        return Picture(name, figure.title, figure.caption, skipped=str(reason))
+    with _styled(view):
+        canvas = draw_figure(results, grid, view)
+        image = _image(canvas)
+        for suffix in formats:
+            with atomically(folder / "figures" / f"{name}.{suffix}") as draft:
+                if suffix == "png":
+                    draft.write_bytes(_png(image))
+                else:
+                    canvas.savefig(draft, format=suffix, metadata=_NO_DATE[suffix])
+    write_csv(folder / "figures" / f"{name}.csv", points_of(results, grid))
+    if view.notes:  # The report sets them as text.
+        image = image.crop((0, 0, image.width, round(image.height * (1 - canvas.subfigs[-1].bbox_relative.height))))
+    notes = notes_on(results, flat(grid))
+    return Picture(name, figure.title, figure.caption, _inline(image), canvas.get_figwidth(), notes)
+
+
+def write_preview(results: Results, name: str, file: Path) -> None:
+    with _styled(EVERYTHING), suppress(NothingToDrawError):
+        draw_figure(results, arrange(results, results.experiment.suite.figures[name])).savefig(file)
+
+
+def write_table(results: Results, name: str, folder: Path, view: View = EVERYTHING) -> list[Path]:
+    """One of the suite's `written_tables`."""
+    tabular = _tabular(results, name, view)
+    return write_tabular(tabular, folder / "tables" / name) if tabular else []
+
+
+def write_overview(results: Results, pictures: list[Picture], folder: Path, view: View = EVERYTHING) -> list[Path]:
+    """The report, and the tables that are about the whole run."""
+    suite, files = results.experiment.suite, [folder / "comparisons.csv"]
+    contents = Contents(
+        [picture for picture in pictures if picture.png],
+        {name: tabular for name in suite.tables if (tabular := _tabular(results, name, view))},
+        {
+            name: tabular
+            for name in suite.written_tables
+            if name not in suite.tables and (tabular := _tabular(results, name, view))
+        },
+        {picture.name: picture.skipped for picture in pictures if picture.skipped},
+    )
+    with _styled(view):
+        if chart := draw_map(results):
+            contents.pictures.append(Picture("", "Map", _MAP_CAPTION, _inline(_image(chart)), chart.get_figwidth()))
+    if across := _across_data_sets(results, contents, view.algorithms):
+        contents.rankings[ACROSS] = across
+        files += write_tabular(across, folder / "tables" / ACROSS)
+    COMPARISONS.write(files[0], comparisons_of(results, view.algorithms))
+    return files + write_report(results, contents, folder, view.algorithms)
+
+
+@contextmanager
+def _styled(view: View) -> Iterator[None]:
+    with matplotlib.style.context(["default", view.settings or settings()]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def _tabular(results: Results, name: str, view: View) -> Tabular | None:
+    suite = results.experiment.suite
+    if name in suite.tables:
+        return tabular_of(results, suite.tables[name], view.algorithms)
+    output, axis = suite.written_tables[name]
+    figure = suite.figures[output]
+    try:
+        arrange(results, figure, view)
+    except NothingToDrawError:
+        return None
+    if view.baseline:
+        return None
+    tabular = times_of(results, figure, axis, view.algorithms) if axis else ranking_of(results, figure, view.algorithms)
+    return tabular if tabular.rows else None
+
+
+def _across_data_sets(results: Results, contents: Contents, chosen: set[str] | None) -> Tabular | None:
+    """From the first figure with a ranking, if it has several data sets, or else the first panel of each kind."""
+    experiment = results.experiment
+    ranked = [panel for name in list(contents.rankings)[:1] for panel in experiment.suite.figures[name].panels]
+    ranked = [panel for panel in ranked if panel.show == "time" and len(experiment.datasets_of(panel)) > 1]
+    panels = [(f"{labels.topic(panel, ranked)}, by {panel.axis}", panel) for panel in ranked]
+    panels = panels or [(topic, panel) for topic, (_, panel) in key_panels(results).items()]
+    panels = [(topic, panel) for topic, panel in panels if len(experiment.datasets_of(panel)) > 1]
+    is_free = ACROSS not in experiment.suite.figures | experiment.suite.tables
+    return ranking_across(results, panels, chosen) if panels and is_free else None
+
+
+def _image(canvas: Canvas) -> Image.Image:
+    """With a palette, which is a third of the size and looks the same on a line plot."""
+    full = io.BytesIO()
+    canvas.savefig(full, format="png")
+    canvas.set_layout_engine("none")  # It is laid out now, and that is most of the time of saving.
+    return Image.open(full).convert("RGB").quantize(dither=Image.Dither.NONE)
+
+
+def _png(image: Image.Image) -> bytes:
+    file = io.BytesIO()
+    image.save(file, "png", dpi=image.info["dpi"])
+    return file.getvalue()
+
+
+def _inline(image: Image.Image) -> str:
+    return base64.b64encode(_png(image)).decode()

@@ -1,0 +1,176 @@
+"""Drawing one panel of a figure for one data set."""
+
+import math
+import textwrap
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from tregion.experiments.analysis import Results, labels
+from tregion.experiments.plotting.curves import Curve, baseline_of
+from tregion.experiments.plotting.style import text_scale
+from tregion.experiments.suites.model import SIZE, Panel
+from tregion.experiments.suites.points import Dataset
+
+_Y_LABELS = {
+    "time": "Query time (µs)",
+    "trade-off": "Time (µs), geometric mean",
+    "recall": "Query time (µs)",
+    "fetch": "Fetching time (µs)",
+    "latency": "Single call, median (µs)",
+}
+_UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own", "half_km": 50}
+
+
+class Plot(NamedTuple):
+    panel: Panel
+    dataset: Dataset
+    curves: list[Curve]
+    letter: str = "a"
+
+
+class Mark(NamedTuple):
+    """A point as it is drawn, with the ends of its bar."""
+
+    x: Any
+    y: float
+    low: float
+    high: float
+    tag: str = ""
+
+
+def marks_of(results: Results, panel: Panel, curve: Curve) -> list[Mark]:
+    if panel.show == "trade-off":  # One for an algorithm that has all its points: a mean over fewer would not compare.
+        build = results.build(curve.dots[0].point)
+        is_whole = len(curve.drawn) == len(curve.dots)
+        return [Mark(max(build["index_bytes"], 1) / 1e6, *curve.overall)] if build and is_whole else []
+    if panel.show == "recall":  # Exact indexes stand at 1.
+        dots = {(dot.point.index_key, dot.point.cell): dot for dot in curve.drawn}.values()
+        return [
+            Mark(1 if curve.is_exact else dot.row["recall"], dot.middle, dot.low, dot.high, str(dot.x)) for dot in dots
+        ]
+    return [Mark(dot.x, dot.middle, dot.low, dot.high) for dot in curve.drawn]
+
+
+def y_label(results: Results, plot: Plot) -> str:
+    if plot.panel.show == "speed-up":
+        return f"Speed-up over {results.experiment.label(plot.panel.algorithms[baseline_of(plot.panel)])}"
+    return "Keystroke time (µs)" if _is_typing(plot) else _Y_LABELS[plot.panel.show]
+
+
+def title_lines(results: Results, plot: Plot, is_lettered: bool, inches: float) -> list[str]:
+    title = labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset))
+    title = title.replace(" places", "\xa0places")
+    forms = {results.experiment.form_of(dot.point) for curve in plot.curves for dot in curve.dots} - {""}
+    form = list(forms) if len(forms) == 1 and plot.panel.axis != "up_to" else []
+    source = f" (the paper's {plot.panel.source})" if plot.panel.source else ""
+    settings = ", ".join(settings_of(plot) + form) + source
+    lines = [f"({plot.letter}) " * is_lettered + title, settings.replace(" = ", "\xa0=\xa0")]
+    return [part for line in lines for part in textwrap.wrap(line, max(int((inches - 0.45) * 15.5 / text_scale()), 12))]
+
+
+def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
+    marks = [marks_of(results, plot.panel, curve) for curve in plot.curves]
+    if not any(marks):
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "no measurements", ha="center", va="center", transform=axes.transAxes, color="0.4")
+        return
+    axes.set_yscale("log")
+    if plot.panel.show in ("trade-off", "recall"):
+        _draw_scatter(plot, marks, axes)
+    else:
+        _draw_sweep(plot, marks, axes, inches)
+    axes.set_xlabel(textwrap.fill(axes.get_xlabel(), max(int(inches * 15 / text_scale()), 12)))
+
+
+def scale_y(all_axes: list[Axes], plot: Plot) -> None:
+    """One scale for them all, wide enough that noise does not look like a trend."""
+    lows, highs = zip(*(axes.get_ylim() for axes in all_axes), strict=True)
+    limits = _widened((min(lows), max(highs)), 5.5 if plot.panel.show == "speed-up" else 10)
+    for axes in all_axes:
+        axes.set_ylim(limits)
+        _plain_log_ticks(axes.yaxis, limits)
+
+
+def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) -> None:
+    values = [dot.x for dot in plot.curves[0].dots]
+    is_numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    values = sorted(values) if is_numeric else values
+    positions = values if is_numeric else list(range(len(values)))
+    for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
+        at = {mark.x: mark for mark in own}
+        line = [at.get(value) or Mark(value, math.nan, math.nan, math.nan) for value in values]  # With its gaps.
+        _draw_marks(curve, [mark._replace(x=x) for x, mark in zip(positions, line, strict=True)], axes, layer)
+    positive = [position for position in positions if position > 0]
+    if is_numeric and len(positive) > 2 and all(b / a >= 1.9 for a, b in pairwise(positive)):
+        if positive == positions:
+            axes.set_xscale("log")
+        else:  # A log axis has no zero.
+            axes.set_xscale("symlog", linthresh=positive[0])
+    texts = [labels.compact(v) if plot.panel.axis == SIZE else f"{v:g}" if is_numeric else str(v) for v in values]
+    crowding = sum(0.07 * (len(text) + 0.8) for text in texts) * text_scale() / (inches - 0.55)
+    step = math.ceil(crowding) if is_numeric else 1
+    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowding > step else {}
+    axes.set_xticks(positions[::step], texts[::step], **slant)
+    axes.xaxis.set_minor_locator(ticker.NullLocator())
+    is_position = _is_typing(plot) and plot.panel.axis == "length"
+    axes.set_xlabel("Position in the word" if is_position else labels.AXES.get(plot.panel.axis, plot.panel.axis))
+
+
+def _draw_scatter(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
+    """Time against size, or against recall with the sweep's values written beside each line."""
+    for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
+        _draw_marks(curve, own, axes, layer)
+        for mark in own if len(own) > 1 else ():
+            where: dict[str, Any] = {"xytext": (-3, 4), "textcoords": "offset points", "ha": "right"}
+            axes.annotate(mark.tag, (mark.x, mark.y), fontsize="small", color=curve.style.colour, **where)
+    if plot.panel.show == "recall":
+        axes.margins(0.15)
+        axes.set_xticks([tick for tick in axes.get_xticks() if max(axes.get_xlim()[0], 0) <= tick <= 1.0001])
+        axes.set_xlabel(f"Recall, at each {labels.AXES.get(plot.panel.axis, plot.panel.axis)}")
+        return
+    axes.set_xscale("log")
+    axes.margins(0.1)
+    axes.set_xlim(_widened(axes.get_xlim(), 5.5))  # Two ticks at least, or Matplotlib crowds in its own.
+    _plain_log_ticks(axes.xaxis, axes.get_xlim())
+    axes.set_xlabel("Index size (MB)")
+
+
+def _draw_marks(curve: Curve, marks: list[Mark], axes: Axes, layer: int) -> None:
+    x, y, lows, highs = ([mark[field] for mark in marks] for field in range(4))
+    axes.plot(x, y, zorder=4 - layer / 100, label=curve.label, **curve.style.line())
+    axes.vlines(x, lows, highs, color=curve.style.colour, linewidth=0.8, zorder=2)
+
+
+def _widened(limits: tuple[float, float], factor: float) -> tuple[float, float]:
+    """The limits of a log axis, spanning at least `factor`."""
+    low, high = limits
+    stretch = math.sqrt(max(factor * low / high, 1))
+    return low / stretch, high * stretch
+
+
+def _plain_log_ticks(axis: Any, limits: tuple[float, float]) -> None:
+    decades = math.log10(limits[1] / limits[0])
+    axis.set_major_locator(ticker.LogLocator(subs=(1,) if decades > 2.2 else (1, 2, 5), numticks=12))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1000 else f"{value:g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _is_typing(plot: Plot) -> bool:
+    return all(dot.point.cell and dot.point.cell.typing for curve in plot.curves for dot in curve.dots)
+
+
+def settings_of(plot: Plot) -> list[str]:
+    """The kind of query, and the parameters that all the panel's points share."""
+    cells = [dot.point.cell for curve in plot.curves for dot in curve.dots]
+    parts = [plot.panel.query.capitalize()]
+    for name in ("words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores", "half_km"):
+        values = {getattr(cell, name) for cell in cells}
+        is_quiet = values == {_UNSAID.get(name)}
+        if name == "tau" and plot.panel.query in ("keyword", "search"):
+            is_quiet = plot.panel.query == "keyword"
+        if len(values) == 1 and None not in values and name not in plot.panel.axes and not is_quiet:
+            parts.append(labels.setting(name, values.pop()))
+    return parts + labels.crossing(plot.panel)

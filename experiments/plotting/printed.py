@@ -1,0 +1,43 @@
+"""The ranking that `compare` prints."""
+
+from itertools import product
+
+from tregion.experiments import terminal
+from tregion.experiments.analysis import Results, labels
+from tregion.experiments.plotting.ranking import SHARED_RANKS, Standing, build_cells, rank, remarks_on_ranking
+from tregion.experiments.plotting.tables import blank_if_unknown, shown
+
+
+def print_ranking(results: Results) -> None:
+    """A remark follows the first table that it is about."""
+    experiment, remarks = results.experiment, list[str]()
+    for dataset, panel in product(experiment.datasets, experiment.suite.figures["compare"].panels):
+        title = labels.dataset_title(dataset, experiment.objects(dataset))
+        terminal.say(f"\n{labels.topic(panel)} on {title}: µs a query by {panel.axis}, and their geometric mean")
+        numbers = ["mean", "ratio", "95% interval", *map(str, panel.values), "single call", "index MB", "build s"]
+        standings = rank(results, panel, dataset)
+        rows = [_row(results, standing) for standing in standings]
+        terminal.table(["rank", "algorithm", *numbers], rows, right=["rank", *numbers])
+        sentences = [f"{sentence}." for sentence in remarks_on_ranking(results, panel, standings)]
+        if any(row[-2].endswith("*") for row in rows):
+            sentences.insert(0, "* growth in resident memory")
+        if len(ranks := [one.rank for one in standings if one.rank]) > len(set(ranks)):
+            has_one_heat = experiment.suite.timing.heats == 1
+            advice = (
+                "One heat gives no intervals, so nothing is sure."
+                if has_one_heat
+                else "More --heats narrow the intervals."
+            )
+            sentences.append(f"{SHARED_RANKS} {advice}")
+        for sentence in sentences:
+            if sentence not in remarks:
+                remarks.append(sentence)
+                terminal.say(sentence)
+
+
+def _row(results: Results, standing: Standing) -> list[str]:
+    *cells, low, high = map(shown, standing.cells())
+    interval = f"{low} to {high}{' (unpaired)' if 'unpaired' in standing.note else ''}" if low else ""
+    times = [dot.row.get("status", "") if dot.missing else dot.middle for dot in standing.curve.dots]
+    others = [*times, *blank_if_unknown([standing.curve.call_us]), *build_cells(results, standing.curve)]
+    return [*cells, interval, *map(shown, others)]

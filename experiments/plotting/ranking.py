@@ -1,0 +1,144 @@
+"""Ranking the algorithms of a figure. Those that cannot be told apart share a rank."""
+
+import math
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from tregion.experiments.analysis import FAILED, Results, labels, statistics
+from tregion.experiments.analysis.estimates import Pair, Quantity
+from tregion.experiments.analysis.statistics import CONFIDENCE
+from tregion.experiments.plotting.curves import Curve, curves_of
+from tregion.experiments.plotting.forms import with_forms
+from tregion.experiments.plotting.remarks import recall_of, remarks_on
+from tregion.experiments.plotting.tables import ESTIMATED, Tabular, blank_if_unknown
+from tregion.experiments.suites.model import Figure, Panel
+from tregion.experiments.suites.points import Dataset
+
+SHARED_RANKS = "Algorithms share a rank unless all above are surely faster than all below."
+NOT_A_QUOTIENT = (
+    "A ratio differs from the quotient of two times where one index answered more queries within its budget: "
+    "its time is over all of them, and the ratio only over those that both answered"
+)
+_RATIO = f"The ratio is over the queries that both answered, and has a {CONFIDENCE:.0%} interval."
+_VISIBLE = 0.01  # Times have three digits.
+
+
+class Standing(NamedTuple):
+    curve: Curve
+    rank: int | None = None
+    time: float = math.nan
+    ratio: float = math.nan  # To the first.
+    ends: tuple[float, float] = (math.nan, math.nan)
+    note: str = ""
+
+    def cells(self) -> list[Any]:
+        return [self.rank or "", self.curve.label, *blank_if_unknown([self.time, self.ratio, *self.ends])]
+
+
+def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Tabular:
+    rows, remarks = [], []
+    for panel in figure.timed:
+        for dataset in results.experiment.datasets_of(panel):
+            title = labels.dataset_title(dataset, results.experiment.objects(dataset))
+            standings = rank(results, panel, dataset, chosen)
+            remarks += remarks_on_ranking(results, panel, standings)
+            for place in standings:
+                others = [*build_cells(results, place.curve), *blank_if_unknown([place.curve.call_us]), place.note]
+                rows.append([title, labels.topic(panel, figure.timed), *place.cells(), *others])
+    header = ["Data set", "Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Index (MB)", "Build (s)"]
+    caption = [
+        "Time is the geometric mean over the figure's points.",
+        _RATIO,
+        SHARED_RANKS,
+        results.estimates.caveat,
+        *(f"{sentence}." for sentence in dict.fromkeys(remarks)),
+        *([ESTIMATED] if any(str(row[-4]).endswith("*") for row in rows) else []),
+    ]
+    header += ["Single call (µs)", "Note"]
+    return Tabular(f"{figure.title}: ranking", " ".join(filter(None, caption)), header, rows).spelled_out()
+
+
+def remarks_on_ranking(results: Results, panel: Panel, standings: list[Standing]) -> list[str]:
+    return [
+        *_not_a_quotient(standings),
+        *remarks_on(results, panel, [one.curve for one in standings], with_times=False),
+    ]
+
+
+def _not_a_quotient(standings: list[Standing]) -> list[str]:
+    quotients = [(one.ratio, one.time / standings[0].time) for one in standings if one.time > 0]
+    return [NOT_A_QUOTIENT] if any(abs(ratio / quotient - 1) > _VISIBLE for ratio, quotient in quotients) else []
+
+
+def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: set[str] | None) -> Tabular:
+    """From panels, each with what to call its queries."""
+    ranked = [(topic, rank_across(results, panel, chosen)) for topic, panel in panels]
+    standings = [(topic, one) for topic, own in ranked for one in own]
+    rows = [[topic, *one.cells(), one.note] for topic, one in standings]
+    names = {
+        topic: labels.listed(map(labels.dataset_name, results.experiment.datasets_of(one))) for topic, one in panels
+    }
+    first = next(iter(names.values()))
+    caption = f"Time is the geometric mean over all the points of {first}. "
+    caption += "".join(f"For {topic.lower()} the data is {own}. " for topic, own in names.items() if own != first)
+    caption += f"{_RATIO} {SHARED_RANKS} {results.estimates.caveat}"
+    if any(_not_a_quotient(own) for _, own in ranked):
+        caption = f"{caption.strip()} {NOT_A_QUOTIENT}."
+    header = ["Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Note"]
+    series = [(one.curve.label, one.curve.dots[0].point) for _, one in standings]
+    caption = with_forms(caption.strip(), results, series)
+    return Tabular("Ranking across the data sets", caption, header, rows).spelled_out()
+
+
+def rank(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Standing]:
+    return _standings(results, curves_of(results, panel, dataset, chosen))
+
+
+def rank_across(results: Results, panel: Panel, chosen: set[str] | None) -> list[Standing]:
+    """Over the points of every data set."""
+    each = zip(*(curves_of(results, panel, one, chosen) for one in results.experiment.datasets_of(panel)), strict=True)
+    return _standings(results, [own[0]._replace(dots=[dot for one in own for dot in one.dots]) for own in each])
+
+
+def _standings(results: Results, curves: list[Curve]) -> list[Standing]:
+    """An algorithm is ranked only if it failed nowhere and has a time wherever any other does.
+
+    Approximate ones follow the exact, with a time and a ratio but no rank: they do an easier job.
+    """
+    usable = {at for curve in curves for at, dot in enumerate(curve.dots) if not dot.missing}
+    timed, unranked = [], []
+    for curve in curves:
+        gaps = [dot.missing for at, dot in enumerate(curve.dots) if dot.missing and (at in usable or not usable)]
+        gaps += [dot.missing for dot in curve.dots if dot.row.get("status") in FAILED]
+        if gaps:
+            unranked.append(Standing(curve, note=labels.listed(gaps)))
+        else:
+            timed.append(curve)
+    timed.sort(key=lambda curve: (not curve.is_exact, curve.overall.middle))
+
+    def is_faster(one: int, other: int) -> bool:
+        return statistics.outcome(results.estimates.deciding_ratio(_pairs(timed[one], timed[other]))) == "faster"
+
+    standings = []
+    for curve, place in zip_longest(timed, statistics.ranks(sum(curve.is_exact for curve in timed), is_faster)):
+        ratio, is_paired, _ = results.estimates.overall(_pairs(curve, timed[0]))
+        is_rival = curve is not timed[0]
+        notes = [] if curve.is_exact else [f"approximate, {recall_of(curve)}"]
+        notes += ["unpaired"] if is_rival and not (is_paired or results.estimates.caveat) else []
+        ends = ratio.ends if is_rival else (math.nan, math.nan)
+        standings.append(Standing(curve, place, curve.overall.middle, ratio.middle, ends, "; ".join(notes)))
+    return standings + unranked
+
+
+def build_cells(results: Results, curve: Curve) -> list[Any]:
+    """Index size and build time, at the curve's last point."""
+    build = results.build(curve.dots[-1].point)
+    if build is None or build["status"] != "ok":
+        return ["", ""]
+    size = build["index_bytes"] / 1e6
+    return [size if build["size_from"] == "index" else f"{labels.number(size)}*", build["build_s"]]
+
+
+def _pairs(one: Curve, other: Curve) -> list[Pair]:
+    both = zip(one.drawn, other.drawn, strict=True)
+    return [(Quantity(ours.point), Quantity(theirs.point), ours.group) for ours, theirs in both]

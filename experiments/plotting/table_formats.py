@@ -1,0 +1,35 @@
+"""Writing a table as CSV, Markdown and LaTeX. In each, text stays text."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tregion.experiments.analysis import write_csv
+from tregion.experiments.files import write_text
+from tregion.experiments.plotting.latex import latex
+from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown
+
+
+def write_tabular(tabular: Tabular, stem: Path) -> list[Path]:
+    csv, md, tex = (stem.with_suffix(suffix) for suffix in (".csv", ".md", ".tex"))
+    rounded = [[float(f"{cell:.4g}") if isinstance(cell, float) else cell for cell in row] for row in tabular.rows]
+    write_csv(csv, pd.DataFrame(rounded, columns=tabular.csv_header or tabular.header, dtype=object))
+    write_text(md, markdown(tabular))
+    write_text(tex, latex(tabular, stem.name))
+    return [csv, md, tex]
+
+
+def markdown_text(cell: Any) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", shown(cell))
+
+
+def markdown(tabular: Tabular) -> str:
+    rule = ["---:" if is_numeric else "---" for is_numeric in numeric_columns(tabular)]
+    rows = [list(map(markdown_text, row)) for row in tabular.rows]
+    for row, column in tabular.bold:
+        rows[row][column] = f"**{rows[row][column]}**"
+    rows = [list(map(markdown_text, tabular.header)), rule, *rows]
+    heading = f"**{markdown_text(tabular.title)}.** {markdown_text(tabular.caption)}".rstrip()
+    return heading + "\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)

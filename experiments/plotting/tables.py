@@ -1,0 +1,173 @@
+"""The content of the tables: data statistics, builds and ratios."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis.estimates import Quantity
+from tregion.experiments.analysis.statistics import CONFIDENCE, Interval, over_points
+from tregion.experiments.plotting.curves import FAULTS
+from tregion.experiments.plotting.forms import with_forms
+from tregion.experiments.suites.model import RatioRow, Table
+from tregion.experiments.suites.points import Point
+
+_BUILD_COLUMNS = {"size": ("index_bytes", 1e6), "build": ("build_s", 1), "nodes": ("nodes", 1e3)}
+ESTIMATED = "* The growth in resident memory, for an index that cannot give its size."
+_SPELLED_OUT = {
+    "What": "Quantity",
+    "Of": "Numerator",
+    "Over": "Denominator",
+    "Met": "Target met",
+    "Ratio": "Ratio to first",
+    "Low": f"{CONFIDENCE:.0%} low",
+    "High": f"{CONFIDENCE:.0%} high",
+    "Paired": "Measured in turns",
+}
+_UNKNOWN = Interval(math.nan, math.nan, math.nan)
+
+
+class Spanned(NamedTuple):
+    """In print, one title stands over the last columns, which then need only short ones."""
+
+    title: str
+    columns: list[str]
+
+
+class Tabular(NamedTuple):
+    title: str
+    caption: str
+    header: list[str]
+    rows: list[list[Any]]  # Text, or numbers that each format writes in its own way.
+    bold: frozenset[tuple[int, int]] = frozenset()  # Rows and columns.
+    spanned: Spanned | None = None
+    csv_header: list[str] | None = None
+
+    def spelled_out(self) -> "Tabular":
+        """With titles that explain themselves. Programs read the CSV, so its short ones stay."""
+        return self._replace(header=[_SPELLED_OUT.get(title, title) for title in self.header], csv_header=self.header)
+
+
+def shown(cell: Any) -> str:
+    if isinstance(cell, str):
+        return " ".join(cell.split())
+    return f"{cell:,}" if isinstance(cell, int) else labels.number(cell)
+
+
+def numeric_columns(tabular: Tabular) -> list[bool]:
+    def is_number(cell: Any) -> bool:
+        return bool(re.fullmatch(r"[\d.,]+\*", cell)) if isinstance(cell, str) else not math.isnan(cell)
+
+    return [any(is_number(row[column]) for row in tabular.rows) for column in range(len(tabular.header))]
+
+
+def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabular | None:
+    """None if its builds were not measured."""
+    experiment = results.experiment
+    if table.ratios:
+        return _ratios(results, table)
+    if table.show == "data":
+        header, kept = ["Places", "Size (MB)", "Mean name length"], [0, 1, 2]
+        rows = [[d["places"], d["raw_bytes"] / 1e6, d["mean_length"]] for d in experiment.datasets]
+        names = [labels.dataset_name(dataset) for dataset in experiment.datasets]
+    else:
+        kept = [column for column, series in enumerate(table.algorithms) if experiment.is_chosen(series, chosen)]
+        series = [table.algorithms[column] for column in kept]
+        header = [experiment.label(one) for one in series]
+        rows = [[_built(results, table, experiment.build_point(d, one)) for one in series] for d in experiment.datasets]
+        names = [labels.dataset_title(dataset, experiment.objects(dataset)) for dataset in experiment.datasets]
+    if not kept or any(cell is None for row in rows for cell in row):
+        return None
+    is_estimated = any(isinstance(cell, str) and cell.endswith("*") for row in rows for cell in row)
+    rows = [[name, *row] for name, row in zip(names, rows, strict=True)]
+    rows += [[f"{name} (paper)", *(_published(row[at]) for at in kept)] for name, row in table.published.items()]
+    caption = f"{table.caption} {ESTIMATED}" if is_estimated else table.caption
+    built = [(experiment.label(one), experiment.build_point(experiment.datasets[0], one)) for one in table.algorithms]
+    caption = with_forms(caption, results, built)
+    if table.show == "build":
+        caption = f"{caption} {_build_precision(results, table)}".strip()
+    return Tabular(table.title, caption, ["Data set", *header], rows)
+
+
+def _build_precision(results: Results, table: Table) -> str:
+    experiment = results.experiment
+    builds = [results.build(experiment.build_point(d, one)) for d in experiment.datasets for one in table.algorithms]
+    widths = [b["build_high_s"] / b["build_s"] - 1 for b in builds if b and b["build_high_s"] > 0]
+    if not widths:
+        return "Each was built once."
+    return f"The widest {CONFIDENCE:.0%} interval reaches {max(widths):.0%} above its time; builds.csv has them all."
+
+
+def _ratios(results: Results, table: Table) -> Tabular | None:
+    datasets = {dataset["name"] for dataset in results.experiment.datasets}
+    rows = [_ratio_row(results, ratio) for ratio in table.ratios if ratio.data in datasets]
+    if not rows or not all(rows):
+        return None
+    header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired"]
+    timed = [(row, one) for row in table.ratios if row.data in datasets for one in row.quantities]
+    series = [(one.algorithm, results.experiment.ratio_points(row, one)[0]) for row, one in timed]
+    caption = with_forms(table.caption, results, series)
+    return Tabular(table.title, f"{caption} {results.estimates.caveat}".strip(), header, rows).spelled_out()
+
+
+def _ratio_row(results: Results, ratio: RatioRow) -> list[Any]:
+    """Empty if it was not measured."""
+    experiment, estimates = results.experiment, results.estimates
+    sides = [
+        [Quantity(point, one.column or ratio.column) for point in experiment.ratio_points(ratio, one)]
+        for one in ratio.quantities
+    ]
+    groups, values = experiment.group_names(quantity.point for side in sides for quantity in side), []
+    for side in sides:
+        rows, group = [results.measurement(quantity.point) for quantity in side], groups.get(side[0].point.sample, "")
+        fine = [quantity for quantity, row in zip(side, rows, strict=True) if row and row["status"] == "ok"]
+        if not all(rows) or not all(estimates.is_timed(quantity.point, group) for quantity in fine):
+            return []
+        found = [(estimates.value(quantity, group), estimates.by_heat(quantity, group)) for quantity in fine]
+        values.append(_overall(found).times(_unit(side[0])) if fine == side else _UNKNOWN)
+    measured, paired = (_UNKNOWN if any(math.isnan(value.middle) for value in values) else values[0]), ""
+    if ratio.over and measured is not _UNKNOWN:
+        overall = estimates.overall([(one, other, group) for one, other in zip(*sides, strict=False)])
+        measured = overall.interval.times(_unit(sides[0][0]) / _unit(sides[1][0]))
+        paired = "yes" if overall.is_paired else "no"
+    bounds = [f"{word} {n:,g}" for word, n in (("at least", ratio.at_least), ("at most", ratio.at_most)) if n]
+    middles = [*(value.middle for value in values), ""][:2]
+    met = _met(ratio, estimates.deciding_value(measured)) if bounds else ""
+    return [ratio.what, *middles, measured.middle, ", ".join(bounds), met, *blank_if_unknown(measured.ends), paired]
+
+
+def _met(ratio: RatioRow, measured: Interval) -> str:
+    least, most = ratio.at_least or 0, ratio.at_most or math.inf
+    if least <= measured.low and measured.high <= most:
+        return "yes"
+    return "unresolved" if least <= measured.high and measured.low <= most else "no"
+
+
+def _overall(cells: list[tuple[Interval, list[float]]]) -> Interval:
+    """From each cell's interval and its value in each heat."""
+    return cells[0][0] if len(cells) == 1 else over_points([by_heat for _, by_heat in cells])
+
+
+def _unit(quantity: Quantity) -> float:
+    return 1e-9 if quantity.column.endswith("bytes") else 1
+
+
+def blank_if_unknown(values: Iterable[float]) -> list[Any]:
+    return ["" if math.isnan(value) else value for value in values]
+
+
+def _published(value: float | None) -> Any:
+    return "" if value is None else int(value) if value.is_integer() else f"{value:g}"
+
+
+def _built(results: Results, table: Table, point: Point) -> Any:
+    if results.experiment.is_left_out(point):
+        return "left out"
+    if (build := results.build(point)) is None:
+        return None
+    if build["status"] != "ok":
+        return FAULTS.get(build["status"], build["status"])
+    column, unit = _BUILD_COLUMNS[table.show]
+    value = build[column] / unit
+    return f"{labels.number(value)}*" if table.show == "size" and build["size_from"] != "index" else value

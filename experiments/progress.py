@@ -1,0 +1,136 @@
+"""A run's progress: the figure that is being measured, the time left, and each figure's path as it appears."""
+
+import shutil
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from statistics import fmean
+from time import monotonic
+from typing import NamedTuple
+
+from tregion.experiments import terminal
+from tregion.experiments.plan import Plan
+from tregion.experiments.suites.model import DEFAULT_HEATS, Suite
+from tregion.experiments.suites.races import Race
+
+_TRUST_SECONDS = 10  # The guesses weigh as much as this long spent watching the real jobs.
+_BYTES_A_PLACE = 140  # In a sample on disk.
+# What a job of each other rule is doing, and roughly its seconds on a two-core machine.
+_RULES = {
+    "sample": ("Sampling the data", 1),
+    "keywords": ("Extracting keywords", 1),
+    "compile": ("Compiling", 15),
+    "map": ("Mapping the data", 1),
+    "preview": ("Drawing", 1),
+    "draw": ("Drawing", 1.5),
+    "tabulate": ("Writing the tables", 2),
+    "table": ("Writing the tables", 0.5),
+    "publish": ("Writing the report", 4),
+}
+
+
+class Step(NamedTuple):
+    rule: str
+    output: Path
+    doing: str
+    guess: float  # Its seconds.
+
+    @property
+    def kind(self) -> object:
+        """Steps of one kind miss their guesses by about the same factor."""
+        return self.output.parent if self.rule == "time" else self.rule
+
+
+def heat_seconds(race: Race, suite: Suite, heat: int = 1) -> float:
+    """A guess, from runs on a two-core machine."""
+    timing, tallies = suite.timing, len({(point.index_name, point.cell) for point in race.points if point.cell})
+    queries = min(timing.queries * (timing.passes + 2), race.objects)
+    building = len(race.indexes) * (0.07 + race.objects * 1.3e-6)
+    drawing = len(race.cells) * queries * 8e-6
+    racing = tallies * (0.03 + min(timing.seconds / DEFAULT_HEATS, queries * 1e-3))
+    checking = sum(timing.check_seconds + race.objects * 1e-6 * bool(cell.tau) for cell in race.cells.values())
+    return building + drawing + racing + (checking if heat == 1 else 0)
+
+
+class Progress:
+    """One line that updates on a terminal, if `in_place` allows it, and otherwise a line for each change."""
+
+    def __init__(self, plan: Plan, in_place: bool, clock: Callable[[], float] = monotonic) -> None:
+        self._plan, self._clock, self._console = plan, clock, terminal.console(stderr=True)
+        self._in_place = in_place and self._console.is_terminal
+        self._announced: set[str] = set()
+        self._pending: dict[int, Step] = {}
+        self._started: dict[int, float] = {}
+        self._paces: dict[object, list[float]] = defaultdict(list)  # Seconds taken over seconds guessed.
+        self._watched = self._guessed = float(_TRUST_SECONDS)
+
+    def begin(self, jobs: dict[int, tuple[str, str]], cores: int) -> None:
+        """`jobs` has the rule and the first output of each job that is to run."""
+        self._cores = min(cores, 4)
+        self._pending = {number: self._step(rule, Path(output)) for number, (rule, output) in jobs.items()}
+        samples = [
+            self._plan.samples[str(step.output.parent)] for step in self._pending.values() if step.rule == "sample"
+        ]
+        needed, free = sum(race.objects for race in samples) * _BYTES_A_PLACE, shutil.disk_usage(self._plan.folder).free
+        if needed > min(free / 2, 1e9):
+            self._say(f"The samples need about {needed / 1e9:.1f} GB of disk, and {free / 1e9:.1f} GB is free.")
+
+    def start(self, job: int) -> None:
+        if job not in self._pending:
+            return
+        self._started[job], step = self._clock(), self._pending[job]
+        line = terminal.visible(f"{step.doing} (about {_duration(self.seconds_left())} left)")
+        if self._in_place:
+            self._rewrite(line[: self._console.width - 1])
+        elif step.doing not in self._announced and step.rule not in ("preview", "draw"):
+            self._announced.add(step.doing)
+            self._say(line)
+
+    def finish(self, job: int) -> None:
+        if job not in self._pending:
+            return
+        step, seconds = self._pending.pop(job), self._clock() - self._started.pop(job)
+        self._paces[step.kind].append(seconds / step.guess)
+        if step.rule == "time":
+            self._watched, self._guessed = self._watched + seconds, self._guessed + step.guess
+        name, path = step.output.stem, self._plan.out / step.output
+        if step.rule == "draw" and (reason := self._plan.why_skipped(name)):
+            self._say(f"Skipped {name}: {reason}")
+        elif step.rule == "draw":
+            self._say(f"Drew {path}")
+        elif step.rule == "preview" and (self._plan.folder / step.output).stat().st_size:
+            self._say(f"A first look at {name}, from one heat: {path}")
+
+    def seconds_left(self) -> float:
+        """On one machine, where a heat has it alone and the other jobs share its cores."""
+        left = 0.0
+        for job, step in self._pending.items():
+            seconds = step.guess * fmean(self._paces[step.kind] or [self._watched / self._guessed])
+            seconds = max(seconds - (self._clock() - self._started.get(job, self._clock())), 0)
+            left += seconds / self._cores if step.rule in ("sample", "compile", "table") else seconds
+        return left
+
+    def close(self) -> None:
+        self._rewrite("")
+
+    def _step(self, rule: str, output: Path) -> Step:
+        if rule != "time":
+            return Step(rule, output, *_RULES[rule])
+        race, heat = self._plan.races[str(output.parent)], int(output.stem.removeprefix("heat-"))
+        shown = next((name for name in race.outputs if name in self._plan.asked), race.outputs[0])
+        doing = f"Measuring {shown}, heat {heat} of {race.heats}"
+        return Step(rule, output, doing, heat_seconds(race, self._plan.suite, heat))
+
+    def _say(self, line: str) -> None:
+        self._rewrite("")
+        terminal.note(line)
+
+    def _rewrite(self, line: str) -> None:
+        if self._in_place:
+            print(f"\r\x1b[K{line}", end="", file=self._console.file, flush=True)
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{max(round(seconds / 5) * 5, 5)} s"
+    return f"{round(seconds / 30) / 2:g} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

@@ -1,0 +1,125 @@
+"""One request to `/search`: from its parameters to a GeoJSON FeatureCollection."""
+
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tregion import Hits, Index, Places, UnsupportedQueryError, internals, queries
+from tregion.experiments.serving.marks import marks_in
+from tregion.geometry.globe import km_between
+from tregion.text.folding import fold_name
+
+MOST_FEATURES = 1000
+MOST_K = 100_000
+_FORMS = {
+    "at": "two numbers, X,Y",
+    "box": "four numbers, W,S,E,N",
+}
+_FORMS |= dict.fromkeys(["alpha", "half_km"], "a number") | dict.fromkeys(["k", "tau"], "a whole number")
+_PARAMETERS = ("text", "at", "box", "k", "alpha", "tau", "algorithm", "match", "half_km")
+
+
+class BadRequestError(Exception):
+    """Its message is a sentence that names the parameter."""
+
+
+class Asked(NamedTuple):
+    algorithm: str
+    query: queries.Query
+    search: Callable[[], Hits]
+
+
+class Searcher:
+    def __init__(self, indexes: dict[str, Index]) -> None:
+        self.indexes = indexes
+        self.searching = [name for name, index in indexes.items() if "search" in internals.kinds_of(type(index))]
+
+    def checked(self, parameters: list[tuple[str, str]]) -> Asked:
+        given = dict(parameters)
+        for at, (parameter, _) in enumerate(parameters):
+            if parameter not in _PARAMETERS:
+                raise BadRequestError(f"there is no parameter {parameter!r}; they are {', '.join(_PARAMETERS)}")
+            if parameter in dict(parameters[:at]):
+                raise BadRequestError(f"{parameter} is given twice")
+        able = self.searching if given.get("match") == "words" else []
+        name = given.get("algorithm", [*able, *self.indexes][0])
+        if name not in self.indexes:
+            raise BadRequestError(f"algorithm must be one of {', '.join(self.indexes)}, not {name!r}")
+        return Asked(name, *_checked(self.indexes[name], given))
+
+    def answer(self, asked: Asked) -> dict[str, Any]:
+        """For one request at a time on each index: the counters are running totals, and a plug-in need not be safe."""
+        (name, query, search), index = asked, self.indexes[asked.algorithm]
+        try:
+            index.prepare_for(query)
+            before, started = dict(index.counters()), perf_counter()
+            hits = search()
+            seconds = perf_counter() - started
+            work = {counter: int(total - before.get(counter, 0)) for counter, total in index.counters().items()}
+        except UnsupportedQueryError as error:
+            raise BadRequestError(f"the algorithm declines this text, tau or kind of query: {error}") from None
+        facts = {"algorithm": name, "matches": len(hits), "search_us": round(seconds * 1e6, 1), "counters": work}
+        features = _features(index, hits)
+        if isinstance(query, queries.SearchQuery):
+            _explain(features, index.places, query, hits)
+        return {"type": "FeatureCollection", "features": features} | facts
+
+
+def _checked(index: Index, given: dict[str, str]) -> tuple[queries.Query, Callable[[], Hits]]:
+    if "text" not in given:
+        raise BadRequestError("text is missing; it may be empty")
+    if ("at" in given) == ("box" in given):
+        raise BadRequestError("give either at=X,Y or box=W,S,E,N")
+    if given.get("match", "prefix") not in ("prefix", "words"):
+        raise BadRequestError(f"match must be prefix or words, not {given['match'][:60]!r}")
+    is_search = given.get("match") == "words"
+    if is_search and "box" in given:
+        raise BadRequestError("match=words ranks places, so it needs at=X,Y and not a box")
+    if "half_km" in given and not is_search:
+        raise BadRequestError("half_km needs match=words")
+    text, k, tau = given["text"], _number(given, "k", int, 10), _number(given, "tau", int, 2 if is_search else 0)
+    if k > MOST_K:
+        raise BadRequestError(f"k must be at most {MOST_K:,}; a reply has no more than {MOST_FEATURES:,} features")
+    alpha, places = _number(given, "alpha", float, 0.5), index.places
+    where = _number(given, "at" if "at" in given else "box", lambda listed: list(map(float, listed.split(","))), None)
+    try:
+        if is_search:
+            asked = text, where, k, alpha, tau, _number(given, "half_km", float, 50)
+            return queries.search_query(places, *asked), lambda: Index.search(index, *asked)
+        ranked = queries.top_k_query(places, text, where if "at" in given else (0, 0), k, alpha, tau)
+        if "at" in given:
+            return ranked, lambda: index.top_k(text, where, k, alpha, tau)
+        return queries.range_queries(places, text, where, tau)[0], lambda: index.range(text, where, tau)
+    except ValueError as error:
+        raise BadRequestError(str(error)) from None
+
+
+def _number(given: dict[str, str], name: str, convert: Callable[[str], Any], default: Any) -> Any:
+    try:
+        return convert(given[name]) if name in given else default
+    except ValueError:
+        raise BadRequestError(f"{name} must be {_FORMS[name]}, not {given[name][:60]!r}") from None
+
+
+def _features(index: Index, hits: Hits) -> list[dict[str, Any]]:
+    """The places in a box have no order of their own, so the most popular come first."""
+    places, ids = index.places, hits.ids
+    ids = (ids if hits.scores is not None else ids[np.lexsort((ids, -places.scores[ids]))])[:MOST_FEATURES]
+    ranking = [{}] * len(ids) if hits.scores is None else [{"score": one} for one in hits.scores[: len(ids)].tolist()]
+    columns = ids.tolist(), places.names.take(ids), places.x[ids].tolist(), places.y[ids].tolist(), ranking
+    return [
+        {"type": "Feature", "id": place, "geometry": {"type": "Point", "coordinates": [x, y]}}
+        | {"properties": {"name": name} | score}
+        for place, name, x, y, score in zip(*columns, strict=True)
+    ]
+
+
+def _explain(features: list[dict[str, Any]], places: Places, query: queries.SearchQuery, hits: Hits) -> None:
+    """Say of each place why it was found."""
+    words, fold = query.words, fold_name if places.fold else str
+    for feature, edits in zip(features, np.asarray(hits.edits).tolist(), strict=False):
+        own, km = feature["properties"], km_between(*query.at, *feature["geometry"]["coordinates"])
+        own |= {"edits": edits, "km": float(km), "marks": marks_in(own["name"], words, fold)}
+        own |= {"text": places.texts[feature["id"]]} if places.texts else {}

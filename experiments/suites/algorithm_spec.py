@@ -1,0 +1,156 @@
+"""Naming an algorithm: a registered name or a `.py` file, then `:option=value` for each option.
+
+`ALIAS=` before it gives it another name, so that two versions of one class can meet.
+"""
+
+import ast
+import importlib.util
+import inspect
+import os
+import re
+import sys
+import traceback
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tregion import Index, registry
+from tregion.experiments.errors import UserError, blamed_on_user
+from tregion.experiments.files import identity
+from tregion.options import check_options
+from tregion.system.fingerprint import OWN_PACKAGE, import_root
+
+WITH_A_PUBLISHED_FORM = ("tregion", "mt", "pr-tree", "inspire", "region-trie", "keyword-trie")
+_FILE = re.compile(r"(?P<file>.*?\.py)(?::(?P<class>\w+)(?=:|$))?(?::(?P<options>.*))?", re.DOTALL)
+_ALIAS = re.compile(r"(?P<alias>\w[\w.+ -]*?) *=(?P<spec>.+)", re.DOTALL)
+_entered: list[str] = []  # The folders of the last plug-in, which are on the import path.
+importing: list[Path] = []  # The plug-in whose file is being run, if any.
+
+
+class AlgorithmSpec(NamedTuple):
+    source: str  # A registered name or an absolute path.
+    class_name: str  # Only for a file that holds several algorithms.
+    options: dict[str, Any]
+    alias: str = ""
+
+    @classmethod
+    def parse(cls, text: str, folder: Path = Path()) -> "AlgorithmSpec":
+        """A relative path starts from `folder`."""
+        aliased, whole = _ALIAS.fullmatch(text.strip()), _FILE.fullmatch(text.strip())
+        if aliased and not (whole and (folder / whole["file"]).is_file()):  # A file's name may hold an equals sign.
+            return cls.parse(aliased["spec"], folder)._replace(alias=aliased["alias"])
+        if match := _FILE.fullmatch(text.strip()):
+            source = str((folder / Path(match["file"]).expanduser()).absolute())
+            class_name, settings = match["class"] or "", match["options"] or ""
+        else:
+            (source, _, settings), class_name = text.strip().partition(":"), ""
+        options = {}
+        for setting in filter(None, settings.split(":")):
+            name, equals, value = setting.partition("=")
+            if not equals:
+                raise UserError(f"in {text!r}, write the option {setting!r} as name=value")
+            options[name.strip()] = parse_value(value)
+        return cls(source, class_name, options)
+
+    @property
+    def is_built_in(self) -> bool:
+        return not self.source.endswith(".py") and registry.module_of(self.source).partition(".")[0] == OWN_PACKAGE
+
+    def load(self) -> type[Index]:
+        with blamed_on_user():
+            is_file = self.source.endswith(".py")
+            found = _class_in(Path(self.source), self.class_name) if is_file else registry.find(self.source)
+            if not isinstance(vars(found).get("name"), str) or not found.name.strip():  # Its own, not its parent's.
+                raise UserError(f'{self.source}: give {found.__name__} a name of its own, such as name = "mine"')
+            check_options(found, self.options)
+        return found
+
+
+def spec_of(algorithm: object) -> str:
+    """The text that names a path or a class. A job has a process of its own, so it reads a class from its file."""
+    if isinstance(algorithm, str | os.PathLike):
+        return str(algorithm)
+    if not (isinstance(algorithm, type) and issubclass(algorithm, Index)):
+        raise UserError(f"an algorithm is a name, a .py file or a subclass of tregion.Index, not {algorithm!r}")
+    name, module = getattr(algorithm, "name", ""), sys.modules.get(algorithm.__module__)
+    if name in registry.algorithms() and registry.find(name) is algorithm:
+        return name
+    file = Path(getattr(module, "__file__", None) or "")
+    if file.suffix != ".py" or not file.is_file() or not inspect.isclass(vars(module).get(algorithm.__qualname__)):
+        raise UserError(
+            f"a job cannot import the class {algorithm.__name__}, since it is not at the top level of a .py file. "
+            'Save it in one, in a notebook with `%%writefile mine.py`, and give "mine.py" or the class from there'
+        )
+    return f"{os.path.relpath(file)}:{algorithm.__qualname__}"
+
+
+def parse_value(text: str) -> Any:
+    """A number or a switch where the text is one, else the text."""
+    text = text.strip()
+    try:
+        value = ast.literal_eval(text.capitalize())
+    except (ValueError, SyntaxError):
+        return text
+    return value if value is None or isinstance(value, int | float) else text
+
+
+def options_text(options: dict[str, Any]) -> str:
+    """The `options` column of the tables."""
+    shown = {name: str(value).lower() if isinstance(value, bool) else value for name, value in options.items()}
+    return ":".join(f"{name}={shown[name]}" for name in sorted(shown))
+
+
+def _class_in(file: Path, class_name: str) -> type[Index]:
+    module = _import_file(file)
+    defined = dict.fromkeys(value for value in vars(module).values() if registry.is_index_class(value))
+    classes = [found for found in defined if found.__module__ == module.__name__]
+    if class_name:
+        classes = [found for found in classes if found.__name__ == class_name]
+    classes = [found for found in classes if hasattr(found, "name")] or classes
+    if not classes:
+        raise UserError(f"{file} defines no subclass of tregion.Index {class_name}".rstrip())
+    if len(classes) > 1:
+        names = [found.__name__ for found in classes]
+        raise UserError(f"{file} defines {' and '.join(names)}; choose one, as in {file.name}:{names[0]}")
+    return classes[0]
+
+
+def _enter(folders: list[str]) -> None:
+    """Let a plug-in import its neighbours, and forget those of the plug-in before it."""
+    for left in [folder for folder in _entered if folder not in folders]:
+        _entered.remove(left)
+        sys.path[:] = [folder for folder in sys.path if folder != left]
+        for name in list(sys.modules):
+            top, file = name.partition(".")[0], getattr(sys.modules[name], "__file__", None) or ""
+            if top != OWN_PACKAGE and file.startswith(str(Path(left, top))):
+                del sys.modules[name]
+    for folder in folders:
+        if folder not in sys.path:
+            sys.path.append(folder)  # Last, so that it hides nothing.
+            _entered.append(folder)
+
+
+def _import_file(file: Path) -> Any:
+    """A file inside a package may import from that package too, by its name or relatively."""
+    root = import_root(file)
+    name = ".".join([*file.parent.relative_to(root).parts, f"tregion_plugin_{identity(str(file))}"])
+    if name in sys.modules:
+        return sys.modules[name]
+    if not file.is_file():
+        raise UserError(f"there is no file {file}")
+    _enter([str(file.parent), str(root)])
+    spec = importlib.util.spec_from_file_location(name, file)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    # Python trusts bytecode by size and second, so it could run the old code after a quick edit.
+    sys.dont_write_bytecode = True
+    importing.append(file)
+    try:
+        exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        del sys.modules[name]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
+        where = f"{file}, line {lines[-1]}" if lines else file
+        raise UserError(f"{where}: {type(error).__name__}: {error}") from error
+    finally:
+        importing.pop()
+    return module

@@ -1,0 +1,82 @@
+"""What is refused before anything is measured, although each setting of it is valid."""
+
+from typing import Any
+
+from tregion import Index
+from tregion.experiments.errors import UserError, blamed_on_user
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
+from tregion.experiments.suites.model import SIZE, WHOLE, Parameters, Suite
+from tregion.experiments.suites.points import Experiment
+from tregion.experiments.suites.races import Race
+from tregion.options import check_options, options_of
+
+MAX_SWEEP = 256  # Values in one sweep.
+MAX_MEASUREMENTS = 100_000  # Points of all figures and tables, times the heats.
+
+
+def check_size(suite: Suite) -> None:
+    panels = [(name, panel) for name, figure in suite.figures.items() for panel in figure.panels]
+    for name, panel in panels:
+        if len(panel.values) > MAX_SWEEP:
+            raise UserError(f"{name} sweeps {len(panel.values):,} values of {panel.axis}; the limit is {MAX_SWEEP}")
+    points = sum(len(panel.values) * len(panel.algorithms) for _, panel in panels)
+    points += sum(len(table.algorithms) + len(table.ratios) for table in suite.tables.values())
+    if (total := points * len(suite.data) * suite.timing.heats) > MAX_MEASUREMENTS:
+        raise UserError(f"the suite's points times its heats come to {total:,}; the limit is {MAX_MEASUREMENTS:,}")
+
+
+def check_names(classes: dict[str, type[Index]], specs: dict[str, AlgorithmSpec]) -> None:
+    first_with_name: dict[str, str] = {}
+    for text, index_class in classes.items():
+        name = specs[text].alias or index_class.name
+        other = first_with_name.setdefault(name, text)
+        if classes[other] is not index_class or (
+            specs[other] != specs[text] and (specs[other].alias or specs[text].alias)
+        ):
+            advice = (
+                f"give each its own, as in old={other.removeprefix(f'{name}=')},new={text.removeprefix(f'{name}=')}"
+            )
+            raise UserError(f"{other} and {text} are both named {name!r}; {advice}")
+
+
+def check_sweeps(suite: Suite, classes: dict[str, type[Index]]) -> None:
+    for name, figure in suite.figures.items():
+        for panel in figure.panels:
+            in_panel = [classes[series.algorithm] for series in panel.algorithms]
+            for axis, values in panel.axes.items():
+                if axis != SIZE and axis not in Parameters.model_fields:
+                    _check_swept_option(name, axis, values, in_panel)
+
+
+def _check_swept_option(figure: str, option: str, values: list[Any], classes: list[type[Index]]) -> None:
+    takers = [index_class for index_class in classes if option in options_of(index_class)]
+    if not takers:
+        axes = ", ".join([*Parameters.model_fields, SIZE])
+        raise UserError(f"{figure} sweeps {option!r}, which is no option of its algorithms nor one of {axes}")
+    with blamed_on_user():
+        for index_class in takers:
+            for value in values:
+                check_options(index_class, {option: value})
+
+
+def check_against_log(experiment: Experiment) -> None:
+    """A setting that would be ignored is refused."""
+    suite, log = experiment.suite, experiment.log
+    if not log:
+        lengths = [suite.defaults.length, *(row.set.length for table in suite.tables.values() for row in table.ratios)]
+        lengths += [
+            one for figure in suite.figures.values() for panel in figure.panels for one in panel.values_of("length")
+        ]
+        if WHOLE in map(str, lengths):
+            raise UserError(f"the length {WHOLE!r} needs a file of queries")
+        return
+    for name, figure in suite.figures.items():
+        fixed = {"origin", "pick", "words", *(["range"] if log["has_boxes"] else [])}
+        if idle := sorted(fixed.intersection(one for panel in figure.panels for one in panel.named)):
+            raise UserError(f"{name} sets {idle[0]}, which does not apply to the queries of {log['name']}")
+
+
+def check_remeasured(names: list[str], races: list[Race]) -> None:
+    if unknown := [name for name in names if not any(name in race.names for race in races)]:
+        known = ", ".join(sorted({point.algorithm for race in races for point in race.points}))
+        raise UserError(f"there is no algorithm {unknown[0]!r} to measure again; this run has {known}")

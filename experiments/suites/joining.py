@@ -1,0 +1,44 @@
+"""Putting a user's index into every panel and table of a suite that compares the papers' indexes."""
+
+from collections.abc import Collection
+
+from tregion.experiments.errors import UserError
+from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM
+from tregion.experiments.suites.model import Panel, Series, Suite, Table
+from tregion.experiments.suites.points import Algorithm
+
+
+def joined(suite: Suite, spec: str, algorithms: dict[str, Algorithm], asked: list[str]) -> Suite:
+    """`algorithms` describes the newcomer, and all that the suite names."""
+    newcomer = algorithms[spec]
+
+    def among(series: list[Series], kinds: Collection[str]) -> list[Series]:
+        names = {algorithms[one.algorithm].name for one in series}
+        is_comparison = len(names.intersection(WITH_A_PUBLISHED_FORM)) > 1
+        if not is_comparison or set(kinds).isdisjoint(newcomer.kinds) or any(one.algorithm == spec for one in series):
+            return series
+        return [*series, Series(algorithm=spec, label=spec if newcomer.name in names else "")]
+
+    def in_panel(panel: Panel) -> Panel:
+        kinds = [] if panel.show == "fetch" else [panel.query]  # Only Tregion times its fetching apart.
+        return panel.model_copy(update={"algorithms": among(panel.algorithms, kinds)})
+
+    def in_table(table: Table) -> Table:
+        if table.show not in ("size", "build"):
+            return table
+        series = among(table.algorithms, [kind for one in table.algorithms for kind in algorithms[one.algorithm].kinds])
+        published = {name: [*row, None][: len(series)] for name, row in table.published.items()}
+        return table.model_copy(update={"algorithms": series, "published": published})
+
+    figures = {
+        name: figure.model_copy(update={"panels": list(map(in_panel, figure.panels))})
+        for name, figure in suite.figures.items()
+    }
+    tables = {name: in_table(table) for name, table in suite.tables.items()}
+    suite = suite.model_copy(update={"figures": figures, "tables": tables})
+    if not any(series.algorithm == spec for series in suite.series(asked)):
+        raise UserError(
+            f"{spec} has nothing to join: no panel or table of this run "
+            f"compares two of the papers' indexes on {' or '.join(newcomer.kinds) or 'any'} queries"
+        )
+    return suite

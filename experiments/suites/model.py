@@ -1,0 +1,369 @@
+"""A suite: what to measure and draw. docs/running.md describes every key."""
+
+from collections.abc import Callable, Iterable
+from itertools import product
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    WrapValidator,
+    model_validator,
+)
+
+from tregion.experiments.files import slug
+from tregion.limits import MAX_EDITS, MAX_QUERY_LENGTH, MAX_WORDS
+from tregion.queries import Kind
+
+# The parameters that mean something to each kind of query.
+APPLICABLE: dict[Kind, tuple[str, ...]] = {
+    "range": ("length", "range", "tau", "typing", "origin", "pick"),
+    "top-k": ("length", "k", "alpha", "tau", "typing", "origin", "pick", "scores"),
+    "keyword": ("words", "k", "alpha", "max_edits", "pick"),
+    "search": ("words", "length", "k", "alpha", "tau", "half_km", "origin", "pick", "scores"),
+}
+WHOLE = "whole"  # The length that leaves the texts of a log uncut.
+SEARCH_DEFAULTS = {"words": "some", "length": WHOLE, "tau": 2}  # A suite's own for these are for the other queries.
+_KEYWORD_LENGTHS = ("short", "long")
+SIZE = "size"  # The axis that sweeps the share of the data.
+DEFAULT_HEATS = 5  # Budgets in seconds are for this many heats, so that adding a heat does not change the others.
+
+OutputId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,59}$")]
+Column = Literal["mean_us", "call_us", "build_s", "index_bytes", "peak_bytes"]
+Seconds = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(ge=1)]
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def _short_for(key: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+def _as_it_is(value: Any) -> Any:
+    return value
+
+
+def _or_whole(value: Any, check: Callable[[Any], int]) -> Any:
+    return value if value == WHOLE else check(value)
+
+
+def _checked_words(value: Any) -> Any:
+    if value not in (*_KEYWORD_LENGTHS, "some", "unrelated") and not (type(value) is int and 1 <= value <= MAX_WORDS):
+        raise ValueError(f"words is short or long for keywords, and some, unrelated or 1 to {MAX_WORDS} for a search")
+    return value
+
+
+def _check_words_fit(query: Kind, values: Iterable[Any]) -> None:
+    for value in values:
+        if value is not None and (value in _KEYWORD_LENGTHS) == (query == "search"):
+            raise ValueError(f"words={value} does not apply to {query} queries")
+
+
+class Parameters(_Model):
+    length: Annotated[int, Field(ge=1, le=MAX_QUERY_LENGTH), WrapValidator(_or_whole), PlainSerializer(_as_it_is)] = 4
+    range: float = Field(default=0.08, ge=0)
+    k: Count = 10
+    alpha: float = Field(default=0.5, ge=0, le=1)
+    tau: int = Field(default=0, ge=0, le=MAX_EDITS)
+    max_edits: int = Field(default=3, ge=0, le=MAX_EDITS)
+    words: Annotated[Any, AfterValidator(_checked_words)] = "short"
+    half_km: float = Field(default=50, ge=1e-9, le=1e9)
+    typing: Literal["resumed", "afresh"] | None = None
+    origin: Literal["target", "nearby", "anywhere"] = "target"
+    pick: Literal["uniform", "popular"] = "uniform"
+    scores: Literal["own", "uniform"] = "own"
+
+    def given(self) -> dict[str, Any]:
+        return self.model_dump(exclude_unset=True)
+
+
+class Series(_Model):
+    algorithm: str
+    label: str = ""
+    set: Parameters = Parameters()
+
+
+Algorithms = Annotated[list[Annotated[Series, _short_for("algorithm")]], Field(min_length=1)]
+
+
+Value = bool | int | float | str
+
+
+class Panel(_Model):
+    query: Kind
+    algorithms: Algorithms
+    source: str = ""  # The paper's own name for it, such as "Fig. 8d–f". Our letters depend on the data sets.
+    sweep: dict[str, Annotated[list[Value], Field(min_length=1)]] = Field(min_length=1, max_length=1)
+    by: dict[str, Annotated[list[Value], Field(min_length=1, max_length=16)]] = Field(default={}, max_length=2)
+    set: Parameters = Parameters()
+    show: Literal["time", "fetch", "latency", "trade-off", "recall", "speed-up"] = "time"
+    baseline: str | None = None  # For a speed-up: one of `algorithms`, or its label. The first if not given.
+    data: Literal["each", "largest"] = "each"
+    max_places: Count | None = None  # Larger data sets are left out, but for the smallest.
+
+    @property
+    def axis(self) -> str:
+        return next(iter(self.sweep))
+
+    @property
+    def values(self) -> list[Any]:
+        return list(dict.fromkeys(self.sweep[self.axis]))
+
+    @property
+    def axes(self) -> dict[str, list[Any]]:
+        return self.sweep | self.by
+
+    @property
+    def crossed(self) -> dict[str, Any]:
+        """Where it stands among the panels that `by` made."""
+        return {axis: values[0] for axis, values in self.by.items()}
+
+    @property
+    def named(self) -> frozenset[str]:
+        """Its axes, and the parameters that it or its series fix."""
+        return frozenset(self.axes).union(self.set.given(), *(series.set.given() for series in self.algorithms))
+
+    def values_of(self, parameter: str) -> list[Any]:
+        """Those that it or its series give."""
+        fixed = [one.given() for one in (self.set, *(series.set for series in self.algorithms))]
+        return [*self.axes.get(parameter, []), *(one[parameter] for one in fixed if parameter in one)]
+
+    @model_validator(mode="after")
+    def _check_parameters(self) -> Self:
+        if self.baseline and self.show != "speed-up":
+            raise ValueError("a baseline needs show: speed-up")
+        if self.baseline and not any(self.baseline in (one.algorithm, one.label) for one in self.algorithms):
+            raise ValueError(f"the baseline {self.baseline!r} must be one of the panel's algorithms")
+        if idle := sorted(self.named & Parameters.model_fields.keys() - {*APPLICABLE[self.query]}):
+            raise ValueError(f"{idle[0]} does not apply to {self.query} queries")
+        if self.axis in self.by:
+            raise ValueError(f"{self.axis} is the sweep, so it cannot be `by` as well; sweep something else")
+        for axis, values in self.axes.items():
+            for value in values:
+                if axis in Parameters.model_fields:
+                    Parameters.model_validate({axis: value})
+                elif axis == SIZE and (isinstance(value, str) or not 0 < value <= 1):
+                    raise ValueError(f"a size is a share of the data, above 0 and at most 1, not {value!r}")
+        _check_words_fit(self.query, self.values_of("words"))
+        return self
+
+
+def _one_for_each_by(panels: list[Panel]) -> list[Panel]:
+    split = []
+    for panel in panels:
+        for values in product(*map(dict.fromkeys, panel.by.values())):
+            by = {axis: [value] for axis, value in zip(panel.by, values, strict=True)}
+            split.append(panel.model_copy(update={"by": by}) if by else panel)
+    return split
+
+
+class Figure(_Model):
+    title: str
+    caption: str = ""
+    panels: Annotated[list[Panel], Field(min_length=1), AfterValidator(_one_for_each_by)]
+    ranking: bool = False  # Also write a table that ranks its algorithms, and a table of times for each sweep.
+
+    @property
+    def timed(self) -> list[Panel]:
+        """The panels that its tables are made from."""
+        speed_ups = [panel.model_copy(update={"show": "time"}) for panel in self.panels if panel.show == "speed-up"]
+        return [panel for panel in self.panels if panel.show == "time"] or speed_ups
+
+
+class RatioSide(_Model):
+    algorithm: str
+    column: Column | None = None
+    size: float = Field(default=1, gt=0, le=1)
+
+
+class RatioRow(_Model):
+    """One row of a table of ratios: `of` over `over`, or `of` alone, beside its target."""
+
+    what: str
+    data: str
+    of: Annotated[RatioSide, _short_for("algorithm")]
+    over: Annotated[RatioSide, _short_for("algorithm")] | None = None
+    column: Column = "mean_us"
+    query: Kind = "top-k"
+    set: Parameters = Parameters()
+    at_least: float | None = None
+    at_most: float | None = None
+    across: dict[str, Annotated[list[int | float | str], Field(min_length=1, max_length=16)]] = Field({}, max_length=3)
+
+    @property
+    def settings(self) -> list[Parameters]:
+        """One for each combination of `across`. The row has the geometric mean over them."""
+        combinations = (dict(zip(self.across, values, strict=True)) for values in product(*self.across.values()))
+        return [Parameters.model_validate(self.set.given() | combination) for combination in combinations]
+
+    @model_validator(mode="after")
+    def _check_across(self) -> Self:
+        if idle := sorted(self.across.keys() - {*APPLICABLE[self.query]}):
+            raise ValueError(f"across names {idle[0]}, which is no parameter of {self.query} queries")
+        if len(self.settings) > 1 and any(one.size != self.of.size for one in self.quantities):
+            raise ValueError("across needs `of` and `over` to be of one size")
+        if "words" in APPLICABLE[self.query]:
+            _check_words_fit(self.query, (one.given().get("words") for one in self.settings))
+        return self
+
+    @property
+    def quantities(self) -> list[RatioSide]:
+        return [self.of, self.over] if self.over else [self.of]
+
+
+class Table(_Model):
+    title: str
+    caption: str = ""
+    show: Literal["data", "size", "build", "nodes", "ratios"]
+    ratios: list[RatioRow] = []
+    algorithms: list[Annotated[Series, _short_for("algorithm")]] = []
+    published: dict[str, list[float | None]] = {}  # The paper's rows, to stand beside ours.
+
+    @model_validator(mode="after")
+    def _check_columns(self) -> Self:
+        columns = 3 if self.show == "data" else len(self.algorithms)
+        if (self.show == "ratios") != bool(self.ratios):
+            raise ValueError("show: ratios and a list of ratios go together")
+        if not columns and not self.ratios:
+            raise ValueError(f"a table of {self.show} needs algorithms")
+        if any(len(row) != columns for row in self.published.values()):
+            raise ValueError(f"each published row needs {columns} values")
+        return self
+
+
+class DataSet(_Model):
+    data: str
+    credit: str = ""
+    note: str = ""
+    name: str | None = None  # This and the rest are the arguments of `read_places`.
+    x: str | None = None
+    y: str | None = None
+    score: str | None = None
+    text: str | list[str] | None = None
+    encoding: str | None = None
+
+    def reading(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"data", "credit", "note"}, exclude_none=True)
+
+
+class QueryFile(_Model):
+    file: str
+    text: str | None = None  # This and the next two name its columns.
+    x: str | None = None
+    y: str | None = None
+    encoding: str | None = None
+    at: tuple[float, float] | None = None  # Where all are asked from, in place of the file's own positions.
+
+
+class Timing(_Model):
+    queries: Count = 1000
+    keyword_queries: Count = 100
+    min_queries: int = Field(default=0, ge=0)  # In each pass, however slow the index is.
+    min_keyword_queries: int = Field(default=0, ge=0)
+    passes: Count = 30
+    heats: Count = DEFAULT_HEATS
+    seconds: Seconds = 2
+    check_seconds: Seconds = 0.5
+
+    def per_pass(self, query: Kind) -> tuple[int, int]:
+        """The fewest queries and the most."""
+        if query == "keyword":
+            return self.min_keyword_queries, self.keyword_queries
+        return self.min_queries, self.queries
+
+
+class Limits(_Model):
+    memory_gb: Annotated[float, Field(gt=0)] | None = None  # Most of the machine's memory if not given.
+    together_gb: Annotated[float, Field(gt=0)] | None = None  # For a whole race. Most of what is free if not given.
+    build_seconds: Seconds = 1800
+    cell_seconds: Seconds = 300
+
+
+class Source(NamedTuple):
+    """The figure or table that a written table comes from."""
+
+    output: str
+    axis: str = ""  # For a figure's times along one sweep.
+
+
+class Suite(_Model):
+    format: Literal[1] = 1
+    name: str = ""
+    data: list[Annotated[DataSet, _short_for("data")]] = Field([DataSet(data="geonames")], min_length=1)
+    queries: Annotated[QueryFile, _short_for("file")] | None = None
+    sample: Count | None = None
+    seed: int = Field(default=1, ge=0)
+    defaults: Parameters = Parameters()
+    timing: Timing = Timing()
+    limits: Limits = Limits()
+    max_places: dict[str, Count] = {}
+    max_heats: dict[OutputId, Count] = {}
+    timed_with: dict[OutputId, OutputId] = {}  # For a figure or table, another whose races it shares.
+    only: list[OutputId] = []  # What a run makes unless it is asked for something else. Empty for everything.
+    figures: dict[OutputId, Figure] = {}
+    tables: dict[OutputId, Table] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _leave_a_log_uncut(cls, settings: Any) -> Any:
+        if isinstance(settings, dict) and settings.get("queries") and isinstance(settings.get("defaults", {}), dict):
+            return settings | {"defaults": {"length": WHOLE} | settings.get("defaults", {})}
+        return settings
+
+    @model_validator(mode="after")
+    def _check_outputs(self) -> Self:
+        if not self.figures and not self.tables:
+            raise ValueError("a suite needs at least one figure or table")
+        if shared := sorted(self.figures.keys() & self.tables.keys()):
+            raise ValueError(f"{shared[0]} names both a figure and a table")
+        if unknown := sorted({*self.timed_with, *self.timed_with.values()} - {*self.outputs}):
+            raise ValueError(f"timed_with names {unknown[0]}, which is no figure or table of the suite")
+        if chained := sorted(self.timed_with.keys() & self.timed_with.values()):
+            raise ValueError(f"{chained[0]} is on both sides of timed_with; name the one that it is timed with")
+        _check_words_fit("keyword", [self.defaults.words])
+        if self.timing.seconds >= self.limits.cell_seconds:
+            raise ValueError("a cell's time budget (seconds) must be below its time limit (cell_seconds)")
+        return self
+
+    @property
+    def outputs(self) -> list[str]:
+        return [*self.figures, *self.tables]
+
+    @property
+    def written_tables(self) -> dict[str, Source]:
+        """By name, each table that it writes."""
+        found = {}
+        for name, figure in self.figures.items():
+            if figure.ranking:
+                found[name] = Source(name)
+                found |= {f"{name}-by-{slug(panel.axis)}": Source(name, panel.axis) for panel in figure.timed}
+        return found | {name: Source(name) for name in self.tables}
+
+    def to_json(self) -> dict[str, Any]:
+        """Every setting spelled out, so that a later change of default cannot alter stored results."""
+        outputs = self.model_dump(mode="json", include={"figures", "tables"}, exclude_unset=True)
+        return self.model_dump(mode="json", exclude={"data", "queries"}) | outputs  # Paths are one machine's.
+
+    def heats_for(self, output: str) -> int:
+        if output in self.tables and self.tables[output].show in ("size", "nodes"):
+            return 1  # These come out the same every time.
+        return min(self.timing.heats, self.max_heats.get(output, self.timing.heats))
+
+    def series(self, outputs: list[str] | None = None) -> list[Series]:
+        users: list[Panel | Table] = []
+        for name in outputs or self.outputs:
+            users += self.figures[name].panels if name in self.figures else [self.tables[name]]
+        return [series for user in users for series in user.algorithms]
+
+    def specs(self) -> list[str]:
+        """Every algorithm that it names."""
+        named = [series.algorithm for series in self.series()]
+        named += [one.algorithm for table in self.tables.values() for row in table.ratios for one in row.quantities]
+        return list(dict.fromkeys(named))

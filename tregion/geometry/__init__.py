@@ -1,0 +1,1 @@
+"""Distances on the plane and on the globe."""

@@ -1,0 +1,1 @@
+"""What the library asks of the machine: its limits, its clock, and folders of its own."""

@@ -1,0 +1,22 @@
+"""Writing a file or a folder whole, or not at all."""
+
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def atomically(path: Path) -> Iterator[Path]:
+    """A draft path for a file or folder, moved to `path` only if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".draft-{secrets.token_hex(4)}-{path.name}")  # Two machines can share a process id.
+    try:
+        yield draft
+        if not (draft.is_dir() and path.is_dir()):  # Folders are named by content: a finished one is as good.
+            draft.replace(path)
+    finally:
+        if draft.is_dir():
+            shutil.rmtree(draft)
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,56 @@
+# All that reaches into Snakemake. It works inside the results folder, because it keeps its records in its working
+# directory: with paths that begin with the results folder, a run from elsewhere would miss a changed title or option.
+import tempfile
+from functools import cache
+
+
+def working_folder():
+    """A dry run leaves a new folder alone."""
+    workflow.overwrite_workdir = None  # `--directory` has said where relative paths start.
+    if IS_DRY and not PLAN.folder.joinpath("work").exists():
+        workflow.stand_in = tempfile.TemporaryDirectory()
+        return workflow.stand_in.name
+    return PLAN.folder
+
+
+@cache
+def targeted():
+    """The plan for the targets and the executor, which are known only once the Snakefile has been read."""
+    on_cluster = workflow.remote_exec or workflow.non_local_exec or bool(IS_DRY and workflow.resource_settings.nodes)
+    plan, targets = replace(PLAN, on_cluster=on_cluster), list(map(Path, workflow.dag_settings.targets))
+    are_drawings = targets and all(path.parent.name in ("figures", "tables") for path in targets)
+    return plan.narrowed([path.stem for path in targets]) if are_drawings else plan
+
+
+def as_typed(path):
+    return Path(PLAN.config["cwd"], path)
+
+
+def inside(target):
+    path, results = as_typed(target).resolve(), PLAN.folder.resolve()
+    return str(path.relative_to(results)) if path.is_relative_to(results) and not workflow.is_rule(target) else target
+
+
+def prepare_dag(prepare=workflow._prepare_dag, **options):
+    """Targets are typed from outside the results folder, and some heats must be run although they exist."""
+    settings = workflow.dag_settings
+    for name in ("targets", "forcerun", "until", "omit_from"):
+        setattr(settings, name, {inside(str(target)) for target in getattr(settings, name)})
+    if workflow.is_main_process:
+        settings.forcerun |= set(targeted().forced())
+    prepare(**options)
+
+
+def create_report(report_plugin, report_settings, create=workflow.create_report, **options):
+    """The file of `--report` is typed from outside it too."""
+    if getattr(report_settings, "path", None):
+        report_settings.path = as_typed(report_settings.path)
+    create(report_plugin, report_settings, **options)
+
+
+def stop_rate_limiter():
+    """It adds a repeating timer for each job that ends. They would keep a core busy beside the heats."""
+    workflow.scheduler.job_rate_limiter = None
+
+
+workflow._prepare_dag, workflow.create_report = prepare_dag, create_report
