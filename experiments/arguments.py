@@ -64,15 +64,6 @@ def check_numbers(**values: Any) -> None:
             raise UserError(f"{argument} must be a number, not {value!r}")
 
 
-def plain(value: Any) -> Any:
-    """With Python's numbers in place of NumPy's."""
-    if isinstance(value, dict):
-        return {key: plain(own) for key, own in value.items()}
-    if isinstance(value, list):
-        return list(map(plain, value))
-    return value.tolist() if hasattr(value, "tolist") else value
-
-
 def specs(algorithms: Any, published: bool = False) -> list[str]:
     texts = []
     for text in map(spec_of, _listed(algorithms)):

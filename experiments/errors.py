@@ -2,7 +2,7 @@
 
 import errno
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 CAUSE = "tregion: "  # Begins the line on which a job says why it failed.
@@ -48,3 +48,9 @@ def blamed_on_user() -> Iterator[None]:
         yield
     except (ValueError, NotImplementedError) as error:
         raise UserError(str(error)) from error
+
+
+def refuse_unknown(lack: str, asked: Iterable[str], known: Collection[str], usual: Iterable[str] = ()) -> None:
+    """`lack` is such as "the run has no data set". The message lists the `usual` names, or else all."""
+    if unknown := [name for name in asked if name not in known]:
+        raise UserError(f"{lack} {unknown[0]!r}; it has {', '.join(dict.fromkeys(usual or known))}")

@@ -2,7 +2,6 @@
 
 import importlib.util
 import io
-import json
 import logging
 import os
 import re
@@ -20,7 +19,7 @@ from tregion.experiments.files import write_text
 from tregion.experiments.folder import claim, discard, keep_if_replaced
 from tregion.experiments.forks import ForkServer
 from tregion.experiments.suites.algorithm_spec import importing
-from tregion.experiments.suites.config import SAVED, Config, combined, completed
+from tregion.experiments.suites.config import SAVED, Config, as_json, combined, completed
 from tregion.experiments.suites.reading import merged, read_mapping
 from tregion.system import allowance
 from tregion.system.cache_folder import cache_folder
@@ -97,7 +96,7 @@ def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
     from snakemake.logging import logger
 
     parser, parsed, more = _parsed(arguments)
-    written = json.dumps(completed(combined(config, more)), default=str)
+    written = as_json(completed(combined(config, more)))
     plan = plan_once(written)
     with tempfile.TemporaryDirectory() as spare, closing(Progress(plan, in_place=not echo)) as progress:
         if parsed.dryrun:

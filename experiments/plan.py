@@ -15,7 +15,7 @@ from typing import Any
 from tregion import registry
 from tregion.experiments.data.log_reading import PreparedLog, prepare_log
 from tregion.experiments.data.prepare import Prepared, prepare
-from tregion.experiments.errors import UserError, blamed_on_user
+from tregion.experiments.errors import UserError, blamed_on_user, refuse_unknown
 from tregion.experiments.files import identity, read_json, slug
 from tregion.experiments.measuring.code_identity import code_of_class, code_of_modules
 from tregion.experiments.measuring.lineup import Lineup
@@ -181,14 +181,15 @@ def plan_of(config: Config) -> Plan:
     checks.check_against_log(experiment)
     _check_degrees(experiment, asked, prepared)
     all_races = races_of(experiment)
-    checks.check_remeasured(config["remeasure"], all_races)
+    names = sorted({name for race in all_races for name in race.names})
+    refuse_unknown("to measure again, the run has no algorithm", config["remeasure"], names)
 
     races, cards, kernels = {}, {}, {}
     for race in all_races:
         data = prepared[race.dataset]
-        replayed = log and (log.file, data.bounds)
+        replayed = log and (log.queries, data.bounds)
         card = Card(lineup.entrants(race, all_races), race.cells, suite.seed, suite.timing, suite.limits, replayed)
-        at = f"work/{_sample_name(race, data, suite.seed)}/{_race_name(race, card)}"
+        at = f"work/{_sample_name(race, data, suite.seed)}/{_race_name(race, card, experiment)}"
         races[at], cards[at], kernels[at] = race, card, {_kernels_file(one): one for one in lineup.compiled(race)}
     out = Path(str(config.get("out") or Path("results", file.stem if file else suite.name)))
     return Plan(config, out, experiment, asked, record_of(experiment, lineup), prepared, races, cards, kernels)
@@ -201,8 +202,7 @@ def plan_once(config_as_json: str) -> Plan:
 
 
 def _known(suite: Suite, outputs: list[str]) -> list[str]:
-    if unknown := [name for name in outputs if name not in suite.outputs]:
-        raise UserError(f"the suite has no figure or table {unknown[0]!r}; it has {', '.join(suite.outputs)}")
+    refuse_unknown("the suite has no figure or table", outputs, suite.outputs)
     return list(dict.fromkeys(outputs))
 
 
@@ -239,7 +239,7 @@ def _sample_name(race: Race, data: Prepared, seed: int) -> str:
     return f"{slug(race.dataset)}-{race.objects}{race.sample.suffix}.{identity(data.facts['checksum'], seed, code)[:8]}"
 
 
-def _race_name(race: Race, card: Card) -> str:
+def _race_name(race: Race, card: Card, experiment: Experiment) -> str:
     """Its hash has all that decides the result of a heat, apart from the places."""
     swept = race.swept()
     what = "-by-".join(filter(None, ["+".join(map(str, swept.pop("query", ["builds"]))), "+".join(swept)]))
@@ -247,7 +247,7 @@ def _race_name(race: Race, card: Card) -> str:
     entered = sorted((entrant.name, entrant.code, entrant.cells) for entrant in card.entrants)
     budgets = card.timing.model_dump(exclude={"heats"}), card.limits.model_dump()
     code = code_of_modules("tregion.experiments.measuring.heat"), code_of_class(registry.find("brute-force"))
-    method = budgets, card.log and card.log[0].name, code, compile_settings()
+    method = budgets, experiment.log and experiment.log["checksum"], code, compile_settings()
     return f"{what}.{who[:80]}.{identity(race.dataset, entered, method)[:8]}"
 
 

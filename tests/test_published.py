@@ -7,11 +7,11 @@ from statistics import geometric_mean
 import pandas as pd
 import pytest
 
+from tests.pipeline.commands import load_suite
 from tests.test_stored_formats import redraw
 from tregion import bench
 from tregion.experiments.analysis import Results
 from tregion.experiments.plotting.report import Contents, write_report
-from tregion.experiments.suites.reading import load_suite
 
 PROJECT = Path(__file__).parent.parent
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]

@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+from tests.pipeline.commands import load_suite
 from tregion.experiments.analysis import Results
 from tregion.experiments.errors import UserError
 from tregion.experiments.plotting import outputs
 from tregion.experiments.plotting.figures import arrange, draw_figure
-from tregion.experiments.suites.reading import load_suite
 
 STORED = Path(__file__).parent / "stored"
 SAMPLE = STORED / "format1"

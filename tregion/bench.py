@@ -167,7 +167,7 @@ def reproduce(
 
 
 def _run(config: dict[str, Any], remeasure: Any, snakemake: Any, slurm: bool, has_ranking: bool) -> Results:
-    given = {key: arguments.plain(value) for key, value in config.items() if value is not None}
+    given = {key: value for key, value in config.items() if value is not None}
     given["remeasure"] = arguments.several("remeasure", remeasure)
     return Results(launch.launch(given, arguments.several("snakemake", snakemake), slurm, has_ranking))
 

@@ -1,7 +1,7 @@
 """From what each heat found to the tables of a results folder."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
@@ -125,7 +125,7 @@ def _summary(rows: list[Row], estimates: Estimates) -> Row:
             summary[column] = statistics.geometric_mean(values).middle
         else:
             summary[column] = sum(values) if column in _ADDED else np.mean(values)
-    summary |= {"heats": len(rows), "machine": _listed(row["machine"] for row in rows)}
+    summary |= {"heats": len(rows), "machine": "; ".join(sorted({row["machine"] for row in rows}))}
     if summary.get("recall_queries"):
         summary["recall"] = (
             sum((row["recall"] or 0) * row["recall_queries"] for row in rows) / summary["recall_queries"]
@@ -135,7 +135,3 @@ def _summary(rows: list[Row], estimates: Estimates) -> Row:
         sizes = {column: round(summary[column]) for column in ("index_bytes", "peak_bytes")}
         return summary | sizes | build.named("build_s", "build_low_s", "build_high_s")
     return summary | estimates.steady(key_of(first), "mean_us", first["group"]).named("mean_us", "low_us", "high_us")
-
-
-def _listed(machines: Iterable[str]) -> str:
-    return "; ".join(sorted(set(machines)))

@@ -10,6 +10,7 @@ from tregion.experiments.errors import UserError
 from tregion.experiments.suites.algorithm_spec import parse_value
 
 
+@options.reads_files
 def compare(
     data: options.Data,
     algorithms: Annotated[
@@ -50,12 +51,8 @@ def compare(
     remeasure: options.Remeasure = None,
     retry_failed: options.RetryFailed = False,
     slurm: options.Slurm = False,
-    name: options.NameColumn = None,
-    x: options.XColumn = None,
-    y: options.YColumn = None,
-    score: options.ScoreColumn = None,
-    text_columns: options.TextColumns = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Time algorithms, your own too, on the same checked queries, and rank them."""
     from tregion import bench
@@ -86,7 +83,7 @@ def compare(
         retry_failed=retry_failed,
         slurm=slurm,
         snakemake=options.snakemake_arguments(arguments),
-        **options.reading_options(name, x, y, score, text_columns, encoding),
+        **reading,
     )
     raise Exit(int(results.failed))
 

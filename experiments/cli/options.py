@@ -1,6 +1,9 @@
 """The options that several commands share."""
 
 import sys
+from collections.abc import Callable
+from functools import wraps
+from inspect import Signature, signature
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -10,14 +13,14 @@ from tregion.experiments.errors import UserError
 DATA_HELP = "A catalogue name, a file or folder, or NAME=PATH."
 
 Data = Annotated[str, Argument(help=DATA_HELP)]
-NameColumn = Annotated[str | None, Option("--name", metavar="COLUMN", help="The file's column of names.")]
-XColumn = Annotated[str | None, Option("--x", metavar="COLUMN", help="Its column of longitudes.")]
-YColumn = Annotated[str | None, Option("--y", metavar="COLUMN", help="Its column of latitudes.")]
-ScoreColumn = Annotated[str | None, Option("--score", metavar="COLUMN", help="Its column of scores, or '' for none.")]
-TextColumns = Annotated[
-    str | None, Option("--text", metavar="COLUMN,...", help="Its columns of further words to search.")
-]
-Encoding = Annotated[str | None, Option("--encoding", help="Its encoding, such as cp1250.")]
+_READING = {
+    "name": Option("--name", metavar="COLUMN", help="The file's column of names."),
+    "x": Option("--x", metavar="COLUMN", help="Its column of longitudes."),
+    "y": Option("--y", metavar="COLUMN", help="Its column of latitudes."),
+    "score": Option("--score", metavar="COLUMN", help="Its column of scores, or '' for none."),
+    "text": Option("--text", metavar="COLUMN,...", help="Its columns of further words to search."),
+    "encoding": Option("--encoding", help="Its encoding, such as cp1250."),
+}
 
 SnakemakeArguments = Annotated[
     list[str] | None, Argument(metavar="[-- SNAKEMAKE ARGS]", help="Passed on to Snakemake.", show_default=False)
@@ -52,8 +55,17 @@ def numbers(option: str, text: str | None, form: str) -> Any:
     return found
 
 
-def reading_options(*values: str | None) -> dict[str, Any]:
-    """The arguments for `read_places`, from the six options above in their order."""
-    names = ("name", "x", "y", "score", "text", "encoding")
-    given: dict[str, Any] = {name: value for name, value in zip(names, values, strict=True) if value is not None}
-    return given | ({"text": given["text"].split(",")} if "text" in given else {})
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Put the options of `read_places` in place of the command's last parameter, which gets those that were given."""
+
+    @wraps(command)
+    def with_options(**arguments: Any) -> None:
+        given = {name: value for name in _READING if (value := arguments.pop(f"read_{name}")) is not None}
+        command(**arguments, reading=given | ({"text": given["text"].split(",")} if "text" in given else {}))
+
+    *own, reading = signature(command).parameters.values()
+    for name, option in _READING.items():
+        own.append(reading.replace(name=f"read_{name}", default=None, annotation=Annotated[str | None, option]))
+    with_options.__signature__ = Signature(own)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+    return with_options

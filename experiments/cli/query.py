@@ -12,17 +12,7 @@ from typer import Argument, Option
 import tregion
 from tregion import Hits, Index, Places, internals
 from tregion.experiments import terminal
-from tregion.experiments.cli.options import (
-    Data,
-    Encoding,
-    NameColumn,
-    ScoreColumn,
-    TextColumns,
-    XColumn,
-    YColumn,
-    numbers,
-    reading_options,
-)
+from tregion.experiments.cli.options import Data, numbers, reads_files
 from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.geometry.globe import km_between
@@ -32,6 +22,7 @@ Alpha = Annotated[float, Option(help="The weight of a place's score against its 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON array.")]
 
 
+@reads_files
 def query(
     data: Data,
     text: Annotated[str, Argument(help="What has been typed so far.")],
@@ -45,12 +36,8 @@ def query(
         str | None, Option(help="A name or a .py file, with any :option=value. [default: tregion, or region-trie]")
     ] = None,
     as_json: AsJson = False,
-    name: NameColumn = None,
-    x: XColumn = None,
-    y: YColumn = None,
-    score: ScoreColumn = None,
-    text_columns: TextColumns = None,
-    encoding: Encoding = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Ask a data set one of the papers' queries."""
     if (box is None) == (at is None):
@@ -64,7 +51,6 @@ def query(
             return index.keyword_top_k(text, where, k, alpha, 3 if tau is None else checked_edits("tau", tau))
         return index.top_k(text, where, k, alpha, tau or 0) if box is None else index.range(text, where, tau or 0)
 
-    reading = reading_options(name, x, y, score, text_columns, encoding)
     kind = "keyword" if keyword else "top-k" if box is None else "range"
     places, hits = _answer(data, reading, algorithm or ("region-trie" if keyword else "tregion"), kind, ask)
     if box is not None:
@@ -72,6 +58,7 @@ def query(
     _print(_columns(places, hits), as_json)
 
 
+@reads_files
 def search(
     data: Data,
     text: Annotated[str, Argument(help="What has been typed so far: some words, in any order.")],
@@ -82,12 +69,8 @@ def search(
     half_km: Annotated[float, Option(help="The distance at which nearness counts half.")] = 50,
     algorithm: Annotated[str, Option(help="A name or a .py file, with any :option=value.")] = "prefix-kd",
     as_json: AsJson = False,
-    name: NameColumn = None,
-    x: XColumn = None,
-    y: YColumn = None,
-    score: ScoreColumn = None,
-    text_columns: TextColumns = None,
-    encoding: Encoding = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Search a data set as people type: any words, with typos, on the globe."""
     longitude, latitude = numbers("--at", at, "X,Y")
@@ -95,7 +78,7 @@ def search(
     def ask(index: Index) -> Hits:
         return Index.search(index, text, (longitude, latitude), k, alpha, tau, half_km)
 
-    places, hits = _answer(data, reading_options(name, x, y, score, text_columns, encoding), algorithm, "search", ask)
+    places, hits = _answer(data, reading, algorithm, "search", ask)
     columns = _columns(places, hits)
     columns["edits"] = np.asarray(hits.edits).tolist()
     columns["km"] = km_between(longitude, latitude, places.x[hits.ids], places.y[hits.ids]).round(1).tolist()

@@ -1,13 +1,14 @@
 """`tregion reproduce`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Exit, Option
 
 from tregion.experiments.cli import options
 
 
+@options.reads_files
 def reproduce(
     arguments: options.SnakemakeArguments = None,
     suite: Annotated[str, Option(help="A built-in suite, such as quick or paper, or a YAML file.")] = "quick",
@@ -21,12 +22,8 @@ def reproduce(
     remeasure: options.Remeasure = None,
     retry_failed: options.RetryFailed = False,
     slurm: options.Slurm = False,
-    name: options.NameColumn = None,
-    x: options.XColumn = None,
-    y: options.YColumn = None,
-    score: options.ScoreColumn = None,
-    text_columns: options.TextColumns = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Measure and draw the papers' figures and tables."""
     from tregion import bench
@@ -42,6 +39,6 @@ def reproduce(
         retry_failed=retry_failed,
         slurm=slurm,
         snakemake=options.snakemake_arguments(arguments),
-        **options.reading_options(name, x, y, score, text_columns, encoding),
+        **reading,
     )
     raise Exit(int(results.failed))

@@ -1,7 +1,7 @@
 """`tregion serve`."""
 
 from contextlib import ExitStack, suppress
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -13,6 +13,7 @@ from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, options_text
 
 
+@options.reads_files
 def serve(
     data: Annotated[str, Argument(help=options.DATA_HELP)] = "towns",
     algorithms: Annotated[
@@ -24,12 +25,8 @@ def serve(
     ] = None,
     host: Annotated[str, Option(help="The address to listen on. 0.0.0.0 lets other machines in.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="0 takes any free one.")] = 8000,
-    name: options.NameColumn = None,
-    x: options.XColumn = None,
-    y: options.YColumn = None,
-    score: options.ScoreColumn = None,
-    text_columns: options.TextColumns = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Type on a map in your browser, with the algorithms side by side."""
     from tregion.experiments.data.prepare import described, open_places
@@ -48,7 +45,6 @@ def serve(
         if spec.source in WITH_A_PUBLISHED_FORM:
             forms[title] = "as published" if spec.options.get("published") else "tuned"
 
-    reading = options.reading_options(name, x, y, score, text_columns, encoding)
     with server.listen(host, port) as listener, ExitStack() as built, suppress(KeyboardInterrupt):
         places, indexes = open_places(data, reading), {}
         for title, (index_class, settings) in chosen.items():

@@ -1,4 +1,4 @@
-"""Reading the user's own queries, once, into the cache."""
+"""Reading the user's own queries, once."""
 
 import hashlib
 from collections.abc import Iterable
@@ -16,14 +16,13 @@ from tregion.experiments.suites.model import QueryFile
 from tregion.geometry.globe import is_in_degrees
 from tregion.limits import MAX_QUERY_LENGTH, MAX_WORDS
 from tregion.readers.problems import Notes
-from tregion.system.cache_folder import cache_folder
 from tregion.text.folding import fold_query
 from tregion.text.strings import Strings
 from tregion.text.words import is_searchable
 
 
 class PreparedLog(NamedTuple):
-    file: Path
+    queries: QueryLog
     facts: dict[str, Any]  # What `run.json` records about it.
 
 
@@ -59,11 +58,8 @@ def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[s
         terminal.note(f"Warning: {path}: {remark}")
 
     checksum = identity(texts, words, [hashlib.sha256(array.tobytes()).hexdigest() for array in log[2:]])
-    file = cache_folder() / "queries" / f"{checksum}.npz"
-    if not file.exists():
-        log.save(file)
     facts = {"name": path.name, "queries": len(texts), "has_boxes": len(log.boxes) > 0, "checksum": checksum}
-    return PreparedLog(file, facts | {"remark": remark})
+    return PreparedLog(log, facts | {"remark": remark})
 
 
 def _one_word(text: str) -> str:

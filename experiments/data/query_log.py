@@ -1,13 +1,11 @@
 """The user's own queries, as arrays."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from tregion.arrays import Array
 from tregion.geometry.globe import is_in_degrees
-from tregion.system.drafts import atomically
 from tregion.text.strings import Strings
 
 Bounds = tuple[float, float, float, float]
@@ -28,14 +26,3 @@ class QueryLog(NamedTuple):
             return self
         points = self.points + np.outer(self.points[:, 0] < 0, [360, 0])
         return self._replace(points=points, boxes=self.boxes + np.outer(self.boxes[:, 2] < 0, [360, 0, 360, 0]))
-
-    def save(self, file: Path) -> None:
-        with atomically(file) as draft:
-            strings = (array for column in self[:2] for array in (column.letters, column.offsets))
-            np.savez(draft, *strings, self.points, self.boxes, self.targets)
-
-    @classmethod
-    def load(cls, file: Path) -> "QueryLog":
-        with np.load(file) as saved:
-            arrays = list(saved.values())
-        return cls(Strings(*arrays[:2]), Strings(*arrays[2:4]), *arrays[4:])

@@ -6,7 +6,6 @@ from random import Random
 from typing import Any
 
 from tregion import Places, internals
-from tregion.experiments.data.query_log import QueryLog
 from tregion.experiments.errors import RunError
 from tregion.experiments.measuring.checking import Judge
 from tregion.experiments.measuring.drawn_queries import draw_workload
@@ -45,8 +44,7 @@ def _workloads(card: Card, heat: int, places: Places) -> dict[str, Workload]:
         if cell.query == "search" and not is_in_degrees(places.bounds):
             workload = no_queries(cell, len(places))
         elif card.log:
-            file, bounds = card.log
-            workload = replay(QueryLog.load(file), bounds, len(places), cell, heat, most, timing.passes)
+            workload = replay(*card.log, len(places), cell, heat, most, timing.passes)
         else:
             workload = draw_workload(places, cell, card.seed, heat, most, timing.passes)
         workloads[name] = workload._replace(required=fewest)

@@ -45,9 +45,7 @@ def clock_step_ns() -> int:
 def memory_limits(memory_gb: float | None, together_gb: float | None) -> tuple[float, float]:
     """The GB for one index and for a whole race: those given, or most of what this machine has."""
     free, most = _SHARE * allowance.free_bytes(), _SHARE * allowance.memory_bytes()
-    if (
-        allowance.is_confined()
-    ):  # There is nowhere to push the run's other processes. An index's size includes this one's.
+    if allowance.is_confined():  # The run's other processes cannot give way. An index's size includes this one's.
         most = min(most, free + own_bytes(psutil.Process()))
     return memory_gb or round(most / 1e9, 0 if most > 8e9 else 2), together_gb or free / 1e9
 

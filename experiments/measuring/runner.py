@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tregion import Places
-from tregion.experiments.data.query_log import Bounds
+from tregion.experiments.data.query_log import Bounds, QueryLog
 from tregion.experiments.measuring.answer_log import AnswerLog
 from tregion.experiments.measuring.loaded_files import LoadedFiles
 from tregion.experiments.measuring.supervisor import CrowdedError, FaultError, Supervisor
@@ -35,7 +35,7 @@ class Card:
     seed: int
     timing: Timing
     limits: Limits
-    log: tuple[Path, Bounds] | None = None  # The user's own queries, and the bounds of the data that they are for.
+    log: tuple[QueryLog, Bounds] | None = None  # The user's own queries, and the bounds of the data that they are for.
     on_cluster: bool = False
 
 

@@ -8,8 +8,7 @@ from tregion.experiments.analysis import FAILED, Results, labels, statistics
 from tregion.experiments.analysis.estimates import Pair, Quantity
 from tregion.experiments.analysis.statistics import CONFIDENCE
 from tregion.experiments.plotting.curves import Curve, curves_of
-from tregion.experiments.plotting.forms import with_forms
-from tregion.experiments.plotting.remarks import recall_of, remarks_on
+from tregion.experiments.plotting.remarks import recall_of, remarks_on, with_forms
 from tregion.experiments.plotting.tables import ESTIMATED, Tabular, blank_if_unknown
 from tregion.experiments.suites.model import Figure, Panel
 from tregion.experiments.suites.points import Dataset

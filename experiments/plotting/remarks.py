@@ -1,11 +1,14 @@
 """What a reader of some times must know about the queries and the answers behind them, as sentences."""
 
+from collections import defaultdict
+
 from tregion.experiments.analysis import Results, labels
 from tregion.experiments.plotting.curves import Curve
-from tregion.experiments.plotting.forms import forms_of
 from tregion.experiments.suites.model import Panel
+from tregion.experiments.suites.points import Point
 
 _WORTH_SAYING = 0.005
+_FORMS = {"as published": "As published", "tuned": "Tuned by us, not as published"}
 
 
 def remarks_on(results: Results, panel: Panel, curves: list[Curve], with_times: bool = True) -> list[str]:
@@ -100,3 +103,18 @@ def _recalls(curves: list[Curve]) -> list[str]:
     counts = [dot.row["recall_queries"] for curve in approximate for dot in curve.drawn]
     listed = labels.listed(f"{curve.label.removesuffix(' ≈')} has {recall_of(curve)}" for curve in approximate)
     return [f"≈ marks an approximate index: {listed}, on at least {min(counts):,.0f} queries a point"] if counts else []
+
+
+def forms_of(results: Results, series: list[tuple[str, Point]]) -> list[str]:
+    """So that nobody publishes the wrong form of an index. From the label and a point of each series."""
+    experiment, names = results.experiment, defaultdict(list)
+    for label, point in series:
+        forms = {experiment.form_of(other) for _, other in series if other.algorithm == point.algorithm}
+        algorithm = experiment.algorithms[point.spec]
+        name = experiment.name_shown(algorithm) if len(forms) == 1 else label
+        names[experiment.form_of(point)].append(name)
+    return [f"{words}: {labels.listed(names[form])}" for form, words in _FORMS.items() if names[form]]
+
+
+def with_forms(caption: str, results: Results, series: list[tuple[str, Point]]) -> str:
+    return " ".join([caption, *(f"{sentence}." for sentence in forms_of(results, series))]).strip()

@@ -9,7 +9,7 @@ from tregion.experiments.analysis import Results, labels
 from tregion.experiments.analysis.estimates import Quantity
 from tregion.experiments.analysis.statistics import CONFIDENCE, Interval, over_points
 from tregion.experiments.plotting.curves import FAULTS
-from tregion.experiments.plotting.forms import with_forms
+from tregion.experiments.plotting.remarks import with_forms
 from tregion.experiments.suites.model import RatioRow, Table
 from tregion.experiments.suites.points import Point
 

@@ -1,11 +1,10 @@
 """What `tregion plot` can choose. The default is everything, as a run draws it."""
 
 import copy
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from tregion.experiments.analysis import Results
-from tregion.experiments.errors import UserError
+from tregion.experiments.errors import refuse_unknown
 from tregion.experiments.suites.model import Figure
 from tregion.experiments.suites.points import Experiment
 
@@ -22,8 +21,13 @@ class View(NamedTuple):
     def check(self, results: Results) -> None:
         experiment = results.experiment
         asked = [*sorted(self.algorithms or ()), *filter(None, [self.baseline])]
-        _check("results of", asked, names_in(experiment), [one.name for one in experiment.algorithms.values()])
-        _check("figure or table", self.only, experiment.suite.outputs)
+        refuse_unknown(
+            "the run has no results of",
+            asked,
+            names_in(experiment),
+            [one.name for one in experiment.algorithms.values()],
+        )
+        refuse_unknown("the run has no figure or table", self.only, experiment.suite.outputs)
 
     def figure(self, experiment: Experiment, name: str) -> Figure:
         """With a baseline, those of its panels that time the baseline, as speed-ups."""
@@ -47,8 +51,8 @@ def relabelled(results: Results, datasets: list[str], renamed: dict[str, str]) -
     """With just these data sets, if any are named, and with other labels."""
     experiment = results.experiment
     names = [dataset["name"] for dataset in experiment.datasets]
-    _check("data set", datasets, names)
-    _check("legend entry or data set", renamed, [*names_in(experiment), *names])
+    refuse_unknown("the run has no data set", datasets, names)
+    refuse_unknown("the run has no legend entry or data set", renamed, [*names_in(experiment), *names])
     shown = copy.copy(results)
     shown.experiment = experiment.shown_as(datasets, renamed)
     return shown
@@ -58,8 +62,3 @@ def names_in(experiment: Experiment) -> list[str]:
     """All that its algorithms may be called."""
     names = [name for series in experiment.suite.series() for name in experiment.names_of(series)]
     return [*names, *experiment.algorithms, *(algorithm.name for algorithm in experiment.algorithms.values())]
-
-
-def _check(what: str, asked: Iterable[str], known: list[str], usual: list[str] | None = None) -> None:
-    if unknown := [name for name in asked if name not in known]:
-        raise UserError(f"the run has no {what} {unknown[0]!r}; it has {', '.join(dict.fromkeys(usual or known))}")

@@ -7,7 +7,6 @@ from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.model import SIZE, WHOLE, Parameters, Suite
 from tregion.experiments.suites.points import Experiment
-from tregion.experiments.suites.races import Race
 from tregion.options import check_options, options_of
 
 MAX_SWEEP = 256  # Values in one sweep.
@@ -43,9 +42,8 @@ def check_sweeps(suite: Suite, classes: dict[str, type[Index]]) -> None:
     for name, figure in suite.figures.items():
         for panel in figure.panels:
             in_panel = [classes[series.algorithm] for series in panel.algorithms]
-            for axis, values in panel.axes.items():
-                if axis != SIZE and axis not in Parameters.model_fields:
-                    _check_swept_option(name, axis, values, in_panel)
+            for option in panel.axes.keys() - {SIZE, *Parameters.model_fields}:
+                _check_swept_option(name, option, panel.axes[option], in_panel)
 
 
 def _check_swept_option(figure: str, option: str, values: list[Any], classes: list[type[Index]]) -> None:
@@ -74,9 +72,3 @@ def check_against_log(experiment: Experiment) -> None:
         fixed = {"origin", "pick", "words", *(["range"] if log["has_boxes"] else [])}
         if idle := sorted(fixed.intersection(one for panel in figure.panels for one in panel.named)):
             raise UserError(f"{name} sets {idle[0]}, which does not apply to the queries of {log['name']}")
-
-
-def check_remeasured(names: list[str], races: list[Race]) -> None:
-    if unknown := [name for name in names if not any(name in race.names for race in races)]:
-        known = ", ".join(sorted({point.algorithm for race in races for point in race.points}))
-        raise UserError(f"there is no algorithm {unknown[0]!r} to measure again; this run has {known}")

@@ -1,6 +1,7 @@
 """Snakemake's config, which is all that a run is asked for. docs/architecture.md describes its keys."""
 
 import copy
+import json
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,11 @@ def completed(config: Config) -> Config:
     ):
         return combined(began | {"remeasure": [], "retry_failed": False}, config | {"out": str(out)})
     return combined({"suite": "quick", "cwd": str(Path.cwd())}, config)
+
+
+def as_json(config: Config) -> str:
+    """With Python's numbers in place of NumPy's."""
+    return json.dumps(config, default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value))
 
 
 def suite_of(config: Config) -> tuple[Suite, Path | None]:

@@ -24,10 +24,6 @@ def suite_file(name: str, folder: Path = Path()) -> Path:
     return file
 
 
-def load_suite(file: Path) -> Suite:
-    return validated(suite_settings(file), file)
-
-
 def suite_settings(file: Path) -> dict[str, Any]:
     return {"name": file.stem} | _settings(file, ())
 

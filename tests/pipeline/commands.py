@@ -17,6 +17,7 @@ import pytest
 from tregion.experiments import cli, jobs
 from tregion.experiments.measuring import code_identity
 from tregion.experiments.plan import plan_of
+from tregion.experiments.suites.reading import suite_settings, validated
 from tregion.system import fingerprint
 
 TREGION = str(Path(sys.executable).with_name("tregion"))
@@ -82,6 +83,10 @@ def _with_the_notes_of_children(notes):
 def planned(folder=".", **config):
     forget_plugins()
     return plan_of({"cwd": str(Path(folder).absolute()), "out": "out"} | config)
+
+
+def load_suite(file):
+    return validated(suite_settings(file), file)
 
 
 def one_race(folder, algorithms, query="top-k", sweep=None, heats=1, seconds=0.2, panel=None, **settings):

@@ -1,6 +1,7 @@
 """`tregion.bench`, crossed sweeps, the table of times, and running again."""
 
 import importlib
+import json
 import re
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from tregion import bench
 from tregion.compiled import Tregion
 from tregion.experiments import arguments
 from tregion.experiments.suites.algorithm_spec import spec_of
+from tregion.experiments.suites.config import as_json
 
 STORED = Path(__file__).parents[1] / "stored/format3"
 COMPARE = ["compare", "example", "--algorithms", "tregion,mine.py", "--sweep", "length=1,2", "--seconds", "0.05"]
@@ -31,7 +33,7 @@ def home(tmp_path):
 def launched(monkeypatch):
     """The config that `bench` gives Snakemake, which is not started."""
     config = {}
-    monkeypatch.setattr(bench.launch, "launch", lambda given, *_: config.update(given) or STORED)
+    monkeypatch.setattr(bench.launch, "launch", lambda given, *_: config.update(json.loads(as_json(given))) or STORED)
     return config
 
 

@@ -181,7 +181,7 @@ def test_algorithms_are_listed_with_their_options():
         ("compare example --algorithms tregion --query nearest", "query: Input should be 'range'"),
         ("compare example --algorithms tregion:regions=0", "regions must be a whole number"),
         ("compare nowhere.csv --algorithms tregion", "there is no file or folder nowhere.csv"),
-        ("compare example --algorithms tregion --remeasure mt", "no algorithm 'mt' to measure again"),
+        ("compare example --algorithms tregion --remeasure mt", "no algorithm 'mt'; it has tregion"),
         ("compare example --algorithms tregion --heats 99999", "the limit is 100,000"),
         ("reproduce --suite nope", "there is no suite 'nope'"),
         ("reproduce --only fig99", "no figure or table 'fig99'"),

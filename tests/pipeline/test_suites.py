@@ -1,9 +1,9 @@
 import pytest
 import yaml
 
-from tests.pipeline.commands import planned
+from tests.pipeline.commands import load_suite, planned
 from tregion.experiments.errors import UserError
-from tregion.experiments.suites.reading import load_suite, suite_file
+from tregion.experiments.suites.reading import suite_file
 
 
 def plan_for(suite, **config):

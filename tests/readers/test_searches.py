@@ -7,7 +7,6 @@ import pytest
 from tests.pipeline import commands
 from tregion import read_searches
 from tregion.experiments.data.log_reading import prepare_log
-from tregion.experiments.data.query_log import QueryLog
 from tregion.experiments.measuring.replayed_queries import replay
 from tregion.experiments.suites.model import Parameters, QueryFile
 from tregion.experiments.suites.points import cell_of
@@ -130,7 +129,7 @@ def test_the_replay_has_the_datas_longitudes_and_only_whole_boxes(tmp_path):
     log = prepare_log(QueryFile(file="log"), tmp_path, {"range"}, {"d": bounds})
 
     def asked(kind):
-        workload = replay(QueryLog.load(log.file), bounds, 9, cell_of(kind, Parameters(), log.facts), 1, 9, 1)
+        workload = replay(log.queries, bounds, 9, cell_of(kind, Parameters(), log.facts), 1, 9, 1)
         return [query[:2] for query in workload.queries(workload.timed(0))]
 
     assert asked("top-k") == [("a", (0.95, 0.5)), ("b", (1, 0.5))] and asked("range") == [("b", (0.95, 0, 1.05, 1))]

@@ -1,5 +1,4 @@
 # The plan that follows from the config, and what the rules ask of it.
-import json
 import signal
 from collections import UserDict
 from dataclasses import replace
@@ -19,10 +18,11 @@ from tregion.experiments.launch import conclude
 from tregion.experiments.measuring.code_identity import code_of_modules
 from tregion.experiments.plan import TABLE_FILES, plan_once
 from tregion.experiments.progress import heat_seconds
+from tregion.experiments.suites.config import as_json
 
 IS_DRY = workflow.output_settings.dryrun
 try:
-    PLAN = plan_once(json.dumps(config, default=str))
+    PLAN = plan_once(as_json(config))
     if workflow.is_main_process and not IS_DRY:
         folder.claim(PLAN)
 except (UserError, OSError) as error:
