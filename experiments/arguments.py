@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from tregion import Places, read_places
-from tregion.experiments.data.prepare import described, kept, open_places
+from tregion.experiments.data.prepare import KEPT, described, kept, open_places
 from tregion.experiments.errors import UserError
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, spec_of
 from tregion.experiments.suites.model import DataSet, Parameters
@@ -73,8 +73,11 @@ def specs(algorithms: Any, published: bool = False) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
-def datasets(data: Any, reading: dict[str, Any]) -> list[DataSet]:
-    found = [dataset(one, reading) for one in _listed(data)]
+def datasets(data: Any, reading: dict[str, Any]) -> list[dict[str, Any]]:
+    """Places from memory have no names of their own, so the second and later ones are numbered."""
+    found = [dataset(one, reading).model_dump(exclude_defaults=True) for one in _listed(data)]
+    for number, one in enumerate([one for one in found if one["data"].startswith(KEPT)][1:], 2):
+        one["data"] += f":places-{number}"
     if reading and not found:
         _named("", reading)
         raise UserError(f"--{next(iter(reading))} says how to read a file, so it needs --data")

@@ -1,4 +1,4 @@
-"""The workflows, the catalogue and the conformance cases: inside this package in a wheel, beside it in a checkout."""
+"""Files that the package reads: inside this package in a wheel, beside it in a checkout."""
 
 from pathlib import Path
 
@@ -8,3 +8,4 @@ HOME = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.par
 WORKFLOWS = HOME / "workflows"
 DATASETS = HOME / "datasets"
 CASES = HOME / "tests" / "cases.json"
+STORED_CLAIMS = HOME / "results" / "reference" / "claims.csv"

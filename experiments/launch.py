@@ -57,6 +57,7 @@ def launch(config: Config, arguments: list[str], slurm: bool, has_ranking: bool)
 def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> None:
     """Say what has changed, what went wrong and where the results are."""
     from tregion.experiments.analysis import Results
+    from tregion.experiments.analysis.labels import counted
 
     results = Results.load(folder)
     if has_ranking:
@@ -69,7 +70,7 @@ def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> 
     failures = results.failures()
     for row in failures:
         index = f"{row['algorithm']}:{row['options']}".rstrip(":")
-        where = f"{index} on {row['dataset']} ({row['objects']:,.0f} places), {row['cells']} cell(s)"
+        where = f"{index} on {row['dataset']} ({row['objects']:,.0f} places), {counted(row['cells'], 'cell')}"
         terminal.note(f"{row['status'].upper()}: {where}: {row['note']}\n  log: {folder / row['log']}")
     if any(row["status"] != "wrong" for row in failures):
         terminal.note("Failed cells are tried again when their code or limits change, or with --retry-failed.")

@@ -34,7 +34,7 @@ from tregion.experiments.suites.races import Race, races_of
 from tregion.kernels.jit import compile_settings
 from tregion.queries import check_degrees
 
-FIGURE_FILES, TABLE_FILES = ("pdf", "png", "csv"), ("csv", "md", "tex")
+FIGURE_FILES, TABLE_FILES = ("pdf", "png", "csv", "tex"), ("csv", "md", "tex")
 
 
 @dataclass(frozen=True)
@@ -170,29 +170,28 @@ def plan_of(config: Config) -> Plan:
     specs = {text: AlgorithmSpec.parse(text, home) for text in suite.specs()}
     lineup = Lineup(specs | {text: AlgorithmSpec.parse(text, cwd) for text in config["add"]})
     checks.check_names(lineup.classes, lineup.specs)
-    checks.check_sweeps(suite, lineup.classes)
-    for text in config["add"]:
-        suite = joined(suite, text, lineup.algorithms, asked)
-
+    suite = checks.with_swept_options(suite, lineup.classes)
     prepared = _prepared(suite, cwd if "data" in config else home)
     log = _log_of(suite, cwd if "queries" in config else home, prepared)
     datasets = [one.facts for one in prepared.values()]
-    experiment = Experiment(suite, datasets, lineup.algorithms, log and log.facts).with_owners()
-    checks.check_against_log(experiment)
-    _check_degrees(experiment, asked, prepared)
-    all_races = races_of(experiment)
-    names = sorted({name for race in all_races for name in race.names})
-    refuse_unknown("to measure again, the run has no algorithm", config["remeasure"], names)
-
-    races, cards, kernels = {}, {}, {}
-    for race in all_races:
-        data = prepared[race.dataset]
-        replayed = log and (log.queries, data.bounds)
-        card = Card(lineup.entrants(race, all_races), race.cells, suite.seed, suite.timing, suite.limits, replayed)
-        at = f"work/{_sample_name(race, data, suite.seed)}/{_race_name(race, card, experiment)}"
-        races[at], cards[at], kernels[at] = race, card, {_kernels_file(one): one for one in lineup.compiled(race)}
     out = Path(str(config.get("out") or Path("results", file.stem if file else suite.name)))
-    return Plan(config, out, experiment, asked, record_of(experiment, lineup), prepared, races, cards, kernels)
+
+    def with_added_in(outputs: list[str]) -> Plan:
+        whole = suite
+        for text in config["add"]:
+            whole = joined(whole, text, lineup.algorithms, outputs)
+            checks.check_joined(whole, text, lineup.algorithms[text], asked)
+        experiment = Experiment(whole, datasets, lineup.algorithms, log and log.facts).with_owners()
+        checks.check_against_log(experiment)
+        _check_degrees(experiment, asked, prepared)
+        jobs = _jobs(experiment, lineup, prepared, log)
+        return Plan(config, out, experiment, asked, record_of(experiment, lineup), prepared, *jobs)
+
+    plan = with_added_in(suite.outputs)
+    names = sorted({name for race in plan.races.values() for name in race.names})
+    refuse_unknown("to measure again, the run has no algorithm", config["remeasure"], names)
+    # A figure that was measured only without the added algorithms, and is not asked for, stays as it is.
+    return with_added_in(plan.outputs) if config["add"] and plan.outputs != suite.outputs else plan
 
 
 @cache
@@ -232,6 +231,20 @@ def _check_degrees(experiment: Experiment, asked: list[str], prepared: dict[str,
         with blamed_on_user():
             for name in dict.fromkeys(point.dataset for point in points):
                 check_degrees(prepared[name].bounds)
+
+
+def _jobs(
+    experiment: Experiment, lineup: Lineup, prepared: dict[str, Prepared], log: PreparedLog | None
+) -> tuple[dict[str, Race], dict[str, Card], dict[str, dict[str, Entrant]]]:
+    suite, all_races = experiment.suite, races_of(experiment)
+    races, cards, kernels = {}, {}, {}
+    for race in all_races:
+        data = prepared[race.dataset]
+        replayed = log and (log.queries, data.bounds)
+        card = Card(lineup.entrants(race, all_races), race.cells, suite.seed, suite.timing, suite.limits, replayed)
+        at = f"work/{_sample_name(race, data, suite.seed)}/{_race_name(race, card, experiment)}"
+        races[at], cards[at], kernels[at] = race, card, {_kernels_file(one): one for one in lineup.compiled(race)}
+    return races, cards, kernels
 
 
 def _sample_name(race: Race, data: Prepared, seed: int) -> str:

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from tregion.experiments.analysis import statistics
-from tregion.experiments.analysis.format1 import ratio_of_spreads
+from tregion.experiments.analysis.older_formats import ratio_of_spreads
 from tregion.experiments.analysis.statistics import Interval
 
 

@@ -31,4 +31,4 @@ def test_no_separator_makes_a_formula_and_the_text_reads_back(tmp_path, delimite
     layout.write(file := tmp_path / "t.csv", pd.DataFrame({"heat": 1, "note": notes}))
     with file.open(newline="") as stream:
         assert not [cell for row in csv.reader(stream, delimiter=delimiter) for cell in row if cell[:1] in [*"=+-@"]]
-    assert list(layout.read(file)["note"]) == notes and '"c; d"' in file.read_text()
+    assert list(layout.read(file, lambda table: table)["note"]) == notes and '"c; d"' in file.read_text()

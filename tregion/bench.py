@@ -92,7 +92,7 @@ def places(data: _Data, **reading: Any) -> Places:
 
 
 def compare(
-    data: _Data,
+    data: "_Data | Iterable[_Data]",
     algorithms: Iterable[_Algorithm],
     *,
     query: str = "top-k",
@@ -128,7 +128,7 @@ def compare(
     figure = {"title": "Comparison", "panels": [panel | {"sweep": one} for one in sweeps], "ranking": True}
     settings = {
         "name": "compare",
-        "data": [arguments.dataset(data, reading).model_dump(exclude_defaults=True)],
+        "data": arguments.datasets(data, reading),
         "queries": arguments.query_file(queries, text=query_text, x=query_x, y=query_y, encoding=query_encoding, at=at),
         "sample": sample,
         "seed": seed,
@@ -157,7 +157,7 @@ def reproduce(
     config = {
         "suite": suite if isinstance(suite, str) else str(arguments.path("suite", suite).absolute()),
         "out": None if out is None else str(arguments.path("out", out)),
-        "data": [one.model_dump(exclude_defaults=True) for one in arguments.datasets(data, reading)] or None,
+        "data": arguments.datasets(data, reading) or None,
         "only": arguments.several("only", only),
         "add": arguments.specs(add),
         "heats": heats,

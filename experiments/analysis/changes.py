@@ -8,7 +8,7 @@ from tregion.experiments.analysis import statistics
 from tregion.experiments.analysis.columns import key_of, rows_of
 from tregion.experiments.analysis.comparisons import pairs_of
 from tregion.experiments.analysis.estimates import Pair, Quantity
-from tregion.experiments.analysis.labels import number
+from tregion.experiments.analysis.labels import counted, number
 from tregion.experiments.analysis.results import Results
 
 Meetings = dict[tuple[str, str], dict[Any, Pair]]  # For two indexes, by their names: each cell in which they met.
@@ -33,7 +33,7 @@ def movements(before: Results, now: Results, remeasured: Collection[str]) -> Ite
             has_become = now.estimates.overall([cells[cell] for cell in shared]).interval
             yield (
                 f"{name} took {_shown(was)} times as long as the unchanged {rival}, and now takes {_shown(has_become)} "
-                f"times as long, on the {len(shared)} point(s) that both runs have."
+                f"times as long, on the {counted(len(shared), 'point')} that both runs have."
             )
 
 

@@ -47,14 +47,14 @@ class Estimates:
         self._heats: dict[Key, dict[str, dict[int, Row]]] = defaultdict(dict)
         for row in sorted(by_heat, key=lambda row: row["heat"]):
             self._heats[key_of(row)].setdefault(row["group"], {})[int(row["heat"])] = row
-        self._pairs: dict[Key, float] = {}
+        self._pairs: dict[Key, float] = {}  # One's mean time, on the queries that another answered too.
         self._queries: dict[Key, int] = defaultdict(int)
         for row in pairs:
             (index, cell), where = key_of(row), (row["group"], row["heat"])
             against = (*index[:2], *(row[column] for column in AGAINST))
             self._queries[row["group"], cell, frozenset([index, against])] += int(row["queries"])
-            self._pairs[*where, cell, index, against] = row["mean_us"] / row["against_us"]
-            self._pairs[*where, cell, against, index] = row["against_us"] / row["mean_us"]
+            self._pairs[*where, cell, index, against] = row["mean_us"]
+            self._pairs[*where, cell, against, index] = row["against_us"]
         self._steady: dict[tuple[str, str], tuple[dict[Key, Interval], float]] = {}
         self._ratios: dict[Key, Ratio] = {}  # The claims ask for each many times.
 
@@ -62,7 +62,7 @@ class Estimates:
         return group in self._heats[Quantity(point).key]
 
     def by_heat(self, quantity: Quantity, group: str | None = None) -> list[float]:
-        rows = self._heats[quantity.key].get(self._group([quantity], group), {}).values()
+        rows = self._heats[quantity.key].get(self.group_of([quantity], group), {}).values()
         return [value_in(row, quantity.column) for row in rows or [self._summaries[quantity.key]]]
 
     def value(self, quantity: Quantity, group: str | None = None) -> Interval:
@@ -86,7 +86,7 @@ class Estimates:
         return self._ratios[key]
 
     def _ratio(self, one: Quantity, other: Quantity, group: str | None) -> Ratio:
-        shared = self._group([one, other], group)
+        shared = self.group_of([one, other], group)
         ours, theirs = (self._heats[quantity.key].get(shared, {}) for quantity in (one, other))
         found = [self._in_heat(one, ours[heat], other, theirs[heat]) for heat in ours if heat in theirs]
         if found:
@@ -95,11 +95,18 @@ class Estimates:
         apart = self.by_heat(one, group), self.by_heat(other, group)
         return Ratio(statistics.unpaired_ratio(*apart), False, [a / b for a, b in zip(*apart, strict=False)])
 
+    def paired_times(self, one: Quantity, other: Quantity) -> list[float]:
+        """Their times on the queries that both answered, whose quotient is their ratio. Empty if they have none."""
+        group = self.group_of([one, other], None)
+        ours, theirs = (self._heats[quantity.key].get(group, {}) for quantity in (one, other))
+        heats = [self._paired(one, ours[heat], other, theirs[heat]) for heat in ours if heat in theirs]
+        return [statistics.geometric_mean(times).middle for times in zip(*heats, strict=False)]
+
     def paired_queries(self, one: Quantity, other: Quantity) -> int:
         """How many queries both answered, over all the heats of their ratio. 0 if it is not of one cell's queries."""
         indexes = frozenset([one.point.index_key, other.point.index_key])
         is_one_cell = one.point.cell == other.point.cell
-        return self._queries[self._group([one, other], None), one.point.cell, indexes] if is_one_cell else 0
+        return self._queries[self.group_of([one, other], None), one.point.cell, indexes] if is_one_cell else 0
 
     def overall(self, pairs: list[Pair]) -> Ratio:
         """The geometric mean of the pairs' ratios."""
@@ -122,15 +129,27 @@ class Estimates:
         return statistics.mean([(d - c) - (b - a) for a, b, c, d in heats])
 
     def _in_heat(self, one: Quantity, ours: Row, other: Quantity, theirs: Row) -> tuple[float, bool]:
-        ratio = value_in(ours, one.column) / (value_in(theirs, other.column) or math.nan)
-        key = ours["group"], ours["heat"], one.point.cell, one.point.index_key, other.point.index_key
-        if one.point.cell != other.point.cell or key not in self._pairs:
-            return ratio, ours["part"] == theirs["part"]
-        if {one.column, other.column} <= {"mean_us", FETCH}:
-            ratio *= self._pairs[key] / (ours["mean_us"] / theirs["mean_us"])
-        return ratio, True
+        mine, its = self._paired(one, ours, other, theirs) or (
+            value_in(ours, one.column),
+            value_in(theirs, other.column),
+        )
+        have_met = self._pair_key(one, other, ours) in self._pairs and one.point.cell == other.point.cell
+        return mine / (its or math.nan), have_met or ours["part"] == theirs["part"]
 
-    def _group(self, quantities: list[Quantity], wanted: str | None) -> str:
+    def _paired(self, one: Quantity, ours: Row, other: Quantity, theirs: Row) -> list[float]:
+        are_times = {one.column, other.column} <= {"mean_us", FETCH} and one.point.cell == other.point.cell
+        if not are_times or self._pair_key(one, other, ours) not in self._pairs:
+            return []
+        sides = (one, other, ours), (other, one, theirs)
+        return [
+            value_in(row, a.column) / row["mean_us"] * self._pairs[self._pair_key(a, b, row)] for a, b, row in sides
+        ]
+
+    @staticmethod
+    def _pair_key(one: Quantity, other: Quantity, row: Row) -> Key:
+        return row["group"], row["heat"], one.point.cell, one.point.index_key, other.point.index_key
+
+    def group_of(self, quantities: list[Quantity], wanted: str | None) -> str:
         first, *others = (self._heats[quantity.key] for quantity in quantities)
         shared = [group for group in first if all(group in groups for groups in others)]
         return wanted if wanted and wanted in shared else next(iter(shared), "")

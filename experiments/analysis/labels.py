@@ -78,3 +78,7 @@ def compact(count: float) -> str:
 
 def listed(items: Iterable[Any]) -> str:
     return ", ".join(dict.fromkeys(map(str, items)))
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'s' * (count != 1)}"

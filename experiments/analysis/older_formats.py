@@ -10,6 +10,7 @@ from tregion.experiments.analysis.statistics import Interval, overall
 from tregion.experiments.suites.points import Point
 
 _MARGIN = 1.1
+_MISSES = ("partly", "fails", "unresolved")
 
 
 class Rulebook(NamedTuple):
@@ -17,13 +18,14 @@ class Rulebook(NamedTuple):
 
     has_published_forms: bool = True  # Without them, the papers' figures measured the tuned forms with additions off.
     far: float = 2  # A factor that is more than this many times the greatest claimed does not agree with the claim.
-    excuses_small_data: bool = True
+    undecided_if_small: tuple[str, ...] = ("holds", *_MISSES)  # The grades that too little data cannot give.
     counts_equal_lengths_once: bool = True
     grades_square_roots: bool = True  # Also for a factor that is claimed at several points.
     k_of_alpha_sweep: int = 32  # The only k that the RegionTrie paper's text names.
 
 
-BEFORE_FORMAT_3 = Rulebook(False, math.inf, False, False, False, 10)
+RULEBOOKS = dict.fromkeys((1, 2), Rulebook(False, math.inf, (), False, False, 10))
+RULEBOOKS[3] = Rulebook(undecided_if_small=_MISSES)
 
 
 def with_later_columns(table: pd.DataFrame, format_: int) -> pd.DataFrame:

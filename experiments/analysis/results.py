@@ -17,7 +17,7 @@ from tregion.experiments.files import read_json, write_json
 from tregion.experiments.suites.points import Experiment, Point
 from tregion.system.clock import COARSE_NS
 
-FORMAT = 3
+FORMAT = 4
 
 _SUMMARIES = {"measurements": columns.MEASUREMENTS, "builds": columns.BUILDS}
 # Format 1 lacks these. So does a copy of the summaries alone, which is then read in the same way.
@@ -55,7 +55,8 @@ class Results:
             upgrade = partial(older_formats.with_later_columns, format_=run["format"])
             results = cls(run, **{name: one.read(_file_of(name, folder), upgrade) for name, one in layouts.items()})
             if run["format"] < 3:  # All the figures that compared the same indexes shared one race, with no owner.
-                results.experiment, results.rulebook = Experiment.of_record(run), older_formats.BEFORE_FORMAT_3
+                results.experiment = Experiment.of_record(run)
+            results.rulebook = older_formats.RULEBOOKS.get(run["format"], Rulebook())
             _ = results.experiment
             if not has_heats:
                 results.estimates = older_formats.Spreads(results._summaries, [], [])

@@ -22,9 +22,11 @@ def check(
     os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # Before Numba loads: a bad subscript then raises.
     faulthandler.enable()
     from tregion.experiments.measuring.conformance import Checker, HangError
+    from tregion.kernels.jit import KernelError
 
     spec = AlgorithmSpec.parse(algorithm)
-    checker = Checker(spec.load(), spec.options)
+    index_class = spec.load()
+    checker = Checker(index_class, spec.options_for(index_class))
     name = checker.index_class.name
     if not checker.methods:
         raise UserError(f"{name} defines none of search_range, search_top_k, search_keywords and search_as_typed")
@@ -36,10 +38,13 @@ def check(
                 terminal.note("Found a failure. Making it smaller.")
                 example = checker.smallest(example)
                 fault = checker.fault(example) or f"{fault} (but not every time)"
+            except KernelError as error:
+                terminal.say(f"{name} fails. {error}.")
+                raise Exit(1) from None
             except HangError as hang:
                 fault = str(hang)
             from_file = f"runpy.run_path({spec.source!r})[{checker.index_class.__name__!r}]"
-            script = example.code(from_file if spec.source.endswith(".py") else repr(spec.source), spec.options)
+            script = example.code(from_file if spec.source.endswith(".py") else repr(spec.source), checker.options)
             terminal.say(f"{name} fails. The smallest example found:\n\n{script}\n\nIt {fault}")
             raise Exit(1)
     if not checker.compared:

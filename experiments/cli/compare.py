@@ -3,16 +3,17 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 from tregion.experiments.cli import options
 from tregion.experiments.errors import UserError
 from tregion.experiments.suites.algorithm_spec import parse_value
+from tregion.registry import registered
 
 
 @options.reads_files
 def compare(
-    data: options.Data,
+    data: Annotated[str, Argument(metavar="DATA...", help=f"{options.DATA_HELP} Several may follow each other.")],
     algorithms: Annotated[
         list[str], Option(metavar="A,B,...", help="Names or .py files, each with any :option=value.")
     ],
@@ -57,9 +58,11 @@ def compare(
     """Time algorithms, your own too, on the same checked queries, and rank them."""
     from tregion import bench
 
+    more_data, for_snakemake = options.split_at_dashes(arguments)
+    options.refuse_stray([word for word in more_data if word.partition(":")[0] in registered() or ".py:" in f"{word}:"])
     settings = dict(_assignment("--set", text) for listed in fixed or [] for text in listed.split(","))
     results = bench.compare(
-        data,
+        [data, *more_data],
         options.comma_separated(algorithms),
         query=query,
         sweep=[_axes("--sweep", [text]) for text in sweep or []],
@@ -82,16 +85,18 @@ def compare(
         remeasure=options.comma_separated(remeasure),
         retry_failed=retry_failed,
         slurm=slurm,
-        snakemake=options.snakemake_arguments(arguments),
+        snakemake=for_snakemake,
         **reading,
     )
     raise Exit(int(results.failed))
 
 
 def _axes(option: str, texts: list[str]) -> dict[str, list[Any]]:
+    from tregion.experiments.suites.config import on_axis
+
     found: dict[str, list[Any]] = {}
     for axis, values in (_assignment(option, text) for text in texts):
-        found.setdefault(axis, []).extend(map(parse_value, values.split(",")))
+        found.setdefault(axis, []).extend(on_axis(axis, value) for value in values.split(","))
     return found
 
 

@@ -35,10 +35,16 @@ Remeasure = Annotated[
 Slurm = Annotated[bool, Option("--slurm", help="Send the jobs to a Slurm cluster.")]
 
 
-def snakemake_arguments(given: list[str] | None) -> list[str]:
-    if given and not given[0].startswith("-") and "--" not in sys.argv:
-        raise UserError(f"unexpected argument {given[0]!r}; lists take commas, and Snakemake's options follow --")
-    return given or []
+def split_at_dashes(given: list[str] | None) -> tuple[list[str], list[str]]:
+    """A command's further arguments: those before `--`, and those after it, which are Snakemake's."""
+    words = given or []
+    before = max(len(words) - len(sys.argv[sys.argv.index("--") + 1 :]), 0) if "--" in sys.argv else len(words)
+    return words[:before], words[before:]
+
+
+def refuse_stray(words: list[str]) -> None:
+    if words:
+        raise UserError(f"unexpected argument {words[0]!r}; lists take commas, and Snakemake's options follow --")
 
 
 def comma_separated(values: list[str] | None) -> list[str]:

@@ -29,15 +29,19 @@ def plot(
     panel: Annotated[_Several, Option(metavar="LETTER", help="Only this panel of those figures. May repeat.")] = None,
     dataset: Annotated[_Several, Option(metavar="NAME", help="Only this data set. May repeat.")] = None,
     width: Annotated[float | None, Option(metavar="INCHES", min=2, max=40, help="The figures' exact width.")] = None,
+    height: Annotated[float | None, Option(metavar="INCHES", min=1, max=40, help="Their exact height.")] = None,
+    title: Annotated[
+        _Several, Option(metavar="TEXT", help="A heading for the figure, or if given for each panel, their titles.")
+    ] = None,
     font: Annotated[str | None, Option(help="serif, sans-serif, monospace or the name of an installed font.")] = None,
     label: Annotated[
         _Several, Option(metavar="OLD=NEW", help="Rename an algorithm, a legend entry or a data set. May repeat.")
     ] = None,
     style: Annotated[list[Path] | None, Option(metavar="FILE", help="A Matplotlib style file. May repeat.")] = None,
     baseline: Annotated[
-        str | None, Option(metavar="NAME", help="Draw speed-ups against this algorithm, as ID-speed-up.")
+        str | None, Option(metavar="NAME", help="Draw and tabulate speed-ups against this algorithm, as ID-speed-up.")
     ] = None,
-    no_notes: Annotated[bool, Option("--no-notes", help="Print the figures' notes, for a caption, instead.")] = False,
+    no_notes: Annotated[bool, Option("--no-notes", help="Also print each figure's caption.")] = False,
 ) -> None:
     """Draw the figures and tables of a results folder again, without measuring."""
     import matplotlib
@@ -50,17 +54,18 @@ def plot(
     suffixes = [suffix.lower() for suffix in comma_separated(formats or ["pdf,png"])]
     if unknown := [suffix for suffix in suffixes if suffix not in FORMATS]:
         raise UserError(f"--format takes {', '.join(FORMATS)}, not {unknown[0]!r}")
-    if panel and not only:
-        raise UserError("--panel needs --only, to say of which figure")
-    if width is not None and not width > 0:
-        raise UserError(f"--width takes a number of inches, not {width}")
+    if (panel or title) and not only:
+        raise UserError(f"--{'panel' if panel else 'title'} needs --only, to say of which figure")
+    for option, inches in {"--width": width, "--height": height}.items():
+        if inches is not None and not inches > 0:
+            raise UserError(f"{option} takes a number of inches, not {inches}")
     results = Results.load(folder)
     renamed = dict(_renaming(results.experiment, text) for text in label or [])
     results = relabelled(results, dataset or [], renamed)
     chosen = None if algorithms is None else _names_in(algorithms, names_in(results.experiment))
     looks = settings([Path(matplotlib.matplotlib_fname()), *(style or [])], font)
     panels = tuple(letter.strip("()").lower() for letter in comma_separated(panel))
-    view = View(chosen, tuple(comma_separated(only)), panels, width, not no_notes, baseline, looks)
+    view = View(chosen, tuple(comma_separated(only)), panels, width, height, tuple(title or ()), baseline, looks)
     view.check(results)
 
     if out is None and (chosen or panels or dataset):
@@ -72,7 +77,7 @@ def plot(
         terminal.note(f"Skipped {output}: {reason}")
     for picture in drawn.pictures:
         if no_notes and picture.png:
-            terminal.say(f"{picture.name}: {' '.join(picture.notes)}")
+            terminal.say(f"{picture.name}: {' '.join([picture.caption, *picture.notes])}")
     if not drawn.files:
         raise UserError(f"there is nothing to draw from {folder} with these options")
     terminal.note(f"Wrote {len(drawn.files)} files in {out or folder}")

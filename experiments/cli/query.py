@@ -101,7 +101,7 @@ def _answer(
         # Refuse bad arguments before the slow part. This place lets through any longitude that some data could have.
         ask(tregion.build(Places([""], [360], [0]), "brute-force"))
         places = open_places(data, reading)
-        return places, ask(tregion.build(places, index_class, **spec.options))
+        return places, ask(tregion.build(places, index_class, **spec.options_for(index_class)))
 
 
 def _warn_of_the_date_line(places: Places, west: float, south: float, east: float, north: float) -> None:

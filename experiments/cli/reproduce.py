@@ -28,6 +28,8 @@ def reproduce(
     """Measure and draw the papers' figures and tables."""
     from tregion import bench
 
+    stray, for_snakemake = options.split_at_dashes(arguments)
+    options.refuse_stray(stray)
     results = bench.reproduce(
         suite,
         data=data,
@@ -38,7 +40,7 @@ def reproduce(
         remeasure=options.comma_separated(remeasure),
         retry_failed=retry_failed,
         slurm=slurm,
-        snakemake=options.snakemake_arguments(arguments),
+        snakemake=for_snakemake,
         **reading,
     )
     raise Exit(int(results.failed))

@@ -41,9 +41,9 @@ def serve(
             raise UserError(f"two algorithms are named {title!r}; give one another name, as in other={text}")
         if not {"range", "top-k", "search"} & {*internals.kinds_of(index_class)}:
             raise UserError(f"{title} answers neither range, top-k nor search queries, which are all that the map asks")
-        chosen[title] = index_class, spec.options
+        chosen[title] = index_class, spec.options_for(index_class)
         if spec.source in WITH_A_PUBLISHED_FORM:
-            forms[title] = "as published" if spec.options.get("published") else "tuned"
+            forms[title] = "as published" if chosen[title][1].get("published") else "tuned"
 
     with server.listen(host, port) as listener, ExitStack() as built, suppress(KeyboardInterrupt):
         places, indexes = open_places(data, reading), {}

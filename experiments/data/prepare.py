@@ -27,7 +27,7 @@ from tregion.system.drafts import atomically
 from tregion.system.fingerprint import fingerprint
 
 _INSTALLED = {"geonames": geonames, "cities": cities, "towns": towns}
-_KEPT = "from-python:"
+KEPT = "from-python:"
 _MOST_SYNTHETIC = 100_000_000
 _WORTH_CACHING_BYTES = 2_000_000
 
@@ -72,7 +72,7 @@ def kept(places: Places) -> str:
         digest.update(np.ascontiguousarray(strings.letters).data)
         digest.update(np.ascontiguousarray(strings.offsets).data)
     digest.update(np.stack([places.x, places.y, places.scores]).data)
-    data = _KEPT + digest.hexdigest()[:16]
+    data = KEPT + digest.hexdigest()[:16]
     _cached(_recipe(data, {}, Path())._replace(make=lambda: places))
     return data
 
@@ -113,8 +113,9 @@ def _warn(remarks: list[str]) -> None:
 
 
 def _recipe(data: str, reading: ReadOptions, folder: Path) -> _Recipe:
-    if data.startswith(_KEPT):
-        return _Recipe(data, str, _no_longer_kept, {"name": "places", "credit": ""})
+    if data.startswith(KEPT):
+        digest, _, name = data.removeprefix(KEPT).partition(":")
+        return _Recipe(KEPT + digest, str, _no_longer_kept, {"name": name or "places", "credit": ""})
     is_own = data in ("cities", "towns") and (folder / data).exists()  # Common names for a folder of the user's.
     if (data in _INSTALLED and not is_own) or data.startswith("synthetic:"):
         if reading:

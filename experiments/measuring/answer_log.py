@@ -23,8 +23,9 @@ class Digested(NamedTuple):
         ids = ids[: ends[-1]].astype(np.int32, copy=False)
         return cls(_digests(ids, ends, ranked), np.diff(ends, prepend=0), ids[: None if ranked or keep else 0].copy())
 
-    def first(self, count: int) -> "Digested":
-        return Digested(self.digests[:count], self.sizes[:count], self.ids[: self.sizes[:count].sum()].copy())
+    def part(self, first: int, count: int) -> "Digested":
+        sizes = self.sizes[first:][:count]
+        return Digested(self.digests[first:][:count], sizes, self.ids[self.sizes[:first].sum() :][: sizes.sum()].copy())
 
     @classmethod
     def of_each(cls, answers: list[Array], ranked: bool, keep: bool = False) -> "Digested":
@@ -35,12 +36,14 @@ class AnswerLog:
     def __init__(self, ranked: bool, queries: int) -> None:
         self.ranked, self.queries = ranked, queries
         self.digests: dict[str, Array] = {}  # For each index, by the query's number.
+        self.runs: dict[str, list[tuple[int, Digested]]] = {}  # For each index, with the number of a run's first query.
         self._kept: list[Digested] = []
 
     def add(self, index: str, first_query: int, answers: Digested) -> None:
         if index not in self.digests:
             self.digests[index] = np.full(self.queries, UNANSWERED, np.uint64)
         self.digests[index][first_query : first_query + len(answers.digests)] = answers.digests
+        self.runs.setdefault(index, []).append((first_query, answers))
         if len(answers.ids) == answers.sizes.sum():
             self._kept.append(answers)
 

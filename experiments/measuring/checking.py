@@ -128,13 +128,7 @@ class Judge:
 
 
 def _spread(workload: Workload, answered: Array) -> list[int]:
-    """The first query of each round, then the second, and so on: even a slow index reaches the first.
-
-    A log's extra rounds only repeat its first pass, so they come last.
-    """
-    numbers = np.arange(len(answered)).reshape(workload.rounds, workload.per_round)
-    alike = workload.passes if workload.cell.query_file else workload.rounds
-    order = np.concatenate([numbers[:alike].T.ravel(), numbers[alike:].ravel()])
+    order = workload.most_shared_first()
     return list(order[answered[order]].tolist())
 
 

@@ -18,6 +18,7 @@ from tregion import Index, Places, internals
 from tregion.experiments.bundled import CASES
 from tregion.experiments.files import read_json
 from tregion.experiments.measuring.recall import WrongAnswerError, recall_of
+from tregion.kernels.jit import KernelError
 
 _STEP_SECONDS = 120  # Enough to compile.
 _METHODS = {"range": "range", "top-k": "top_k", "keyword": "keyword_top_k", "search": "search"}
@@ -115,6 +116,8 @@ class Checker:
                         self._note_recall(found, reference.index, call)
                     elif found != (right := reference.ids(call._replace(route="single"))):
                         return f"gave the ids {found}, but the right ones are {right}"
+        except KernelError:  # No example is at fault.
+            raise
         except WrongAnswerError as error:
             return str(error)
         except (Exception, SystemExit) as error:

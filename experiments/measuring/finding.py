@@ -3,19 +3,36 @@
 import numpy as np
 
 from tregion import Places
-from tregion.arrays import offsets_of
-from tregion.experiments.measuring.answer_log import Digested
-from tregion.experiments.measuring.workload import Targets
+from tregion.arrays import Array, offsets_of
+from tregion.experiments.measuring.answer_log import AnswerLog, Digested
+from tregion.experiments.measuring.workload import Targets, Workload
 from tregion.geometry.globe import km_between
 
+_UNANSWERED, _MISSED, _IN_K, _FIRST = range(4)
 
-def shares_found(places: Places, targets: Targets, answers: list[tuple[int, Digested]]) -> dict[str, float]:
-    """Of the queries that have a target. Each run of answers comes with the number of its first query."""
-    numbers = np.concatenate([first + np.arange(len(some.sizes)) for first, some in answers])
-    sizes, ids = (np.concatenate([getattr(some, field) for _, some in answers]) for field in ("sizes", "ids"))
-    known = np.isfinite(targets.points[numbers]).all(axis=1).sum()
-    if not known:
+
+def shares_found(
+    places: Places, workload: Workload, log: AnswerLog, exact: list[str], approximate: list[str]
+) -> dict[str, dict[str, float]]:
+    """For each index, on the same queries of the passes. Exact indexes give one answer, so any stands for them all."""
+    if not workload.targets or not exact + approximate:
         return {}
+    found = {name: _found(places, workload.targets, log.runs[name]) for name in exact + approximate}
+    if exact:
+        found |= dict.fromkeys(exact, np.max([found[name] for name in exact], axis=0))
+    judged = np.isfinite(workload.targets.points).all(axis=1) & (np.min(list(found.values()), axis=0) > _UNANSWERED)
+    judged[workload.timed(workload.passes).start :] = False
+    return {
+        name: {"found_first": (own[judged] == _FIRST).mean(), "found_in_k": (own[judged] >= _IN_K).mean()}
+        for name, own in found.items()
+        if judged.any()
+    }
+
+
+def _found(places: Places, targets: Targets, runs: list[tuple[int, Digested]]) -> Array:
+    """For every query, where its answer has the place that it means."""
+    numbers = np.concatenate([first + np.arange(len(some.sizes)) for first, some in runs])
+    sizes, ids = (np.concatenate([getattr(some, field) for _, some in runs]) for field in ("sizes", "ids"))
     asker = np.repeat(np.arange(len(numbers)), sizes)
     x, y = places.x.take(ids, mode="clip"), places.y.take(ids, mode="clip")  # A wrong id is reported elsewhere.
     if targets.scaled_from:
@@ -23,5 +40,8 @@ def shares_found(places: Places, targets: Targets, answers: list[tuple[int, Dige
         x, y = west + x * (east - west), south + y * (north - south)
     meant_x, meant_y = targets.points[numbers[asker]].T
     is_meant = km_between(x, y, meant_x, meant_y) <= targets.km if targets.km else (x == meant_x) & (y == meant_y)
-    firsts = offsets_of(sizes)[:-1][sizes > 0]
-    return {"found_first": is_meant[firsts].sum() / known, "found_in_k": len(np.unique(asker[is_meant])) / known}
+    found = np.full(len(targets.points), _UNANSWERED)
+    found[numbers] = _MISSED
+    found[numbers[asker[is_meant]]] = _IN_K
+    found[numbers[sizes > 0][is_meant[offsets_of(sizes)[:-1][sizes > 0]]]] = _FIRST
+    return found

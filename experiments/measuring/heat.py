@@ -9,6 +9,7 @@ from tregion import Places, internals
 from tregion.experiments.errors import RunError
 from tregion.experiments.measuring.checking import Judge
 from tregion.experiments.measuring.drawn_queries import draw_workload
+from tregion.experiments.measuring.finding import shares_found
 from tregion.experiments.measuring.loaded_files import have_changed
 from tregion.experiments.measuring.machine import how_it_measures, memory_limits, stay_on_one_core, this_machine
 from tregion.experiments.measuring.replayed_queries import replay
@@ -57,10 +58,14 @@ def _check(turns: Turns, seconds: float) -> None:
     least = {entrant.name: entrant.least for entrant in card.entrants}
     approximate = [entrant.name for entrant in card.entrants if not entrant.exact]
     for cell, answers in turns.logs.items():
-        for name, found in judge.checks(turns.workloads[cell], answers, seconds, least, approximate).items():
-            index = turns.indexes[name]
-            if index["cells"][cell]["status"] == "ok":
-                index["cells"][cell] |= found
+        workload, rows = turns.workloads[cell], {name: turns.indexes[name]["cells"][cell] for name in answers.digests}
+        for name, found in judge.checks(workload, answers, seconds, least, approximate).items():
+            if rows[name]["status"] == "ok":
+                rows[name] |= found
             if found.get("status") == "wrong":
-                with Path(index["log"]).open("a", encoding="utf-8", errors="backslashreplace") as log:
+                with Path(turns.indexes[name]["log"]).open("a", encoding="utf-8", errors="backslashreplace") as log:
                     print(f"wrong: {found['note']}", file=log)
+        sound = [name for name, row in rows.items() if row["status"] == "ok"]
+        kinds = [name for name in sound if name not in approximate], [name for name in sound if name in approximate]
+        for name, shares in shares_found(turns.places, workload, answers, *kinds).items():
+            rows[name] |= shares

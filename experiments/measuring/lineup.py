@@ -21,9 +21,10 @@ class Lineup:
     """Its mappings are by the texts that name the algorithms."""
 
     def __init__(self, specs: dict[str, AlgorithmSpec]) -> None:
-        self.specs, self.classes, self.algorithms = specs, dict[str, type[Index]](), dict[str, Algorithm]()
+        self.specs, self.classes, self.algorithms = dict(specs), dict[str, type[Index]](), dict[str, Algorithm]()
         for text, spec in specs.items():  # Described at once, while its own neighbours are the ones imported.
             self.classes[text] = spec.load()
+            self.specs[text] = spec = spec._replace(options=spec.options_for(self.classes[text]))
             self.algorithms[text] = _describe(self.classes[text], spec)
 
     def entrants(self, race: Race, races: Iterable[Race]) -> list[Entrant]:

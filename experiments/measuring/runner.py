@@ -81,13 +81,16 @@ class Runner:
         _, warm_up, timed = slice_
         # An approximate answer can only be judged by its ids, which are too many to keep for every query.
         workload = self.workloads[cell]
-        judged = math.ceil(_SPARE * self.entrant.least / workload.passes) - timed.start % workload.per_round
-        if (turn := self._call(cell, "turn", *slice_, not self.entrant.exact and judged > 0)) is None:
+        judged = workload.window(
+            timed.start // workload.per_round, math.ceil(_SPARE * self.entrant.least / workload.passes)
+        )
+        kept = timed if self.entrant.exact else range(max(judged.start, timed.start), min(judged.stop, timed.stop))
+        if (turn := self._call(cell, "turn", *slice_, bool(kept) and not self.entrant.exact)) is None:
             self.start()
             return False
         self.tallies[cell].add(warm_up, timed, turn)
-        if log and (self.entrant.exact or judged > 0):
-            log.add(self.entrant.name, timed.start, turn.answers if self.entrant.exact else turn.answers.first(judged))
+        if log and kept:
+            log.add(self.entrant.name, kept.start, turn.answers.part(kept.start - timed.start, len(kept)))
         return True
 
     def held_bytes(self) -> int:
@@ -99,7 +102,7 @@ class Runner:
         self._supervisor = None
 
     def cell_rows(self) -> dict[str, Row]:
-        return {cell: self.failures.get(cell) or self.tallies[cell].row(self.places) for cell in self.entrant.cells}
+        return {cell: self.failures.get(cell) or self.tallies[cell].row() for cell in self.entrant.cells}
 
     def build_row(self) -> Row:
         if self._build["status"] != "ok":

@@ -1,14 +1,12 @@
 """One index in one cell of one heat: the size of its next slice, and what its turns add up to."""
 
+import math
 from collections import Counter
 from typing import Any
 
 import numpy as np
 
-from tregion import Places
 from tregion.arrays import Array
-from tregion.experiments.measuring.answer_log import Digested
-from tregion.experiments.measuring.finding import shares_found
 from tregion.experiments.measuring.timing import SLICE_SECONDS, Mode, Opening, Turn
 from tregion.experiments.measuring.workload import Workload
 
@@ -18,7 +16,7 @@ _CALL_SECONDS = 2e-5  # A guess at what a single call adds, for sizing the first
 
 
 class Tally:
-    """Each round gets an equal share of `seconds`. A slow index answers only the first queries of each.
+    """Each round gets an equal share of `seconds`. A slow index answers only a window of each.
 
     It overruns its budget if it must, to answer the required queries and the `least` that are to be checked.
     """
@@ -28,14 +26,13 @@ class Tally:
         self.round_seconds = seconds / workload.rounds
         self.times = np.full((workload.rounds, workload.per_round), np.nan)
         self._round: int | None = None
-        self._pass = 0
+        self._next = 0  # The number of its next query.
         self._done = [0] * workload.rounds
         self._warmed = [0] * workload.rounds
         self._spent = [0.0] * workload.rounds
         self._work: Counter[str] = Counter()
         self._phases: Counter[str] = Counter()
         self._results = self._repeats = self._empty = 0
-        self._answers: list[tuple[int, Digested]] = []  # Each with the number of its first query.
         self._seen: set[object] = set()
         if workload.cell.can_repeat and not workload.cell.query_file:  # A log's first query is also its opening.
             self._see(workload.opening[: opening.asked])
@@ -53,32 +50,36 @@ class Tally:
             self._round = self._done.index(0)
         else:
             self._round = None
-        self._pass = round_
 
     def next_slice(self) -> tuple[Mode, range, range] | None:
         """How to ask, the queries to warm up on, and those to time. None once the round is over."""
         workload, round_ = self.workload, self._round
-        if round_ is None or self._done[round_] == len(workload.timed(round_)):
+        if round_ is None or (mode := self._mode(round_)) is None:
             return None
-        due = workload.required - self._done[round_] if round_ < workload.passes else 0
-        if self._spent[round_] >= self.round_seconds and self._owed(self._pass) <= 0 and due <= 0:
+        expected, left = self._expected_seconds(round_), self.round_seconds - self._spent[round_]
+        least = max(workload.required, math.ceil(self.least / workload.passes)) if round_ < workload.passes else 0
+
+        def window(seconds: float) -> range:
+            return workload.window(round_, max(int(seconds / expected), least, 1))
+
+        needed = window(0)
+        if not self._done[round_]:
+            self._next = window(self.round_seconds).start
+        if left <= 0:  # It is slower than it seemed, and must still reach the queries that all answer.
+            self._next = max(self._next, window(min(SLICE_SECONDS, self.round_seconds)).start)
+        if self._next >= (needed if left <= 0 else workload.timed(round_)).stop:
             return None
-        mode = self._mode(round_)
-        assert mode is not None
-        alike = [other for other in range(round_ + 1) if (self._mode(other) == "calls") == (mode == "calls")]
-        answered = sum(self._done[other] for other in alike)
-        guess = self.opening.expected_s + _CALL_SECONDS * (mode == "calls")
-        expected = sum(self._spent[other] for other in alike) / answered if answered else guess
-        # Required queries come in whole slices too, or only the indexes within their budgets would be warmed up.
-        allowed = min(SLICE_SECONDS, max(self.round_seconds - self._spent[round_], (due - 1) * expected, 0))
-        timed = workload.timed(round_)[self._done[round_] :][: int(allowed / expected) + 1]
+        # Needed queries come in whole slices too, or only the indexes within their budgets would be warmed up.
+        allowed = min(SLICE_SECONDS, max(left, (needed.stop - self._next - 1) * expected))
+        timed = range(self._next, workload.timed(round_).stop)[: int(allowed / expected) + 1]
         return mode, workload.warm_up(round_)[self._warmed[round_] :][: len(timed) // 2], timed
 
     def add(self, warm_up: range, timed: range, turn: Turn) -> None:
         round_ = self._round
         assert round_ is not None
-        done, answered = self._done[round_], len(turn.seconds)
-        self.times[round_, done : done + answered] = turn.seconds
+        answered = len(turn.seconds)
+        self.times.ravel()[timed.start : timed.start + answered] = turn.seconds
+        self._next = timed.start + answered
         self._warmed[round_] += len(warm_up)
         self._done[round_] += answered
         self._spent[round_] += turn.spent
@@ -88,15 +89,13 @@ class Tally:
             self._work.update(turn.counts)
             self._results += int(turn.answers.sizes.sum())
             self._empty += int((turn.answers.sizes == 0).sum())
-            if self.workload.targets:
-                self._answers.append((timed.start, turn.answers))
             if self.workload.cell.can_repeat:
                 self._see(warm_up)
                 self._repeats += self._see(timed[:answered])
 
-    def row(self, places: Places) -> dict[str, Any]:
+    def row(self) -> dict[str, Any]:
         """Its columns of `heats.csv`."""
-        queries, calls = sum(self._done[: self.workload.passes]), self.times[-1, : self._done[-1]]
+        queries, calls = sum(self._done[: self.workload.passes]), self.times[-1][~np.isnan(self.times[-1])]
         calls = calls if len(calls) else self.passes[~np.isnan(self.passes)]
         passes = sum(map(bool, self._done[: self.workload.passes]))
         seconds = {"mean": np.nanmean(self.passes), "call": calls.mean()}
@@ -110,7 +109,6 @@ class Tally:
                 "repeats": self._repeats / queries,
                 "empty_answers": self._empty / queries,
             }
-            | (shares_found(places, self.workload.targets, self._answers) if self.workload.targets else {})
             | {f"work_{name}": count / queries for name, count in self._work.items()}
             | {f"{name}_share": time / (self._phases.total() or 1) for name, time in self._phases.items()}
         )
@@ -120,6 +118,13 @@ class Tally:
         both = ~np.isnan(self.passes + other.passes)
         mine, theirs = (float(tally.passes[both].mean()) * _MICROSECONDS for tally in (self, other))
         return {"queries": int(both.sum()), "mean_us": mine, "against_us": theirs}
+
+    def _expected_seconds(self, round_: int) -> float:
+        is_calling = self._mode(round_) == "calls"
+        alike = [other for other in range(round_ + 1) if (self._mode(other) == "calls") == is_calling]
+        if answered := sum(self._done[other] for other in alike):
+            return sum(self._spent[other] for other in alike) / answered
+        return self.opening.expected_s + _CALL_SECONDS * is_calling
 
     def _is_too_slow_to_call(self, round_: int) -> bool:
         """The microseconds that a single call adds would not show, so its passes stand for its calls."""

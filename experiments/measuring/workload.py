@@ -17,6 +17,7 @@ from tregion.queries import Box, KeywordQuery, Query, RangeQuery, SearchQuery, T
 from tregion.text.strings import Strings
 
 EXTRA_ROUNDS = 2
+_GOLDEN = 0.6180339887  # The fractions of its multiples spread evenly, however many are taken.
 
 
 class Targets(NamedTuple):
@@ -46,6 +47,26 @@ class Workload(NamedTuple):
         return range(
             round_ * self.per_round, (round_ + 1) * self.per_round - self.short_by * (round_ == self.passes - 1)
         )
+
+    def window(self, round_: int, count: int) -> range:
+        """The queries of a round for an index that has time for `count`. A smaller window lies inside a larger.
+
+        The first query of a turn meets a cold cache. If slow indexes took the first queries of a pass, they would be
+        compared with just the coldest of a fast one's. So from pass to pass, a window lies anywhere in a larger one.
+        """
+        timed, share = self.timed(round_), self._share_before(round_)
+        count = min(count, len(timed))
+        return timed[int(share * len(timed)) - int(share * count) :][:count]
+
+    def most_shared_first(self) -> Array:
+        """The timed queries, by the smallest window that has each. A log's extra rounds repeat, so they come last."""
+        sizes = np.empty((self.rounds, self.per_round))
+        for round_ in range(self.rounds):
+            core, share = self.window(round_, 1).start, self._share_before(round_)
+            ahead = np.arange(self.per_round) + round_ * self.per_round - core
+            sizes[round_] = np.where(ahead < 0, -ahead / (share or 1), ahead / (1 - share))
+        sizes[self.passes :] += sizes.max() * bool(self.cell.query_file)
+        return np.argsort(sizes.ravel(), kind="stable")
 
     def warm_up(self, round_: int) -> range:
         """A log is replayed as it is, with nothing in between."""
@@ -77,6 +98,10 @@ class Workload(NamedTuple):
         letters = self.texts.letters[offsets[0] : offsets[-1]].copy()
         letters.flags.writeable = False  # As in every other batch, or Numba would compile the loop again.
         return Batch(self.cell.query, queries, letters, rows)
+
+    def _share_before(self, round_: int) -> float:
+        """How much of any window lies before the query that all have."""
+        return (round_ + 1) * _GOLDEN % 1 if round_ < self.passes else 0
 
 
 def no_queries(cell: Cell, places: int) -> Workload:

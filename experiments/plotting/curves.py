@@ -24,6 +24,7 @@ class Dot(NamedTuple):
     middle: float = math.nan
     low: float = math.nan
     high: float = math.nan
+    call_us: float = math.nan  # From the same race as its time.
 
 
 class Curve(NamedTuple):
@@ -44,7 +45,25 @@ class Curve(NamedTuple):
     @property
     def call_us(self) -> float:
         """The same for single calls from Python."""
-        return geometric_mean([dot.row["call_us"] for dot in self.drawn]).middle if self.drawn else math.nan
+        return geometric_mean([dot.call_us for dot in self.drawn]).middle if self.drawn else math.nan
+
+
+class Plot(NamedTuple):
+    """One panel, on one data set."""
+
+    panel: Panel
+    dataset: Dataset
+    curves: list[Curve]
+    letter: str = "a"
+
+    @property
+    def dots(self) -> list[Dot]:
+        return [dot for curve in self.curves for dot in curve.dots]
+
+
+def plots_of(results: Results, panel: Panel, chosen: set[str] | None = None) -> list[Plot]:
+    """One for each of its data sets."""
+    return [Plot(panel, one, curves_of(results, panel, one, chosen)) for one in results.experiment.datasets_of(panel)]
 
 
 def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Curve]:
@@ -53,15 +72,37 @@ def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str]
     groups = experiment.group_names(experiment.panel_points(dataset, panel))
     algorithms = [experiment.algorithms[series.algorithm] for series in panel.algorithms]
     styles, curves = styles_of([algorithm.name for algorithm in algorithms], names), []
+    is_joined = panel.is_numeric or panel.show in ("trade-off", "recall")
     for series, algorithm, style in zip(panel.algorithms, algorithms, styles, strict=True):
         dots = [_read(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values]
-        curves.append(Curve(experiment.label(series), style, dots, algorithm.exact))
+        curves.append(
+            Curve(experiment.label(series), style if is_joined else style._replace(dash=None), dots, algorithm.exact)
+        )
     if panel.show == "speed-up":
         baseline = curves[baseline_of(panel)].dots
         curves = [one._replace(dots=list(map(partial(_speed_up, results), one.dots, baseline))) for one in curves]
-    return [
-        curve for curve, series in zip(curves, panel.algorithms, strict=True) if experiment.is_chosen(series, chosen)
-    ]
+    curves = [one for one, series in zip(curves, panel.algorithms, strict=True) if experiment.is_chosen(series, chosen)]
+    return _joined_by_option(results, curves) if panel.show == "trade-off" else curves
+
+
+def swept_options(dots: list[Dot]) -> list[str]:
+    """Those in which their indexes differ."""
+    names = dict.fromkeys(name for dot in dots for name in dot.point.options)
+    return [name for name in names if len({dot.point.options.get(name) for dot in dots}) > 1]
+
+
+def _joined_by_option(results: Results, curves: list[Curve]) -> list[Curve]:
+    """Series of one algorithm that differ in just one option are one curve."""
+    joined = []
+    for name in dict.fromkeys(curve.dots[0].point.algorithm for curve in curves):
+        own = [curve for curve in curves if curve.dots[0].point.algorithm == name]
+        dots = [dot for curve in own for dot in curve.dots]
+        is_one = len(swept_options(dots)) == 1 and len({tuple(dot.point.cell for dot in one.dots) for one in own}) == 1
+        if len(own) > 1 and is_one and not any(swept_options(curve.dots) for curve in own):
+            label = results.experiment.name_shown(results.experiment.algorithms[dots[0].point.spec])
+            own = [own[0]._replace(label=label + " ≈" * (not own[0].is_exact), dots=dots)]
+        joined += own
+    return joined
 
 
 def baseline_of(panel: Panel) -> int:
@@ -93,6 +134,7 @@ def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict
         return dot._replace(missing=FAULTS.get(row["status"]) or row["note"])
     if row is None or not results.estimates.is_timed(point, group):
         return dot._replace(missing=NOT_MEASURED)
+    dot = dot._replace(call_us=results.estimates.value(Quantity(point, "call_us"), group).middle)
     if panel.show == "latency":
         median, high = (results.estimates.value(Quantity(point, c), group).middle for c in ("p50_us", "p95_us"))
         return dot._replace(middle=median, low=median, high=high)

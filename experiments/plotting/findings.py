@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tregion.experiments.analysis import Results, labels
 from tregion.experiments.analysis.claims import Judged
-from tregion.experiments.plotting.curves import NOT_MEASURED, curves_of
+from tregion.experiments.plotting.curves import NOT_MEASURED, plots_of
 from tregion.experiments.plotting.ranking import Standing, rank_across
 from tregion.experiments.plotting.remarks import recall_of
 from tregion.experiments.suites.model import Panel
@@ -32,8 +32,7 @@ def key_panels(results: Results) -> dict[str, tuple[str, Panel]]:
     panels = [(name, panel) for name, figure in experiment.suite.figures.items() for panel in figure.panels]
     panels.sort(key=lambda one: len({experiment.algorithms[s.algorithm].name for s in one[1].algorithms}) < 2)
     for name, panel in panels:
-        curves = [curve for data in experiment.datasets_of(panel) for curve in curves_of(results, panel, data)]
-        dots = [dot for curve in curves for dot in curve.dots]
+        dots = [dot for plot in plots_of(results, panel) for dot in plot.dots]
         if panel.show == "time" and dots and all(dot.missing != NOT_MEASURED for dot in dots):
             has_typos = panel.query != "keyword" and all(one.point.cell and one.point.cell.tau for one in dots)
             found.setdefault(f"{_KINDS[panel.query]} queries{' with typos' * has_typos}", (name, panel))
@@ -45,18 +44,23 @@ def findings_of(results: Results, chosen: set[str] | None) -> list[Lead]:
     for topic, (figure, panel) in key_panels(results).items():
         standings = rank_across(results, panel, chosen)
         if text := _outcome(standings):
-            forms = {results.experiment.form_of(one.curve.dots[0].point) for one in standings} - {""}
-            found.append(Lead(f"{topic}, {forms.pop()}" if len(forms) == 1 else topic, text, figure))
+            forms = {results.experiment.form_of(dot.point) for one in standings for dot in one.curve.dots}
+            found.append(Lead(f"{topic}, {forms.pop()}" if len(forms) == 1 and all(forms) else topic, text, figure))
     return found[:_MOST_PANELS]
 
 
 def tally_of(headlines: list[Judged], datasets: int) -> str:
-    tally = Counter[str](ruling.verdict for one in headlines for _, ruling in one.findings)
+    """Of those that the run measured."""
+    tally = Counter[str](ruling.said for one in headlines for _, ruling in one.findings)
+    small = tally.pop("too small to decide", 0)
     parts = [f"{tally[name]} {verbs[tally[name] > 1]}" for name, verbs in _VERBS.items() if tally[name]]
-    what = f"the {len(headlines)} headline claims"
+    what = f"the {labels.counted(len(headlines), 'headline claim')} below"
     if datasets > 1:
-        what = f"the {tally.total()} verdicts, on {what} and {datasets} data sets"
-    return f"Of {what}, {_joined(parts)}." if tally.keys() - {"untested"} else ""
+        what = f"the {tally.total() + small} verdicts, on {what} and {datasets} data sets"
+    sentences = [f"Of {what}, {_joined(parts)}."] if parts else []
+    if small:
+        sentences.append(f"The sample is too small to decide {f'the other {small}' if parts else what}.")
+    return " ".join(sentences)
 
 
 def _outcome(standings: list[Standing]) -> str:

@@ -1,21 +1,23 @@
-"""A table as LaTeX that needs only booktabs, and fits a two-column page.
+"""Floats for a two-column page: a table that needs only booktabs, and a figure that needs only graphicx.
 
-It takes one column if it can, and else both. Columns that do not fit go on underneath, and a table of times always
+A table takes one column if it can, and else both. Columns that do not fit go on underneath, and a table of times always
 does that to keep to one column. `longtable` does not work on such a page, so a table that is too long goes on in
-further floats with the same number.
+further floats with the same number, and is split between its blocks.
 """
 
 import math
 import re
 from collections.abc import Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 from tregion.experiments.plotting.latex_text import escaped
 from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown
 
 _COLUMN, _PAGE = 224, 460  # Points. The narrowest in common use are the `article` class's 229 and 469.
-_GAP, _LEAST_TEXT, _LINES = 7, 56, 44
-_LONGEST_WORD = 14
+_GAP, _LEAST_TEXT, _LINES = 7, 56, 50
+_LONGEST_WORD, _HEADER_LINES = 14, 4
+_CLOSING = [r"\bottomrule", r"\end{tabular}"]
 
 
 class _Cell(NamedTuple):
@@ -30,41 +32,65 @@ class _Cell(NamedTuple):
 _Row = list[_Cell]
 
 
-def latex(tabular: Tabular, name: str) -> str:
-    short = tabular.spanned.columns if tabular.spanned else []
-    leading = len(tabular.header) - len(short) if short else 1  # The columns that every tabular repeats.
-    header = [
-        _Cell(_breakable(shown(title))) for title in [*tabular.header[: len(tabular.header) - len(short)], *short]
+def figure_float(name: str, caption: str, inches: float, is_wide: bool) -> str:
+    """It finds its PDF beside itself, wherever it is input from, and shrinks only if the page is too small for it."""
+    environment = "figure*" if is_wide else "figure"
+    lines = [
+        rf"\begin{{{environment}}}",
+        r"\centering",
+        r"\providecommand{\CurrentFilePath}{figures}% LaTeX has set it since 2020.",
+        rf"\edef\figurefile{{\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi {name}.pdf}}",
+        rf"\edef\figurewidth{{\ifdim{inches:g}in>\linewidth\the\linewidth\else{inches:g}in\fi}}",
+        r"\includegraphics[width=\figurewidth,height=0.62\textheight,keepaspectratio]{\figurefile}",
+        rf"\caption{{{escaped(shown(caption))}}}",
+        rf"\label{{fig:{name}}}",
+        rf"\end{{{environment}}}",
     ]
+    return "\n".join(lines) + "\n"
+
+
+def latex(tabular: Tabular, name: str) -> str:
+    named, short = tabular.block_columns, tabular.spanned.columns if tabular.spanned else []
+    titles = [*tabular.header[named : len(tabular.header) - len(short)], *short]
+    leading = len(titles) - len(short) if short else titles.index("Algorithm") + 1 if named else 1  # In every tabular.
+    header = [_Cell(_breakable(shown(title))) for title in titles]
     rows = [
-        [_Cell(_breakable(shown(cell)), (number, at) in tabular.bold) for at, cell in enumerate(row)]
+        [_Cell(_breakable(shown(cell)), (number, at) in tabular.bold) for at, cell in enumerate(row)][named:]
         for number, row in enumerate(tabular.rows)
     ]
-    is_numeric, columns = numeric_columns(tabular), list(zip(header, *rows, strict=True))
+    headings = [", ".join(map(shown, row[:named])) for row in tabular.rows]
+    is_numeric, columns = numeric_columns(tabular)[named:], list(zip(header, *rows, strict=True))
     natural = [max(cell.points for cell in column) for column in columns]
     least = [_least_points(column, numeric) for column, numeric in zip(columns, is_numeric, strict=True)]
     room = _COLUMN if short or _width(least) <= _COLUMN else _PAGE
-    floats, lines_left = list[list[str]](), 0
+    # A caption has larger letters and lines than the table.
+    floats: list[list[str]] = [[]]
+    lines_left = _LINES - math.ceil(1.5 * _points(tabular.title + tabular.caption) / room)
     for kept in _column_runs(least, leading, room):
         spare = max(room - _width([least[at] for at in kept]), 0)
         share = min(spare / (sum(natural[at] - least[at] for at in kept) or 1), 1)
         widths = {at: least[at] + share * (natural[at] - least[at]) for at in kept}
-        for part, lines in _row_runs(rows, widths):
-            if lines > lines_left:
-                floats.append([])
-                lines_left = _LINES
-            lines_left -= lines + 4
+        opening = [
+            rf"\begin{{tabular}}{{@{{}}{''.join('r' if is_numeric[at] else 'l' for at in kept)}@{{}}}}",
+            r"\toprule",
+            *(_spanning(tabular.spanned.title, leading, len(kept)) if tabular.spanned else []),
+            _line(header, widths, is_numeric, "b"),
+        ]
+        is_open = False
+        for heading, part, lines in _blocks(headings, rows, widths, lines_left if not floats[0] else _LINES):
+            if floats[-1] and lines + _HEADER_LINES * (not is_open) > lines_left:
+                floats[-1] += _CLOSING * is_open
+                floats, lines_left, is_open = [*floats, []], _LINES, False
+            if not is_open:
+                floats[-1] += [*([r"\par\medskip"] if floats[-1] else []), *opening]
+                lines_left, is_open = lines_left - _HEADER_LINES, True
             floats[-1] += [
-                *([r"\par\medskip"] if floats[-1] else []),
-                rf"\begin{{tabular}}{{@{{}}{''.join('r' if is_numeric[at] else 'l' for at in kept)}@{{}}}}",
-                r"\toprule",
-                *(_spanning(tabular.spanned.title, leading, len(kept)) if tabular.spanned else []),
-                _line(header, widths, is_numeric, "b"),
                 r"\midrule",
+                *_heading(heading, widths),
                 *(_line(row, widths, is_numeric, "t") for row in part),
-                r"\bottomrule",
-                r"\end{tabular}",
             ]
+            lines_left -= lines
+        floats[-1] += _CLOSING * is_open
     environment = "table" if room == _COLUMN else "table*"
     return "".join(_float(tabular, name, environment, body, number == 0) for number, body in enumerate(floats))
 
@@ -117,20 +143,29 @@ def _column_runs(least: list[float], leading: int, room: float) -> list[list[int
     return runs
 
 
-def _row_runs(rows: list[_Row], widths: dict[int, float]) -> Iterator[tuple[list[_Row], int]]:
-    """As many rows as fit a page, and their lines. A first cell that repeats the one above it is left blank."""
+def _blocks(
+    headings: list[str], rows: list[_Row], widths: dict[int, float], most: int
+) -> Iterator[tuple[str, list[_Row], int]]:
+    """Each with its heading, its rows and its lines. Only one of over `most` lines is split."""
 
     def height(row: _Row) -> int:
         ratio = max(row[at].points / (width or 1) for at, width in widths.items())
         return 1 if ratio <= 1.001 else math.ceil(1.2 * ratio)
 
-    part: list[_Row] = []
-    for above, row in zip([[_Cell("")], *rows], rows, strict=False):
-        if part and sum(map(height, [*part, row])) > _LINES:
-            yield part, sum(map(height, part))
-            part = []
-        part.append([_Cell(""), *row[1:]] if part and row[0] == above[0] else row)
-    yield part, max(sum(map(height, part)), 1)
+    for heading, block in groupby(zip(headings, rows, strict=True), lambda pair: pair[0]):
+        part: list[_Row] = []
+        for _, row in block:
+            if part and sum(map(height, [*part, row])) + 2 + _HEADER_LINES > most:
+                yield heading, part, sum(map(height, part)) + 2
+                part = []
+            part.append(row)
+        yield heading, part, sum(map(height, part)) + 2
+
+
+def _heading(text: str, widths: dict[int, float]) -> list[str]:
+    room, italic = _width(list(widths.values())), rf"\itshape {escaped(_breakable(text))}"
+    body = italic if _points(text) < room else rf"\parbox[t]{{{room:.1f}pt}}{{\raggedright\strut {italic}\strut}}"
+    return [rf"\multicolumn{{{len(widths)}}}{{@{{}}l@{{}}}}{{{body}}} \\"] if text else []
 
 
 def _least_points(column: tuple[_Cell, ...], is_numeric: bool) -> float:

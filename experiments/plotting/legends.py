@@ -10,7 +10,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from tregion.experiments.plotting.curves import Curve
+from tregion.experiments.plotting.curves import Plot
+from tregion.experiments.plotting.style import FRONTIER
 
 # In units of the font's size, as Matplotlib takes them.
 _SPACING = {"handlelength": 2.9, "handletextpad": 0.35, "columnspacing": 0.8, "labelspacing": 0.4, "borderpad": 0.1}
@@ -23,19 +24,21 @@ class Legend(NamedTuple):
     height: float  # Inches.
 
 
-def legend_of(curves: list[Curve], inches: float) -> Legend:
+def legend_of(plot: Plot, inches: float) -> Legend:
     """With the most columns that fit. A name that is too long for one is wrapped."""
     font = FontProperties(size=rcParams["legend.fontsize"])
     unit = font.get_size_in_points() / 72
     handle = (_SPACING["handlelength"] + _SPACING["handletextpad"] + _SPACING["columnspacing"]) * unit
-    labels = [wrapped(curve.label, inches - handle, font) for curve in curves]
-    widths = np.array([handle + max(_inches(line, font) for line in lines) for lines in labels])
-    counts = (math.ceil(len(curves) / rows) for rows in range(1, len(curves) + 1))
+    lines: list[dict[str, Any]] = [curve.style.line() | {"label": curve.label} for curve in plot.curves]
+    lines += [FRONTIER] if plot.panel.show == "trade-off" else []
+    labels = [wrapped(line["label"], inches - handle, font) for line in lines]
+    widths = np.array([handle + max(inches_of(part, font) for part in parts) for parts in labels])
+    counts = (math.ceil(len(labels) / rows) for rows in range(1, len(labels) + 1))
     count = next((n for n in counts if sum(column.max() for column in np.array_split(widths, n)) <= inches), 1)
-    heights = np.array([(_LINE * len(lines) + _SPACING["labelspacing"]) * unit for lines in labels])
+    heights = np.array([(_LINE * len(parts) + _SPACING["labelspacing"]) * unit for parts in labels])
     entries = {
-        "handles": [Line2D([], [], **curve.style.line()) for curve in curves],
-        "labels": ["\n".join(lines) for lines in labels],
+        "handles": [Line2D([], [], **line) for line in lines],
+        "labels": ["\n".join(parts) for parts in labels],
         "ncols": count,
         "borderaxespad": 0,
     }
@@ -43,13 +46,13 @@ def legend_of(curves: list[Curve], inches: float) -> Legend:
 
 
 def wrapped(text: str, inches: float, font: FontProperties) -> list[str]:
-    letters = int(len(text) * inches / (_inches(text, font) or inches)) + 1
+    letters = int(len(text) * inches / (inches_of(text, font) or inches)) + 1
     while True:
         lines = textwrap.wrap(text, max(letters, 1)) or [""]
-        if letters <= 1 or all(_inches(line, font) <= inches for line in lines):
+        if letters <= 1 or all(inches_of(line, font) <= inches for line in lines):
             return lines
         letters -= 1 + letters // 30
 
 
-def _inches(text: str, font: FontProperties) -> float:
+def inches_of(text: str, font: FontProperties) -> float:
     return float(_HINTING * text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72)

@@ -4,8 +4,10 @@ from matplotlib.axes import Axes
 
 from tregion.experiments.analysis import Results
 from tregion.experiments.errors import UserError
+from tregion.experiments.plotting.captions import apart, data_apart, title_of
+from tregion.experiments.plotting.curves import plots_of
 from tregion.experiments.plotting.figures import NothingToDrawError, arrange
-from tregion.experiments.plotting.plots import draw_plot, scale_y, title_lines, y_label
+from tregion.experiments.plotting.plots import draw_plot, scale_y, y_label
 from tregion.experiments.plotting.view import View
 
 
@@ -17,7 +19,8 @@ def draw_panel(results: Results, view: View, axes: Axes | None) -> Axes:
     if not isinstance(axes, Axes | None):
         raise UserError(f"ax must be one Matplotlib Axes, not {type(axes).__name__}")
     try:
-        ((plot,),) = arrange(results, view.figure(results.experiment, name), view)
+        figure = view.figure(results.experiment, name)
+        ((plot,),) = arrange(results, figure, view)
     except NothingToDrawError as reason:
         why = str(reason) or "it was not measured, or the options leave nothing of it"
         raise UserError(f"{name} cannot be drawn: {why}") from None
@@ -29,7 +32,8 @@ def draw_panel(results: Results, view: View, axes: Axes | None) -> Axes:
     draw_plot(results, plot, axes, inches)
     if axes.get_yscale() == "log":
         scale_y([axes], plot)
-    axes.set_title("\n".join(title_lines(results, plot, False, inches)), fontsize="medium")
+    others = [other for panel in figure.panels for other in plots_of(results, panel)]
+    axes.set_title(title_of(data_apart(plot, [plot]), apart(plot, others)), fontsize="medium")
     axes.set_ylabel(y_label(results, plot))
     axes.legend()
     return axes

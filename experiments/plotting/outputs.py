@@ -15,13 +15,16 @@ from PIL import Image
 from tregion.experiments.analysis import Results, labels, write_csv
 from tregion.experiments.analysis.columns import COMPARISONS
 from tregion.experiments.analysis.comparisons import comparisons_of
-from tregion.experiments.plotting.figure_notes import notes_on
-from tregion.experiments.plotting.figures import NothingToDrawError, arrange, draw_figure, flat, points_of
+from tregion.experiments.files import slug, write_text
+from tregion.experiments.plotting.captions import description_of, notes_on
+from tregion.experiments.plotting.figures import NothingToDrawError, arrange, flat, points_of
 from tregion.experiments.plotting.findings import key_panels
+from tregion.experiments.plotting.latex import figure_float
+from tregion.experiments.plotting.layout import COLUMN_INCHES, draw_figure
 from tregion.experiments.plotting.map import draw_map
 from tregion.experiments.plotting.ranking import ranking_across, ranking_of
 from tregion.experiments.plotting.report import ACROSS, Contents, Picture, write_report
-from tregion.experiments.plotting.style import settings
+from tregion.experiments.plotting.style import add_fonts_for, settings
 from tregion.experiments.plotting.table_formats import write_tabular
 from tregion.experiments.plotting.tables import Tabular, tabular_of
 from tregion.experiments.plotting.times_table import times_of
@@ -46,15 +49,15 @@ def draw_all(results: Results, folder: Path, formats: Sequence[str] = ("pdf", "p
     suite, has_report = results.experiment.suite, not (view.only or view.baseline)
     drawn = Drawn([], [], {})
     for name in view.only or suite.outputs:
-        tabulars = [
-            tabular
-            for tabular, source in suite.written_tables.items()
-            if source.output == name and (has_report or view.only)
+        tables = [
+            table for table, source in suite.written_tables.items() if source.output == name and not view.baseline
         ]
-        files = [file for tabular in tabulars for file in write_table(results, tabular, folder, view)]
+        files = [file for table in tables for file in write_table(results, table, folder, view)]
         if name in suite.figures:
             drawn.pictures.append(picture := write_figure(results, name, folder, formats, view))
-            files += [folder / "figures" / f"{picture.name}.{suffix}" for suffix in (*formats, "csv") if picture.png]
+            suffixes = [*formats, "csv", *["tex"] * ("pdf" in formats)]
+            files += [folder / "figures" / f"{picture.name}.{suffix}" for suffix in suffixes if picture.png]
+            files += _write_speed_ups(results, name, folder, view) if view.baseline and picture.png else []
             if picture.skipped:
                 drawn.skipped[name] = picture.skipped
         if view.only and not files:
@@ -85,10 +88,21 @@ def write_figure(
                 else:
                     canvas.savefig(draft, format=suffix, metadata=_NO_DATE[suffix])
     write_csv(folder / "figures" / f"{name}.csv", points_of(results, grid))
-    if view.notes:  # The report sets them as text.
-        image = image.crop((0, 0, image.width, round(image.height * (1 - canvas.subfigs[-1].bbox_relative.height))))
-    notes = notes_on(results, flat(grid))
-    return Picture(name, figure.title, figure.caption, _inline(image), canvas.get_figwidth(), notes)
+    plots, inches = flat(grid), canvas.get_figwidth()
+    caption = f"{figure.caption} {description_of(results, plots)}".strip()
+    notes = notes_on(results, plots, with_calls=not figure.ranking)  # A ranking has its own.
+    if "pdf" in formats:
+        whole = " ".join([f"{figure.title}.", caption, *notes])
+        write_text(folder / "figures" / f"{name}.tex", figure_float(name, whole, inches, inches > 1.1 * COLUMN_INCHES))
+    return Picture(name, figure.title, caption, _inline(image), inches, notes)
+
+
+def _write_speed_ups(results: Results, name: str, folder: Path, view: View) -> list[Path]:
+    panels, files = view.figure(results.experiment, name).panels, []
+    for axis in dict.fromkeys(panel.axis for panel in panels):
+        if (tabular := times_of(results, panels, axis, view.algorithms)).rows:
+            files += write_tabular(tabular, folder / "tables" / f"{name}-speed-up-by-{slug(axis)}")
+    return files
 
 
 def write_preview(results: Results, name: str, file: Path) -> None:
@@ -116,6 +130,7 @@ def write_overview(results: Results, pictures: list[Picture], folder: Path, view
         {picture.name: picture.skipped for picture in pictures if picture.skipped},
     )
     with _styled(view):
+        add_fonts_for(str([[*map(labels.dataset_name, results.experiment.datasets)], results.run.get("maps")]))
         if chart := draw_map(results):
             contents.pictures.append(Picture("", "Map", _MAP_CAPTION, _inline(_image(chart)), chart.get_figwidth()))
     if across := _across_data_sets(results, contents, view.algorithms):
@@ -142,9 +157,9 @@ def _tabular(results: Results, name: str, view: View) -> Tabular | None:
         arrange(results, figure, view)
     except NothingToDrawError:
         return None
-    if view.baseline:
-        return None
-    tabular = times_of(results, figure, axis, view.algorithms) if axis else ranking_of(results, figure, view.algorithms)
+    tabular = (
+        times_of(results, figure.timed, axis, view.algorithms) if axis else ranking_of(results, figure, view.algorithms)
+    )
     return tabular if tabular.rows else None
 
 

@@ -1,7 +1,7 @@
 """Drawing one panel of a figure for one data set."""
 
 import math
-import textwrap
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,26 +9,19 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from tregion.experiments.analysis import Results, labels
-from tregion.experiments.plotting.curves import Curve, baseline_of
-from tregion.experiments.plotting.style import text_scale
+from tregion.experiments.plotting.curves import Curve, Plot, baseline_of, swept_options
+from tregion.experiments.plotting.style import FRONTIER, text_scale
+from tregion.experiments.suites.algorithm_spec import options_text
 from tregion.experiments.suites.model import SIZE, Panel
-from tregion.experiments.suites.points import Dataset
 
 _Y_LABELS = {
     "time": "Query time (µs)",
-    "trade-off": "Time (µs), geometric mean",
+    "trade-off": "Mean query time (µs)",
     "recall": "Query time (µs)",
     "fetch": "Fetching time (µs)",
     "latency": "Single call, median (µs)",
 }
-_UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own", "half_km": 50}
-
-
-class Plot(NamedTuple):
-    panel: Panel
-    dataset: Dataset
-    curves: list[Curve]
-    letter: str = "a"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Mark(NamedTuple):
@@ -38,14 +31,13 @@ class Mark(NamedTuple):
     y: float
     low: float
     high: float
-    tag: str = ""
+    tag: str = ""  # Written beside it.
+    setting: str = ""  # What tells it from the others of its curve, where `x` does not.
 
 
 def marks_of(results: Results, panel: Panel, curve: Curve) -> list[Mark]:
-    if panel.show == "trade-off":  # One for an algorithm that has all its points: a mean over fewer would not compare.
-        build = results.build(curve.dots[0].point)
-        is_whole = len(curve.drawn) == len(curve.dots)
-        return [Mark(max(build["index_bytes"], 1) / 1e6, *curve.overall)] if build and is_whole else []
+    if panel.show == "trade-off":
+        return sorted(_sizes_and_times(results, curve))
     if panel.show == "recall":  # Exact indexes stand at 1.
         dots = {(dot.point.index_key, dot.point.cell): dot for dot in curve.drawn}.values()
         return [
@@ -54,21 +46,33 @@ def marks_of(results: Results, panel: Panel, curve: Curve) -> list[Mark]:
     return [Mark(dot.x, dot.middle, dot.low, dot.high) for dot in curve.drawn]
 
 
+def _sizes_and_times(results: Results, curve: Curve) -> Iterator[Mark]:
+    """One for each index that has all its points: a mean over fewer would not compare."""
+    options = swept_options(curve.dots)
+    for key in dict.fromkeys(dot.point.index_key for dot in curve.dots):
+        own = curve._replace(dots=[dot for dot in curve.dots if dot.point.index_key == key])
+        point = own.dots[0].point
+        if (build := results.build(point)) and own.drawn == own.dots:
+            values = results.experiment.algorithms[point.spec].defaults | point.options
+            setting = options_text({name: values.get(name) for name in options})
+            if own.dots[0].x == point.objects and len({dot.point.objects for dot in curve.dots}) > 1:
+                setting = f"places={point.objects}"
+            yield Mark(max(build["index_bytes"], 1) / 1e6, *own.overall, setting.partition("=")[2], setting)
+
+
+def frontier_of(marks: list[Mark]) -> list[Mark]:
+    """Those that no other beats in both size and time, by size."""
+    found: list[Mark] = []
+    for mark in sorted(marks):
+        if not found or mark.y < found[-1].y:
+            found.append(mark)
+    return found
+
+
 def y_label(results: Results, plot: Plot) -> str:
     if plot.panel.show == "speed-up":
         return f"Speed-up over {results.experiment.label(plot.panel.algorithms[baseline_of(plot.panel)])}"
     return "Keystroke time (µs)" if _is_typing(plot) else _Y_LABELS[plot.panel.show]
-
-
-def title_lines(results: Results, plot: Plot, is_lettered: bool, inches: float) -> list[str]:
-    title = labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset))
-    title = title.replace(" places", "\xa0places")
-    forms = {results.experiment.form_of(dot.point) for curve in plot.curves for dot in curve.dots} - {""}
-    form = list(forms) if len(forms) == 1 and plot.panel.axis != "up_to" else []
-    source = f" (the paper's {plot.panel.source})" if plot.panel.source else ""
-    settings = ", ".join(settings_of(plot) + form) + source
-    lines = [f"({plot.letter}) " * is_lettered + title, settings.replace(" = ", "\xa0=\xa0")]
-    return [part for line in lines for part in textwrap.wrap(line, max(int((inches - 0.45) * 15.5 / text_scale()), 12))]
 
 
 def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
@@ -82,7 +86,6 @@ def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
         _draw_scatter(plot, marks, axes)
     else:
         _draw_sweep(plot, marks, axes, inches)
-    axes.set_xlabel(textwrap.fill(axes.get_xlabel(), max(int(inches * 15 / text_scale()), 12)))
 
 
 def scale_y(all_axes: list[Axes], plot: Plot) -> None:
@@ -96,13 +99,14 @@ def scale_y(all_axes: list[Axes], plot: Plot) -> None:
 
 def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) -> None:
     values = [dot.x for dot in plot.curves[0].dots]
-    is_numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    is_numeric = plot.panel.is_numeric
     values = sorted(values) if is_numeric else values
     positions = values if is_numeric else list(range(len(values)))
     for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
         at = {mark.x: mark for mark in own}
         line = [at.get(value) or Mark(value, math.nan, math.nan, math.nan) for value in values]  # With its gaps.
-        _draw_marks(curve, [mark._replace(x=x) for x, mark in zip(positions, line, strict=True)], axes, layer)
+        aside = 0 if is_numeric else (layer - (len(marks) - 1) / 2) * min(0.6 / len(marks), 0.15)  # None hides another.
+        _draw_marks(curve, [mark._replace(x=x + aside) for x, mark in zip(positions, line, strict=True)], axes, layer)
     positive = [position for position in positions if position > 0]
     if is_numeric and len(positive) > 2 and all(b / a >= 1.9 for a, b in pairwise(positive)):
         if positive == positions:
@@ -110,10 +114,13 @@ def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) 
         else:  # A log axis has no zero.
             axes.set_xscale("symlog", linthresh=positive[0])
     texts = [labels.compact(v) if plot.panel.axis == SIZE else f"{v:g}" if is_numeric else str(v) for v in values]
-    crowding = sum(0.07 * (len(text) + 0.8) for text in texts) * text_scale() / (inches - 0.55)
+    letters = sum(map(len, texts)) if is_numeric else max(map(len, texts)) * len(texts)
+    crowding = 0.07 * (letters + 0.8 * len(texts)) * text_scale() / (inches - 0.3)
     step = math.ceil(crowding) if is_numeric else 1
     slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowding > step else {}
     axes.set_xticks(positions[::step], texts[::step], **slant)
+    if not is_numeric:
+        axes.set_xlim(-0.5, len(values) - 0.5)
     axes.xaxis.set_minor_locator(ticker.NullLocator())
     is_position = _is_typing(plot) and plot.panel.axis == "length"
     axes.set_xlabel("Position in the word" if is_position else labels.AXES.get(plot.panel.axis, plot.panel.axis))
@@ -131,6 +138,8 @@ def _draw_scatter(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
         axes.set_xticks([tick for tick in axes.get_xticks() if max(axes.get_xlim()[0], 0) <= tick <= 1.0001])
         axes.set_xlabel(f"Recall, at each {labels.AXES.get(plot.panel.axis, plot.panel.axis)}")
         return
+    best = frontier_of([mark for curve, own in zip(plot.curves, marks, strict=True) for mark in own if curve.is_exact])
+    axes.plot([mark.x for mark in best], [mark.y for mark in best], drawstyle="steps-post", zorder=1, **FRONTIER)
     axes.set_xscale("log")
     axes.margins(0.1)
     axes.set_xlim(_widened(axes.get_xlim(), 5.5))  # Two ticks at least, or Matplotlib crowds in its own.
@@ -152,25 +161,17 @@ def _widened(limits: tuple[float, float], factor: float) -> tuple[float, float]:
 
 
 def _plain_log_ticks(axis: Any, limits: tuple[float, float]) -> None:
-    decades = math.log10(limits[1] / limits[0])
-    axis.set_major_locator(ticker.LogLocator(subs=(1,) if decades > 2.2 else (1, 2, 5), numticks=12))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1000 else f"{value:g}"))
+    is_by_decades = math.log10(limits[1] / limits[0]) > 2.2
+
+    def tick(value: float) -> str:
+        if is_by_decades and limits[1] >= 10_000:  # As powers, which take less room.
+            return "10" + str(round(math.log10(value))).translate(_RAISED)
+        return f"{value:,.0f}" if value >= 1000 else f"{value:g}"
+
+    axis.set_major_locator(ticker.LogLocator(subs=(1,) if is_by_decades else (1, 2, 5), numticks=12))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: tick(value)))
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _is_typing(plot: Plot) -> bool:
     return all(dot.point.cell and dot.point.cell.typing for curve in plot.curves for dot in curve.dots)
-
-
-def settings_of(plot: Plot) -> list[str]:
-    """The kind of query, and the parameters that all the panel's points share."""
-    cells = [dot.point.cell for curve in plot.curves for dot in curve.dots]
-    parts = [plot.panel.query.capitalize()]
-    for name in ("words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores", "half_km"):
-        values = {getattr(cell, name) for cell in cells}
-        is_quiet = values == {_UNSAID.get(name)}
-        if name == "tau" and plot.panel.query in ("keyword", "search"):
-            is_quiet = plot.panel.query == "keyword"
-        if len(values) == 1 and None not in values and name not in plot.panel.axes and not is_quiet:
-            parts.append(labels.setting(name, values.pop()))
-    return parts + labels.crossing(plot.panel)

@@ -4,6 +4,7 @@ from itertools import product
 
 from tregion.experiments import terminal
 from tregion.experiments.analysis import Results, labels
+from tregion.experiments.plotting.curves import Plot, curves_of
 from tregion.experiments.plotting.ranking import SHARED_RANKS, Standing, build_cells, rank, remarks_on_ranking
 from tregion.experiments.plotting.tables import blank_if_unknown, shown
 
@@ -14,11 +15,11 @@ def print_ranking(results: Results) -> None:
     for dataset, panel in product(experiment.datasets, experiment.suite.figures["compare"].panels):
         title = labels.dataset_title(dataset, experiment.objects(dataset))
         terminal.say(f"\n{labels.topic(panel)} on {title}: µs a query by {panel.axis}, and their geometric mean")
-        numbers = ["mean", "ratio", "95% interval", *map(str, panel.values), "single call", "index MB", "build s"]
-        standings = rank(results, panel, dataset)
+        numbers = ["mean", "ratio", "95% interval", *map(str, panel.values), "single call µs", "index MB", "build s"]
+        standings = rank(results, plot := Plot(panel, dataset, curves_of(results, panel, dataset)))
         rows = [_row(results, standing) for standing in standings]
         terminal.table(["rank", "algorithm", *numbers], rows, right=["rank", *numbers])
-        sentences = [f"{sentence}." for sentence in remarks_on_ranking(results, panel, standings)]
+        sentences = [f"{sentence}." for sentence in remarks_on_ranking(results, [plot], [""], [standings])]
         if any(row[-2].endswith("*") for row in rows):
             sentences.insert(0, "* growth in resident memory")
         if len(ranks := [one.rank for one in standings if one.rank]) > len(set(ranks)):

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 from tregion.experiments.analysis import FAILED, Results, labels, statistics
 from tregion.experiments.analysis.estimates import Pair, Quantity
 from tregion.experiments.analysis.statistics import CONFIDENCE
-from tregion.experiments.plotting.curves import Curve, curves_of
-from tregion.experiments.plotting.remarks import recall_of, remarks_on, with_forms
+from tregion.experiments.plotting.curves import Curve, Plot, plots_of
+from tregion.experiments.plotting.remarks import forms_in, recall_of, remarks_on, with_forms
 from tregion.experiments.plotting.tables import ESTIMATED, Tabular, blank_if_unknown
 from tregion.experiments.suites.model import Figure, Panel
-from tregion.experiments.suites.points import Dataset
 
 SHARED_RANKS = "Algorithms share a rank unless all above are surely faster than all below."
 NOT_A_QUOTIENT = (
@@ -35,38 +34,43 @@ class Standing(NamedTuple):
 
 
 def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Tabular:
-    rows, remarks = [], []
-    for panel in figure.timed:
-        for dataset in results.experiment.datasets_of(panel):
-            title = labels.dataset_title(dataset, results.experiment.objects(dataset))
-            standings = rank(results, panel, dataset, chosen)
-            remarks += remarks_on_ranking(results, panel, standings)
-            for place in standings:
-                others = [*build_cells(results, place.curve), *blank_if_unknown([place.curve.call_us]), place.note]
-                rows.append([title, labels.topic(panel, figure.timed), *place.cells(), *others])
+    plots = [plot for panel in figure.timed for plot in plots_of(results, panel, chosen)]
+    ranked, rows, names = [rank(results, plot) for plot in plots], [], []
+    for plot, standings in zip(plots, ranked, strict=True):
+        block = [
+            labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset)),
+            labels.topic(plot.panel, figure.timed),
+        ]
+        names.append(f"{labels.dataset_name(plot.dataset)}, {block[1]}")
+        for place in standings:
+            others = [*build_cells(results, place.curve), *blank_if_unknown([place.curve.call_us]), place.note]
+            rows.append([*block, *place.cells(), *others])
+    remarks = remarks_on_ranking(results, plots, names, ranked)
     header = ["Data set", "Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Index (MB)", "Build (s)"]
     caption = [
         "Time is the geometric mean over the figure's points.",
         _RATIO,
         SHARED_RANKS,
         results.estimates.caveat,
-        *(f"{sentence}." for sentence in dict.fromkeys(remarks)),
+        *(f"{sentence}." for sentence in remarks),
         *([ESTIMATED] if any(str(row[-4]).endswith("*") for row in rows) else []),
     ]
     header += ["Single call (µs)", "Note"]
-    return Tabular(f"{figure.title}: ranking", " ".join(filter(None, caption)), header, rows).spelled_out()
+    return Tabular(
+        f"{figure.title}: ranking", " ".join(filter(None, caption)), header, rows, block_columns=2
+    ).spelled_out()
 
 
-def remarks_on_ranking(results: Results, panel: Panel, standings: list[Standing]) -> list[str]:
-    return [
-        *_not_a_quotient(standings),
-        *remarks_on(results, panel, [one.curve for one in standings], with_times=False),
-    ]
+def remarks_on_ranking(
+    results: Results, plots: list[Plot], names: list[str], ranked: list[list[Standing]]
+) -> list[str]:
+    quotients = [NOT_A_QUOTIENT] if any(map(_not_a_quotient, ranked)) else []
+    return [*quotients, *forms_in(results, plots), *remarks_on(results, plots, names)]
 
 
-def _not_a_quotient(standings: list[Standing]) -> list[str]:
+def _not_a_quotient(standings: list[Standing]) -> bool:
     quotients = [(one.ratio, one.time / standings[0].time) for one in standings if one.time > 0]
-    return [NOT_A_QUOTIENT] if any(abs(ratio / quotient - 1) > _VISIBLE for ratio, quotient in quotients) else []
+    return any(abs(ratio / quotient - 1) > _VISIBLE for ratio, quotient in quotients)
 
 
 def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: set[str] | None) -> Tabular:
@@ -84,18 +88,18 @@ def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: se
     if any(_not_a_quotient(own) for _, own in ranked):
         caption = f"{caption.strip()} {NOT_A_QUOTIENT}."
     header = ["Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Note"]
-    series = [(one.curve.label, one.curve.dots[0].point) for _, one in standings]
+    series = [(one.curve.label, dot.point) for _, one in standings for dot in one.curve.dots]
     caption = with_forms(caption.strip(), results, series)
-    return Tabular("Ranking across the data sets", caption, header, rows).spelled_out()
+    return Tabular("Ranking across the data sets", caption, header, rows, block_columns=1).spelled_out()
 
 
-def rank(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Standing]:
-    return _standings(results, curves_of(results, panel, dataset, chosen))
+def rank(results: Results, plot: Plot) -> list[Standing]:
+    return _standings(results, plot.curves)
 
 
 def rank_across(results: Results, panel: Panel, chosen: set[str] | None) -> list[Standing]:
     """Over the points of every data set."""
-    each = zip(*(curves_of(results, panel, one, chosen) for one in results.experiment.datasets_of(panel)), strict=True)
+    each = zip(*(plot.curves for plot in plots_of(results, panel, chosen)), strict=True)
     return _standings(results, [own[0]._replace(dots=[dot for one in own for dot in one.dots]) for own in each])
 
 

@@ -3,26 +3,55 @@
 from collections import defaultdict
 
 from tregion.experiments.analysis import Results, labels
-from tregion.experiments.plotting.curves import Curve
-from tregion.experiments.suites.model import Panel
+from tregion.experiments.analysis.statistics import geometric_mean
+from tregion.experiments.plotting.curves import Curve, Dot, Plot, explain_gaps
 from tregion.experiments.suites.points import Point
 
 _WORTH_SAYING = 0.005
 _FORMS = {"as published": "As published", "tuned": "Tuned by us, not as published"}
 
 
-def remarks_on(results: Results, panel: Panel, curves: list[Curve], with_times: bool = True) -> list[str]:
-    """Without their full stops. `with_times` allows one that lists the times of single calls."""
-    shown = [] if panel.axis == "up_to" else [(curve.label, curve.dots[0].point) for curve in curves]
+def remarks_on(results: Results, plots: list[Plot], names: list[str], with_calls: bool = False) -> list[str]:
+    """Each once, without its full stop. One that is about only some of the plots has their `names`."""
+    about: dict[str, list[str]] = defaultdict(list)
+    for plot, name in zip(plots, names, strict=True):
+        for remark in [*explain_gaps(plot.panel, plot.curves), *_sizes(results, plot), *_found(results, plot)]:
+            about[remark].append(name)
+    drawn = [dot for plot in plots for dot in plot.dots if not dot.missing]
     return [
-        *forms_of(results, shown),
-        *_loops(results, panel, curves)[: 2 if with_times else 1],
-        *_log(results, panel),
-        *_repeats(results, panel, curves),
-        *_empty_answers(panel, curves),
-        *_found(results, panel, curves),
-        *_recalls(curves),
+        *(
+            remark if len(where) == len(plots) else f"In {'; '.join(where)}: {remark}"
+            for remark, where in about.items()
+        ),
+        *_loops(results, plots)[: 2 if with_calls else 1],
+        *_log(results, plots),
+        *_repeats(results, drawn),
+        *_empty_answers(plots),
+        *_recalls(_by_label(plots)),
     ]
+
+
+def forms_of(results: Results, series: list[tuple[str, Point]]) -> list[str]:
+    """So that nobody publishes the wrong form of an index. From the points of some series, each with its label."""
+    experiment, names = results.experiment, defaultdict(list)
+    forms: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for label, point in series:
+        for key in (("algorithm", point.algorithm), ("label", label)):
+            forms[key].add(experiment.form_of(point))
+    for label, point in series:
+        if len(forms["algorithm", point.algorithm]) == 1:
+            names[experiment.form_of(point)].append(experiment.name_shown(experiment.algorithms[point.spec]))
+        elif len(forms["label", label]) == 1:  # Otherwise its form is what an axis changes.
+            names[experiment.form_of(point)].append(label)
+    return [f"{words}: {labels.listed(names[form])}" for form, words in _FORMS.items() if names[form]]
+
+
+def forms_in(results: Results, plots: list[Plot]) -> list[str]:
+    return forms_of(results, [(curve.label, dot.point) for curve in _by_label(plots) for dot in curve.dots])
+
+
+def with_forms(caption: str, results: Results, series: list[tuple[str, Point]]) -> str:
+    return " ".join([caption, *(f"{sentence}." for sentence in forms_of(results, series))]).strip()
 
 
 def recall_of(curve: Curve) -> str:
@@ -33,69 +62,81 @@ def recall_of(curve: Curve) -> str:
     return "recall " + " to ".join(dict.fromkeys(f"{recall:.3f}" for recall in (recalls[0], recalls[-1])))
 
 
-def _loops(results: Results, panel: Panel, curves: list[Curve]) -> list[str]:
+def _by_label(plots: list[Plot]) -> list[Curve]:
+    """Each series with its points in all the plots."""
+    found: dict[str, Curve] = {}
+    for curve in (curve for plot in plots for curve in plot.curves):
+        found[curve.label] = curve._replace(dots=[*found.get(curve.label, curve._replace(dots=[])).dots, *curve.dots])
+    return list(found.values())
+
+
+def _loops(results: Results, plots: list[Plot]) -> list[str]:
     """A call from Python costs more than many a search."""
-    in_python, compiled = list[Curve](), list[Curve]()
-    for curve in curves:
-        point = curve.dots[0].point
-        kinds = results.experiment.algorithms[point.spec].in_python
-        if curve.drawn and kinds is not None and point.cell and not point.cell.typing:
-            (in_python if panel.query in kinds else compiled).append(curve)
-    if not in_python or not compiled or panel.show == "latency":
+    calls: dict[bool, dict[str, list[float]]] = {True: defaultdict(list), False: defaultdict(list)}
+    for curve in _by_label([plot for plot in plots if plot.panel.show != "latency"]):
+        for dot in curve.drawn:
+            kinds, cell = results.experiment.algorithms[dot.point.spec].in_python, dot.point.cell
+            if kinds is not None and cell and not cell.typing:
+                calls[cell.query in kinds][curve.label].append(dot.call_us)
+    if not all(calls.values()):
         return []
-    calls = ", ".join(f"{curve.label} {labels.number(curve.call_us)}" for curve in [*in_python, *compiled])
-    called = labels.listed(curve.label for curve in in_python)
+    means = (
+        f"{label} {labels.number(geometric_mean(own).middle)}" for label, own in (calls[True] | calls[False]).items()
+    )
     return [
-        f"Python calls {called} for each query, but the rest run in a compiled loop",
-        f"Single calls from Python, in µs as a geometric mean: {calls}",
+        f"Python calls {labels.listed(calls[True])} for each query, but the rest run in a compiled loop",
+        f"Single calls from Python, in µs as a geometric mean over all points: {', '.join(means)}",
     ]
 
 
-def _log(results: Results, panel: Panel) -> list[str]:
+def _sizes(results: Results, plot: Plot) -> list[str]:
+    builds = {curve.label: results.build(curve.dots[0].point) or {} for curve in plot.curves}
+    estimated = [label for label, build in builds.items() if build.get("size_from") == "resident memory"]
+    is_said = estimated and plot.panel.show == "trade-off"
+    return [f"{labels.listed(estimated)}: size is the growth in resident memory"] if is_said else []
+
+
+def _log(results: Results, plots: list[Plot]) -> list[str]:
     log, timing = results.experiment.log, results.experiment.suite.timing
-    if not log:
+    if not log or not plots:
         return []
-    a_heat = timing.passes * (timing.keyword_queries if panel.query == "keyword" else timing.queries)
+    usable = timing.heats * timing.passes * max(timing.per_pass(plot.panel.query)[1] for plot in plots)
     text = f"The queries are the {log['queries']:,} usable rows of {log['name']}"
-    if log["queries"] < a_heat * timing.heats:
-        text += (
-            f". It is short of the {a_heat * timing.heats:,} that {timing.heats} heats can use, so they share queries"
-        )
+    if log["queries"] < usable:
+        text += f". It is short of the {usable:,} that {labels.counted(timing.heats, 'heat')} can use"
+        text += ", so they share queries" * (timing.heats > 1)
     return [text]
 
 
-def _repeats(results: Results, panel: Panel, curves: list[Curve]) -> list[str]:
-    shares = [dot.row["repeats"] for curve in curves for dot in curve.drawn if dot.row["repeats"] >= 0]
+def _repeats(results: Results, drawn: list[Dot]) -> list[str]:
+    shares = [dot.row["repeats"] for dot in drawn if dot.row["repeats"] >= 0]
     if max(shares, default=0) >= _WORTH_SAYING:
-        points = [dot.x for curve in curves for dot in curve.drawn if dot.row["repeats"] >= _WORTH_SAYING]
-        where = f" (at {panel.axis} {labels.listed(points)})" * (len(set(points)) < len(panel.values))
         return [
-            f"Up to {max(shares):.0%} of the queries repeat an earlier one in effect{where}, "
-            "so remembering answers would pay"
+            f"Up to {max(shares):.0%} of the queries repeat an earlier one in effect, so remembering answers would pay"
         ]
     return [f"{max(shares):.1%} of the queries repeat"] if shares and results.experiment.log else []
 
 
-def _empty_answers(panel: Panel, curves: list[Curve]) -> list[str]:
+def _empty_answers(plots: list[Plot]) -> list[str]:
     """At each point, by the exact index that answered most queries."""
-    dots = [dot for curve in curves if curve.is_exact for dot in curve.drawn if dot.row["empty_answers"] >= 0]
-    shares = {dot.x: dot.row["empty_answers"] for dot in sorted(dots, key=lambda dot: dot.row["queries"])}
-    if max(shares.values(), default=0) < _WORTH_SAYING:
+    dots = [dot for curve in _by_label(plots) if curve.is_exact for dot in curve.drawn if dot.row["empty_answers"] >= 0]
+    by_queries = sorted(dots, key=lambda dot: dot.row["queries"])
+    shares = {(dot.point.index_key[:2], dot.point.cell): dot.row["empty_answers"] for dot in by_queries}.values()
+    if max(shares, default=0) < _WORTH_SAYING:
         return []
-    points = [dot.x for dot in curves[0].dots if dot.x in shares]
-    return [f"Empty answers, by {panel.axis}: " + ", ".join(f"{shares[x]:.0%} at {x}" for x in points)]
+    return [f"{' to '.join(dict.fromkeys([f'{min(shares):.0%}', f'{max(shares):.0%}']))} of the answers are empty"]
 
 
-def _found(results: Results, panel: Panel, curves: list[Curve]) -> list[str]:
+def _found(results: Results, plot: Plot) -> list[str]:
     """At each point, by the exact index that answered most queries."""
-    dots = [dot for curve in curves if curve.is_exact for dot in curve.drawn if dot.row["found_first"] >= 0]
+    dots = [dot for curve in plot.curves if curve.is_exact for dot in curve.drawn if dot.row["found_first"] >= 0]
     rows = {dot.x: dot.row for dot in sorted(dots, key=lambda dot: dot.row["queries"])}
     is_alike = len({(dot.x, dot.point.cell) for dot in dots}) == len(rows)  # Series may have queries of their own.
-    if not rows or not is_alike or not (panel.query == "search" or results.experiment.log):
+    if not rows or not is_alike or not (plot.panel.query == "search" or results.experiment.log):
         return []
-    points = [dot.x for dot in curves[0].dots if dot.x in rows]
-    shares = ", ".join(f"{rows[x]['found_first']:.0%} ({rows[x]['found_in_k']:.0%}) at {x}" for x in points)
-    return [f"The place that was meant came first (or among the k), by {panel.axis}: {shares}"]
+    points = [dot.x for dot in plot.curves[0].dots if dot.x in rows]
+    shares = labels.listed(f"{rows[x]['found_first']:.0%} ({rows[x]['found_in_k']:.0%}) at {x}" for x in points)
+    return [f"The place that was meant came first (or among the k), by {plot.panel.axis}: {shares}"]
 
 
 def _recalls(curves: list[Curve]) -> list[str]:
@@ -103,18 +144,3 @@ def _recalls(curves: list[Curve]) -> list[str]:
     counts = [dot.row["recall_queries"] for curve in approximate for dot in curve.drawn]
     listed = labels.listed(f"{curve.label.removesuffix(' ≈')} has {recall_of(curve)}" for curve in approximate)
     return [f"≈ marks an approximate index: {listed}, on at least {min(counts):,.0f} queries a point"] if counts else []
-
-
-def forms_of(results: Results, series: list[tuple[str, Point]]) -> list[str]:
-    """So that nobody publishes the wrong form of an index. From the label and a point of each series."""
-    experiment, names = results.experiment, defaultdict(list)
-    for label, point in series:
-        forms = {experiment.form_of(other) for _, other in series if other.algorithm == point.algorithm}
-        algorithm = experiment.algorithms[point.spec]
-        name = experiment.name_shown(algorithm) if len(forms) == 1 else label
-        names[experiment.form_of(point)].append(name)
-    return [f"{words}: {labels.listed(names[form])}" for form, words in _FORMS.items() if names[form]]
-
-
-def with_forms(caption: str, results: Results, series: list[tuple[str, Point]]) -> str:
-    return " ".join([caption, *(f"{sentence}." for sentence in forms_of(results, series))]).strip()

@@ -1,9 +1,11 @@
 """The verdicts as `claims.csv` and `verdicts.md`, and everything as one `report.html` that opens offline."""
 
 from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, get_args
 
+import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from tregion.experiments.analysis import Results, labels, write_csv
@@ -12,6 +14,8 @@ from tregion.experiments.analysis.claims.evidence import NOT_MEASURED
 from tregion.experiments.analysis.claims.grading import SCALE, Verdict
 from tregion.experiments.analysis.claims.questions import IN_THE_PAPERS, QUESTIONS, Question
 from tregion.experiments.analysis.columns import with_whole_numbers
+from tregion.experiments.analysis.estimates import Key, Quantity
+from tregion.experiments.bundled import STORED_CLAIMS
 from tregion.experiments.files import write_text
 from tregion.experiments.plotting.findings import SMALLEST_IN_PAPERS, findings_of, tally_of
 from tregion.experiments.plotting.table_formats import markdown
@@ -42,7 +46,7 @@ class Contents(NamedTuple):
 def write_report(results: Results, contents: Contents, folder: Path, chosen: set[str] | None) -> list[Path]:
     judged, experiment = judge(results), results.experiment
     titles = [labels.dataset_title(dataset, experiment.objects(dataset)) for dataset in experiment.datasets]
-    headlines = [one for one in judged if one.is_headline]
+    headlines, others = ([one for one in judged if one.is_headline == wanted] for wanted in (True, False))
     tallies = [Counter(one.findings[column][1].verdict for one in headlines) for column in range(len(titles))]
     summary = Tabular(
         "Headline verdicts",
@@ -52,16 +56,21 @@ def write_report(results: Results, contents: Contents, folder: Path, chosen: set
     )
     files = [folder / name for name in ("claims.csv", "verdicts.md", "report.html")]
     write_csv(files[0], with_whole_numbers(claims_table(judged)))
-    others = [one for one in judged if not one.is_headline]
-    tabulars = [
+    drawn = [picture.name for picture in contents.pictures if picture.name]
+    is_tested = any(ruling.verdict != "untested" for one in judged for _, ruling in one.findings)
+    has_claims = is_tested or (any(one.is_measured for one in judged) and not IN_THE_PAPERS.keys().isdisjoint(drawn))
+    tables = (
         summary,
         _claims_tabular("Headline claims", headlines, titles),
         _claims_tabular("Other claims", others, titles),
-    ]
-    write_text(files[1], "\n".join(["# The papers' claims\n", *map(markdown, tabulars)]))
+    )
+    body = list(map(markdown, tables)) if has_claims else [f"This run tests none of them. {results.estimates.caveat}\n"]
+    write_text(files[1], "\n".join(["# The papers' claims\n", *body]))
+    questions = _by_question(headlines) if has_claims else []
+    is_small = max(map(experiment.objects, experiment.datasets)) < SMALLEST_IN_PAPERS
 
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
-    templates.filters["shown"] = shown
+    templates.filters |= {"shown": shown, "counted": labels.counted}
     timed = results.measurements[results.measurements["status"] == "ok"]
     page = templates.get_template("report.html.jinja").render(
         run=results.run,
@@ -71,12 +80,14 @@ def write_report(results: Results, contents: Contents, folder: Path, chosen: set
         summary=summary,
         others=len(others),
         forms=_FORMS,
-        questions=_by_question(headlines),
+        questions=questions,
+        figure_of=partial(_figure_behind, {name: _points_in(results, name) for name in drawn}),
+        stored=_stored_verdicts() if is_small and questions else {},
         findings=findings_of(results, chosen),
-        tally=tally_of(headlines, len(titles)),
+        tally=tally_of([one for _, claims in questions for one in claims], len(titles)),
         datasets=experiment.datasets,
-        is_small=max(map(experiment.objects, experiment.datasets)) < SMALLEST_IN_PAPERS,
-        in_the_papers=IN_THE_PAPERS if any(one.is_measured for one in judged) else {},
+        is_small=is_small,
+        in_the_papers=IN_THE_PAPERS if has_claims else {},
         figures_with=_figures_with_notes(contents.pictures, results.estimates.caveat),
         across=ACROSS,
         contents=contents,
@@ -102,9 +113,26 @@ def _figures_with_notes(pictures: list[Picture], caveat: str) -> dict[str, list[
 
 
 def _by_question(headlines: list[Judged]) -> list[tuple[Question, list[Judged]]]:
-    """Only the questions on which something was measured."""
-    groups = [(asked, [one for one in headlines if one.claim.name in asked.claims.split()]) for asked in QUESTIONS]
+    """Only the questions on which something was measured, each without the claims that nothing was measured for."""
+    kept = [one for one in headlines if any(ruling.measured != NOT_MEASURED for _, ruling in one.findings)]
+    groups = [(asked, [one for one in kept if one.claim.name in asked.claims.split()]) for asked in QUESTIONS]
     return [(question, claims) for question, claims in groups if any(one.is_measured for one in claims)]
+
+
+def _points_in(results: Results, figure: str) -> set[Key]:
+    return {Quantity(point).key for point in results.experiment.points(figure)}
+
+
+def _figure_behind(points: dict[str, set[Key]], ruling: Ruling) -> str:
+    """The first of those with the most of the times that its rule read."""
+    shared = {name: len(own & {time.key for time in ruling.times}) for name, own in points.items()}
+    return max(shared, key=shared.__getitem__) if any(shared.values()) else ""
+
+
+def _stored_verdicts() -> dict[str, Counter[str]]:
+    """For each claim, how many data sets of the reference run gave each verdict."""
+    rows = pd.read_csv(STORED_CLAIMS).query("verdict != 'untested'")
+    return {name: Counter(verdicts) for name, verdicts in rows.groupby("claim").verdict}
 
 
 def _claims_tabular(title: str, judged: list[Judged], titles: list[str]) -> Tabular:
@@ -124,5 +152,5 @@ def _in_words(ruling: Ruling) -> str:
     if ruling.measured == NOT_MEASURED:
         return f"untested: {NOT_MEASURED}"
     queries = f" ({ruling.queries:,} paired queries or more)" if ruling.queries else ""
-    text = f"{_FORMS[ruling.settings]}, {ruling.verdict}: {ruling.explained}{queries}"
+    text = f"{_FORMS[ruling.settings]}, {ruling.said}: {ruling.explained}{queries}"
     return f"{text}. {_in_words(ruling.with_additions)}" if ruling.with_additions else text

@@ -2,17 +2,18 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.colors import to_rgb
-from matplotlib.font_manager import get_font_names
+from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font, get_font_names
 
+from tregion.experiments import terminal
 from tregion.experiments.errors import UserError
 
-# Matplotlib's own font has no Chinese, Japanese or Korean, which a data set's name may need.
-_FALLBACK_FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS")
 _GENERIC_FONTS = ("serif", "sans-serif", "monospace")
 _USUAL_POINTS = 8
 
@@ -30,6 +31,12 @@ _OURS: dict[Any, Any] = {
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.2,
     "lines.markersize": 4.2,
+    "axes.titlepad": 3,
+    "axes.labelpad": 2,
+    "xtick.major.pad": 2,
+    "ytick.major.pad": 1.5,
+    "figure.labelsize": "medium",
+    "figure.titlesize": "medium",
     "legend.frameon": False,
     "savefig.dpi": 170,
     "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
@@ -65,6 +72,7 @@ _DASHES: tuple[tuple[float, ...], ...] = (
     (), (4, 1.5), (1, 1), (5, 1.2, 1, 1.2), (8, 2), (2.2, 2.2), (4, 1, 1, 1, 1, 1), (1, 2.6),
     (7, 1.2, 2.5, 1.2), (2, 0.8), (1, 1, 1, 3), (4, 3.5), (12, 1.5), (3, 1, 3, 3),
 )  # fmt: skip
+FRONTIER: dict[str, Any] = {"label": "Pareto frontier", "color": "0.85", "linewidth": 4, "marker": "o", "markersize": 8}
 _FILLS = ("full", "none", "left", "bottom", "right")
 _SHADES = (0.0, -0.55, 0.35, -0.85, 0.55)  # Towards black or white.
 
@@ -72,8 +80,8 @@ _SHADES = (0.0, -0.55, 0.35, -0.85, 0.55)  # Towards black or white.
 class Style(NamedTuple):
     hue: str
     marker: str
-    dash: int
-    variant: int  # Series of one algorithm share its hue and marker, and differ in shade and fill.
+    dash: int | None  # None for points that no line joins.
+    variant: int  # Series of one algorithm share its hue, and differ in shade and fill.
 
     @property
     def colour(self) -> tuple[float, ...]:
@@ -85,23 +93,28 @@ class Style(NamedTuple):
             "color": self.colour,
             "marker": self.marker,
             "markersize": matplotlib.rcParams["lines.markersize"] * (1.5 if self.marker == "*" else 1),
-            "linestyle": (0, _DASHES[self.dash]) if self.dash else "-",
+            "linestyle": (0, _DASHES[self.dash]) if self.dash else "-" if self.dash == 0 else "none",
             "fillstyle": _FILLS[self.variant % len(_FILLS)],
         }
 
 
 def styles_of(algorithms: Sequence[str], in_suite: set[str]) -> list[Style]:
-    """For the series of one panel. No two get the same dash, while there are dashes left."""
+    """For the series of one panel. No two get the same dash or marker, while there are any left."""
     spares, styles = sorted(in_suite - _KNOWN.keys()), list[Style]()
     taken = {_KNOWN[name][1] for name in in_suite & _KNOWN.keys()}
     markers = sorted(_SOLID_MARKERS, key=taken.__contains__)
     usual = {name: at for at, name in enumerate(_KNOWN) if at < 5}  # The plainest dashes, for the main indexes.
+    looks = _KNOWN | dict(zip(spares, zip(cycle(_SPARE_COLOURS), cycle(markers)), strict=False))
+    looks = {name: looks[name] for name in algorithms}
     for at, name in enumerate(algorithms):
-        spare, variant = spares.index(name) if name in spares else 0, algorithms[:at].count(name)
-        look = _KNOWN.get(name) or (_SPARE_COLOURS[spare % len(_SPARE_COLOURS)], markers[spare % len(markers)])
+        variant = algorithms[:at].count(name)
         used = {style.dash for style in styles} | {usual[other] for other in algorithms if other in usual}
         free = next((dash for dash in range(len(_DASHES)) if dash not in used), at % len(_DASHES))
-        styles.append(Style(*look, free if variant else usual.get(name, free), variant))
+        hue, marker = looks[name]
+        if variant:
+            in_use = {style.marker for style in styles} | {own for _, own in looks.values()}
+            marker = next((other for other in reversed(_SOLID_MARKERS) if other not in in_use), marker)
+        styles.append(Style(hue, marker, free if variant else usual.get(name, free), variant))
     return styles
 
 
@@ -118,9 +131,25 @@ def settings(style_files: Sequence[Path] = (), font: str | None = None) -> dict[
     if font and font.casefold() not in installed:
         raise UserError(f"there is no font {font!r}; try {', '.join(_GENERIC_FONTS)}, STIXGeneral or an installed one")
     families = [installed[font.casefold()]] if font else found["font.family"]
-    fallbacks = [name for name in _FALLBACK_FONTS if name.casefold() in installed]
     found.pop("backend", None)
-    return found | _FIXED | {"font.family": list(dict.fromkeys([*families, *fallbacks]))}
+    return found | _FIXED | {"font.family": list(dict.fromkeys([*families, "DejaVu Sans"]))}
+
+
+def add_fonts_for(text: str) -> None:
+    """Add installed fonts to the current settings until they have every letter, and warn of any that none has."""
+    families = list(matplotlib.rcParams["font.family"])
+    lacking = {letter for letter in text if not letter.isascii() and letter.isprintable()}
+    for family in [*families, *sorted({font.name for font in fontManager.ttflist if "Last Resort" not in font.name})]:
+        if not lacking:
+            break
+        with suppress(OSError, RuntimeError, ValueError):  # A font may be damaged, or hold only pictures.
+            font = get_font(findfont(FontProperties(family=[family]), fallback_to_default=False))
+            if found := {letter for letter in lacking if font.get_char_index(ord(letter))}:
+                families, lacking = [*families, family], lacking - found
+    matplotlib.rcParams["font.family"] = list(dict.fromkeys(families))
+    if lacking:
+        letters = " ".join(sorted(lacking))
+        terminal.note(f"Warning: no installed font has {letters}. Install one, such as Noto Sans, or use --label.")
 
 
 def text_scale() -> float:

@@ -14,6 +14,8 @@ from tregion.experiments.suites.model import RatioRow, Table
 from tregion.experiments.suites.points import Point
 
 _BUILD_COLUMNS = {"size": ("index_bytes", 1e6), "build": ("build_s", 1), "nodes": ("nodes", 1e3)}
+_UNITS = {"size": "(MB)", "build": "(s)", "nodes": "(thousands)"}
+_UNIT_NAMES = {"us": "µs", "s": "s", "bytes": "GB"}
 ESTIMATED = "* The growth in resident memory, for an index that cannot give its size."
 _SPELLED_OUT = {
     "What": "Quantity",
@@ -24,6 +26,7 @@ _SPELLED_OUT = {
     "Low": f"{CONFIDENCE:.0%} low",
     "High": f"{CONFIDENCE:.0%} high",
     "Paired": "Measured in turns",
+    "Mean name length": "Mean name length (characters)",
 }
 _UNKNOWN = Interval(math.nan, math.nan, math.nan)
 
@@ -43,6 +46,7 @@ class Tabular(NamedTuple):
     bold: frozenset[tuple[int, int]] = frozenset()  # Rows and columns.
     spanned: Spanned | None = None
     csv_header: list[str] | None = None
+    block_columns: int = 0  # The first columns, which name the block that a row is in.
 
     def spelled_out(self) -> "Tabular":
         """With titles that explain themselves. Programs read the CSV, so its short ones stay."""
@@ -50,6 +54,8 @@ class Tabular(NamedTuple):
 
 
 def shown(cell: Any) -> str:
+    if isinstance(cell, Interval):
+        return labels.number(cell.middle) + f" ({labels.number(cell.low)}–{labels.number(cell.high)})" * cell.is_bounded
     if isinstance(cell, str):
         return " ".join(cell.split())
     return f"{cell:,}" if isinstance(cell, int) else labels.number(cell)
@@ -57,6 +63,7 @@ def shown(cell: Any) -> str:
 
 def numeric_columns(tabular: Tabular) -> list[bool]:
     def is_number(cell: Any) -> bool:
+        cell = cell.middle if isinstance(cell, Interval) else cell
         return bool(re.fullmatch(r"[\d.,]+\*", cell)) if isinstance(cell, str) else not math.isnan(cell)
 
     return [any(is_number(row[column]) for row in tabular.rows) for column in range(len(tabular.header))]
@@ -87,7 +94,8 @@ def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabul
     caption = with_forms(caption, results, built)
     if table.show == "build":
         caption = f"{caption} {_build_precision(results, table)}".strip()
-    return Tabular(table.title, caption, ["Data set", *header], rows)
+    title = table.title if (unit := _UNITS.get(table.show, "")) in table.title else f"{table.title} {unit}"
+    return Tabular(title, caption, ["Data set", *header], rows).spelled_out()
 
 
 def _build_precision(results: Results, table: Table) -> str:
@@ -104,7 +112,7 @@ def _ratios(results: Results, table: Table) -> Tabular | None:
     rows = [_ratio_row(results, ratio) for ratio in table.ratios if ratio.data in datasets]
     if not rows or not all(rows):
         return None
-    header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired"]
+    header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired", "Unit"]
     timed = [(row, one) for row in table.ratios if row.data in datasets for one in row.quantities]
     series = [(one.algorithm, results.experiment.ratio_points(row, one)[0]) for row, one in timed]
     caption = with_forms(table.caption, results, series)
@@ -133,8 +141,18 @@ def _ratio_row(results: Results, ratio: RatioRow) -> list[Any]:
         paired = "yes" if overall.is_paired else "no"
     bounds = [f"{word} {n:,g}" for word, n in (("at least", ratio.at_least), ("at most", ratio.at_most)) if n]
     middles = [*(value.middle for value in values), ""][:2]
+    units = " over ".join(dict.fromkeys(_UNIT_NAMES[side[0].column.rpartition("_")[2]] for side in sides))
     met = _met(ratio, estimates.deciding_value(measured)) if bounds else ""
-    return [ratio.what, *middles, measured.middle, ", ".join(bounds), met, *blank_if_unknown(measured.ends), paired]
+    return [
+        ratio.what,
+        *middles,
+        measured.middle,
+        ", ".join(bounds),
+        met,
+        *blank_if_unknown(measured.ends),
+        paired,
+        units,
+    ]
 
 
 def _met(ratio: RatioRow, measured: Interval) -> str:

@@ -1,11 +1,12 @@
 """What `tregion plot` can choose. The default is everything, as a run draws it."""
 
 import copy
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from tregion.experiments.analysis import Results
-from tregion.experiments.errors import refuse_unknown
-from tregion.experiments.suites.model import Figure
+from tregion.experiments.errors import UserError, refuse_unknown
+from tregion.experiments.suites.model import Figure, Panel, Table
 from tregion.experiments.suites.points import Experiment
 
 
@@ -14,7 +15,8 @@ class View(NamedTuple):
     only: tuple[str, ...] = ()  # Figures and tables. The report needs them all, so it is then not written.
     panels: tuple[str, ...] = ()  # Letters.
     inches: float | None = None
-    notes: bool = True
+    height: float | None = None
+    titles: tuple[str, ...] = ()  # One for each panel, or one for the whole figure.
     baseline: str | None = None  # Draw times as speed-ups against this.
     settings: dict[Any, Any] | None = None  # Matplotlib's.
 
@@ -55,6 +57,15 @@ def relabelled(results: Results, datasets: list[str], renamed: dict[str, str]) -
     refuse_unknown("the run has no legend entry or data set", renamed, [*names_in(experiment), *names])
     shown = copy.copy(results)
     shown.experiment = experiment.shown_as(datasets, renamed)
+    users: list[Panel | Table] = [
+        *(panel for figure in experiment.suite.figures.values() for panel in figure.panels),
+        *experiment.suite.tables.values(),
+    ]
+    groups = [[(experiment.label(one), shown.experiment.label(one)) for one in user.algorithms] for user in users]
+    for group in [*groups, [(one["name"], one["label"] or one["name"]) for one in shown.experiment.datasets]]:
+        for (old, new), (other, its) in combinations(group, 2):
+            if new == its and old != other:
+                raise UserError(f"with these labels, {old} and {other} would both be called {new!r}")
     return shown
 
 

@@ -16,12 +16,13 @@ from typing import Any, NamedTuple
 from tregion import Index, registry
 from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.files import identity
-from tregion.options import check_options
+from tregion.options import check_options, options_of
 from tregion.system.fingerprint import OWN_PACKAGE, import_root
 
 WITH_A_PUBLISHED_FORM = ("tregion", "mt", "pr-tree", "inspire", "region-trie", "keyword-trie")
 _FILE = re.compile(r"(?P<file>.*?\.py)(?::(?P<class>\w+)(?=:|$))?(?::(?P<options>.*))?", re.DOTALL)
 _ALIAS = re.compile(r"(?P<alias>\w[\w.+ -]*?) *=(?P<spec>.+)", re.DOTALL)
+_TEXT = (str, str | None, "str", "str | None")
 _entered: list[str] = []  # The folders of the last plug-in, which are on the import path.
 importing: list[Path] = []  # The plug-in whose file is being run, if any.
 
@@ -48,7 +49,7 @@ class AlgorithmSpec(NamedTuple):
             name, equals, value = setting.partition("=")
             if not equals:
                 raise UserError(f"in {text!r}, write the option {setting!r} as name=value")
-            options[name.strip()] = parse_value(value)
+            options[name.strip()] = parse_option(value)
         return cls(source, class_name, options)
 
     @property
@@ -61,8 +62,11 @@ class AlgorithmSpec(NamedTuple):
             found = _class_in(Path(self.source), self.class_name) if is_file else registry.find(self.source)
             if not isinstance(vars(found).get("name"), str) or not found.name.strip():  # Its own, not its parent's.
                 raise UserError(f'{self.source}: give {found.__name__} a name of its own, such as name = "mine"')
-            check_options(found, self.options)
+            check_options(found, self.options_for(found))
         return found
+
+    def options_for(self, index_class: type[Index]) -> dict[str, Any]:
+        return {name: as_option(index_class, name, value) for name, value in self.options.items()}
 
 
 def spec_of(algorithm: object) -> str:
@@ -93,10 +97,28 @@ def parse_value(text: str) -> Any:
     return value if value is None or isinstance(value, int | float) else text
 
 
+def parse_option(text: str) -> Any:
+    """A number only if that loses nothing, as it would of `1.10` or `2024_01`. `as_option` decides the rest."""
+    value = parse_value(text)
+    return value if _spelled(value) == text.strip() else text.strip()
+
+
+def as_option(index_class: type[Index], name: str, value: Any) -> Any:
+    """Text for a parameter that is annotated as text or has a text as its default, and else a number if it is one."""
+    parameter = options_of(index_class).get(name)
+    is_plain = parameter is not None and parameter.annotation is parameter.empty
+    if parameter and (parameter.annotation in _TEXT or (is_plain and isinstance(parameter.default, str))):
+        return value if value is None else _spelled(value)
+    return parse_value(value) if isinstance(value, str) else value
+
+
 def options_text(options: dict[str, Any]) -> str:
     """The `options` column of the tables."""
-    shown = {name: str(value).lower() if isinstance(value, bool) else value for name, value in options.items()}
-    return ":".join(f"{name}={shown[name]}" for name in sorted(shown))
+    return ":".join(f"{name}={_spelled(options[name])}" for name in sorted(options))
+
+
+def _spelled(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _class_in(file: Path, class_name: str) -> type[Index]:

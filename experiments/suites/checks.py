@@ -1,12 +1,13 @@
 """What is refused before anything is measured, although each setting of it is valid."""
 
+from itertools import product
 from typing import Any
 
 from tregion import Index
 from tregion.experiments.errors import UserError, blamed_on_user
-from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
-from tregion.experiments.suites.model import SIZE, WHOLE, Parameters, Suite
-from tregion.experiments.suites.points import Experiment
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec, as_option
+from tregion.experiments.suites.model import SIZE, WHOLE, Panel, Parameters, Suite
+from tregion.experiments.suites.points import Algorithm, Experiment
 from tregion.options import check_options, options_of
 
 MAX_SWEEP = 256  # Values in one sweep.
@@ -38,23 +39,35 @@ def check_names(classes: dict[str, type[Index]], specs: dict[str, AlgorithmSpec]
             raise UserError(f"{other} and {text} are both named {name!r}; {advice}")
 
 
-def check_sweeps(suite: Suite, classes: dict[str, type[Index]]) -> None:
+def with_swept_options(suite: Suite, classes: dict[str, type[Index]]) -> Suite:
+    """With their values checked, and of the types that the algorithms take."""
+
+    def typed(figure: str, panel: Panel, axes: dict[str, list[Any]]) -> dict[str, list[Any]]:
+        in_panel = [classes[series.algorithm] for series in panel.algorithms]
+        options = axes.keys() - {SIZE, *Parameters.model_fields}
+        return axes | {option: _values_of(figure, option, axes[option], in_panel) for option in options}
+
+    figures = {}
     for name, figure in suite.figures.items():
-        for panel in figure.panels:
-            in_panel = [classes[series.algorithm] for series in panel.algorithms]
-            for option in panel.axes.keys() - {SIZE, *Parameters.model_fields}:
-                _check_swept_option(name, option, panel.axes[option], in_panel)
+        changes = [
+            {key: typed(name, one, getattr(one, key)) for key in ("sweep", "by") if getattr(one, key)}
+            for one in figure.panels
+        ]
+        panels = [panel.model_copy(update=own) for panel, own in zip(figure.panels, changes, strict=True)]
+        figures[name] = figure.model_copy(update={"panels": panels})
+    return suite.model_copy(update={"figures": figures})
 
 
-def _check_swept_option(figure: str, option: str, values: list[Any], classes: list[type[Index]]) -> None:
+def _values_of(figure: str, option: str, values: list[Any], classes: list[type[Index]]) -> list[Any]:
     takers = [index_class for index_class in classes if option in options_of(index_class)]
     if not takers:
         axes = ", ".join([*Parameters.model_fields, SIZE])
         raise UserError(f"{figure} sweeps {option!r}, which is no option of its algorithms nor one of {axes}")
+    values = [as_option(takers[0], option, value) for value in values]
     with blamed_on_user():
-        for index_class in takers:
-            for value in values:
-                check_options(index_class, {option: value})
+        for index_class, value in product(takers, values):
+            check_options(index_class, {option: value})
+    return values
 
 
 def check_against_log(experiment: Experiment) -> None:
@@ -72,3 +85,11 @@ def check_against_log(experiment: Experiment) -> None:
         fixed = {"origin", "pick", "words", *(["range"] if log["has_boxes"] else [])}
         if idle := sorted(fixed.intersection(one for panel in figure.panels for one in panel.named)):
             raise UserError(f"{name} sets {idle[0]}, which does not apply to the queries of {log['name']}")
+
+
+def check_joined(suite: Suite, spec: str, algorithm: Algorithm, asked: list[str]) -> None:
+    if not any(series.algorithm == spec for series in suite.series(asked)):
+        raise UserError(
+            f"{spec} has nothing to join: no panel or table of this run "
+            f"compares two of the papers' indexes on {' or '.join(algorithm.kinds) or 'any'} queries"
+        )

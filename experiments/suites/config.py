@@ -7,8 +7,8 @@ from typing import Any
 
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import read_json
-from tregion.experiments.suites.algorithm_spec import parse_value
-from tregion.experiments.suites.model import Parameters, Suite
+from tregion.experiments.suites.algorithm_spec import parse_option, parse_value
+from tregion.experiments.suites.model import SIZE, Parameters, Suite
 from tregion.experiments.suites.reading import merged, suite_file, suite_settings, validated
 
 Config = dict[str, Any]
@@ -61,6 +61,12 @@ def listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
 
 
+def on_axis(axis: str, value: Any) -> Any:
+    """A value as it was typed. An option's may yet turn out to be text."""
+    parse = parse_value if axis in (SIZE, *Parameters.model_fields) else parse_option
+    return parse(value) if isinstance(value, str) else value
+
+
 def _overridden(settings: dict[str, Any], config: dict[str, Any]) -> dict[str, Any]:
     """`heats` is the count for every figure. The name of an axis, alone or under `sweep`, gives its values."""
     own = {key: value for key, value in config.items() if key in Suite.model_fields and key not in RUN_KEYS}
@@ -73,7 +79,7 @@ def _overridden(settings: dict[str, Any], config: dict[str, Any]) -> dict[str, A
     if not isinstance(config.get("sweep", {}), dict):
         raise UserError("the config key sweep takes a mapping, such as {k: [1, 10]}")
     for axis, values in (axes | config.get("sweep", {})).items():
-        _set_axis(settings, axis, [parse_value(one) if isinstance(one, str) else one for one in listed(values)])
+        _set_axis(settings, axis, [on_axis(axis, one) for one in listed(values)])
     return settings
 
 

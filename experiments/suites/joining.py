@@ -2,14 +2,13 @@
 
 from collections.abc import Collection
 
-from tregion.experiments.errors import UserError
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM
 from tregion.experiments.suites.model import Panel, Series, Suite, Table
 from tregion.experiments.suites.points import Algorithm
 
 
-def joined(suite: Suite, spec: str, algorithms: dict[str, Algorithm], asked: list[str]) -> Suite:
-    """`algorithms` describes the newcomer, and all that the suite names."""
+def joined(suite: Suite, spec: str, algorithms: dict[str, Algorithm], outputs: list[str]) -> Suite:
+    """In these figures and tables. `algorithms` describes the newcomer, and all that the suite names."""
     newcomer = algorithms[spec]
 
     def among(series: list[Series], kinds: Collection[str]) -> list[Series]:
@@ -31,14 +30,8 @@ def joined(suite: Suite, spec: str, algorithms: dict[str, Algorithm], asked: lis
         return table.model_copy(update={"algorithms": series, "published": published})
 
     figures = {
-        name: figure.model_copy(update={"panels": list(map(in_panel, figure.panels))})
+        name: figure.model_copy(update={"panels": list(map(in_panel, figure.panels))}) if name in outputs else figure
         for name, figure in suite.figures.items()
     }
-    tables = {name: in_table(table) for name, table in suite.tables.items()}
-    suite = suite.model_copy(update={"figures": figures, "tables": tables})
-    if not any(series.algorithm == spec for series in suite.series(asked)):
-        raise UserError(
-            f"{spec} has nothing to join: no panel or table of this run "
-            f"compares two of the papers' indexes on {' or '.join(newcomer.kinds) or 'any'} queries"
-        )
-    return suite
+    tables = {name: in_table(table) if name in outputs else table for name, table in suite.tables.items()}
+    return suite.model_copy(update={"figures": figures, "tables": tables})

@@ -117,6 +117,11 @@ class Panel(_Model):
         return list(dict.fromkeys(self.sweep[self.axis]))
 
     @property
+    def is_numeric(self) -> bool:
+        """Or else its values are categories."""
+        return all(isinstance(value, int | float) and not isinstance(value, bool) for value in self.values)
+
+    @property
     def axes(self) -> dict[str, list[Any]]:
         return self.sweep | self.by
 

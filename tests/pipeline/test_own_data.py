@@ -61,7 +61,9 @@ def test_a_changed_file_is_measured_again_even_with_its_old_size_and_date(folder
     stamp = file.stat()
     file.write_text(file.read_text().replace("7a", "7b"))
     os.utime(file, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
-    assert tregion("reproduce", "--suite", folder / "suite.yaml", "--out", folder / "out", "--only", "short").timed
+    assert tregion(
+        "reproduce", "--suite", folder / "suite.yaml", "--out", folder / "out", "--only", "short", cwd=folder
+    ).timed
     assert not set(table(folder / "out").mean_us.dropna()) & set(before.mean_us)
     assert not (folder / "out/figures/words.png").exists()  # It showed the old data.
 

@@ -139,7 +139,7 @@ def test_an_edit_to_a_kernel_of_a_baseline_compiles_it_again(copy):
 def test_numbas_settings_make_everything_stale(copy):
     folder, before = copy
     after = paths(folder, NUMBA_OPT="0")
-    assert {name for name in after if after[name] != before[name]} == EVERYONE
+    assert {name for name in after if after[name] != before[name]} == EVERYONE | {"kernels"}
 
 
 def test_only_code_that_reads_files_depends_on_the_readers_and_their_extras(tmp_path):

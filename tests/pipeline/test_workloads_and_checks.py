@@ -9,10 +9,11 @@ from tregion.experiments.data.sample import sample
 from tregion.experiments.measuring.answer_log import AnswerLog, Digested
 from tregion.experiments.measuring.checking import Judge
 from tregion.experiments.measuring.drawn_queries import draw_workload
+from tregion.experiments.measuring.finding import shares_found
 from tregion.experiments.measuring.replayed_queries import replay
 from tregion.experiments.measuring.tally import Tally
 from tregion.experiments.measuring.timing import Opening, Turn, ask
-from tregion.experiments.measuring.workload import Workload
+from tregion.experiments.measuring.workload import Targets, Workload
 from tregion.experiments.suites.cells import Cell
 from tregion.text.strings import Strings
 
@@ -99,14 +100,15 @@ def test_stop_words_are_never_asked_for():
     assert set(workload.texts) == {"joe", "bay"}
 
 
-def tally_of(workload, seconds_for):
+def tally_of(workload, seconds_for, expected=1, cold=1):
     """A made-up index, given the time of each query by its number, with a budget of 0.1 s a round."""
-    tally = Tally(workload, Opening(0, 1, 1, 0, 0, has_phases=False, asked=1), seconds=0.1 * workload.rounds)
+    tally = Tally(workload, Opening(0, 1, expected, 0, 0, has_phases=False, asked=1), seconds=0.1 * workload.rounds)
     for round_ in range(workload.rounds):
         tally.begin_round(round_)
         while slice_ := tally.next_slice():
             _, warm_up, timed = slice_
-            seconds = np.array([seconds_for(number) for number in timed])
+            seconds = np.array([seconds_for(number) for number in timed], float)
+            seconds[0] *= cold
             answers = Digested.of_each([np.arange(1)] * len(timed), ranked=True)
             tally.add(warm_up, timed, Turn(seconds, seconds.sum(), answers, {}))
     return tally
@@ -120,12 +122,36 @@ def test_required_queries_are_answered_past_the_budget_and_are_the_same_for_all(
 
 
 def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
-    workload = draw_workload(places := random_places(3000), TOP_K, 1, 1, queries=100, passes=4)
-    fast = tally_of(workload, lambda number: 5e-6 if number % 100 == 0 else 1e-6)
+    workload = draw_workload(random_places(3000), TOP_K, 1, 1, queries=100, passes=4)
     slow = tally_of(workload, lambda number: 0.2)
-    row = fast.row(places)
-    assert (row["queries"], row["mean_us"], slow.row(places)["queries"]) == (400, pytest.approx(1.04), 2)
+    shared = np.flatnonzero(np.isfinite(slow.passes))
+    fast = tally_of(workload, lambda number: 5e-6 if number in shared else 1e-6, expected=1e-6)
+    assert (fast.row()["queries"], fast.row()["mean_us"], len(shared)) == (400, pytest.approx(1.02), 2)
     assert fast.beside(slow) == pytest.approx({"queries": 2, "mean_us": 5, "against_us": 2e5})
+
+
+@pytest.mark.parametrize("seconds", [1e-6, 1e-4, 1e-3])
+@pytest.mark.parametrize("guess", [0.3, 1, 3])
+def test_a_cold_first_query_does_not_bias_the_time_that_is_paired_with_a_slow_rival(seconds, guess):
+    workload = draw_workload(random_places(100_000, longest=2), TOP_K, 1, 1, queries=300, passes=100)
+    fast = tally_of(workload, lambda _: seconds, expected=guess * seconds, cold=1.5)
+    paired = fast.beside(tally_of(workload, lambda _: 0.1))
+    assert paired["queries"] == 100 and paired["mean_us"] == pytest.approx(fast.row()["mean_us"], rel=0.03)
+
+
+def test_every_index_is_judged_to_find_the_place_on_the_same_queries():
+    places = tregion.Places(["a", "a"], [0, 1], [0, 0])
+    workload = Workload(TOP_K, Strings.pack("a" * 12), np.zeros((12, 2)), 2, 3, 4, targets=Targets(np.zeros((12, 2))))
+    log, right = AnswerLog(ranked=True, queries=12), [[0, 1], [1, 0], [1], [0], [0], [0]]
+    for name, first, answers in (("fast", 0, right), ("slow", 2, right[2:3]), ("rough", 1, [[1], [1], [0]])):
+        log.add(name, first, Digested.of_each(list(map(np.array, answers)), ranked=True))
+
+    def shares(*approximate):
+        found = shares_found(places, workload, log, ["fast", "slow"], list(approximate))
+        return {name: tuple(own.values()) for name, own in found.items()}
+
+    assert shares() == {"fast": (2 / 4, 3 / 4), "slow": (2 / 4, 3 / 4)}
+    assert shares("rough") == {"fast": (1 / 3, 2 / 3), "slow": (1 / 3, 2 / 3), "rough": (1 / 3, 1 / 3)}
 
 
 @pytest.mark.parametrize(

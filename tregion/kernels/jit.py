@@ -6,6 +6,7 @@ NUMBA_BOUNDSCHECK=1 is set.
 
 import hashlib
 import inspect
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any, TypeVar, cast
 import llvmlite
 import numba
 import numpy as np
+from numba.core.errors import NumbaError
 from numba.extending import register_jitable
 
 from tregion.kernels.cache import KernelCache
@@ -37,6 +39,10 @@ unsigned: Any = np.uint64  # An unsigned subscript cannot wrap around, which let
 signed: Any = np.int64  # Numba makes a float of a sum of signed and unsigned words.
 
 
+class KernelError(TypeError):
+    """A kernel cannot be compiled."""
+
+
 def kernel(function: Function) -> Function:
     """Part of a search. It is compiled into its callers, and cannot allocate."""
     return cast(Function, register_jitable(forceinline=True, error_model="numpy", **_NO_ALLOCATION)(function))
@@ -54,7 +60,21 @@ def entry_point(function: Function, *kernels: Callable[..., Any]) -> Function:
 
 def machine_code(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
     """An entry point's code for the types of these arguments. It does not check them again."""
-    return dispatcher.compile(tuple(map(numba.typeof, arguments)))
+    try:
+        return dispatcher.compile(tuple(map(numba.typeof, arguments)))
+    except NumbaError as error:
+        raise KernelError(_innermost_cause(str(error))) from None
+
+
+def _innermost_cause(message: str) -> str:
+    """Numba repeats a fault for each caller of a kernel and each type that it tried, in a hundred lines or more."""
+    places = re.findall(r'File "([^"]+)", line (\d+)| at (\S+\.py) \((\d+)\)', message)
+    files = [(one or other, line or its) for one, line, other, its in places]
+    where = next((f"{file}, line {line}: " for file, line in files if "numba" not in Path(file).parts), "")
+    if "NRT" in message or "Only accept returning of array passed" in message:
+        return f"{where}a kernel cannot allocate an array, a list or a string. Return its memory from new_scratch"
+    innermost = re.split(r"Failed in nopython mode pipeline.*\n", re.split(r'\n\s*(?:File "|During:)', message)[0])[-1]
+    return f"{where}Numba cannot compile this kernel: {' '.join(innermost.split())[:300]}"
 
 
 def compile_settings() -> dict[str, str]:

@@ -24,6 +24,7 @@ rule draw:
     output:
         pdf=report(touch("figures/{name}.pdf"), category="Figures"),
         png=touch("figures/{name}.png"),
+        tex=touch("figures/{name}.tex"),
         points=touch("figures/{name}.csv"),
         picture="work/figures/{name}.json",
     params:

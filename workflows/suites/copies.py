@@ -1,5 +1,7 @@
 """Copies of Tregion, for testing whether a machine can tell equal indexes from unequal ones."""
 
+from time import perf_counter
+
 import numpy as np
 
 from tregion.compiled import CompiledIndex, kernel
@@ -39,3 +41,20 @@ class Slowed(CompiledIndex):
 
     def new_scratch(self):
         return self.tregion.new_scratch(), np.zeros(1)
+
+
+class Spinning(Tregion):
+    """Each top-k search takes a fixed time, so that the right ratios and queues are known."""
+
+    name = "spinning"
+
+    def __init__(self, places, microseconds=1000):
+        super().__init__(places)
+        self.seconds = microseconds / 1e6
+
+    def search_top_k(self, query):
+        until = perf_counter() + self.seconds
+        ids = super().search_top_k(query)
+        while perf_counter() < until:
+            pass
+        return ids

@@ -1,3 +1,3 @@
 # The figures that are in neither paper, on the quick suite's sample.
 extends: quick
-only: [additions, rt-additions, prefix-kd, origin, field, keystrokes, search]
+only: [additions, rt-additions, prefix-kd, origin, field, speed-and-size, keystrokes, search]

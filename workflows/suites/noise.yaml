@@ -31,3 +31,10 @@ figures:
       - {query: top-k, sweep: *some, algorithms: [tregion, mt]}
       - {query: top-k, sweep: *some, algorithms: [tregion, pr-tree]}
       - {query: top-k, sweep: *some, algorithms: [tregion, inspire]}
+
+  uneven:
+    title: A copy that takes 4 ms for every query
+    caption: >-
+      It answers very few queries. On those, Tregion's time in heat_pairs.csv should be its own mean in heats.csv.
+    panels:
+      - {query: top-k, sweep: *lengths, algorithms: ["copies.py:Spinning:microseconds=4000", tregion]}

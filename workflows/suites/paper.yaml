@@ -245,7 +245,7 @@ figures:
     title: Past the paper's method
     caption: >-
       This project's prefix-kd, which takes no part in any verdict, beside the four as we tuned them.
-      This figure and the four after it have the library's defaults.
+      This figure and the five after it have the library's defaults.
     panels:
       - {query: range, data: largest, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
       - {query: top-k, data: largest, sweep: *lengths, algorithms: *five}
@@ -275,6 +275,24 @@ figures:
       - {<<: *field, query: top-k}
       - {<<: *field, show: trade-off}
       - {<<: *field, query: top-k, show: trade-off}
+
+  speed-and-size:
+    title: Speed against size
+    caption: >-
+      Each curve changes one option, whose value stands beside its points: Tregion's regions, PR-Tree's capacity and prefix-kd's scan_up_to.
+      A time is the geometric mean over lengths 1, 2, 4 and 8.
+    panels:
+      - &sizes-and-times
+        query: range
+        show: trade-off
+        max_places: *smallest
+        data: largest
+        sweep: *doubling
+        algorithms:
+          ["tregion:regions=4", "tregion:regions=64", "tregion:regions=1024", "tregion:regions=4096",
+           "pr-tree:capacity=2", "pr-tree:capacity=16", "pr-tree:capacity=128", "pr-tree:capacity=1024",
+           "prefix-kd:scan_up_to=16", "prefix-kd:scan_up_to=128", "prefix-kd:scan_up_to=2048", "prefix-kd:scan_up_to=32768"]
+      - {<<: *sizes-and-times, query: top-k}
 
   keystrokes:
     title: Typing

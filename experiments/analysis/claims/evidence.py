@@ -3,9 +3,9 @@
 from enum import Enum
 from typing import Any, NamedTuple
 
-from tregion.experiments.analysis import Results, Row
+from tregion.experiments.analysis import Results
 from tregion.experiments.analysis.claims.readings import Reading
-from tregion.experiments.analysis.estimates import Quantity
+from tregion.experiments.analysis.estimates import FETCH, Quantity
 from tregion.experiments.analysis.labels import number
 from tregion.experiments.analysis.statistics import MARGIN, Interval
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
@@ -14,7 +14,8 @@ from tregion.experiments.suites.model import Parameters
 from tregion.experiments.suites.points import Dataset, Point, cell_of
 from tregion.queries import Kind
 
-NOT_MEASURED = "not measured"
+NOT_MEASURED, TOO_FEW = "not measured", "under 12M places"
+_COUNTERS = ("nodes", "entries", "places")
 
 
 class UntestedError(Exception):
@@ -39,7 +40,6 @@ class Measure(NamedTuple):
     lean: Lean
     quantity: Quantity
     where: str
-    row: Row
     paired: list[int]  # Its evidence's record of the queries behind each ratio that was taken.
 
     @property
@@ -69,14 +69,25 @@ class Measure(NamedTuple):
     def beats(self, other: "Measure") -> bool:
         return self.gain_over(other) > MARGIN
 
-    def work(self) -> str:
-        """Empty for a build."""
-        point = self.quantity.point
+    def work(self, group: str | None = None) -> str:
+        """Its time and counters in one race, as that race's figure plots them. Empty for a build."""
+        point, is_fetch = self.quantity.point, self.quantity.column == FETCH
         if point.cell is None:
             return ""
-        counts = {name: self.row.get(f"work_{name}", 0) for name in ("nodes", "entries", "places")}
-        counted = ", ".join(f"{number(count)} {name}" for name, count in counts.items() if count > 0)
-        return f"{point.spec} at {self.where}: {number(self.of('mean_us').middle)} µs, {counted}"
+        columns = [FETCH if is_fetch else "mean_us", *(f"work_{name}" for name in _COUNTERS)]
+        time, *counts = (self.results.estimates.value(Quantity(point, column), group).middle for column in columns)
+        counted = [f"{number(count)} {name}" for name, count in zip(_COUNTERS, counts, strict=True) if count > 1e-9]
+        return ", ".join([f"{point.spec} at {self.where}: {number(time)} µs{' of fetching' * is_fetch}", *counted])
+
+    def work_beside(self, other: "Measure") -> str:
+        """With the two times whose quotient is the factor, where those are not the ones that are plotted."""
+        estimates, both = self.results.estimates, [self.quantity, other.quantity]
+        group = estimates.group_of(both, None)
+        text = "; ".join(filter(None, [self.work(group), other.work(group)]))
+        plotted, paired = [estimates.value(one, group).middle for one in both], estimates.paired_times(*both)
+        if paired and list(map(number, paired)) != list(map(number, plotted)):
+            text += f". The factor is over the queries that both answered: {' and '.join(map(number, paired))} µs"
+        return text
 
 
 def adds_less(one: tuple[Measure, Measure], other: tuple[Measure, Measure]) -> bool:
@@ -115,4 +126,4 @@ class Evidence:
             raise UntestedError(NOT_MEASURED)
         if row["status"] != "ok":
             raise UntestedError(f"{algorithm}: {row['status']}")
-        return Measure(self._results, self._lean, Quantity(point, column), where, row, self.paired)
+        return Measure(self._results, self._lean, Quantity(point, column), where, self.paired)

@@ -70,15 +70,18 @@ def reaches(measured: float, claimed: float) -> Verdict:
 
 
 def times(factor: float) -> str:
-    return f"{number(factor) if factor >= 10 else f'{factor:.1f}' if factor >= 0.95 else f'{factor:.2g}'}×"
+    """Near 1 it has two decimals, since 5% decides a verdict."""
+    if 0.95 <= factor < 1.1:
+        return f"{factor:.2f}×"
+    return f"{number(factor) if factor >= 10 else f'{factor:.1f}' if factor >= 1 else f'{factor:.2g}'}×"
 
 
 def counted(agreed: Sequence[bool], unit: str, reversed_: int = 0) -> str:
     return f"{sum(agreed)} of {len(agreed)} {unit}" + (f", {reversed_} reversed" if reversed_ else "")
 
 
-def work(involved: Iterable[Measure]) -> str:
-    return "; ".join(filter(None, (time.work() for time in involved)))
+def work(*pairs: Pair) -> str:
+    return "; ".join(filter(None, (one.work_beside(other) for one, other in pairs)))
 
 
 def least(pairs: Iterable[Pair]) -> Pair:
@@ -141,11 +144,11 @@ def gains_everywhere(pairs: Sequence[Pair], claimed: float, unit: str, most: flo
         verdict == "fails" and fast.results.rulebook.grades_square_roots
     ):  # Every point may still reach half of the factor.
         verdict = reaches(fast.gain_over(slow), claimed)
-    finding = Finding(verdict, f"{counted(agreed, unit)}; {span(pairs)}", work([fast, slow]))
+    finding = Finding(verdict, f"{counted(agreed, unit)}; {span(pairs)}", work((fast, slow)))
     return capped(finding, any(overshoots(pair, most) for pair in pairs))
 
 
 def are_alike(one: Measure, other: Measure) -> Finding:
     """Each reaches three quarters of the other."""
     widest = max(one.contrary.gain_over(other), other.contrary.gain_over(one))
-    return Finding(every([NEAR * widest <= 1]), span([(one, other)]), work([one, other]))
+    return Finding(every([NEAR * widest <= 1]), span([(one, other)]), work((one, other)))

@@ -8,27 +8,23 @@ from typing import NamedTuple
 
 class Question(NamedTuple):
     text: str
-    figures: str  # Those of the paper suite that show the answer.
     claims: str
 
 
 QUESTIONS = [
-    Question("Which index is the fastest for range queries?", "fig6", "range-fastest"),
+    Question("Which index is the fastest for range queries?", "range-fastest"),
     Question(
         "Which is the fastest for top-k, and what do the prunings gain?",
-        "fig7",
         "prunings-gain top-k-fastest top-k-lead",
     ),
-    Question("What changes with typos?", "fig8", "typo-range-fastest active-node-short typo-top-k-fastest"),
+    Question("What changes with typos?", "typo-range-fastest active-node-short typo-top-k-fastest"),
     Question(
         "How do they scale with the data?",
-        "fig9",
         "size-fastest size-fastest-top-k thirteen-million thirteen-million-time",
     ),
-    Question("Do the size of the box and k matter?", "fig10", "box-fastest k-fastest"),
+    Question("Do the size of the box and k matter?", "box-fastest k-fastest"),
     Question(
         "Is RegionTrie faster than a plain trie of keywords?",
-        "rt-fig10 rt-fig11 rt-fig12",
         "keyword-short keyword-long keyword-alpha",
     ),
 ]

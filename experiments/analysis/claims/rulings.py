@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tregion.experiments.analysis import Results
-from tregion.experiments.analysis.claims.evidence import NOT_MEASURED, Evidence, Lean, UntestedError
+from tregion.experiments.analysis.claims.evidence import NOT_MEASURED, TOO_FEW, Evidence, Lean, UntestedError
 from tregion.experiments.analysis.claims.grading import Claim, Finding, Verdict
 from tregion.experiments.analysis.claims.readings import (
     WITH_LEAVES,
@@ -32,6 +32,7 @@ class Ruling(NamedTuple):
     queries: int = 0  # The fewest paired queries behind any of its ratios.
     why: str = ""  # What the choices that the paper leaves open do to it.
     is_final: bool = False  # The run tried such choices, and none gave a better grade.
+    is_too_small: bool = False  # It is untested because the data is.
     with_additions: "Ruling | None" = None  # Where the tuned forms were measured too.
 
     @property
@@ -41,6 +42,11 @@ class Ruling(NamedTuple):
     @property
     def verdict(self) -> Verdict:
         return self._worded(self.grade)
+
+    @property
+    def said(self) -> str:
+        """The verdict, for a reader."""
+        return "too small to decide" if self.is_too_small else self.verdict
 
     @property
     def explained(self) -> str:
@@ -89,9 +95,11 @@ class Bench:
     def _explained(self, claim: Claim, reading: Reading) -> Ruling:
         """With what the other choices that were measured would make of it."""
         ruling = self._ruling(claim, reading)
-        if ruling.grade != "holds" and ruling.times and self._is_too_small(claim):
+        is_small = self.results.experiment.objects(self.dataset) < claim.needs
+        if is_small and ruling.times and ruling.grade in self.results.rulebook.undecided_if_small:
             measured = f"{ruling.measured}, but it needs {claim.needs:,} places"
-            return ruling._replace(at_best="untested", at_worst="untested", measured=measured)
+            return ruling._replace(at_best="untested", at_worst="untested", measured=measured, is_too_small=True)
+        ruling = ruling._replace(is_too_small=ruling.measured == TOO_FEW)
         others = {said: self._ruling(claim, other) for said, other in self._other_choices(reading, ruling.times)}
         others = {said: other for said, other in others.items() if other.grade != "untested"}
         changes = [
@@ -134,9 +142,6 @@ class Bench:
     def _leaves_in_words(self, rival: str, size: Options) -> str:
         algorithm = next(one for one in self.results.experiment.algorithms.values() if one.name == rival)
         return f"{WITH_LEAVES[rival]} leaves of {(algorithm.defaults | size)['capacity']:,}"
-
-    def _is_too_small(self, claim: Claim) -> bool:
-        return self.results.experiment.objects(self.dataset) < claim.needs and self.results.rulebook.excuses_small_data
 
     def _ruling(self, claim: Claim, reading: Reading) -> Ruling:
         (_, measured, counters), evidence = self._finding(claim, reading, Lean.NEITHER)

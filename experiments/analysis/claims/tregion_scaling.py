@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from tregion.experiments.analysis.claims.evidence import Evidence, Measure, UntestedError, adds_less
+from tregion.experiments.analysis.claims.evidence import TOO_FEW, Evidence, Measure, UntestedError, adds_less
 from tregion.experiments.analysis.claims.grading import (
     LARGE,
     Claim,
@@ -43,12 +43,12 @@ def _grows_slowest(data: Evidence, query: Kind) -> Finding:
     )
     decisive = others[checks.index(False) if False in checks else 0]
     measured = f"{counted(checks, 'rivals', reversed_)}; its time grows {span([ours])}, and theirs {span(others)}"
-    return Finding(every(checks), measured, work(ours + decisive))
+    return Finding(every(checks), measured, work(ours, decisive))
 
 
 def _at_scale(data: Evidence) -> Evidence:
     if data.objects < 12_000_000:
-        raise UntestedError("under 12M places")
+        raise UntestedError(TOO_FEW)
     return data
 
 
@@ -194,7 +194,7 @@ def at_most_64_regions(data: Evidence) -> Finding:
     measured = "more regions gain " + " and ".join(
         f"{times(many.gain_over(few))} for {kind}" for kind, (many, few) in zip(_KINDS, pairs, strict=True)
     )
-    return Finding(every([not many.contrary.beats(few) for many, few in pairs]), measured, work(pairs[0] + pairs[1]))
+    return Finding(every([not many.contrary.beats(few) for many, few in pairs]), measured, work(*pairs))
 
 
 @claim("Tregion 6.1", "PR-Tree outperforms FEH.", "significantly")

@@ -1,0 +1,180 @@
+"""Laying out a figure for print. Each thing is named once, and axes are labelled only at the edge.
+
+Text keeps its size whatever the width. A row that does not fit goes on in the next.
+"""
+
+import math
+import textwrap
+from collections import defaultdict
+from itertools import groupby
+from typing import Any
+
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+from matplotlib.figure import SubFigure
+from matplotlib.font_manager import FontProperties
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from tregion.experiments.analysis import Results
+from tregion.experiments.errors import UserError
+from tregion.experiments.plotting.captions import apart, data_apart, title_of
+from tregion.experiments.plotting.curves import Plot
+from tregion.experiments.plotting.figures import Grid, flat, in_rows
+from tregion.experiments.plotting.legends import Legend, inches_of, legend_of, wrapped
+from tregion.experiments.plotting.plots import draw_plot, scale_y, y_label
+from tregion.experiments.plotting.style import add_fonts_for, text_scale
+from tregion.experiments.plotting.view import EVERYTHING, View
+
+COLUMN_INCHES, _PAGE_INCHES = 3.3, 7.0  # Of a page with two columns.
+_PANEL_INCHES, _NARROWEST_INCHES, _WITH_A_LEGEND_INCHES, _LOWEST_INCHES = 2.6, 1.6, 2.2, 0.8
+_LINE_INCHES = 0.15
+_SMALLEST_TITLE = 0.8  # Of the usual size. A title that is too long even then is cut.
+_SHARED_STRETCH = 30  # Panels share a scale unless it would span this many times more than the widest of their own.
+
+
+def draw_figure(results: Results, grid: Grid, view: View = EVERYTHING) -> Canvas:
+    plots, columns = flat(grid), max(map(len, grid))
+    titles = [[data_apart(plot, plots), apart(plot, plots)] for plot in plots]
+    add_fonts_for(
+        str([titles, view.titles, [(y_label(results, plot), plot.panel.axes, _series_of(plot)) for plot in plots]])
+    )
+    width = view.inches or min(max(_PANEL_INCHES * columns, COLUMN_INCHES), _PAGE_INCHES)
+    narrowest = _NARROWEST_INCHES if all(map(_shares_legend, grid)) else _WITH_A_LEGEND_INCHES
+    if columns > (fitting := max(int(width / (narrowest * text_scale())), 1)):
+        columns = math.ceil(columns / math.ceil(columns / fitting))
+    bands, inches = _legend_bands([part for row in grid for part in in_rows(row, columns)]), width / columns
+    legends = [_legends_of(band[0], width, inches) for band in bands]
+    is_headed = len(view.titles) == 1 < len(plots)
+    heights = _heights(bands, legends, inches, is_headed, view.height)
+
+    engine = ConstrainedLayoutEngine(hspace=0, wspace=0, w_pad=0.03, h_pad=0.02)
+    canvas, placed = Canvas(figsize=(width, sum(heights)), layout=engine), dict[str, Axes]()
+    parts = list(canvas.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0])
+    if is_headed:
+        _fit([parts.pop(0).text(0.5, 0.5, view.titles[0], ha="center", va="center")], width)
+    for band, own, strip, part in zip(bands, legends, parts[::2], parts[1::2], strict=True):
+        for middle, legend in own.items():
+            strip.legend(loc="lower center", bbox_to_anchor=(middle / width, 0.1), **legend.options)
+        for row, axes_row in zip(band, part.subplots(len(band), columns, squeeze=False), strict=True):
+            for plot, axes in zip(row, axes_row, strict=False):
+                draw_plot(results, plot, placed.setdefault(plot.letter, axes), inches)
+                axes.set_ylabel(y_label(results, plot))
+            for axes in axes_row[len(row) :]:
+                axes.set_visible(False)
+    for row in grid:
+        _share_scales(results, row, placed)
+    for band, part in zip(bands, parts[1::2], strict=True):
+        _label_the_edges(part, [[placed[plot.letter] for plot in row] for row in band], inches)
+    _entitle([row for band in bands for row in band], titles, () if is_headed else view.titles, placed, inches)
+    return canvas
+
+
+def _entitle(
+    rows: Grid, titles: list[list[str]], given: tuple[str, ...], placed: dict[str, Axes], inches: float
+) -> None:
+    """`titles` has each plot's data and setting. If the two do not fit a line, the setting stands beside its row."""
+    if given and len(given) != len(placed):
+        raise UserError(f"give --title once for the whole figure, or once for each of its {len(placed)} panels")
+    parts, room = dict(zip(placed, titles, strict=True)), inches - 0.25
+    lead = {letter: f"({letter}) " * (len(placed) > 1) for letter in placed}
+    lines = {letter: title_of(*own) for letter, own in parts.items()}
+    is_crowded = any(inches_of(lead[letter] + line, FontProperties()) > room for letter, line in lines.items())
+    if given:
+        lines = dict(zip(placed, given, strict=True))
+    elif is_crowded and all(len({parts[plot.letter][1] for plot in row}) == 1 for row in rows) and len(rows[0]) > 1:
+        lines = {letter: data for letter, (data, _) in parts.items()}
+        beside: dict[str, Any] = {"xycoords": "axes fraction", "rotation": 270, "va": "center"}
+        margins = [placed[row[-1].letter].annotate(parts[row[-1].letter][1], (1.02, 0.5), **beside) for row in rows]
+        _fit(margins, _plot_height(inches) + _LINE_INCHES)
+    _fit([axes.set_title((lead[letter] + lines[letter]).strip()) for letter, axes in placed.items()], room)
+
+
+def _fit(texts: list[Any], inches: float) -> None:
+    """On one line each, and all of one size."""
+    widest = max(inches_of(text.get_text(), text.get_fontproperties()) for text in texts)
+    for text in texts if widest > inches else ():
+        text.set_fontsize(text.get_fontsize() * max(inches / widest, _SMALLEST_TITLE))
+        while len(text.get_text()) > 2 and inches_of(text.get_text(), text.get_fontproperties()) > 1.05 * inches:
+            text.set_text(text.get_text()[:-2] + "…")
+
+
+def _label_the_edges(part: SubFigure, rows: list[list[Axes]], inches: float) -> None:
+    """A label or a scale that a neighbour repeats is left out."""
+    font, everyone = FontProperties(size=rcParams["axes.labelsize"]), [axes for row in rows for axes in row]
+    across = {axes: (axes.get_xlabel(), [tick.get_text() for tick in axes.get_xticklabels()]) for axes in everyone}
+    up = {axes: (axes.get_ylabel(), axes.get_ylim()) for axes in everyone}
+    for row, below in zip(rows, [*rows[1:], []], strict=True):
+        for at, axes in enumerate(row):
+            is_repeated = (
+                at < len(below) and across[below[at]] == across[axes] and axes.get_xlim() == below[at].get_xlim()
+            )
+            axes.set_xlabel("" if is_repeated else "\n".join(wrapped(axes.get_xlabel(), inches - 0.1, font)))
+            is_labelled = at > 0 and up[row[at - 1]][0] == up[axes][0]
+            axes.set_ylabel("" if is_labelled else textwrap.fill(up[axes][0], int(22 / text_scale())))
+            axes.tick_params(labelbottom=not is_repeated, labelleft=not (at and up[row[at - 1]] == up[axes]))
+    if len(rows[0]) > 1 and len({label for label, _ in across.values()}) == 1:
+        part.supxlabel(across[everyone[0]][0])
+        for axes in everyone:
+            axes.set_xlabel("")
+
+
+def _plot_height(inches: float) -> float:
+    return min(max(0.6 * inches, 1.15), 1.6 + 0.1 * max(inches - 3.5, 0))
+
+
+def _heights(
+    bands: list[Grid], legends: list[dict[float, Legend]], inches: float, is_headed: bool, total: float | None
+) -> list[float]:
+    """Of any heading, and then of each band's legend and its plots."""
+    line, of_bands = _LINE_INCHES * text_scale(), []
+    heading, strips = [1.3 * line] * is_headed, [max(one.height for one in own.values()) + 0.06 for own in legends]
+    for band in bands:
+        plotted = _plot_height(inches) * (1.4 if len(band[0][0].curves) > 6 else 1)
+        slanted = any(not plot.panel.is_numeric and len(plot.panel.values) > 3 for plot in flat(band))
+        scales = len(list(groupby(row[0].panel.sweep for row in band)))  # Rows share the one below, if it is theirs.
+        of_bands.append(len(band) * (plotted + 1.5 * line) + line * (2.1 * scales + 2 * slanted))
+    if total:
+        least = sum(heading + strips) + sum(len(band) * _LOWEST_INCHES + 2 * line for band in bands)
+        if total < least:
+            raise UserError(f"at this width the figure needs a --height of {math.ceil(10 * least) / 10} inches or more")
+        of_bands = [height * (total - sum(heading + strips)) / sum(of_bands) for height in of_bands]
+    return [*heading, *(height for pair in zip(strips, of_bands, strict=True) for height in pair)]
+
+
+def _share_scales(results: Results, row: list[Plot], placed: dict[str, Axes]) -> None:
+    alike = defaultdict(list)
+    for plot in row:
+        if placed[plot.letter].get_yscale() == "log":
+            alike[y_label(results, plot)].append(plot)
+    for plots in alike.values():
+        lows, highs = zip(*(placed[plot.letter].get_ylim() for plot in plots), strict=True)
+        widest = max(high / low for low, high in zip(lows, highs, strict=True))
+        for sharing in [plots] if max(highs) / min(lows) <= _SHARED_STRETCH * widest else in_rows(plots, 1):
+            scale_y([placed[plot.letter] for plot in sharing], sharing[0])
+
+
+def _series_of(plot: Plot) -> list[tuple[str, Any]]:
+    return [(curve.label, curve.style) for curve in plot.curves] + [("", None)] * (plot.panel.show == "trade-off")
+
+
+def _legend_bands(grid: Grid) -> list[Grid]:
+    """Neighbouring rows with the same series share a legend."""
+    bands: list[Grid] = []
+    for row in grid:
+        if bands and _shares_legend([*bands[-1][0], *row]):
+            bands[-1].append(row)
+        else:
+            bands.append([row])
+    return bands
+
+
+def _shares_legend(row: list[Plot]) -> bool:
+    return all(_series_of(plot) == _series_of(row[0]) for plot in row)
+
+
+def _legends_of(row: list[Plot], width: float, inches: float) -> dict[float, Legend]:
+    """By their middles, in inches from the left."""
+    if _shares_legend(row):
+        return {width / 2: legend_of(row[0], width)}
+    return {(at + 0.5) * inches: legend_of(plot, inches) for at, plot in enumerate(row)}
