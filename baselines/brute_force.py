@@ -1,7 +1,5 @@
 """The reference: test every place against the definition. It shares no search code with the indexes."""
 
-from functools import cached_property
-
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
@@ -9,6 +7,7 @@ from rapidfuzz.process import cdist
 from tregion import Index, Places, internals
 from tregion.arrays import Array, total_bytes
 from tregion.queries import KeywordQuery, RangeQuery, SearchQuery, TopKQuery
+from tregion.system.once import building, built_once
 
 
 class BruteForce(Index):
@@ -21,6 +20,14 @@ class BruteForce(Index):
         super().__init__(places)
         self._lengths = places.keys.lengths
         self._prefixes: dict[int, tuple[list[str], Array]] = {}
+        self._removed = np.empty(0, np.int64)
+
+    def add_places(self, places: Places, ids: Array) -> None:
+        self._lengths, self._prefixes = self.places.keys.lengths, {}
+        vars(self).pop("_first_letters", None)
+
+    def remove_places(self, ids: Array) -> None:
+        self._removed = np.append(self._removed, ids)
 
     def size_bytes(self) -> int:
         """What a prefix search with no typos reads."""
@@ -53,13 +60,13 @@ class BruteForce(Index):
         return self._best(ids, relevance + (1 - alpha) * self._nearness(ids, query.at), query.k)
 
     def search_as_typed(self, query: SearchQuery) -> Array:
-        return self.best(np.arange(len(self.places)), query)
+        return self.best(self._matches("", 0), query)
 
-    @cached_property
+    @built_once
     def _vocabulary(self) -> list[str]:
         return list(internals.keywords_of(self.places).vocabulary)
 
-    @cached_property
+    @built_once
     def _owners(self) -> Array:
         return internals.keywords_of(self.places).owners
 
@@ -74,6 +81,10 @@ class BruteForce(Index):
         return ids[kept][np.argsort(-scores[kept], kind="stable")[:k]]
 
     def _matches(self, text: str, tau: int) -> Array:
+        ids = self._matches_ever(text, tau)
+        return ids[~np.isin(ids, self._removed)] if len(self._removed) else ids
+
+    def _matches_ever(self, text: str, tau: int) -> Array:
         if len(text) <= tau:
             return np.arange(len(self.places))
         if tau == 0:
@@ -89,7 +100,7 @@ class BruteForce(Index):
             matched |= (cdist([text], prefixes, scorer=Levenshtein.distance, score_cutoff=tau)[0] <= tau)[prefix_of]
         return np.flatnonzero(matched)
 
-    @cached_property
+    @built_once
     def _first_letters(self) -> Array:
         first = np.full(len(self.places), -1, np.int32)
         first[self._lengths > 0] = self.places.keys.letters[self.places.keys.offsets[:-1][self._lengths > 0]]
@@ -97,9 +108,10 @@ class BruteForce(Index):
 
     def _prefixes_of_length(self, length: int) -> tuple[list[str], Array]:
         """The distinct values of `key[:length]`, and which of them each place has."""
-        if length not in self._prefixes:
-            numbers: dict[str, int] = {}
-            numbered = (numbers.setdefault(key[:length], len(numbers)) for key in self.places.keys)
-            prefix_of = np.fromiter(numbered, np.int32, len(self.places))
-            self._prefixes[length] = list(numbers), prefix_of
+        with building(self):
+            if length not in self._prefixes:
+                numbers: dict[str, int] = {}
+                numbered = (numbers.setdefault(key[:length], len(numbers)) for key in self.places.keys)
+                prefix_of = np.fromiter(numbered, np.int32, len(self.places))
+                self._prefixes[length] = list(numbers), prefix_of
         return self._prefixes[length]

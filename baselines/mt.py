@@ -27,6 +27,7 @@ from tregion.structures.propagation import active_nodes, is_active, new_walk_for
 from tregion.structures.scans import Scanner, new_scanner, offer_places, report_places
 from tregion.structures.trie import Trie, build_trie, children
 from tregion.structures.trie_index import TrieIndex
+from tregion.system.once import building
 
 _FIRST_ALPHA = 0.5
 
@@ -181,7 +182,10 @@ class MT(TrieIndex):
         """Bounds hold for one alpha. Another replaces the table, which takes most of a build."""
         arrays = self.arrays  # Read once: another thread may replace it.
         if isinstance(query, TopKQuery) and query.alpha != arrays.alpha:
-            arrays = self.arrays = self._with_bounds(query.alpha)
+            with building(self):
+                if query.alpha != self.arrays.alpha:
+                    self._replace_arrays(self._with_bounds(query.alpha))
+                return self.arrays
         return arrays
 
     def prepare_for(self, query: Query) -> None:

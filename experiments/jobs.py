@@ -39,7 +39,8 @@ _idle_servers: dict[bool, list[ForkServer]] = defaultdict(list)
 
 
 def sample(source: Path, wanted: Sample, seed: int, output: str) -> None:
-    places = sampling.sample(load_places(source), wanted.objects, seed, wanted.scores == "uniform", wanted.is_scaled)
+    choices = wanted.scores == "uniform", wanted.is_scaled, wanted.changed > 0
+    places = sampling.sample(load_places(source), wanted.objects, seed, *choices)
     with atomically(Path(output)) as draft:
         save_places(places, draft)
 

@@ -6,20 +6,24 @@ The names exported here, from `tregion.compiled` and from `tregion.bench` are pu
 from tregion.batch_index import BatchIndex
 from tregion.hits import Hits
 from tregion.index import Index, UnsupportedQueryError
+from tregion.live.index import LiveIndex
 from tregion.places import Places
 from tregion.readers import read_places, read_searches
 from tregion.registry import algorithms, build
+from tregion.saving.index_file import load
 from tregion.system.scratch import ScratchFolder
 
 __all__ = [
     "BatchIndex",
     "Hits",
     "Index",
+    "LiveIndex",
     "Places",
     "ScratchFolder",
     "UnsupportedQueryError",
     "algorithms",
     "build",
+    "load",
     "read_places",
     "read_searches",
 ]

@@ -35,3 +35,36 @@ def offsets_of(lengths: Array) -> Array:
     offsets = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])
     return offsets
+
+
+def memory_of(array: Array) -> tuple[Array, int]:
+    """The contiguous array that holds it, and its offset there in bytes. Interleaved columns have the same one."""
+    owner = array
+    while not array.flags.c_contiguous and isinstance(owner.base, np.ndarray):
+        owner = owner.base
+    return owner, array.ctypes.data - owner.ctypes.data
+
+
+def laid_over(memory: Any, offset: int, dtype: Any, shape: Any, strides: Any, is_writable: bool) -> Array:
+    array: Array = np.ndarray(shape, dtype, memory, offset, strides)
+    return array if is_writable else frozen(array)
+
+
+def for_pickling(bundle: Any) -> Any:
+    """A nest of tuples whose arrays come back with the layout that they had. Numba would compile anew for another."""
+    if type(bundle) is np.ndarray:
+        return _Pickled(bundle)
+    if type(bundle) is tuple or (isinstance(bundle, tuple) and hasattr(bundle, "_fields")):
+        return tuple.__new__(type(bundle), map(for_pickling, bundle))
+    return bundle
+
+
+class _Pickled:
+    def __init__(self, array: Array) -> None:
+        self.array = array
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        array, (memory, offset) = self.array, memory_of(self.array)
+        if memory is array or not memory.flags.c_contiguous:
+            return np.asarray if array.flags.writeable else frozen, (array,)
+        return laid_over, (memory, offset, array.dtype, array.shape, array.strides, array.flags.writeable)

@@ -59,7 +59,8 @@ class BatchIndex(Index):
 
     def _search_one(self, kind: Kind, query: Query) -> Array:
         answers = Answers.allocate(getattr(query, "k", len(self.places)), queries=1, spare=0)
-        return next(answers.split(self._search_batch(Batch.pack(kind, [query]), answers)))
+        self._search_batch(Batch.pack(kind, [query]), answers)
+        return answers.ids[: answers.ends[0]].astype(np.int64)
 
     def _search_batch(self, batch: Batch, answers: Answers) -> int:
         if batch.kind == "search":

@@ -12,6 +12,7 @@ from tregion.experiments import analysis, arguments, launch
 from tregion.experiments.analysis.claims import claims_table, judge
 from tregion.experiments.analysis.columns import with_whole_numbers
 from tregion.experiments.analysis.comparisons import comparisons_of
+from tregion.experiments.suites.model import SERVICE_SHOWS
 from tregion.index import Index
 from tregion.places import Places
 
@@ -121,11 +122,12 @@ def compare(
 ) -> Results:
     """Time algorithms on the same checked queries, and print their ranking. Each axis of `sweep` gets a panel."""
     fixed = arguments.mapping("set", set)
-    panel = {"query": query, "algorithms": arguments.specs(algorithms, published), "set": fixed}
+    panel: dict[str, Any] = {"query": query, "algorithms": arguments.specs(algorithms, published), "set": fixed}
     if by:
         panel["by"] = arguments.axes("by", by)
     sweeps = arguments.sweeps(sweep or _usual_sweep(query, queries is not None, fixed))
-    figure = {"title": "Comparison", "panels": [panel | {"sweep": one} for one in sweeps], "ranking": True}
+    panels = [panel | {"sweep": one} | show for one in sweeps for show in _shows([*one, *fixed, *panel.get("by", ())])]
+    figure = {"title": "Comparison", "panels": panels, "ranking": True}
     settings = {
         "name": "compare",
         "data": arguments.datasets(data, reading),
@@ -170,6 +172,12 @@ def _run(config: dict[str, Any], remeasure: Any, snakemake: Any, slurm: bool, ha
     given = {key: value for key, value in config.items() if value is not None}
     given["remeasure"] = arguments.several("remeasure", remeasure)
     return Results(launch.launch(given, arguments.several("snakemake", snakemake), slurm, has_ranking))
+
+
+def _shows(parameters: list[str]) -> list[dict[str, str]]:
+    """Times do not depend on the rate, so a sweep of it shows only the load."""
+    others = [{"show": show} for name, show in SERVICE_SHOWS.items() if name in parameters]
+    return others if parameters[0] == "rate" else [{}, *others]
 
 
 def _usual_sweep(query: str, has_log: bool, fixed: dict[str, Any]) -> _Axes:

@@ -1,5 +1,6 @@
 """`Hits`: the answer to one query."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -7,6 +8,7 @@ from tregion.arrays import Array
 from tregion.places import Places
 from tregion.queries import Query, RangeQuery, SearchQuery
 from tregion.ranking import scores_of
+from tregion.text.strings import Strings
 from tregion.text.words import EDIT, penalties
 
 
@@ -21,22 +23,22 @@ class Hits:
     @cached_property
     def scores(self) -> Array | None:
         """The ranking score of each id, or None for a range query."""
-        return None if isinstance(self._query, RangeQuery) else scores_of(self._places, self.ids, self._query)
+        return None if isinstance(self._query, RangeQuery) else scores_of(*self._places._rows(self.ids), self._query)
 
     @cached_property
     def edits(self) -> Array | None:
         """The typos that a search forgave in each place, or None for the other queries."""
         if not isinstance(self._query, SearchQuery):
             return None
-        return penalties(self._places._words, self.ids, self._query.words) // EDIT
+        places, rows = self._places._rows(self.ids)
+        return penalties(places._words, rows, self._query.words) // EDIT
 
     def to_frame(self) -> Any:
         """A pandas table of id, name, x, y and, when ranked, score. A search adds edits."""
         import pandas as pd
 
-        places, ids = self._places, self.ids
-        names = pd.Series(list(places.names.take(ids)), dtype=str)
-        frame = pd.DataFrame({"id": ids, "name": names, "x": places.x[ids], "y": places.y[ids]})
+        names, x, y = self._columns
+        frame = pd.DataFrame({"id": self.ids, "name": pd.Series(list(names), dtype=str), "x": x, "y": y})
         ranking = {"score": self.scores, "edits": self.edits}
         return frame.assign(**{column: values for column, values in ranking.items() if values is not None})
 
@@ -44,5 +46,29 @@ class Hits:
         return len(self.ids)
 
     def __repr__(self) -> str:
-        shown = ", ".join(map(repr, self._places.names[self.ids[:5]]))
+        shown = ", ".join(map(repr, self._columns[0][:5]))
         return f"<Hits: {len(self):,} [{shown}{', ...' if len(self) > 5 else ''}]>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """With its own rows, and not all the places."""
+        return object.__new__, (Hits,), {name: getattr(self, name) for name in ("ids", "scores", "edits", "_columns")}
+
+    @cached_property
+    def _columns(self) -> tuple[Strings, Array, Array]:
+        places, rows = self._places._rows(self.ids)
+        return places.names.take(rows), places.x[rows], places.y[rows]
+
+
+class HitsInBatch(Hits):
+    """Its query is made only if it is needed."""
+
+    def __init__(self, asked: tuple[Places, Sequence[Query]], number: int, ids: Array) -> None:
+        self._asked, self._number, self.ids = asked, number, ids
+
+    @cached_property
+    def _places(self) -> Places:  # type: ignore[override]
+        return self._asked[0]
+
+    @cached_property
+    def _query(self) -> Query:  # type: ignore[override]
+        return self._asked[1][self._number]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterable, Sequence
+import inspect
+import os
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from time import perf_counter_ns
 from typing import Any, ClassVar, Self
 
@@ -11,8 +13,9 @@ import numpy as np
 
 from tregion import queries
 from tregion.arrays import Array
-from tregion.batch import Answers, Batch
+from tregion.batch import PAUSE_NS, Answers, Batch
 from tregion.hits import Hits
+from tregion.many import answer_many
 from tregion.places import Places
 from tregion.queries import (
     KINDS,
@@ -26,7 +29,7 @@ from tregion.queries import (
     SearchQuery,
     TopKQuery,
 )
-from tregion.ranking import best_first, ranks_of
+from tregion.ranking import best_first, best_matches, scores_of
 
 HOOKS: dict[Kind, str] = {
     "range": "search_range",
@@ -52,6 +55,14 @@ class Index:
     exact: ClassVar[bool] = True  # False allows it to miss matches. Its recall is then measured.
     depends_on: ClassVar[Sequence[Any]] = ()  # Files or folders, from the class's own, that change its results.
 
+    _built_with: tuple[tuple[Any, ...], dict[str, Any]]
+
+    def __new__(cls, *arguments: Any, **named: Any) -> Self:
+        """It keeps its options, for `save`."""
+        index = super().__new__(cls)
+        index._built_with = arguments[1:], {name: value for name, value in named.items() if name != "places"}
+        return index
+
     def __init__(self, places: Places) -> None:
         if not isinstance(places, Places):
             raise ValueError(f"places must be a tregion.Places, not {type(places).__name__}")
@@ -61,8 +72,7 @@ class Index:
 
     def range(self, text: str, box: Box, tau: int = 0) -> Hits:
         """Every place in the closed box whose key starts with `text`, give or take `tau` edits."""
-        parts = queries.range_queries(self.places, text, box, tau)
-        return self._joined(parts, [self._search("range", part) for part in parts])
+        return self._range(queries.range_queries(self.places, text, box, tau))
 
     def top_k(self, text: str, at: Point, k: int = 10, alpha: float = 0.5, tau: int = 0) -> Hits:
         """The `k` best matches: `alpha` weighs a place's score, and `1 - alpha` its nearness to `at`."""
@@ -79,27 +89,39 @@ class Index:
         query = queries.search_query(self.places, text, at, k, alpha, tau, half_km)
         return Hits(self.places, query, self._search("search", query))
 
-    def range_many(self, texts: Sequence[str], boxes: Sequence[Box], tau: int = 0) -> list[Hits]:
+    def range_many(self, texts: Sequence[str], boxes: Sequence[Box], tau: int = 0, threads: int = 1) -> list[Hits]:
         """`range` for each text and box, in one compiled loop where the algorithm has one."""
-        split = [queries.range_queries(self.places, *pair, tau) for pair in _pairs(texts, boxes, "boxes")]
-        found = iter(self._search_many("range", list(itertools.chain.from_iterable(split))))
-        return [self._joined(parts, [next(found) for _ in parts]) for parts in split]
+
+        def check(text: str, box: Box) -> Query:
+            return queries.range_queries(self.places, text, box, tau)[0]
+
+        return answer_many(self, "range", texts, boxes, check, threads)
 
     def top_k_many(
-        self, texts: Sequence[str], points: Sequence[Point], k: int = 10, alpha: float = 0.5, tau: int = 0
+        self,
+        texts: Sequence[str],
+        points: Sequence[Point],
+        k: int = 10,
+        alpha: float = 0.5,
+        tau: int = 0,
+        threads: int = 1,
     ) -> list[Hits]:
         """`top_k` for each text and point, in one compiled loop where the algorithm has one."""
-        pairs = _pairs(texts, points, "points")
-        asked = [queries.top_k_query(self.places, *pair, k, alpha, tau) for pair in pairs]
-        return self._ranked_many("top-k", asked)
+        check = partial(queries.top_k_query, self.places, k=k, alpha=alpha, tau=tau)
+        return answer_many(self, "top-k", texts, points, check, threads)
 
     def keyword_top_k_many(
-        self, texts: Sequence[str], points: Sequence[Point], k: int = 10, alpha: float = 0.5, max_edits: int = 3
+        self,
+        texts: Sequence[str],
+        points: Sequence[Point],
+        k: int = 10,
+        alpha: float = 0.5,
+        max_edits: int = 3,
+        threads: int = 1,
     ) -> list[Hits]:
         """`keyword_top_k` for each text and point, in one compiled loop where the algorithm has one."""
-        pairs = _pairs(texts, points, "points")
-        asked = [queries.keyword_query(self.places, *pair, k, alpha, max_edits) for pair in pairs]
-        return self._ranked_many("keyword", asked)
+        check = partial(queries.keyword_query, self.places, k=k, alpha=alpha, max_edits=max_edits)
+        return answer_many(self, "keyword", texts, points, check, threads)
 
     def search_many(
         self,
@@ -109,11 +131,17 @@ class Index:
         alpha: float = 0.5,
         tau: int = 2,
         half_km: float = 50,
+        threads: int = 1,
     ) -> list[Hits]:
         """`search` for each text and point, in one compiled loop where the algorithm has one."""
-        pairs = _pairs(texts, points, "points")
-        asked = [queries.search_query(self.places, *pair, k, alpha, tau, half_km) for pair in pairs]
-        return self._ranked_many("search", asked)
+        check = partial(queries.search_query, self.places, k=k, alpha=alpha, tau=tau, half_km=half_km)
+        return answer_many(self, "search", texts, points, check, threads)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one file, for `tregion.load`. A built-in compiled index keeps all that it has built so far."""
+        from tregion.saving.index_file import save_index
+
+        save_index(path, self, self.places)
 
     def typeahead(self, tau: int = 0) -> Typeahead:
         """A view of the index for one user's keystrokes."""
@@ -137,16 +165,23 @@ class Index:
         """The ids for `query.words`, `.at`, `.k`, `.alpha` and `.half_km`, best first."""
         raise self._unsupported("search")
 
+    def add_places(self, places: Places, ids: Array) -> None:
+        """For an index that changes in place. `self.places` has them already, in the rows `ids`."""
+        raise NotImplementedError(f"{self.name} is fixed once built; use tregion.LiveIndex")
+
+    def remove_places(self, ids: Array) -> None:
+        """With `add_places`. Their rows stay in `self.places`, but no answer may have them again."""
+        raise NotImplementedError(f"{self.name} is fixed once built; use tregion.LiveIndex")
+
     def best(self, ids: Ids, query: RankedQuery) -> Array:
         """A helper for the ranking hooks: the `query.k` best of some matching ids, in order.
 
         For a search, it also leaves out those that do not match.
         """
         matches = self._as_ids(ids)
-        ranks = ranks_of(self.places, matches, query)
         if isinstance(query, SearchQuery):
-            matches, ranks = matches[ranks > -np.inf], ranks[ranks > -np.inf]
-        return best_first(matches, ranks, query.k)
+            return best_matches(self.places, matches, query)
+        return best_first(matches, scores_of(self.places, matches, query), query.k)
 
     def size_bytes(self) -> int | None:
         """The bytes of everything that a search reads, or None if the algorithm cannot say."""
@@ -179,6 +214,10 @@ class Index:
         return False
 
     @classmethod
+    def _changes_in_place(cls) -> bool:
+        return cls.add_places is not Index.add_places and cls.remove_places is not Index.remove_places
+
+    @classmethod
     def _missing(cls) -> str:
         """For an optional algorithm that cannot be built on this machine: why, and what to do."""
         return ""
@@ -188,6 +227,9 @@ class Index:
         return ""
 
     def _index_words(self) -> None:
+        pass
+
+    def _admit_threads(self, count: int, query: Query) -> None:
         pass
 
     def _round_trip(self) -> None:
@@ -203,6 +245,7 @@ class Index:
         hook, ids, end = getattr(self, HOOKS[batch.kind]), answers.ids, 0
         last_safe_end = len(ids) - len(self.places)
         clock = answers.clock if len(answers.clock) else None
+        deadline = perf_counter_ns() + PAUSE_NS
         if clock is not None:
             clock[0] = perf_counter_ns()
         for number, query in enumerate(batch.queries):
@@ -214,7 +257,9 @@ class Index:
             ids[end : end + len(found)] = found
             answers.ends[number] = end = end + len(found)
             if clock is not None:
-                clock[number + 1] = perf_counter_ns()
+                clock[number + 1] = reading = perf_counter_ns()
+                if reading > deadline:
+                    return number + 1
         return len(batch.queries)
 
     def _search(self, kind: Kind, query: Query) -> Array:
@@ -222,20 +267,12 @@ class Index:
             return np.empty(0, np.int64)
         return self._as_ids(getattr(self, HOOKS[kind])(query))
 
-    def _search_many(self, kind: Kind, asked: Sequence[Query]) -> list[Array]:
-        if not len(self.places):
-            return [self._search(kind, query) for query in asked]
-        batch, answers = Batch.pack(kind, asked), Answers.allocate(len(self.places), len(asked))
-        found: list[Array] = []
-        while len(found) < len(asked):
-            found += answers.split(self._search_batch(batch.part(len(found)), answers))
-        return found
-
-    def _ranked_many(self, kind: Kind, asked: Sequence[Query]) -> list[Hits]:
-        return [Hits(self.places, *pair) for pair in zip(asked, self._search_many(kind, asked), strict=True)]
-
-    def _joined(self, parts: list[RangeQuery], found: list[Array]) -> Hits:
-        return Hits(self.places, parts[0], found[0] if len(found) == 1 else np.concatenate(found))
+    def _range(self, parts: list[RangeQuery], search: Callable[[Kind, Query], Array] | None = None) -> Hits:
+        search = search or self._search
+        found = search("range", parts[0])
+        if len(parts) > 1:
+            found = np.concatenate([found, *(search("range", part) for part in parts[1:])])
+        return Hits(self.places, parts[0], found)
 
     def _as_ids(self, found: Any) -> Array:
         if type(found) is not np.ndarray:
@@ -250,6 +287,15 @@ class Index:
         return UnsupportedQueryError(f"{self.name} does not answer {kind} queries")
 
 
+def close_index(index: Index) -> None:
+    """A plug-in may use the name `close` for something else, such as a test of two places. That is left alone."""
+    try:
+        inspect.signature(index.close).bind()
+    except (TypeError, ValueError):
+        return
+    index.close()
+
+
 class Typeahead:
     """One user's keystrokes. This plain form answers each afresh; the trie indexes resume."""
 
@@ -258,8 +304,7 @@ class Typeahead:
         self._tau = queries.checked_edits("tau", tau)
 
     def range(self, text: str, box: Box) -> Hits:
-        parts = queries.range_queries(self._index.places, text, box, self._tau)
-        return self._index._joined(parts, [self._search("range", part) for part in parts])
+        return self._index._range(queries.range_queries(self._index.places, text, box, self._tau), self._search)
 
     def top_k(self, text: str, at: Point, k: int = 10, alpha: float = 0.5) -> Hits:
         query = queries.top_k_query(self._index.places, text, at, k, alpha, self._tau)
@@ -267,13 +312,3 @@ class Typeahead:
 
     def _search(self, kind: Kind, query: Query) -> Array:
         return self._index._search(kind, query)
-
-
-def _pairs(texts: Any, others: Any, argument: str) -> list[tuple[str, Any]]:
-    for name, values in (("texts", texts), (argument, others)):
-        if isinstance(values, str) or not isinstance(values, Iterable):
-            raise ValueError(f"{name} must be a sequence with one item for each query, not {values!r}")
-    texts, others = list(texts), list(others)
-    if len(texts) != len(others):
-        raise ValueError(f"{argument} has {len(others)} items, but texts has {len(texts)}")
-    return list(zip(texts, others, strict=True))

@@ -4,18 +4,20 @@
 cannot clash with a plug-in's own. Outside this package, only a subclass overriding one may name it.
 """
 
-import inspect
 from collections.abc import Callable
 from types import MethodType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tregion.arrays import Array
 from tregion.batch import Answers, Batch
-from tregion.index import Index
+from tregion.index import Index, close_index
 from tregion.places import Places
 from tregion.queries import Kind, Query
 from tregion.text.keywords import Keywords
 from tregion.text.words import Words
+
+if TYPE_CHECKING:
+    from tregion.live.index import LiveIndex
 
 
 def kinds_of(index_class: type[Index]) -> list[Kind]:
@@ -34,22 +36,45 @@ def engine_version_of(index_class: type[Index]) -> str:
 
 
 def close(index: Index) -> None:
-    """A plug-in may use the name `close` for something else, such as a test of two places. That is left alone."""
-    try:
-        inspect.signature(index.close).bind()
-    except (TypeError, ValueError):
-        return
-    index.close()
+    close_index(index)
+
+
+def changes_in_place(index_class: type[Index]) -> bool:
+    """Has it both hooks for changes?"""
+    return index_class._changes_in_place()
+
+
+def searched_index(live: "LiveIndex") -> Index:
+    """What answers its queries now. One that changes in place needs nothing around it while its rows are the ids."""
+    now = live._keeper.now
+    is_bare = live._keeper.index_class._changes_in_place() and len(now.parts[0].ids) == live._next_id
+    return now.parts[0].index() if is_bare else now
+
+
+def finish_merging(live: "LiveIndex") -> None:
+    with live._keeper.changing:
+        live._keeper.finish_merging()
+
+
+def rows_of(places: Places, ids: Array) -> tuple[Places, Array]:
+    """Where to read the places with these ids. For a live index's places, an id is not a row."""
+    return places._rows(ids)
 
 
 def public_call(index: Index, name: str) -> Callable[..., Any]:
     """A plug-in may have a helper of its own called `search`, which hides the query of that name."""
-    return MethodType(getattr(Index, name), index) if name.startswith("search") else getattr(index, name)
+    may_be_hidden = name.startswith("search") and isinstance(index, Index)
+    return MethodType(getattr(Index, name), index) if may_be_hidden else getattr(index, name)
 
 
 def index_words(index: Index) -> None:
     """Build now what a built-in index would build on its first `search`."""
     index._index_words()
+
+
+def admit_threads(index: Index, count: int, query: Query) -> None:
+    """Have an engine open what so many threads need to ask such queries at once."""
+    index._admit_threads(count, query)
 
 
 def round_trip_of(index: Index) -> Callable[[], None]:
@@ -79,7 +104,8 @@ def node_count(index: Index) -> int | None:
 
 def keywords_of(places: Places) -> Keywords:
     """Extracted on first use, and kept."""
-    return places._keywords
+    keywords: Keywords = places._keywords
+    return keywords
 
 
 def max_weight_of(places: Places) -> float:
@@ -94,7 +120,8 @@ def set_keywords(places: Places, keywords: Keywords) -> None:
 
 def words_of(places: Places) -> Words:
     """Extracted on first use, and kept."""
-    return places._words
+    words: Words = places._words
+    return words
 
 
 def set_words(places: Places, words: Words) -> None:

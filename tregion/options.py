@@ -6,13 +6,14 @@
 import inspect
 import numbers
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from tregion.index import Index
 
 
 def options_of(index_class: type[Index]) -> dict[str, inspect.Parameter]:
-    _places, *parameters = inspect.signature(index_class).parameters.values()
+    _places, *parameters = inspect.signature(partial(index_class.__init__, None)).parameters.values()  # type: ignore[arg-type]
     return {parameter.name: parameter for parameter in parameters}
 
 

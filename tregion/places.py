@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tregion.arrays import Array, frozen
+from tregion.arrays import Array, for_pickling, frozen
 from tregion.geometry.diameter import diameter
 from tregion.limits import MAX_COORDINATE, MAX_LETTERS, MAX_NAME_LENGTH
+from tregion.system.once import built_once
 from tregion.text.folding import fold_name
 from tregion.text.keywords import Keywords, extract_keywords
 from tregion.text.strings import Strings
@@ -79,12 +80,24 @@ class Places:
             return 0.0, 0.0, 0.0, 0.0
         return float(self.x.min()), float(self.y.min()), float(self.x.max()), float(self.y.max())
 
-    @cached_property
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: for_pickling(value) for name, value in vars(self).items()}
+
+    def __copy__(self) -> "Places":
+        return self  # It is immutable.
+
+    def _rows(self, ids: Array) -> tuple["Places", Array]:
+        """Where these places are to be read."""
+        return self, ids
+
+    @built_once
     def _keywords(self) -> Keywords:
         return extract_keywords(self.keys if self.texts is None else self._folded(self.texts))
 
-    @cached_property
+    @built_once
     def _words(self) -> Words:
+        if saved := vars(self).get("_saved_words"):  # Its vocabulary is packed, and is slow to unpack.
+            return Words(np.array(list(saved[0]), object), *saved[1:])
         return extract_words(self.keys, None if self.texts is None else self._folded(self.texts))
 
     @cached_property
@@ -103,6 +116,13 @@ def assemble(
     places.names, places.keys, places.texts, places.fold = names, keys, texts, fold
     places.x, places.y, places.scores = frozen(x), frozen(y), frozen(scores)
     return places
+
+
+def rescaled(places: Places, max_score: float, diameter: float) -> Places:
+    """The same places, to be ranked with other divisors."""
+    other = Places.__new__(Places)
+    vars(other).update(vars(places), max_score=max_score, diameter=diameter)
+    return other
 
 
 def subset(places: Places, ids: Array) -> Places:

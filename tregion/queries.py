@@ -122,6 +122,12 @@ def checked_edits(argument: str, edits: Any) -> int:
     return int(edits)
 
 
+def checked_count(argument: str, count: Any) -> int:
+    if not (_is_whole(count) and count >= 1):
+        raise ValueError(f"{argument} must be a whole number, at least 1, not {count!r}")
+    return int(count)
+
+
 def checked_box(argument: str, box: Any) -> Box:
     west, south, east, north = _finite(argument, box, 4, "(west, south, east, north)")
     if south > north:
@@ -149,13 +155,12 @@ def _point(at: Any) -> Point:
 
 
 def _k(places: Places, k: Any) -> int:
-    if not (_is_whole(k) and k >= 1):
-        raise ValueError(f"k must be a whole number, at least 1, not {k!r}")
-    return min(int(k), len(places) or 1)
+    return min(checked_count("k", k), len(places) or 1)
 
 
 def _alpha(alpha: Any) -> float:
-    if not ((type(alpha) is float or isinstance(alpha, numbers.Real)) and 0.0 <= float(alpha) <= 1.0):
+    is_number = type(alpha) is float or isinstance(alpha, numbers.Real)
+    if not (is_number and 0 <= alpha <= 1):
         raise ValueError(f"alpha must be a number from 0 to 1, not {alpha!r}")
     return float(alpha)
 

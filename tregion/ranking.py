@@ -76,6 +76,16 @@ def ranks_of(places: Places, ids: Array, query: RankedQuery) -> Array:
     return ranks
 
 
+def best_matches(places: Places, ids: Array, query: SearchQuery) -> Array:
+    """By penalty first, whatever the scores: in a live index, these can exceed PENALTY_STEP."""
+    lost, best = penalties(places._words, ids, query.words), ids[:0]
+    for penalty in np.unique(lost[lost < NO_MATCH]):
+        if len(best) < query.k:
+            alike = ids[lost == penalty]
+            best = np.append(best, best_first(alike, search_scores(places, alike, query), query.k - len(best)))
+    return best
+
+
 def best_first(ids: Array, scores: Array, k: int) -> Array:
     """The `k` best ids; of equal scores, the smaller id."""
     if len(ids) > k:

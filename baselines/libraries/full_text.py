@@ -3,8 +3,8 @@
 FTS5 forgives no typos. A table of the distinct words, with the pigeonhole filter's B-trees, supplies the spellings.
 """
 
-import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from sqlite3 import Connection
 
 import numpy as np
 
@@ -13,72 +13,95 @@ from tregion.arrays import Array
 from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces_with_swaps
 from tregion.queries import SearchQuery
 from tregion.ranking import best_first, search_scores
-from tregion.text.words import EDIT, MOST_TYPOS, NO_MATCH, Word, documents, edits_to, penalties
+from tregion.text.words import EDIT, MOST_TYPOS, NO_MATCH, Word, Words, documents, edits_to, penalties
 
 # The tokenizer would fold these, so they become letters of private use, which no word has.
 _KEPT_APART = {letter: 0xE000 + letter for letter in range(ord("A"), ord("Z") + 1)}
+_INSERT = "INSERT INTO texts (rowid, name, text) VALUES (?, ?, ?)"
 _PIECE = f"substr(word, {{}} + 1, {PIECE_LETTERS})"
 
 
-class FullText:
-    def __init__(self, database: sqlite3.Connection, places: Places) -> None:
-        self._database, self._places = database, places
-        words = internals.words_of(places)
-        stored = words._replace(vocabulary=np.array([one.translate(_KEPT_APART) for one in words.vocabulary], object))
-        with database:
-            database.execute("""
-                CREATE VIRTUAL TABLE texts USING fts5(
-                    name, text, tokenize=ascii, content='', columnsize=0, detail=column, prefix='1 2 3 4 5 6')
-            """)
-            rows = ((place, *document) for place, document in enumerate(documents(stored)))
-            database.executemany("INSERT INTO texts (rowid, name, text) VALUES (?, ?, ?)", rows)
-            database.execute("INSERT INTO texts (texts) VALUES ('optimize')")
-            database.execute("CREATE TABLE words (word TEXT)")
-            database.executemany("INSERT INTO words VALUES (?)", zip(words.vocabulary))
-            for offset in offsets_for(1) | offsets_for(MOST_TYPOS):
-                database.execute(f"CREATE INDEX words_{offset} ON words ({_PIECE.format(offset)}, word)")
+def create(database: Connection, words: Words) -> None:
+    database.execute("""
+        CREATE VIRTUAL TABLE texts USING fts5(
+            name, text, tokenize=ascii, content='', columnsize=0, detail=column, prefix='1 2 3 4 5 6')
+    """)
+    database.executemany(_INSERT, _rows(words, _ids(database, "SELECT group_concat(id) FROM places")))
+    database.execute("INSERT INTO texts (texts) VALUES ('optimize')")
+    database.execute("CREATE TABLE words (word TEXT)")
+    database.executemany("INSERT INTO words VALUES (?)", zip(words.vocabulary))
+    for offset in offsets_for(1) | offsets_for(MOST_TYPOS):
+        database.execute(f"CREATE INDEX words_{offset} ON words ({_PIECE.format(offset)}, word)")
 
-    def search(self, query: SearchQuery, best: Callable[[Array, SearchQuery], Array]) -> Array:
-        places, words = self._places, query.words
-        wording = [_phrase(word.text, word.is_prefix) for word in words]
-        ids = self._matches(f"name: ({' AND '.join(wording)})") if words else np.arange(len(places))
-        if len(ids) >= query.k:
-            return best_first(ids, search_scores(places, ids, query), query.k)
-        most = max(word.edits for word in words)
-        for edits in range(most + 1):
-            for number, word in enumerate(words):
-                if 0 < edits <= word.edits:
-                    wording[number] = f"({' OR '.join(self._spellings(word._replace(edits=edits)))})"
-            ids = best(self._matches(" AND ".join(wording)), query)
-            if edits < most and len(ids) == query.k:
-                last = penalties(internals.words_of(places), ids[-1:], words)[0]
-                if last // EDIT <= edits:  # Any place not yet found has more.
-                    break
-        return ids
 
-    def _matches(self, wording: str) -> Array:
-        """One string of ids crosses into Python several times as fast as a row for each."""
-        (joined,) = self._database.execute("SELECT group_concat(rowid) FROM texts(?)", [wording]).fetchone()
-        return np.fromstring(joined or b"", np.int64, sep=",")
+def add(database: Connection, words: Words, ids: Array) -> None:
+    database.executemany(_INSERT, _rows(words, ids))
+    database.executemany("INSERT INTO words VALUES (?)", zip(words.vocabulary[np.unique(words.of(ids).words)]))
 
-    def _spellings(self, word: Word) -> list[str]:
-        """The words that it matches, or for a prefix their shortest beginnings that match."""
-        longest, found = len(word.text) + word.edits, set[str]()
-        kept, test = (
-            (f"substr(word, 1, {longest})", "") if word.is_prefix else ("word", f"AND length(word) <= {longest}")
-        )
-        for offset, piece in pieces_with_swaps(word.text, word.edits):
-            column = _PIECE.format(offset)
-            select = f"SELECT group_concat({kept}) FROM words WHERE {column} >= ?1 AND {column} < ?1 || x'ff' {test}"
-            (joined,) = self._database.execute(select, [piece]).fetchone()
-            found.update(joined.decode().split(",") if joined else [])
-        if word.is_prefix:
-            found = {one[:end] for one in _near(word, found) for end in range(longest - 2 * word.edits, longest + 1)}
-        shortest: list[str] = []
-        for one in sorted(_near(word._replace(is_prefix=False), {word.text, *found})):
-            if not (word.is_prefix and shortest and one.startswith(shortest[-1])):
-                shortest.append(one)
-        return [_phrase(one, word.is_prefix) for one in shortest]
+
+def remove(database: Connection, words: Words, ids: Array) -> None:
+    """A table without content must be told the words that it is to forget."""
+    database.executemany("INSERT INTO texts (texts, rowid, name, text) VALUES ('delete', ?, ?, ?)", _rows(words, ids))
+
+
+def _rows(words: Words, ids: Array) -> Iterator[tuple[int, str, str]]:
+    ids = np.sort(ids)
+    for place, document in zip(ids.tolist(), documents(words.of(ids)), strict=True):
+        name, text = (part if part == part.lower() else part.translate(_KEPT_APART) for part in document)
+        yield place, name, text
+
+
+def search(
+    database: Connection, places: Places, query: SearchQuery, best: Callable[[Array, SearchQuery], Array]
+) -> Array:
+    words = query.words
+    wording = [_phrase(word.text, word.is_prefix) for word in words]
+    ids = (
+        _matches(database, f"name: ({' AND '.join(wording)})")
+        if words
+        else _ids(database, "SELECT group_concat(id) FROM places")
+    )
+    if len(ids) >= query.k:
+        return best_first(ids, search_scores(places, ids, query), query.k)
+    most = max(word.edits for word in words)
+    for edits in range(most + 1):
+        for number, word in enumerate(words):
+            if 0 < edits <= word.edits:
+                wording[number] = f"({' OR '.join(_spellings(database, word._replace(edits=edits)))})"
+        ids = best(_matches(database, " AND ".join(wording)), query)
+        if edits < most and len(ids) == query.k:
+            last = penalties(internals.words_of(places), ids[-1:], words)[0]
+            if last // EDIT <= edits:  # Any place not yet found has more.
+                break
+    return ids
+
+
+def _matches(database: Connection, wording: str) -> Array:
+    return _ids(database, "SELECT group_concat(rowid) FROM texts(?)", wording)
+
+
+def _ids(database: Connection, select: str, *values: str) -> Array:
+    """One string of ids crosses into Python several times as fast as a row for each."""
+    (joined,) = database.execute(select, values).fetchone()
+    return np.fromstring(joined or b"", np.int64, sep=",")
+
+
+def _spellings(database: Connection, word: Word) -> list[str]:
+    """The words that it matches, or for a prefix their shortest beginnings that match."""
+    longest, found = len(word.text) + word.edits, set[str]()
+    kept, test = (f"substr(word, 1, {longest})", "") if word.is_prefix else ("word", f"AND length(word) <= {longest}")
+    for offset, piece in pieces_with_swaps(word.text, word.edits):
+        column = _PIECE.format(offset)
+        select = f"SELECT group_concat({kept}) FROM words WHERE {column} >= ?1 AND {column} < ?1 || x'ff' {test}"
+        (joined,) = database.execute(select, [piece]).fetchone()
+        found.update(joined.decode().split(",") if joined else [])
+    if word.is_prefix:
+        found = {one[:end] for one in _near(word, found) for end in range(longest - 2 * word.edits, longest + 1)}
+    shortest: list[str] = []
+    for one in sorted(_near(word._replace(is_prefix=False), {word.text, *found})):
+        if not (word.is_prefix and shortest and one.startswith(shortest[-1])):
+            shortest.append(one)
+    return [_phrase(one, word.is_prefix) for one in shortest]
 
 
 def _near(word: Word, candidates: set[str]) -> list[str]:

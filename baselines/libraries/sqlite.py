@@ -7,18 +7,21 @@ import itertools
 import math
 import re
 import sqlite3
-import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from tregion import Index, Places
+from tregion import Index, Places, internals
 from tregion.arrays import Array
-from tregion.baselines.libraries.full_text import FullText
+from tregion.baselines.libraries import full_text
+from tregion.baselines.libraries.connections import Connections
 from tregion.baselines.libraries.initials import suits_initials
 from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces
 from tregion.baselines.libraries.prefix_match import matches
 from tregion.queries import Query, RangeQuery, SearchQuery, TopKQuery
 
 _SHORT = 5  # Short texts have many candidates, but these have few distinct beginnings of this length.
+_NAME_TABLES = {"names": None, "short_names": _SHORT}  # With the letters that each keeps.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _EXACT = "places INDEXED BY covering WHERE key >= :low AND key < :high"
 _INITIAL = "substr(CAST({} AS TEXT), 1, 1)"
@@ -44,56 +47,72 @@ class SQLite(Index):
     def __init__(self, places: Places, *, spatial: bool = True) -> None:
         super().__init__(places)
         self._is_spatial, self._has_initials = spatial, False
-        self._lock = threading.Lock()
         self._offsets: set[int] = set()
-        self._full_text: FullText | None = None
-        self._database = database = sqlite3.connect(":memory:", check_same_thread=False)
-        database.executescript("""
-            PRAGMA journal_mode = OFF; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -1000000;
-            CREATE TABLE places (id INTEGER PRIMARY KEY, key BLOB, x REAL, y REAL, score REAL);
-            CREATE TEMP TABLE wanted (low BLOB, high BLOB);
-        """)
-        rows = zip(itertools.count(), map(_blob, places.keys), places.x.data, places.y.data, places.scores.data)
-        with database:
-            database.executemany("INSERT INTO places VALUES (?, ?, ?, ?, ?)", rows)
+        self._has_words = False
+        self._connections = Connections(_connect())
+        with self._writing() as database:
+            database.execute("CREATE TABLE places (id INTEGER PRIMARY KEY, key BLOB, x REAL, y REAL, score REAL)")
+            _insert(database, places, range(len(places)))
             database.execute("CREATE INDEX covering ON places (key, x, y, score)")
-        database.text_factory = bytes
-        try:
-            database.execute("SELECT sqrt(1)")
-        except sqlite3.OperationalError:  # Built without its math functions.
-            database.create_function("sqrt", 1, math.sqrt, deterministic=True)
 
     def prepare_for(self, query: Query) -> None:
         if not self._has_initials and self._goes_by_initial(query):
-            with self._lock, self._database as database:
+            with self._writing() as database:
                 database.execute(f"CREATE INDEX IF NOT EXISTS initials ON places ({_INITIAL.format('key')}, x, y, key)")
             self._has_initials = True
         if isinstance(query, RangeQuery | TopKQuery) and query.tau and not offsets_for(query.tau) <= self._offsets:
             self._prepare_for_typos(query.tau)
+
+    @contextmanager
+    def _writing(self) -> Iterator[sqlite3.Connection]:
+        with self._connections.lock, self._connections.first as database:
+            self._connections.drop_spares()
+            yield database
+
+    def _admit_threads(self, count: int, query: Query) -> None:
+        """Connections cannot share a database in memory without taking turns, so each further thread gets a copy."""
+        if count > 1:
+            self.prepare_for(query)
+            if isinstance(query, SearchQuery):
+                self._index_words()
+            self._connections.admit(count, lambda: _connect(self._connections.first))
 
     def _goes_by_initial(self, query: Query) -> bool:
         return self._is_spatial and suits_initials(query, self.places)
 
     def _prepare_for_typos(self, tau: int) -> None:
         """Typos need the distinct keys, and an index on their letters at each offset where a piece may be."""
-        with self._lock, self._database as database:
-            for table, length in {"names": None, "short_names": _SHORT}.items():
+        with self._writing() as database:
+            for table, length in _NAME_TABLES.items():
                 if not self._offsets:
-                    keys = dict.fromkeys(key[:length] for key in self.places.keys)
                     database.execute(f"CREATE TABLE {table} (head TEXT, key BLOB)")
-                    database.executemany(f"INSERT INTO {table} VALUES (?, ?)", ((_as_text(k), _blob(k)) for k in keys))
+                    _insert_names(database, table, length, self.places)
                 for offset in offsets_for(tau) - self._offsets:
                     database.execute(f"CREATE INDEX {table}_{offset} ON {table} ({_piece(offset)}, key)")
             self._offsets |= offsets_for(tau)
 
+    def add_places(self, places: Places, ids: Array) -> None:
+        with self._writing() as database:
+            _insert(database, places, ids.tolist())
+            if self._offsets:  # These tables only propose names, so none is ever deleted from them.
+                for table, length in _NAME_TABLES.items():
+                    _insert_names(database, table, length, places)
+            if self._has_words:
+                full_text.add(database, internals.words_of(self.places), ids)
+
+    def remove_places(self, ids: Array) -> None:
+        with self._writing() as database:
+            database.executemany("DELETE FROM places WHERE id = ?", zip(ids.tolist()))
+            if self._has_words:
+                full_text.remove(database, internals.words_of(self.places), ids)
+
     def close(self) -> None:
-        self._database.close()
+        for database in [self._connections.first, *self._connections.drop_spares()]:
+            database.close()
 
     def size_bytes(self) -> int:
-        (size,) = self._database.execute(
-            "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-        ).fetchone()
-        return int(size)
+        select = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        return int(self._connections.read(lambda database: database.execute(select).fetchone()[0]))
 
     def search_range(self, query: RangeQuery) -> list[int]:
         return self._select(_RANGE, query, dict(zip(("west", "south", "east", "north"), query.box, strict=True)))
@@ -106,49 +125,80 @@ class SQLite(Index):
 
     def search_as_typed(self, query: SearchQuery) -> Array:
         self._index_words()
-        with self._lock:
-            assert self._full_text
-            return self._full_text.search(query, self.best)
+        found: Array = self._connections.read(full_text.search, self.places, query, self.best)
+        return found
 
     def _index_words(self) -> None:
-        with self._lock:
-            self._full_text = self._full_text or FullText(self._database, self.places)
+        if not self._has_words:
+            with self._writing() as database:
+                if not self._has_words:
+                    full_text.create(database, internals.words_of(self.places))
+                self._has_words = True
 
     @classmethod
     def _engine_version(cls) -> str:
         return sqlite3.sqlite_version
 
     def _round_trip(self) -> None:
-        self._database.execute("SELECT 1").fetchone()
+        self._connections.first.execute("SELECT 1").fetchone()
 
     def _select(self, statement: str, query: RangeQuery | TopKQuery, values: dict[str, Any]) -> list[int]:
         self.prepare_for(query)
-        with self._lock:
-            if 0 < query.tau < len(query.text):
-                with self._database:
-                    self._database.execute("DELETE FROM wanted")
-                    self._database.executemany("INSERT INTO wanted VALUES (?, ?)", self._matching_runs(query))
-                rows = self._database.execute(statement.format(_WITH_TYPOS), values)
-            else:
-                values["low"], values["high"] = _run_of("" if query.tau else query.text)
-                source = _BY_INITIAL if self._goes_by_initial(query) else _EXACT
-                rows = self._database.execute(statement.format(source), values)
-            return [place for (place,) in rows]
+        found: list[int] = self._connections.read(self._selected, statement, query, values)
+        return found
 
-    def _matching_runs(self, query: RangeQuery | TopKQuery) -> list[tuple[bytes, bytes]]:
-        length = len(query.text) + query.tau  # Later letters cannot matter.
-        table, wanted = "short_names" if length <= _SHORT else "names", pieces(_as_text(query.text), query.tau)
-        select = "SELECT group_concat(key, x'ff') FROM {0} WHERE {1} >= ? AND {1} < ? || x'ff'"
-        found = [
-            self._database.execute(select.format(table, _piece(at)), [piece] * 2).fetchone() for at, piece in wanted
-        ]
-        keys = b"\xff".join(joined for (joined,) in found if joined is not None).split(b"\xff")
-        candidates = list({key.decode("utf-8", "surrogatepass")[:length] for key in keys})
-        topmost: list[str] = []
-        for prefix in sorted(itertools.compress(candidates, matches(candidates, query.text, query.tau))):
-            if not topmost or not prefix.startswith(topmost[-1]):
-                topmost.append(prefix)
-        return [_run_of(prefix) for prefix in topmost]
+    def _selected(
+        self, database: sqlite3.Connection, statement: str, query: RangeQuery | TopKQuery, values: dict[str, Any]
+    ) -> list[int]:
+        if 0 < query.tau < len(query.text):
+            with database:
+                database.execute("DELETE FROM wanted")
+                database.executemany("INSERT INTO wanted VALUES (?, ?)", _matching_runs(database, query))
+            rows = database.execute(statement.format(_WITH_TYPOS), values)
+        else:
+            values["low"], values["high"] = _run_of("" if query.tau else query.text)
+            rows = database.execute(statement.format(_BY_INITIAL if self._goes_by_initial(query) else _EXACT), values)
+        return [place for (place,) in rows]
+
+
+def _connect(original: sqlite3.Connection | None = None) -> sqlite3.Connection:
+    database = sqlite3.connect(":memory:", check_same_thread=False)
+    if original:
+        original.backup(database)
+    database.executescript("""
+        PRAGMA journal_mode = OFF; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -1000000;
+        CREATE TEMP TABLE wanted (low BLOB, high BLOB);
+    """)
+    database.text_factory = bytes
+    try:
+        database.execute("SELECT sqrt(1)")
+    except sqlite3.OperationalError:  # Built without its math functions.
+        database.create_function("sqrt", 1, math.sqrt, deterministic=True)
+    return database
+
+
+def _insert(database: sqlite3.Connection, places: Places, ids: Iterable[int]) -> None:
+    rows = zip(ids, map(_blob, places.keys), places.x.data, places.y.data, places.scores.data, strict=True)
+    database.executemany("INSERT INTO places VALUES (?, ?, ?, ?, ?)", rows)
+
+
+def _insert_names(database: sqlite3.Connection, table: str, length: int | None, places: Places) -> None:
+    keys = dict.fromkeys(key[:length] for key in places.keys)
+    database.executemany(f"INSERT INTO {table} VALUES (?, ?)", ((_as_text(key), _blob(key)) for key in keys))
+
+
+def _matching_runs(database: sqlite3.Connection, query: RangeQuery | TopKQuery) -> list[tuple[bytes, bytes]]:
+    length = len(query.text) + query.tau  # Later letters cannot matter.
+    table, wanted = "short_names" if length <= _SHORT else "names", pieces(_as_text(query.text), query.tau)
+    select = "SELECT group_concat(key, x'ff') FROM {0} WHERE {1} >= ? AND {1} < ? || x'ff'"
+    found = [database.execute(select.format(table, _piece(at)), [piece] * 2).fetchone() for at, piece in wanted]
+    keys = b"\xff".join(joined for (joined,) in found if joined is not None).split(b"\xff")
+    candidates = list({key.decode("utf-8", "surrogatepass")[:length] for key in keys})
+    topmost: list[str] = []
+    for prefix in sorted(itertools.compress(candidates, matches(candidates, query.text, query.tau))):
+        if not topmost or not prefix.startswith(topmost[-1]):
+            topmost.append(prefix)
+    return [_run_of(prefix) for prefix in topmost]
 
 
 def _piece(offset: int) -> str:

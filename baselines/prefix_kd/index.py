@@ -20,6 +20,7 @@ from tregion.structures.frontier import new_frontier
 from tregion.structures.key_order import Keys
 from tregion.structures.objects import Objects
 from tregion.structures.trie_index import TrieIndex
+from tregion.system.once import building
 from tregion.word_search.driver import search_words
 from tregion.word_search.forest import Forest
 from tregion.word_search.index import WordIndex
@@ -48,10 +49,11 @@ class PrefixKD(TrieIndex, WordIndex):
     def _arrays_for(self, query: Query) -> Any:
         if type(query) is SearchQuery:
             return super()._arrays_for(query)
-        arrays = self.arrays  # Read once: another thread may replace it.
-        if 0 < query[-1] <= MOST_EDITS and not len(arrays.tables.probes):
-            arrays = self.arrays = arrays._replace(tables=build_tables(arrays.trie))
-        return arrays
+        if 0 < query[-1] <= MOST_EDITS and not len(self.arrays.tables.probes):
+            with building(self):
+                if not len(self.arrays.tables.probes):
+                    self._replace_arrays(self.arrays._replace(tables=build_tables(self.arrays.trie)))
+        return self.arrays
 
     def _resumes(self, letters: int, tau: int) -> bool:
         return not (has_probes(letters, tau) or (tau > 1 and suits_tiles(letters, tau)))

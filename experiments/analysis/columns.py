@@ -20,6 +20,8 @@ CELL = list(Cell._fields)
 CALL_TIMES = ["call_us", "p50_us", "p95_us", "p99_us", "floor_us", "call_floor_us"]
 
 FOUND = ["found_first", "found_in_k"]
+LATENCIES = ["latency_p50_us", "latency_p99_us"]
+SERVICE = ["qps", "utilisation", *LATENCIES, "change_us", "changed_by"]
 
 _LAST = ["machine", "note", "log"]
 _TEXT = {
@@ -35,9 +37,9 @@ _TEXT = {
     *AGAINST,
     *_LAST,
 }
-_TEXT |= {"verdict", "paired", "origin", "pick", "query_file", "scores"}
+_TEXT |= {"verdict", "paired", "origin", "pick", "query_file", "scores", "changed_by"}
 _WHOLE = {"objects", "length", "k", "tau", "queries", "passes", "checked", "compared", "heats", "heat", "part"}
-_WHOLE |= {"index_bytes", "peak_bytes", "nodes", "recall_queries", "paired_queries"}
+_WHOLE |= {"index_bytes", "peak_bytes", "nodes", "recall_queries", "paired_queries", "threads"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 # Where semicolons or tabs part the columns, a cell can start inside one of ours, whatever quotes it has.
 _FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?=['\" ]*[-=+@])")
@@ -51,12 +53,12 @@ class Layout(NamedTuple):
 
     first: list[str]
     last: list[str]
-    since_format_2: tuple[str, ...] = ()
+    later: tuple[str, ...] = ()  # Older formats lack these.
 
     def write(self, file: Path, table: pd.DataFrame) -> None:
-        named = [*self.first, *self.since_format_2]
+        named = [*self.first, *self.later]
         table = table.reindex(columns=[*named, *sorted(set(table.columns) - {*named, *self.last}), *self.last])
-        for column in set(table.columns) - _TEXT - {"range", "alpha", "half_km"}:
+        for column in set(table.columns) - _TEXT - {"range", "alpha", "half_km", "rate", "changed"}:
             numbers = pd.to_numeric(table[column])
             table[column] = numbers.astype("Int64") if column in _WHOLE else numbers.map(lambda n: float(f"{n:.5g}"))
         write_csv(file, table)
@@ -65,7 +67,7 @@ class Layout(NamedTuple):
         table = upgrade(pd.read_csv(file, dtype=str, keep_default_na=False, encoding="utf-8-sig"))
         if missing := [column for column in [*self.first, *self.last] if column not in table.columns]:
             raise ValueError(f"{file.name} lacks the column {missing[0]}")
-        table = table.assign(**{column: "" for column in self.since_format_2 if column not in table.columns})
+        table = table.assign(**{column: "" for column in self.later if column not in table.columns})
         for column in table.columns:
             if column in _TEXT:
                 table[column] = table[column].str.removeprefix("'").str.replace(_GUARD_INSIDE, "", regex=True)
@@ -78,7 +80,7 @@ MEASUREMENTS = Layout(
     [*INDEX, *CELL[:6], "status", "queries", "mean_us", "low_us", "high_us", "passes", *CALL_TIMES, "prepare_s",
      "results", "checked", "compared"],
     [*CELL[6:8], *_LAST],
-    (*CELL[8:], "heats", "group", "repeats", "empty_answers", "recall", "recall_queries", *FOUND),
+    (*CELL[8:], "heats", "group", "repeats", "empty_answers", "recall", "recall_queries", *FOUND, *SERVICE),
 )  # fmt: skip
 BUILDS = Layout(
     [*INDEX, "status", "build_s", "index_bytes", "peak_bytes", "size_from", "nodes"],
@@ -89,6 +91,7 @@ HEATS = Layout(
     ["group", "heat", "part", *INDEX, *CELL, "queries", "passes", "mean_us", *CALL_TIMES, "prepare_s", "results",
      "repeats", "empty_answers", "recall", "recall_queries"],
     ["machine"],
+    tuple(SERVICE),
 )  # fmt: skip
 HEAT_PAIRS = Layout(["group", "heat", *INDEX[:2], *CELL, *INDEX[2:], *AGAINST, "queries", "mean_us", "against_us"], [])
 HEAT_BUILDS = Layout(

@@ -21,17 +21,28 @@ AXES = {
     "origin": "Where the query is asked from",
     "pick": "Choice of places or words",
     "scores": "Scores",
+    "threads": "Threads",
+    "rate": "Requests a second",
+    "changed": "Share of the places changed",
     "up_to": "Our changes, up to",
 }
-SHORT_AXES = {"range": "side of the box", "tau": "τ", "alpha": "α", "size": "share of the places"}
+SHORT_AXES = {
+    "range": "side of the box",
+    "tau": "τ",
+    "alpha": "α",
+    "size": "share of the places",
+    "rate": "requests a second",
+    "changed": "share changed",
+}
 _SHORT = {"length": "length {}", "range": "side {}", "tau": "τ = {}", "alpha": "α = {}", "words": "{} words"}
 _SHORT |= {"origin": "from {}", "pick": "{}", "scores": "{} scores", "size": "{} of the places"}
+_SHORT |= {"threads": "{} threads", "rate": "{} requests a second", "changed": "{} changed"}
 
 
 def setting(name: str, value: Any) -> str:
     shown = f"{value:g}" if isinstance(value, float) else value
-    if (name, str(shown)) == ("words", "1"):
-        return "1 word"
+    if name in ("words", "threads") and str(shown) == "1":
+        return f"1 {name[:-1]}"
     return _SHORT.get(name, name + " = {}").format(shown)
 
 

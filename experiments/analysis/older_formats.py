@@ -33,6 +33,8 @@ def with_later_columns(table: pd.DataFrame, format_: int) -> pd.DataFrame:
     if "query" not in table.columns:
         return table
     kinds, later = table["query"], dict[str, object](half_km="")
+    if format_ < 4:
+        later |= {"threads": "1", "rate": "", "changed": "0"}
     if format_ < 3:
         later["scores"] = ["own" if kind == "top-k" else "" for kind in kinds]
     if format_ < 2:

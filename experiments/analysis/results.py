@@ -80,9 +80,9 @@ class Results:
         return self._summaries.get((point.index_key, point.cell))
 
     def build(self, point: Point) -> Row | None:
-        """For a search, with what the index built for it."""
+        """For a search or after changes, with what the index built for that."""
         summary, measured = self._summaries.get((point.index_key, None)), self.measurement(point)
-        if not (point.is_search and summary and measured and measured["status"] == "ok"):
+        if not ((point.is_search or point.sample.changed) and summary and measured and measured["status"] == "ok"):
             return summary
         quantities = (Quantity(point._replace(cell=None), column) for column in ("index_bytes", "build_s"))
         return summary | {one.column: self.estimates.value(one, measured["group"]).middle for one in quantities}

@@ -37,6 +37,9 @@ class Interval(NamedTuple):
     def named(self, *columns: str) -> dict[str, float]:
         return dict(zip(columns, (self.middle, *self.ends), strict=True))
 
+    def inverse(self) -> "Interval":
+        return Interval(1 / self.middle, 1 / self.high, 1 / self.low if self.low else math.inf)
+
     def times(self, factor: float) -> "Interval":
         return Interval(*(value * factor for value in self))
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tregion.experiments.analysis import columns, statistics
-from tregion.experiments.analysis.columns import AGAINST, CALL_TIMES, CELL, FAILED, FOUND, INDEX, Row, key_of
+from tregion.experiments.analysis.columns import AGAINST, CALL_TIMES, CELL, FAILED, FOUND, INDEX, LATENCIES, Row, key_of
 from tregion.experiments.analysis.estimates import Estimates, Key
 from tregion.experiments.analysis.results import FORMAT, Results
 from tregion.experiments.suites.cells import Cell
@@ -29,6 +29,9 @@ _NOT_AVERAGED = {
     "size_from",
     "nodes",
     "recall",
+    "changed_by",
+    "utilisation",
+    *LATENCIES,
 }
 
 
@@ -39,7 +42,9 @@ def from_heats(run: dict[str, Any], outputs: list[str], heats: list[tuple[str, R
         settings = {name: Cell(*cell)._asdict() for name, cell in heat["cells"].items()}
         for index in heat["indexes"].values():
             builds.append(_row(race, heat, index, index["build"]))
-            cells += [_row(race, heat, index, found) | settings[cell] for cell, found in index["cells"].items()]
+            cells += [
+                _with_qps(_row(race, heat, index, found) | settings[cell]) for cell, found in index["cells"].items()
+            ]
         for pair in heat["pairs"]:
             one, other = (heat["indexes"][pair[side]]["key"] for side in ("index", "against"))
             row = {"group": race, "heat": heat["heat"]} | settings[pair["cell"]]
@@ -56,6 +61,10 @@ def _row(race: str, heat: Row, index: Row, found: Row) -> Row:
     row |= {column: value for column, value in found.items() if column != "is_fatal"}
     has_log = found["status"] in FAILED or "build_s" in found
     return row | {"machine": heat["machine"]["kind"], "log": index["log"] if has_log else ""}
+
+
+def _with_qps(row: Row) -> Row:
+    return row | {"qps": row["threads"] * 1e6 / row["mean_us"]} if "mean_us" in row else row
 
 
 def _unsupported(experiment: Experiment, outputs: list[str]) -> Iterator[Row]:
@@ -81,14 +90,14 @@ def summarised(run: dict[str, Any], cells: list[Row], builds: list[Row], pairs: 
     pairs = [row for row in pairs if not {key_of(row), key_of(row | _swapped(row))} & failures.keys()]
     estimates = Estimates({}, cells_ok + builds_ok, [])
 
-    searching = {row.get("group") for row in cells if row["query"] == "search"}
+    apart = {row.get("group") for row in cells if row["query"] == "search" or row["changed"]}
 
     def summaries(rows: list[Row]) -> pd.DataFrame:
         heats: dict[Key, list[Row]] = defaultdict(list)
         for row in rows:
             heats[key_of(row)].append(row)
-        for key, own in heats.items():  # What an index builds for searches is no part of its size anywhere else.
-            heats[key] = [row for row in own if row.get("group") not in searching] or own
+        for key, own in heats.items():  # What is built for searches or changes is no part of a size elsewhere.
+            heats[key] = [row for row in own if row.get("group") not in apart] or own
         found = [_failed(failures[key]) if key in failures else _summary(own, estimates) for key, own in heats.items()]
         return pd.DataFrame(found, columns=None if found else ["status"])
 
@@ -121,7 +130,7 @@ def _summary(rows: list[Row], estimates: Estimates) -> Row:
     summary = {column: value for column, value in first.items() if column not in ("heat", "part")}
     for column in {column for row in rows for column in row} - _NOT_AVERAGED:
         values = [row.get(column, 0) for row in rows if column in row or column not in FOUND]
-        if column in CALL_TIMES:
+        if column in (*CALL_TIMES, "change_us"):
             summary[column] = statistics.geometric_mean(values).middle
         else:
             summary[column] = sum(values) if column in _ADDED else np.mean(values)
@@ -134,4 +143,11 @@ def _summary(rows: list[Row], estimates: Estimates) -> Row:
         build = statistics.geometric_mean([row["build_s"] for row in rows])
         sizes = {column: round(summary[column]) for column in ("index_bytes", "peak_bytes")}
         return summary | sizes | build.named("build_s", "build_low_s", "build_high_s")
-    return summary | estimates.steady(key_of(first), "mean_us", first["group"]).named("mean_us", "low_us", "high_us")
+    summary |= estimates.steady(key_of(first), "mean_us", first["group"]).named("mean_us", "low_us", "high_us")
+    if "utilisation" in first:  # A latency needs every heat, or it would be of the quick ones alone.
+        summary |= {
+            column: statistics.geometric_mean([row.get(column, np.nan) for row in rows]).middle for column in LATENCIES
+        }
+        summary["utilisation"] = max(row["utilisation"] for row in rows)
+        summary["note"] = "overloaded" if summary["utilisation"] >= 1 else ""
+    return _with_qps(summary)

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from tregion.experiments import terminal
-from tregion.experiments.cli import check, compare, listings, plot, query, reproduce, serve
+from tregion.experiments.cli import check, compare, indexes, listings, plot, query, reproduce, serve
 from tregion.experiments.errors import NoResultsError, RunError, UserError, explain
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ for command in (
     plot.plot,
     query.search,
     query.query,
+    indexes.build,
     serve.serve,
     check.check,
     listings.algorithms,

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from tregion.experiments.errors import UserError
 
-DATA_HELP = "A catalogue name, a file or folder, or NAME=PATH."
+DATA_HELP = "A catalogue name, a file or folder, a saved index, or NAME=PATH."
 
 Data = Annotated[str, Argument(help=DATA_HELP)]
 _READING = {

@@ -12,6 +12,7 @@ from typer import Argument, Option
 import tregion
 from tregion import Hits, Index, Places, internals
 from tregion.experiments import terminal
+from tregion.experiments.cli.indexes import Source
 from tregion.experiments.cli.options import Data, numbers, reads_files
 from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
@@ -20,6 +21,7 @@ from tregion.queries import checked_edits
 
 Alpha = Annotated[float, Option(help="The weight of a place's score against its nearness.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON array.")]
+_USUAL = {"keyword": "region-trie", "search": "prefix-kd"}
 
 
 @reads_files
@@ -52,7 +54,7 @@ def query(
         return index.top_k(text, where, k, alpha, tau or 0) if box is None else index.range(text, where, tau or 0)
 
     kind = "keyword" if keyword else "top-k" if box is None else "range"
-    places, hits = _answer(data, reading, algorithm or ("region-trie" if keyword else "tregion"), kind, ask)
+    places, hits = _answer(data, reading, algorithm, kind, ask)
     if box is not None:
         _warn_of_the_date_line(places, *where)
     _print(_columns(places, hits), as_json)
@@ -67,7 +69,9 @@ def search(
     alpha: Alpha = 0.5,
     tau: Annotated[int, Option(help="The most typos to forgive in a word.")] = 2,
     half_km: Annotated[float, Option(help="The distance at which nearness counts half.")] = 50,
-    algorithm: Annotated[str, Option(help="A name or a .py file, with any :option=value.")] = "prefix-kd",
+    algorithm: Annotated[
+        str | None, Option(help="A name or a .py file, with any :option=value. [default: prefix-kd]")
+    ] = None,
     as_json: AsJson = False,
     *,
     reading: dict[str, Any],
@@ -79,29 +83,28 @@ def search(
         return Index.search(index, text, (longitude, latitude), k, alpha, tau, half_km)
 
     places, hits = _answer(data, reading, algorithm, "search", ask)
-    columns = _columns(places, hits)
+    columns, (places, rows) = _columns(places, hits), internals.rows_of(places, hits.ids)
     columns["edits"] = np.asarray(hits.edits).tolist()
-    columns["km"] = km_between(longitude, latitude, places.x[hits.ids], places.y[hits.ids]).round(1).tolist()
-    _print(columns | ({"text": places.texts[hits.ids]} if places.texts else {}), as_json)
+    columns["km"] = km_between(longitude, latitude, places.x[rows], places.y[rows]).round(1).tolist()
+    _print(columns | ({"text": places.texts[rows]} if places.texts else {}), as_json)
 
 
 def _answer(
-    data: str, reading: dict[str, Any], algorithm: str, kind: str, ask: Callable[[Index], Hits]
+    data: str, reading: dict[str, Any], algorithm: str | None, kind: str, ask: Callable[[Index], Hits]
 ) -> tuple[Places, Hits]:
     # Most of a small query is importing Numba and Arrow, and a third of that goes to the garbage collector.
     gc.disable()
     atexit.register(gc.freeze)
-    from tregion.experiments.data.prepare import open_places
-
-    spec = AlgorithmSpec.parse(algorithm)
+    source = Source(data, reading)
+    spec = AlgorithmSpec.parse(algorithm or source.saved or _USUAL.get(kind, "tregion"))
     index_class = spec.load()
     if kind not in internals.kinds_of(index_class):
         raise UserError(f"{index_class.name} does not answer {kind} queries")
     with blamed_on_user():
         # Refuse bad arguments before the slow part. This place lets through any longitude that some data could have.
         ask(tregion.build(Places([""], [360], [0]), "brute-force"))
-        places = open_places(data, reading)
-        return places, ask(tregion.build(places, index_class, **spec.options_for(index_class)))
+        index = source.index(index_class, spec.options_for(index_class))
+        return index.places, ask(index)
 
 
 def _warn_of_the_date_line(places: Places, west: float, south: float, east: float, north: float) -> None:
@@ -116,7 +119,13 @@ def _warn_of_the_date_line(places: Places, west: float, south: float, east: floa
 
 def _columns(places: Places, hits: Hits) -> dict[str, list[Any]]:
     ids = hits.ids if hits.scores is not None else hits.ids[hits.ids.argsort()]
-    columns = {"id": ids.tolist(), "name": places.names[ids], "x": places.x[ids].tolist(), "y": places.y[ids].tolist()}
+    places, rows = internals.rows_of(places, ids)
+    columns = {
+        "id": ids.tolist(),
+        "name": places.names[rows],
+        "x": places.x[rows].tolist(),
+        "y": places.y[rows].tolist(),
+    }
     return columns if hits.scores is None else columns | {"score": hits.scores.tolist()}
 
 

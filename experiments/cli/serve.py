@@ -9,7 +9,8 @@ import tregion
 from tregion import internals
 from tregion.experiments import terminal
 from tregion.experiments.cli import options
-from tregion.experiments.errors import UserError, blamed_on_user
+from tregion.experiments.cli.indexes import Source
+from tregion.experiments.errors import UserError
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, options_text
 
 
@@ -29,11 +30,12 @@ def serve(
     reading: dict[str, Any],
 ) -> None:
     """Type on a map in your browser, with the algorithms side by side."""
-    from tregion.experiments.data.prepare import described, open_places
+    from tregion.experiments.data.prepare import described
     from tregion.experiments.serving import server
 
-    chosen, forms = {}, {}
-    for text in dict.fromkeys(options.comma_separated(algorithms) or ("tregion", "mt", "prefix-kd", "pr-tree")):
+    chosen, forms, source = {}, {}, Source(data, reading)
+    usual = [source.saved] if source.saved else ["tregion", "mt", "prefix-kd", "pr-tree"]
+    for text in dict.fromkeys(options.comma_separated(algorithms) or usual):
         spec = AlgorithmSpec.parse(text)
         index_class = spec.load()
         title = spec.alias or f"{index_class.name}:{options_text(spec.options)}".rstrip(":")
@@ -46,11 +48,11 @@ def serve(
             forms[title] = "as published" if chosen[title][1].get("published") else "tuned"
 
     with server.listen(host, port) as listener, ExitStack() as built, suppress(KeyboardInterrupt):
-        places, indexes = open_places(data, reading), {}
+        indexes = {}
         for title, (index_class, settings) in chosen.items():
-            terminal.note(f"Building {title} on {len(places):,} places")
-            with blamed_on_user():
-                indexes[title] = index = tregion.build(places, index_class, **settings)
+            terminal.note(f"{'Loading' if title == source.saved else 'Building'} {title}")
+            indexes[title] = index = source.index(index_class, settings)
+            places = index.places
             built.callback(internals.close, index)
             with suppress(tregion.UnsupportedQueryError):  # Compile now, and not at the first keystroke.
                 index.range("a", places.bounds)

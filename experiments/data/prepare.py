@@ -8,6 +8,7 @@ import shutil
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,13 +18,14 @@ from tregion import Places, read_places
 from tregion.experiments import terminal
 from tregion.experiments.data.catalogue import SYNTHETIC, catalogue, fetch
 from tregion.experiments.data.geonames import cities, geonames, towns
-from tregion.experiments.data.store import load_places, save_places
+from tregion.experiments.data.store import ARRAYS, save_places
 from tregion.experiments.data.synthetic import SEED, synthetic
 from tregion.experiments.errors import UserError, blamed_on_user
-from tregion.experiments.files import checksum, identity, read_json, write_json
+from tregion.experiments.files import checksum, identity
 from tregion.readers.members import files_in
+from tregion.saving.array_file import ArrayFile, DamagedFileError, has_magic
+from tregion.saving.index_file import places_in
 from tregion.system.cache_folder import cache_folder
-from tregion.system.drafts import atomically
 from tregion.system.fingerprint import fingerprint
 
 _INSTALLED = {"geonames": geonames, "cities": cities, "towns": towns}
@@ -37,10 +39,7 @@ ReadOptions = dict[str, Any]  # Arguments for `read_places`.
 class Prepared(NamedTuple):
     folder: Path
     facts: dict[str, Any]  # What `run.json` records about the data set.
-
-    @property
-    def bounds(self) -> tuple[float, float, float, float]:
-        return load_places(self.folder).bounds
+    bounds: tuple[float, float, float, float]
 
 
 class _Recipe(NamedTuple):
@@ -53,13 +52,13 @@ class _Recipe(NamedTuple):
 
 def prepare(data: str, reading: ReadOptions, folder: Path = Path()) -> Prepared:
     """A relative path starts from `folder`."""
-    return _cached(_recipe(data, reading, folder))
+    return _cached(_recipe(data, reading, folder))[0]
 
 
 def open_places(data: str, reading: ReadOptions) -> Places:
     recipe = _recipe(data, reading, Path())
     if not recipe.is_small:
-        return load_places(_cached(recipe).folder)
+        return _cached(recipe)[1]
     places, remarks = _made(recipe)
     _warn(remarks)
     return places
@@ -83,21 +82,23 @@ def described(data: str, reading: ReadOptions) -> dict[str, Any]:
     return {"name": facts["name"], "credit": facts["credit"]}
 
 
-def _cached(recipe: _Recipe) -> Prepared:
+def _cached(recipe: _Recipe) -> tuple[Prepared, Places]:
     home = cache_folder() / "data" / identity(recipe.origin)
     folder = home / identity(recipe.version(), _code_of(save_places))
     home.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(home.with_suffix(".lock")):
-        if not folder.exists():
-            terminal.note(f"Preparing {recipe.facts['name']} (once)")
+        try:
+            file = ArrayFile(folder / ARRAYS)
+        except (FileNotFoundError, DamagedFileError) as lack:
+            again = f"again: {lack}" if isinstance(lack, DamagedFileError) else "(once)"
+            terminal.note(f"Preparing {recipe.facts['name']} {again}")
             places, remarks = _made(recipe)
             shutil.rmtree(home, ignore_errors=True)
-            with atomically(folder) as draft:
-                save_places(places, draft)
-                write_json(draft / "facts.json", _measure(places, draft))
-                write_json(draft / "warnings.json", remarks)
-    _warn(read_json(folder / "warnings.json"))
-    return Prepared(folder, recipe.facts | read_json(folder / "facts.json"))
+            save_places(places, folder, facts=_measure(places), warnings=remarks)
+            file = ArrayFile(folder / ARRAYS)
+    _warn(file["warnings"])
+    places = places_in(file)
+    return Prepared(folder, recipe.facts | file["facts"], places.bounds), places
 
 
 def _made(recipe: _Recipe) -> tuple[Places, list[str]]:
@@ -162,7 +163,7 @@ def _from_files(path: Path, facts: dict[str, Any], reading: ReadOptions) -> _Rec
     return _Recipe(
         [str(path.resolve()), reading],
         lambda: [[(os.path.relpath(file, path), checksum(file)) for file in files], _code_of(read_places)],
-        lambda: read_places(path, **reading),
+        lambda: places_in(ArrayFile(path)) if has_magic(path) else read_places(path, **reading),
         facts | {"reading": reading},
         is_small=sum(file.stat().st_size for file in files) < _WORTH_CACHING_BYTES,
     )
@@ -176,12 +177,23 @@ def _code_of(function: Callable[..., Any]) -> str:
     return fingerprint(Path(inspect.getfile(function))).digest
 
 
-def _measure(places: Places, folder: Path) -> dict[str, Any]:
+def _measure(places: Places) -> dict[str, Any]:
     utf8_bytes = sum(int((places.names.letters >= first).sum()) for first in (0, 0x80, 0x800, 0x10000))
     return {
         "places": len(places),
-        "checksum": checksum(*sorted(folder.glob("*.npy"))),
+        "checksum": _checksum_of(places),
         "mean_length": len(places.names.letters) / max(len(places), 1),
         "raw_bytes": utf8_bytes + 3 * 8 * len(places),
         "seeded_scores": places.max_score == 0,
     }
+
+
+def _checksum_of(places: Places) -> str:
+    """Of its columns as `.npy` files, in the order of their names. Stored runs have this one, so it must not change."""
+    columns, digest = {name: getattr(places, name) for name in ("x", "y", "scores")}, hashlib.sha256()
+    for name in ("names", "keys", "texts"):
+        if (strings := getattr(places, name)) is not None:
+            columns |= {f"{name}-letters": strings.letters, f"{name}-offsets": strings.offsets}
+    for name in sorted(columns):
+        np.lib.format.write_array(SimpleNamespace(write=digest.update), columns[name])
+    return digest.hexdigest()

@@ -19,12 +19,15 @@ from tregion.ranking import ranks_of
 
 
 class Judge:
-    def __init__(self, places: Places) -> None:
-        self.places = places
+    def __init__(self, places: Places, removed: Collection[int] = ()) -> None:
+        self.places, self.removed = places, np.array(removed, np.int64)
 
     @cached_property
     def reference(self) -> Index:
-        return tregion.build(self.places, "brute-force")
+        reference = tregion.build(self.places, "brute-force")
+        if len(self.removed):
+            reference.remove_places(self.removed)
+        return reference
 
     def checks(
         self, workload: Workload, log: AnswerLog, seconds: float, least: dict[str, int], approximate: Collection[str]
@@ -113,7 +116,7 @@ class Judge:
         ids, other_ids = set(one.tolist()), set(other.tolist())
         if not len(one) == len(other) == len(ids) == len(other_ids):
             return False
-        if not all(0 <= place < len(self.places) for place in ids | other_ids):
+        if not all(0 <= place < len(self.places) and place not in self.removed for place in ids | other_ids):
             return False
         if not all(self._matches(place, query) for place in ids ^ other_ids):
             return False

@@ -5,7 +5,7 @@ import random
 import signal
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from threading import Timer, get_ident
 from time import monotonic
@@ -20,9 +20,11 @@ from tregion.experiments.files import read_json
 from tregion.experiments.measuring.recall import WrongAnswerError, recall_of
 from tregion.kernels.jit import KernelError
 
+_MORE_THAN_ALL = 10_000  # The places of any example.
 _STEP_SECONDS = 120  # Enough to compile.
 _METHODS = {"range": "range", "top-k": "top_k", "keyword": "keyword_top_k", "search": "search"}
 _WHERE = {"range": "box", "top_k": "at", "keyword_top_k": "at", "search": "at"}
+_CHANGES = ("add", "remove")
 
 Row = tuple[Any, ...]  # A name, x, y and a score, and for searches a text.
 
@@ -34,6 +36,10 @@ class Call(NamedTuple):
 
     def code(self) -> str:
         arguments = dict(self.arguments)
+        if self.method == "add":
+            return f"index.add(tregion.Places({', '.join(map(repr, Example(arguments['rows'], []).columns))}))"
+        if self.method == "remove":
+            return f"index.remove({arguments['ids']})"
         text, where = arguments.pop("text"), tuple(arguments.pop(_WHERE[self.method]))
         if self.route == "typeahead":
             arguments.pop("tau")
@@ -51,6 +57,10 @@ class Example(NamedTuple):
     calls: list[Call]
 
     @property
+    def builder(self) -> str:
+        return "LiveIndex" if any(call.method in _CHANGES for call in self.calls) else "build"
+
+    @property
     def columns(self) -> list[list[Any]]:
         return [list(column) for column in zip(*self.rows, strict=True)] or [[], [], [], []]
 
@@ -61,12 +71,14 @@ class Example(NamedTuple):
         lines = [
             "import runpy, tregion" if "runpy" in algorithm else "import tregion",
             f"places = tregion.Places({columns})",
-            f"index = tregion.build(places, {algorithm}{settings})",
+            f"index = tregion.{self.builder}(places, {algorithm}{settings})",
         ]
         if any(call.route == "typeahead" for call in self.calls):
             lines.append("typing = [index.typeahead(tau) for tau in range(7)]")
-        *earlier, last = [call.code() for call in self.calls] or [""]
-        return "\n".join([*lines, *earlier, f"print({last}.ids)"] if last else lines)
+        lines += [call.code() for call in self.calls]
+        if self.calls and self.calls[-1].method not in _CHANGES:
+            lines[-1] = f"print({lines[-1]}.ids)"
+        return "\n".join(lines)
 
 
 class HangError(BaseException):
@@ -95,17 +107,27 @@ class Checker:
             yield _random_example(chance, planar)
         for _ in range(math.ceil(count / len(self.methods)) if "search" in self.methods else 0):
             yield _random_searches(chance)
+        live = [method for method in planar if method != "keyword_top_k"]
+        for number in range(count // 3 if internals.changes_in_place(self.index_class) else 0):
+            is_search = "search" in self.methods and (number % 3 == 0 or not live)
+            yield _with_changes(chance, _random_searches(chance) if is_search else _random_example(chance, live))
 
     def fault(self, example: Example) -> str | None:
         """What goes wrong, if anything."""
         places = Places(*example.columns)  # type: ignore[arg-type]
-        reference = _Asker(tregion.build(places, "brute-force"))
+        build = getattr(tregion, example.builder)
+        reference = _Asker(build(places, "brute-force"))
         try:
             with _time_limit():
-                asker = _Asker(tregion.build(places, self.index_class, **self.options))
+                asker = _Asker(build(places, self.index_class, **self.options))
                 self.close()  # Only now, so that indexes which share a server need not start it again.
                 self._last = asker.index
                 for call in example.calls:
+                    if call.method in _CHANGES:
+                        if not reference.can_change(call):  # Making it smaller took away the place that it removes.
+                            return None
+                        asker.change(call)
+                        continue
                     try:
                         found = asker.ids(call)
                     except tregion.UnsupportedQueryError as refusal:
@@ -132,8 +154,8 @@ class Checker:
 
     def _note_recall(self, found: list[int], reference: Index, call: Call) -> None:
         k = None if call.method == "range" else call.arguments.get("k", 10)
-        matches = getattr(reference, call.method)(**call.arguments | ({"k": len(reference.places) + 1} if k else {}))
-        scores = np.zeros(len(reference.places))
+        matches = getattr(reference, call.method)(**call.arguments | ({"k": _MORE_THAN_ALL} if k else {}))
+        scores = np.zeros(_MORE_THAN_ALL)
         scores[matches.ids] = -np.arange(len(matches)) if call.method == "search" else matches.scores if k else 0
         if (recall := recall_of(np.array(found, np.int64), matches.ids, k, scores.take)) is not None:
             self.recalls.append(recall)
@@ -146,8 +168,20 @@ class Checker:
 
 
 class _Asker:
-    def __init__(self, index: Index) -> None:
+    def __init__(self, index: Any) -> None:
         self.index, self.typing = index, dict[int, Any]()
+
+    def change(self, call: Call) -> None:
+        if call.method == "add":
+            self.index.add(Places(*Example(call.arguments["rows"], []).columns))  # type: ignore[arg-type]
+        else:
+            self.index.remove(call.arguments["ids"])
+
+    def can_change(self, call: Call) -> bool:
+        with suppress(ValueError):
+            self.change(call)
+            return True
+        return False
 
     def ids(self, call: Call) -> list[int]:
         arguments = dict(call.arguments)
@@ -239,6 +273,19 @@ def _random_searches(chance: random.Random) -> Example:
     return Example(list(rows), calls)
 
 
+def _with_changes(chance: random.Random, example: Example) -> Example:
+    """It starts with some of its places, and between its queries gets the others and loses some."""
+    given = chance.randint(0, len(example.rows))
+    first, present, calls = example.rows[:given], list(range(given)), []
+    for call in example.calls:
+        added = example.rows[given:][: chance.choice([1, 3, 50])]
+        present, given = [*present, *range(given, given + len(added))], given + len(added)
+        removed = chance.sample(present, min(len(present), chance.choice([0, 1, 3, 20])))
+        present = [place for place in present if place not in removed]
+        calls += [Call("add", {"rows": added}), Call("remove", {"ids": removed}), call._replace(route="single")]
+    return Example(first, calls)
+
+
 def _simplifications(example: Example) -> Iterator[Example]:
     rows, calls = example
     yield from (Example(rows, fewer) for fewer in _without_runs(calls))
@@ -263,6 +310,8 @@ def _without_runs(items: list[Any]) -> Iterator[list[Any]]:
 
 
 def _lesser(argument: str, value: Any) -> list[Any]:
+    if argument in ("rows", "ids"):
+        return list(_without_runs(value))
     if argument == "text":
         return _shorter(value)
     least = {"k": 1, "tau": 0, "max_edits": 0}

@@ -31,7 +31,7 @@ Drawn = tuple[str, float, float, int]  # A text, where it is asked, and the plac
 
 def draw_workload(places: Places, cell: Cell, seed: int, heat: int, queries: int, passes: int) -> Workload:
     """Small data gets fewer queries a round, then fewer passes."""
-    random = np.random.default_rng([seed, heat, int(cell.name, 16)])
+    random = np.random.default_rng([seed, heat, int(cell.seed, 16)])
     rounds = passes + EXTRA_ROUNDS
     wanted = rounds * queries + (rounds + 1) * (queries // 2) + 1
     distinct: dict[object, Drawn] = {}

@@ -1,21 +1,27 @@
 """One heat of one race: its queries are drawn, its indexes take turns on them, and their answers are checked."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 from random import Random
 from typing import Any
 
 from tregion import Places, internals
+from tregion.arrays import Array
 from tregion.experiments.errors import RunError
+from tregion.experiments.measuring.changes import changes_of
 from tregion.experiments.measuring.checking import Judge
 from tregion.experiments.measuring.drawn_queries import draw_workload
 from tregion.experiments.measuring.finding import shares_found
 from tregion.experiments.measuring.loaded_files import have_changed
 from tregion.experiments.measuring.machine import how_it_measures, memory_limits, stay_on_one_core, this_machine
+from tregion.experiments.measuring.queueing import under_load
 from tregion.experiments.measuring.replayed_queries import replay
 from tregion.experiments.measuring.runner import Card, Row
+from tregion.experiments.measuring.timing import PIECES_A_THREAD
 from tregion.experiments.measuring.turns import Turns
 from tregion.experiments.measuring.workload import Workload, no_queries
+from tregion.experiments.suites.cells import Cell
 from tregion.geometry.globe import is_in_degrees
 
 
@@ -24,37 +30,64 @@ def run_heat(card: Card, number: int, places: Places, earlier: dict[str, Row]) -
     for name, index in earlier.items():
         for file in have_changed(index["files"], {}):
             raise RunError(f"{file}, which {name} loads, changed during the run")
-    workloads = _workloads(card, number, places)
     memory_gb, together_gb = memory_limits(card.limits.memory_gb, card.limits.together_gb)
-    card = replace(card, limits=card.limits.model_copy(update={"memory_gb": memory_gb, "together_gb": together_gb}))
+    limits = card.limits.model_copy(update={"memory_gb": memory_gb, "together_gb": together_gb})
+    timed = {name: cell.timed.name for name, cell in card.cells.items()}  # Cells that differ only in rate share times.
+    entrants = [one._replace(cells=sorted({timed[cell] for cell in one.cells})) for one in card.entrants]
+    cells = {cell.timed.name: cell.timed for cell in card.cells.values()}
+    changes = changes_of(len(places), max([0, *(cell.changed for cell in cells.values())]), card.seed)
 
-    if any(cell.query == "search" for cell in card.cells.values()):
+    if any(cell.query == "search" for cell in cells.values()):
         internals.words_of(places)  # Once for all. Like folding, this is no part of a build.
-    stay_on_one_core()
-    turns = Turns(card, places, workloads, Random(f"{card.seed} {sorted(card.cells)} {number}"))
+    present, cores = changes.present(places), stay_on_one_core()
+    workloads = {name: _workload(card, cell, number, present, cores) for name, cell in cells.items()}
+    random = Random(f"{card.seed} {sorted(cells)} {number}")
+    turns = Turns(replace(card, entrants=entrants, cells=cells, limits=limits), places, workloads, random)
     turns.run(earlier)
-    _check(turns, card.timing.check_seconds if number == 1 else 0)
-    facts = {"heat": number, "cells": card.cells, "machine": this_machine() | how_it_measures(), "memory_gb": memory_gb}
+    _check(turns, changes.removed, card.timing.check_seconds if number == 1 else 0)
+    _add_rates(card, turns, number)
+    facts = {
+        "heat": number,
+        "cells": cells | card.cells,
+        "machine": this_machine() | how_it_measures(),
+        "memory_gb": memory_gb,
+    }
     return facts | {"on_cluster": card.on_cluster, "indexes": turns.indexes, "pairs": turns.pairs}
 
 
-def _workloads(card: Card, heat: int, places: Places) -> dict[str, Workload]:
-    workloads, timing = {}, card.timing
+def _workload(card: Card, cell: Cell, heat: int, places: Places, cores: list[int]) -> Workload:
+    (fewest, most), passes = card.timing.per_pass(cell.query), card.timing.passes
+    if cell.threads > len(cores):
+        return no_queries(cell, len(places), f"{cell.threads} threads need as many cores, and the run has {len(cores)}")
+    if cell.threads > 1 and cell.typing:
+        return no_queries(cell, len(places), "keystrokes are timed as single calls, on one thread")
+    if cell.query == "search" and not is_in_degrees(places.bounds):
+        return no_queries(cell, len(places))
+    if cell.threads > 1:  # Longer turns, in which waking a thread does not show and each thread has several queries.
+        fewest, most = max(fewest, PIECES_A_THREAD * cell.threads), most * PIECES_A_THREAD * cell.threads
+        passes = math.ceil(passes / 2)
+    if card.log:
+        workload = replay(*card.log, len(places), cell, heat, most, passes)
+    else:
+        workload = draw_workload(places, cell, card.seed, heat, most, passes)
+    return workload._replace(required=fewest, cores=tuple(cores[: cell.threads]))
+
+
+def _add_rates(card: Card, turns: Turns, heat: int) -> None:
     for name, cell in card.cells.items():
-        fewest, most = timing.per_pass(cell.query)
-        if cell.query == "search" and not is_in_degrees(places.bounds):
-            workload = no_queries(cell, len(places))
-        elif card.log:
-            workload = replay(*card.log, len(places), cell, heat, most, timing.passes)
-        else:
-            workload = draw_workload(places, cell, card.seed, heat, most, timing.passes)
-        workloads[name] = workload._replace(required=fewest)
-    return workloads
+        if not cell.rate:
+            continue
+        for entrant in (one for one in card.entrants if name in one.cells):
+            rows = turns.indexes[entrant.name]["cells"]
+            row = rows[name] = dict(rows[cell.timed.name])
+            if row["status"] == "ok":
+                row |= under_load(turns.seconds[entrant.name, cell.timed.name], cell.threads, cell.rate, heat)
+        turns.pairs += [pair | {"cell": name} for pair in turns.pairs if pair["cell"] == cell.timed.name]
 
 
-def _check(turns: Turns, seconds: float) -> None:
+def _check(turns: Turns, removed: Array, seconds: float) -> None:
     """Add the checks to the rows of the cells. Brute force is slow to start, so one heat gets all its `seconds`."""
-    card, judge = turns.card, Judge(turns.places)
+    card, judge = turns.card, Judge(turns.places, removed)
     least = {entrant.name: entrant.least for entrant in card.entrants}
     approximate = [entrant.name for entrant in card.entrants if not entrant.exact]
     for cell, answers in turns.logs.items():

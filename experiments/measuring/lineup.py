@@ -42,7 +42,7 @@ class Lineup:
     def _entrant(self, point: Point) -> Entrant:
         algorithm, spec = self.algorithms[point.spec], self.specs[point.spec]._replace(options=point.options)
         log = f"logs/{slug(point.algorithm)}-{identity(point.index_key, algorithm.code)}.log"
-        is_plain = spec.is_built_in and issubclass(self.classes[point.spec], CompiledIndex)
+        is_plain = spec.is_built_in and issubclass(self.classes[point.spec], CompiledIndex) and not point.sample.changed
         return Entrant(point.index_name, point.index_key, spec, algorithm.code, [], log, algorithm.exact, is_plain)
 
     def _least_checked(self, race: Race, point: Point, races: Iterable[Race]) -> int:

@@ -62,11 +62,23 @@ def own_bytes(process: psutil.Process) -> int:
     return int(memory.rss - getattr(memory, "shared", 0))
 
 
-def stay_on_one_core() -> None:
-    """This process and those that it starts. The system has just put it on the idlest core."""
-    if hasattr(os, "sched_setaffinity"):
-        core, allowed = psutil.Process().cpu_num(), os.sched_getaffinity(0)
-        os.sched_setaffinity(0, {core if core in allowed else max(allowed)})
+def stay_on_one_core() -> list[int]:
+    """This process and those that it starts. Returns the cores that the run may use, with that one first."""
+    count = allowance.cores()
+    if not hasattr(os, "sched_setaffinity"):
+        return list(range(count))
+    idlest = psutil.Process().cpu_num()  # The system has just put it there.
+    cores = sorted(os.sched_getaffinity(0), key=lambda core: core != idlest)
+    os.sched_setaffinity(0, cores[:1])
+    return cores[:count]
+
+
+def move_to(cores: tuple[int, ...], processes: list[int]) -> None:
+    """With all their threads."""
+    for process in processes if hasattr(os, "sched_setaffinity") else ():
+        with suppress(OSError, psutil.Error):
+            for thread in psutil.Process(process).threads():
+                os.sched_setaffinity(thread.id, cores)
 
 
 def _processor() -> str:

@@ -44,18 +44,19 @@ class Runner:
         self, entrant: Entrant, card: Card, places: Places, workloads: dict[str, Workload], earlier: Row
     ) -> None:
         self.entrant, self.limits, self.places, self.workloads = entrant, card.limits, places, workloads
-        self._cell_budget = card.timing.seconds / DEFAULT_HEATS
+        self._cell_budget, self._seed = card.timing.seconds / DEFAULT_HEATS, card.seed
         self.tallies: dict[str, Tally] = {}
         self.failures = {cell: row for cell, row in earlier.get("cells", {}).items() if row.get("is_fatal")}
         for cell in entrant.cells:
             if not workloads[cell].per_round:
                 self.failures[cell] = {
                     "status": "unsupported",
-                    "note": why_too_few(workloads[cell].cell, places),
+                    "note": workloads[cell].refusal or why_too_few(workloads[cell].cell, places),
                 }
         self.files = LoadedFiles()
         self._build: Row = earlier["build"] if earlier.get("build", {}).get("is_fatal") else {}
         self._probes: list[float] = []
+        self._changes: Row = {}
         self._supervisor: Supervisor | None = None
         self._deaths = 0
 
@@ -102,7 +103,9 @@ class Runner:
         self._supervisor = None
 
     def cell_rows(self) -> dict[str, Row]:
-        return {cell: self.failures.get(cell) or self.tallies[cell].row() for cell in self.entrant.cells}
+        return {
+            cell: self.failures.get(cell) or self.tallies[cell].row() | self._changes for cell in self.entrant.cells
+        }
 
     def build_row(self) -> Row:
         if self._build["status"] != "ok":
@@ -113,10 +116,12 @@ class Runner:
         return self._build | {"build_s": self._build["build_s"] + deferred, "deferred_s": deferred}
 
     def _start_once(self, room: float) -> None:
-        limits, worker = self.limits, Worker(self.entrant, self.workloads, self.files, self.places)
+        limits, worker = self.limits, Worker(self.entrant, self.workloads, self.files, self.places, self._seed)
         supervisor = self._supervisor = Supervisor(worker, Path(self.entrant.log), limits.memory_gb or math.inf)
         supervisor.call(limits.build_seconds, "load")
         seconds = supervisor.call(limits.build_seconds, "build", room=room)
+        if worker.changed and self._open_cells():
+            self._changes = supervisor.call(limits.build_seconds, "change", room=room)
         for cell in self._open_cells():
             if opening := self._call(cell, "open", room=room):
                 self.tallies.setdefault(

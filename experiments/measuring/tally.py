@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tregion.arrays import Array
-from tregion.experiments.measuring.timing import SLICE_SECONDS, Mode, Opening, Turn
+from tregion.experiments.measuring.timing import PIECES_A_THREAD, SLICE_SECONDS, Mode, Opening, Turn
 from tregion.experiments.measuring.workload import Workload
 
 _MICROSECONDS = 1e6
@@ -23,6 +23,7 @@ class Tally:
 
     def __init__(self, workload: Workload, opening: Opening, seconds: float, least: int = 0) -> None:
         self.workload, self.opening, self.least = workload, opening, least
+        self._slice_seconds = SLICE_SECONDS * (1 if workload.cell.threads == 1 else PIECES_A_THREAD)
         self.round_seconds = seconds / workload.rounds
         self.times = np.full((workload.rounds, workload.per_round), np.nan)
         self._round: int | None = None
@@ -41,6 +42,11 @@ class Tally:
     def passes(self) -> Array:
         """The seconds of each query of the timed passes, or NaN where it was not reached."""
         return self.times[: self.workload.passes]
+
+    @property
+    def seconds(self) -> Array:
+        """Of each query that it reached."""
+        return np.asarray(self.passes[~np.isnan(self.passes)])
 
     def begin_round(self, round_: int) -> None:
         """An index that is ahead of its budget sits a pass out. It skips none, so slow indexes share their queries."""
@@ -66,11 +72,13 @@ class Tally:
         if not self._done[round_]:
             self._next = window(self.round_seconds).start
         if left <= 0:  # It is slower than it seemed, and must still reach the queries that all answer.
-            self._next = max(self._next, window(min(SLICE_SECONDS, self.round_seconds)).start)
+            self._next = max(self._next, window(min(self._slice_seconds, self.round_seconds)).start)
         if self._next >= (needed if left <= 0 else workload.timed(round_)).stop:
             return None
         # Needed queries come in whole slices too, or only the indexes within their budgets would be warmed up.
-        allowed = min(SLICE_SECONDS, max(left, (needed.stop - self._next - 1) * expected))
+        allowed = min(self._slice_seconds, max(left, (needed.stop - self._next - 1) * expected))
+        if workload.cell.threads > 1:  # Threads cannot share a slice of one query.
+            allowed = max(allowed, (least - 1) * expected)
         timed = range(self._next, workload.timed(round_).stop)[: int(allowed / expected) + 1]
         return mode, workload.warm_up(round_)[self._warmed[round_] :][: len(timed) // 2], timed
 
@@ -96,7 +104,7 @@ class Tally:
     def row(self) -> dict[str, Any]:
         """Its columns of `heats.csv`."""
         queries, calls = sum(self._done[: self.workload.passes]), self.times[-1][~np.isnan(self.times[-1])]
-        calls = calls if len(calls) else self.passes[~np.isnan(self.passes)]
+        calls = calls if len(calls) else self.seconds
         passes = sum(map(bool, self._done[: self.workload.passes]))
         seconds = {"mean": np.nanmean(self.passes), "call": calls.mean()}
         seconds |= {f"p{percent}": np.percentile(calls, percent) for percent in (50, 95, 99)}
@@ -124,7 +132,8 @@ class Tally:
         alike = [other for other in range(round_ + 1) if (self._mode(other) == "calls") == is_calling]
         if answered := sum(self._done[other] for other in alike):
             return sum(self._spent[other] for other in alike) / answered
-        return self.opening.expected_s + _CALL_SECONDS * is_calling
+        alone = self.opening.expected_s
+        return alone + _CALL_SECONDS if is_calling else alone / self.workload.cell.threads
 
     def _is_too_slow_to_call(self, round_: int) -> bool:
         """The microseconds that a single call adds would not show, so its passes stand for its calls."""
@@ -137,7 +146,7 @@ class Tally:
     def _mode(self, round_: int) -> Mode | None:
         typing = self.workload.cell.typing
         if round_ == self.workload.passes:  # Reading the clock inside a search costs a little, so it has its own.
-            return "phases" if self.opening.has_phases and not typing else None
+            return "phases" if self.opening.has_phases and not typing and self.workload.cell.threads == 1 else None
         return "calls" if typing or round_ > self.workload.passes else "batch"
 
     def _see(self, numbers: range) -> int:

@@ -1,7 +1,10 @@
 """Timing one index's turn: a warm-up, and then a slice of queries with a time for each."""
 
+import math
+import os
 import statistics
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from time import perf_counter
 from typing import Any, Literal, NamedTuple
 
@@ -12,11 +15,14 @@ from tregion.arrays import Array
 from tregion.batch import Answers, Batch
 from tregion.experiments.measuring.answer_log import Digested
 from tregion.experiments.measuring.idle import idle_like
+from tregion.experiments.measuring.machine import move_to
 from tregion.experiments.measuring.stopwatch import ProcessorTime, Stopwatch, trimmed
 from tregion.experiments.measuring.workload import Workload
+from tregion.many import in_pieces
 from tregion.queries import KeywordQuery, Query, RangeQuery, SearchQuery, TopKQuery
 
 SLICE_SECONDS = 0.004
+PIECES_A_THREAD = 4  # Of a turn with several threads, so that none waits long for the last.
 _IDLE_QUERIES = 50
 
 Mode = Literal["batch", "phases", "calls"]
@@ -42,14 +48,15 @@ class Turn(NamedTuple):
 
 
 class Timer:
-    def __init__(self, index: Index, buffer: Answers, can_wait: bool) -> None:
-        self.index, self.buffer = index, buffer
+    def __init__(self, index: Index, buffer: Answers, can_wait: bool, find_helpers: Callable[[], list[int]]) -> None:
+        self.index, self.buffer, self._find_helpers = index, buffer, find_helpers
+        self._threads, self._pool = 1, ThreadPoolExecutor(os.cpu_count())  # It starts a thread only when given work.
         self._stopwatch = Stopwatch if can_wait else ProcessorTime
         self._helpers: list[int] = []
 
-    def open(self, workload: Workload, find_helpers: Callable[[], list[int]]) -> Opening:
+    def open(self, workload: Workload) -> Opening:
         """Preparing, or a first query, may start more processes."""
-        numbers = workload.opening
+        numbers, find_helpers = workload.opening, self._find_helpers
         watch = self._stopwatch(find_helpers())
         self.index.prepare_for(workload.query(numbers[0]))
         prepare_s, self._helpers = watch.seconds(), find_helpers()
@@ -66,7 +73,14 @@ class Timer:
 
     def turn(self, workload: Workload, mode: Mode, warm_up: range, timed: range, keep_ids: bool) -> Turn:
         ranked = workload.cell.query != "range"
-        self.index.prepare_for(workload.query(workload.opening[0]))  # Not a timed one, which it could learn.
+        self.index.prepare_for(opening := workload.query(workload.opening[0]))  # Not a timed one, which it could learn.
+        threads = workload.cell.threads if mode == "batch" else 1
+        if threads != self._threads:
+            internals.admit_threads(self.index, threads, opening)
+            self._threads, self._helpers = threads, self._find_helpers()
+            move_to(workload.cores[:threads], [os.getpid(), *self._helpers])
+        if threads > 1:
+            return self._turn_in_threads(workload, warm_up, timed, keep_ids)
         if mode == "calls":
             queries = workload.queries(timed)
             self._calls(self.index, workload, workload.queries(warm_up))
@@ -81,6 +95,21 @@ class Timer:
         times = self._run(self.index, batch)
         digested = Digested.of(self.buffer.ids, self.buffer.ends[: len(times)], ranked, keep_ids)
         return Turn(times, times.sum(), digested, _increase(before, totals()))
+
+    def _turn_in_threads(self, workload: Workload, warm_up: range, timed: range, keep_ids: bool) -> Turn:
+        """All the time that passes counts, for each thread. Waiting for a lock is then part of the queries' times."""
+        internals.admit_threads(self.index, self._threads, workload.query(workload.opening[0]))
+        for numbers in filter(None, (warm_up, timed)):
+            batch, size = self._batch(workload, numbers), math.ceil(len(numbers) / (PIECES_A_THREAD * self._threads))
+            before, started = dict(self.index.counters()), perf_counter()
+            pieces = in_pieces(self.index, batch, self._threads, self._pool, size)
+            elapsed = perf_counter() - started
+        times = np.maximum(np.concatenate([piece.nanoseconds for piece in pieces]), 1)
+        ends = np.cumsum(np.concatenate([np.diff(piece.ends, prepend=0) for piece in pieces]))
+        digested = Digested.of(np.concatenate([piece.ids for piece in pieces]), ends, batch.kind != "range", keep_ids)
+        return Turn(
+            times * (self._threads * elapsed / times.sum()), elapsed, digested, _increase(before, self.index.counters())
+        )
 
     def _batch(self, workload: Workload, numbers: range, clocked: bool = False) -> Batch:
         numbers = numbers[: len(self.buffer.ends)]

@@ -10,6 +10,7 @@ from random import Random
 from typing import Any
 
 from tregion import Places
+from tregion.arrays import Array
 from tregion.experiments.measuring.answer_log import AnswerLog
 from tregion.experiments.measuring.runner import Card, Row, Runner
 from tregion.experiments.measuring.supervisor import CrowdedError
@@ -28,6 +29,7 @@ class Turns:
         }
         self.indexes: dict[str, Row] = {}  # For each: its build, its cells, and the files that it loaded.
         self.pairs: list[Row] = []
+        self.seconds: dict[tuple[str, str], Array] = {}  # For an index and a cell, the time of each query.
 
     def run(self, earlier: dict[str, Any]) -> None:
         """A race that does not fit in memory runs in parts, with its first index in each.
@@ -95,6 +97,9 @@ class Turns:
             runner.close()
             facts = {"build": runner.build_row(), "cells": runner.cell_rows(), "files": runner.files.checksums()}
             entrant = runner.entrant
+            self.seconds = {
+                (entrant.name, cell): tally.seconds for cell, tally in runner.tallies.items()
+            } | self.seconds
             self.indexes.setdefault(entrant.name, {"key": entrant.key, "log": entrant.log, "part": part} | facts)
         for one, other in combinations(sorted(runners, key=lambda runner: runner.entrant.name), 2):
             for cell in one.tallies.keys() & other.tallies.keys():

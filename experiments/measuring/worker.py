@@ -20,6 +20,7 @@ from tregion.batch import Answers, Batch
 from tregion.experiments.data.store import private_copy
 from tregion.experiments.errors import RunError, UserError
 from tregion.experiments.measuring.answer_log import Digested
+from tregion.experiments.measuring.changes import changes_of, rehearse_changes, time_of_queries
 from tregion.experiments.measuring.code_identity import code_of_class
 from tregion.experiments.measuring.family import helpers_of
 from tregion.experiments.measuring.idle import IdleCompiled
@@ -53,9 +54,12 @@ class Entrant(NamedTuple):
 class Worker:
     """The supervisor calls these methods, one at a time."""
 
-    def __init__(self, entrant: Entrant, workloads: dict[str, Workload], files: LoadedFiles, places: Places) -> None:
+    def __init__(
+        self, entrant: Entrant, workloads: dict[str, Workload], files: LoadedFiles, places: Places, seed: int = 0
+    ) -> None:
         self.entrant, self.workloads, self.files, self.places = entrant, workloads, files, places
-        self._open: list[Index] = []
+        self._open: list[Any] = []
+        self.changed, self._seed = max([0, *(workloads[cell].cell.changed for cell in entrant.cells)]), seed
 
     def load(self) -> None:
         """Import the algorithm and try it on a few places, so that no compiling is timed."""
@@ -72,6 +76,8 @@ class Worker:
         with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
             self._open.append(tregion.build(few_places(), self.index_class, **self.entrant.spec.options))
             rehearse(self._open[0], self._has_searches())
+            if self.changed:
+                rehearse_changes(few_places(), self.index_class, self.entrant.spec.options, self._queries())
         if not self._helpers():  # A server that its indexes share is kept, so that starting it is no part of the build.
             self.close()
 
@@ -81,20 +87,36 @@ class Worker:
         places = private_copy(self.places, "keyword" in kinds, self._has_searches())
         buffer = Answers.allocate(len(places), max([1, *(one.per_round for one in workloads)]), timed=True)
         buffer.ids.fill(0)  # Page faults are not the index's doing.
+        self._changes = changes_of(len(places), self.changed, self._seed)
+        first, self._added = self._changes.split(places)
+        if self.changed and self._has_searches():
+            internals.words_of(first)
         self._before, watch = _settled_bytes(), Stopwatch(self._helpers())
-        index = tregion.build(places, self.index_class, **self.entrant.spec.options)
+        built: Any = (tregion.LiveIndex if self.changed else tregion.build)(
+            first, self.index_class, **self.entrant.spec.options
+        )
+        index = internals.searched_index(built) if self.changed else built
         if self._has_searches():
             internals.index_words(index)
+        if self.changed:  # What it builds for its first queries is no part of a change.
+            time_of_queries(built, self._queries())
         seconds = watch.seconds()
         self.close()
-        self._open.append(index)
+        self._open.append(built)
         if not hasattr(index, "places"):
             raise TypeError(f"{self.index_class.__name__}.__init__ must call super().__init__(places)")
-        self.timer = Timer(index, buffer, can_wait=not self.entrant.is_plain)
+        self.timer = Timer(index, buffer, not self.entrant.is_plain, self._helpers)
         return seconds
 
+    def change(self) -> dict[str, Any]:
+        live = self._open[0]
+        seconds = self._changes.make(live, self._added, self._queries(), self._helpers())
+        self.timer.index = internals.searched_index(live)
+        by = "hooks" if internals.changes_in_place(self.index_class) else "LiveIndex"
+        return {"change_us": 1e6 * seconds / (2 * len(self._changes.removed)), "changed_by": by}
+
     def open(self, cell: str) -> Opening:
-        return self.timer.open(self.workloads[cell], self._helpers)
+        return self.timer.open(self.workloads[cell])
 
     def probe(self) -> list[float]:
         """The seconds of a few queries, for an index that has no cells but may build itself on its first."""
@@ -128,6 +150,11 @@ class Worker:
                 internals.close(self._open.pop())
             except Exception:  # The times stand, and the keeper ends whatever is left.
                 traceback.print_exc()
+
+    def _queries(self) -> dict[tuple[Kind, bool], Query]:
+        """One of each kind, with and without typos, as far as its cells have them."""
+        workloads = [workload for cell in self.entrant.cells if (workload := self.workloads[cell]).per_round]
+        return {(one.cell.query, one.cell.tau > 0): one.query(one.opening[0]) for one in workloads}
 
     def _has_searches(self) -> bool:
         return any(

@@ -10,7 +10,7 @@ import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array
-from tregion.batch import QUERY_ROW, Batch, query_row
+from tregion.batch import Batch
 from tregion.experiments.suites.cells import Cell
 from tregion.geometry.globe import is_in_degrees
 from tregion.queries import Box, KeywordQuery, Query, RangeQuery, SearchQuery, TopKQuery
@@ -38,6 +38,8 @@ class Workload(NamedTuple):
     short_by: int = 0  # A log need not fill its last pass.
     targets: Targets | None = None
     required: int = 0  # Every index answers this many of each pass, even past its budget.
+    cores: tuple[int, ...] = ()  # Those on which its turns run, if the system lets us choose.
+    refusal: str = ""  # Why it has no queries, if the data is not the cause.
 
     @property
     def passes(self) -> int:
@@ -87,25 +89,23 @@ class Workload(NamedTuple):
 
     def batch(self, numbers: range, is_compiled: bool, clocked: bool = False) -> Batch:
         """A fresh copy. Kernels read only the rows, and making the objects would take longer than the search."""
-        if self.cell.query == "search":
-            return Batch.pack("search", self.queries(numbers))
-        queries = self.queries(numbers[:1] if is_compiled else numbers)
-        offsets = self.texts.offsets[numbers.start : numbers.stop + 1]
-        rows = np.repeat(np.array([query_row(queries[0])], QUERY_ROW), len(numbers))
-        rows["start"], rows["stop"], rows["clocked"] = offsets[:-1] - offsets[0], offsets[1:] - offsets[0], clocked
-        where, half = self.points[numbers.start : numbers.stop].T, (self.cell.range or 0) / 2
-        (rows["west"], rows["south"]), (rows["east"], rows["north"]) = where[:2] - half, where[-2:] + half
-        letters = self.texts.letters[offsets[0] : offsets[-1]].copy()
-        letters.flags.writeable = False  # As in every other batch, or Numba would compile the loop again.
-        return Batch(self.cell.query, queries, letters, rows)
+        offsets, half = self.texts.offsets[numbers.start : numbers.stop + 1], (self.cell.range or 0) / 2
+        texts = Strings(self.texts.letters[offsets[0] : offsets[-1]].copy(), offsets - offsets[0])
+        where = self.points[numbers.start : numbers.stop]
+        where = np.hstack([where[:, :2] - half, where[:, -2:] + half]) if self.cell.query == "range" else where
+        batch = Batch.alike(self.cell.query, self.query(numbers.start), texts, where)
+        batch.rows["clocked"] = clocked
+        return batch._replace(
+            queries=[self.query(numbers.start)] * len(numbers) if is_compiled else self.queries(numbers)
+        )
 
     def _share_before(self, round_: int) -> float:
         """How much of any window lies before the query that all have."""
         return (round_ + 1) * _GOLDEN % 1 if round_ < self.passes else 0
 
 
-def no_queries(cell: Cell, places: int) -> Workload:
-    return Workload(cell, Strings.pack([]), np.empty((0, 2)), places, 0, 0)
+def no_queries(cell: Cell, places: int, refusal: str = "") -> Workload:
+    return Workload(cell, Strings.pack([]), np.empty((0, 2)), places, 0, 0, refusal=refusal)
 
 
 def why_too_few(cell: Cell, places: Places) -> str:

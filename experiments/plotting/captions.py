@@ -7,9 +7,10 @@ from tregion.experiments.analysis.estimates import Quantity
 from tregion.experiments.analysis.statistics import CONFIDENCE
 from tregion.experiments.plotting.curves import Dot, Plot
 from tregion.experiments.plotting.remarks import forms_in, remarks_on
+from tregion.experiments.suites.model import SERVICE_SHOWS
 
-_SETTINGS = ("words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores", "half_km")
-_UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own", "half_km": 50}
+_SETTINGS = ("words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores", "half_km", *SERVICE_SHOWS)
+_UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own", "half_km": 50, "threads": 1, "changed": 0}
 
 
 def settings_of(plot: Plot) -> dict[str, object]:
@@ -80,6 +81,8 @@ def notes_on(results: Results, plots: list[Plot], with_calls: bool = True) -> li
     notes += [results.clock_warning] if results.clock_warning else []
     if results.estimates.caveat:
         return [*notes, results.estimates.caveat]
+    if any(one.panel.show == "load" for one in plots):
+        notes.append("A bar under a 99th percentile reaches down to the median.")
     return notes + _method(results, drawn, {plot.panel.show for plot in plots})
 
 
@@ -96,10 +99,10 @@ def _method(results: Results, drawn: list[Dot], shown: set[str]) -> list[str]:
     heats = min(len(results.estimates.by_heat(Quantity(dot.point), dot.group)) for dot in drawn)
     if heats == 1:
         return ["One heat gives no intervals."]
-    text = f"Bars: {CONFIDENCE:.0%} intervals over {heats} heats" if shown != {"latency"} else f"{heats} heats"
+    text = f"Bars: {CONFIDENCE:.0%} intervals over {heats} heats" if shown - {"latency", "load"} else f"{heats} heats"
     notes = [f"{text}."]
     drifts = [drift for group in {dot.group for dot in drawn} if (drift := results.estimates.drift(group)) > 0]
-    if drifts and shown != {"speed-up"}:
+    if drifts and shown - {"speed-up", "load", "changes"}:
         notes = [f"{text}, less the drift that they share."]
         notes.append(f"The machine's speed moved by {max(drifts) - 1:.0%} between heats.")
     if (results.heats["part"][results.heats["group"].isin({dot.group for dot in drawn})] > 1).any():

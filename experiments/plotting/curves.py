@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from tregion.experiments.analysis import Results, Row, labels
+from tregion.experiments.analysis.columns import LATENCIES
 from tregion.experiments.analysis.estimates import FETCH, Quantity
 from tregion.experiments.analysis.statistics import Interval, geometric_mean, overall
 from tregion.experiments.plotting.style import Style, styles_of
@@ -142,8 +143,28 @@ def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict
         return dot._replace(missing="no query had an answer to recall")
     if panel.show == "fetch" and not row.get("fetch_share", 0) > 0:
         return dot._replace(missing="does not time its fetching apart")
+    if panel.show == "load":
+        return _under_load(results, dot)
+    if panel.show == "changes":
+        change = results.estimates.value(Quantity(point, "change_us"), group)
+        return _at(dot, change) if change.middle > 0 else dot._replace(missing="nothing was changed")
     time = results.estimates.steady(Quantity(point).key, FETCH if panel.show == "fetch" else "mean_us", group)
-    return dot._replace(middle=time.middle, low=time.ends[0], high=time.ends[1])
+    if panel.show == "throughput" and point.cell:
+        return _at(dot, time.inverse().times(1e6 * point.cell.threads))
+    return _at(dot, time)
+
+
+def _at(dot: Dot, value: Interval) -> Dot:
+    return dot._replace(middle=value.middle, low=value.ends[0], high=value.ends[1])
+
+
+def _under_load(results: Results, dot: Dot) -> Dot:
+    """The 99th percentile, with a bar down to the median."""
+    if not (dot.point.cell and dot.point.cell.rate):
+        return dot._replace(missing="it has no rate")
+    median, high = (results.estimates.value(Quantity(dot.point, column), dot.group).middle for column in LATENCIES)
+    lack = "" if high > 0 else "too few times for a 99th percentile" if median > 0 else "overloaded"
+    return dot._replace(middle=high, low=median, high=high, missing=lack)
 
 
 def _speed_up(results: Results, dot: Dot, baseline: Dot) -> Dot:
@@ -152,4 +173,4 @@ def _speed_up(results: Results, dot: Dot, baseline: Dot) -> Dot:
     if dot is baseline:
         return dot._replace(middle=1.0, low=math.nan, high=math.nan)
     gain = results.estimates.ratio(Quantity(baseline.point), Quantity(dot.point), dot.group).interval
-    return dot._replace(middle=gain.middle, low=gain.ends[0], high=gain.ends[1])
+    return _at(dot, gain)

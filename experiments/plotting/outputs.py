@@ -151,14 +151,16 @@ def _tabular(results: Results, name: str, view: View) -> Tabular | None:
     suite = results.experiment.suite
     if name in suite.tables:
         return tabular_of(results, suite.tables[name], view.algorithms)
-    output, axis = suite.written_tables[name]
+    output, axis, show = suite.written_tables[name]
     figure = suite.figures[output]
     try:
         arrange(results, figure, view)
     except NothingToDrawError:
         return None
     tabular = (
-        times_of(results, figure.timed, axis, view.algorithms) if axis else ranking_of(results, figure, view.algorithms)
+        times_of(results, [one for one in figure.tabled if one.show == show], axis, view.algorithms)
+        if axis
+        else ranking_of(results, figure, view.algorithms)
     )
     return tabular if tabular.rows else None
 

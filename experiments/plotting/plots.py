@@ -20,6 +20,9 @@ _Y_LABELS = {
     "recall": "Query time (µs)",
     "fetch": "Fetching time (µs)",
     "latency": "Single call, median (µs)",
+    "throughput": "Queries a second",
+    "load": "Computed latency, 99th percentile (µs)",
+    "changes": "Time of a change (µs)",
 }
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -113,7 +116,9 @@ def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) 
             axes.set_xscale("log")
         else:  # A log axis has no zero.
             axes.set_xscale("symlog", linthresh=positive[0])
-    texts = [labels.compact(v) if plot.panel.axis == SIZE else f"{v:g}" if is_numeric else str(v) for v in values]
+    texts = [
+        labels.compact(v) if plot.panel.axis in (SIZE, "rate") else f"{v:g}" if is_numeric else str(v) for v in values
+    ]
     letters = sum(map(len, texts)) if is_numeric else max(map(len, texts)) * len(texts)
     crowding = 0.07 * (letters + 0.8 * len(texts)) * text_scale() / (inches - 0.3)
     step = math.ceil(crowding) if is_numeric else 1

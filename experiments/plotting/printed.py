@@ -7,12 +7,14 @@ from tregion.experiments.analysis import Results, labels
 from tregion.experiments.plotting.curves import Plot, curves_of
 from tregion.experiments.plotting.ranking import SHARED_RANKS, Standing, build_cells, rank, remarks_on_ranking
 from tregion.experiments.plotting.tables import blank_if_unknown, shown
+from tregion.experiments.plotting.times_table import times_of
 
 
 def print_ranking(results: Results) -> None:
     """A remark follows the first table that it is about."""
     experiment, remarks = results.experiment, list[str]()
-    for dataset, panel in product(experiment.datasets, experiment.suite.figures["compare"].panels):
+    figure = experiment.suite.figures["compare"]
+    for dataset, panel in product(experiment.datasets, figure.timed):
         title = labels.dataset_title(dataset, experiment.objects(dataset))
         terminal.say(f"\n{labels.topic(panel)} on {title}: µs a query by {panel.axis}, and their geometric mean")
         numbers = ["mean", "ratio", "95% interval", *map(str, panel.values), "single call µs", "index MB", "build s"]
@@ -34,6 +36,13 @@ def print_ranking(results: Results) -> None:
             if sentence not in remarks:
                 remarks.append(sentence)
                 terminal.say(sentence)
+    for panel in {(one.show, one.axis): one for one in figure.tabled if one.show != "time"}.values():
+        table = times_of(results, [one for one in figure.panels if one.show == panel.show], panel.axis, None)
+        terminal.say(f"\n{table.title}")
+        terminal.table(
+            table.header, [list(map(shown, row)) for row in table.rows], table.header[table.block_columns + 1 :]
+        )
+        terminal.say(table.caption)
 
 
 def _row(results: Results, standing: Standing) -> list[str]:

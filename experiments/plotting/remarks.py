@@ -24,6 +24,7 @@ def remarks_on(results: Results, plots: list[Plot], names: list[str], with_calls
             for remark, where in about.items()
         ),
         *_loops(results, plots)[: 2 if with_calls else 1],
+        *_service(plots),
         *_log(results, plots),
         *_repeats(results, drawn),
         *_empty_answers(plots),
@@ -73,11 +74,11 @@ def _by_label(plots: list[Plot]) -> list[Curve]:
 def _loops(results: Results, plots: list[Plot]) -> list[str]:
     """A call from Python costs more than many a search."""
     calls: dict[bool, dict[str, list[float]]] = {True: defaultdict(list), False: defaultdict(list)}
-    for curve in _by_label([plot for plot in plots if plot.panel.show != "latency"]):
+    for curve in _by_label([plot for plot in plots if plot.panel.show not in ("latency", "changes")]):
         for dot in curve.drawn:
             kinds, cell = results.experiment.algorithms[dot.point.spec].in_python, dot.point.cell
             if kinds is not None and cell and not cell.typing:
-                calls[cell.query in kinds][curve.label].append(dot.call_us)
+                calls[cell.query in kinds or dot.row["changed_by"] == "LiveIndex"][curve.label].append(dot.call_us)
     if not all(calls.values()):
         return []
     means = (
@@ -87,6 +88,20 @@ def _loops(results: Results, plots: list[Plot]) -> list[str]:
         f"Python calls {labels.listed(calls[True])} for each query, but the rest run in a compiled loop",
         f"Single calls from Python, in µs as a geometric mean over all points: {', '.join(means)}",
     ]
+
+
+def _service(plots: list[Plot]) -> list[str]:
+    remarks, queues = [], [dot for plot in plots if plot.panel.show == "load" for dot in plot.dots if not dot.missing]
+    if any(plot.panel.show == "load" for plot in plots):
+        fewest = f"at least {min(dot.row['queries'] for dot in queues):,.0f} " if queues else ""
+        remarks.append(
+            f"Latency is that of a queue computed from {fewest}measured times a point, with Poisson arrivals"
+        )
+    if live := [
+        curve.label for curve in _by_label(plots) if any(dot.row["changed_by"] == "LiveIndex" for dot in curve.drawn)
+    ]:
+        remarks.append(f"Measured through LiveIndex once places change, for lack of hooks: {labels.listed(live)}")
+    return remarks
 
 
 def _sizes(results: Results, plot: Plot) -> list[str]:

@@ -1,10 +1,10 @@
 """The table that papers print: algorithms down, the swept values across, and the least time in bold."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from tregion.experiments.analysis import Results, labels
 from tregion.experiments.analysis.statistics import CONFIDENCE, Interval
-from tregion.experiments.plotting.captions import apart, data_apart, shared_by
+from tregion.experiments.plotting.captions import apart, data_apart, shared_by, title_of
 from tregion.experiments.plotting.curves import Curve, Plot, plots_of
 from tregion.experiments.plotting.plots import y_label
 from tregion.experiments.plotting.remarks import forms_in, remarks_on
@@ -14,37 +14,57 @@ from tregion.experiments.suites.model import Panel
 _UNKNOWN = Interval(*[float("nan")] * 3)
 
 
+class _Look(NamedTuple):
+    title: str
+    unit: str
+    spanning: str
+    rule: str
+    best: Any = None  # Chooses the value to print in bold.
+
+
+_LOOKS = {
+    "time": _Look("Mean query time", "µs", "Time", "The least time of an exact index is in bold", min),
+    "throughput": _Look("Throughput", "queries/s", "Throughput", "The most of an exact index is in bold", max),
+    "changes": _Look("Mean time of a change", "µs", "Time", "The least time of an exact index is in bold", min),
+    "load": _Look("Latency under load, computed", "µs", "Latency", "It counts from when a request arrives"),
+    "speed-up": _Look(
+        "", "×", "Speed-up", f"Each is a ratio of times on the same queries, with a {CONFIDENCE:.0%} interval"
+    ),
+}
+
+
 def times_of(results: Results, panels: list[Panel], axis: str, chosen: set[str] | None) -> Tabular:
-    """Of those panels that sweep this axis, each a block of rows. For speed-ups it has these, with their intervals."""
+    """Of those panels that sweep this axis, each a block of rows. They all show the same thing."""
     plots = [plot for panel in panels if panel.axis == axis for plot in plots_of(results, panel, chosen) if plot.curves]
     values = list(dict.fromkeys(value for plot in plots for value in plot.panel.values))
-    is_one_set, are_ratios = len({plot.dataset["name"] for plot in plots}) < 2, panels[0].show == "speed-up"
-    blocks = [
-        ", ".join(filter(None, [apart(plot, plots), "" if is_one_set else data_apart(plot, plots)])) for plot in plots
-    ]
+    show, is_one_set = panels[0].show, len({plot.dataset["name"] for plot in plots}) < 2
+    blocks = [title_of("" if is_one_set else data_apart(plot, plots), apart(plot, plots)) for plot in plots]
 
-    rows, bold, first = list[list[Any]](), set[tuple[int, int]](), 2 if any(blocks) else 1
+    look, rows, bold, first = _LOOKS[show], list[list[Any]](), set[tuple[int, int]](), 2 if any(blocks) else 1
     for plot, block in zip(plots, blocks, strict=True):
-        intervals = [_cells(plot, curve, values) for curve in plot.curves]
-        times = [[cell.middle for cell in own] for own in intervals]
-        bold |= {(len(rows) + row, first + column) for row, column in _least(plot.curves, times) if not are_ratios}
-        cells: list[Any] = intervals if are_ratios else times
+        cells = [_cells(plot, curve, values) for curve in plot.curves]
+        bold |= {(len(rows) + row, first + column) for row, column in _best(look.best, plot.curves, cells)}
         for curve, own in zip(plot.curves, cells, strict=True):
-            rows.append([*[block, curve.label][-first:], *own])
+            lines: dict[str, list[Any]] = {"": own if show == "speed-up" else [cell.middle for cell in own]}
+            if show == "load":
+                lines = {", median": [cell.low for cell in own], ", 99th percentile": lines[""]}
+            rows += [[*[block, curve.label + which][-first:], *line] for which, line in lines.items()]
 
     settings, leading = [labels.setting(axis, value) for value in values], ["Setting", "Algorithm"][-first:]
-    title, unit, rule = "Mean query time", " (µs)", "The least time of an exact index is in bold"
-    spanning, csv_header = "Time (µs)", None
-    if are_ratios and plots:
-        title, unit, spanning = y_label(results, plots[0]), " (×)", "Speed-up (×)"
-        rule = f"Each is the baseline's time over the other's on the same queries, with a {CONFIDENCE:.0%} interval"
-        csv_header = [*leading, *(f"{setting}{end}" for setting in settings for end in ("", " low", " high"))]
-    remarks = [rule, *forms_in(results, plots), *remarks_on(results, plots, blocks)]
+    ends = [f"{setting}{end}" for setting in settings for end in ("", " low", " high")]
+    remarks = [look.rule, *forms_in(results, plots), *remarks_on(results, plots, blocks)]
     caption = " ".join([*shared_by(results, plots), *(f"{one}." for one in remarks), results.estimates.caveat]).strip()
     texts = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
-    spanned = Spanned(f"{spanning} by {labels.SHORT_AXES.get(axis, axis)}", texts)
-    header = [*leading, *(setting + unit for setting in settings)]
-    return Tabular(title, caption, header, rows, frozenset(bold), spanned, csv_header, first - 1)
+    return Tabular(
+        look.title or "".join(y_label(results, plot) for plot in plots[:1]),
+        caption,
+        [*leading, *(f"{setting} ({look.unit})" for setting in settings)],
+        rows,
+        frozenset(bold),
+        Spanned(f"{look.spanning} ({look.unit}) by {labels.SHORT_AXES.get(axis, axis)}", texts),
+        [*leading, *ends] if show == "speed-up" else None,
+        first - 1,
+    )
 
 
 def _cells(plot: Plot, curve: Curve, values: list[Any]) -> list[Interval]:
@@ -54,11 +74,11 @@ def _cells(plot: Plot, curve: Curve, values: list[Any]) -> list[Interval]:
     return [at.get(value, _UNKNOWN) for value in values]
 
 
-def _least(curves: list[Curve], times: list[list[float]]) -> list[tuple[int, int]]:
-    """Times that print alike are all bold."""
+def _best(choose: Any, curves: list[Curve], cells: list[list[Interval]]) -> list[tuple[int, int]]:
+    """Values that print alike are all bold."""
     found = []
-    for column, own in enumerate(zip(*times, strict=True)):
-        exact = {row: time for row, time in enumerate(own) if curves[row].is_exact and time > 0}
-        least = labels.number(min(exact.values(), default=0))
-        found += [(row, column) for row, time in exact.items() if labels.number(time) == least]
+    for column, own in enumerate(zip(*cells, strict=True) if choose else ()):
+        exact = {row: cell.middle for row, cell in enumerate(own) if curves[row].is_exact and cell.middle > 0}
+        best = labels.number(choose(exact.values(), default=0))
+        found += [(row, column) for row, value in exact.items() if labels.number(value) == best]
     return found

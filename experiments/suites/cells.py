@@ -22,12 +22,24 @@ class Cell(NamedTuple):
     query_file: str | None = None  # The name of the log, if the queries are not drawn.
     scores: str | None = None  # The data's "own", or "uniform" ones in their place.
     half_km: float | None = None
+    threads: int = 1
+    rate: float | None = None  # Requests a second, for a queue that is computed from the times without it.
+    changed: float = 0  # The share of the places that is added after the build, while as many are removed.
+
+    @property
+    def seed(self) -> str:
+        """Of its queries. A field that only searches have is left out of the others'."""
+        fields = self[: self._fields.index("half_km") + (self.query == "search")]
+        return identity([float(value) if isinstance(value, int) else value for value in fields])
 
     @property
     def name(self) -> str:
-        """It seeds the queries, so a field that only searches have is left out of the others'."""
-        fields = self if self.query == "search" else self[:-1]
-        return identity([float(value) if isinstance(value, int) else value for value in fields])
+        return identity(self.seed, [float(value or 0) for value in self[self._fields.index("threads") :]])
+
+    @property
+    def timed(self) -> "Cell":
+        """The cell whose times it has."""
+        return self._replace(rate=None)
 
     @property
     def ignores_position(self) -> bool:

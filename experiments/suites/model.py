@@ -19,16 +19,18 @@ from tregion.experiments.files import slug
 from tregion.limits import MAX_EDITS, MAX_QUERY_LENGTH, MAX_WORDS
 from tregion.queries import Kind
 
+_SERVICE = ("threads", "rate", "changed")
 # The parameters that mean something to each kind of query.
 APPLICABLE: dict[Kind, tuple[str, ...]] = {
-    "range": ("length", "range", "tau", "typing", "origin", "pick"),
-    "top-k": ("length", "k", "alpha", "tau", "typing", "origin", "pick", "scores"),
-    "keyword": ("words", "k", "alpha", "max_edits", "pick"),
-    "search": ("words", "length", "k", "alpha", "tau", "half_km", "origin", "pick", "scores"),
+    "range": ("length", "range", "tau", "typing", "origin", "pick", *_SERVICE),
+    "top-k": ("length", "k", "alpha", "tau", "typing", "origin", "pick", "scores", *_SERVICE),
+    "keyword": ("words", "k", "alpha", "max_edits", "pick", "threads", "rate"),
+    "search": ("words", "length", "k", "alpha", "tau", "half_km", "origin", "pick", "scores", *_SERVICE),
 }
 WHOLE = "whole"  # The length that leaves the texts of a log uncut.
 SEARCH_DEFAULTS = {"words": "some", "length": WHOLE, "tau": 2}  # A suite's own for these are for the other queries.
 _KEYWORD_LENGTHS = ("short", "long")
+SERVICE_SHOWS = {"threads": "throughput", "rate": "load", "changed": "changes"}  # What shows each best.
 SIZE = "size"  # The axis that sweeps the share of the data.
 DEFAULT_HEATS = 5  # Budgets in seconds are for this many heats, so that adding a heat does not change the others.
 
@@ -79,6 +81,9 @@ class Parameters(_Model):
     origin: Literal["target", "nearby", "anywhere"] = "target"
     pick: Literal["uniform", "popular"] = "uniform"
     scores: Literal["own", "uniform"] = "own"
+    threads: int = Field(default=1, ge=1, le=1024)
+    rate: Annotated[float, Field(gt=0)] | None = None
+    changed: float = Field(default=0, ge=0, le=0.5)  # The places to remove are among the others.
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(exclude_unset=True)
@@ -103,7 +108,9 @@ class Panel(_Model):
     sweep: dict[str, Annotated[list[Value], Field(min_length=1)]] = Field(min_length=1, max_length=1)
     by: dict[str, Annotated[list[Value], Field(min_length=1, max_length=16)]] = Field(default={}, max_length=2)
     set: Parameters = Parameters()
-    show: Literal["time", "fetch", "latency", "trade-off", "recall", "speed-up"] = "time"
+    show: Literal["time", "fetch", "latency", "trade-off", "recall", "speed-up", "throughput", "load", "changes"] = (
+        "time"
+    )
     baseline: str | None = None  # For a speed-up: one of `algorithms`, or its label. The first if not given.
     data: Literal["each", "largest"] = "each"
     max_places: Count | None = None  # Larger data sets are left out, but for the smallest.
@@ -177,9 +184,19 @@ class Figure(_Model):
 
     @property
     def timed(self) -> list[Panel]:
-        """The panels that its tables are made from."""
-        speed_ups = [panel.model_copy(update={"show": "time"}) for panel in self.panels if panel.show == "speed-up"]
-        return [panel for panel in self.panels if panel.show == "time"] or speed_ups
+        """The panels that its ranking is made from."""
+        others = [
+            one.model_copy(update={"show": "time"})
+            for one in self.panels
+            if one.show in ("speed-up", "throughput", "load")
+        ]
+        return [panel for panel in self.panels if panel.show == "time"] or others
+
+    @property
+    def tabled(self) -> list[Panel]:
+        """Those whose values it writes as tables."""
+        own = [panel for panel in self.panels if panel.show in SERVICE_SHOWS.values()]
+        return own if own == self.panels else [*self.timed, *own]
 
 
 class RatioSide(_Model):
@@ -295,7 +312,8 @@ class Source(NamedTuple):
     """The figure or table that a written table comes from."""
 
     output: str
-    axis: str = ""  # For a figure's times along one sweep.
+    axis: str = ""  # For a figure's values along one sweep.
+    show: str = "time"
 
 
 class Suite(_Model):
@@ -348,7 +366,9 @@ class Suite(_Model):
         for name, figure in self.figures.items():
             if figure.ranking:
                 found[name] = Source(name)
-                found |= {f"{name}-by-{slug(panel.axis)}": Source(name, panel.axis) for panel in figure.timed}
+                for panel in figure.tabled:
+                    what = "" if panel.show == "time" else f"-{panel.show}"
+                    found[f"{name}{what}-by-{slug(panel.axis)}"] = Source(name, panel.axis, panel.show)
         return found | {name: Source(name) for name in self.tables}
 
     def to_json(self) -> dict[str, Any]:

@@ -44,10 +44,12 @@ class Sample(NamedTuple):
     objects: int
     scores: str = "own"
     is_scaled: bool = True  # To axes from 0 to 1. A search needs degrees.
+    changed: float = 0
 
     @property
     def suffix(self) -> str:
-        return "-uniform" * (self.scores != "own") + "-degrees" * (not self.is_scaled)
+        changed = f"-changed{self.changed:g}" if self.changed else ""
+        return "-uniform" * (self.scores != "own") + "-degrees" * (not self.is_scaled) + changed
 
 
 class Point(NamedTuple):
@@ -64,7 +66,9 @@ class Point(NamedTuple):
 
     @property
     def sample(self) -> Sample:
-        return Sample(self.objects, (self.cell and self.cell.scores) or "own", not self.is_search)
+        if self.cell is None:
+            return Sample(self.objects)
+        return Sample(self.objects, self.cell.scores or "own", not self.is_search, self.cell.changed)
 
     @property
     def index_key(self) -> tuple[str, int, str, str]:
@@ -88,7 +92,7 @@ def cell_of(query: Kind, parameters: Parameters, log: dict[str, Any] | None = No
         used |= {"range": None} if log["has_boxes"] else {}
     if used.get("length") == WHOLE:
         used["length"] = None
-    return Cell._make(used.get(field) for field in Cell._fields)
+    return Cell._make(used.get(field, Cell._field_defaults.get(field)) for field in Cell._fields)
 
 
 class Experiment(NamedTuple):

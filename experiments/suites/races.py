@@ -60,6 +60,7 @@ class Race:
         if swept:
             asked += " at " + " and ".join(f"{name} {values}" for name, values in swept.items())
         scores = "" if self.sample.scores == "own" else ", uniform scores"
+        scores += f", {self.sample.changed:g} of them changed" * bool(self.sample.changed)
         return f"{asked} on {self.dataset} ({self.objects:,} places{scores}) with {', '.join(self.indexes)}"
 
 

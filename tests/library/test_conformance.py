@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -206,9 +205,3 @@ def test_the_longest_names_and_queries(name, options):
     index, reference = tregion.build(places, name, **options), tregion.build(places, "brute-force")
     for text, tau in itertools.product(["a" * 256, "ﷺ" * 256], [0, 6]):
         assert_same(index, reference, text, (0, 0, 9, 9), (0, 0), 4, 0.5, tau)
-
-
-def test_a_compiled_index_survives_pickling():
-    index = tregion.build(random_places(200))
-    expected = list(index.top_k("a", (0, 0)).ids)
-    assert list(pickle.loads(pickle.dumps(index)).top_k("a", (0, 0)).ids) == expected

@@ -6,20 +6,22 @@ One loop serves every such index. A single call is a batch of one, so both run t
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, ClassVar
+from itertools import product
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from tregion.arrays import Array, total_bytes
-from tregion.batch import Answers, Batch
+from tregion.arrays import Array, aligned, for_pickling, total_bytes
+from tregion.batch import PAUSE_NS, Answers, Batch
 from tregion.index import HOOKS, Index
-from tregion.kernels.jit import entry_point
+from tregion.kernels.jit import entry_point, explained
 from tregion.kernels.phases import end_phase, now, start_clock
 from tregion.kernels.search import COUNTERS, LAST_PHASE, STATE, Found, Search
 from tregion.kernels.single_call import single_call
 from tregion.kernels.top_k import sort_best_first
 from tregion.places import Places
 from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, SearchQuery, TopKQuery
+from tregion.system.once import building
 
 SearchKernel = Callable[[Any, Search, Found, Any], None]
 
@@ -95,6 +97,11 @@ class CompiledIndex(Index):
     def _arrays_for(self, query: Query) -> Any:
         return self.arrays
 
+    def _replace_arrays(self, arrays: Any) -> None:
+        self.arrays = arrays
+        for space, kind in product(list(self._idle), KINDS):  # Or their calls would keep the old ones alive.
+            space.compiled.pop(kind, None)
+
     def _new_scratch_for(self, kind: Kind, usual: Any) -> Any:
         return usual
 
@@ -123,26 +130,34 @@ class CompiledIndex(Index):
             return super()._search_batch(batch, answers)
         loop, space = self._loop(batch.kind), self._borrow()
         arrays, asked = self._arrays_for(batch.queries[0]), (batch.letters, batch.rows, self._divisors)
-        answered = loop(arrays, self._scratch_in(space, batch.kind), *asked, *answers, space.scores, space.state)
+        with explained():
+            answered = loop(arrays, self._scratch_in(space, batch.kind), *asked, *answers, space.scores, space.state)
         self._idle.append(space)
         return int(answered)
 
     def _loop(self, kind: Kind) -> Callable[..., int]:
         if kind not in self.kernels:
             raise self._unsupported(kind)
-        return _batch_loop(self.kernels[kind])
+        with building(_batch_loop):  # Or each of several threads would compile its own.
+            return _batch_loop(self.kernels[kind])
 
     def _borrow(self) -> Workspace:
         try:
             return self._idle.pop()
         except IndexError:
-            count, state = len(self.places), np.zeros(1, STATE)
+            count = len(self.places)
+            state = aligned(2, STATE)[:1]  # Two threads must not count in one line of the cache.
             self._states.append(state)
             answers = Answers.allocate(count, queries=1, spare=0)
             return Workspace(self.new_scratch(), np.empty(count), state, answers, {})
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_states": [], "_idle": []}
+        return {name: for_pickling(value) for name, value in vars(self).items()} | {"_states": [], "_idle": []}
+
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _states=[], _idle=[])
+        return other
 
 
 @cache
@@ -182,6 +197,8 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
             ends[number] = end
             if len(clock):
                 clock[number + 1] = now()
+                if clock[number + 1] - clock[0] > PAUSE_NS:
+                    return number + 1
         return len(rows)
 
     loop.__qualname__ = f"batch_of_{search.__name__}"  # Its files in the cache are named after this.

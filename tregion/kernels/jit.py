@@ -8,7 +8,8 @@ import hashlib
 import inspect
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -60,8 +61,14 @@ def entry_point(function: Function, *kernels: Callable[..., Any]) -> Function:
 
 def machine_code(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
     """An entry point's code for the types of these arguments. It does not check them again."""
-    try:
+    with explained():
         return dispatcher.compile(tuple(map(numba.typeof, arguments)))
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    try:
+        yield
     except NumbaError as error:
         raise KernelError(_innermost_cause(str(error))) from None
 

@@ -16,6 +16,10 @@ def atomically(path: Path) -> Iterator[Path]:
         yield draft
         if not (draft.is_dir() and path.is_dir()):  # Folders are named by content: a finished one is as good.
             draft.replace(path)
+    except OSError as error:  # A full disk names no file, and the draft means nothing to anyone.
+        if error.errno and (error.filename is None or draft.name in str(error.filename)):
+            error.filename, error.filename2 = str(path), None
+        raise
     finally:
         if draft.is_dir():
             shutil.rmtree(draft)

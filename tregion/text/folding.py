@@ -13,7 +13,7 @@ _PLAIN_LETTERS = str.maketrans(
 )
 
 
-def _fold_letters(text: str) -> str:
+def fold_letters(text: str) -> str:
     if text.isascii():
         return text.lower()
     decomposed = unicodedata.normalize("NFD", unicodedata.normalize("NFKC", text).casefold())
@@ -22,13 +22,13 @@ def _fold_letters(text: str) -> str:
 
 def fold_name(name: str) -> str:
     """The key of a name: no case, no accents, single spaces."""
-    return " ".join(_fold_letters(name).split())
+    return " ".join(fold_letters(name).split())
 
 
 def fold_query(text: str) -> str:
     """Like `fold_name`, but one trailing space stays: it says that the word has ended."""
     if text.isascii() and text.isalnum():
         return text.lower()
-    letters = _fold_letters(text)
+    letters = fold_letters(text)
     key = " ".join(letters.split())
     return key + " " if key and letters[-1].isspace() else key

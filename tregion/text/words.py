@@ -15,7 +15,7 @@ from tregion.text.strings import Strings, encode
 
 APOSTROPHES, HYPHENS = "'’", "-\u2010\u2011"
 MOST_TYPOS = 2
-_LETTERS_A_TYPO = 4
+LETTERS_A_TYPO = 4
 
 # A match costs EDIT for each edit, and 1 if it is outside the name. A place's penalty is the sum over the words
 # of the search, so one edit outweighs any number of words outside the name.
@@ -39,6 +39,13 @@ class Words(NamedTuple):
     words: Array  # As positions in the vocabulary.
     outside: Array  # True for one that is in the text, and not in the name.
 
+    def of(self, ids: Array) -> "Words":
+        """Those of some of the places."""
+        counts = self.starts[ids + 1] - self.starts[ids]
+        starts = offsets_of(counts)
+        postings = np.repeat(self.starts[ids] - starts[:-1], counts) + np.arange(starts[-1])
+        return Words(self.vocabulary, starts, self.words[postings], self.outside[postings])
+
 
 def spaced(text: str) -> str:
     """The words of a folded text with one space between them, and one after the last if it has ended."""
@@ -59,7 +66,7 @@ def split(text: str, tau: int) -> list[Word]:
 
 def typos_in(word: str) -> int:
     """The most that are forgiven."""
-    typos = min(len(word) // _LETTERS_A_TYPO, MOST_TYPOS)
+    typos = min(len(word) // LETTERS_A_TYPO, MOST_TYPOS)
     has_digit = typos and not word.isalpha() and any(unicodedata.category(letter)[0] == "N" for letter in word)
     return 0 if has_digit else typos
 
@@ -89,15 +96,12 @@ def penalties(words: Words, ids: Array, asked: Sequence[Word]) -> Array:
 
 
 def _least_costs(words: Words, ids: Array, word: Word) -> Array:
-    counts = words.starts[ids + 1] - words.starts[ids]
-    firsts = offsets_of(counts)
-    postings = np.repeat(words.starts[ids] - firsts[:-1], counts) + np.arange(firsts[-1])
-    own, is_used = words.words[postings], np.zeros(len(words.vocabulary), bool)
-    is_used[own] = True
-    edits = np.empty(len(is_used), np.int16)
-    edits[is_used] = edits_to(word, words.vocabulary[is_used].tolist())
+    _, firsts, own, outside = words.of(ids)
+    counts, edits = np.diff(firsts), np.empty(len(words.vocabulary), np.int16)
+    used = own if 100 * len(own) < len(edits) else np.flatnonzero(np.bincount(own))  # A few are not worth sorting out.
+    edits[used] = edits_to(word, words.vocabulary[used].tolist())
     least = np.full(len(ids), NO_MATCH)
-    least[counts > 0] = np.minimum.reduceat(edits[own] * EDIT + words.outside[postings], firsts[:-1][counts > 0])
+    least[counts > 0] = np.minimum.reduceat(edits[own] * EDIT + outside, firsts[:-1][counts > 0])
     return least
 
 

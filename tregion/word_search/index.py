@@ -9,6 +9,7 @@ from tregion.kernels.compiled_index import CompiledIndex
 from tregion.queries import Kind, Query, SearchQuery
 from tregion.structures.hilbert import hilbert_positions
 from tregion.structures.key_order import Keys
+from tregion.system.once import building
 from tregion.word_search.forest import Forest
 from tregion.word_search.scratch import Layout, new_scratch
 from tregion.word_search.terms import Terms, build_terms
@@ -29,14 +30,16 @@ class WordIndex(CompiledIndex):
         return np.argsort(hilbert_positions(self.places))
 
     def _index_words(self) -> None:
-        if self._word_layout is None:  # Two threads may both build it, and get the same.
-            terms, keys = build_terms(self.places, self._spatial_order())
-            self._word_layout = Layout(terms, self._plant_forest(terms, keys))
+        with building(self):
+            if self._word_layout is None:
+                terms, keys = build_terms(self.places, self._spatial_order())
+                self._word_layout = Layout(terms, self._plant_forest(terms, keys))
 
     def _arrays_for(self, query: Query) -> Any:
         if type(query) is not SearchQuery:
             return self.arrays
-        self._index_words()
+        if self._word_layout is None:
+            self._index_words()
         return self._word_layout
 
     def _new_scratch_for(self, kind: Kind, usual: Any) -> Any:

@@ -51,6 +51,10 @@ def keywords_of_race(wildcards):
     return [ancient(f"work/{wildcards.sample}/keywords")] if is_needed else []
 
 
+def most_threads(wildcards):
+    return max([1, *(cell.threads for cell in PLAN.races[home(wildcards)].cells.values())])
+
+
 def all_heats(wildcards):
     return targeted().heats(targeted().outputs)
 

@@ -14,7 +14,7 @@ rule time:
     # Every race's first heat runs before any second, which spreads a race's heats over the run.
     priority: lambda wildcards: -(int(wildcards.heat) * len(PLAN.races) + list(PLAN.races).index(home(wildcards)))
     # It has the machine to itself: every core here, or a whole node on a cluster.
-    threads: lambda wildcards: 1 if targeted().on_cluster else workflow.cores
+    threads: lambda wildcards: most_threads(wildcards) if targeted().on_cluster else workflow.cores
     resources:
         mem_mb=heat_memory_mb,
         # In minutes: several times its rough cost.

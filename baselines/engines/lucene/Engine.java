@@ -12,6 +12,7 @@ import org.apache.lucene.util.IOUtils;
 
 /** What the indexes share: one segment of places with doc values, and the loop over a batch. */
 public abstract class Engine {
+    private static final long PAUSE_NS = 100_000_000; // As in batch.py.
     final double maxScore, diameter;
     double west = Double.MAX_VALUE, south = Double.MAX_VALUE, east = -Double.MAX_VALUE, north = -Double.MAX_VALUE;
     IndexSearcher searcher;
@@ -70,7 +71,7 @@ public abstract class Engine {
         int longest = k > 0 ? k : searcher.getIndexReader().maxDoc();
         String[] texts = texts(letters, offsets);
         times.put(System.nanoTime());
-        for (int at = 0; at < texts.length && found.remaining() >= longest; at++) {
+        for (int at = 0; at < texts.length && found.remaining() >= longest && times.get(at) - times.get(0) < PAUSE_NS; at++) {
             Answer answer = new Answer(this, k, alpha, halfKm, sides.get(), sides.get(), sides.get(), sides.get(), found);
             search(texts[at], tau, answer);
             answer.finish();

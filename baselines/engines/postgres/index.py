@@ -5,13 +5,13 @@ With typos, B-trees on pieces of the key find the candidates, and fuzzystrmatch 
 
 import itertools
 import os
-import threading
 from functools import cache
 from typing import Any
 
 from tregion import Index, Places
 from tregion.baselines.engines.common import LAST_LETTER, check_query, how_to_install, stored_keys
 from tregion.baselines.engines.postgres.server import Server, binaries, version
+from tregion.baselines.libraries.connections import Connections
 from tregion.baselines.libraries.initials import suits_initials
 from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces
 from tregion.queries import Query, RangeQuery, TopKQuery
@@ -41,16 +41,15 @@ class Postgres(Index):
         super().__init__(places)
         self._is_spatial, self._has_initials = spatial, False
         self._server, self._schema = Server.shared(), f"index_{next(_schemas)}"
-        self._connection = self._server.connect()
+        self._connection = self._connect()
         self._server.users += 1
-        self._cursor, self._lock, self._offsets = self._connection.cursor(binary=True), threading.Lock(), {0}
+        self._cursors, self._offsets = Connections(self._connection.cursor(binary=True)), {0}
         self._connection.execute(f"""
-            CREATE SCHEMA {self._schema}; SET search_path = {self._schema}, public;
-            SET plan_cache_mode = force_generic_plan;
+            CREATE SCHEMA {self._schema};
             CREATE UNLOGGED TABLE places (x float8, y float8, score float8, id int, key text COLLATE "C")
         """)
         rows = zip(stored_keys(places), itertools.count(), places.x.data, places.y.data, places.scores.data)
-        with self._cursor.copy("COPY places (key, id, x, y, score) FROM STDIN (FORMAT BINARY)") as copy:
+        with self._cursors.first.copy("COPY places (key, id, x, y, score) FROM STDIN (FORMAT BINARY)") as copy:
             copy.set_types(["text", "int4", "float8", "float8", "float8"])
             for row in sorted(rows):
                 copy.write_row(row)
@@ -59,14 +58,14 @@ class Postgres(Index):
 
     def prepare_for(self, query: Query) -> None:
         if not self._has_initials and self._goes_by_initial(query):
-            with self._lock:
+            with self._cursors.lock:
                 self._connection.execute(
                     "CREATE INDEX IF NOT EXISTS initials ON places (left(key, 1), x) INCLUDE (y, id, key)"
                 )
                 self._connection.execute("ANALYZE places")
             self._has_initials = True
         if isinstance(query, RangeQuery | TopKQuery) and not offsets_for(query.tau) <= self._offsets:
-            with self._lock:
+            with self._cursors.lock:
                 for offset in offsets_for(query.tau) - self._offsets:
                     self._connection.execute(f"CREATE INDEX ON places ({_piece(offset)})")
                     self._offsets.add(offset)
@@ -74,6 +73,8 @@ class Postgres(Index):
 
     def close(self) -> None:
         if not self._connection.closed:
+            for cursor in self._cursors.drop_spares():
+                cursor.connection.close()
             self._server.users -= 1
             if self._server.users:
                 self._connection.execute(f"DROP SCHEMA {self._schema} CASCADE")
@@ -103,7 +104,15 @@ class Postgres(Index):
         return version()
 
     def _round_trip(self) -> None:
-        self._cursor.execute("SELECT 1", prepare=True).fetchone()
+        self._cursors.first.execute("SELECT 1", prepare=True).fetchone()
+
+    def _connect(self) -> Any:
+        connection = self._server.connect()
+        connection.execute(f"SET search_path = {self._schema}, public; SET plan_cache_mode = force_generic_plan")
+        return connection
+
+    def _admit_threads(self, count: int, query: Query) -> None:
+        self._cursors.admit(count, lambda: self._connect().cursor(binary=True))
 
     def _goes_by_initial(self, query: Query) -> bool:
         return self._is_spatial and suits_initials(query, self.places)
@@ -119,8 +128,8 @@ class Postgres(Index):
         for number, (_, piece) in enumerate(wanted):
             values |= {f"low{number}": piece, f"high{number}": piece + LAST_LETTER}
         condition = _BY_INITIAL if by_initial else _condition(tuple(offset for offset, _ in wanted), tau)
-        with self._lock:
-            return self._cursor.execute(statement.format(condition), values, prepare=True).fetchone()[0] or []
+        select = statement.format(condition)
+        return self._cursors.read(lambda cursor: cursor.execute(select, values, prepare=True).fetchone()[0]) or []
 
 
 @cache

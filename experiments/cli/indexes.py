@@ -1,0 +1,72 @@
+"""The index that a command asks: from a saved file, or built from the data."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import tregion
+from tregion import Index, Places, internals
+from tregion.experiments import terminal
+from tregion.experiments.cli.options import Data, reads_files
+from tregion.experiments.errors import UserError, blamed_on_user
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec, options_text
+from tregion.geometry.globe import is_in_degrees
+from tregion.saving.array_file import ArrayFile, has_magic
+
+
+@reads_files
+def build(
+    data: Data,
+    out: Annotated[Path, Option(metavar="FILE", help="Where to save it.")],
+    algorithm: Annotated[str, Option(help="A name or a .py file, with any :option=value.")] = "prefix-kd",
+    *,
+    reading: dict[str, Any],
+) -> None:
+    """Build an index and save it. query, search and serve then take that file as their data."""
+    from tregion.experiments.data.prepare import open_places
+
+    spec = AlgorithmSpec.parse(algorithm)
+    index_class = spec.load()
+    if out.exists() and not has_magic(out):
+        raise UserError(f"{out} exists, and is not a saved index; choose another --out")
+    with blamed_on_user():
+        index = tregion.build(open_places(data, reading), index_class, **spec.options_for(index_class))
+        if hasattr(index, "kernels"):  # What it would build on its first typo or search is saved too.
+            if "top-k" in internals.kinds_of(index_class):
+                index.top_k("a", (0, 0), tau=1)
+            if "search" in internals.kinds_of(index_class) and is_in_degrees(index.places.bounds):
+                internals.index_words(index)
+        index.save(out)
+        internals.close(index)
+    terminal.note(f"Saved {index.name} on {len(index.places):,} places in {out} ({out.stat().st_size / 1e6:,.1f} MB)")
+
+
+class Source:
+    """A command's DATA. Its places are read once, and only if an index needs them."""
+
+    def __init__(self, data: str, reading: dict[str, Any]) -> None:
+        self.data, self.reading = data, reading
+        self._places: Places | None = None
+        self.saved = ""  # The algorithm that it holds, if it is a saved index.
+        if has_magic(path := Path(data).expanduser()):
+            if reading:
+                raise UserError(f"{data} is a saved index, so --{next(iter(reading))} does not apply")
+            with blamed_on_user():
+                file = ArrayFile(path)
+            self.saved, self._options = file["algorithm"], file["options"]
+
+    def index(self, index_class: type[Index], options: dict[str, Any]) -> Index:
+        """The saved one, unless another algorithm or other options are asked for."""
+        from tregion.experiments.data.prepare import open_places
+
+        with blamed_on_user():
+            if index_class.name != self.saved or options_text(options) not in ("", options_text(self._options)):
+                self._places = self._places or open_places(self.data, self.reading)
+                return tregion.build(self._places, index_class, **options)
+            with warnings.catch_warnings(record=True) as caught:
+                index = tregion.load(self.data, index_class)
+        for warning in caught:
+            terminal.note(f"Warning: {warning.message}")
+        return index if isinstance(index, Index) else internals.searched_index(index)

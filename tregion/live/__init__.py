@@ -1,0 +1,1 @@
+"""`LiveIndex`: places that come and go, for every algorithm."""

@@ -1,0 +1,1 @@
+"""Indexes and places in files."""
