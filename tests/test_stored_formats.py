@@ -13,7 +13,6 @@ from tests.pipeline.commands import load_suite
 from tregion.experiments.analysis import Results
 from tregion.experiments.errors import UserError
 from tregion.experiments.plotting import outputs
-from tregion.experiments.plotting.figures import arrange, draw_figure
 
 STORED = Path(__file__).parent / "stored"
 SAMPLE = STORED / "format1"
@@ -29,7 +28,7 @@ def redraw(source, folder):
     return results
 
 
-@pytest.mark.parametrize("name", ["format2", "format3"])
+@pytest.mark.parametrize("name", ["format2", "format3", "format4"])
 def test_a_run_with_heats_keeps_its_figures_tables_and_verdicts(name, tmp_path):
     stored = STORED / name
     results = redraw(stored, tmp_path)
@@ -80,9 +79,8 @@ def test_format_1_is_labelled_unpaired_everywhere(redrawn):
     assert (len(comparisons), set(comparisons.verdict), set(comparisons.paired)) == (6, {"unresolved"}, {False})
     for file in ("report.html", "verdicts.md", "tables/lengths.md", "tables/ratios.md"):
         assert "unpaired" in (redrawn / file).read_text(encoding="utf-8").lower()
-    results = Results.load(SAMPLE)
-    canvas = draw_figure(results, arrange(results, results.experiment.suite.figures["lengths"]))
-    assert "Unpaired" in canvas.subfigs[-1].texts[0].get_text()
+    outputs.write_figure(Results.load(SAMPLE), "lengths", redrawn, ["pdf"])
+    assert "Unpaired" in (redrawn / "figures/lengths.tex").read_text(encoding="utf-8")
 
 
 def test_a_path_may_be_text():

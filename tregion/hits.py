@@ -62,8 +62,18 @@ class Hits:
 class HitsInBatch(Hits):
     """Its query is made only if it is needed."""
 
-    def __init__(self, asked: tuple[Places, Sequence[Query]], number: int, ids: Array) -> None:
-        self._asked, self._number, self.ids = asked, number, ids
+    _asked: tuple[Places, Sequence[Query]]
+    _number: int
+
+    @classmethod
+    def append_to(cls, hits: list[Hits], places: Places, queries: Sequence[Query], ids: Array, ends: list[int]) -> None:
+        """Those of the next queries. A call of a constructor for each would add a tenth to a short query's time."""
+        asked, start, new = (places, queries), 0, object.__new__
+        for number, end in enumerate(ends, len(hits)):
+            one = new(cls)
+            one._asked, one._number, one.ids = asked, number, ids[start:end]
+            hits.append(one)
+            start = end
 
     @cached_property
     def _places(self) -> Places:  # type: ignore[override]

@@ -1,11 +1,12 @@
 """The `*_many` methods: their arguments are checked as arrays, and the batch is answered in pieces."""
 
-import array
+import gc
 import re
+import struct
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import nullcontext, suppress
-from itertools import chain, repeat
+from contextlib import contextmanager, nullcontext, suppress
+from itertools import starmap
 from threading import Event, Lock
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -58,9 +59,11 @@ def answer_many(
         return [Hits(places, query, index._search(kind, query)) for query in batch.queries]
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as pool:
         index._admit_threads(threads, like)
-        hits = list(
-            chain.from_iterable(_hits(places, batch, piece) for piece in in_pieces(index, batch, threads, pool))
-        )
+        pieces = in_pieces(index, batch, threads, pool)
+    hits: list[Hits] = []
+    with _collector_paused() if gc.isenabled() else nullcontext():
+        for piece in pieces:
+            HitsInBatch.append_to(hits, places, batch.queries, piece.ids.astype(np.int64), piece.ends.tolist())
     for number in crossing.tolist():
         hits[number] = index._range(queries.range_queries(places, texts[number], where[number], int(like[-1])))
     return hits
@@ -99,10 +102,14 @@ def in_pieces(index: "Index", batch: Batch, threads: int, pool: Executor | None,
     return sorted(pieces, key=lambda piece: piece.first)
 
 
-def _hits(places: Places, batch: Batch, piece: Piece) -> Iterator[Hits]:
-    ids, ends = piece.ids.astype(np.int64), piece.ends.tolist()
-    answers = map(ids.__getitem__, map(slice, [0, *ends], ends))
-    return map(HitsInBatch, repeat((places, batch.queries)), range(piece.first, len(batch.rows)), answers)
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """So many new objects would set off searches of the whole heap for cycles, which take longer than the batch."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _listed(texts: Any, where: Any, argument: str) -> tuple[list[Any], Any]:
@@ -121,9 +128,9 @@ def _folded(places: Places, kind: Kind, texts: list[Any]) -> Strings | None:
         joined = "\0".join(texts)
     except TypeError:
         return None
-    if joined.count("\0") >= len(texts) or max(map(len, texts)) > MAX_QUERY_LENGTH:
+    if len(lengths := in_bulk.parted(joined).lengths) != len(texts) or lengths.max() > MAX_QUERY_LENGTH:
         return None
-    joined = in_bulk.folded(joined) if places.fold else joined
+    joined = in_bulk.folded(texts) if places.fold else joined
     if kind == "keyword":
         joined = in_bulk.in_words(joined, dropped="").replace(" \0", "\0").removesuffix(" ")
         return None if " " in joined else in_bulk.parted(joined)
@@ -138,9 +145,9 @@ def _positions(places: Places, kind: Kind, where: Any) -> Array | None:
     width, sides = 4 if kind == "range" else 2, None
     if type(where) is np.ndarray:
         sides = where.astype(np.float64) if where.dtype.kind in "fiu" and where.shape[1:] == (width,) else None
-    elif set(map(type, where)) <= {tuple, list} and set(map(len, where)) == {width}:
-        with suppress(TypeError, OverflowError):
-            sides = np.frombuffer(array.array("d", list(chain.from_iterable(where)))).reshape(-1, width)
+    elif set(map(type, where)) <= {tuple, list}:
+        with suppress(struct.error, OverflowError):
+            sides = np.frombuffer(bytearray().join(starmap(struct.Struct(f"{width}d").pack, where))).reshape(-1, width)
     if sides is None:
         return None
     least, most = -MAX_COORDINATE, MAX_COORDINATE

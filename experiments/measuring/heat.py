@@ -33,7 +33,7 @@ def run_heat(card: Card, number: int, places: Places, earlier: dict[str, Row]) -
     memory_gb, together_gb = memory_limits(card.limits.memory_gb, card.limits.together_gb)
     limits = card.limits.model_copy(update={"memory_gb": memory_gb, "together_gb": together_gb})
     timed = {name: cell.timed.name for name, cell in card.cells.items()}  # Cells that differ only in rate share times.
-    entrants = [one._replace(cells=sorted({timed[cell] for cell in one.cells})) for one in card.entrants]
+    entrants = [one._replace(cells=[*dict.fromkeys(map(timed.__getitem__, one.cells))]) for one in card.entrants]
     cells = {cell.timed.name: cell.timed for cell in card.cells.values()}
     changes = changes_of(len(places), max([0, *(cell.changed for cell in cells.values())]), card.seed)
 

@@ -1,6 +1,5 @@
 """What runs inside an algorithm's own process: building its index, and taking the turns that it is given."""
 
-import ctypes
 import gc
 import os
 import resource
@@ -32,6 +31,7 @@ from tregion.experiments.measuring.workload import Workload
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, SearchQuery, TopKQuery
+from tregion.system.allowance import give_back_freed_memory
 from tregion.text.words import spaced
 
 _PROBES = 4
@@ -204,8 +204,7 @@ def peak_bytes() -> int:
 
 def _settled_bytes() -> int:
     gc.collect()
-    with suppress(AttributeError):  # Freed memory that glibc keeps would hide growth, or pass for it.
-        ctypes.CDLL(None).malloc_trim(0)
+    give_back_freed_memory()  # It would hide growth, or pass for it.
     return own_bytes(psutil.Process())
 
 

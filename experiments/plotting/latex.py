@@ -149,8 +149,7 @@ def _blocks(
     """Each with its heading, its rows and its lines. Only one of over `most` lines is split."""
 
     def height(row: _Row) -> int:
-        ratio = max(row[at].points / (width or 1) for at, width in widths.items())
-        return 1 if ratio <= 1.001 else math.ceil(1.2 * ratio)
+        return max(_lines_in(row[at], width) for at, width in widths.items())
 
     for heading, block in groupby(zip(headings, rows, strict=True), lambda pair: pair[0]):
         part: list[_Row] = []
@@ -160,6 +159,15 @@ def _blocks(
                 part = []
             part.append(row)
         yield heading, part, sum(map(height, part)) + 2
+
+
+def _lines_in(cell: _Cell, width: float) -> int:
+    lines, line = 1, ""
+    for word in re.findall("[^ \u200b]+[ \u200b]*", cell.text):
+        if line and cell._replace(text=line + word.rstrip()).points > width + 0.01:
+            lines, line = lines + 1, ""
+        line += word
+    return lines
 
 
 def _heading(text: str, widths: dict[int, float]) -> list[str]:

@@ -55,7 +55,7 @@ def draw_figure(results: Results, grid: Grid, view: View = EVERYTHING) -> Canvas
         _fit([parts.pop(0).text(0.5, 0.5, view.titles[0], ha="center", va="center")], width)
     for band, own, strip, part in zip(bands, legends, parts[::2], parts[1::2], strict=True):
         for middle, legend in own.items():
-            strip.legend(loc="lower center", bbox_to_anchor=(middle / width, 0.1), **legend.options)
+            strip.legend(loc="center", bbox_to_anchor=(middle / width, 0.5), **legend.options)
         for row, axes_row in zip(band, part.subplots(len(band), columns, squeeze=False), strict=True):
             for plot, axes in zip(row, axes_row, strict=False):
                 draw_plot(results, plot, placed.setdefault(plot.letter, axes), inches)

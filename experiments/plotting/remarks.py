@@ -79,7 +79,7 @@ def _loops(results: Results, plots: list[Plot]) -> list[str]:
             kinds, cell = results.experiment.algorithms[dot.point.spec].in_python, dot.point.cell
             if kinds is not None and cell and not cell.typing:
                 calls[cell.query in kinds or dot.row["changed_by"] == "LiveIndex"][curve.label].append(dot.call_us)
-    if not all(calls.values()):
+    if not (calls[True] and calls[False].keys() - calls[True].keys()):
         return []
     means = (
         f"{label} {labels.number(geometric_mean(own).middle)}" for label, own in (calls[True] | calls[False]).items()
@@ -100,7 +100,7 @@ def _service(plots: list[Plot]) -> list[str]:
     if live := [
         curve.label for curve in _by_label(plots) if any(dot.row["changed_by"] == "LiveIndex" for dot in curve.drawn)
     ]:
-        remarks.append(f"Measured through LiveIndex once places change, for lack of hooks: {labels.listed(live)}")
+        remarks.append(f"Once places change, Python calls these through LiveIndex: {labels.listed(live)}")
     return remarks
 
 

@@ -16,7 +16,7 @@ from tests.pipeline.test_own_algorithm import MINE
 from tregion import bench
 from tregion.compiled import Tregion
 from tregion.experiments import arguments
-from tregion.experiments.suites.algorithm_spec import spec_of
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec, spec_of
 from tregion.experiments.suites.config import as_json
 
 STORED = Path(__file__).parents[1] / "stored/format3"
@@ -52,14 +52,29 @@ def test_by_draws_a_panel_of_the_sweep_for_each_value(crossed):
         drawn = points.query("panel == @letter and series == 'Tregion'")
         assert list(drawn.y) == pytest.approx(list(rows.query("tau == @tau").sort_values("length").mean_us), rel=1e-4)
         assert f"top-k, τ = {tau} on example" in said
-        assert f"τ\xa0=\xa0{tau}" in bench.load(folder).plot(panel=letter, ax=Figure().add_subplot()).get_title()
+        assert f"τ = {tau}" in bench.load(folder).plot(panel=letter, ax=Figure().add_subplot()).get_title()
 
 
-def test_a_report_with_no_verdict_does_not_open_with_them(tmp_path):
-    command = ["compare", "example", "--algorithms", "tregion,mt", "--sweep", "length=1,2,3,4,5,6,7,8", "--heats", 1]
-    tregion(*command, "--seconds", 0.05, cwd=tmp_path)
-    opening, _, rest = (tmp_path / "results/compare/report.html").read_text(encoding="utf-8").partition("<figure")
-    assert "but it needs" in rest and "headline claims" not in opening and "small sample" not in opening
+def test_a_run_that_tests_no_claim_shows_none(crossed):
+    folder, _ = crossed
+    report = (folder / "report.html").read_text(encoding="utf-8").partition("<body")[2]
+    assert "claim" not in report.partition("<script")[0].lower() and 'href="figures/compare.csv"' in report
+    assert "This run tests none of them" in (folder / "verdicts.md").read_text(encoding="utf-8")
+
+
+def test_compare_takes_several_data_sets(launched):
+    bench.compare(["example", "synthetic:50"], ["tregion"], sweep={"k": [1]})
+    assert {point.objects for point in planned(**launched).experiment.points("compare")} == {200, 50}
+    tregion("compare", "synthetic:60", "example", "--algorithms", "tregion")
+    assert {point.objects for point in planned(**launched).experiment.points("compare")} == {200, 60}
+
+
+def test_an_option_that_is_text_stays_text(home):
+    options = 'places, model="a", tag: str | None = None, leaf=1):'
+    (home / "mine.py").write_text(MINE.replace("self, places):", f"self, {options}"))
+    for text in ("2024_01", "1.10", "7", "true"):
+        spec = AlgorithmSpec.parse(f"mine.py:model={text}:tag={text}:leaf=1.50", home)
+        assert spec.options_for(spec.load()) == {"model": text, "tag": text, "leaf": 1.5}
 
 
 def test_by_takes_an_option_and_the_size(launched):

@@ -181,6 +181,11 @@ def test_an_amount_that_small_data_misses_is_untested_there_but_an_order_is_judg
     assert (found["top-k-lead"], found["top-k-fastest"]) == ("untested", "not reproduced here")
 
 
+def test_small_data_decides_a_hit_no_more_than_a_miss():
+    found = verdicts(as_the_papers_say, only="fig7", places=100_000)
+    assert (found["top-k-lead"], found["top-k-fastest"]) == ("untested", "holds")
+
+
 def test_the_lengths_that_match_everything_count_once():
     assert rulings(as_the_papers_say, only="fig8")["typo-range-fastest"].measured.startswith("6 of 6 lengths")
 

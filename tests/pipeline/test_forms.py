@@ -3,30 +3,24 @@
 import pytest
 
 from tests.pipeline.commands import table, tregion
-from tregion.experiments.analysis import Results
 from tregion.experiments.data.store import load_places
-from tregion.experiments.plotting.figures import arrange
-from tregion.experiments.plotting.plots import title_lines
 
 COMPARE = ["compare", "example", "--heats", "1", "--seconds", "0.1", "--algorithms"]
 
 
 @pytest.mark.parametrize(
-    ("flag", "options", "words", "form"),
+    ("flag", "options", "words"),
     [
-        (["--published"], "published=true", "As published", "as published"),
-        ([], "", "Tuned by us, not as published", "tuned"),
+        (["--published"], "published=true", "As published"),
+        ([], "", "Tuned by us, not as published"),
     ],
 )
-def test_every_output_says_which_form_it_shows(tmp_path, flag, options, words, form):
+def test_every_output_says_which_form_it_shows(tmp_path, flag, options, words):
     done = tregion(*COMPARE, "tregion,brute-force", "--sweep", "length=2", *flag, cwd=tmp_path)
     folder = tmp_path / "results/compare"
     assert table(folder).set_index("algorithm").options.to_dict() == {"tregion": options, "brute-force": ""}
-    for text in (done.stdout, (folder / "tables/compare.md").read_text(), (folder / "report.html").read_text()):
-        assert f"{words}: Tregion." in text
-    results = Results.load(folder)
-    ((plot,),) = arrange(results, results.experiment.suite.figures["compare"])
-    assert " ".join(title_lines(results, plot, False, 9)).endswith(form)
+    files = ("tables/compare.md", "figures/compare.tex", "report.html")
+    assert all(f"{words}: Tregion." in text for text in (done.stdout, *((folder / one).read_text() for one in files)))
 
 
 def test_an_algorithm_that_names_its_form_keeps_it(tmp_path):

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import textwrap
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "your-algorithm.md").read_text(encoding="utf-8")
-STRIPS, FAST, SCAN = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+CHANGING, STRIPS, FAST, SCAN = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 TUTORIAL = (DOCS / "tutorial.md").read_text(encoding="utf-8")
 (MINE,) = re.findall(r"```python\n(.*?)```", TUTORIAL, re.DOTALL)
 
@@ -35,6 +36,22 @@ def test_the_page_works_as_written(tmp_path):
     rows = table(tmp_path / "results/compare")
     assert (set(rows.algorithm), set(rows.status)) == ({"tregion", "mine", "popular-first"}, {"ok"})
     assert (rows[rows.algorithm == "popular-first"].work_places > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("", ""), ("self.entries.remove", "str"), ("bisect.insort", "list.append")],
+)
+def test_the_hooks_for_changes_are_checked(tmp_path, right, wrong):
+    (tmp_path / "mine.py").write_text(MINE + "\n" + textwrap.indent(CHANGING.replace(right, wrong), "    "))
+    said = tregion("check", "mine.py", cwd=tmp_path, status=int(bool(wrong)))
+    assert ("tregion.LiveIndex(" in said.stdout + said.stderr) == bool(wrong)
+
+
+def test_a_kernel_that_allocates_is_told_so_in_a_few_lines(tmp_path):
+    (tmp_path / "fast.py").write_text(FAST.replace("report(found, i)", "report(found, np.full(1, i)[0])"))
+    said = tregion("check", "fast.py", cwd=tmp_path, status=1)
+    assert "a kernel cannot allocate" in (text := said.stdout + said.stderr) and text.count("\n") < 15
 
 
 def test_the_variation_of_tregion_is_exact_and_has_its_own_regions(tmp_path):

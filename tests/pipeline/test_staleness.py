@@ -16,7 +16,8 @@ from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
 from tregion.experiments import plan as planning
 from tregion.experiments.analysis import Results
-from tregion.experiments.plotting.figures import arrange, draw_figure
+from tregion.experiments.plotting.captions import notes_on
+from tregion.experiments.plotting.figures import arrange, flat
 from tregion.system.fingerprint import fingerprint
 
 PROJECT = Path(__file__).parents[2]
@@ -235,8 +236,7 @@ def test_heats_of_another_kind_of_machine_are_run_again_but_a_cluster_keeps_its_
 
 def test_a_figure_says_when_its_times_come_from_different_machines(compared):
     def notes(results):
-        canvas = draw_figure(results, arrange(results, results.experiment.suite.figures["compare"]))
-        return " ".join(text.get_text() for part in canvas.subfigs for text in part.texts)
+        return " ".join(notes_on(results, flat(arrange(results, results.experiment.suite.figures["compare"]))))
 
     compared[1]("a.py,b.py")
     assert "kinds of machine" not in notes(Results.load(compared[0] / "out"))

@@ -14,6 +14,7 @@ from tregion.live.growing import Growing
 from tregion.live.snapshot import NEVER, Part, Snapshot
 from tregion.places import Places, rescaled, subset
 from tregion.queries import KINDS, Kind, Query, RangeQuery
+from tregion.system.allowance import give_back_freed_memory
 
 # The newest places are indexed again after every change, so they must be few. The next ones are indexed again each
 # time that those are full. All are merged once the changes come to a share of the first part.
@@ -106,7 +107,12 @@ class Layers(Keeper):
         changes = first.removed + sum(len(part.ids) for part in others)
         if not self._merging and changes > max(MERGED_SHARE * len(first.ids), LEAST_MERGED):
             self._merging = len(self.now.parts)
-            Thread(target=self._merge, args=[self.now], name="tregion merge").start()
+            Thread(target=self._merge_and_tidy, args=[[self.now]], name="tregion merge").start()
+
+    def _merge_and_tidy(self, handed: list[Snapshot]) -> None:
+        """The list lets go of the old parts, which a thread's own argument would keep."""
+        self._merge(handed.pop())
+        give_back_freed_memory()
 
     def _merge(self, then: Snapshot) -> None:
         """Changes go on meanwhile. Those that remove one of its places are carried over at the end."""

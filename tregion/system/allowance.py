@@ -3,6 +3,7 @@
 Linux sets such limits on control groups, and a group is bound by those of all the groups above it.
 """
 
+import ctypes
 import math
 import os
 import re
@@ -22,6 +23,11 @@ def memory_bytes() -> int:
     megabytes = slurm.get("SLURM_MEM_PER_NODE") or slurm.get("SLURM_MEM_PER_CPU", 0) * processors
     total = psutil.virtual_memory().total
     return min(total, megabytes << 20 or total, *(limit for _, limit in _limited_groups()))
+
+
+def give_back_freed_memory() -> None:
+    with suppress(AttributeError, TypeError):  # Only glibc keeps so much, and has this call.
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def is_confined() -> bool:

@@ -1,7 +1,7 @@
 """Folding and splitting many queries together. They are joined by NULs, which no step changes or reaches across."""
 
-import re
 import unicodedata
+from itertools import filterfalse
 
 import numpy as np
 
@@ -14,9 +14,10 @@ from tregion.text.words import APOSTROPHES, LETTERS_A_TYPO, MOST_TYPOS
 _SPACE = ord(" ")
 
 
-def folded(joined: str) -> str:
+def folded(texts: list[str]) -> str:
     """As `fold_query` gives each."""
-    return _tidied(fold_letters(joined))
+    others = iter(fold_letters("\0".join(filterfalse(str.isascii, texts))).split("\0"))
+    return _tidied("\0".join([text.lower() if text.isascii() else next(others) for text in texts]))
 
 
 def in_words(joined: str, dropped: str = APOSTROPHES) -> str:
@@ -47,4 +48,5 @@ def spelled_searches(texts: Strings, tau: int) -> Strings:
 
 def _tidied(joined: str) -> str:
     """Single spaces, and none at the start of a text."""
-    return re.sub(r"\s\s+|[^\S ]", " ", joined).replace("\0 ", "\0").removeprefix(" ")
+    single = " ".join(f"{joined}\0".split())[:-1]  # The NUL keeps a space at the very end.
+    return single.replace("\0 ", "\0")
