@@ -42,7 +42,8 @@ sgp:
   what: The Tregion paper's SimpleGeo Places, about 13M in the US file.
   licence: CC0
   credit: SimpleGeo
-  by_hand: Fetch places_dump_US.geojson.gz from https://archive.org/details/2011-08-SimpleGeo-CC0-Public-Spaces
+  by_hand: Fetch places_dump_20110628.zip, or its places_dump_US.geojson.gz, from https://archive.org/details/2011-08-SimpleGeo-CC0-Public-Spaces
+  member: places_dump_US.geojson*
 
 fsq:
   what: Foursquare OS Places, the open successor of the Tregion paper's crawl.

@@ -4,6 +4,9 @@ import errno
 import os
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+
+from tregion.system.cache_folder import cache_folder
 
 CAUSE = "tregion: "  # Begins the line on which a job says why it failed.
 
@@ -35,9 +38,14 @@ def is_full_disk(error: BaseException) -> bool:
     return is_short_write or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
+def full_cache() -> str:
+    return f"the disk of the cache, {cache_folder()}, is full or over its quota; make room, or set TREGION_CACHE"
+
+
 def explain(error: BaseException) -> str:
     if is_full_disk(error):
-        return f"the disk is full, or over its quota ({error})"
+        is_cache = Path(getattr(error, "filename", None) or "").is_relative_to(cache_folder())
+        return full_cache() if is_cache else f"the disk is full, or over its quota ({error})"
     return str(error) if isinstance(error, UserError | RunError | OSError) else f"{type(error).__name__}: {error}"
 
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from tregion.system.drafts import atomically
 
@@ -20,6 +20,27 @@ def write_json(path: Path, value: Any) -> None:
 
 def read_json(path: Path) -> Any:
     return json.loads(path.read_bytes())
+
+
+def read_json_if_whole(path: Path) -> Any:
+    """None if it is missing or damaged. JSON that was cut, or has zeros in it, cannot be parsed."""
+    try:
+        return read_json(path)
+    except (FileNotFoundError, ValueError):
+        return None
+
+
+def lock(file: IO[Any], wait: bool) -> bool:
+    """Until it is closed. False where the system has no such locks. Raises BlockingIOError if another has it."""
+    try:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise
+    except (ImportError, OSError):  # Windows, Lustre without `flock`, or NFS without its lock daemon.
+        return False
+    return True
 
 
 def identity(*parts: Any) -> str:

@@ -2,15 +2,14 @@
 
 import shutil
 from collections.abc import Collection
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from filelock import FileLock, Timeout
-
 from tregion.experiments import terminal
 from tregion.experiments.errors import UserError
-from tregion.experiments.files import read_json, write_json
+from tregion.experiments.files import lock, read_json_if_whole, write_json
 from tregion.experiments.suites.config import SAVED
 from tregion.experiments.suites.model import Suite
 from tregion.system.drafts import atomically
@@ -30,8 +29,8 @@ def claim(plan: "Plan") -> None:
         raise UserError(f"{out} holds results without their work folder, and they would be lost; choose another --out")
     try:
         work.mkdir(parents=True, exist_ok=True)
-        _lock_of(work).acquire()
-    except Timeout:
+        _locked(work)
+    except BlockingIOError:
         raise UserError(f"{out} is in use by another run; wait for it, or choose another --out") from None
     except OSError as error:
         raise UserError(f"cannot write results to {out}: {error.strerror}") from None
@@ -45,7 +44,8 @@ def discard(plan: "Plan", is_tabulating: bool) -> None:
         file.unlink()
     if is_tabulating and (folder / "run.json").exists():
         _set_aside(folder)
-        before = Suite.model_validate(read_json(folder / "run.json")["suite"])
+        run = read_json_if_whole(folder / "run.json")
+        before = Suite.model_validate(run["suite"]) if run else plan.suite
         tables = [name for name, source in plan.suite.written_tables.items() if source.output in plan.outputs]
         for name in {*before.figures, *before.written_tables, "across-data-sets"} - {*plan.outputs, *tables}:
             for file in [*folder.glob(f"figures/{name}.*"), *folder.glob(f"tables/{name}.*")]:
@@ -60,8 +60,13 @@ def remove_placeholders(plan: "Plan") -> None:
 
 
 @cache
-def _lock_of(work: Path) -> Any:
-    return FileLock(work / "run.lock", blocking=False, thread_local=False)
+def _locked(work: Path) -> Any:
+    """The cache keeps the file open."""
+    with ExitStack() as failing:
+        if not lock(file := failing.enter_context((work / "run.lock").open("a")), wait=False):
+            terminal.note(f"Warning: {work.parent} is on a file system without locks, so start no second run in it")
+        failing.pop_all()
+    return file
 
 
 def _set_aside(folder: Path) -> None:

@@ -4,6 +4,7 @@ Those that draw import pandas and Matplotlib only when they run, so that a heat 
 """
 
 import fcntl
+import shutil
 import socket
 import tempfile
 from collections import defaultdict
@@ -14,11 +15,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tregion.experiments import terminal
 from tregion.experiments.data import sample as sampling
 from tregion.experiments.data.sketch import sketch
-from tregion.experiments.data.store import load_places, save_keywords, save_places
+from tregion.experiments.data.store import ARRAYS, load_places, save_keywords, save_places
 from tregion.experiments.errors import CAUSE, RunError, UserError, explain
-from tregion.experiments.files import read_json, write_json
+from tregion.experiments.files import read_json, read_json_if_whole, write_json
 from tregion.experiments.forks import ForkServer
 from tregion.experiments.measuring.heat import run_heat
 from tregion.experiments.measuring.loaded_files import LoadedFiles
@@ -28,10 +30,12 @@ from tregion.experiments.measuring.supervisor import FaultError, Supervisor
 from tregion.experiments.measuring.worker import Entrant, Worker, few_places, preload
 from tregion.experiments.suites.model import Limits
 from tregion.experiments.suites.points import Sample
+from tregion.saving.array_file import ArrayFile, DamagedFileError
 from tregion.system.drafts import atomically
 
 if TYPE_CHECKING:
     from tregion.experiments.analysis import Results
+    from tregion.experiments.plan import Plan
 
 Record = Mapping[str, Any]  # The content of `run.json`.
 
@@ -48,6 +52,32 @@ def sample(source: Path, wanted: Sample, seed: int, output: str) -> None:
 def keywords(places: str, output: str) -> None:
     with atomically(Path(output)) as draft:
         save_keywords(load_places(Path(places)), draft)
+
+
+def mend(plan: "Plan") -> None:
+    """Before any job. Snakemake makes again what is missing, but for a sample: it would measure all on it again."""
+    for pattern in ("*/*/heat-*.json", "*/map.json", "figures/*.json"):
+        for file in (plan.folder / "work").glob(pattern):
+            if read_json_if_whole(file) is None:
+                terminal.note(f"{file} is damaged, so it is made again")
+                file.unlink()
+    for home, race in plan.samples.items():
+        places, words = plan.folder / home / "places", plan.folder / home / "keywords"
+        if _removed_if_damaged(places):
+            sample(plan.prepared[race.dataset].folder, race.sample, plan.suite.seed, str(places))
+        if _removed_if_damaged(words) and places.exists():
+            keywords(str(places), str(words))
+
+
+def _removed_if_damaged(folder: Path) -> bool:
+    try:
+        if folder.exists():
+            ArrayFile(folder / ARRAYS)
+    except (DamagedFileError, FileNotFoundError):
+        terminal.note(f"{folder / ARRAYS} is damaged, so it is made again")
+        shutil.rmtree(folder)
+        return True
+    return False
 
 
 def compile_kernels(entrant: Entrant, limits: Limits, output: str) -> None:

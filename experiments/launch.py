@@ -14,7 +14,15 @@ from typing import TYPE_CHECKING, Any
 
 from tregion.experiments import terminal
 from tregion.experiments.bundled import WORKFLOWS
-from tregion.experiments.errors import CAUSE, NoResultsError, RunError, UserError, blamed_on_user, check_system
+from tregion.experiments.errors import (
+    CAUSE,
+    NoResultsError,
+    RunError,
+    UserError,
+    blamed_on_user,
+    check_system,
+    full_cache,
+)
 from tregion.experiments.files import write_text
 from tregion.experiments.folder import claim, discard, keep_if_replaced
 from tregion.experiments.forks import ForkServer
@@ -31,6 +39,8 @@ if TYPE_CHECKING:
 _CLUSTER_CORES = 1024
 _BYTES_A_JOB = 2 * 10**9
 _FULL_BYTES = 1 << 20
+# Snakemake would first look for `default` and `profiles/default` where the command is typed.
+_OUR_PROFILE = ["--workflow-profile", str(WORKFLOWS / "profiles" / "default")]
 
 
 def launch(config: Config, arguments: list[str], slurm: bool, has_ranking: bool) -> Path:
@@ -127,7 +137,7 @@ def _parsed(arguments: list[str]) -> tuple[Any, Any, dict[str, Any]]:
     cores = max(min(allowance.cores(), allowance.memory_bytes() // _BYTES_A_JOB), 1)
     try:
         with redirect_stderr(io.StringIO()) as complaint:
-            parser, parsed = parse_args(["--snakefile", str(WORKFLOWS / "Snakefile"), *arguments])
+            parser, parsed = parse_args(["--snakefile", str(WORKFLOWS / "Snakefile"), *_OUR_PROFILE, *arguments])
         given = parse_config(parsed.config)
     except SystemExit as stop:
         said = complaint.getvalue().strip().splitlines()[-1] if stop.code else "they ask for no run"
@@ -197,6 +207,8 @@ class _Listener(logging.Filter):
             causes.append(f"Slurm rejected a job: {'; '.join(dict.fromkeys(rejections))}")
         if shutil.disk_usage(folder).free < _FULL_BYTES:  # A job then cannot even write why it failed.
             causes = [f"the disk is full under {folder}"]
+        elif shutil.disk_usage(cache_folder()).free < _FULL_BYTES:
+            causes = [full_cache()]
         listed = (
             "\n  ".join(list(dict.fromkeys(causes))[:5]) or f"a job ended without a word; Snakemake said: {last_words}"
         )

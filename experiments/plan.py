@@ -16,7 +16,7 @@ from tregion import registry
 from tregion.experiments.data.log_reading import PreparedLog, prepare_log
 from tregion.experiments.data.prepare import Prepared, prepare
 from tregion.experiments.errors import UserError, blamed_on_user, refuse_unknown
-from tregion.experiments.files import identity, read_json, slug
+from tregion.experiments.files import identity, read_json_if_whole, slug
 from tregion.experiments.measuring.code_identity import code_of_class, code_of_modules
 from tregion.experiments.measuring.lineup import Lineup
 from tregion.experiments.measuring.loaded_files import have_changed
@@ -116,8 +116,8 @@ class Plan:
         return files
 
     def why_skipped(self, figure: str) -> str:
-        picture = self.folder / "work" / "figures" / f"{figure}.json"
-        return str(read_json(picture)["skipped"]) if picture.exists() else ""
+        picture = read_json_if_whole(self.folder / "work" / "figures" / f"{figure}.json")
+        return str(picture["skipped"]) if picture else ""
 
     def remeasured(self) -> list[str]:
         """The folders of the races whose heats the config discards."""
@@ -129,8 +129,8 @@ class Plan:
         found, is_retrying, remeasured = [], self.config["retry_failed"] in (True, "true"), self.remeasured()
         for home in filter(self._is_asked, self.races):
             for file in filter(self._exists, self._heats_in(home)):
-                is_retried = is_retrying and _has_failed(read_json(self.folder / file))
-                if is_retried or home in remeasured or not self._is_sound(file):
+                is_stale = home in remeasured or not self._is_sound(file)
+                if is_stale or (is_retrying and _has_failed(read_json_if_whole(self.folder / file))):
                     found.append(file)
         return found
 
@@ -150,11 +150,12 @@ class Plan:
         return {}
 
     def _is_sound(self, file: str) -> bool:
-        """Was it measured on this kind of machine, and with the files that its indexes would load now?
+        """Is it whole, and was it measured on this kind of machine with the files that its indexes would load now?
 
         Which node will run a job is not known beforehand, so a cluster keeps whatever a cluster measured.
         """
-        heat = read_json(self.folder / file)
+        if not (heat := read_json_if_whole(self.folder / file)):
+            return False
         is_alike = heat["on_cluster"] if self.on_cluster else heat["machine"]["kind"] == machine_kind()
         return is_alike and not any(have_changed(index["files"], self._checksums) for index in heat["indexes"].values())
 

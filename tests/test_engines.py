@@ -143,3 +143,21 @@ def test_boxes_of_every_size_on_short_texts(name):
         for text, tau, side in itertools.product(["", "a", "é", "éa", "z"], [0, 1], [0, 0.05, 0.1, 0.7, 9, 1e300]):
             box = (-side, 1e-9, 0.0, side + 1e-9)
             assert sorted(index.range(text, box, tau).ids) == sorted(reference.range(text, box, tau).ids)
+
+
+@each_exact
+def test_numbers_too_small_to_square(name):
+    places = tregion.Places(["a", "a", "a"], [0, 1e-200, 1], [0, 0, 1], [1e-300, 0, 1])
+    with tregion.build(places, name) as index:
+        for at, alpha in [((1e-170, 0), 0.5), ((0, 0), 1e-200), ((5e-324, 1e100), 0.5)]:
+            assert_same(index, tregion.build(places, "brute-force"), "a", 0, alpha, at)
+
+
+@each_exact
+def test_a_batch_on_several_threads(name):
+    places = random_places(3000)
+    texts, points = [key[:4] for key in places.keys[:200]], [(0.3, 0.4)] * 200
+    right = tregion.build(places, "brute-force").top_k_many(texts, points, tau=1)
+    with tregion.build(places, name) as index:
+        found = index.top_k_many(texts, points, tau=1, threads=3)
+    assert [list(hits.ids) for hits in found] == [list(hits.ids) for hits in right]

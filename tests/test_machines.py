@@ -105,7 +105,7 @@ def test_postgres_in_a_private_folder_is_refused_with_the_cause(tmp_path, monkey
 # It takes away what Python lacks on Windows, after the libraries have chosen their own ways.
 WITHOUT_UNIX = """
 import mimetypes, os, signal, sys, time
-import asyncio, filelock, matplotlib.pyplot, numba, pandas, psutil, rich.console, uvicorn
+import asyncio, matplotlib.pyplot, numba, pandas, psutil, rich.console, uvicorn
 for name in ("fcntl", "resource", "pwd"):
     sys.modules[name] = None
 for name in ("SIGALRM", "SIGCONT", "SIGKILL", "SIGHUP", "SIGSTOP", "alarm", "pthread_kill"):

@@ -11,6 +11,7 @@ from urllib.parse import urlencode, urlsplit
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 import tregion
 from tests.library.samples import random_places
@@ -99,6 +100,11 @@ def test_a_search_of_words_says_why_it_found_each_place(served):
     assert found["properties"]["km"] == pytest.approx(111.2 * (x**2 + (1 - y) ** 2) ** 0.5, rel=1e-3)
 
 
+def test_a_place_that_another_reading_found_has_that_readings_marks(served):
+    (found,) = get(served[0], {"text": "zoeswal", "at": "0,1", "match": "words"})[1]["features"]
+    assert (found["properties"]["edits"], found["properties"]["marks"]) == (1, [[2, 7], [8, 11]])
+
+
 def test_the_first_view_leaves_out_outliers():
     places = tregion.Places(["a"] * 202, [*range(200), 5000, 7], [*range(200), 7, -900])
     assert _without_outliers(places) == [0, 0, 199, 199]
@@ -175,8 +181,6 @@ def test_abandoned_requests_are_not_worked_on(served, tmp_path_factory):
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
 def test_typing_in_a_browser(served):
-    from playwright.sync_api import expect, sync_playwright
-
     address, reference = served
     west, south, east, north = reference.places.bounds
 
@@ -220,4 +224,56 @@ def test_typing_in_a_browser(served):
         page.select_option("#mode", "box")
         box.fill("f")
         expect(page.locator("#algorithms")).to_contain_text("does not answer range")
-        assert not faults and all(url.startswith(address) and "%E3%81%A8" not in url for url in asked)
+        assert not faults and all(url.startswith(address) for url in asked)
+
+
+@pytest.fixture
+def page(served):
+    if not CHROMIUM:
+        pytest.skip("needs Chromium")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(viewport={"width": 900, "height": 500})
+        page.goto(served[0])
+        expect(page.locator("#about")).to_contain_text("3,000 places")
+        yield page
+
+
+def test_typing_after_a_click_on_the_map_and_while_composing(page):
+    shown, status = page.locator("#results bdi"), page.locator("#status")
+    page.click("#map")
+    page.keyboard.type("zo")
+    expect(shown).to_have_text(["😀 Zoë's Wal-Mart"])
+    page.fill("#text", "?? 😀")
+    expect(status).to_have_text("There is no word to search for.")
+    page.fill("#text", "")
+    keyboard = page.context.new_cdp_session(page)
+    keyboard.send("Input.imeSetComposition", {"text": "walm", "selectionStart": 4, "selectionEnd": 4})
+    expect(shown).to_have_text(["😀 Zoë's Wal-Mart"])
+
+
+def test_enter_waits_for_a_slow_answer_and_a_lost_one_is_said(page):
+    held, chosen = [], page.locator("#results [aria-selected=true] bdi")
+    page.fill("#text", "a")
+    expect(page.locator("#status")).to_contain_text("The best 10 places")
+    page.route(lambda url: "text=zo" in url, lambda route: held.append(route))
+    page.fill("#text", "zo")
+    page.press("#text", "Enter")
+    expect(page.locator("#status")).to_have_text("Searching…")
+    expect(chosen).to_have_count(0)
+    held[0].continue_()
+    expect(chosen).to_have_text("😀 Zoë's Wal-Mart")
+    page.route(lambda url: "text=b" in url, lambda route: route.abort())
+    page.fill("#text", "b")
+    expect(page.locator("#status")).to_have_text("The server gave no answer.")
+    expect(page.locator("#results li")).to_have_count(0)
+
+
+def test_a_new_search_starts_at_the_top_and_the_papers_modes_give_distances(page):
+    page.select_option("#mode", "at")
+    page.fill("#k", "60")
+    page.fill("#text", "a")
+    expect(page.locator("#results li")).to_have_count(60)
+    assert page.evaluate("results.scrollTop = 400; results.scrollTop") == 400
+    page.fill("#text", "b")
+    expect(page.locator("#results li").first).to_have_text(re.compile(r"^b.* km$"))
+    assert page.evaluate("results.scrollTop") == 0

@@ -1,6 +1,6 @@
 """`Hits`: the answer to one query."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,8 @@ from tregion.text.words import EDIT, penalties
 
 class Hits:
     """`ids` are row numbers in the places, best first when the query ranks."""
+
+    _readings: Mapping[int, SearchQuery] = {}  # For each place that another reading of a search found.
 
     def __init__(self, places: Places, query: Query, ids: Array) -> None:
         self._places = places
@@ -31,7 +33,9 @@ class Hits:
         if not isinstance(self._query, SearchQuery):
             return None
         places, rows = self._places._rows(self.ids)
-        return penalties(places._words, rows, self._query.words) // EDIT
+        edits = penalties(places._words, rows, self._query.words) // EDIT
+        edits[[place in self._readings for place in self.ids.tolist()]] = 1
+        return edits
 
     def to_frame(self) -> Any:
         """A pandas table of id, name, x, y and, when ranked, score. A search adds edits."""

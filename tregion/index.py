@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from time import perf_counter_ns
 from typing import Any, ClassVar, Self
@@ -16,6 +16,7 @@ from tregion.arrays import Array
 from tregion.batch import PAUSE_NS, Answers, Batch
 from tregion.hits import Hits
 from tregion.many import answer_many
+from tregion.mending import Mend, checked_mend, mended
 from tregion.places import Places
 from tregion.queries import (
     KINDS,
@@ -84,10 +85,20 @@ class Index:
         query = queries.keyword_query(self.places, text, at, k, alpha, max_edits)
         return Hits(self.places, query, self._search("keyword", query))
 
-    def search(self, text: str, at: Point, k: int = 10, alpha: float = 0.5, tau: int = 2, half_km: float = 50) -> Hits:
+    def search(
+        self,
+        text: str,
+        at: Point,
+        k: int = 10,
+        alpha: float = 0.5,
+        tau: int = 2,
+        half_km: float = 50,
+        mend: Mend = True,
+    ) -> Hits:
         """The `k` best places that have every word of `text`, in any order. Nearness counts half at `half_km`."""
         query = queries.search_query(self.places, text, at, k, alpha, tau, half_km)
-        return Hits(self.places, query, self._search("search", query))
+        equivalents, hits = checked_mend(self.places, mend), Hits(self.places, query, self._search("search", query))
+        return hits if equivalents is None else mended(self, hits, text, equivalents)
 
     def range_many(self, texts: Sequence[str], boxes: Sequence[Box], tau: int = 0, threads: int = 1) -> list[Hits]:
         """`range` for each text and box, in one compiled loop where the algorithm has one."""
@@ -131,11 +142,16 @@ class Index:
         alpha: float = 0.5,
         tau: int = 2,
         half_km: float = 50,
+        mend: Mend = True,
         threads: int = 1,
     ) -> list[Hits]:
         """`search` for each text and point, in one compiled loop where the algorithm has one."""
         check = partial(queries.search_query, self.places, k=k, alpha=alpha, tau=tau, half_km=half_km)
-        return answer_many(self, "search", texts, points, check, threads)
+        equivalents, texts = checked_mend(self.places, mend), list(texts) if isinstance(texts, Iterator) else texts
+        found = answer_many(self, "search", texts, points, check, threads)
+        if equivalents is None:
+            return found
+        return [mended(self, hits, text, equivalents) for hits, text in zip(found, texts, strict=True)]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one file, for `tregion.load`. A built-in compiled index keeps all that it has built so far."""

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from tregion.arrays import Array
 from tregion.batch import Answers, Batch
+from tregion.hits import Hits
 from tregion.index import Index, close_index
 from tregion.places import Places
 from tregion.queries import Kind, Query
@@ -59,6 +60,11 @@ def finish_merging(live: "LiveIndex") -> None:
 def rows_of(places: Places, ids: Array) -> tuple[Places, Array]:
     """Where to read the places with these ids. For a live index's places, an id is not a row."""
     return places._rows(ids)
+
+
+def reading_of(hits: Hits, place: int) -> Any:
+    """The search that found this place: the one that was typed, or another reading of it."""
+    return hits._readings.get(place, hits._query)
 
 
 def public_call(index: Index, name: str) -> Callable[..., Any]:

@@ -13,6 +13,7 @@ from tregion.limits import MAX_COORDINATE, MAX_LETTERS, MAX_NAME_LENGTH
 from tregion.system.once import built_once
 from tregion.text.folding import fold_name
 from tregion.text.keywords import Keywords, extract_keywords
+from tregion.text.readings import Lexicon
 from tregion.text.strings import Strings
 from tregion.text.words import Words, extract_words
 
@@ -89,6 +90,16 @@ class Places:
     def _rows(self, ids: Array) -> tuple["Places", Array]:
         """Where these places are to be read."""
         return self, ids
+
+    def _words_in(self, place: int, only_name: bool = False) -> list[str]:
+        vocabulary, starts, words, outside = self._words
+        span = slice(starts.item(place), starts.item(place + 1))
+        own: list[str] = vocabulary.take(words[span][~outside[span]] if only_name else words[span]).tolist()
+        return own
+
+    @built_once
+    def _lexicon(self) -> Lexicon:
+        return Lexicon(self._words.vocabulary.tolist())
 
     @built_once
     def _keywords(self) -> Keywords:

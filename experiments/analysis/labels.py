@@ -21,6 +21,7 @@ AXES = {
     "origin": "Where the query is asked from",
     "pick": "Choice of places or words",
     "scores": "Scores",
+    "mend": "Other readings are tried",
     "threads": "Threads",
     "rate": "Requests a second",
     "changed": "Share of the places changed",

@@ -32,7 +32,7 @@ def with_later_columns(table: pd.DataFrame, format_: int) -> pd.DataFrame:
     """For a table as text: the settings of a cell that later formats name, with the values that they had then."""
     if "query" not in table.columns:
         return table
-    kinds, later = table["query"], dict[str, object](half_km="")
+    kinds, later = table["query"], dict[str, object](half_km="", mend="")
     if format_ < 4:
         later |= {"threads": "1", "rate": "", "changed": "0"}
     if format_ < 3:

@@ -26,6 +26,7 @@ class Listing(NamedTuple):
     file: str = ""
     url: str = ""
     by_hand: str = ""
+    member: str = ""  # A pattern for the one file that is meant, where a download has several.
 
     @property
     def path(self) -> Path:
@@ -56,7 +57,7 @@ def fetch(listing: Listing) -> Path:
         raise UserError(f"{listing.name} cannot be downloaded for you. {listing.how_to_get}")
     record = listing.path.with_name(f"{listing.path.name}.sha256")
     is_kept = listing.path.exists() and record.exists() and not _why_not_data(listing.path, listing.url)
-    if listing.file or (is_kept and record.read_text().strip() == checksum(listing.path)):
+    if listing.file or (is_kept and record.read_text(errors="replace").strip() == checksum(listing.path)):
         return listing.path
     listing.path.unlink(missing_ok=True)
     _download(listing)

@@ -1,18 +1,20 @@
 """Turning a DATA argument into places on disk, once."""
 
+import fnmatch
 import hashlib
 import importlib.metadata
 import inspect
 import os
 import shutil
+import tempfile
 import warnings
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
-from filelock import FileLock
 
 from tregion import Places, read_places
 from tregion.experiments import terminal
@@ -21,8 +23,8 @@ from tregion.experiments.data.geonames import cities, geonames, towns
 from tregion.experiments.data.store import ARRAYS, save_places
 from tregion.experiments.data.synthetic import SEED, synthetic
 from tregion.experiments.errors import UserError, blamed_on_user
-from tregion.experiments.files import checksum, identity
-from tregion.readers.members import files_in
+from tregion.experiments.files import checksum, identity, lock
+from tregion.readers.members import damage_reported, files_in
 from tregion.saving.array_file import ArrayFile, DamagedFileError, has_magic
 from tregion.saving.index_file import places_in
 from tregion.system.cache_folder import cache_folder
@@ -86,14 +88,16 @@ def _cached(recipe: _Recipe) -> tuple[Prepared, Places]:
     home = cache_folder() / "data" / identity(recipe.origin)
     folder = home / identity(recipe.version(), _code_of(save_places))
     home.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(home.with_suffix(".lock")):
+    with home.with_suffix(".lock").open("a") as turn:
+        lock(turn, wait=True)  # Without it, two runs only prepare the same data twice.
         try:
             file = ArrayFile(folder / ARRAYS)
         except (FileNotFoundError, DamagedFileError) as lack:
             again = f"again: {lack}" if isinstance(lack, DamagedFileError) else "(once)"
             terminal.note(f"Preparing {recipe.facts['name']} {again}")
             places, remarks = _made(recipe)
-            shutil.rmtree(home, ignore_errors=True)
+            for older in (one for one in home.glob("*") if one != folder):
+                shutil.rmtree(older, ignore_errors=True)
             save_places(places, folder, facts=_measure(places), warnings=remarks)
             file = ArrayFile(folder / ARRAYS)
     _warn(file["warnings"])
@@ -131,7 +135,8 @@ def _recipe(data: str, reading: ReadOptions, folder: Path) -> _Recipe:
         missing = f"{named_path if is_named else data} in {folder.absolute()}"
         raise UserError(f"there is no file or folder {missing}, and the catalogue has only {', '.join(catalogue())}")
     if is_named:
-        return _from_files(path, {"name": name, "credit": _credit(name) if name in catalogue() else ""}, reading)
+        credit, member = (_credit(name), catalogue()[name].member) if name in catalogue() else ("", "")
+        return _from_files(path, {"name": name, "credit": credit}, reading, member)
     name = path.resolve().name
     while not path.is_dir() and Path(name).suffix[1:].isalnum() and Path(name).suffix[1].isalpha():
         name = Path(name).stem
@@ -156,17 +161,28 @@ def _generated(data: str) -> _Recipe:
     )
 
 
-def _from_files(path: Path, facts: dict[str, Any], reading: ReadOptions) -> _Recipe:
+def _from_files(path: Path, facts: dict[str, Any], reading: ReadOptions, member: str = "") -> _Recipe:
     """Files are judged by their bytes, since a date can stay the same through an edit."""
     with blamed_on_user():
+        path = next(path.rglob(member), path) if member else path
         files = files_in(path)
     return _Recipe(
-        [str(path.resolve()), reading],
+        [str(path.resolve()), reading, member],
         lambda: [[(os.path.relpath(file, path), checksum(file)) for file in files], _code_of(read_places)],
-        lambda: places_in(ArrayFile(path)) if has_magic(path) else read_places(path, **reading),
+        lambda: _read(path, reading, member),
         facts | {"reading": reading},
         is_small=sum(file.stat().st_size for file in files) < _WORTH_CACHING_BYTES,
     )
+
+
+def _read(path: Path, reading: ReadOptions, member: str) -> Places:
+    """Of an archive that has a file whose name fits `member`, only that one."""
+    if member and zipfile.is_zipfile(path):
+        with damage_reported(str(path)), zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
+            for name in fnmatch.filter(archive.namelist(), f"*{member}"):
+                warnings.warn(f"{path}: only {name} was read, which is what the paper used", stacklevel=1)
+                return read_places(archive.extract(name, folder), **reading)
+    return places_in(ArrayFile(path)) if has_magic(path) else read_places(path, **reading)
 
 
 def _credit(name: str) -> str:

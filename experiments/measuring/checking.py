@@ -14,13 +14,14 @@ from tregion.arrays import Array
 from tregion.experiments.measuring.answer_log import UNANSWERED, AnswerLog
 from tregion.experiments.measuring.recall import TOLERANCE, WrongAnswerError, recall_of
 from tregion.experiments.measuring.workload import Workload
-from tregion.queries import Query, RangeQuery, TopKQuery
+from tregion.queries import Kind, Query, RangeQuery, TopKQuery
 from tregion.ranking import ranks_of
 
 
 class Judge:
     def __init__(self, places: Places, removed: Collection[int] = ()) -> None:
         self.places, self.removed = places, np.array(removed, np.int64)
+        self._mends = False  # In the cell that is being checked.
 
     @cached_property
     def reference(self) -> Index:
@@ -36,6 +37,7 @@ class Judge:
 
         `least` is how many of an index's answers must meet `brute-force`, even after `seconds` are up.
         """
+        self._mends = bool(workload.cell.mend)
         exact = [name for name in log.digests if name not in approximate]
         found = {name: self._recall(workload, log, name, least[name]) for name in log.digests.keys() - exact}
         return found | (self._exact_checks(workload, log, exact, seconds, least) if exact else {})
@@ -58,12 +60,19 @@ class Judge:
 
     def _scores(self, query: Query, ids: Array) -> Array:
         assert not isinstance(query, RangeQuery)
-        return ranks_of(self.places, ids, query)
+        if not self._mends:
+            return ranks_of(self.places, ids, query)
+        ranks, order = np.full(len(self.places), -np.inf), self._answer("search", query._replace(k=len(self.places)))
+        ranks[order] = -np.arange(len(order))
+        return ranks[ids]
+
+    def _answer(self, kind: Kind, query: Any) -> Array:
+        return self.reference.search(*query).ids if self._mends else internals.search(self.reference, kind, query)
 
     def _all_matches(self, workload: Workload, number: int) -> Array:
         query = workload.query(number)
         unlimited = query if isinstance(query, RangeQuery) else query._replace(k=len(self.places))
-        return internals.search(self.reference, workload.cell.query, unlimited)
+        return self._answer(workload.cell.query, unlimited)
 
     def _exact_checks(
         self, workload: Workload, log: AnswerLog, names: list[str], seconds: float, least: dict[str, int]
@@ -107,7 +116,7 @@ class Judge:
         return right
 
     def _right_answer(self, workload: Workload, log: AnswerLog, number: int) -> int:
-        return log.digest_of(internals.search(self.reference, workload.cell.query, workload.query(number)))
+        return log.digest_of(self._answer(workload.cell.query, workload.query(number)))
 
     def _agree(self, log: AnswerLog, one: int, other: int, query: Query) -> bool:
         return one == other or (log.ranked and self._differ_only_in_ties(log.ids(one), log.ids(other), query))

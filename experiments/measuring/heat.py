@@ -59,8 +59,8 @@ def _workload(card: Card, cell: Cell, heat: int, places: Places, cores: list[int
     (fewest, most), passes = card.timing.per_pass(cell.query), card.timing.passes
     if cell.threads > len(cores):
         return no_queries(cell, len(places), f"{cell.threads} threads need as many cores, and the run has {len(cores)}")
-    if cell.threads > 1 and cell.typing:
-        return no_queries(cell, len(places), "keystrokes are timed as single calls, on one thread")
+    if cell.threads > 1 and cell.is_of_calls:
+        return no_queries(cell, len(places), "keystrokes and mended searches are timed as single calls, on one thread")
     if cell.query == "search" and not is_in_degrees(places.bounds):
         return no_queries(cell, len(places))
     if cell.threads > 1:  # Longer turns, in which waking a thread does not show and each thread has several queries.

@@ -58,8 +58,14 @@ def be_killed_first(eagerness: int, process: int) -> None:
 
 def own_bytes(process: psutil.Process) -> int:
     """Resident memory, less the mapped files, which the system shares between processes and can drop."""
-    memory = process.memory_info()
-    return int(memory.rss - getattr(memory, "shared", 0))
+    return int(process.memory_info().rss) - mapped_bytes(process.pid)
+
+
+def mapped_bytes(process: int) -> int:
+    """Of files on a disk. What psutil calls `shared` also has shared memory, which cannot be dropped."""
+    with suppress(OSError):
+        return 1024 * sum(map(int, re.findall(rb"RssFile:\s*(\d+)", Path(f"/proc/{process}/status").read_bytes())))
+    return 0
 
 
 def stay_on_one_core() -> list[int]:

@@ -204,7 +204,9 @@ def _fault_from(error: Exception) -> Exception:
         return FaultError("unsupported", " ".join(str(error).split()), is_fatal=False)
     with suppress(OSError):
         traceback.print_exception(error)
-    note, is_memory = " ".join(f"{type(error).__name__}: {error}".split())[:300], isinstance(error, MemoryError)
+    note = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+    # Java's is another class, and Lucene may wrap it in one of its own.
+    is_memory = isinstance(error, MemoryError) or "OutOfMemoryError" in "".join(traceback.format_exception(error))
     return FaultError("out-of-memory" if is_memory else "error", note, is_fatal=is_memory)
 
 

@@ -144,10 +144,10 @@ class Tally:
         return self.least * (round_ + 1) / passes - sum(self._done[:passes]) if round_ < passes else 0
 
     def _mode(self, round_: int) -> Mode | None:
-        typing = self.workload.cell.typing
+        cell = self.workload.cell
         if round_ == self.workload.passes:  # Reading the clock inside a search costs a little, so it has its own.
-            return "phases" if self.opening.has_phases and not typing and self.workload.cell.threads == 1 else None
-        return "calls" if typing or round_ > self.workload.passes else "batch"
+            return "phases" if self.opening.has_phases and not cell.is_of_calls and cell.threads == 1 else None
+        return "calls" if cell.is_of_calls or round_ > self.workload.passes else "batch"
 
     def _see(self, numbers: range) -> int:
         """Returns how many of them were in effect asked before."""

@@ -59,6 +59,8 @@ class Timer:
         numbers, find_helpers = workload.opening, self._find_helpers
         watch = self._stopwatch(find_helpers())
         self.index.prepare_for(workload.query(numbers[0]))
+        if workload.cell.mend:
+            self._calls(self.index, workload, workload.queries(numbers[:1]))  # It sorts the places' words.
         prepare_s, self._helpers = watch.seconds(), find_helpers()
         watch = self._stopwatch(self._helpers)
         self._run(self.index, self._batch(workload, numbers[:1]))
@@ -128,7 +130,7 @@ class Timer:
         """Single calls from Python. In a cell of keystrokes, the one before is typed first, and is not timed."""
         seconds, answers, work, typing = [], [], dict[str, int](), workload.cell.typing
         for query in queries:
-            method, arguments = _public_call(index, query, resumed=typing == "resumed")
+            method, arguments = _public_call(index, query, typing == "resumed", bool(workload.cell.mend))
             if typing:
                 method(query.text[:-1], *arguments)
                 before = dict(index.counters())
@@ -148,7 +150,7 @@ class Timer:
 
 def ask(index: Index, query: Query) -> Hits:
     """Answer a query through the public call, as a user would."""
-    method, arguments = _public_call(index, query, resumed=False)
+    method, arguments = _public_call(index, query)
     return method(query.text, *arguments)
 
 
@@ -156,9 +158,11 @@ def _increase(before: dict[str, int], after: dict[str, int]) -> dict[str, Any]:
     return {str(name): float(total - before.get(name, 0)) for name, total in after.items()}
 
 
-def _public_call(index: Index, query: Query, resumed: bool) -> tuple[Callable[..., Hits], tuple[Any, ...]]:
+def _public_call(
+    index: Index, query: Query, resumed: bool = False, mend: bool = False
+) -> tuple[Callable[..., Hits], tuple[Any, ...]]:
     """The method for a query, and its arguments after the text."""
     name = {RangeQuery: "range", TopKQuery: "top_k", KeywordQuery: "keyword_top_k", SearchQuery: "search"}[type(query)]
     if resumed:
         return getattr(index.typeahead(int(query[-1])), name), query[1:-1]
-    return internals.public_call(index, name), query[1:]
+    return internals.public_call(index, name), (*query[1:], mend) if name == "search" else query[1:]

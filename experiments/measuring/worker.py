@@ -24,7 +24,7 @@ from tregion.experiments.measuring.code_identity import code_of_class
 from tregion.experiments.measuring.family import helpers_of
 from tregion.experiments.measuring.idle import IdleCompiled
 from tregion.experiments.measuring.loaded_files import LoadedFiles
-from tregion.experiments.measuring.machine import own_bytes
+from tregion.experiments.measuring.machine import mapped_bytes, own_bytes
 from tregion.experiments.measuring.stopwatch import Stopwatch
 from tregion.experiments.measuring.timing import Opening, Timer, Turn, ask
 from tregion.experiments.measuring.workload import Workload
@@ -199,7 +199,7 @@ def rehearse(index: Index, with_search: bool = False) -> None:
 def peak_bytes() -> int:
     """The most memory that this process has held, less its mapped files."""
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return int(peak - getattr(psutil.Process().memory_info(), "shared", 0))
+    return peak - mapped_bytes(os.getpid())
 
 
 def _settled_bytes() -> int:

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from tregion.experiments.analysis.statistics import Interval
 from tregion.experiments.plotting.latex_text import escaped
 from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown
 
@@ -62,7 +63,9 @@ def latex(tabular: Tabular, name: str) -> str:
     is_numeric, columns = numeric_columns(tabular)[named:], list(zip(header, *rows, strict=True))
     natural = [max(cell.points for cell in column) for column in columns]
     least = [_least_points(column, numeric) for column, numeric in zip(columns, is_numeric, strict=True)]
-    room = _COLUMN if short or _width(least) <= _COLUMN else _PAGE
+    if has_intervals := any(isinstance(cell, Interval) for row in tabular.rows for cell in row):
+        least[leading:] = natural[leading:]  # Each stays on the line of its ratio.
+    room = _COLUMN if (short and not has_intervals) or _width(least) <= _COLUMN else _PAGE
     # A caption has larger letters and lines than the table.
     floats: list[list[str]] = [[]]
     lines_left = _LINES - math.ceil(1.5 * _points(tabular.title + tabular.caption) / room)
@@ -183,7 +186,7 @@ def _least_points(column: tuple[_Cell, ...], is_numeric: bool) -> float:
 
 
 def _breakable(text: str) -> str:
-    return re.sub(rf"[^ ]{{{_LONGEST_WORD}}}(?=[^ ]{{4}})", "\\g<0>\u200b", text)
+    return re.sub(rf"[^ –]{{{_LONGEST_WORD}}}(?=[^ ]{{4}})", "\\g<0>\u200b", text)
 
 
 def _points(text: str) -> float:

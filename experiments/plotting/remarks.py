@@ -77,7 +77,7 @@ def _loops(results: Results, plots: list[Plot]) -> list[str]:
     for curve in _by_label([plot for plot in plots if plot.panel.show not in ("latency", "changes")]):
         for dot in curve.drawn:
             kinds, cell = results.experiment.algorithms[dot.point.spec].in_python, dot.point.cell
-            if kinds is not None and cell and not cell.typing:
+            if kinds is not None and cell and not cell.is_of_calls:
                 calls[cell.query in kinds or dot.row["changed_by"] == "LiveIndex"][curve.label].append(dot.call_us)
     if not (calls[True] and calls[False].keys() - calls[True].keys()):
         return []

@@ -49,7 +49,7 @@ class Searcher:
             raise BadRequestError(f"algorithm must be one of {', '.join(self.indexes)}, not {name!r}")
         return Asked(name, *_checked(self.indexes[name], given))
 
-    def answer(self, asked: Asked) -> dict[str, Any]:
+    def answer(self, asked: Asked) -> tuple[Hits, dict[str, Any]]:
         """For one request at a time on each index: the counters are running totals, and a plug-in need not be safe."""
         (name, query, search), index = asked, self.indexes[asked.algorithm]
         try:
@@ -60,10 +60,11 @@ class Searcher:
             work = {counter: int(total - before.get(counter, 0)) for counter, total in index.counters().items()}
         except UnsupportedQueryError as error:
             raise BadRequestError(f"the algorithm declines this text, tau or kind of query: {error}") from None
-        facts = {"algorithm": name, "matches": len(hits), "search_us": round(seconds * 1e6, 1), "counters": work}
-        features = _features(index, hits)
-        if isinstance(query, queries.SearchQuery):
-            _explain(features, index.places, query, hits)
+        return hits, {"algorithm": name, "matches": len(hits), "search_us": round(seconds * 1e6, 1), "counters": work}
+
+    def reply(self, asked: Asked, hits: Hits, facts: dict[str, Any]) -> dict[str, Any]:
+        """It does not ask the index, so other requests need not wait for it."""
+        features = _features(self.indexes[asked.algorithm].places, asked.query, hits)
         return {"type": "FeatureCollection", "features": features} | facts
 
 
@@ -103,23 +104,29 @@ def _number(given: dict[str, str], name: str, convert: Callable[[str], Any], def
         raise BadRequestError(f"{name} must be {_FORMS[name]}, not {given[name][:60]!r}") from None
 
 
-def _features(index: Index, hits: Hits) -> list[dict[str, Any]]:
+def _features(everywhere: Places, query: queries.Query, hits: Hits) -> list[dict[str, Any]]:
     """The places in a box have no order of their own, so the most popular come first."""
-    places, ids = index.places, hits.ids
-    ids = (ids if hits.scores is not None else ids[np.lexsort((ids, -places.scores[ids]))])[:MOST_FEATURES]
-    ranking = [{}] * len(ids) if hits.scores is None else [{"score": one} for one in hits.scores[: len(ids)].tolist()]
-    columns = ids.tolist(), places.names.take(ids), places.x[ids].tolist(), places.y[ids].tolist(), ranking
+    (places, rows), ids = internals.rows_of(everywhere, hits.ids), hits.ids
+    order = np.arange(len(ids)) if hits.scores is not None else np.lexsort((ids, -places.scores[rows]))
+    shown = order[:MOST_FEATURES]
+    ids, rows = ids[shown].tolist(), rows[shown]
+    names, x, y = places.names[rows], places.x[rows], places.y[rows]
+    columns: dict[str, Any] = {"name": names} | ({"text": places.texts[rows]} if places.texts else {})
+    if hits.scores is not None:
+        columns["score"] = hits.scores[shown].tolist()
+    if isinstance(query, queries.SearchQuery):
+        columns |= {"edits": np.asarray(hits.edits)[shown].tolist(), "km": km_between(*query.at, x, y).tolist()}
+        columns["marks"] = _marks(names, [internals.reading_of(hits, place) for place in ids], places.fold)
+    properties = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     return [
-        {"type": "Feature", "id": place, "geometry": {"type": "Point", "coordinates": [x, y]}}
-        | {"properties": {"name": name} | score}
-        for place, name, x, y, score in zip(*columns, strict=True)
+        {"type": "Feature", "id": place, "geometry": {"type": "Point", "coordinates": point}, "properties": own}
+        for place, point, own in zip(ids, np.column_stack([x, y]).tolist(), properties, strict=True)
     ]
 
 
-def _explain(features: list[dict[str, Any]], places: Places, query: queries.SearchQuery, hits: Hits) -> None:
-    """Say of each place why it was found."""
-    words, fold = query.words, fold_name if places.fold else str
-    for feature, edits in zip(features, np.asarray(hits.edits).tolist(), strict=False):
-        own, km = feature["properties"], km_between(*query.at, *feature["geometry"]["coordinates"])
-        own |= {"edits": edits, "km": float(km), "marks": marks_in(own["name"], words, fold)}
-        own |= {"text": places.texts[feature["id"]]} if places.texts else {}
+def _marks(names: list[str], readings: list[queries.SearchQuery], fold: bool) -> list[Any]:
+    marks = {}
+    for reading in set(readings):
+        own = [name for name, its in zip(names, readings, strict=True) if its == reading]
+        marks[reading] = iter(marks_in(own, reading.words, fold_name if fold else str))
+    return [next(marks[reading]) for reading in readings]

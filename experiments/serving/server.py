@@ -63,6 +63,7 @@ def _routes(indexes: dict[str, Index], about: dict[str, Any]) -> list[Any]:
     about = about | {"places": len(places), "bounds": places.bounds, "regions": regions}
     about |= {
         "view": _without_outliers(places),
+        "degrees": is_in_degrees(places.bounds),
         "searching": searcher.searching if is_in_degrees(places.bounds) else [],
     }
     about["algorithms"] = [{"name": name, "exact": index.exact is not False} for name, index in indexes.items()]
@@ -75,7 +76,8 @@ def _routes(indexes: dict[str, Index], about: dict[str, Any]) -> list[Any]:
             async with turns[asked.algorithm]:
                 if await request.is_disconnected():
                     return Response(status_code=204)
-                return _json(await run_in_threadpool(searcher.answer, asked), media_type="application/geo+json")
+                answer = await run_in_threadpool(searcher.answer, asked)
+            return _json(await run_in_threadpool(searcher.reply, asked, *answer), media_type="application/geo+json")
         except BadRequestError as error:
             return _json({"error": f"{error}."}, 400)
 

@@ -25,6 +25,11 @@ class Cell(NamedTuple):
     threads: int = 1
     rate: float | None = None  # Requests a second, for a queue that is computed from the times without it.
     changed: float = 0  # The share of the places that is added after the build, while as many are removed.
+    mend: str | None = None  # "true": a search tries other readings too, and is timed as a single call.
+
+    @property
+    def is_of_calls(self) -> bool:
+        return bool(self.typing or self.mend)
 
     @property
     def seed(self) -> str:
@@ -34,7 +39,8 @@ class Cell(NamedTuple):
 
     @property
     def name(self) -> str:
-        return identity(self.seed, [float(value or 0) for value in self[self._fields.index("threads") :]])
+        rest = self.threads - 1, float(self.rate or 0), float(self.changed), self.mend
+        return identity(self.seed, rest) if any(rest) else self.seed
 
     @property
     def timed(self) -> "Cell":

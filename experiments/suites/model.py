@@ -25,7 +25,7 @@ APPLICABLE: dict[Kind, tuple[str, ...]] = {
     "range": ("length", "range", "tau", "typing", "origin", "pick", *_SERVICE),
     "top-k": ("length", "k", "alpha", "tau", "typing", "origin", "pick", "scores", *_SERVICE),
     "keyword": ("words", "k", "alpha", "max_edits", "pick", "threads", "rate"),
-    "search": ("words", "length", "k", "alpha", "tau", "half_km", "origin", "pick", "scores", *_SERVICE),
+    "search": ("words", "length", "k", "alpha", "tau", "half_km", "mend", "origin", "pick", "scores", *_SERVICE),
 }
 WHOLE = "whole"  # The length that leaves the texts of a log uncut.
 SEARCH_DEFAULTS = {"words": "some", "length": WHOLE, "tau": 2}  # A suite's own for these are for the other queries.
@@ -81,6 +81,7 @@ class Parameters(_Model):
     origin: Literal["target", "nearby", "anywhere"] = "target"
     pick: Literal["uniform", "popular"] = "uniform"
     scores: Literal["own", "uniform"] = "own"
+    mend: bool = False
     threads: int = Field(default=1, ge=1, le=1024)
     rate: Annotated[float, Field(gt=0)] | None = None
     changed: float = Field(default=0, ge=0, le=0.5)  # The places to remove are among the others.

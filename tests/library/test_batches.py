@@ -16,7 +16,7 @@ from tests.library.samples import random_places
 from tregion import queries
 from tregion.batch import Batch
 
-AWKWARD = "ab1 \t\u00a0\u0301\u00ad'’-ÉßΣ東𠮷ﷺ٣\u1100\u1161\ud800"
+AWKWARD = "ab1 \t\u00a0\u0301\u00ad'’`´-ÉßΣ東𠮷ﷺ٣\u1100\u1161\ud800"
 texts = st.lists(st.text(AWKWARD, max_size=12) | test_search.texts | st.just("a\0b"), min_size=1, max_size=6)
 METHODS = {"range": (0, 0, 9, 9), "top_k": (1, 2), "keyword_top_k": (1, 2), "search": (1, 2)}
 
@@ -59,7 +59,8 @@ def assert_as_single_calls(index, method, texts, where, **arguments):
 @given(texts=texts, fold=st.booleans())
 def test_texts_are_folded_and_split_as_in_single_calls(method, texts, fold):
     index = Recorder(tregion.Places(["a"], [0], [0], fold=fold))
-    assert_as_single_calls(index, method, texts, [METHODS[method]] * len(texts))
+    as_typed = {"mend": False} if method == "search" else {}  # A batch asks other readings only at its end.
+    assert_as_single_calls(index, method, texts, [METHODS[method]] * len(texts), **as_typed)
 
 
 @pytest.mark.parametrize("method", METHODS)

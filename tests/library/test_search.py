@@ -87,7 +87,8 @@ def by_definition(places, text, at, alpha, tau, half_km):
 @given(few_places, texts, rankings)
 def test_brute_force_follows_the_definition(places, text, ranking):
     at, k, *rest = ranking
-    hits, right = tregion.build(places, "brute-force").search(text, *ranking), by_definition(places, text, at, *rest)
+    hits = tregion.build(places, "brute-force").search(text, *ranking, mend=False)
+    right = by_definition(places, text, at, *rest)
     best = sorted(right.values())[:k]
     assert np.ravel([right[place] for place in hits.ids]) == pytest.approx(np.ravel(best), abs=1e-8)
     assert list(hits.edits) == [edits for edits, _, _ in best]
@@ -168,7 +169,7 @@ def test_what_people_type(name, options):
         "route 1067": {},
         "東京": {"東京タワー": 0},
         "タワー": {},
-        "star bucks": {},
+        "star bucks": {"Starbucks": 1},
         " ?! ": dict.fromkeys(SHOPS, 0),
     }
     with tregion.build(places, name, **options) as index:

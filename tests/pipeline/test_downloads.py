@@ -1,7 +1,9 @@
 """Downloads, against a server on this machine."""
 
+import gzip
 import hashlib
 import io
+import json
 import math
 import threading
 import zipfile
@@ -9,6 +11,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from tests.pipeline.test_damage import DAMAGE, damage
 from tregion.experiments.data import catalogue
 from tregion.experiments.data.prepare import described, open_places
 from tregion.experiments.errors import UserError
@@ -76,3 +79,22 @@ def test_all_of_geonames_is_fetched_and_read_with_its_credit(server, monkeypatch
 def test_a_set_that_must_be_fetched_by_hand():
     with pytest.raises(UserError, match=r"archive\.org.*then pass sgp=PATH"):
         catalogue.fetch(catalogue.catalogue()["sgp"])
+
+
+@pytest.mark.parametrize("suffix", ["", ".sha256"])
+@pytest.mark.parametrize("how", DAMAGE)
+def test_a_damaged_download_or_checksum_is_fetched_again(server, how, suffix):
+    file = catalogue.fetch(server.entry)
+    damage([file.with_name(file.name + suffix)], how)
+    assert catalogue.fetch(server.entry).read_bytes() == BODY and server.requests == 2
+
+
+def test_of_simplegeos_dump_only_the_united_states_are_read(tmp_path):
+    with zipfile.ZipFile(tmp_path / "places_dump_20110628.zip", "w") as archive:
+        for country in ("AE", "US", "ZA"):
+            record = {"geometry": {"type": "Point", "coordinates": [8, 47]}, "properties": {"name": country}}
+            name = f"places_dump_20110628/places_dump_{country}.geojson.gz"
+            archive.writestr(name, gzip.compress(json.dumps(record).encode()))
+        archive.extractall(tmp_path)
+    for path in tmp_path.iterdir():
+        assert list(open_places(f"sgp={path}", {}).names) == ["US"] and len(open_places(str(path), {})) == 3

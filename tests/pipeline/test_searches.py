@@ -125,3 +125,12 @@ def test_the_command_prints_edits_and_distances(tmp_path):
     arguments = "p.csv", "hut piza", "--at", "8,48", "--json", "--algorithm", "brute-force"
     (found,) = json.loads(commands.tregion("search", *arguments, cwd=tmp_path).stdout)
     assert (found["name"], found["edits"], found["km"]) == ("Pizza Hut", 1, 111.2)
+
+
+def test_mend_times_single_calls_and_checks_their_answers(tmp_path):
+    (tmp_path / "p.csv").write_text(PLACES)
+    (tmp_path / "log.csv").write_text("query,lat,lon,target_lat,target_lon\nbrookford,40,20,40,20\nmill,48,9,48,9\n")
+    settings = {"data": ["p.csv"], "queries": {"file": "log.csv"}, "timing": {"passes": 1}, "seconds": 20}
+    rows = commands.table(commands.one_race(tmp_path, ["sqlite"], "search", {"mend": [False, True]}, **settings))
+    assert set(zip(rows.mend.notna(), rows.found_first, strict=True)) == {(False, 0.5), (True, 1)}
+    assert set(rows.status) == {"ok"} and (rows.checked >= 2).all()

@@ -85,7 +85,11 @@ def cluster():
 COMPARE = ["compare", "example", "--sweep", "k=1", "--heats", "1", "--seconds", "0.2", "--algorithms"]
 IMPATIENT = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
 IMPATIENT += ["--slurm-status-command", "squeue", "--slurm-no-account"]
-SITE = "executor: slurm\njobs: 4\ndefault-resources: {slurm_partition: site, runtime: 9, slurm_extra: \"'--nice=7'\"}"
+SITE = """
+executor: slurm
+jobs: 4
+default-resources: {slurm_partition: site, runtime: 9, mem_mb_per_cpu: 1800, slurm_extra: "'--nice=7'"}
+"""
 
 
 def timing_jobs(output):

@@ -36,6 +36,9 @@ class Growing:
             known["bounds"] = (*map(min, old.bounds[:2], more.bounds[:2]), *map(max, old.bounds[2:], more.bounds[2:]))
         if "_words" in vars(old):
             known["_words"] = self._words(old._words, more._words)
+        if "_lexicon" in vars(old):
+            old._lexicon.add(more._words.vocabulary)
+            known["_lexicon"] = old._lexicon
         vars(grown).update(known)
         return grown
 

@@ -13,6 +13,7 @@ from tregion.arrays import Array
 from tregion.hits import Hits
 from tregion.index import Index, UnsupportedQueryError, close_index
 from tregion.live.keepers import InPlace, Keeper, Layers
+from tregion.mending import Mend
 from tregion.places import Places, rescaled
 from tregion.queries import Box, Point
 from tregion.saving.index_file import save_index
@@ -80,9 +81,18 @@ class LiveIndex:
         with self._keeper.reading:
             return self._keeper.now.top_k(text, at, k, alpha, tau)
 
-    def search(self, text: str, at: Point, k: int = 10, alpha: float = 0.5, tau: int = 2, half_km: float = 50) -> Hits:
+    def search(
+        self,
+        text: str,
+        at: Point,
+        k: int = 10,
+        alpha: float = 0.5,
+        tau: int = 2,
+        half_km: float = 50,
+        mend: Mend = True,
+    ) -> Hits:
         with self._keeper.reading:
-            return self._keeper.now.search(text, at, k, alpha, tau, half_km)
+            return self._keeper.now.search(text, at, k, alpha, tau, half_km, mend)
 
     def keyword_top_k(self, *_arguments: Any, **_named: Any) -> NoReturn:
         raise UnsupportedQueryError("a live index declines keyword queries, whose weights depend on all the places")

@@ -146,6 +146,8 @@ class Layers(Keeper):
                 if len(ids) and not part.is_stretched and (kind != "search" or is_in_degrees(places.bounds)):
                     with suppress(UnsupportedQueryError):
                         index._search(kind, query if isinstance(query, RangeQuery) else query._replace(k=1))
+                if kind == "search":
+                    _ = part.places._lexicon
         return part
 
     def _quick(self, places: Places, kind: Kind) -> Index:

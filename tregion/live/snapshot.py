@@ -4,6 +4,7 @@ import weakref
 from collections import Counter
 from collections.abc import Callable
 from functools import cache, cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,15 @@ class Outline(Places):
             boxes = np.concatenate([*points, np.zeros((int(not len(self)), 2))])
         (west, south), (east, north) = boxes[:, :2].min(axis=0).tolist(), boxes[:, -2:].max(axis=0).tolist()
         return west, south, east, north
+
+    @cached_property
+    def _lexicon(self) -> Any:
+        lexicons = [places._lexicon for places, _, _ in self._parts]
+        return SimpleNamespace(has=lambda word, is_prefix: any(one.has(word, is_prefix) for one in lexicons))
+
+    def _words_in(self, place: int, only_name: bool = False) -> list[str]:
+        places, own = next((places, own) for places, own, _ in self._parts if len(own) and place <= own[-1])
+        return places._words_in(int(own.searchsorted(place)), only_name)
 
     def _rows(self, ids: Array) -> tuple[Places, Array]:
         order, gathered, growing = np.argsort(ids), None, Growing()

@@ -43,6 +43,8 @@ def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
     check_positions(chunk, x, y)
     if columns.header[columns.y] == GEOMETRY[1] and (abs(y) > 90).any():
         notes.say("its geometry is not in degrees, and was taken as planar")
+    if columns.closed is not None and not is_missing(values[columns.closed]).all():
+        notes.say("places that have closed are kept; to leave them out, drop the rows that have a date_closed")
     texts = None
     if columns.text:
         parts = (as_names(as_text(values[at]), notes, trim=False) for at in columns.text)

@@ -8,6 +8,8 @@ from itertools import pairwise
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp1255", "cp1256", "cp874"]
 _CODE_PAGES += ["cp932", "cp949", "gb18030", "cp950", "mac_roman", "cp850"]
 _USUAL_SYMBOLS = "‘’“”„«»–—…´·°®™©€\xa0¡¿№、。・（）「」『』【】〜～\u3000"
+# Half-width kana with their small letters and voicing marks where those can stand. Other pages' bytes seldom are.
+_HALF_WIDTH_WORD = re.compile(r"\b(?:(?:[ｳｶ-ﾄ]ﾞ|[ﾊ-ﾎ][ﾞﾟ]|[ｱ-ﾝ])(?:(?<=[ｷｼﾁﾆﾋﾐﾘﾃﾞﾟ])[ｬ-ｮｨｪ]|(?<=[ﾌｳ])[ｧｨｪｫ])?ｰ?ｯ?){2,}\b")
 # The accented letters of European languages, or of close ones together.
 _ALPHABETS = (
     "àâæçéèêëîïôœùûüÿ äöüßé áéíóúñüïªº àèéìòùáó àçèéíïòóúü áàâãçéêíóôõúüªº åäöæøéüóòôá áðéíóúýþæöø äöõüšž "
@@ -22,6 +24,10 @@ def likely_code_pages(sample: bytes) -> list[str]:
     oddities = {page: _oddities(sample.decode(page)) for page in _CODE_PAGES if _decodes(sample, page)}
     if "cp949" in oddities:  # Korean names are in Hangul. Chinese read as Korean is half ideographs.
         oddities["cp949"] += len(re.findall("[一-鿿]", sample.decode("cp949")))
+    for page, core in {"cp949": "iso2022_kr", "gb18030": "gb2312"}.items():  # Japanese reads as their rarest letters.
+        letters = sample.decode(page) if page in oddities and "cp932" in oddities else ""
+        if sum(not letter.encode(core, "ignore") for letter in letters) > len(letters) / 3:
+            oddities[page] += 1
     # A few names are too little for statistics, which only choose among the pages that spell real words.
     likely = [page for page in oddities if oddities[page] <= 1.2 * min(oddities.values())]
     if likely[0] == _CODE_PAGES[0]:
@@ -36,6 +42,7 @@ def likely_code_pages(sample: bytes) -> list[str]:
 
 def _oddities(text: str) -> int:
     """How often it does what names do not: symbols or a capital inside a word, mixed scripts, all accents."""
+    text = re.sub("[０-９Ａ-Ｚａ-ｚ（）＆－．／]", " ", _HALF_WIDTH_WORD.sub(" ", text))  # Usual in Japanese.
     count = len(re.findall(r"[À-ɏ]{4}|[\uff61-\uff9f\ue000-\uf8ff]", text))
     latin = [word for word in re.findall(r"\w+", text) if not word.isascii() and max(word) < "\u0250"]
     count += sum(not _is_one_language(word) for word in latin)

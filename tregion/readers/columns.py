@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from tregion.arrays import Array
-from tregion.readers.headers import BOX, FURTHER, GEOMETRY, PLACES, TARGET, plain
+from tregion.readers.headers import BOX, FURTHER, GEOMETRY, PLACES, SHAPE, TARGET, plain
 from tregion.readers.problems import NoPlacesError, ReadError, option
 
 _REQUIRED = {"name": "name", "x": "longitude", "y": "latitude"}
@@ -50,11 +50,13 @@ class Columns(NamedTuple):
     parts: tuple[int, ...] = ()  # Which numbers are x and y, where they share a column and the caller has said.
     is_score_sure: bool = True  # If not, a score that is no number counts as 0.
     is_text_given: bool = False
+    closed: int | None = None  # Foursquare's date of closing.
     remark: str = ""  # Which columns these are, if that is worth saying.
 
     @property
     def needed(self) -> list[int]:
         positions = {self.name, self.x, self.y, self.score, *self.text, self.feature_id, *self.box, *self.target}
+        positions.add(self.closed)
         positions.update(at for axis in self.further for at in axis.values())
         return sorted(at for at in positions if at is not None)
 
@@ -74,7 +76,11 @@ def position_columns(header: Sequence[str]) -> list[int]:
     return [at for role in "xy" for at in _candidates(header, PLACES[role][:1], None)]
 
 
-def choose_columns(header: Sequence[str], overrides: Overrides, label: str, where: str = "") -> Columns:
+def choose_columns(
+    header: Sequence[str], overrides: Overrides, label: str, where: str = "", first_row: Sequence[Any] = ()
+) -> Columns:
+    """A column of WKT is known by its cell in `first_row`, whatever its title."""
+
     def choose(role: str, wanted: str | None) -> Any:
         found = _found(header, overrides, role, wanted)
         if len(found) > 1 and role == "score" and not _is_sure(header[found[0]], role, wanted):
@@ -87,7 +93,11 @@ def choose_columns(header: Sequence[str], overrides: Overrides, label: str, wher
             raise ReadError(f"{where}: the columns {both} could each be the {_REQUIRED.get(role, role)}; {fix}")
         return found[0] if found else None
 
-    where = where or label
+    where, shapes = where or label, [at for at, cell in enumerate(first_row) if re.match(SHAPE, str(cell).strip())]
+    if len(shapes) == 1 and overrides.wants_position and {"x", "y"} <= {*lacking(header, overrides)}:
+        overrides = overrides._replace(x=overrides.x or header[shapes[0]], y=overrides.y or header[shapes[0]])
+    if overrides.name is None and "displayname_text" in map(plain, header):  # Beside it, `name` is Google's id.
+        overrides = overrides._replace(name="displayName.text")
     _refuse_if_lacking(header, overrides, label, where)
     name, x, y = (choose(role, getattr(overrides, role)) for role in _REQUIRED)
     score = None if overrides.score == "" else choose("score", overrides.score)
@@ -112,6 +122,7 @@ def choose_columns(header: Sequence[str], overrides: Overrides, label: str, wher
         parts=tuple(map(int, parts)) if len(parts) == 2 else (),
         is_score_sure=score is None or _is_sure(header[score], "score", overrides.score),
         is_text_given=overrides.text is not None,
+        closed=titles.index("date_closed") if "date_closed" in titles else None,
     )  # fmt: skip
     remark = _remark(columns, overrides) if overrides.usual is PLACES else _remark_on_log(columns, overrides)
     return columns._replace(remark=remark)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from tregion.readers.columns import Columns, Overrides, choose_columns, lacking
+from tregion.readers.headers import SHAPE
 from tregion.readers.problems import NoPlacesError, option
 
 _DECIMAL, _NUMBER = r"[+-]?\d+[.,]\d+", r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?"
@@ -28,7 +29,8 @@ def find_header(rows: Sequence[Reading], overrides: Overrides, label: str, unit:
         shown = ", ".join(f"{column} is {title[:30]!r}" for column, title in enumerate(titles[:30], 1))
         advice = f"Choose columns by number with {option('name')}, {option('x')} and {option('y')}"
         raise NoPlacesError(f"{where}: there is no header. {advice}: here {shown}", label)
-    return at, True, choose_columns(cells, overrides, label, where)
+    below = next((one for line, one in rows[at:] if line > number and len(one) == len(cells)), [])
+    return at, True, choose_columns(cells, overrides, label, where, below)
 
 
 def _first_row_by_number(rows: Sequence[Reading], numbers: list[int]) -> int | None:
@@ -45,7 +47,7 @@ def _first_row_by_title(rows: Sequence[Reading], overrides: Overrides) -> tuple[
     """The one that supplies most of name, x and y, and how many. Failing that, the first that is no title."""
     merits = []
     for at, (number, cells) in enumerate(rows):
-        is_data = _count(_DECIMAL, cells) > 1
+        is_data = _count(_DECIMAL, cells) > 1 or any(re.match(SHAPE, cell.strip()) for cell in cells)
         merits.append((0 if is_data else 3 - len(lacking(cells, overrides)), sum(map(bool, cells))))
         if max(merits)[0] == 3 and (at + 1 == len(rows) or rows[at + 1][0] > number):
             break

@@ -7,6 +7,8 @@ GEOMETRY = ("geometry.x", "geometry.y")  # The columns that a geometry appears a
 LONGITUDE, LATITUDE = "lon|lng|long|longitude|prim_long_dec", "lat|latitude|prim_lat_dec"
 _UNIT = r"(_?(deg|degrees|dd?|dec|decimal|wgs_?84|4326|[nsew]|north|south|east|west))*"
 _POINT = "point|coord|pos|position|location|centroid|geom"
+WKT = r"(?i)^(srid=\d+;)?(multi)?(point|linestring|polygon|geometrycollection)"
+SHAPE = WKT + r"\s*[zm]*\s*\(.*\d"  # A cell, and not a title.
 _POINT_TAIL = r"(_location|_\d|_2d)?"
 _LON, _LAT = "lon|lng|long|longitude", "lat|latitude"
 _EITHER = f"{_LON}|{_LAT}"
@@ -16,7 +18,7 @@ PLACES = {
     "name": [
         "name|title|feature_name|names_primary",
         "place_name|placename|label",
-        "name_en|(place|item)_?label|stop_name|display_name|nombre|nome?|naam|navn|namn|nazwa|název|название|名称",
+        "name_en|(place|item)_?label|stop_name|display_?name(_text)?|nombre|nome?|naam|navn|namn|nazwa|název|название|名称",
         "place",
         "(city|town|village|locality)(_name)?",
         "(?!(country|state|county|file|user|first|last)_)[^_]+_name",

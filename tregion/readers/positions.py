@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 
 from tregion.arrays import Array
 from tregion.readers.columns import Chunk
-from tregion.readers.degrees import with_whole_degrees
+from tregion.readers.degrees import pairs_of_angles, with_whole_degrees
+from tregion.readers.headers import WKT
 from tregion.readers.problems import GEO_EXTRA, NoPlacesError, Notes, option
 from tregion.readers.values import as_numbers, as_text, flags
 
@@ -18,7 +19,6 @@ _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _PAIR = (
     rf"(?is)(?:^|[(\[])\s*(?P<first>{_NUMBER})°?(?:\s*[,;]\s*|\s+)(?P<second>{_NUMBER})°?(?:\s+{_NUMBER})*\s*[)\]]?$"
 )
-_WKT = r"(?i)^(srid=\d+;)?(multi)?(point|linestring|polygon|geometrycollection)"
 _HEX_WKB = r"(?i)^(\\x|0x)?0[01]([0-9a-f]{2}){20,}$"
 _GEOJSON = r'^\{.*"coordinates"'
 _FIRST_ROWS = 101
@@ -61,12 +61,13 @@ def with_plain_positions(chunk: Chunk, notes: Notes) -> Chunk:
         return chunk
     if columns.x == columns.y:
         title, width = columns.header[columns.x].strip(), len(columns.header)
-        cells = as_text(values[columns.x])
+        cells = pc.replace_substring(pc.utf8_normalize(as_text(values[columns.x]), "NFKC"), "−", "-")
         is_only_words = (
             len(cells)
             and chunk.numbers[0] <= _FIRST_ROWS
             and flags(cells, r"\pL").all()
-            and not flags(cells, f"{_PAIR}|{_WKT}|{_HEX_WKB}|{_GEOJSON}").any()
+            and not flags(cells, f"{_PAIR}|{WKT}|{_HEX_WKB}|{_GEOJSON}").any()
+            and not np.isfinite(pairs_of_angles(cells.to_pylist(), (2, 1))).any()
         )
         if is_only_words:  # Such as a column of addresses called `location`.
             advice = f"choose the position's columns with {option('x')} and {option('y')}"
@@ -80,7 +81,7 @@ def with_plain_positions(chunk: Chunk, notes: Notes) -> Chunk:
 
 def _split(cells: Any, title: str, parts: tuple[int, ...], notes: Notes) -> tuple[Array, tuple[int, ...]]:
     """The points, and which of the two numbers are x and y. WKT and JSON put x first, and people the latitude."""
-    is_wkt, is_wkb, is_json = (flags(cells, form) for form in (_WKT, _HEX_WKB, f"(?s){_GEOJSON}"))
+    is_wkt, is_wkb, is_json = (flags(cells, form) for form in (WKT, _HEX_WKB, f"(?s){_GEOJSON}"))
     in_json = pc.replace_substring_regex(cells, r'(?s)^\{.*"coordinates"\s*:\s*(\[[^][]*\]).*', r"\1")
     numbers = np.column_stack([as_numbers(part) for part in pc.extract_regex(in_json, _PAIR).flatten()])
     if not parts:
@@ -88,7 +89,7 @@ def _split(cells: Any, title: str, parts: tuple[int, ...], notes: Notes) -> tupl
         parts = (1, 2) if is_x_first and not re.search("(?i)lat.*(lon|lng)", title) else (2, 1)
         if (is_wkt | is_wkb | is_json).any():
             parts = (1, 2)
-        else:
+        elif np.isfinite(numbers).any() or not flags(cells, "[NS]").any():
             other = f"x='{title}:{parts[1]}', y='{title}:{parts[0]}' (--x, --y)"
             first = "longitude" if parts[0] == 1 else "latitude"
             notes.say(f"{title!r} was read with the {first} first; else give {other}")
@@ -100,4 +101,7 @@ def _split(cells: Any, title: str, parts: tuple[int, ...], notes: Notes) -> tupl
     if (is_shape := is_wkt & ~flags(cells, r"(?i)^(srid=\d+;)?point")).any():
         shapes = [cell.split(";")[-1] for cell in cells.filter(is_shape).to_pylist()]
         numbers[is_shape] = points_of_shapes(shapes, "wkt", notes)
-    return numbers[:, [part - 1 for part in parts]], parts
+    points = numbers[:, [part - 1 for part in parts]]
+    if (is_spelled := np.isnan(points[:, 0]) & flags(cells, r"\d")).any():
+        points[is_spelled] = pairs_of_angles(cells.filter(is_spelled).to_pylist(), parts)
+    return points, parts

@@ -20,7 +20,7 @@ from tregion.readers.members import Member, damage_reported, members_of
 from tregion.readers.positions import with_plain_positions
 from tregion.readers.problems import NoPlacesError, Notes, ReadError
 from tregion.readers.records import read_records
-from tregion.readers.strays import what_instead
+from tregion.readers.strays import unread_format, what_instead
 
 
 def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> tuple[Places, str]:
@@ -79,6 +79,8 @@ def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: N
         return read_gis(member, suffix, overrides, encoding, notes)
     if what := what_instead(head):
         raise NoPlacesError(f"{member.label}: it is not data, but {what}", f"{member.label} ({what})", 4)
+    if what := unread_format(head):
+        raise NoPlacesError(f"{member.label}: it is {what}", f"{member.label} ({what})", 4)
 
     def read_text(stream: IO[str]) -> list[Chunk]:
         is_json = re.match(rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x1e]*(\[\s*)?\{\s*["}]', head.replace(b"\0", b""))

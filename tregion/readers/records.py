@@ -10,17 +10,18 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from tregion.readers.columns import Chunk, Overrides, choose_columns
+from tregion.readers.columns import Chunk, Overrides, choose_columns, lacking
 from tregion.readers.headers import GEOMETRY, LATITUDE, LONGITUDE, PLACES, plain
 from tregion.readers.positions import points_of_shapes
 from tregion.readers.problems import Notes, ReadError, option
-from tregion.readers.values import flattened, one_name
+from tregion.readers.values import english_first, flattened, one_name
 
 _CHUNK_RECORDS = 50_000
 _DEEPEST = 4  # Levels of nesting that are looked into.
 _PADDING = " \t\n\x1e"  # RFC 8142 puts a record separator before each.
 _GAP = re.compile(f"[{_PADDING}]*")
 _POSITION = f"{LONGITUDE}|{LATITUDE}|x|y"
+_RESOURCE = re.compile(r"([a-z]\w*/[\w-]+/)*[a-z]\w*s/[\w-]+", re.ASCII)  # What Google's services call a name.
 _LIFTED = ("center", "tags", "attributes")  # Their keys count as the record's own.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str)  # Numbers as written, like any other cell.
 
@@ -40,16 +41,17 @@ def read_records(stream: IO[str], label: str, overrides: Overrides, notes: Notes
                 filled.update({key: sum(row.get(key) is not None for row in rows) for key in rivals})
                 most = max((filled[key] for key in rivals), default=0)
                 header = [key for key in header if key not in rivals or 2 * filled[key] > most or not most]
-        columns = choose_columns(header, overrides, label)
+        if overrides.name is None and all(_RESOURCE.fullmatch(str(row.get("name"))) for row in rows):
+            others = [key for key in header if key != "name"]
+            header = header if "name" in lacking(others, overrides) else others
+        columns = choose_columns(header, overrides, label, first_row=[rows[0].get(key) for key in header])
         if overrides.score is None and columns.score is not None and filled[header[columns.score]] < count:
             columns = columns._replace(is_score_sure=False)
         cells = {at: [row.get(header[at]) for row in rows] for at in columns.needed}
-        if forms := next(
-            (cell for cell in cells[columns.name] if isinstance(cell, dict | list) and len(cell) > 1), None
-        ):
-            keys_of_forms = [repr(f"{header[columns.name]}.{key}") for key in forms if isinstance(forms, dict)]
-            notes.say(f"choose among {', '.join(keys_of_forms[:5])} with {option('name')}" if keys_of_forms else "")
-            cells[columns.name] = [one_name(cell, notes) for cell in cells[columns.name]]
+        if forms := next((cell for cell in cells[columns.name] if isinstance(cell, dict) and len(cell) > 1), None):
+            keys_of_forms = ", ".join(repr(f"{header[columns.name]}.{key}") for key in list(forms)[:5])
+            notes.say(f"choose among {keys_of_forms} with {option('name')}")
+        cells[columns.name] = [one_name(cell, notes) for cell in cells[columns.name]]
         values = {at: _strings(own, columns.has_position and at == columns.x == columns.y) for at, own in cells.items()}
         yield Chunk(label, unit, np.array([number for number, _ in batch]), columns, values)
 
@@ -128,6 +130,9 @@ def _rows(records: list[Any], notes: Notes) -> list[dict[str, Any]]:
         for key in _LIFTED if not is_feature else ():
             row = row.pop(key) | row if isinstance(row.get(key), dict) else row
         _add_inner_keys(row, [key for key, value in row.items() if isinstance(value, dict)], _DEEPEST)
+        for key in [key for key, forms in row.items() if isinstance(forms, list) and "name" in key.lower()]:
+            for form in english_first(row[key])[:1]:
+                row |= {f"{key}.{part}": value for part, value in form.items()} if isinstance(form, dict) else {}
         if isinstance(geometry, list) and geometry and isinstance(geometry[len(geometry) // 2], dict):
             row = geometry[len(geometry) // 2] | row  # Overpass gives a way as its nodes.
         elif isinstance(geometry, dict) and geometry.get("type") == "Point":

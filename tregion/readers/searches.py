@@ -50,16 +50,17 @@ def read_log(
     """The searches, and the text of a warning if there is anything to warn of. `at` replaces every position."""
     notes = Notes()
     try:
-        chunks = chunks_of(path, Overrides(text, x, y, "", (), SEARCHES, at is None), encoding, notes)
-        parts = [_clean(chunk, notes, say_file, at) for chunk, say_file in chunks]
+        chunks = list(chunks_of(path, Overrides(text, x, y, "", (), SEARCHES, at is None), encoding, notes))
+        # A last space says that a word has ended.
+        typed = [as_names(chunk.values[chunk.columns.name], notes, trim=False) for chunk, _ in chunks]
+        parts = [_clean(*one, texts, notes, at) for one, texts in zip(chunks, _unescaped(typed, notes), strict=True)]
         if not any(len(part.texts) for part in parts):
             raise ReadError(f"{path}: it has no usable rows{': ' if notes.text() else ''}{notes.text()}")
     except ReadError as error:
         raise (ReadError if _has_addresses(path) else type(error))(_why_refused(path, error)) from None
     points, boxes, targets, units, numbers = (np.concatenate(column) for column in list(zip(*parts, strict=True))[1:])
     boxes, targets = (column if np.isfinite(column).all(axis=1).any() else column[:0] for column in (boxes, targets))
-    texts = _unescaped(pa.concat_arrays([part.texts for part in parts]), notes)
-    searches = Searches(texts, points, boxes, targets, units, numbers)
+    searches = Searches([text for part in parts for text in part.texts], points, boxes, targets, units, numbers)
     if (count := np.isnan(boxes[:, 0]).sum()) > 0:
         boxless = Notes()
         boxless.skip("no usable box", int(count), searches.lines(np.isnan(boxes[:, 0])))
@@ -67,10 +68,8 @@ def read_log(
     return searches, _in_a_logs_words(notes.text())
 
 
-def _clean(chunk: Chunk, notes: Notes, say_file: bool, at: Point | None) -> Searches:
-    """Its texts are still an Arrow array."""
+def _clean(chunk: Chunk, say_file: bool, texts: Any, notes: Notes, at: Point | None) -> Searches:
     columns, count, unit = chunk.columns, len(chunk.numbers), f"{chunk.label} {chunk.unit}" if say_file else chunk.unit
-    texts = as_names(chunk.values[columns.name], notes, trim=False)  # A last space says that a word has ended.
     boxes, targets = _boxes(chunk, notes), _numbers(chunk, columns.target, 2)
     points = np.full((count, 2), at) if at else _numbers(chunk, (columns.x, columns.y) * columns.has_position, 2)
     causes = {
@@ -101,7 +100,8 @@ def _clean(chunk: Chunk, notes: Notes, say_file: bool, at: Point | None) -> Sear
     for title in (title for title in columns.header if re.fullmatch(COUNT, plain(title))):
         notes.say(f"the column {title.strip()!r} is not used: each row is asked once")
     units = np.repeat(np.array([unit], object), kept.sum())
-    return Searches(texts.filter(kept), points[kept], boxes[kept], targets[kept], units, chunk.numbers[kept])
+    listed = texts.filter(kept).to_pylist()
+    return Searches(listed, points[kept], boxes[kept], targets[kept], units, chunk.numbers[kept])
 
 
 def _checked_points(chunk: Chunk, points: Array, notes: Notes) -> dict[str, Array]:
@@ -153,18 +153,20 @@ def _numbers(chunk: Chunk, columns: tuple[int, ...], width: int) -> Array:
     return np.column_stack([as_numbers(chunk.values[column]) for column in columns])
 
 
-def _unescaped(texts: Any, notes: Notes) -> list[str]:
+def _unescaped(parts: list[Any], notes: Notes) -> list[Any]:
     """A text that was cut from a web address has no space, and nothing beyond ASCII."""
-    is_escaped, listed = flags(texts, _PERCENT), texts.to_pylist()
-    could_all_be = not flags(texts, "[^!-~]").any()
+    texts = pa.concat_arrays([pa.array([], pa.string()), *parts])
+    is_escaped, could_all_be = flags(texts, _PERCENT), not (flags(texts, "[^!-~]") & flags(texts, r"\S")).any()
+    doubtful = is_escaped | (could_all_be and flags(texts, r"\w\+\w"))
+    example = repr(texts[int(doubtful.argmax())].as_py()[:60]) if doubtful.any() else ""
     if is_escaped.any() and could_all_be:
         with suppress(UnicodeError):
-            decoded = [unquote_plus(text, errors="strict") for text in listed]
-            notes.say(f"its texts look percent-encoded, as in {listed[is_escaped.argmax()]!r}, and were decoded")
-            return decoded
-    if (doubtful := is_escaped | (could_all_be and flags(texts, r"\w\+\w"))).any():
-        notes.say(f"some texts look percent-encoded, such as {listed[doubtful.argmax()]!r}, but are asked as they are")
-    return list(listed)
+            decoded = [[unquote_plus(text, errors="strict") for text in part.to_pylist()] for part in parts]
+            notes.say(f"its texts look percent-encoded, as in {example}, and were decoded")
+            return [pa.array(part, pa.string()) for part in decoded]
+    if example:
+        notes.say(f"some texts look percent-encoded, such as {example}, but are asked as they are")
+    return parts
 
 
 def _has_addresses(path: Path) -> bool:

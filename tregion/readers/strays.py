@@ -2,7 +2,7 @@
 
 import re
 
-_XML = rb"(?is)(\xef\xbb\xbf)?\s*(<[?!].*)?<"
+_XML = rb"(?is)(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(<\?.*?\?>\s*|<!--.*?-->\s*)*+<"  # Up to the name of its root.
 _STRAYS = {
     "a web page, perhaps to log in": _XML + rb"(!doctype html|html|head|body|meta|script)\b",
     "a server's error message": _XML + rb"error\b",
@@ -10,6 +10,16 @@ _STRAYS = {
     "a git-annex pointer; `git annex get` fetches the file itself": rb"\S*/annex/objects/",
     "a PDF document": rb"%PDF-",
 }
+_UNREAD = {
+    "OpenStreetMap XML; export it as GeoJSON or CSV, or ask Overpass for [out:json]": _XML + rb"osm(change)?\b",
+    "an OpenStreetMap PBF file; export it as GeoJSON, as `osmium export` does": rb"(?s).{0,8}OSMHeader",
+    "XML, which is read only as KML or GPX; export it as CSV or JSON": _XML + rb"[!\w][^<>]*>\s*<",
+}
+
+
+def unread_format(head: bytes) -> str:
+    """What a file with this beginning is and what to do, if it may hold places in a form that is not read."""
+    return next((what for what, start in _UNREAD.items() if re.match(start, head.replace(b"\0", b""))), "")
 
 
 def what_instead(head: bytes) -> str:

@@ -1,5 +1,6 @@
 """Cells as text and as numbers, however the file stored or spelled them."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from tregion.readers.problems import Notes
 
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _MAIN_NAMES = ("value", "text", "primary", "default", "en")
+_LANGUAGE = re.compile(r"(?i)(@|xml:)?(lang|language|locale)_?(code|tag)?")
 _MISSING = r"(?i)^(|na|n/a|#n/a|nan|null|none|-|\?|\\n)$"
 
 
@@ -43,11 +45,22 @@ def one_name(value: Any, notes: Notes) -> str:
     if isinstance(value, list) and value and isinstance(value[0], tuple):  # Arrow's form of a mapping.
         value = dict(value)
     if isinstance(value, dict | list):
-        names = {key: one for key, one in (value.items() if isinstance(value, dict) else enumerate(value)) if one}
+        forms = value.items() if isinstance(value, dict) else enumerate(english_first(value))
+        names = {key: one for key, one in forms if one and not _LANGUAGE.fullmatch(str(key))}
         if len(names) > 1:
             notes.say("where a name has several forms, the English or else the first is taken")
         return one_name(next((names[key] for key in (*_MAIN_NAMES, *names) if key in names), None), notes)
     return flattened(value)
+
+
+def english_first(forms: list[Any]) -> list[Any]:
+    """Of records such as {"language": "en", "text": "Mill"}."""
+
+    def is_english(form: Any) -> bool:
+        items = form.items() if isinstance(form, dict) else ()
+        return any(_LANGUAGE.fullmatch(key) and re.match(r"(?i)eng?(\b|_)", str(one)) for key, one in items)
+
+    return sorted(forms, key=is_english, reverse=True)
 
 
 def is_text(column: Any) -> bool:

@@ -1,23 +1,29 @@
 """Folding: the form in which names and queries are compared."""
 
+import re
 import unicodedata
 
 _ACCENTS = range(0x300, 0x370)
 _INVISIBLE = [0xAD, *range(0x200B, 0x2010), *range(0x202A, 0x202F), 0x2060, 0xFEFF]
 _ARABIC_MARKS = [*range(0x64B, 0x660), 0x670, 0x640]  # Vowel signs, hamza marks and tatweel.
+_VARIATION_SELECTORS = [*range(0xFE00, 0xFE10), *range(0xE0100, 0xE01F0), 0x180B, 0x180C, 0x180D, 0x180F]
 _HEBREW_POINTS = [code for code in range(0x591, 0x5C8) if unicodedata.combining(chr(code))]
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "ı": "i", "đ": "d", "ð": "d", "ħ": "h", "æ": "ae", "œ": "oe", "þ": "th"}
-    | dict.fromkeys("‘’\u02bb\u02bc", "'")
-    | dict.fromkeys(map(chr, [*_ACCENTS, *_INVISIBLE, *_ARABIC_MARKS, *_HEBREW_POINTS]), "")
+    | {"\u06cc": "\u064a", "\u0649": "\u064a", "\u06a9": "\u0643", "\u0629": "\u0647"}  # Yeh, kaf, teh marbuta.
+    | dict.fromkeys("‘’`\u02bb\u02bc", "'")
+    | dict.fromkeys(map(chr, [*_ACCENTS, *_INVISIBLE, *_VARIATION_SELECTORS, *_ARABIC_MARKS, *_HEBREW_POINTS]), "")
 )
+_OTHER_DIGIT = re.compile(r"[^\D0-9]")
 
 
 def fold_letters(text: str) -> str:
     if text.isascii():
-        return text.lower()
+        return text.lower().replace("`", "'")
+    text = text.replace("\xb4", "'").replace("\u1ffd", "'")  # NFKC would make a space and an accent of these.
     decomposed = unicodedata.normalize("NFD", unicodedata.normalize("NFKC", text).casefold())
-    return unicodedata.normalize("NFC", decomposed.translate(_PLAIN_LETTERS))
+    plain = _OTHER_DIGIT.sub(lambda digit: str(int(digit[0])), decomposed.translate(_PLAIN_LETTERS))
+    return unicodedata.normalize("NFC", plain)
 
 
 def fold_name(name: str) -> str:

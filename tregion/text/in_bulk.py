@@ -17,7 +17,8 @@ _SPACE = ord(" ")
 def folded(texts: list[str]) -> str:
     """As `fold_query` gives each."""
     others = iter(fold_letters("\0".join(filterfalse(str.isascii, texts))).split("\0"))
-    return _tidied("\0".join([text.lower() if text.isascii() else next(others) for text in texts]))
+    joined = "\0".join([text.lower() if text.isascii() else next(others) for text in texts])
+    return _tidied(joined.replace("`", "'"))
 
 
 def in_words(joined: str, dropped: str = APOSTROPHES) -> str:

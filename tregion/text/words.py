@@ -86,6 +86,17 @@ def edits_to(word: Word, others: Sequence[str]) -> Array:
     return found
 
 
+def edits_between(asked: Sequence[Word], own: list[str]) -> int:
+    """In all, for one place that matches. For so few words, NumPy would be slower."""
+    from rapidfuzz.distance.OSA import distance
+
+    total = 0
+    for text, most, is_prefix in asked:
+        ends = range(len(text) - most, len(text) + most + 1) if is_prefix else [None]
+        total += min([distance(text, word[:end]) for word in own for end in ends], default=0) if most else 0
+    return total
+
+
 def penalties(words: Words, ids: Array, asked: Sequence[Word]) -> Array:
     """For each of these places. It is at least NO_MATCH for one that does not match."""
     total = np.zeros(len(ids), np.int64)

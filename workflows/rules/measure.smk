@@ -17,6 +17,7 @@ rule time:
     threads: lambda wildcards: most_threads(wildcards) if targeted().on_cluster else workflow.cores
     resources:
         mem_mb=heat_memory_mb,
+        mem_mb_per_cpu=0,  # A site's default for this would win over `mem_mb`.
         # In minutes: several times its rough cost.
         runtime=lambda wildcards: max(240, round(heat_seconds(PLAN.races[home(wildcards)], PLAN.suite) / 10)),
         slurm_extra=slurm_extra(),

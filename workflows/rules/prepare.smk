@@ -10,6 +10,7 @@ rule sample:
         "work/{sample}/places.log",
     resources:
         mem_mb=lambda wildcards: memory_mb(PLAN.prepared[sampled(wildcards).dataset].facts["places"]),
+        mem_mb_per_cpu=0,
     message:
         "Sample {params.sample.objects} places of {params.dataset}, with {params.sample.scores} scores"
     run:
@@ -26,6 +27,7 @@ rule keywords:
         "work/{sample}/keywords.log",
     resources:
         mem_mb=lambda wildcards: memory_mb(sampled(wildcards).objects),
+        mem_mb_per_cpu=0,
     message:
         "Extract the keywords of {input.places}"
     run:
@@ -58,6 +60,7 @@ rule map:
         "work/{sample}/map.log",
     resources:
         mem_mb=lambda wildcards: memory_mb(sampled(wildcards).objects),
+        mem_mb_per_cpu=0,
     message:
         "Sketch the report's map of {input.places}"
     run:

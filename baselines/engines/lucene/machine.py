@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import subprocess
-import tempfile
 import zipfile
 from contextlib import suppress
 from functools import cache
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from tregion.system.cache_folder import cache_folder
+from tregion.system.drafts import atomically
 
 _JARS = ("core", "suggest", "analyzers-common")
 _OLDEST, _NEWEST = (8, 7), (8, 11)  # The suggester's codec came with 8.7, and is only read from 9 on.
@@ -82,20 +82,29 @@ def _jpype() -> Any:
         jpype.addClassPath(entry)
     if not jpype.isJVMStarted():
         # Java must leave signals to Python, and no file of statistics behind.
-        jpype.startJVM("-Xrs", "-XX:-UsePerfData", "-XX:+UseSerialGC", interrupt=False)
+        options = "-Xrs", "-XX:-UsePerfData", "-XX:+UseSerialGC"
+        # Its heap would be a quarter of the memory. It may have all, and the run then limits it as it does any index.
+        jpype.startJVM(*options, "-XX:MaxRAMPercentage=100", interrupt=False)
     return jpype
 
 
 def _compiled() -> Path:
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in SOURCES) + repr(jars()).encode())
     classes = cache_folder() / "java" / digest.hexdigest()[:16]
-    if not classes.exists():
-        classes.parent.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=classes.parent, ignore_cleanup_errors=True) as draft:
-            command = ["javac", "--release", "11", "-cp", os.pathsep.join(map(str, jars())), "-d", f"{draft}/classes"]
+    if not _is_whole(classes):
+        shutil.rmtree(classes, ignore_errors=True)
+        with atomically(classes) as draft:
+            command = ["javac", "--release", "11", "-cp", os.pathsep.join(map(str, jars())), "-d", str(draft)]
             done = subprocess.run([*command, *map(str, SOURCES)], capture_output=True, text=True)
             if done.returncode:
-                raise RuntimeError(f"javac could not compile the helper for Lucene: {done.stderr}")
-            with suppress(OSError):  # Another process was first.
-                Path(draft, "classes").rename(classes)
+                raise RuntimeError(f"javac could not compile the helper for Lucene into {classes}: {done.stderr}")
+            (draft / "checksum").write_bytes(_checksum(draft))
     return classes
+
+
+def _is_whole(classes: Path) -> bool:
+    return (classes / "checksum").is_file() and (classes / "checksum").read_bytes() == _checksum(classes)
+
+
+def _checksum(classes: Path) -> bytes:
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(classes.rglob("*.class")))).digest()

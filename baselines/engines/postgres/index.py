@@ -26,6 +26,7 @@ _TOP_K = """
         * (1 - sqrt((x - %(x)s) * (x - %(x)s) + (y - %(y)s) * (y - %(y)s)) / %(diameter)s) DESC,
         id LIMIT %(k)s)
 """
+_MATCHES = "SELECT array_agg(id) FROM places WHERE {}"
 _BY_INITIAL = "left(key, 1) = left(%(text)s, 1) AND starts_with(key, %(text)s)"
 _schemas = itertools.count()
 
@@ -91,7 +92,10 @@ class Postgres(Index):
     def search_top_k(self, query: TopKQuery) -> list[int]:
         divisors = {"max_score": self.places.max_score or 1.0, "diameter": self.places.diameter or 1.0}
         ranking = {"alpha": query.alpha, "x": query.at[0], "y": query.at[1], "k": query.k}
-        return self._select(_TOP_K, query, divisors | ranking)
+        try:
+            return self._select(_TOP_K, query, divisors | ranking)
+        except self._connection.DataError:  # PostgreSQL refuses a product that is too small to tell from 0.
+            return list(self.best(self._select(_MATCHES, query, {}), query))
 
     @classmethod
     def _missing(cls) -> str:

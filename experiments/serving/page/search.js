@@ -6,7 +6,8 @@ const [about, dots] = await Promise.all([fetch("about").then(reply => reply.json
 const mode = $("mode"), isWords = () => mode.value === "words";
 const map = new PlaceMap($("map"), about.bounds, about.view, new Float32Array(dots), what => (what === "box") === (mode.value === "box") && search());
 const asked = () => about.algorithms.filter(({ name }) => !isWords() || about.searching.includes(name));
-let asking = new AbortController(), isComposing = false;
+const SLOW_MS = 300, PATIENCE_MS = 20000, START = "Click the map to say where you are, and type.";
+let asking = new AbortController(), isPending = false, isEntered = false, slow;
 
 function element(tag, content, ...children) {
   const made = Object.assign(document.createElement(tag), { textContent: content });
@@ -17,33 +18,38 @@ function element(tag, content, ...children) {
 async function search() {
   asking.abort();
   const { signal } = asking = new AbortController(), replies = [];
-  if (!text.value.trim()) return showNothing();
+  clearTimeout(slow);
+  if (!text.value.trim()) return showNothing(START);
+  if (isWords() && !/[\p{L}\p{N}]/u.test(text.value)) return showNothing("There is no word to search for.");
+  isPending = true;
+  slow = setTimeout(() => { $("status").textContent = "Searching…"; results.setAttribute("aria-busy", true); }, SLOW_MS);
   const [x, y] = map.here, ranking = { k: $("k").value, alpha: $("alpha").value };
   const onGlobe = [x - 360 * Math.round(x / 360), Math.min(Math.max(y, -90), 90)]; // One can click beside the world.
   const where = { words: { match: "words", at: onGlobe, ...ranking }, at: { at: map.here, ...ranking }, box: { box: map.box } }[mode.value];
   for (const { name } of asked()) { // One at a time, so that they do not slow each other.
-    const reply = await fetch("search?" + new URLSearchParams({ text: text.value, tau: $("tau").value, algorithm: name, ...where }), { signal })
-      .then(reply => reply.json()).catch(() => ({ error: "the server gave no answer." }));
+    const address = "search?" + new URLSearchParams({ text: text.value, tau: $("tau").value, algorithm: name, ...where });
+    const reply = await fetch(address, { signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]) })
+      .then(reply => reply.json()).catch(() => ({ error: "The server gave no answer.", isLost: true }));
     if (signal.aborted) return; // A later keystroke has taken over.
     replies.push(reply);
-    if (reply === replies.find(one => !one.error)) showPlaces(reply);
+    if (reply === replies.find(one => !one.error || one.isLost)) showPlaces(reply);
   }
   if (replies.every(reply => reply.error)) showPlaces(replies[0]);
   showAlgorithms(replies);
 }
 
-function showNothing() {
-  showPlaces({ features: [] });
+function showNothing(why) {
+  showPlaces({ error: why });
   showAlgorithms([]);
 }
 
 function showPlaces({ features = [], matches, error }) {
-  const capped = matches > features.length ? `, of which the first ${count(features.length)} are shown` : "";
-  $("status").textContent = error ?? (matches === undefined ? "Click the map to say where you are, and type."
-    : matches ? `${count(matches)} ${matches === 1 ? "place" : "places"}${capped}.` : "No place matches.");
+  clearTimeout(slow);
+  results.removeAttribute("aria-busy");
+  $("status").textContent = error ?? counted(matches, features.length);
+  const from = mode.value === "box" ? map.middle : map.here;
   results.replaceChildren(...features.map((feature, at) => {
-    const [x, y] = feature.geometry.coordinates, { name, marks = [], km, text: more = "" } = feature.properties;
-    const where = element("small", km === undefined ? `${x.toFixed(2)}, ${y.toFixed(2)}` : `${km < 10 ? km.toFixed(1) : count(Math.round(km))} km`);
+    const { name, marks = [], text: more = "" } = feature.properties, where = element("small", distance(from, feature.geometry.coordinates));
     const what = element("span", "", element("bdi", "", ...marked(name, marks)), element("small", more.startsWith(`${name}, `) ? more.slice(name.length + 2) : more));
     const option = Object.assign(element("li", "", what, where), { id: `result-${at}`, onclick: () => choose(at) });
     option.setAttribute("role", "option");
@@ -52,7 +58,25 @@ function showPlaces({ features = [], matches, error }) {
   const kept = features.findIndex(feature => feature.id === map.chosen?.id);
   map.features = features;
   setOpen(true);
+  results.scrollTop = results.parentElement.scrollTop = 0;
   highlight(kept);
+  const wasEntered = isEntered;
+  isPending = isEntered = false;
+  if (wasEntered && features.length) choose(0);
+}
+
+function counted(matches, shown) {
+  if (!matches) return "No place matches.";
+  const places = `${count(matches)} ${matches === 1 ? "place" : "places"}`;
+  if (mode.value !== "box") return matches < $("k").value ? `${places}.` : `The best ${places}. There may be more.`;
+  return `${places} in view${matches > shown ? `, of which the first ${count(shown)} are shown` : ""}. Distances are from its middle.`;
+}
+
+function distance([x, y], [toX, toY]) {
+  if (!about.degrees) return `${Math.hypot(toX - x, toY - y).toLocaleString("en", { maximumSignificantDigits: 3 })} away`;
+  const { sin, cos, asin, sqrt, min, PI } = Math, [across, up, one, other] = [toX - x, toY - y, y, toY].map(angle => angle * PI / 180);
+  const km = 2 * 6371 * asin(sqrt(min(Math.abs(sin(up / 2) ** 2 + cos(one) * cos(other) * sin(across / 2) ** 2), 1)));
+  return `${km < 10 ? km.toFixed(1) : count(Math.round(km))} km`;
 }
 
 function marked(name, marks) {
@@ -97,19 +121,20 @@ function choose(at) {
   map.goTo(map.chosen.geometry.coordinates);
 }
 
-function typed() {
-  if (isComposing) return; // Half a syllable is not yet text.
+text.oninput = () => { // While text is being composed too, since a phone's keyboard composes every word.
+  isEntered = false;
   highlight(-1);
   search();
-}
-
-text.addEventListener("compositionstart", () => isComposing = true);
-text.addEventListener("compositionend", () => { isComposing = false; typed(); });
-text.oninput = typed;
+};
+// The map takes the focus, but not the typing. On a touch screen that would bring up the keyboard.
+$("stage").onpointerup = event => event.pointerType === "mouse" && text.focus({ preventScroll: true });
+$("stage").onkeydown = event => !event.defaultPrevented && /^(\S|Backspace)$/u.test(event.key) && text.focus();
 text.onkeydown = event => {
   const at = map.features.indexOf(map.chosen), total = map.features.length, step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  if (event.isComposing || event.keyCode === 229 || !total) return; // Those keys belong to the input method.
-  if (step) { setOpen(true); highlight(at < 0 && step < 0 ? total - 1 : (at + step + total) % total); }
+  if (event.isComposing || event.keyCode === 229) return; // Those keys belong to the input method.
+  if (event.key === "Enter" && isPending && at < 0) isEntered = true; // It means the list that is on its way.
+  else if (!total) return;
+  else if (step) { setOpen(true); highlight(at < 0 && step < 0 ? total - 1 : (at + step + total) % total); }
   else if (event.key === "Enter") choose(Math.max(at, 0));
   else if (event.key === "Escape") { setOpen(false); highlight(-1); }
   else return;
