@@ -37,7 +37,7 @@ _TEXT = {
     *AGAINST,
     *_LAST,
 }
-_TEXT |= {"verdict", "paired", "origin", "pick", "query_file", "scores", "changed_by", "mend"}
+_TEXT |= {"verdict", "paired", "origin", "pick", "query_file", "scores", "changed_by", "typos", "mend"}
 _WHOLE = {"objects", "length", "k", "tau", "queries", "passes", "checked", "compared", "heats", "heat", "part"}
 _WHOLE |= {"index_bytes", "peak_bytes", "nodes", "recall_queries", "paired_queries", "threads"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")

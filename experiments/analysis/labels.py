@@ -21,6 +21,7 @@ AXES = {
     "origin": "Where the query is asked from",
     "pick": "Choice of places or words",
     "scores": "Scores",
+    "typos": "The texts have typos",
     "mend": "Other readings are tried",
     "threads": "Threads",
     "rate": "Requests a second",
@@ -38,10 +39,14 @@ SHORT_AXES = {
 _SHORT = {"length": "length {}", "range": "side {}", "tau": "τ = {}", "alpha": "α = {}", "words": "{} words"}
 _SHORT |= {"origin": "from {}", "pick": "{}", "scores": "{} scores", "size": "{} of the places"}
 _SHORT |= {"threads": "{} threads", "rate": "{} requests a second", "changed": "{} changed"}
+_PHRASES = {("typos", "false"): "no typos", ("mend", "true"): "mended", ("origin", "uniform"): "uniform positions"}
+_PHRASES |= {("typos", "true"): "with typos", ("mend", "false"): "as typed"}
 
 
 def setting(name: str, value: Any) -> str:
     shown = f"{value:g}" if isinstance(value, float) else value
+    if phrase := _PHRASES.get((name, str(shown).lower())):
+        return phrase
     if name in ("words", "threads") and str(shown) == "1":
         return f"1 {name[:-1]}"
     return _SHORT.get(name, name + " = {}").format(shown)

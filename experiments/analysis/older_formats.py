@@ -21,18 +21,19 @@ class Rulebook(NamedTuple):
     undecided_if_small: tuple[str, ...] = ("holds", *_MISSES)  # The grades that too little data cannot give.
     counts_equal_lengths_once: bool = True
     grades_square_roots: bool = True  # Also for a factor that is claimed at several points.
+    asks_what_was_tried: bool = True  # A miss is final only if the choices that bear most on it were tried.
     k_of_alpha_sweep: int = 32  # The only k that the RegionTrie paper's text names.
 
 
-RULEBOOKS = dict.fromkeys((1, 2), Rulebook(False, math.inf, (), False, False, 10))
-RULEBOOKS[3] = Rulebook(undecided_if_small=_MISSES)
+RULEBOOKS = dict.fromkeys((1, 2), Rulebook(False, math.inf, (), False, False, False, 10))
+RULEBOOKS[3] = Rulebook(undecided_if_small=_MISSES, asks_what_was_tried=False)
 
 
 def with_later_columns(table: pd.DataFrame, format_: int) -> pd.DataFrame:
     """For a table as text: the settings of a cell that later formats name, with the values that they had then."""
     if "query" not in table.columns:
         return table
-    kinds, later = table["query"], dict[str, object](half_km="", mend="")
+    kinds, later = table["query"], dict[str, object](half_km="", typos="", mend="")
     if format_ < 4:
         later |= {"threads": "1", "rate": "", "changed": "0"}
     if format_ < 3:

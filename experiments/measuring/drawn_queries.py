@@ -60,7 +60,7 @@ def _prefixes(places: Places, cell: Cell, random: np.random.Generator) -> Iterat
     chosen = _chosen(places, np.flatnonzero(places.keys.lengths >= cell.length), cell, random)
     typist = Random(int(random.integers(1 << 62)))  # NumPy is slow at drawing one number at a time.
     for key, x, y, place in _with_origins(places, chosen, cell, random):
-        text = _mistyped(key, cell.length, cell.tau, places.keys.letters, typist) if cell.tau else key
+        text = _mistyped(key, cell.length, cell.tau, places.keys.letters, typist) if cell.edits_made else key
         text = text[: cell.length]
         if (text.isascii() and " " not in text) or _is_askable(places, text):  # Folding leaves the former alone.
             yield text, x, y, place
@@ -71,7 +71,9 @@ def _searches(places: Places, cell: Cell, random: np.random.Generator) -> Iterat
     chosen = _chosen(places, np.flatnonzero(np.diff(internals.words_of(places).starts) >= (count or 1)), cell, random)
     typist, fold = Random(int(random.integers(1 << 62))), fold_name if places.fold else str
     for key, x, y, place in _with_origins(places, chosen, cell, random):
-        text = typed(key, fold(places.texts[place]) if places.texts else "", count, cell.length, cell.tau, typist)
+        text = typed(
+            key, fold(places.texts[place]) if places.texts else "", count, cell.length, cell.edits_made, typist
+        )
         if text and _is_askable(places, text):
             yield text, x, y, place
 
@@ -105,11 +107,11 @@ def _origins(places: Places, targets: Array, cell: Cell, random: np.random.Gener
     if cell.origin == "anywhere":
         targets = (targets + random.integers(1, max(len(places), 2), len(targets))) % len(places)
     points = np.column_stack([places.x[targets], places.y[targets]])
+    least, most = np.reshape(places.bounds if cell.query == "search" else (0, 0, 1, 1), (2, 2))
     if cell.origin != "nearby":
-        return points
+        return random.uniform(least, most, points.shape) if cell.origin == "uniform" else points
     # Lomax with shape 1: one distance in eleven is over ten times the median, and one in 101 over a hundred times.
     distances, angles = NEARBY_MEDIAN * random.pareto(1, len(points)), random.uniform(0, 2 * np.pi, len(points))
-    least, most = np.reshape(places.bounds if cell.query == "search" else (0, 0, 1, 1), (2, 2))
     steps = distances[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
     return np.clip(points + steps * (most - least), least, most)
 

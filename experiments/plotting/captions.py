@@ -9,7 +9,7 @@ from tregion.experiments.plotting.curves import Dot, Plot
 from tregion.experiments.plotting.remarks import forms_in, remarks_on
 from tregion.experiments.suites.model import SERVICE_SHOWS
 
-_SETTINGS = ["words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores", "half_km", "mend"]
+_SETTINGS = ["words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores", "half_km", "typos", "mend"]
 _SETTINGS += SERVICE_SHOWS
 _UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own", "half_km": 50, "threads": 1, "changed": 0}
 

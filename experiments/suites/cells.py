@@ -25,7 +25,13 @@ class Cell(NamedTuple):
     threads: int = 1
     rate: float | None = None  # Requests a second, for a queue that is computed from the times without it.
     changed: float = 0  # The share of the places that is added after the build, while as many are removed.
+    typos: str | None = None  # "false": edits are forgiven, but the texts have none.
     mend: str | None = None  # "true": a search tries other readings too, and is timed as a single call.
+
+    @property
+    def edits_made(self) -> int:
+        """The most typos that a drawn text is given."""
+        return 0 if self.typos == "false" else self.tau
 
     @property
     def is_of_calls(self) -> bool:
@@ -39,7 +45,7 @@ class Cell(NamedTuple):
 
     @property
     def name(self) -> str:
-        rest = self.threads - 1, float(self.rate or 0), float(self.changed), self.mend
+        rest = self.threads - 1, float(self.rate or 0), float(self.changed), self.typos, self.mend
         return identity(self.seed, rest) if any(rest) else self.seed
 
     @property

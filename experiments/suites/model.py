@@ -22,10 +22,23 @@ from tregion.queries import Kind
 _SERVICE = ("threads", "rate", "changed")
 # The parameters that mean something to each kind of query.
 APPLICABLE: dict[Kind, tuple[str, ...]] = {
-    "range": ("length", "range", "tau", "typing", "origin", "pick", *_SERVICE),
-    "top-k": ("length", "k", "alpha", "tau", "typing", "origin", "pick", "scores", *_SERVICE),
+    "range": ("length", "range", "tau", "typos", "typing", "origin", "pick", *_SERVICE),
+    "top-k": ("length", "k", "alpha", "tau", "typos", "typing", "origin", "pick", "scores", *_SERVICE),
     "keyword": ("words", "k", "alpha", "max_edits", "pick", "threads", "rate"),
-    "search": ("words", "length", "k", "alpha", "tau", "half_km", "mend", "origin", "pick", "scores", *_SERVICE),
+    "search": (
+        "words",
+        "length",
+        "k",
+        "alpha",
+        "tau",
+        "typos",
+        "half_km",
+        "mend",
+        "origin",
+        "pick",
+        "scores",
+        *_SERVICE,
+    ),
 }
 WHOLE = "whole"  # The length that leaves the texts of a log uncut.
 SEARCH_DEFAULTS = {"words": "some", "length": WHOLE, "tau": 2}  # A suite's own for these are for the other queries.
@@ -78,9 +91,10 @@ class Parameters(_Model):
     words: Annotated[Any, AfterValidator(_checked_words)] = "short"
     half_km: float = Field(default=50, ge=1e-9, le=1e9)
     typing: Literal["resumed", "afresh"] | None = None
-    origin: Literal["target", "nearby", "anywhere"] = "target"
+    origin: Literal["target", "nearby", "anywhere", "uniform"] = "target"
     pick: Literal["uniform", "popular"] = "uniform"
     scores: Literal["own", "uniform"] = "own"
+    typos: bool = True
     mend: bool = False
     threads: int = Field(default=1, ge=1, le=1024)
     rate: Annotated[float, Field(gt=0)] | None = None

@@ -88,6 +88,7 @@ def cell_of(query: Kind, parameters: Parameters, log: dict[str, Any] | None = No
     used |= {"query": query, "tau": used.get("max_edits", used.get("tau"))}
     used["words"] = str(used["words"]) if "words" in used else None
     used["mend"] = "true" if used.get("mend") else None
+    used["typos"] = "false" if used.get("typos") is False and used["tau"] and not log else None
     if log:
         used |= {"query_file": log["name"], "origin": None, "pick": None, "words": None}
         used |= {"range": None} if log["has_boxes"] else {}

@@ -186,6 +186,27 @@ def test_small_data_decides_a_hit_no_more_than_a_miss():
     assert (found["top-k-lead"], found["top-k-fastest"]) == ("untested", "holds")
 
 
+def test_a_verdict_names_the_positions_and_the_typos_that_would_change_it():
+    def world(point):
+        cell, usual = point.cell, as_the_papers_say(point)
+        is_hurt = cell and (cell.origin == "uniform" or (cell.tau and "up_to" not in point.options))
+        plain = as_the_papers_say(point._replace(options={}))
+        return plain | {"mean_us": 1e6} if is_hurt and point.algorithm == "tregion" else plain if cell else usual
+
+    found = rulings(world, only="positions typo-choices")
+    assert found["range-fastest"].verdict == "holds"
+    assert "With queries at uniform positions: not reproduced here" in found["range-fastest"].why
+    assert found["typo-range-fastest"].verdict == "not reproduced here"
+    assert "With only Tregion's topmost active nodes: holds" in found["typo-range-fastest"].why
+
+
+def test_a_miss_is_not_final_while_the_choice_that_bears_on_it_is_untried():
+    found = rulings(otherwise, only="fig6 fig8 leaf-sizes node-scores")
+    assert found["typo-top-k-fastest"].verdict == found["range-filter"].verdict == "not reproduced here"
+    assert "We have not tried grams" in found["range-filter"].why
+    assert rulings(otherwise, only="typo-choices")["typo-top-k-fastest"].verdict == "fails"
+
+
 def test_the_lengths_that_match_everything_count_once():
     assert rulings(as_the_papers_say, only="fig8")["typo-range-fastest"].measured.startswith("6 of 6 lengths")
 

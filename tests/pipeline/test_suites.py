@@ -79,6 +79,8 @@ def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
         "leaf-sizes",
         "node-scores",
         "short-texts",
+        "positions",
+        "typo-choices",
     }
     assert (paper.suite.sample, quick.suite.figures) == (None, paper.suite.figures)
     assert plan_for("quick", only="field").asked == ["field"]

@@ -87,6 +87,17 @@ def test_each_heat_takes_the_next_part_of_a_long_log_with_its_boxes():
     assert heats[1].query(0).box == heats[1].batch(range(1), True).rows[0].tolist()[-5:-1] == (0.4, 0.2, 0.9, 0.7)
 
 
+def test_texts_may_be_spared_their_typos_and_positions_may_be_uniform():
+    places = tregion.Places(["abcdef"] * 900, np.arange(900) / 1e5, [0] * 900)
+    drawn = {
+        typos: draw_workload(places, TOP_K._replace(length=4, tau=3, typos=typos), 1, 1, 50, 4)
+        for typos in (None, "false")
+    }
+    assert set(drawn["false"].texts) == {"abcd"} < set(drawn[None].texts)
+    points = draw_workload(places, TOP_K._replace(origin="uniform"), 1, 1, 50, 4).points
+    assert np.percentile(points, [0, 50, 100], axis=0).T.tolist() == [pytest.approx([0, 0.5, 1], abs=0.07)] * 2
+
+
 def test_samples_are_scaled_nested_and_scored():
     places = tregion.Places(map(str, range(100)), np.arange(100) * 3 - 50, np.arange(100) + 7)
     whole, half, tenth = (sample(places, count, seed=1) for count in (100, 50, 10))

@@ -177,6 +177,36 @@ figures:
       - {<<: *scored, sweep: *tens}
       - {<<: *scored, set: {tau: 3}, max_places: *smaller}
 
+  positions:
+    title: Queries at uniform positions
+    caption: >-
+      The paper does not say where it asks. Our other figures ask at a place that matches, and these ask anywhere on the map too.
+      Without typos, the topmost active nodes change nothing.
+    panels:
+      - &uniform
+        query: range
+        max_places: *smaller
+        sweep: *lengths
+        by: {origin: [target, uniform]}
+        algorithms: &with-topmost
+          [*tregion, *mt, *pr-tree, *inspire, {algorithm: "tregion:published=true:up_to=topmost", label: "Tregion, topmost"}]
+      - {<<: *uniform, query: top-k}
+      - {<<: *uniform, sweep: *sides}
+
+  typo-choices:
+    title: Three edits, by what the paper leaves open
+    caption: >-
+      Its texts may have had no typos. "Topmost" gives Tregion the rivals' method, which skips an active node inside another.
+    panels:
+      - &choices
+        query: range
+        set: {tau: 3}
+        max_places: *smaller
+        sweep: &forgiving {length: [3, 4, 5, 6, 7, 8]}
+        by: {typos: [true, false]}
+        algorithms: *with-topmost
+      - {<<: *choices, query: top-k}
+
   short-texts:
     title: Figures 9 and 10 on shorter texts
     caption: The paper does not give their length. Our fig9 and fig10 have four letters, and these have two.
@@ -229,7 +259,7 @@ figures:
     panels:
       - {query: top-k, show: fetch, max_places: *smaller, sweep: *lengths,
          algorithms: [tregion, {algorithm: "tregion:region_pruning=false:subtree_pruning=false", label: No pruning}]}
-      - {query: range, set: {tau: 3}, max_places: *smaller, sweep: &forgiving {length: [3, 4, 5, 6, 7, 8]}, algorithms: *tuned}
+      - {query: range, set: {tau: 3}, max_places: *smaller, sweep: *forgiving, algorithms: *tuned}
       - {query: top-k, set: {tau: 3}, max_places: *smaller, sweep: *forgiving, algorithms: *tuned}
       - {query: range, max_places: *smaller, sweep: *sides, algorithms: *tuned}
       - {query: top-k, max_places: *smaller, sweep: *tens, algorithms: *tuned}

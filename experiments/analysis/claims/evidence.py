@@ -109,7 +109,8 @@ class Evidence:
         if query == "keyword":
             parameters["pick"] = self.reading.pick
         parameters.setdefault("length", self.reading.length)
-        cell = cell_of(query, Parameters(**parameters, scores=self.reading.scores, max_edits=self.reading.max_edits))
+        parameters |= {name: getattr(self.reading, name) for name in ("scores", "max_edits", "origin", "typos")}
+        cell = cell_of(query, Parameters(**parameters))
         measure = self._measure(algorithm, size, cell, "mean_us", ", ".join([query, *where]))
         self.times.append(measure.quantity)
         return measure

@@ -37,6 +37,7 @@ class Claim(NamedTuple):
     paper: str
     needs: int  # With fewer places, a miss says nothing.
     rule: Rule
+    untried: str = ""  # A choice that may decide it, and that no run can make.
 
     @property
     def rule_text(self) -> str:
@@ -46,9 +47,9 @@ class Claim(NamedTuple):
 def claims_into(claims: list[Claim]) -> Callable[..., Callable[[Rule], Rule]]:
     """A decorator that names a claim after its rule. The rule's docstring is printed beside the verdict."""
 
-    def claim(source: str, statement: str, paper: str, needs: int = 0) -> Callable[[Rule], Rule]:
+    def claim(source: str, statement: str, paper: str, needs: int = 0, untried: str = "") -> Callable[[Rule], Rule]:
         def register(rule: Rule) -> Rule:
-            claims.append(Claim(rule.__name__.replace("_", "-"), source, statement, paper, needs, rule))
+            claims.append(Claim(rule.__name__.replace("_", "-"), source, statement, paper, needs, rule, untried))
             return rule
 
         return register

@@ -28,10 +28,15 @@ class Reading(NamedTuple):
     scores: Literal["own", "uniform"] = "own"
     max_edits: int = 3
     pick: Literal["uniform", "popular"] = "uniform"  # Among the frequent words that the RegionTrie paper asks for.
+    origin: Literal["target", "uniform"] = "target"
+    typos: bool = True
+    is_topmost: bool = False  # Tregion keeps only its topmost active nodes, as the rivals do.
 
     def options_of(self, algorithm: str) -> Options:
         if self.settings == "additions off":
             return _ADDITIONS_OFF.get(algorithm, {})
+        if self.is_topmost and algorithm == "tregion":
+            return {"published": True, "up_to": "topmost"}
         is_published = self.settings == "as published" and algorithm in _ADDITIONS_OFF
         return {"published": True} | self.leaves.get(algorithm, {}) if is_published else {}
 

@@ -18,6 +18,10 @@ from tregion.experiments.analysis.estimates import Pair, Quantity
 from tregion.experiments.suites.points import Dataset
 
 _GRADES = ("fails", "partly", "holds")
+_TYPO_CHOICES: dict[str, Options] = {
+    "texts without typos": {"typos": False},
+    "only Tregion's topmost active nodes": {"is_topmost": True},
+}
 
 
 class Ruling(NamedTuple):
@@ -106,10 +110,13 @@ class Bench:
             f"With {said}: {one.verdict}, {one.measured}." for said, one in others.items() if one.grade != ruling.grade
         ]
         is_final = bool(others) and all(one.at_best == "fails" for one in others.values())
+        if self.results.rulebook.asks_what_was_tried:
+            is_final &= not claim.untried and (not _has_typos(ruling.times) or _TYPO_CHOICES.keys() <= others.keys())
         if ruling.grade in ("partly", "fails") and not any(_is_better(one, ruling) for one in others.values()):
             alike = [said for said, one in others.items() if one.grade == ruling.grade]
             tried = f"It is no better with {'; '.join(alike)}. " if alike else ""
-            changes.append(f"{tried}Its cause is untested.")
+            untried = f" We have not tried {claim.untried}." if claim.untried else ""
+            changes.append(f"{tried}Its cause is untested.{untried}")
         return ruling._replace(why=" ".join([*self._leaves_used(reading, ruling.times), *changes]), is_final=is_final)
 
     def _other_choices(self, reading: Reading, times: list[Quantity]) -> Iterator[tuple[str, Reading]]:
@@ -129,6 +136,10 @@ class Bench:
             yield "texts of 2 letters", reading._replace(length=2)
         if "top-k" in kinds and not self.dataset["seeded_scores"]:
             yield "uniform scores", reading._replace(scores="uniform")
+        if kinds & {"range", "top-k"}:
+            yield "queries at uniform positions", reading._replace(origin="uniform")
+        if _has_typos(times):
+            yield from ((said, reading._replace(**choice)) for said, choice in _TYPO_CHOICES.items())
         if "keyword" in kinds:
             yield "words drawn by their frequency", reading._replace(pick="popular")
             for edits in (0, 1, 2, 4):
@@ -155,6 +166,10 @@ class Bench:
             return claim.rule(evidence), evidence
         except UntestedError as reason:
             return Finding("untested", str(reason)), Evidence(self.results, self.dataset, lean, reading)
+
+
+def _has_typos(times: list[Quantity]) -> bool:
+    return any(cell.tau and cell.query != "keyword" for time in times if (cell := time.point.cell))
 
 
 def _is_better(one: Ruling, other: Ruling) -> bool:

@@ -37,6 +37,7 @@ claim = claims_into(CLAIMS)
 
 _BOTH, _REGION_ONLY, _SUBTREE_ONLY = "tregion", "tregion:subtree_pruning=false", "tregion:region_pruning=false"
 _NEITHER = "tregion:region_pruning=false:subtree_pruning=false"
+_GRAMS = "grams that match anywhere in a name, as in the paper's example"
 
 
 def _node_ratio(data: Evidence, query: Kind, claimed: float) -> Finding:
@@ -108,7 +109,7 @@ def range_nodes(data: Evidence) -> Finding:
     return _node_ratio(data, "range", 154.3 / 3.3)
 
 
-@claim("Tregion 6.2", "Range: at length 2, INSPIRE's time goes to its text filter.", "87.9% of its time", needs=LARGE)
+@claim("Tregion 6.2", "Range: at length 2, INSPIRE's time goes to its text filter.", "87.9% of its time", LARGE, _GRAMS)
 def range_filter(data: Evidence) -> Finding:
     """The filter's share of the time reaches the paper's."""
     return _filter_share(data, "range", 0.879)
@@ -204,7 +205,7 @@ def top_k_nodes(data: Evidence) -> Finding:
     return _node_ratio(data, "top-k", 289.3 / 14.2)
 
 
-@claim("Tregion 6.3", "Top-k: at length 2, INSPIRE's time goes to its text filter.", "90.5% of its time", needs=LARGE)
+@claim("Tregion 6.3", "Top-k: at length 2, INSPIRE's time goes to its text filter.", "90.5% of its time", LARGE, _GRAMS)
 def top_k_filter(data: Evidence) -> Finding:
     """The filter's share of the time reaches the paper's."""
     return _filter_share(data, "top-k", 0.905)

@@ -213,5 +213,5 @@ def feh_inspire(data: Evidence) -> Finding:
 
 @claim("PR-Tree", "Ranking by distance alone, PR-Tree is ahead of MT.", "far ahead")
 def pr_tree_by_distance(data: Evidence) -> Finding:
-    """At alpha 0 PR-Tree beats MT. We know its paper only from summaries, so no amount is asked for."""
+    """At alpha 0 PR-Tree beats MT. No amount is asked for."""
     return wins(*ahead(data, "top-k", ["pr-tree"], ["mt"], alpha=0))
