@@ -9,6 +9,7 @@ os.environ.setdefault("NUMBA_OPT", "1")  # Compiling is most of the tests' time.
 
 # These take longest, so they start first.
 SLOWEST = ["library", "test_reproduce", "test_workflow", "test_interruptions"]
+SLOW_FIXTURES = {"wheel", "compared"}
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)
@@ -21,5 +22,7 @@ def pytest_collection_modifyitems(items):
     """A file's tests share their fixtures, and the library's their kernels, so each has one worker."""
     groups = {item: "library" if item.path.parent.name == "library" else item.path.stem for item in items}
     for item, group in groups.items():
+        if SLOW_FIXTURES & {*item.fixturenames}:
+            item.add_marker(pytest.mark.slow)
         item.add_marker(pytest.mark.xdist_group(group))
     items.sort(key=lambda item: [*SLOWEST, groups[item]].index(groups[item]))

@@ -20,6 +20,7 @@ def test_kernels_run_without_the_reference_counting_runtime():
         numba.njit(lambda size: allocate(size))(3)
 
 
+@pytest.mark.slow
 def test_the_cache_notices_edits_and_settings_and_leaves_the_install_alone(tmp_path):
     source = tmp_path / "source"
     source.mkdir()

@@ -143,7 +143,7 @@ def test_a_sweep_that_multiplies_from_zero_is_spread_along_its_axis():
 
 def test_the_documented_custom_plot_runs(tmp_path, monkeypatch):
     (snippet,) = re.findall(
-        r"```python\n(.*?)```", (PROJECT / "docs/results.md").read_text(encoding="utf-8"), re.DOTALL
+        r"```python\n(.*?)```", (PROJECT / "docs/figures.md").read_text(encoding="utf-8"), re.DOTALL
     )
     monkeypatch.chdir(tmp_path)
     exec(snippet.replace("results/reference", str(REFERENCE)), {})

@@ -21,12 +21,12 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (PROJECT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/data.md"])
-def test_python_snippets_run(page, monkeypatch):
-    monkeypatch.chdir(PROJECT)
-    (snippet,) = blocks(page, "python")
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+def test_python_snippets_run(page, monkeypatch, tmp_path):
+    (tmp_path / "datasets").symlink_to(PROJECT / "datasets")
+    monkeypatch.chdir(tmp_path)
     scope = {}
-    exec(snippet, scope)
+    exec("".join(blocks(page, "python")), scope)
     assert len(scope["places"]) > 0
 
 
@@ -58,15 +58,23 @@ def test_the_headline_verdicts_are_those_of_the_stored_run(tmp_path):
     assert f"At least {claims.paired_queries.min():.0f} paired queries" in page
 
 
+def test_the_verdicts_on_the_other_choices_are_those_of_their_stored_run(tmp_path):
+    stored = PROJECT / "results/reference/choices"
+    write_report(Results.load(stored), Contents([], {}, {}, {}), tmp_path, None)
+    assert (tmp_path / "verdicts.md").read_bytes() == (stored / "verdicts.md").read_bytes()
+    assert load_suite(stored / "suite.yaml").only == ["positions", "typo-choices"]
+
+
 def test_the_reference_suite_and_speed_results_still_open(tmp_path):
     assert len(load_suite(PROJECT / "results/reference/suite.yaml").data) == 4
     redraw(PROJECT / "results/reference/speed", tmp_path)
-    page = (PROJECT / "docs/performance.md").read_text(encoding="utf-8")
     for name in ("queries", "typos", "scale", "building"):
-        assert (tmp_path / "tables" / f"{name}.md").read_text(encoding="utf-8") in page
+        stored = PROJECT / f"results/reference/speed/tables/{name}.md"
+        assert (tmp_path / "tables" / stored.name).read_bytes() == stored.read_bytes()
 
 
-@pytest.mark.parametrize("suite", ["engines", "fastest", "misspellings", "noise", "search", "tuning"])
+@pytest.mark.parametrize("suite", ["changes", "engines", "fastest", "load", "misspellings", "noise", "search", "tuning"])
+@pytest.mark.slow
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
     results = redraw(PROJECT / "results/reference" / suite, tmp_path)
     assert {file.stem for file in tmp_path.glob("figures/*.png")} == set(results.experiment.suite.figures)

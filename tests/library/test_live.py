@@ -82,7 +82,9 @@ class Changing(RuleBasedStateMachine):
         self.ask("a", EVERYWHERE, (4, 4), 3, 0.5, 0)
 
 
-@pytest.mark.parametrize("name", answering("top-k"))
+@pytest.mark.parametrize(
+    "name", [one if one == "prefix-kd" else pytest.param(one, marks=pytest.mark.slow) for one in answering("top-k")]
+)
 def test_adds_removals_and_queries_agree_with_brute_force(name):
     machine = type("Changing", (Changing,), {"algorithm": name})
     examples = 40 if name in ("prefix-kd", "sqlite") else 12

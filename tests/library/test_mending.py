@@ -1,4 +1,4 @@
-"""`mend`, against its definition in docs/library.md."""
+"""`mend`, against its definition in docs/answers.md."""
 
 import re
 

@@ -17,7 +17,8 @@ from tests.library.samples import answering, places_of, work
 from tregion import registry
 from tregion.text.folding import fold_name, fold_query
 
-LUCENE = pytest.param("lucene", {}, marks=pytest.mark.skipif(bool(registry.missing("lucene")), reason="needs Lucene"))
+NEEDS_LUCENE = pytest.mark.skipif(bool(registry.missing("lucene")), reason="needs Lucene")
+LUCENE = pytest.param("lucene", {}, marks=[NEEDS_LUCENE, pytest.mark.slow])
 INDEXES = [("prefix-kd", {}), ("tregion", {}), ("pr-tree", {}), ("sqlite", {}), LUCENE]
 SMALL_NODES = [("prefix-kd", {"scan_up_to": 1}), ("pr-tree", {"capacity": 1}), ("tregion", {"regions": 200})]
 each_index = pytest.mark.parametrize(("name", "options"), INDEXES, ids=str)

@@ -105,6 +105,7 @@ def test_python_facing_a_compiled_loop_is_said_with_the_single_calls(crossed):
     assert call == pytest.approx(rows.call_us.prod() ** 0.5, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_running_again_keeps_what_it_replaces_and_says_how_the_ratio_moved(home):
     folder = home / "results/compare"
     tregion(*COMPARE, "--heats", "1", cwd=home)
@@ -121,6 +122,7 @@ def test_running_again_keeps_what_it_replaces_and_says_how_the_ratio_moved(home)
     assert [float(ratio.replace(",", "")) for ratio in said.groups()] == pytest.approx(ratios, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_table_of_a_sweep_that_is_gone_is_removed(home):
     for sweep in ("length=1", "k=1"):
         tregion("compare", "example", "--algorithms", "mine.py", "--sweep", sweep, "--heats", 1, cwd=home)
@@ -145,6 +147,7 @@ def test_an_added_index_joins_where_the_papers_indexes_are_compared_on_its_queri
         planned(home, **config, only="rt-fig10")
 
 
+@pytest.mark.slow
 def test_a_frame_and_its_places_are_one_data_set(home):
     frame = pd.DataFrame({"title": ["Ab", "Ac", "Bé"] * 4, "lon": np.arange(12.0), "lat": np.arange(12.0) % 5})
     places = library.Places(frame.title, frame.lon, frame.lat)
@@ -172,6 +175,7 @@ def test_synthetic_places_are_still_called_so():
     assert arguments.dataset(bench.places("synthetic:50"), {}).data == "synthetic:50"
 
 
+@pytest.mark.slow
 def test_a_class_is_named_by_its_file(home, monkeypatch):
     (home / "theirs").mkdir()
     (home / "theirs/__init__.py").write_text("LIMIT = 1")

@@ -5,6 +5,8 @@ import pytest
 from tests.pipeline.commands import table, tregion
 from tregion.experiments.data.store import load_places
 
+pytestmark = pytest.mark.slow
+
 COMPARE = ["compare", "example", "--heats", "1", "--seconds", "0.1", "--algorithms"]
 
 

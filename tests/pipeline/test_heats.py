@@ -11,6 +11,8 @@ from tests.pipeline.commands import one_race, table, tregion
 from tests.pipeline.plugins import write_plugin
 from tregion import bench
 
+pytestmark = pytest.mark.slow
+
 SUITE = """
 data: [example]
 timing: {queries: 6, passes: 4, heats: 2, seconds: 20}

@@ -11,6 +11,8 @@ import pytest
 from tests.pipeline.commands import TREGION, installed, table, tregion
 from tests.pipeline.plugins import write_plugin
 
+pytestmark = pytest.mark.slow
+
 COMPARE = [
     "compare",
     "example",

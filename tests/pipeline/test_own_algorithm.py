@@ -24,6 +24,7 @@ TUTORIAL = (DOCS / "tutorial.md").read_text(encoding="utf-8")
 (MINE,) = re.findall(r"```python\n(.*?)```", TUTORIAL, re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_page_works_as_written(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "fast.py").write_text(FAST)
@@ -67,6 +68,7 @@ def test_the_variation_of_tregion_is_exact_and_has_its_own_regions(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+@pytest.mark.slow
 def test_the_c_example_works_as_written(tmp_path):
     (_, c), _, (_, commands) = re.findall(r"```(\w+)\n(.*?)```", PAGE, re.DOTALL)[-3:]
     (tmp_path / "scan.c").write_text(c)
@@ -132,6 +134,7 @@ def test_a_spec_names_a_class_and_options(tmp_path):
     assert AlgorithmSpec.parse("a=b.py", tmp_path).source == str(tmp_path / "a=b.py")
 
 
+@pytest.mark.slow
 def test_two_versions_of_one_class_are_compared_and_each_is_checked(tmp_path):
     (tmp_path / "old").mkdir()
     for folder, limit in ((tmp_path / "old", 1), (tmp_path, 0)):

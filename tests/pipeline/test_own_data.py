@@ -56,6 +56,7 @@ def test_a_name_stays_text_everywhere(folder):
     assert r"| \$5 \& \<b\>\|\_%\\ |" in markdown(sheet)
 
 
+@pytest.mark.slow
 def test_a_changed_file_is_measured_again_even_with_its_old_size_and_date(folder):
     file, before = folder / "shops.csv", table(folder / "out")
     stamp = file.stat()

@@ -7,6 +7,8 @@ import pytest
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
 
+pytestmark = pytest.mark.slow
+
 LOG = "query,lon,lat\nBé 3,10,20\nab,30,60\n,1,1\nBé 3,10,20\nbx,50,40\nab,20,60\n"
 APPROXIMATE = """
 import tregion

@@ -3,8 +3,12 @@
 import re
 from pathlib import Path
 
+import pytest
+
 from tests.pipeline.commands import table, working_in
 from tests.pipeline.test_own_algorithm import MINE
+
+pytestmark = pytest.mark.slow
 
 PROJECT = Path(__file__).parents[2]
 BRIEF = """
@@ -28,7 +32,7 @@ SMALLER = {
 def test_the_page_runs(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "brief.yaml").write_text(BRIEF)
-    (page,) = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/running.md").read_text(encoding="utf-8"), re.DOTALL)
+    (page,) = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/comparing.md").read_text(encoding="utf-8"), re.DOTALL)
     for old, new in SMALLER.items():
         page = page.replace(old, new)
     scope = {}

@@ -149,6 +149,7 @@ def test_query_finds_sao_paulo(typed):
     assert (best["name"], list(best)) == ("São Paulo", ["id", "name", "x", "y", "score"])
 
 
+@pytest.mark.slow
 def test_a_keyword_query_finds_a_word_inside_a_name():
     found = json.loads(
         tregion("query", "example", "Janeiro", "--tau", "0", "--keyword", "--at", "-43.2,-22.9", "--json").stdout
@@ -156,6 +157,7 @@ def test_a_keyword_query_finds_a_word_inside_a_name():
     assert any(place["name"] == "Rio de Janeiro" for place in found)
 
 
+@pytest.mark.slow
 def test_cities_has_one_london_and_a_box_past_180_is_told_how_to_cross():
     found = json.loads(tregion("query", "cities", "lond", "--tau", "1", "--at", "0,51", "--json").stdout)
     assert found[0]["name"] == "London" and len({(place["x"], place["y"]) for place in found}) == 10

@@ -48,6 +48,7 @@ def test_unrelated_words_are_common_and_rarely_meet():
     assert set(workload(places, words="unrelated").texts) == {"c d "}
 
 
+@pytest.mark.slow
 def test_a_log_without_positions_is_judged_by_its_targets(tmp_path):
     (tmp_path / "p.csv").write_text(PLACES)
     (tmp_path / "log.csv").write_text(LOG)
@@ -113,6 +114,7 @@ def test_check_covers_the_hook(index_class, passes):
         assert len(checker.smallest(failing).rows) == 1
 
 
+@pytest.mark.slow
 def test_towns_are_the_cities_with_their_state_and_country():
     places, plain = towns(), cities()
     assert places.names == plain.names and (places.x == plain.x).all() and plain.texts is None

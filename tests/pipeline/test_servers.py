@@ -15,6 +15,8 @@ from tests.pipeline.plugins import write_plugin
 from tests.pipeline.test_interruptions import wait_for
 from tregion import registry
 
+pytestmark = pytest.mark.slow
+
 COMPARE = ["compare", "example", "--sweep", "length=1", "--seconds", "0.3", "--heats", "1", "--out", "out"]
 # It detaches itself as a server does, holds some memory, and says when it does.
 DAEMON = "import os, time; os.fork() and os._exit(0); os.setsid(); b = b'x' * {}; print(flush=True); time.sleep(600)"

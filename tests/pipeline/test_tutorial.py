@@ -9,6 +9,8 @@ import pytest
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.test_own_algorithm import MINE, TUTORIAL
 
+pytestmark = pytest.mark.slow
+
 _INSTALLING, *BLOCKS = re.findall(r"```sh\n(.*?)```", TUTORIAL, re.DOTALL)
 COMMANDS = [line.split() for block in BLOCKS for line in block.splitlines()]
 BRIEFLY = ["--data", "example", "--heats", "1"]

@@ -115,6 +115,7 @@ def test_age_measures_nothing_and_a_title_draws_only_its_figure(finished):
     assert "Params have changed" in jobs["Draw the figure nearest"]
 
 
+@pytest.mark.slow
 def test_remeasuring_is_a_forced_run_of_its_races(finished):
     before = times(finished)
     jobs = jobs_in(snakemake(finished, *CONFIG, "remeasure=mine").stderr)
@@ -144,6 +145,7 @@ def test_the_docs_show_the_rule_graph(tmp_path):
     assert set(re.findall(r"(\w+) --> (\w+)", page)) == {edge for edge in edges if edge[1] != "all"}
 
 
+@pytest.mark.slow
 def test_snakemakes_own_report(finished):
     installed(*REPRODUCE, "--", "--report", "own.html", cwd=finished)
     assert "boxes.pdf" in (finished / "own.html").read_text()
@@ -156,6 +158,7 @@ def test_snakemake_finds_the_comparison_that_compare_began(fresh):
     assert (plan.folder, plan.suite.timing.heats, plan.asked, plan.remeasured()) == (fresh / "out", 2, ["compare"], [])
 
 
+@pytest.mark.slow
 def test_the_config_overrides_the_suite(fresh):
     (fresh / "more.yaml").write_text("sample: 150\nlength: [3, 4]")
     more = ["--", "-n", "--configfile", "more.yaml", "--config", "only=boxes", "length=5,6"]
@@ -166,6 +169,7 @@ def test_the_config_overrides_the_suite(fresh):
         combined({"suite": {"name": "compare"}}, {"suite": "quick"})
 
 
+@pytest.mark.slow
 def test_a_plugin_edited_during_the_run_is_named_and_not_blamed(fresh):
     edit = "self.real and open(__file__, 'a').write('# Edited.')"
     compare = ["compare", "example", "--sweep", "k=1", "--heats", "2", "--algorithms", write_plugin(fresh, "p", edit)]
@@ -174,6 +178,7 @@ def test_a_plugin_edited_during_the_run_is_named_and_not_blamed(fresh):
     assert "ERROR: p" not in done.stderr
 
 
+@pytest.mark.slow
 def test_running_out_of_room_is_named(fresh):
     (fresh / "my.yaml").write_text(SUITE.replace("example", "geonames"))
     tregion("query", "geonames", "a", "--at", "0,0", "--algorithm", "brute-force")  # Prepares the data.

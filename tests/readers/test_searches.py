@@ -135,6 +135,7 @@ def test_the_replay_has_the_datas_longitudes_and_only_whole_boxes(tmp_path):
     assert asked("top-k") == [("a", (0.95, 0.5)), ("b", (1, 0.5))] and asked("range") == [("b", (0.95, 0, 1.05, 1))]
 
 
+@pytest.mark.slow
 def test_compare_chooses_a_logs_columns_and_encoding(tmp_path):
     (tmp_path / "log.csv").write_bytes("co;b;a\nłodz;52;19\n".encode("cp1250"))
     options = "--query-text co --query-x a --query-y 2 --query-encoding cp1250 --heats 1 --out out"

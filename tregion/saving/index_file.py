@@ -1,4 +1,4 @@
-"""A saved index. docs/library.md describes its entries.
+"""A saved index. docs/answers.md describes its entries.
 
 The places, the algorithm and its options are in a form that never changes. All else follows from them, and is only
 used by the very code that made it. Any other code builds the index again, so no file ever needs a migration.

@@ -1,4 +1,4 @@
-"""Other ways to read the text of a search. docs/library.md defines them. All texts here are `spaced`."""
+"""Other ways to read the text of a search. docs/answers.md defines them. All texts here are `spaced`."""
 
 import re
 from bisect import bisect_left, insort

@@ -1,4 +1,4 @@
-"""The words of a place and of a search, and how far apart they are. docs/library.md has the definition."""
+"""The words of a place and of a search, and how far apart they are. docs/answers.md has the definition."""
 
 import unicodedata
 from collections.abc import Iterator, Sequence
