@@ -73,7 +73,9 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
         assert (tmp_path / "tables" / stored.name).read_bytes() == stored.read_bytes()
 
 
-@pytest.mark.parametrize("suite", ["changes", "engines", "fastest", "load", "misspellings", "noise", "search", "tuning"])
+@pytest.mark.parametrize(
+    "suite", ["changes", "engines", "fastest", "load", "misspellings", "noise", "search", "tuning"]
+)
 @pytest.mark.slow
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
     results = redraw(PROJECT / "results/reference" / suite, tmp_path)

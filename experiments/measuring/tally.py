@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tregion.arrays import Array
-from tregion.experiments.measuring.timing import PIECES_A_THREAD, SLICE_SECONDS, Mode, Opening, Turn
+from tregion.experiments.measuring.timing import SLICE_SECONDS, THREADED_SECONDS, Mode, Opening, Turn
 from tregion.experiments.measuring.workload import Workload
 
 _MICROSECONDS = 1e6
@@ -23,7 +23,7 @@ class Tally:
 
     def __init__(self, workload: Workload, opening: Opening, seconds: float, least: int = 0) -> None:
         self.workload, self.opening, self.least = workload, opening, least
-        self._slice_seconds = SLICE_SECONDS * (1 if workload.cell.threads == 1 else PIECES_A_THREAD)
+        self._slice_seconds = SLICE_SECONDS if workload.cell.threads == 1 else THREADED_SECONDS
         self.round_seconds = seconds / workload.rounds
         self.times = np.full((workload.rounds, workload.per_round), np.nan)
         self._round: int | None = None

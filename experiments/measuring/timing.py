@@ -22,7 +22,8 @@ from tregion.many import in_pieces
 from tregion.queries import KeywordQuery, Query, RangeQuery, SearchQuery, TopKQuery
 
 SLICE_SECONDS = 0.004
-PIECES_A_THREAD = 4  # Of a turn with several threads, so that none waits long for the last.
+# At the end of a turn, threads wait for the last piece. So their turns are long, and have several short pieces each.
+THREADED_SECONDS, PIECES_A_THREAD, _PIECE_SECONDS = 0.15, 4, 0.002
 _IDLE_QUERIES = 50
 
 Mode = Literal["batch", "phases", "calls"]
@@ -101,11 +102,14 @@ class Timer:
     def _turn_in_threads(self, workload: Workload, warm_up: range, timed: range, keep_ids: bool) -> Turn:
         """All the time that passes counts, for each thread. Waiting for a lock is then part of the queries' times."""
         internals.admit_threads(self.index, self._threads, workload.query(workload.opening[0]))
+        most = math.inf
         for numbers in filter(None, (warm_up, timed)):
-            batch, size = self._batch(workload, numbers), math.ceil(len(numbers) / (PIECES_A_THREAD * self._threads))
+            batch = self._batch(workload, numbers)
+            size = math.ceil(min(len(numbers) / (PIECES_A_THREAD * self._threads), most))
             before, started = dict(self.index.counters()), perf_counter()
             pieces = in_pieces(self.index, batch, self._threads, self._pool, size)
             elapsed = perf_counter() - started
+            most = _PIECE_SECONDS * len(numbers) / (self._threads * elapsed)
         times = np.maximum(np.concatenate([piece.nanoseconds for piece in pieces]), 1)
         ends = np.cumsum(np.concatenate([np.diff(piece.ends, prepend=0) for piece in pieces]))
         digested = Digested.of(np.concatenate([piece.ids for piece in pieces]), ends, batch.kind != "range", keep_ids)

@@ -83,10 +83,6 @@ public abstract class Engine {
 
     public void nothing() {}
 
-    public static double compilingSeconds() {
-        return java.lang.management.ManagementFactory.getCompilationMXBean().getTotalCompilationTime() / 1e3;
-    }
-
     public void close() throws IOException {
         IOUtils.close(searcher.getIndexReader(), directory);
     }

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from threading import Lock
-from time import perf_counter
+from time import perf_counter, process_time, thread_time
 from typing import Annotated, Any
 
 import numpy as np
@@ -27,8 +27,9 @@ from tregion.text.words import documents, spaced
 
 _MOST_EDITS = 2  # Lucene has Levenshtein automata for no more.
 # Java compiles what it has run some thousands of times. Until then a search is several times slower.
-# So it is warmed in spells, until one passes with hardly any compiling.
-_SPELL_SECONDS, _MOST_SPELLS, _SETTLED, _WARM_UP_BATCH = 0.5, 20, 0.03, 20
+# So it is warmed in spells, until its other threads are nearly idle in one. Its own count of the time spent compiling
+# will not do, since that stands still during a long compilation.
+_SPELL_SECONDS, _MOST_SPELLS, _SETTLED, _WARM_UP_BATCH = 0.5, 40, 0.15, 20
 
 
 class _InJava(BatchIndex):
@@ -56,14 +57,14 @@ class _InJava(BatchIndex):
         self._warmed.add(likeness)
         random = np.random.default_rng(len(self._warmed))
         for _ in range(_MOST_SPELLS):
-            compiling, deadline = self._java.compilingSeconds(), perf_counter() + _SPELL_SECONDS
+            others, deadline = process_time() - thread_time(), perf_counter() + _SPELL_SECONDS
             while perf_counter() < deadline:
                 keys = self.places.keys[random.integers(len(self.places), size=_WARM_UP_BATCH)]
                 texts = (spaced(key[: len(query.text)]) if is_search else key[: len(query.text)] for key in keys)
                 batch = Batch.pack(kind, [query._replace(text=text) for text in texts])
                 with suppress(UnsupportedQueryError):
                     internals.search_batch(self, batch, Answers.allocate(len(self.places), len(keys)))
-            if self._java.compilingSeconds() - compiling < _SETTLED * _SPELL_SECONDS:
+            if process_time() - thread_time() - others < _SETTLED * _SPELL_SECONDS:
                 break
 
     def close(self) -> None:
