@@ -1,6 +1,7 @@
 """Results and suite files of every format keep opening, whole. Each of `stored/` was written by code of its day."""
 
 import gzip
+import re
 import shutil
 from pathlib import Path
 from unittest.mock import patch
@@ -18,6 +19,10 @@ STORED = Path(__file__).parent / "stored"
 SAMPLE = STORED / "format1"
 BLANK = Image.new("P", (10, 100))
 BLANK.info["dpi"] = (72, 72)
+
+
+def numbers_in(text):
+    return [float(number) for number in re.findall(r"\d+\.?\d*", text)]
 
 
 def redraw(source, folder):
@@ -42,7 +47,10 @@ def test_a_run_with_heats_keeps_its_figures_tables_and_verdicts(name, tmp_path):
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "tables" / file.name)[then.columns], then)
     now, then = (pd.read_csv(folder / "claims.csv") for folder in (tmp_path, stored))
     assert set(then.columns) <= set(now.columns)
-    pd.testing.assert_frame_equal(now.loc[:, :"statement"], then.loc[:, :"statement"])
+    kept = ["claim", "dataset", "paper", "verdict", "source", "statement"]
+    pd.testing.assert_frame_equal(now[kept], then[kept])
+    for new, old in zip(now.measured, then.measured, strict=True):  # A factor near 1 has gained a decimal.
+        assert numbers_in(new) == pytest.approx(numbers_in(old), abs=0.051)
 
 
 def test_compressed_tables_open_as_plain_ones_do(tmp_path):

@@ -18,10 +18,7 @@ from tregion.experiments.analysis.estimates import Pair, Quantity
 from tregion.experiments.suites.points import Dataset
 
 _GRADES = ("fails", "partly", "holds")
-_TYPO_CHOICES: dict[str, Options] = {
-    "texts without typos": {"typos": False},
-    "only Tregion's topmost active nodes": {"is_topmost": True},
-}
+_NO_TYPOS, _TOPMOST = "texts without typos", "only Tregion's topmost active nodes"
 
 
 class Ruling(NamedTuple):
@@ -111,7 +108,7 @@ class Bench:
         ]
         is_final = bool(others) and all(one.at_best == "fails" for one in others.values())
         if self.results.rulebook.asks_what_was_tried:
-            is_final &= not claim.untried and (not _has_typos(ruling.times) or _TYPO_CHOICES.keys() <= others.keys())
+            is_final &= not claim.untried and (not _has_typos(ruling.times) or {_NO_TYPOS, _TOPMOST} <= others.keys())
         if ruling.grade in ("partly", "fails") and not any(_is_better(one, ruling) for one in others.values()):
             alike = [said for said, one in others.items() if one.grade == ruling.grade]
             tried = f"It is no better with {'; '.join(alike)}. " if alike else ""
@@ -139,7 +136,9 @@ class Bench:
         if kinds & {"range", "top-k"}:
             yield "queries at uniform positions", reading._replace(origin="uniform")
         if _has_typos(times):
-            yield from ((said, reading._replace(**choice)) for said, choice in _TYPO_CHOICES.items())
+            yield _NO_TYPOS, reading._replace(typos=False)
+        if _has_typos(times) and "tregion" in algorithms:
+            yield _TOPMOST, reading._replace(is_topmost=True)
         if "keyword" in kinds:
             yield "words drawn by their frequency", reading._replace(pick="popular")
             for edits in (0, 1, 2, 4):
