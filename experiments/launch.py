@@ -56,7 +56,12 @@ def launch(config: Config, arguments: list[str], slurm: bool, has_ranking: bool)
         cache_folder()  # If it has to be a temporary one, this process is the last to need it.
     try:
         with closing(ForkServer(detached=True)) as server:
-            folder = server.call(partial(_snakemake, config, arguments, echo))
+            try:
+                folder = server.call(run := partial(_snakemake, config, arguments, echo))
+            except NoResultsError:
+                if echo:
+                    raise
+                folder = server.call(run)  # It only prepared again, as after a kill, and stopped short of the heats.
     except KeyboardInterrupt:
         terminal.note("\nStopped. The same command goes on from here.")
         raise

@@ -111,3 +111,18 @@ def test_the_search_times_are_those_of_the_stored_run():
     ratios = results.comparisons.query("algorithm == 'prefix-kd' and words != 'unrelated'").groupby("against").ratio
     lucene, sqlite = 1 / ratios.agg(geometric_mean)[["lucene", "sqlite"]]
     assert f"Lucene takes {lucene:.1f} times as long" in page and f"SQLite {sqlite:.0f} times" in page
+
+
+def test_the_figures_on_load_and_changes_are_those_of_the_stored_runs():
+    page = (PROJECT / "docs/performance.md").read_text(encoding="utf-8")
+
+    def row(values):
+        return " | ".join(f"{float(f'{value:.2g}'):,.7g}" for value in values)
+
+    load, changes = (bench.load(PROJECT / "results/reference" / name).measurements for name in ("load", "changes"))
+    load = load.query("query == 'top-k' and rate > 0").set_index(["tau", "threads", "rate", "algorithm"]).sort_index()
+    order = ["prefix-kd", "tregion", "sqlite", "lucene", "postgres", "tantivy"]
+    for tau in (0, 1):
+        assert row(load.qps[tau, 2, 1000][order]) in page and row(load.latency_p99_us[tau, 2, 1000][order]) in page
+    for _, own in changes.sort_values("changed").groupby("algorithm"):
+        assert row([*own.mean_us, *own.change_us.dropna()]) in page

@@ -93,10 +93,8 @@ def _loops(results: Results, plots: list[Plot]) -> list[str]:
 def _service(plots: list[Plot]) -> list[str]:
     remarks, queues = [], [dot for plot in plots if plot.panel.show == "load" for dot in plot.dots if not dot.missing]
     if any(plot.panel.show == "load" for plot in plots):
-        fewest = f"at least {min(dot.row['queries'] for dot in queues):,.0f} " if queues else ""
-        remarks.append(
-            f"Latency is that of a queue computed from {fewest}measured times a point, with Poisson arrivals"
-        )
+        fewest = f", at least {min(dot.row['queries'] for dot in queues):,.0f} for each point" if queues else ""
+        remarks.append(f"Latency is that of a queue computed from Poisson arrivals and measured times{fewest}")
     if live := [
         curve.label for curve in _by_label(plots) if any(dot.row["changed_by"] == "LiveIndex" for dot in curve.drawn)
     ]:

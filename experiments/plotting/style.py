@@ -139,7 +139,8 @@ def add_fonts_for(text: str) -> None:
     """Add installed fonts to the current settings until they have every letter, and warn of any that none has."""
     families = list(matplotlib.rcParams["font.family"])
     lacking = {letter for letter in text if not letter.isascii() and letter.isprintable()}
-    for family in [*families, *sorted({font.name for font in fontManager.ttflist if "Last Resort" not in font.name})]:
+    regular = {font.name for font in fontManager.ttflist if font.weight == 400 and "Last Resort" not in font.name}
+    for family in [*families, *sorted(regular)]:
         if not lacking:
             break
         with suppress(OSError, RuntimeError, ValueError):  # A font may be damaged, or hold only pictures.

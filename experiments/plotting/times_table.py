@@ -24,7 +24,9 @@ class _Look(NamedTuple):
 
 _LOOKS = {
     "time": _Look("Mean query time", "µs", "Time", "The least time of an exact index is in bold", min),
-    "throughput": _Look("Throughput", "queries/s", "Throughput", "The most of an exact index is in bold", max),
+    "throughput": _Look(
+        "Throughput", "queries/s", "Throughput", "The highest throughput of an exact index is in bold", max
+    ),
     "changes": _Look("Mean time of a change", "µs", "Time", "The least time of an exact index is in bold", min),
     "load": _Look("Latency under load, computed", "µs", "Latency", "It counts from when a request arrives"),
     "speed-up": _Look(

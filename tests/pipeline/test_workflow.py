@@ -1,5 +1,6 @@
 """The workflow as Snakemake's users drive it, alone and through the `tregion` command."""
 
+import json
 import os
 import re
 import resource
@@ -196,3 +197,19 @@ def test_running_out_of_room_is_named(fresh):
 @pytest.mark.parametrize("command", [REPRODUCE, ["query", "example", "a", "--at", "0,0"]], ids=["reproduce", "query"])
 def test_an_environment_that_cannot_work_is_refused(fresh, command, variable, value, message):
     assert message in installed(*command, cwd=fresh, env=os.environ | {variable: value}, status=2).stderr
+
+
+def test_another_comparison_in_the_same_folder_is_measured(tmp_path):
+    command = ["compare", "example", "--algorithms", "sorted-array", "--heats", "1", "--seconds", "0.05", "--sweep"]
+    tregion(*command, "k=1", cwd=tmp_path)
+    said = installed(*command, "changed=0", "--", "-n", cwd=tmp_path).stdout
+    assert "Heat 1" in said and "Sample 200" not in said and "Compile" not in said
+
+
+@pytest.mark.slow
+def test_a_sample_that_snakemake_makes_again_does_not_end_the_run(finished):
+    for record in finished.glob("results/mine/.snakemake/metadata/**/*"):
+        if record.is_file() and (facts := json.loads(record.read_bytes()))["rule"] == "sample":
+            record.write_text(json.dumps(facts | {"code": "that of an earlier release"}))
+    (finished / "my.yaml").write_text(SUITE.replace("[1, 2]", "[1, 3]"))
+    assert "Sampling" in installed(*REPRODUCE, cwd=finished).stderr and ("range", 3) in times(finished)

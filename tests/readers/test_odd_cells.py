@@ -123,3 +123,9 @@ def test_closed_venues_are_spoken_of(tmp_path, date, is_said):
         warnings.simplefilter("always")
         assert len(read(tmp_path, f"name,latitude,longitude,date_closed\nA,1,2,\nB,1,2,{date}")) == 2
     assert ("date_closed" in str(caught[0].message)) == is_said
+
+
+def test_an_angles_decimal_comma_and_a_row_of_units_do_not_mislead(tmp_path):
+    places = read(tmp_path, "name;lat;lon;score\nA;41,5N;8,25W;1.200")
+    assert (places.x[0], places.y[0], places.scores[0]) == (-8.25, 41.5, 1200)
+    assert list(read(tmp_path, "name,visitors,spot\n,people,degrees\nA,1,POINT(8 47)").x) == [8]

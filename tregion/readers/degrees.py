@@ -77,7 +77,8 @@ def _in_decimals(column: Any, sides: str) -> Any:
     cells = as_text(column).to_pylist()
     for row in np.flatnonzero(odd):
         angle = _angle(unicodedata.normalize("NFKC", cells[row]).replace("−", "-").upper(), sides)
-        cells[row] = cells[row] if np.isnan(angle) else repr(angle)
+        if np.isfinite(angle):  # It keeps its decimal mark, which tells how the scores are written.
+            cells[row] = repr(angle).replace(".", ",") if "," in cells[row] else repr(angle)
     return pa.array(cells, pa.string())
 
 

@@ -29,8 +29,8 @@ def find_header(rows: Sequence[Reading], overrides: Overrides, label: str, unit:
         shown = ", ".join(f"{column} is {title[:30]!r}" for column, title in enumerate(titles[:30], 1))
         advice = f"Choose columns by number with {option('name')}, {option('x')} and {option('y')}"
         raise NoPlacesError(f"{where}: there is no header. {advice}: here {shown}", label)
-    below = next((one for line, one in rows[at:] if line > number and len(one) == len(cells)), [])
-    return at, True, choose_columns(cells, overrides, label, where, below)
+    below = (one for line, one in rows[at:] if line > number and len(one) == len(cells) and _has_shape(one))
+    return at, True, choose_columns(cells, overrides, label, where, next(below, []))
 
 
 def _first_row_by_number(rows: Sequence[Reading], numbers: list[int]) -> int | None:
@@ -47,7 +47,7 @@ def _first_row_by_title(rows: Sequence[Reading], overrides: Overrides) -> tuple[
     """The one that supplies most of name, x and y, and how many. Failing that, the first that is no title."""
     merits = []
     for at, (number, cells) in enumerate(rows):
-        is_data = _count(_DECIMAL, cells) > 1 or any(re.match(SHAPE, cell.strip()) for cell in cells)
+        is_data = _count(_DECIMAL, cells) > 1 or _has_shape(cells)
         merits.append((0 if is_data else 3 - len(lacking(cells, overrides)), sum(map(bool, cells))))
         if max(merits)[0] == 3 and (at + 1 == len(rows) or rows[at + 1][0] > number):
             break
@@ -63,6 +63,10 @@ def _first_row_by_title(rows: Sequence[Reading], overrides: Overrides) -> tuple[
 def _has_position(cells: list[str], numbers: list[int]) -> bool:
     x, y = (cells[column - 1] for column in numbers[1:3])
     return bool(re.search(_DECIMAL, x)) if numbers[1] == numbers[2] else _count(_NUMBER, [x, y]) == 2
+
+
+def _has_shape(cells: list[str]) -> bool:
+    return any(re.match(SHAPE, cell.strip()) for cell in cells)
 
 
 def _count(pattern: str, cells: list[str]) -> int:

@@ -1,6 +1,6 @@
 # The plan that follows from the config, and what the rules ask of it.
 import signal
-from collections import UserDict
+from collections import ChainMap, UserDict
 from dataclasses import replace
 from pathlib import Path
 

@@ -1,23 +1,23 @@
+# A path here fixes its content, so an input is `ancient`: its age never causes a measurement. The params are objects that
+# Snakemake does not compare. If it did run one of these jobs again, it would leave out all the jobs that follow it.
 rule sample:
     output:
         places=directory("work/{sample}/places"),
     params:
         source=lambda wildcards: PLAN.prepared[sampled(wildcards).dataset].folder,
-        dataset=lambda wildcards: sampled(wildcards).dataset,
-        sample=lambda wildcards: sampled(wildcards).sample,
-        seed=PLAN.suite.seed,
+        race=sampled,
+        suite=PLAN.suite,
     log:
         "work/{sample}/places.log",
     resources:
         mem_mb=lambda wildcards: memory_mb(PLAN.prepared[sampled(wildcards).dataset].facts["places"]),
         mem_mb_per_cpu=0,
     message:
-        "Sample {params.sample.objects} places of {params.dataset}, with {params.sample.scores} scores"
+        "Sample {params.race.objects} places of {params.race.dataset}, with {params.race.sample.scores} scores"
     run:
-        in_fork(jobs.sample, log[0], params.source, params.sample, params.seed, output.places)
+        in_fork(jobs.sample, log[0], params.source, params.race.sample, params.suite.seed, output.places)
 
 
-# An input is `ancient` where its path fixes its content, so that its age never causes a measurement.
 rule keywords:
     input:
         places=ancient(rules.sample.output.places),
@@ -38,14 +38,14 @@ rule compile:
     output:
         said="work/kernels/{name}.{code}.txt",
     params:
-        entrant=lambda wildcards, output: next(own[output.said] for own in PLAN.kernels.values() if output.said in own),
+        entrants=ChainMap(*PLAN.kernels.values()),
         limits=PLAN.suite.limits,
     log:
         "work/kernels/{name}.{code}.log",
     message:
         "Compile the kernels of {wildcards.name}, into the cache that all runs share"
     run:
-        in_fork(jobs.compile_kernels, log[0], params.entrant, params.limits, output.said)
+        in_fork(jobs.compile_kernels, log[0], params.entrants[output.said], params.limits, output.said)
 
 
 rule map:
