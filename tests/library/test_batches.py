@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+from functools import partial
 from threading import Timer
 
 import numpy as np
@@ -103,7 +104,7 @@ def test_threads_give_the_same_hits_in_the_same_order(name):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_an_error_or_ctrl_c_stops_every_thread(threads):
+def test_an_error_or_ctrl_c_stops_every_thread(threads, request):
     class Slow(tregion.Index):
         answered = 0
 
@@ -115,6 +116,8 @@ def test_an_error_or_ctrl_c_stops_every_thread(threads):
     index, count = Slow(random_places(5)), 100_000  # Minutes of work.
     with pytest.raises(ZeroDivisionError):
         index.top_k_many(["a"] * 20 + ["bad"] + ["a"] * count, [(0, 0)] * (count + 21), threads=threads)
+    request.addfinalizer(partial(signal.signal, signal.SIGINT, signal.getsignal(signal.SIGINT)))
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background would ignore it.
     Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         index.top_k_many(["a"] * count, [(0, 0)] * count, threads=threads)
