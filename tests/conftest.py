@@ -9,7 +9,7 @@ os.environ.setdefault("NUMBA_OPT", "1")  # Compiling is most of the tests' time.
 
 # These take longest, so they start first.
 SLOWEST = ["library", "test_reproduce", "test_workflow", "test_interruptions"]
-SLOW_FIXTURES = {"wheel", "compared"}
+SLOW_FIXTURES = {"wheel", "compared", "page", "folder"}
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=100, suppress_health_check=list(HealthCheck)

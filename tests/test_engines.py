@@ -40,6 +40,7 @@ def assert_same(index, reference, text, tau, alpha=0.5, at=(0.3, 0.4)):
 
 
 @pytest.mark.parametrize("name", installed(*ENGINES))
+@pytest.mark.slow
 def test_it_passes_the_check(name):
     with closing(Checker(registry.find(name), {})) as checker:
         assert not [fault for fault in map(checker.fault, checker.examples(25, seed=2)) if fault]

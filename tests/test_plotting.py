@@ -163,6 +163,7 @@ def test_an_added_index_does_not_borrow_the_marker_of_one_of_the_papers_four():
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+@pytest.mark.slow
 def test_tables_and_figures_fit_a_two_column_page(tmp_path, results):
     times = latex(times_of(results, results.experiment.suite.figures["fig8"].timed, "length", None), "times")
     assert "table*" not in times

@@ -126,6 +126,7 @@ def test_an_error_or_ctrl_c_stops_every_thread(threads, request):
     assert Slow.answered == stopped_at < count / 10
 
 
+@pytest.mark.slow
 def test_a_compiled_loop_pauses_so_that_ctrl_c_is_heard():
     places = random_places(200_000)
     asked = [queries.top_k_query(places, "abcdefab", (0, 0), 10, 0.5, 4)] * 50_000  # A minute's work.

@@ -83,7 +83,7 @@ class Changing(RuleBasedStateMachine):
 
 
 @pytest.mark.parametrize(
-    "name", [one if one == "prefix-kd" else pytest.param(one, marks=pytest.mark.slow) for one in answering("top-k")]
+    "name", [one if one == "tregion" else pytest.param(one, marks=pytest.mark.slow) for one in answering("top-k")]
 )
 def test_adds_removals_and_queries_agree_with_brute_force(name):
     machine = type("Changing", (Changing,), {"algorithm": name})

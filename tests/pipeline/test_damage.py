@@ -69,6 +69,7 @@ def test_a_kernel_is_compiled_again(tmp_path):
 
 
 @pytest.mark.skipif(bool(registry.missing("lucene")), reason="needs Lucene")
+@pytest.mark.slow
 def test_lucenes_helper_is_compiled_again(tmp_path, monkeypatch):
     from tregion.baselines.engines.lucene import machine
 
@@ -94,6 +95,7 @@ def finished(finished_once, tmp_path):
 
 
 @each_damage
+@pytest.mark.slow
 def test_damaged_samples_are_made_again_and_other_files_of_the_work_are_removed(finished, how):
     work, plan = finished / "out/work", planned(finished, suite="my.yaml")
     arrays = {file: file.read_bytes() for file in work.rglob("*.bin")}
@@ -104,7 +106,8 @@ def test_damaged_samples_are_made_again_and_other_files_of_the_work_are_removed(
     assert [file.name for file in work.rglob("*.json")] == ["config.json"]
 
 
-@pytest.mark.parametrize("how", ["zeroed", *(pytest.param(how, marks=pytest.mark.slow) for how in ("emptied", "cut"))])
+@each_damage
+@pytest.mark.slow
 def test_after_any_damage_the_same_command_measures_only_the_heats_that_were_lost(finished, how):
     out, before = finished / "out", table(finished / "out", "heats")
     kept = list(out.glob("work/*/*/heat-2.json"))

@@ -43,6 +43,7 @@ def test_the_page_works_as_written(tmp_path):
     ("right", "wrong"),
     [("", ""), ("self.entries.remove", "str"), ("bisect.insort", "list.append")],
 )
+@pytest.mark.slow
 def test_the_hooks_for_changes_are_checked(tmp_path, right, wrong):
     (tmp_path / "mine.py").write_text(MINE + "\n" + textwrap.indent(CHANGING.replace(right, wrong), "    "))
     said = tregion("check", "mine.py", cwd=tmp_path, status=int(bool(wrong)))

@@ -93,6 +93,7 @@ def test_a_dry_run_names_the_races_and_writes_nothing(fresh):
     assert not list((fresh / "results/mine").iterdir())
 
 
+@pytest.mark.slow
 def test_from_another_directory_nothing_is_left_to_do_until_a_plugin_is_edited(finished_once):
     folder = finished_once[0]
     (elsewhere := folder / "elsewhere").mkdir()
@@ -107,6 +108,7 @@ def test_from_another_directory_nothing_is_left_to_do_until_a_plugin_is_edited(f
     assert jobs["Heat 1 of top-k on example (200 places) with mine"].startswith("Missing output files")
 
 
+@pytest.mark.slow
 def test_age_measures_nothing_and_a_title_draws_only_its_figure(finished):
     for file in finished.rglob("places/.snakemake_timestamp"):
         file.touch()
@@ -125,18 +127,21 @@ def test_remeasuring_is_a_forced_run_of_its_races(finished):
 
 
 @pytest.mark.parametrize(("forced", "heats"), [("time", 2), ("results/mine/figures/boxes.pdf", 0)])
+@pytest.mark.slow
 def test_forcerun_takes_a_rule_or_a_file_as_it_is_typed(finished, forced, heats):
     said = installed(*REPRODUCE, "--", "-n", "--forcerun", forced, cwd=finished).stdout
     jobs = [job for job, reason in jobs_in(said) if "Forced" in reason]
     assert jobs == ["Draw the figure boxes"] if not heats else [job[:4] for job in jobs] == ["Heat"] * heats
 
 
+@pytest.mark.slow
 def test_the_graph_of_jobs_has_each_heat_and_measures_nothing(fresh):
     graph = snakemake(fresh, *CONFIG, "--dag").stdout
     assert re.fullmatch(r"digraph .*}\s*", graph, re.DOTALL) and not list(fresh.rglob("heat*"))
     assert len(re.findall(r'label = "time\\nheat: 1', graph)) == 2
 
 
+@pytest.mark.slow
 def test_the_docs_show_the_rule_graph(tmp_path):
     graph = installed("reproduce", "--data", "example", "--", "--rulegraph", cwd=tmp_path).stdout
     assert re.fullmatch(r"digraph .*}\s*", graph, re.DOTALL) and not list(tmp_path.rglob("heat*"))
