@@ -24,6 +24,8 @@ _Y_LABELS = {
     "load": "Computed latency, 99th percentile (µs)",
     "changes": "Time of a change (µs)",
 }
+_TAG: dict[str, Any] = {"textcoords": "offset points", "fontsize": "small", "ha": "center", "va": "center"}
+_TAG["bbox"] = {"color": "white", "pad": 0}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -87,6 +89,7 @@ def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
     axes.set_yscale("log")
     if plot.panel.show in ("trade-off", "recall"):
         _draw_scatter(plot, marks, axes)
+        _tag(plot, marks, axes)
     else:
         _draw_sweep(plot, marks, axes, inches)
 
@@ -135,9 +138,6 @@ def _draw_scatter(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
     """Time against size, or against recall with the sweep's values written beside each line."""
     for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
         _draw_marks(curve, own, axes, layer)
-        for mark in own if len(own) > 1 else ():
-            where: dict[str, Any] = {"xytext": (-3, 4), "textcoords": "offset points", "ha": "right"}
-            axes.annotate(mark.tag, (mark.x, mark.y), fontsize="small", color=curve.style.colour, **where)
     if plot.panel.show == "recall":
         axes.margins(0.15)
         axes.set_xticks([tick for tick in axes.get_xticks() if max(axes.get_xlim()[0], 0) <= tick <= 1.0001])
@@ -146,10 +146,25 @@ def _draw_scatter(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
     best = frontier_of([mark for curve, own in zip(plot.curves, marks, strict=True) for mark in own if curve.is_exact])
     axes.plot([mark.x for mark in best], [mark.y for mark in best], drawstyle="steps-post", zorder=1, **FRONTIER)
     axes.set_xscale("log")
-    axes.margins(0.1)
+    axes.margins(0.15)
     axes.set_xlim(_widened(axes.get_xlim(), 5.5))  # Two ticks at least, or Matplotlib crowds in its own.
     _plain_log_ticks(axes.xaxis, axes.get_xlim())
     axes.set_xlabel("Index size (MB)")
+
+
+def _tag(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
+    """Above or below its point. One that would cover another point or tag is left out; the CSV has them all."""
+    axes.autoscale_view()
+    in_axes = (axes.transScale + axes.transLimits).transform
+    taken = [tuple(in_axes(mark[:2])) for own in marks for mark in own]
+    for curve, own in zip(plot.curves, marks, strict=True):
+        for mark in own if len(own) > 1 else ():
+            x, y = in_axes(mark[:2])
+            for side in (1, -1):
+                if all(abs(x - across) > 0.1 or abs(y + 0.09 * side - up) > 0.06 for across, up in taken):
+                    taken.append((x, y + 0.09 * side))
+                    axes.annotate(mark.tag, mark[:2], (0, 9 * side), color=curve.style.colour, **_TAG)
+                    break
 
 
 def _draw_marks(curve: Curve, marks: list[Mark], axes: Axes, layer: int) -> None:

@@ -309,7 +309,7 @@ figures:
   speed-and-size:
     title: Speed against size
     caption: >-
-      Each curve changes one option, whose value stands beside its points: Tregion's regions, PR-Tree's capacity and prefix-kd's scan_up_to.
+      Each curve changes one option, whose value stands beside its points where there is room: Tregion's regions, PR-Tree's capacity and prefix-kd's scan_up_to.
       A time is the geometric mean over lengths 1, 2, 4 and 8.
     panels:
       - &sizes-and-times
