@@ -47,7 +47,7 @@ def served(tmp_path_factory):
         finally:
             server.send_signal(signal.SIGINT)
         said = server.stderr.read()
-    assert server.returncode == 0 and "Building tregion" in said and "Traceback" not in said
+    assert server.returncode == 0 and "Building tregion on 3,000 places" in said and "Traceback" not in said
 
 
 def get(address, query, **headers):

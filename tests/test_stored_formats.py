@@ -21,8 +21,9 @@ BLANK = Image.new("P", (10, 100))
 BLANK.info["dpi"] = (72, 72)
 
 
-def numbers_in(text):
-    return [float(number) for number in re.findall(r"\d+\.?\d*", text)]
+def but_for_factors_near_1(text):
+    """A factor from 0.95 to 1.1 has gained a second decimal. Nothing else in a verdict's text may differ."""
+    return re.sub(r"\b(0\.9[5-9]|1\.0\d?|1\.10?)×", "about 1×", text)
 
 
 def redraw(source, folder):
@@ -49,8 +50,7 @@ def test_a_run_with_heats_keeps_its_figures_tables_and_verdicts(name, tmp_path):
     assert set(then.columns) <= set(now.columns)
     kept = ["claim", "dataset", "paper", "verdict", "source", "statement"]
     pd.testing.assert_frame_equal(now[kept], then[kept])
-    for new, old in zip(now.measured, then.measured, strict=True):  # A factor near 1 has gained a decimal.
-        assert numbers_in(new) == pytest.approx(numbers_in(old), abs=0.051)
+    assert list(map(but_for_factors_near_1, now.measured)) == list(map(but_for_factors_near_1, then.measured))
 
 
 def test_compressed_tables_open_as_plain_ones_do(tmp_path):

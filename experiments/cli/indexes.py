@@ -1,6 +1,7 @@
 """The index that a command asks: from a saved file, or built from the data."""
 
 import warnings
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -43,12 +44,11 @@ def build(
     terminal.note(f"Saved {index.name} on {len(index.places):,} places in {out} ({out.stat().st_size / 1e6:,.1f} MB)")
 
 
-class Source:
+class DataArgument:
     """A command's DATA. Its places are read once, and only if an index needs them."""
 
     def __init__(self, data: str, reading: dict[str, Any]) -> None:
         self.data, self.reading = data, reading
-        self._places: Places | None = None
         self.saved = ""  # The algorithm that it holds, if it is a saved index.
         if has_magic(path := Path(data).expanduser()):
             if reading:
@@ -57,14 +57,17 @@ class Source:
                 file = ArrayFile(path)
             self.saved, self._options = file["algorithm"], file["options"]
 
-    def index(self, index_class: type[Index], options: dict[str, Any]) -> Index:
-        """The saved one, unless another algorithm or other options are asked for."""
+    @cached_property
+    def places(self) -> Places:
         from tregion.experiments.data.prepare import open_places
 
+        return open_places(self.data, self.reading)
+
+    def index(self, index_class: type[Index], options: dict[str, Any]) -> Index:
+        """The saved one, unless another algorithm or other options are asked for."""
         with blamed_on_user():
             if index_class.name != self.saved or options_text(options) not in ("", options_text(self._options)):
-                self._places = self._places or open_places(self.data, self.reading)
-                return tregion.build(self._places, index_class, **options)
+                return tregion.build(self.places, index_class, **options)
             with warnings.catch_warnings(record=True) as caught:
                 index = tregion.load(self.data, index_class)
         for warning in caught:

@@ -12,7 +12,7 @@ from typer import Argument, Option
 import tregion
 from tregion import Hits, Index, Places, internals
 from tregion.experiments import terminal
-from tregion.experiments.cli.indexes import Source
+from tregion.experiments.cli.indexes import DataArgument
 from tregion.experiments.cli.options import Data, numbers, reads_files
 from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
@@ -95,7 +95,7 @@ def _answer(
     # Most of a small query is importing Numba and Arrow, and a third of that goes to the garbage collector.
     gc.disable()
     atexit.register(gc.freeze)
-    source = Source(data, reading)
+    source = DataArgument(data, reading)
     spec = AlgorithmSpec.parse(algorithm or source.saved or _USUAL.get(kind, "tregion"))
     index_class = spec.load()
     if kind not in internals.kinds_of(index_class):

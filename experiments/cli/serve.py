@@ -9,7 +9,7 @@ import tregion
 from tregion import internals
 from tregion.experiments import terminal
 from tregion.experiments.cli import options
-from tregion.experiments.cli.indexes import Source
+from tregion.experiments.cli.indexes import DataArgument
 from tregion.experiments.errors import UserError
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, options_text
 
@@ -33,7 +33,7 @@ def serve(
     from tregion.experiments.data.prepare import described
     from tregion.experiments.serving import server
 
-    chosen, forms, source = {}, {}, Source(data, reading)
+    chosen, forms, source = {}, {}, DataArgument(data, reading)
     usual = [source.saved] if source.saved else ["tregion", "mt", "prefix-kd", "pr-tree"]
     for text in dict.fromkeys(options.comma_separated(algorithms) or usual):
         spec = AlgorithmSpec.parse(text)
@@ -50,7 +50,8 @@ def serve(
     with server.listen(host, port) as listener, ExitStack() as built, suppress(KeyboardInterrupt):
         indexes = {}
         for title, (index_class, settings) in chosen.items():
-            terminal.note(f"{'Loading' if title == source.saved else 'Building'} {title}")
+            is_saved = title == source.saved
+            terminal.note(f"Loading {title}" if is_saved else f"Building {title} on {len(source.places):,} places")
             indexes[title] = index = source.index(index_class, settings)
             places = index.places
             built.callback(internals.close, index)

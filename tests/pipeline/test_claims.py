@@ -186,6 +186,11 @@ def test_small_data_decides_a_hit_no_more_than_a_miss():
     assert (found["top-k-lead"], found["top-k-fastest"]) == ("untested", "holds")
 
 
+def test_a_claim_that_small_data_cannot_decide_says_how_much_it_needs():
+    found = rulings(as_the_papers_say, only="fig7", places=100_000)["top-k-lead"]
+    assert found.said == "too small to decide" and found.measured.endswith("but it needs 500,000 places")
+
+
 def test_a_verdict_names_the_positions_and_the_typos_that_would_change_it():
     def world(point):
         cell, usual = point.cell, as_the_papers_say(point)

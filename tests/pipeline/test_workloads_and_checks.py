@@ -147,7 +147,7 @@ def test_a_cold_first_query_does_not_bias_the_time_that_is_paired_with_a_slow_ri
     workload = draw_workload(random_places(100_000, longest=2), TOP_K, 1, 1, queries=300, passes=100)
     fast = tally_of(workload, lambda _: seconds, expected=guess * seconds, cold=1.5)
     paired = fast.beside(tally_of(workload, lambda _: 0.1))
-    assert paired["queries"] >= 95 and paired["mean_us"] == pytest.approx(fast.row()["mean_us"], rel=0.03)
+    assert paired["queries"] >= 99 and paired["mean_us"] == pytest.approx(fast.row()["mean_us"], rel=0.03)
 
 
 def test_every_index_is_judged_to_find_the_place_on_the_same_queries():
