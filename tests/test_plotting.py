@@ -204,6 +204,17 @@ def test_no_legend_is_clipped_or_covers_anything(folder, figure, inches):
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
 
+@pytest.mark.parametrize(
+    ("folder", "figure", "entries"),
+    [("load", "throughput", [6]), ("fastest", "settings", [8]), ("noise", "neighbours", [4]), ("", "fig7", [4, 4])],
+)
+def test_a_legend_is_not_repeated_for_panels_that_it_explains(folder, figure, entries):
+    stored = Results.load(REFERENCE / folder)
+    with matplotlib.style.context(settings()):
+        canvas = draw_figure(stored, arrange(stored, stored.experiment.suite.figures[figure]))
+    assert [len(legend.get_texts()) for part in canvas.subfigs for legend in part.legends] == entries
+
+
 def test_a_name_in_a_legend_stands_for_its_algorithm(tmp_path):
     options = ["--only", "rt-fig10", "--dataset", "geonames", "--format", "png", "--out", tmp_path]
     tregion(

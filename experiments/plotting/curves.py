@@ -120,7 +120,7 @@ def explain_gaps(panel: Panel, curves: list[Curve]) -> list[str]:
             series_with.setdefault((at, reason), []).append(curve.label)
     sentences = []
     for (at, reason), names in series_with.items():
-        subject = ("All" if len(names) == len(curves) > 1 else labels.listed(names)) + at
+        subject = ("All indexes" if len(names) == len(curves) > 1 else labels.listed(names)) + at
         sentences.append(reason if reason.startswith(f"{subject} ") else f"{subject}: {reason}")
     return sentences
 

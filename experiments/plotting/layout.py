@@ -40,11 +40,11 @@ def draw_figure(results: Results, grid: Grid, view: View = EVERYTHING) -> Canvas
         str([titles, view.titles, [(y_label(results, plot), plot.panel.axes, _series_of(plot)) for plot in plots]])
     )
     width = view.inches or min(max(_PANEL_INCHES * columns, COLUMN_INCHES), _PAGE_INCHES)
-    narrowest = _NARROWEST_INCHES if all(map(_shares_legend, grid)) else _WITH_A_LEGEND_INCHES
+    narrowest = _NARROWEST_INCHES if all(map(_explaining, grid)) else _WITH_A_LEGEND_INCHES
     if columns > (fitting := max(int(width / (narrowest * text_scale())), 1)):
         columns = math.ceil(columns / math.ceil(columns / fitting))
     bands, inches = _legend_bands([part for row in grid for part in in_rows(row, columns)]), width / columns
-    legends = [_legends_of(band[0], width, inches) for band in bands]
+    legends = [_legends_of(band, width, inches) for band in bands]
     is_headed = len(view.titles) == 1 < len(plots)
     heights = _heights(bands, legends, inches, is_headed, view.height)
 
@@ -159,22 +159,27 @@ def _series_of(plot: Plot) -> list[tuple[str, Any]]:
 
 
 def _legend_bands(grid: Grid) -> list[Grid]:
-    """Neighbouring rows with the same series share a legend."""
+    """Neighbouring rows share a legend if they can."""
     bands: list[Grid] = []
     for row in grid:
-        if bands and _shares_legend([*bands[-1][0], *row]):
+        if bands and _explaining([*flat(bands[-1]), *row]):
             bands[-1].append(row)
         else:
             bands.append([row])
     return bands
 
 
-def _shares_legend(row: list[Plot]) -> bool:
-    return all(_series_of(plot) == _series_of(row[0]) for plot in row)
+def _explaining(plots: list[Plot]) -> Plot | None:
+    """One whose legend explains them all. The entry for a line also explains its marker alone."""
+    for plot in plots:
+        entries = _series_of(plot) + [(curve.label, curve.style._replace(dash=None)) for curve in plot.curves]
+        if all(series in entries for other in plots for series in _series_of(other)):
+            return plot
+    return None
 
 
-def _legends_of(row: list[Plot], width: float, inches: float) -> dict[float, Legend]:
+def _legends_of(band: Grid, width: float, inches: float) -> dict[float, Legend]:
     """By their middles, in inches from the left."""
-    if _shares_legend(row):
-        return {width / 2: legend_of(row[0], width)}
-    return {(at + 0.5) * inches: legend_of(plot, inches) for at, plot in enumerate(row)}
+    if plot := _explaining(flat(band)):
+        return {width / 2: legend_of(plot, width)}
+    return {(at + 0.5) * inches: legend_of(plot, inches) for at, plot in enumerate(band[0])}
