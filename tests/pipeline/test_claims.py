@@ -117,8 +117,15 @@ def test_a_miss_names_a_cause_that_was_tested_or_says_that_none_was():
     tried = rulings(skew_helps_mt, only="fig7 scores")["top-k-fastest"]
     assert tried.verdict == "not reproduced here" and "With uniform scores: holds" in tried.why
     assert "untested" not in tried.why
-    final = rulings(with_time(0.001, lambda point: point.algorithm == "mt"), only="fig7 scores")["top-k-fastest"]
-    assert final.verdict == "fails" and "no better with uniform scores. Its cause is untested." in final.why
+    mt_wins = with_time(0.001, lambda point: point.algorithm == "mt")
+    choices = {"scores", "node-scores", "leaf-sizes", "positions"}
+    final = rulings(mt_wins, only=" ".join(["fig7", *choices]))["top-k-fastest"]
+    assert (
+        final.verdict == "fails"
+        and "; uniform scores; queries at uniform positions. Its cause is untested." in final.why
+    )
+    for untried in choices:
+        assert rulings(mt_wins, only=" ".join(["fig7", *choices - {untried}]))["top-k-fastest"].verdict != "fails"
 
 
 def test_a_choice_that_changes_the_verdict_is_not_also_called_no_better():
@@ -210,6 +217,18 @@ def test_a_miss_is_not_final_while_the_choice_that_bears_on_it_is_untried():
     assert found["typo-top-k-fastest"].verdict == found["range-filter"].verdict == "not reproduced here"
     assert "We have not tried grams" in found["range-filter"].why
     assert rulings(otherwise, only="typo-choices")["typo-top-k-fastest"].verdict == "fails"
+
+
+def test_two_choices_that_change_a_verdict_only_together_are_tried_together():
+    def world(point):
+        usual = as_the_papers_say(point._replace(options={}))
+        is_slowed = point.algorithm == "tregion" and "up_to" not in point.options
+        is_quick = point.algorithm == "pr-tree" and "node_scores" not in point.options
+        return usual | {"mean_us": 1e6 if is_slowed else 1e-3} if point.cell and (is_slowed or is_quick) else usual
+
+    found = rulings(world, only="typo-choices")["typo-top-k-fastest"]
+    assert found.verdict == "not reproduced here" and found.why.count("holds") == 1
+    assert "With only Tregion's topmost active nodes and no scores in PR-Tree's nodes: holds" in found.why
 
 
 def test_the_lengths_that_match_everything_count_once():

@@ -173,7 +173,7 @@ figures:
       - &scored
         query: top-k
         sweep: *lengths
-        algorithms: [*tregion, *pr-tree, {algorithm: "pr-tree:published=true:node_scores=false", label: "PR-Tree, no scores"}]
+        algorithms: [*tregion, *pr-tree, &no-scores {algorithm: "pr-tree:published=true:node_scores=false", label: "PR-Tree, no scores"}]
       - {<<: *scored, sweep: *tens}
       - {<<: *scored, set: {tau: 3}, max_places: *smaller}
 
@@ -181,22 +181,20 @@ figures:
     title: Queries at uniform positions
     caption: >-
       The paper does not say where it asks. Our other figures ask at a place that matches, and these ask anywhere on the map too.
-      Without typos, the topmost active nodes change nothing.
     panels:
       - &uniform
         query: range
         max_places: *smaller
         sweep: *lengths
         by: {origin: [target, uniform]}
-        algorithms: &with-topmost
-          [*tregion, *mt, *pr-tree, *inspire, {algorithm: "tregion:published=true:up_to=topmost", label: "Tregion, topmost"}]
+        algorithms: *four
       - {<<: *uniform, query: top-k}
       - {<<: *uniform, sweep: *sides}
 
   typo-choices:
     title: Three edits, by what the paper leaves open
     caption: >-
-      Its texts may have had no typos. "Topmost" gives Tregion the rivals' method, which skips an active node inside another.
+      Its texts may have had no typos, and its PR-Tree no scores. "Topmost" gives Tregion the rivals' method, which skips an active node inside another.
     panels:
       - &choices
         query: range
@@ -204,8 +202,8 @@ figures:
         max_places: *smaller
         sweep: &forgiving {length: [3, 4, 5, 6, 7, 8]}
         by: {typos: [true, false]}
-        algorithms: *with-topmost
-      - {<<: *choices, query: top-k}
+        algorithms: [*tregion, *mt, *pr-tree, *inspire, &topmost {algorithm: "tregion:published=true:up_to=topmost", label: "Tregion, topmost"}]
+      - {<<: *choices, query: top-k, algorithms: [*tregion, *mt, *pr-tree, *inspire, *topmost, *no-scores]}
 
   short-texts:
     title: Figures 9 and 10 on shorter texts

@@ -19,6 +19,8 @@ from tregion.experiments.suites.points import Dataset
 
 _GRADES = ("fails", "partly", "holds")
 _NO_TYPOS, _TOPMOST = "texts without typos", "only Tregion's topmost active nodes"
+_NO_SCORES = "no scores in PR-Tree's nodes"
+_TOPMOST_AND_NO_SCORES = f"{_TOPMOST} and {_NO_SCORES}"
 
 
 class Ruling(NamedTuple):
@@ -101,20 +103,27 @@ class Bench:
             measured = f"{ruling.measured}, but it needs {claim.needs:,} places"
             return ruling._replace(at_best="untested", at_worst="untested", measured=measured, is_too_small=True)
         ruling = ruling._replace(is_too_small=ruling.measured == TOO_FEW)
-        others = {said: self._ruling(claim, other) for said, other in self._other_choices(reading, ruling.times)}
-        others = {said: other for said, other in others.items() if other.grade != "untested"}
+        choices = {said: self._ruling(claim, other) for said, other in self._other_choices(reading, ruling.times)}
+        others = {said: other for said, other in choices.items() if other.grade != "untested"}
         changes = [
             f"With {said}: {one.verdict}, {one.measured}." for said, one in others.items() if one.grade != ruling.grade
         ]
         is_final = bool(others) and all(one.at_best == "fails" for one in others.values())
         if self.results.rulebook.asks_what_was_tried:
-            is_final &= not claim.untried and (not _has_typos(ruling.times) or {_NO_TYPOS, _TOPMOST} <= others.keys())
+            is_final &= not claim.untried and self._has_tried_enough(ruling.times, choices.keys() - others.keys())
         if ruling.grade in ("partly", "fails") and not any(_is_better(one, ruling) for one in others.values()):
             alike = [said for said, one in others.items() if one.grade == ruling.grade]
             tried = f"It is no better with {'; '.join(alike)}. " if alike else ""
             untried = f" We have not tried {claim.untried}." if claim.untried else ""
             changes.append(f"{tried}Its cause is untested.{untried}")
         return ruling._replace(why=" ".join([*self._leaves_used(reading, ruling.times), *changes]), is_final=is_final)
+
+    def _has_tried_enough(self, times: list[Quantity], untried: set[str]) -> bool:
+        """With typos, a few choices bear most on a claim. Without them, any may, and so may the rivals' leaves."""
+        if _has_typos(times):
+            return untried.isdisjoint({_NO_TYPOS, _TOPMOST, _NO_SCORES, _TOPMOST_AND_NO_SCORES})
+        rivals = WITH_LEAVES.keys() & {time.point.algorithm for time in times}
+        return not untried and all(len(self.leaves[rival]) > 1 for rival in rivals)
 
     def _other_choices(self, reading: Reading, times: list[Quantity]) -> Iterator[tuple[str, Reading]]:
         if reading.settings != "as published":
@@ -128,7 +137,9 @@ class Bench:
                     yield self._leaves_in_words(rival, size), reading._replace(leaves=reading.leaves | {rival: size})
         if "top-k" in kinds and "pr-tree" in algorithms:
             without = reading.leaves | {"pr-tree": {"node_scores": False}}
-            yield "no scores in PR-Tree's nodes", reading._replace(leaves=without)
+            yield _NO_SCORES, reading._replace(leaves=without)
+            if _has_typos(times) and "tregion" in algorithms:  # Either may hide what the other changes.
+                yield _TOPMOST_AND_NO_SCORES, reading._replace(leaves=without, is_topmost=True)
         if lengths == {reading.length}:
             yield "texts of 2 letters", reading._replace(length=2)
         if "top-k" in kinds and not self.dataset["seeded_scores"]:
