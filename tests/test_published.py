@@ -7,7 +7,7 @@ from statistics import geometric_mean
 import pandas as pd
 import pytest
 
-from tests.pipeline.commands import load_suite
+from tests.pipeline.commands import broken_links, load_suite
 from tests.test_stored_formats import redraw
 from tregion import bench
 from tregion.experiments.analysis import Results
@@ -45,6 +45,13 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
+def test_the_pages_that_the_code_and_its_help_name_exist():
+    folders = ("baselines", "experiments", "tregion", "workflows", "datasets")
+    files = [file for one in folders for file in (PROJECT / one).rglob("*") if file.suffix in (".py", ".yaml", ".smk")]
+    named = {page for file in files for page in re.findall(r"docs/[\w-]+\.md", file.read_text(encoding="utf-8"))}
+    assert named and named <= {f"docs/{page.name}" for page in PAGES}
+
+
 def test_the_headline_verdicts_are_those_of_the_stored_run(tmp_path):
     write_report(Results.load(PROJECT / "results/reference"), Contents([], {}, {}, {}), tmp_path, None)
     for name in ("claims.csv", "verdicts.md"):
@@ -62,7 +69,7 @@ def test_the_verdicts_on_the_other_choices_are_those_of_their_stored_run(tmp_pat
     stored = PROJECT / "results/reference/choices"
     write_report(Results.load(stored), Contents([], {}, {}, {}), tmp_path, None)
     assert (tmp_path / "verdicts.md").read_bytes() == (stored / "verdicts.md").read_bytes()
-    assert load_suite(stored / "suite.yaml").only == ["positions", "typo-choices"]
+    assert load_suite(stored / "suite.yaml").only == ["positions", "typo-choices", "keyword-indexes"]
 
 
 def test_the_reference_suite_and_speed_results_still_open(tmp_path):
@@ -80,6 +87,7 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
     results = redraw(PROJECT / "results/reference" / suite, tmp_path)
     assert {file.stem for file in tmp_path.glob("figures/*.png")} == set(results.experiment.suite.figures)
+    assert broken_links(tmp_path / "report.html") == []
 
 
 def test_the_engines_times_are_those_of_the_stored_run():

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from tests.pipeline.commands import load_suite
+from tests.pipeline.commands import broken_links, load_suite
 from tregion.experiments.analysis import Results
 from tregion.experiments.errors import UserError
 from tregion.experiments.plotting import outputs
@@ -40,7 +40,7 @@ def test_a_run_with_heats_keeps_its_figures_tables_and_verdicts(name, tmp_path):
     results = redraw(stored, tmp_path)
     assert results.run["format"] == int(name[-1]) and load_suite(stored / "suite.yaml").figures
     figures, tables = (list(stored.glob(f"{folder}/*.csv")) for folder in ("figures", "tables"))
-    assert figures and tables
+    assert figures and tables and broken_links(tmp_path / "report.html") == []
     for file in figures:
         assert (tmp_path / "figures" / file.name).read_text("utf-8") == file.read_text("utf-8")
     for file in tables:

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -118,3 +119,10 @@ def forget_plugins():
 
 def table(folder, name="measurements"):
     return pd.read_csv(folder / f"{name}.csv", dtype={"options": str, "note": str}).fillna({"options": "", "note": ""})
+
+
+def broken_links(report):
+    page = report.read_text(encoding="utf-8")
+    anchors = {f"#{name}" for name in re.findall(r' id="([^"]*)"', page)}
+    links = re.findall(r'href="([^"]*)"', page)
+    return [link for link in links if link not in anchors and not (report.parent / link).is_file()]

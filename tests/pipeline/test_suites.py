@@ -90,7 +90,11 @@ def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
 
 def test_a_figure_has_races_of_its_own_unless_it_shows_anothers_points():
     races = list(plan_for("quick").races.values())
-    assert [race.outputs for race in races[:3]] == [("fig6", "speed-up"), ("fig7",), ("fig7", "speed-up", "scores")]
+    assert [race.outputs for race in races[:3]] == [
+        ("fig6", "speed-up", "positions"),
+        ("fig7",),
+        ("fig7", "speed-up", "positions", "scores"),
+    ]
     assert races[0].swept() == {"query": ["range"], "length": [1, 2, 3, 4, 5, 6, 7, 8]}
     assert [(race.objects, len(race.cells)) for race in races if "fig9" in race.outputs] == [
         (objects, 2) for objects in (40, 80, 120, 160, 200)

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from tests.pipeline.commands import table, tregion
+from tests.pipeline.commands import broken_links, table, tregion
 from tests.pipeline.test_own_algorithm import MINE, TUTORIAL
 
 pytestmark = pytest.mark.slow
@@ -34,6 +34,7 @@ def test_the_index_is_checked_and_joins_the_papers_figure_and_table(followed):
     assert set(table(home / "camera/figures", "fig6").series) == {"Tregion", "MT", "PR-Tree", "INSPIRE", "mine"}
     assert table(home / "mine/tables", "table4").mine[0].endswith("*")
     assert "mine" in (home / "mine/report.html").read_text(encoding="utf-8")
+    assert broken_links(home / "mine/report.html") == []
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

@@ -348,7 +348,7 @@ figures:
 tables:
   table3:
     title: Data sets
-    caption: Our size counts each name in UTF-8, and 24 bytes for its position and score.
+    caption: Our size counts each name in UTF-8, and 24 bytes for its position and score. FSQ is Foursquare, and SGP is SimpleGeo.
     show: data
     published:
       FSQ: [1021447, 31, 9.4]
@@ -357,7 +357,7 @@ tables:
 
   table4:
     title: Index size (MB)
-    caption: The bytes of everything that a search reads, the places included.
+    caption: The bytes of everything that a search reads, the places included. FSQ is Foursquare, and SGP is SimpleGeo.
     show: size
     algorithms: *four
     published:
@@ -367,7 +367,7 @@ tables:
 
   table5:
     title: Build time (s)
-    caption: From folded keys in input order, on one thread. The paper's times are from another machine.
+    caption: From folded keys in input order, on one thread. The paper's times are from another machine. FSQ is Foursquare, and SGP is SimpleGeo.
     show: build
     algorithms: *four
     published:
