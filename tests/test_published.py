@@ -81,7 +81,7 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "suite", ["changes", "engines", "fastest", "load", "misspellings", "noise", "search", "tuning"]
+    "suite", ["changes", "engines", "fastest", "headlines", "load", "misspellings", "noise", "search", "tuning"]
 )
 @pytest.mark.slow
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
