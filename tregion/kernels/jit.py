@@ -27,6 +27,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without Numba's runtime, passing arrays to a function counts no references. That counting costs
 # hundreds of nanoseconds a call, and would fall hardest on whichever index visits most nodes.
+# The switch is private to Numba, and a test notices if it goes.
 _NO_ALLOCATION = {"_nrt": False}
 
 # Numba's settings that change the machine code. Its own cache ignores most of them.
