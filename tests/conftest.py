@@ -7,8 +7,11 @@ from hypothesis import HealthCheck, settings
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("NUMBA_OPT", "1")  # Compiling is most of the tests' time.
 
-# These take longest, so they start first.
-SLOWEST = ["library", "test_reproduce", "test_workflow", "test_interruptions"]
+# These files compile most of the kernels. On one worker they do so once, and later tests load them from the cache.
+COMPILING = {"test_bad_arguments", "test_batches", "test_conformance", "test_keywords"}
+# Meanwhile the other workers begin with the long files that need few kernels.
+FIRST = ["compiling", "test_workflow", "test_claims", "test_plotting", "test_published", "test_suites"]
+FIRST += ["test_stored_formats", "test_staleness", "test_reproduce", "test_interruptions"]
 SLOW_FIXTURES = {"wheel", "compared", "page", "folder"}
 
 settings.register_profile(
@@ -19,10 +22,10 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests share their fixtures, and the library's their kernels, so each has one worker."""
-    groups = {item: "library" if item.path.parent.name == "library" else item.path.stem for item in items}
+    """A file's tests share their fixtures, so each file has one worker."""
+    groups = {item: "compiling" if item.path.stem in COMPILING else item.path.stem for item in items}
     for item, group in groups.items():
         if SLOW_FIXTURES & {*item.fixturenames}:
             item.add_marker(pytest.mark.slow)
         item.add_marker(pytest.mark.xdist_group(group))
-    items.sort(key=lambda item: [*SLOWEST, groups[item]].index(groups[item]))
+    items.sort(key=lambda item: [*FIRST, groups[item]].index(groups[item]))

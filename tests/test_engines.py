@@ -49,6 +49,7 @@ def test_it_passes_the_check(name):
 
 
 @each_exact
+@pytest.mark.slow
 def test_long_texts_many_matches_and_several_threads(name):
     places = random_places(9000, alphabet="abc", longest=30)
     reference = tregion.build(places, "brute-force")
@@ -63,6 +64,7 @@ def test_long_texts_many_matches_and_several_threads(name):
 
 
 @each_exact
+@pytest.mark.slow
 def test_keys_that_an_engine_cannot_store_and_texts_that_it_cannot_take(name):
     names = ["a\0b", "a\ud800b", "a\U0010ffffb", "a\uffffb", "a?b", "ab", "ﷺ" * 4096, "a" * 4096, "", "a%b", "a\\b"]
     places = tregion.Places(names, [0.0, -0.0] * 5 + [0.5], [0] * 11)

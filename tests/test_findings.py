@@ -16,7 +16,7 @@ REFERENCE = PROJECT / "results/reference"
 GEONAMES, GNIS, SIMPLEGEO, SYNTHETIC = "geonames", "GNIS subset", "SimpleGeo subset", "synthetic:12705409"
 TRIE = "Keyword trie"
 
-pytestmark = pytest.mark.xdist_group("findings")  # They share the runs that they load.
+pytestmark = pytest.mark.slow
 
 
 def says(*phrases, page="docs/findings.md"):

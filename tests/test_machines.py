@@ -138,6 +138,7 @@ janitor.end_processes([psutil.Process(int(os.environ["SLEEPER"]))])
 SLOW = "import tregion\nclass Slow(tregion.Index):\n name = 'slow'\n def search_range(self, query):\n  while True: pass"
 
 
+@pytest.mark.slow
 def test_what_should_work_on_windows_needs_nothing_of_unix(tmp_path):
     (tmp_path / "slow.py").write_text(SLOW)
     with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as sleeper:

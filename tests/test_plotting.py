@@ -74,6 +74,7 @@ def test_a_bad_choice_is_named_and_writes_nothing(tmp_path, options, message, re
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_speed_ups_are_the_baselines_times_over_the_others_on_the_same_queries(tmp_path, results):
     options = ["--only", "fig6", "--dataset", "geonames", "--format", "png", "--out", tmp_path]
     tregion("plot", REFERENCE, *options, "--baseline", "mt")

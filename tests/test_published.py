@@ -65,6 +65,7 @@ def test_the_headline_verdicts_are_those_of_the_stored_run(tmp_path):
     assert f"At least {claims.paired_queries.min():.0f} paired queries" in page
 
 
+@pytest.mark.slow
 def test_the_verdicts_on_the_other_choices_are_those_of_their_stored_run(tmp_path):
     stored = PROJECT / "results/reference/choices"
     write_report(Results.load(stored), Contents([], {}, {}, {}), tmp_path, None)

@@ -180,6 +180,7 @@ def test_abandoned_requests_are_not_worked_on(served, tmp_path_factory):
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+@pytest.mark.slow
 def test_typing_in_a_browser(served):
     address, reference = served
     west, south, east, north = reference.places.bounds

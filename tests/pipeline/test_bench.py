@@ -62,6 +62,7 @@ def test_a_run_that_tests_no_claim_shows_none(crossed):
     assert "This run tests none of them" in (folder / "verdicts.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_compare_takes_several_data_sets(launched):
     bench.compare(["example", "synthetic:50"], ["tregion"], sweep={"k": [1]})
     assert {point.objects for point in planned(**launched).experiment.points("compare")} == {200, 50}
@@ -130,6 +131,7 @@ def test_a_table_of_a_sweep_that_is_gone_is_removed(home):
     assert (home / "results/compare/previous/tables/compare-by-length.tex").exists()
 
 
+@pytest.mark.slow
 def test_an_added_index_joins_where_the_papers_indexes_are_compared_on_its_queries(home):
     (home / "ranges.py").write_text(MINE.replace("search_top_k", "unused").replace('"mine"', '"ranges"'))
     config = {"data": "example", "add": ["mine.py", "ranges.py"]}

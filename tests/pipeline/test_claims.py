@@ -110,6 +110,7 @@ def with_time(microseconds, is_chosen):
     return world
 
 
+@pytest.mark.slow
 def test_a_miss_names_a_cause_that_was_tested_or_says_that_none_was():
     skew_helps_mt = with_time(0.001, lambda point: point.algorithm == "mt" and point.cell.scores == "own")
     untried = rulings(skew_helps_mt, only="fig7")["top-k-fastest"]

@@ -54,6 +54,7 @@ def test_prepared_data_is_prepared_again(how, tmp_path, monkeypatch):
     assert again.stdout == right and "Preparing example again" in again.stderr and not tregion(*command).stderr
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again(tmp_path):
     (tmp_path / "seven.py").write_text("from tregion.kernels.jit import builder\n@builder\ndef call(): return 7")
     program = [sys.executable, "-c", "from seven import call; print(call(), len(call.stats.cache_hits))"]

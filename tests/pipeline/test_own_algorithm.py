@@ -56,6 +56,7 @@ def test_a_kernel_that_allocates_is_told_so_in_a_few_lines(tmp_path):
     assert "a kernel cannot allocate" in (text := said.stdout + said.stderr) and text.count("\n") < 15
 
 
+@pytest.mark.slow
 def test_the_variation_of_tregion_is_exact_and_has_its_own_regions(tmp_path):
     (tmp_path / "strips.py").write_text(STRIPS)
     strips = AlgorithmSpec.parse("strips.py", tmp_path).load()

@@ -99,6 +99,7 @@ def changed_by(copy, *edits):
         ("suite.yaml", "queries: 50", "queries: 60", EVERYONE),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_changes_exactly_the_jobs_that_depend_on_it(copy, file, old, new, measured_again):
     assert changed_by(copy, (file, old, new)) == measured_again
 
@@ -117,6 +118,7 @@ def test_an_edit_to_a_reader_to_the_drawing_or_to_a_comment_changes_no_job(copy)
     )
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_kernel_of_a_baseline_compiles_it_again(copy):
     folder, _ = copy
     program = "import tregion; from tregion.baselines.sorted_array import SortedArray as S\n"

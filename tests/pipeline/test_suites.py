@@ -69,6 +69,7 @@ def test_the_speed_suite_names_only_algorithms_and_options_that_exist(tmp_path):
     assert plan_for(tmp_path / "speed.yaml").races
 
 
+@pytest.mark.slow
 def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
     quick, extras, paper = map(plan_for, ("quick", "extras", "paper"))
     assert len(extras.asked) == 8 and not {*quick.asked} & {*extras.asked}

@@ -204,6 +204,7 @@ def test_an_environment_that_cannot_work_is_refused(fresh, command, variable, va
     assert message in installed(*command, cwd=fresh, env=os.environ | {variable: value}, status=2).stderr
 
 
+@pytest.mark.slow
 def test_another_comparison_in_the_same_folder_is_measured(tmp_path):
     command = ["compare", "example", "--algorithms", "sorted-array", "--heats", "1", "--seconds", "0.05", "--sweep"]
     tregion(*command, "k=1", cwd=tmp_path)
