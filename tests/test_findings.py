@@ -199,7 +199,7 @@ def test_the_index_to_choose_for_a_keyword():
     says(f"{span(long)} times as fast as `keyword-trie` on long words, and {span(short)} times on short")
 
 
-def test_the_verdict_that_depends_on_the_processor():
+def test_the_verdict_that_differs_between_runs():
     def grades(run):
         rows = table("claims", run).query("headline and dataset == 'geonames' and verdict != 'untested'")
         return rows.set_index("claim").verdict.replace("fails", "not reproduced here")
@@ -208,7 +208,12 @@ def test_the_verdict_that_depends_on_the_processor():
     says(f"leaves {(quick == 'unresolved').sum()} of {len(quick)} unresolved")
     assert list(quick.index[(quick != stored) & (quick != "unresolved")]) == ["keyword-long"]
     (here,), (there, *_) = numbers("keyword-long", "headlines"), numbers("keyword-long")
-    says(f"is {here[0]} times on family 26 and {there[0]} on family 25")
+    says(f"is {here[0]} times there and {there[0]} in the table")
+    cell = "dataset == 'geonames' and words == 'long' and k == 32 and alpha == 0.5 and tau == 3 and pick == 'uniform'"
+    later, earlier = (
+        table("measurements", run).query(cell).set_index(["algorithm", "options"]).mean_us for run in ("headlines", "")
+    )
+    assert (later / earlier).dropna().min() > 1
 
 
 def test_what_engineering_changes():

@@ -87,7 +87,8 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
 @pytest.mark.slow
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
     results = redraw(PROJECT / "results/reference" / suite, tmp_path)
-    assert {file.stem for file in tmp_path.glob("figures/*.png")} == set(results.experiment.suite.figures)
+    stored = results.experiment.suite
+    assert {file.stem for file in tmp_path.glob("figures/*.png")} == set(stored.only or stored.figures)
     assert broken_links(tmp_path / "report.html") == []
 
 
