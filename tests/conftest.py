@@ -28,4 +28,5 @@ def pytest_collection_modifyitems(items):
         if SLOW_FIXTURES & {*item.fixturenames}:
             item.add_marker(pytest.mark.slow)
         item.add_marker(pytest.mark.xdist_group(group))
-    items.sort(key=lambda item: [*FIRST, groups[item]].index(groups[item]))
+    # Among the rest, the library's come last, when their kernels are ready.
+    items.sort(key=lambda item: ([*FIRST, groups[item]].index(groups[item]), item.path.parent.name == "library"))

@@ -88,7 +88,8 @@ def test_the_reference_suite_and_speed_results_still_open(tmp_path):
 def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
     results = redraw(PROJECT / "results/reference" / suite, tmp_path)
     stored = results.experiment.suite
-    assert {file.stem for file in tmp_path.glob("figures/*.png")} == set(stored.only or stored.figures)
+    expected = {*stored.only, "speed-up"} if stored.only else set(stored.figures)  # It shows Figure 6's points.
+    assert {file.stem for file in tmp_path.glob("figures/*.png")} == expected
     assert broken_links(tmp_path / "report.html") == []
 
 

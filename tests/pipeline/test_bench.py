@@ -173,6 +173,7 @@ def test_a_fixed_length_replaces_the_usual_sweep(launched):
     assert [point.cell.length for point in planned(**launched).experiment.points("compare")] == [3]
 
 
+@pytest.mark.slow
 def test_synthetic_places_are_still_called_so():
     assert arguments.dataset(bench.places("synthetic:50"), {}).data == "synthetic:50"
 
