@@ -113,8 +113,11 @@ def test_top_k_queries():
     says(f"PR-Tree takes {two(uniform[SYNTHETIC, 4])} times as long as Tregion")
     whole = published(where=plain + " and scores == 'own'")
     says(f"to {whole[GNIS, 4]:.2f} on the GNIS subset and {whole[SIMPLEGEO, 4]:.2f} on the SimpleGeo subset")
-    why = table("claims", "choices").query("claim == 'top-k-lead'").why.iloc[0]
-    says(f"rises to {re.fullmatch(r'With queries at uniform positions: holds, up to (.*)×.', why)[1]},")
+    lead = published("choices", "mt", where=plain + " and origin == 'uniform'").groupby("dataset").max().map(two)
+    says(
+        f"greatest lead is {lead[GEONAMES]} times on `geonames`",
+        f"{lead[GNIS]} times on the GNIS subset and {lead[SIMPLEGEO]} times on the SimpleGeo subset",
+    )
     short, long = zip(*numbers("prunings-short"), strict=True)
     says(f"{span(short)} times as fast there, and {span(long)} times on long texts")
 
@@ -137,13 +140,10 @@ def test_typos():
         )
         for kind in ("range", "top-k")
     ]
-    says(f"Tregion is {span(pd.concat(gains))} times as fast from four letters on")
-    why = table("claims", "choices").query("claim == 'typo-top-k-fastest'").why
-    both = why.str.extract(r"and no scores in PR-Tree's nodes: holds, 6 of 6 lengths; (.+?)× to (.+?)×").astype(float)
-    assert len(both.dropna()) == 3
-    says(f"all three real sets, by {span([*both[0], *both[1]])} times")
-    alone = why.str.extract(r"topmost active nodes: partly, (\d) of 6")[0]
-    says(f"top-k at {alone.iloc[0]} of 6 lengths on `geonames` and {alone.iloc[1]} on the GNIS subset")
+    says(f"which is {span(pd.concat(gains))} times from four letters on")
+    both = points("ablation", "ef").xs("topmost", level="x").droplevel("panel")
+    share = both["MT"] / both["Tregion"]
+    says(f"MT takes {share[GEONAMES]:.2f} of Tregion's time on `geonames` and {share[GNIS]:.2f} on the GNIS subset")
     leads = [own[0] for own in numbers("typo-range-lead")]
     says(f"greatest lead for range queries is {span(leads)} times")
 

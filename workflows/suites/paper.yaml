@@ -194,7 +194,8 @@ figures:
   typo-choices:
     title: Three edits, by what the paper leaves open
     caption: >-
-      Its texts may have had no typos, and its PR-Tree no scores. "Topmost" gives Tregion the rivals' method, which skips an active node inside another.
+      Its texts may have had no typos, and its PR-Tree no scores. "Topmost" is a faster search that skips an active node inside another.
+      MT gains as much from it but does not have it here, so that curve is no fair comparison with MT.
     panels:
       - &choices
         query: range
