@@ -74,6 +74,15 @@ def dataset_name(dataset: Dataset) -> str:
     return name
 
 
+def told_apart(datasets: list[Dataset]) -> list[Dataset]:
+    """Label the data sets that would have one name, as `synthetic:1000` and `synthetic:2000` would."""
+    names = [dataset_name(dataset) for dataset in datasets]
+    return [
+        dataset | {"label": dataset["name"].replace(":", " ")} if names.count(name) > 1 else dataset
+        for dataset, name in zip(datasets, names, strict=True)
+    ]
+
+
 def dataset_title(dataset: Dataset, objects: int) -> str:
     sample = "" if objects == dataset["places"] else " sample"
     return f"{dataset_name(dataset)}{sample}, {compact(objects)} places"

@@ -51,7 +51,7 @@ class Spreads(Estimates):
 
     caveat = (
         "Unpaired: these results have no heats, so their ratios have no intervals. "
-        "Bars show the spread of the passes, and not the machine's drift between indexes."
+        "The bar of a mean time shows the spread of the passes, and not the machine's drift between indexes."
     )
     rule = (
         "These results are unpaired: they have no heats, so a drift in the machine's speed may have decided a close "

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tregion.experiments.analysis import columns, older_formats
+from tregion.experiments.analysis import columns, labels, older_formats
 from tregion.experiments.analysis.columns import FAILED, INDEX, Row, key_of, rows_of
 from tregion.experiments.analysis.estimates import Estimates, Quantity
 from tregion.experiments.analysis.older_formats import Rulebook
@@ -70,7 +70,8 @@ class Results:
 
     @cached_property
     def experiment(self) -> Experiment:
-        return Experiment.of_record(self.run).with_owners()
+        experiment = Experiment.of_record(self.run).with_owners()
+        return experiment._replace(datasets=labels.told_apart(experiment.datasets))
 
     @cached_property
     def estimates(self) -> Estimates:

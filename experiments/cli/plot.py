@@ -48,6 +48,7 @@ def plot(
 
     from tregion.experiments.analysis import Results
     from tregion.experiments.plotting.outputs import FORMATS, draw_all
+    from tregion.experiments.plotting.replacing import replaced, values_in
     from tregion.experiments.plotting.style import settings
     from tregion.experiments.plotting.view import View, names_in, relabelled
 
@@ -72,7 +73,13 @@ def plot(
         for kind in ("figures", "tables"):  # The next run then draws everything again.
             shutil.rmtree(folder / "work" / kind, ignore_errors=True)
 
+    before = values_in(out or folder)
     drawn = draw_all(results, out or folder, suffixes, view)
+    if names := replaced(before, values_in(out or folder)):
+        terminal.note(
+            f"Warning: this replaced {', '.join(names)} in {out or folder}, which showed other values under the same "
+            "file name and LaTeX label. To keep two versions, give each its own --out, and rename the \\label of one."
+        )
     for output, reason in drawn.skipped.items():
         terminal.note(f"Skipped {output}: {reason}")
     for picture in drawn.pictures:

@@ -1,31 +1,57 @@
 """What sets a panel apart goes into its title, and what panels share goes into the caption."""
 
+import string
 from collections import defaultdict
 
 from tregion.experiments.analysis import Results, labels
 from tregion.experiments.analysis.estimates import Quantity
 from tregion.experiments.analysis.statistics import CONFIDENCE
 from tregion.experiments.plotting.curves import Dot, Plot
+from tregion.experiments.plotting.data_titles import data_used
+from tregion.experiments.plotting.few_queries import few_queries_in
 from tregion.experiments.plotting.remarks import forms_in, remarks_on
 from tregion.experiments.suites.model import SERVICE_SHOWS
 
 _SETTINGS = ["words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores", "half_km", "typos", "mend"]
 _SETTINGS += SERVICE_SHOWS
 _UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own", "half_km": 50, "threads": 1, "changed": 0}
+_UNSAID |= {"typos": "true", "mend": "false"}
+_PERCENTILE_BARS = {
+    "latency": "a bar runs from the median of the single calls up to their 95th percentile",
+    "load": "a bar runs from the 99th percentile down to the median",
+}
+_WITHOUT_DRIFT = ("time", "fetch", "throughput", "recall", "trade-off")
+_INTERVALS_OF = {
+    "speed-up": " of the ratio",
+    "recall": " of the time",
+    "trade-off": " of the time, averaged over the sweep,",
+}
 
 
 def settings_of(plot: Plot) -> dict[str, object]:
     """The parameters and options that all its points share."""
     found = {}
     for name in _SETTINGS:
-        values = {getattr(dot.point.cell, name) for dot in plot.dots}
+        values = {_setting_at(dot, name) for dot in plot.dots}
         if len(values) == 1 and None not in values and name not in plot.panel.axes:
             found[name] = values.pop()
     if plot.dataset.get("seeded_scores") and "scores" in found:  # Its own are uniform, so both names are true.
         found["scores"] = plot.panel.set.given().get("scores", "own")
     if plot.panel.query == "keyword":  # There it is `max_edits`.
-        found.pop("tau", None)
+        edits = found.pop("tau", None)
+        if edits is not None and "max_edits" not in plot.panel.axes:
+            found["max_edits"] = edits
     return found | plot.panel.crossed
+
+
+def _setting_at(dot: Dot, name: str) -> object:
+    """A cell leaves `typos` and `mend` empty at their defaults, which must still differ from another panel's values."""
+    cell = dot.point.cell
+    if cell and name == "typos" and cell.tau and cell.query != "keyword" and not cell.query_file:
+        return cell.typos or "true"
+    if cell and name == "mend" and cell.query == "search":
+        return cell.mend or "false"
+    return getattr(cell, name)
 
 
 def apart(plot: Plot, plots: list[Plot]) -> str:
@@ -45,7 +71,7 @@ def data_apart(plot: Plot, plots: list[Plot]) -> str:
     return "" if is_shared and not plot.dataset.get("synthetic") else labels.dataset_name(plot.dataset)
 
 
-def shared_by(results: Results, plots: list[Plot]) -> list[str]:
+def shared_by(plots: list[Plot]) -> list[str]:
     """Sentences on the queries and the data, with all that `apart` leaves out."""
     sentences = []
     for kind in dict.fromkeys(plot.panel.query for plot in plots):
@@ -54,26 +80,27 @@ def shared_by(results: Results, plots: list[Plot]) -> list[str]:
         shared = {name: value for plot in alike for name, value in settings_of(plot).items() if name not in differing}
         said = [labels.setting(*one) for one in shared.items() if one not in unsaid.items()]
         sentences.append(f"{kind.capitalize()} queries{' with ' * bool(said)}{', '.join(said)}.")
-    datasets = (labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset)) for plot in plots)
-    return [*sentences, f"Data: {'; '.join(dict.fromkeys(datasets))}."]
+    return [*sentences, f"Data: {data_used(plots)}."]
 
 
 def description_of(results: Results, plots: list[Plot]) -> str:
     """Of a figure: what it shows, in which forms, and which of the paper's figures that is."""
     sources = defaultdict(list)
     for plot in plots:
-        sources[plot.panel.source].append(f"({plot.letter})")
+        sources[plot.panel.source].append(plot.letter)
     origins = [
         source + f" for {_span(letters)}" * (len(letters) < len(plots)) for source, letters in sources.items() if source
     ]
     sentences = [*forms_in(results, plots), *([f"In the paper: {'; '.join(origins)}"] if origins else [])]
-    return " ".join([*shared_by(results, plots), *(f"{sentence}." for sentence in sentences)])
+    bars = _each_once({plot.letter: _PERCENTILE_BARS.get(plot.panel.show, "") for plot in plots})
+    return " ".join([*shared_by(plots), *bars, *(f"{sentence}." for sentence in sentences)])
 
 
 def notes_on(results: Results, plots: list[Plot], with_calls: bool = True) -> list[str]:
     """Of a figure: its gaps, what to know about its queries, and how it was measured."""
     notes = [f"{note}." for note in remarks_on(results, plots, [f"({plot.letter})" for plot in plots], with_calls)]
-    drawn = [dot for plot in plots for dot in plot.dots if not dot.missing]
+    notes += few_queries_in(plots)
+    drawn = _drawn(plots)
     machines = {machine for dot in drawn for machine in dot.row["machine"].split("; ")}
     if len(machines) > 1:
         notes.append(
@@ -82,9 +109,7 @@ def notes_on(results: Results, plots: list[Plot], with_calls: bool = True) -> li
     notes += [results.clock_warning] if results.clock_warning else []
     if results.estimates.caveat:
         return [*notes, results.estimates.caveat]
-    if any(one.panel.show == "load" for one in plots):
-        notes.append("A bar under a 99th percentile reaches down to the median.")
-    return notes + _method(results, drawn, {plot.panel.show for plot in plots})
+    return notes + _method(results, plots)
 
 
 def _differing(plots: list[Plot]) -> set[str]:
@@ -92,20 +117,51 @@ def _differing(plots: list[Plot]) -> set[str]:
     return {name for name, value in settings for other, its in settings if name == other and value != its}
 
 
+def _drawn(plots: list[Plot]) -> list[Dot]:
+    return [dot for plot in plots for dot in plot.dots if not dot.missing]
+
+
 def _span(letters: list[str]) -> str:
-    return " and ".join(letters) if len(letters) < 3 else f"{letters[0]} to {letters[-1]}"
+    named = [f"({letter})" for letter in letters]
+    if len(named) < 3:
+        return " and ".join(named)
+    if "".join(letters) in string.ascii_lowercase:
+        return f"{named[0]} to {named[-1]}"
+    return f"{', '.join(named[:-1])} and {named[-1]}"
 
 
-def _method(results: Results, drawn: list[Dot], shown: set[str]) -> list[str]:
-    heats = min(len(results.estimates.by_heat(Quantity(dot.point), dot.group)) for dot in drawn)
-    if heats == 1:
-        return ["One heat gives no intervals."]
-    text = f"Bars: {CONFIDENCE:.0%} intervals over {heats} heats" if shown - {"latency", "load"} else f"{heats} heats"
-    notes = [f"{text}."]
-    drifts = [drift for group in {dot.group for dot in drawn} if (drift := results.estimates.drift(group)) > 0]
-    if drifts and shown - {"speed-up", "load", "changes"}:
-        notes = [f"{text}, less the drift that they share."]
+def _each_once(clauses: dict[str, str]) -> list[str]:
+    """Make sentences from a clause for each panel's letter. One that is not true of every panel names its own."""
+    sentences = []
+    for clause in filter(None, dict.fromkeys(clauses.values())):
+        letters = [letter for letter, own in clauses.items() if own == clause]
+        sentence = clause if len(letters) == len(clauses) else f"in {_span(letters)}, {clause}"
+        sentences.append(f"{sentence[0].upper()}{sentence[1:]}.")
+    return sentences
+
+
+def _method(results: Results, plots: list[Plot]) -> list[str]:
+    """Say how many heats there were, which bars are intervals, and what the machine did meanwhile."""
+    plots = [plot for plot in plots if _drawn([plot])]
+    notes = _each_once({plot.letter: _intervals(results, plot) for plot in plots})
+    if drifts := _drifts(results, plots):
         notes.append(f"The machine's speed moved by {max(drifts) - 1:.0%} between heats.")
-    if (results.heats["part"][results.heats["group"].isin({dot.group for dot in drawn})] > 1).any():
+    if (results.heats["part"][results.heats["group"].isin({dot.group for dot in _drawn(plots)})] > 1).any():
         notes.append("The indexes did not fit in memory together, so some are unpaired.")
     return notes
+
+
+def _intervals(results: Results, plot: Plot) -> str:
+    heats = min(len(results.estimates.by_heat(Quantity(dot.point), dot.group)) for dot in _drawn([plot]))
+    if plot.panel.show in _PERCENTILE_BARS:
+        return f"percentiles are from {labels.counted(heats, 'heat')}"
+    if heats == 1:
+        return "one heat gives no intervals"
+    clause = f"bars are {CONFIDENCE:.0%} intervals{_INTERVALS_OF.get(plot.panel.show, '')} over {heats} heats"
+    return f"{clause}, less the drift that they share" if _drifts(results, [plot]) else clause
+
+
+def _drifts(results: Results, plots: list[Plot]) -> list[float]:
+    """Return the drift of each race whose drift was taken out of the bars of these plots."""
+    groups = {dot.group for dot in _drawn([plot for plot in plots if plot.panel.show in _WITHOUT_DRIFT])}
+    return [drift for group in groups if (drift := results.estimates.drift(group)) > 0]

@@ -8,11 +8,15 @@ from tregion.experiments.analysis import Results, Row, labels
 from tregion.experiments.analysis.columns import LATENCIES
 from tregion.experiments.analysis.estimates import FETCH, Quantity
 from tregion.experiments.analysis.statistics import Interval, geometric_mean, overall
+from tregion.experiments.plotting.headings import series_labels
 from tregion.experiments.plotting.style import Style, styles_of
 from tregion.experiments.suites.model import SIZE, Panel
 from tregion.experiments.suites.points import Dataset, Point, Sample
 
 NOT_MEASURED = "not measured"
+OVERLOADED = "overloaded"
+TOO_FEW_TIMES = "too few times for a 99th percentile"
+_LEFT_OUT = "left out"
 FAULTS = {"wrong": "wrong answers", "timeout": "timed out", "out-of-memory": "out of memory", "error": "failed"}
 
 
@@ -26,6 +30,18 @@ class Dot(NamedTuple):
     low: float = math.nan
     high: float = math.nan
     call_us: float = math.nan  # From the same race as its time.
+    queries: int = 0  # Behind its time, over all the heats of that race.
+
+    @property
+    def gap(self) -> str:
+        """A word or two for a table's cell, on why there is no value. The caption has the whole reason."""
+        if self.missing in (*FAULTS.values(), OVERLOADED, NOT_MEASURED):
+            return self.missing
+        if self.missing == TOO_FEW_TIMES:
+            return "too few"
+        if self.missing.startswith(_LEFT_OUT):
+            return _LEFT_OUT
+        return "unsupported" if self.row.get("status") == "unsupported" else "n/a"
 
 
 class Curve(NamedTuple):
@@ -74,11 +90,10 @@ def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str]
     algorithms = [experiment.algorithms[series.algorithm] for series in panel.algorithms]
     styles, curves = styles_of([algorithm.name for algorithm in algorithms], names), []
     is_joined = panel.is_numeric or panel.show in ("trade-off", "recall")
-    for series, algorithm, style in zip(panel.algorithms, algorithms, styles, strict=True):
+    legend = series_labels(experiment, panel.algorithms)
+    for series, label, algorithm, style in zip(panel.algorithms, legend, algorithms, styles, strict=True):
         dots = [_read(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values]
-        curves.append(
-            Curve(experiment.label(series), style if is_joined else style._replace(dash=None), dots, algorithm.exact)
-        )
+        curves.append(Curve(label, style if is_joined else style._replace(dash=None), dots, algorithm.exact))
     if panel.show == "speed-up":
         baseline = curves[baseline_of(panel)].dots
         curves = [one._replace(dots=list(map(partial(_speed_up, results), one.dots, baseline))) for one in curves]
@@ -125,17 +140,23 @@ def explain_gaps(panel: Panel, curves: list[Curve]) -> list[str]:
     return sentences
 
 
+def queries_behind(results: Results, point: Point, group: str) -> int:
+    """Count the queries that were timed at this point, over all the heats of one race."""
+    return round(sum(results.estimates.by_heat(Quantity(point, "queries"), group)))
+
+
 def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict[Sample, str]) -> Dot:
     row, group = results.measurement(point), groups.get(point.sample, "")
     dot = Dot(point.objects if panel.axis == SIZE else value, point, group, row or {}, "")
     if results.experiment.is_left_out(point):
         limit = results.experiment.suite.max_places[point.algorithm]
-        return dot._replace(row={}, missing=f"left out by the suite above {limit:,} places")
+        return dot._replace(row={}, missing=f"{_LEFT_OUT} by the suite above {limit:,} places")
     if row and row["status"] != "ok":
         return dot._replace(missing=FAULTS.get(row["status"]) or row["note"])
     if row is None or not results.estimates.is_timed(point, group):
         return dot._replace(missing=NOT_MEASURED)
-    dot = dot._replace(call_us=results.estimates.value(Quantity(point, "call_us"), group).middle)
+    call_us = results.estimates.value(Quantity(point, "call_us"), group).middle
+    dot = dot._replace(call_us=call_us, queries=queries_behind(results, point, group))
     if panel.show == "latency":
         median, high = (results.estimates.value(Quantity(point, c), group).middle for c in ("p50_us", "p95_us"))
         return dot._replace(middle=median, low=median, high=high)
@@ -163,7 +184,7 @@ def _under_load(results: Results, dot: Dot) -> Dot:
     if not (dot.point.cell and dot.point.cell.rate):
         return dot._replace(missing="it has no rate")
     median, high = (results.estimates.value(Quantity(dot.point, column), dot.group).middle for column in LATENCIES)
-    lack = "" if high > 0 else "too few times for a 99th percentile" if median > 0 else "overloaded"
+    lack = "" if high > 0 else TOO_FEW_TIMES if median > 0 else OVERLOADED
     return dot._replace(middle=high, low=median, high=high, missing=lack)
 
 
@@ -173,4 +194,4 @@ def _speed_up(results: Results, dot: Dot, baseline: Dot) -> Dot:
     if dot is baseline:
         return dot._replace(middle=1.0, low=math.nan, high=math.nan)
     gain = results.estimates.ratio(Quantity(baseline.point), Quantity(dot.point), dot.group).interval
-    return _at(dot, gain)
+    return _at(dot, gain)._replace(queries=min(dot.queries, baseline.queries))

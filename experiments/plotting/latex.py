@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from tregion.experiments.analysis.statistics import Interval
 from tregion.experiments.plotting.latex_text import escaped
-from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown
+from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown, value_of
 
 _COLUMN, _PAGE = 224, 460  # Points. The narrowest in common use are the `article` class's 229 and 469.
 _GAP, _LEAST_TEXT, _LINES = 7, 56, 50
@@ -63,7 +63,7 @@ def latex(tabular: Tabular, name: str) -> str:
     is_numeric, columns = numeric_columns(tabular)[named:], list(zip(header, *rows, strict=True))
     natural = [max(cell.points for cell in column) for column in columns]
     least = [_least_points(column, numeric) for column, numeric in zip(columns, is_numeric, strict=True)]
-    if has_intervals := any(isinstance(cell, Interval) for row in tabular.rows for cell in row):
+    if has_intervals := any(isinstance(value_of(cell), Interval) for row in tabular.rows for cell in row):
         least[leading:] = natural[leading:]  # Each stays on the line of its ratio.
     room = _COLUMN if (short and not has_intervals) or _width(least) <= _COLUMN else _PAGE
     # A caption has larger letters and lines than the table.

@@ -6,6 +6,7 @@ import unicodedata
 _SYMBOLS = {
     "≈": "approx", "≥": "geq", "≤": "leq", "≠": "neq", "∞": "infty", "→": "rightarrow", "←": "leftarrow", "√": "surd",
     "∈": "in", "∑": "Sigma", "∆": "Delta", "∼": "sim", "′": "prime", "µ": "mu", "ς": "varsigma",
+    "†": "dagger",
 }  # fmt: skip
 _LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 

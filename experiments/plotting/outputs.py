@@ -19,6 +19,7 @@ from tregion.experiments.files import slug, write_text
 from tregion.experiments.plotting.captions import description_of, notes_on
 from tregion.experiments.plotting.figures import NothingToDrawError, arrange, flat, points_of
 from tregion.experiments.plotting.findings import key_panels
+from tregion.experiments.plotting.headings import joined, sweeps_of
 from tregion.experiments.plotting.latex import figure_float
 from tregion.experiments.plotting.layout import COLUMN_INCHES, draw_figure
 from tregion.experiments.plotting.map import draw_map
@@ -170,7 +171,10 @@ def _across_data_sets(results: Results, contents: Contents, chosen: set[str] | N
     experiment = results.experiment
     ranked = [panel for name in list(contents.rankings)[:1] for panel in experiment.suite.figures[name].panels]
     ranked = [panel for panel in ranked if panel.show == "time" and len(experiment.datasets_of(panel)) > 1]
-    panels = [(f"{labels.topic(panel, ranked)}, by {panel.axis}", panel) for panel in ranked]
+    panels = [
+        (joined(labels.topic(panel, ranked), sweep), panel)
+        for panel, sweep in zip(ranked, sweeps_of(ranked), strict=True)
+    ]
     panels = panels or [(topic, panel) for topic, (_, panel) in key_panels(results).items()]
     panels = [(topic, panel) for topic, panel in panels if len(experiment.datasets_of(panel)) > 1]
     is_free = ACROSS not in experiment.suite.figures | experiment.suite.tables

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from tregion.experiments.analysis import Results, labels
 from tregion.experiments.plotting.curves import Curve, Plot, baseline_of, swept_options
+from tregion.experiments.plotting.headings import series_labels
 from tregion.experiments.plotting.style import FRONTIER, text_scale
 from tregion.experiments.suites.algorithm_spec import options_text
 from tregion.experiments.suites.model import SIZE, Panel
@@ -76,7 +77,7 @@ def frontier_of(marks: list[Mark]) -> list[Mark]:
 
 def y_label(results: Results, plot: Plot) -> str:
     if plot.panel.show == "speed-up":
-        return f"Speed-up over {results.experiment.label(plot.panel.algorithms[baseline_of(plot.panel)])}"
+        return f"Speed-up over {series_labels(results.experiment, plot.panel.algorithms)[baseline_of(plot.panel)]}"
     return "Keystroke time (µs)" if _is_typing(plot) else _Y_LABELS[plot.panel.show]
 
 

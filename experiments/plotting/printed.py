@@ -1,12 +1,16 @@
 """The ranking that `compare` prints."""
 
 from itertools import product
+from typing import Any
 
 from tregion.experiments import terminal
 from tregion.experiments.analysis import Results, labels
 from tregion.experiments.plotting.curves import Plot, curves_of
+from tregion.experiments.plotting.data_titles import data_used
+from tregion.experiments.plotting.few_queries import fewest_queries
+from tregion.experiments.plotting.headings import sweeps_of
 from tregion.experiments.plotting.ranking import SHARED_RANKS, Standing, build_cells, rank, remarks_on_ranking
-from tregion.experiments.plotting.tables import blank_if_unknown, shown
+from tregion.experiments.plotting.tables import blank_if_unknown, explain_marks, marked_if_few, shown
 from tregion.experiments.plotting.times_table import times_of
 
 
@@ -14,14 +18,20 @@ def print_ranking(results: Results) -> None:
     """A remark follows the first table that it is about."""
     experiment, remarks = results.experiment, list[str]()
     figure = experiment.suite.figures["compare"]
-    for dataset, panel in product(experiment.datasets, figure.timed):
-        title = labels.dataset_title(dataset, experiment.objects(dataset))
-        terminal.say(f"\n{labels.topic(panel)} on {title}: µs a query by {panel.axis}, and their geometric mean")
-        numbers = ["mean", "ratio", "95% interval", *map(str, panel.values), "single call µs", "index MB", "build s"]
-        standings = rank(results, plot := Plot(panel, dataset, curves_of(results, panel, dataset)))
-        rows = [_row(results, standing) for standing in standings]
+    sweeps = list(zip(figure.timed, sweeps_of(figure.timed), strict=True))
+    for dataset, (panel, sweep) in product(experiment.datasets, sweeps):
+        plot = Plot(panel, dataset, curves_of(results, panel, dataset))
+        topic = labels.topic(panel, figure.timed)
+        terminal.say(f"\n{topic} on {data_used([plot])}: µs a query {sweep}, and their geometric mean")
+        numbers = ["mean", "ratio", "95% interval", *map(str, panel.values)]
+        numbers += ["fewest queries", "single call µs", "index MB", "build s"]
+        standings = rank(results, plot)
+        cells = [_row(results, standing) for standing in standings]
+        rows = [list(map(shown, row)) for row in cells]
         terminal.table(["rank", "algorithm", *numbers], rows, right=["rank", *numbers])
         sentences = [f"{sentence}." for sentence in remarks_on_ranking(results, [plot], [""], [standings])]
+        if marks := explain_marks(cells):
+            sentences.insert(0, marks)
         if any(row[-2].endswith("*") for row in rows):
             sentences.insert(0, "* growth in resident memory")
         if len(ranks := [one.rank for one in standings if one.rank]) > len(set(ranks)):
@@ -45,9 +55,11 @@ def print_ranking(results: Results) -> None:
         terminal.say(table.caption)
 
 
-def _row(results: Results, standing: Standing) -> list[str]:
-    *cells, low, high = map(shown, standing.cells())
-    interval = f"{low} to {high}{' (unpaired)' if 'unpaired' in standing.note else ''}" if low else ""
-    times = [dot.row.get("status", "") if dot.missing else dot.middle for dot in standing.curve.dots]
-    others = [*times, *blank_if_unknown([standing.curve.call_us]), *build_cells(results, standing.curve)]
-    return [*cells, interval, *map(shown, others)]
+def _row(results: Results, standing: Standing) -> list[Any]:
+    *cells, low, high = standing.cells()
+    interval = f"{shown(low)} to {shown(high)}" if shown(low) else ""
+    if interval and "unpaired" in standing.note:
+        interval += " (unpaired)"
+    times = [dot.gap if dot.missing else marked_if_few(dot.middle, dot.queries) for dot in standing.curve.dots]
+    others = [*blank_if_unknown([standing.curve.call_us]), *build_cells(results, standing.curve)]
+    return [*cells, interval, *times, fewest_queries(standing.curve.dots) or "", *others]

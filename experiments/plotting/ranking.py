@@ -7,9 +7,19 @@ from typing import Any, NamedTuple
 from tregion.experiments.analysis import FAILED, Results, labels, statistics
 from tregion.experiments.analysis.estimates import Pair, Quantity
 from tregion.experiments.analysis.statistics import CONFIDENCE
-from tregion.experiments.plotting.curves import Curve, Plot, plots_of
+from tregion.experiments.plotting.curves import OVERLOADED, Curve, Plot, plots_of
+from tregion.experiments.plotting.data_titles import data_used
+from tregion.experiments.plotting.few_queries import fewest_queries
+from tregion.experiments.plotting.headings import joined, sweeps_of
 from tregion.experiments.plotting.remarks import forms_in, recall_of, remarks_on, with_forms
-from tregion.experiments.plotting.tables import ESTIMATED, Tabular, blank_if_unknown
+from tregion.experiments.plotting.tables import (
+    ESTIMATED,
+    FEWEST_QUERIES,
+    Tabular,
+    blank_if_unknown,
+    explain_marks,
+    marked_if_few,
+)
 from tregion.experiments.suites.model import Figure, Panel
 
 SHARED_RANKS = "Algorithms share a rank unless all above are surely faster than all below."
@@ -29,35 +39,44 @@ class Standing(NamedTuple):
     ends: tuple[float, float] = (math.nan, math.nan)
     note: str = ""
 
+    @property
+    def queries(self) -> int:
+        """The fewest behind any of the means that make up its time, or 0 if it has no time."""
+        return fewest_queries(self.curve.dots) if self.time > 0 else 0
+
     def cells(self) -> list[Any]:
-        return [self.rank or "", self.curve.label, *blank_if_unknown([self.time, self.ratio, *self.ends])]
+        time, *ratio = blank_if_unknown([self.time, self.ratio, *self.ends])
+        return [self.rank or "", self.curve.label, marked_if_few(time, self.queries), *ratio]
 
 
 def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Tabular:
-    plots = [plot for panel in figure.timed for plot in plots_of(results, panel, chosen)]
-    ranked, rows, names = [rank(results, plot) for plot in plots], [], []
-    for plot, standings in zip(plots, ranked, strict=True):
-        block = [
-            labels.dataset_title(plot.dataset, results.experiment.objects(plot.dataset)),
-            labels.topic(plot.panel, figure.timed),
-        ]
-        names.append(f"{labels.dataset_name(plot.dataset)}, {block[1]}")
-        for place in standings:
-            others = [*build_cells(results, place.curve), *blank_if_unknown([place.curve.call_us]), place.note]
-            rows.append([*block, *place.cells(), *others])
-    remarks = remarks_on_ranking(results, plots, names, ranked)
-    header = ["Data set", "Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Index (MB)", "Build (s)"]
+    """Rank the algorithms of each of a figure's sweeps, in a block of rows for each data set."""
+    plots, ranked, rows, names = [], [], [], []
+    is_estimated = False
+    for panel, sweep in zip(figure.timed, sweeps_of(figure.timed), strict=True):
+        topic = labels.topic(panel, figure.timed)
+        for plot in plots_of(results, panel, chosen):
+            plots.append(plot)
+            ranked.append(rank(results, plot))
+            names.append(joined(labels.dataset_name(plot.dataset), topic, sweep))
+            for place in ranked[-1]:
+                size, build = build_cells(results, place.curve)
+                is_estimated |= str(size).endswith("*")
+                others = [size, build, *blank_if_unknown([place.curve.call_us]), place.queries or "", place.note]
+                rows.append([data_used([plot]), topic, sweep, *place.cells(), *others])
     caption = [
-        "Time is the geometric mean over the figure's points.",
+        "Time is the geometric mean over the points of a sweep.",
         _RATIO,
         SHARED_RANKS,
+        explain_marks(rows),
         results.estimates.caveat,
-        *(f"{sentence}." for sentence in remarks),
-        *([ESTIMATED] if any(str(row[-4]).endswith("*") for row in rows) else []),
+        *(f"{sentence}." for sentence in remarks_on_ranking(results, plots, names, ranked)),
+        ESTIMATED if is_estimated else "",
     ]
-    header += ["Single call (µs)", "Note"]
+    header = ["Data set", "Query", "Sweep", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High"]
+    header += ["Index (MB)", "Build (s)", "Single call (µs)", FEWEST_QUERIES, "Note"]
     return Tabular(
-        f"{figure.title}: ranking", " ".join(filter(None, caption)), header, rows, block_columns=2
+        f"{figure.title}: ranking", " ".join(filter(None, caption)), header, rows, block_columns=3
     ).spelled_out()
 
 
@@ -65,7 +84,18 @@ def remarks_on_ranking(
     results: Results, plots: list[Plot], names: list[str], ranked: list[list[Standing]]
 ) -> list[str]:
     quotients = [NOT_A_QUOTIENT] if any(map(_not_a_quotient, ranked)) else []
-    return [*quotients, *forms_in(results, plots), *remarks_on(results, plots, names)]
+    return [*quotients, *forms_in(results, plots), *remarks_on(results, plots, names), *_overloads(plots)]
+
+
+def _overloads(plots: list[Plot]) -> list[str]:
+    """Name the indexes that cannot keep up with a rate, since their mean time does not show it."""
+    least: dict[str, float] = {}
+    for curve in (curve for plot in plots for curve in plot.curves):
+        for dot in curve.drawn:
+            if dot.row["note"] == OVERLOADED:
+                least[curve.label] = min(dot.row["rate"], least.get(curve.label, math.inf))
+    named = "; ".join(f"{label} at {rate:,.10g}" for label, rate in least.items())
+    return [f"Times leave out waiting. Overloaded, in requests a second: {named}"] if least else []
 
 
 def _not_a_quotient(standings: list[Standing]) -> bool:
@@ -77,17 +107,15 @@ def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: se
     """From panels, each with what to call its queries."""
     ranked = [(topic, rank_across(results, panel, chosen)) for topic, panel in panels]
     standings = [(topic, one) for topic, own in ranked for one in own]
-    rows = [[topic, *one.cells(), one.note] for topic, one in standings]
-    names = {
-        topic: labels.listed(map(labels.dataset_name, results.experiment.datasets_of(one))) for topic, one in panels
-    }
+    rows = [[topic, *one.cells(), one.queries or "", one.note] for topic, one in standings]
+    names = {topic: data_used(plots_of(results, panel)) for topic, panel in panels}
     first = next(iter(names.values()))
     caption = f"Time is the geometric mean over all the points of {first}. "
     caption += "".join(f"For {topic.lower()} the data is {own}. " for topic, own in names.items() if own != first)
-    caption += f"{_RATIO} {SHARED_RANKS} {results.estimates.caveat}"
+    caption += " ".join(filter(None, [_RATIO, SHARED_RANKS, explain_marks(rows), results.estimates.caveat]))
     if any(_not_a_quotient(own) for _, own in ranked):
         caption = f"{caption.strip()} {NOT_A_QUOTIENT}."
-    header = ["Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", "Note"]
+    header = ["Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", FEWEST_QUERIES, "Note"]
     series = [(one.curve.label, dot.point) for _, one in standings for dot in one.curve.dots]
     caption = with_forms(caption.strip(), results, series)
     return Tabular("Ranking across the data sets", caption, header, rows, block_columns=1).spelled_out()

@@ -20,6 +20,8 @@ from tregion.experiments.files import write_text
 from tregion.experiments.plotting.findings import SMALLEST_IN_PAPERS, findings_of, tally_of
 from tregion.experiments.plotting.table_formats import markdown
 from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown
+from tregion.experiments.suites.model import DEFAULT_HEATS
+from tregion.experiments.suites.points import Dataset
 
 ACROSS = "across-data-sets"
 _VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
@@ -77,6 +79,11 @@ def write_report(results: Results, contents: Contents, folder: Path, chosen: set
         caveat=results.estimates.caveat,
         suite=experiment.suite,
         titles=titles,
+        largest=[_largest_used(results, dataset) for dataset in experiment.datasets],
+        kinds=set(results.measurements["query"].dropna()),
+        algorithms=set(results.builds["algorithm"]),
+        drawn=drawn,
+        heat_seconds=experiment.suite.timing.seconds / DEFAULT_HEATS,
         summary=summary,
         others=len(others),
         forms=_FORMS,
@@ -100,6 +107,12 @@ def write_report(results: Results, contents: Contents, folder: Path, chosen: set
     )
     write_text(files[2], page)
     return files
+
+
+def _largest_used(results: Results, dataset: Dataset) -> str:
+    """Name a data set with the most places that an index was built on, which a `size` axis can keep below them all."""
+    sizes = results.builds["objects"][results.builds["dataset"] == dataset["name"]]
+    return labels.dataset_title(dataset, int(max(sizes, default=results.experiment.objects(dataset))))
 
 
 def _figures_with_notes(pictures: list[Picture], caveat: str) -> dict[str, list[str]]:

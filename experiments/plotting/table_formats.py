@@ -10,12 +10,12 @@ from tregion.experiments.analysis import write_csv
 from tregion.experiments.analysis.statistics import Interval
 from tregion.experiments.files import write_text
 from tregion.experiments.plotting.latex import latex
-from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown
+from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown, value_of
 
 
 def write_tabular(tabular: Tabular, stem: Path) -> list[Path]:
     csv, md, tex = (stem.with_suffix(suffix) for suffix in (".csv", ".md", ".tex"))
-    rows = [[part for cell in row for part in _spread(cell)] for row in tabular.rows]
+    rows = [[part for cell in row for part in _spread(value_of(cell))] for row in tabular.rows]
     rounded = [[float(f"{cell:.4g}") if isinstance(cell, float) else cell for cell in row] for row in rows]
     write_csv(csv, pd.DataFrame(rounded, columns=tabular.csv_header or tabular.header, dtype=object))
     write_text(md, markdown(tabular))

@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 from tregion.experiments.analysis import Results, labels
 from tregion.experiments.analysis.estimates import Quantity
 from tregion.experiments.analysis.statistics import CONFIDENCE, Interval, over_points
-from tregion.experiments.plotting.curves import FAULTS
+from tregion.experiments.plotting.curves import FAULTS, queries_behind
+from tregion.experiments.plotting.data_titles import data_title
+from tregion.experiments.plotting.few_queries import MARK, MARK_EXPLAINED, are_few
+from tregion.experiments.plotting.headings import series_labels
 from tregion.experiments.plotting.remarks import with_forms
 from tregion.experiments.suites.model import RatioRow, Table
 from tregion.experiments.suites.points import Point
@@ -17,6 +20,7 @@ _BUILD_COLUMNS = {"size": ("index_bytes", 1e6), "build": ("build_s", 1), "nodes"
 _UNITS = {"size": "(MB)", "build": "(s)", "nodes": "(thousands)"}
 _UNIT_NAMES = {"us": "µs", "s": "s", "bytes": "GB"}
 ESTIMATED = "* The growth in resident memory, for an index that cannot give its size."
+FEWEST_QUERIES = "Fewest queries"
 _SPELLED_OUT = {
     "What": "Quantity",
     "Of": "Numerator",
@@ -38,6 +42,13 @@ class Spanned(NamedTuple):
     columns: list[str]
 
 
+class Worded(NamedTuple):
+    """A cell that says more to a reader than its number. A CSV file gets only the number, so it stays numeric."""
+
+    value: float | Interval
+    text: str
+
+
 class Tabular(NamedTuple):
     title: str
     caption: str
@@ -53,7 +64,23 @@ class Tabular(NamedTuple):
         return self._replace(header=[_SPELLED_OUT.get(title, title) for title in self.header], csv_header=self.header)
 
 
+def value_of(cell: Any) -> Any:
+    return cell.value if isinstance(cell, Worded) else cell
+
+
+def marked_if_few(cell: Any, queries: int) -> Any:
+    return Worded(cell, shown(cell) + MARK) if are_few(queries) else cell
+
+
+def explain_marks(rows: list[list[Any]]) -> str:
+    """Return the sentence that explains the mark of few queries, if any of these cells has it."""
+    is_marked = any(isinstance(cell, Worded) and cell.text.endswith(MARK) for row in rows for cell in row)
+    return MARK_EXPLAINED if is_marked else ""
+
+
 def shown(cell: Any) -> str:
+    if isinstance(cell, Worded):
+        return cell.text
     if isinstance(cell, Interval):
         return labels.number(cell.middle) + f" ({labels.number(cell.low)}–{labels.number(cell.high)})" * cell.is_bounded
     if isinstance(cell, str):
@@ -66,7 +93,7 @@ def numeric_columns(tabular: Tabular) -> list[bool]:
         cell = cell.middle if isinstance(cell, Interval) else cell
         return bool(re.fullmatch(r"[\d.,]+\*", cell)) if isinstance(cell, str) else not math.isnan(cell)
 
-    return [any(is_number(row[column]) for row in tabular.rows) for column in range(len(tabular.header))]
+    return [any(is_number(value_of(row[column])) for row in tabular.rows) for column in range(len(tabular.header))]
 
 
 def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabular | None:
@@ -75,15 +102,12 @@ def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabul
     if table.ratios:
         return _ratios(results, table)
     if table.show == "data":
-        header, kept = ["Places", "Size (MB)", "Mean name length"], [0, 1, 2]
-        rows = [[d["places"], d["raw_bytes"] / 1e6, d["mean_length"]] for d in experiment.datasets]
-        names = [labels.dataset_name(dataset) for dataset in experiment.datasets]
-    else:
-        kept = [column for column, series in enumerate(table.algorithms) if experiment.is_chosen(series, chosen)]
-        series = [table.algorithms[column] for column in kept]
-        header = [experiment.label(one) for one in series]
-        rows = [[_built(results, table, experiment.build_point(d, one)) for one in series] for d in experiment.datasets]
-        names = [labels.dataset_title(dataset, experiment.objects(dataset)) for dataset in experiment.datasets]
+        return _data_sets(results, table)
+    kept = [column for column, series in enumerate(table.algorithms) if experiment.is_chosen(series, chosen)]
+    series = [table.algorithms[column] for column in kept]
+    header = series_labels(experiment, series)
+    rows = [[_built(results, table, experiment.build_point(d, one)) for one in series] for d in experiment.datasets]
+    names = [labels.dataset_title(dataset, experiment.objects(dataset)) for dataset in experiment.datasets]
     if not kept or any(cell is None for row in rows for cell in row):
         return None
     is_estimated = any(isinstance(cell, str) and cell.endswith("*") for row in rows for cell in row)
@@ -96,6 +120,22 @@ def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabul
         caption = f"{caption} {_build_precision(results, table)}".strip()
     title = table.title if (unit := _UNITS.get(table.show, "")) in table.title else f"{table.title} {unit}"
     return Tabular(title, caption, ["Data set", *header], rows).spelled_out()
+
+
+def _data_sets(results: Results, table: Table) -> Tabular:
+    """Describe each whole data set. If the run used a sample of any, a first column gives the places that it used."""
+    experiment = results.experiment
+    header = ["Data set", "Places", "Size (MB)", "Mean name length"]
+    rows = [[labels.dataset_name(d), d["places"], d["raw_bytes"] / 1e6, d["mean_length"]] for d in experiment.datasets]
+    papers = [[f"{name} (paper)", *map(_published, row)] for name, row in table.published.items()]
+    sampled = [labels.dataset_name(one) for one in experiment.datasets if experiment.objects(one) < one["places"]]
+    if not sampled:
+        return Tabular(table.title, table.caption, header, rows + papers).spelled_out()
+    used = [*map(experiment.objects, experiment.datasets), *(row[1] for row in papers)]
+    rows = [[name, count, *whole] for count, (name, *whole) in zip(used, rows + papers, strict=True)]
+    sentence = f"This run used a sample of {labels.listed(sampled)}. The last three columns describe whole data sets."
+    header.insert(1, "Places used")
+    return Tabular(table.title, f"{sentence} {table.caption}".strip(), header, rows).spelled_out()
 
 
 def _build_precision(results: Results, table: Table) -> str:
@@ -112,11 +152,17 @@ def _ratios(results: Results, table: Table) -> Tabular | None:
     rows = [_ratio_row(results, ratio) for ratio in table.ratios if ratio.data in datasets]
     if not rows or not all(rows):
         return None
-    header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired", "Unit"]
+    header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired", "Unit", FEWEST_QUERIES]
     timed = [(row, one) for row in table.ratios if row.data in datasets for one in row.quantities]
     series = [(one.algorithm, results.experiment.ratio_points(row, one)[0]) for row, one in timed]
-    caption = with_forms(table.caption, results, series)
-    return Tabular(table.title, f"{caption} {results.estimates.caveat}".strip(), header, rows).spelled_out()
+    used = [
+        data_title(dataset, sizes)
+        for dataset in results.experiment.datasets
+        if (sizes := [point.objects for _, point in series if point.dataset == dataset["name"]])
+    ]
+    caption = with_forms(f"{table.caption} Data: {'; '.join(used)}.", results, series)
+    caption = " ".join(filter(None, [caption, explain_marks(rows), results.estimates.caveat]))
+    return Tabular(table.title, caption, header, rows).spelled_out()
 
 
 def _ratio_row(results: Results, ratio: RatioRow) -> list[Any]:
@@ -127,6 +173,7 @@ def _ratio_row(results: Results, ratio: RatioRow) -> list[Any]:
         for one in ratio.quantities
     ]
     groups, values = experiment.group_names(quantity.point for side in sides for quantity in side), []
+    middles, counts = list[Any](), list[int]()
     for side in sides:
         rows, group = [results.measurement(quantity.point) for quantity in side], groups.get(side[0].point.sample, "")
         fine = [quantity for quantity, row in zip(side, rows, strict=True) if row and row["status"] == "ok"]
@@ -134,24 +181,28 @@ def _ratio_row(results: Results, ratio: RatioRow) -> list[Any]:
             return []
         found = [(estimates.value(quantity, group), estimates.by_heat(quantity, group)) for quantity in fine]
         values.append(_overall(found).times(_unit(side[0])) if fine == side else _UNKNOWN)
+        faults: list[str] = [row["status"] for row in rows if row and row["status"] != "ok"]
+        middles.append(Worded(math.nan, FAULTS.get(faults[0], faults[0])) if faults else values[-1].middle)
+        counts += [queries_behind(results, one.point, group) for one in side if one.column == "mean_us" and not faults]
+    fewest = min(counts, default=0)
     measured, paired = (_UNKNOWN if any(math.isnan(value.middle) for value in values) else values[0]), ""
     if ratio.over and measured is not _UNKNOWN:
         overall = estimates.overall([(one, other, group) for one, other in zip(*sides, strict=False)])
         measured = overall.interval.times(_unit(sides[0][0]) / _unit(sides[1][0]))
         paired = "yes" if overall.is_paired else "no"
     bounds = [f"{word} {n:,g}" for word, n in (("at least", ratio.at_least), ("at most", ratio.at_most)) if n]
-    middles = [*(value.middle for value in values), ""][:2]
     units = " over ".join(dict.fromkeys(_UNIT_NAMES[side[0].column.rpartition("_")[2]] for side in sides))
     met = _met(ratio, estimates.deciding_value(measured)) if bounds else ""
     return [
         ratio.what,
-        *middles,
-        measured.middle,
+        *[*middles, ""][:2],
+        measured.middle if measured is _UNKNOWN else marked_if_few(measured.middle, fewest),
         ", ".join(bounds),
         met,
         *blank_if_unknown(measured.ends),
         paired,
         units,
+        fewest or "",
     ]
 
 

@@ -1,14 +1,17 @@
 """The table that papers print: algorithms down, the swept values across, and the least time in bold."""
 
+import math
 from typing import Any, NamedTuple
 
 from tregion.experiments.analysis import Results, labels
 from tregion.experiments.analysis.statistics import CONFIDENCE, Interval
 from tregion.experiments.plotting.captions import apart, data_apart, shared_by, title_of
-from tregion.experiments.plotting.curves import Curve, Plot, plots_of
+from tregion.experiments.plotting.curves import Curve, Dot, Plot, plots_of
+from tregion.experiments.plotting.few_queries import few_queries_in, shows_means_of_queries
+from tregion.experiments.plotting.headings import joined, part_names
 from tregion.experiments.plotting.plots import y_label
 from tregion.experiments.plotting.remarks import forms_in, remarks_on
-from tregion.experiments.plotting.tables import Spanned, Tabular
+from tregion.experiments.plotting.tables import Spanned, Tabular, Worded, explain_marks, marked_if_few
 from tregion.experiments.suites.model import Panel
 
 _UNKNOWN = Interval(*[float("nan")] * 3)
@@ -41,21 +44,22 @@ def times_of(results: Results, panels: list[Panel], axis: str, chosen: set[str] 
     values = list(dict.fromkeys(value for plot in plots for value in plot.panel.values))
     show, is_one_set = panels[0].show, len({plot.dataset["name"] for plot in plots}) < 2
     blocks = [title_of("" if is_one_set else data_apart(plot, plots), apart(plot, plots)) for plot in plots]
+    parts = part_names([(block,) for block in blocks])
+    blocks = list(map(joined, blocks, parts))
 
     look, rows, bold, first = _LOOKS[show], list[list[Any]](), set[tuple[int, int]](), 2 if any(blocks) else 1
     for plot, block in zip(plots, blocks, strict=True):
         cells = [_cells(plot, curve, values) for curve in plot.curves]
         bold |= {(len(rows) + row, first + column) for row, column in _best(look.best, plot.curves, cells)}
-        for curve, own in zip(plot.curves, cells, strict=True):
-            lines: dict[str, list[Any]] = {"": own if show == "speed-up" else [cell.middle for cell in own]}
-            if show == "load":
-                lines = {", median": [cell.low for cell in own], ", 99th percentile": lines[""]}
-            rows += [[*[block, curve.label + which][-first:], *line] for which, line in lines.items()]
+        for curve in plot.curves:
+            for which, line in _lines(plot, curve, values).items():
+                rows.append([*[block, curve.label + which][-first:], *line])
 
     settings, leading = [labels.setting(axis, value) for value in values], ["Setting", "Algorithm"][-first:]
     ends = [f"{setting}{end}" for setting in settings for end in ("", " low", " high")]
     remarks = [look.rule, *forms_in(results, plots), *remarks_on(results, plots, blocks)]
-    caption = " ".join([*shared_by(results, plots), *(f"{one}." for one in remarks), results.estimates.caveat]).strip()
+    sentences = [*shared_by(plots), *(f"{one}." for one in remarks), explain_marks(rows), *few_queries_in(plots)]
+    caption = " ".join(filter(None, [*sentences, results.estimates.caveat]))
     texts = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
     return Tabular(
         look.title or "".join(y_label(results, plot) for plot in plots[:1]),
@@ -67,6 +71,25 @@ def times_of(results: Results, panels: list[Panel], axis: str, chosen: set[str] 
         [*leading, *ends] if show == "speed-up" else None,
         first - 1,
     )
+
+
+def _lines(plot: Plot, curve: Curve, values: list[Any]) -> dict[str, list[Any]]:
+    """Make the rows of one curve, by what follows its label. A value that its panel does not sweep is left blank."""
+    dots = dict(zip(plot.panel.values, curve.dots, strict=True))
+    fields = {", median": "low", ", 99th percentile": "middle"} if plot.panel.show == "load" else {"": "middle"}
+    blank = Worded(_UNKNOWN if plot.panel.show == "speed-up" else _UNKNOWN.middle, "")
+    return {
+        which: [_cell(plot, dots[value], field) if value in dots else blank for value in values]
+        for which, field in fields.items()
+    }
+
+
+def _cell(plot: Plot, dot: Dot, field: str) -> Any:
+    number = getattr(dot, field)
+    cell = Interval(dot.middle, dot.low, dot.high) if plot.panel.show == "speed-up" else number
+    if math.isnan(number):
+        return Worded(cell, dot.gap)
+    return marked_if_few(cell, dot.queries) if shows_means_of_queries(plot) else cell
 
 
 def _cells(plot: Plot, curve: Curve, values: list[Any]) -> list[Interval]:

@@ -124,7 +124,7 @@ class Experiment(NamedTuple):
     def shown_as(self, datasets: list[str], renamed: dict[str, str]) -> "Experiment":
         """For drawing only: with just these data sets, if any are named, and with other labels."""
         kept = [one for one in self.datasets if one["name"] in datasets or not datasets]
-        labelled = [one | {"label": renamed.get(one["name"])} for one in kept]
+        labelled = [one | {"label": renamed.get(one["name"], one.get("label"))} for one in kept]
         hidden = [one for one in self.datasets if one not in kept]
         return self._replace(datasets=labelled, renamed=renamed, hidden=hidden)
 
