@@ -2,16 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # uv installs in a quarter of pip's time. It does not read pip's settings, so pip takes over where it fails.
-install = $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python --constraint constraints.txt --editable $(1) \
-	|| $(PIP) --editable $(1)
+install = $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python --constraint constraints.txt \
+	--reinstall-package tregion $(1) || $(PIP) $(1)
+# An editable install needs these links. Windows' git makes them text files, and `zip -r` makes them copies.
+LINKS := .editable/tregion tregion/baselines tregion/experiments
+LOST_LINKS := $(shell for link in $(LINKS); do test -L $$link || echo $$link; done)
+# All that a plain install copies. The folder's own path counts too, since a `.venv` that was moved runs the old folder's code.
+SOURCES := pyproject.toml constraints.txt tregion baselines experiments workflows datasets tests/cases.json results/reference/claims.csv
+SOURCES_CHECKSUM = { pwd; find $(SOURCES) -name __pycache__ -prune -o -type f -exec cksum {} +; } | sort | cksum
 # One worker more than a small machine has cores, since many tests wait for a limit or a server.
 PYTEST := $(BIN)/python -m pytest -q -p no:cacheprovider --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 # Python then compiles a module when it first needs it, and must be allowed to keep that.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce test test-all lint pytest
+.PHONY: reproduce test test-all lint pytest plain-install
 
-reproduce: .venv/installed
+reproduce: $(if $(LOST_LINKS),plain-install,.venv/installed)
 	$(BIN)/tregion reproduce $(ARGS)
 
 test: .venv/installed-dev
@@ -31,11 +37,30 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/uv
-	$(call install,.)
+	$(call install,--editable .)
+	rm -f .venv/installed-plain
 	touch $@
 
+# Install a copy of the source, and do so again whenever the source has changed.
+plain-install: | $(BIN)/uv
+	@find $(LOST_LINKS) -name __pycache__ -prune -o -type f -path '*/*/*' -print | while read -r copy; do \
+		original=$$(echo "$$copy" | sed -E 's,^\.editable/,,; s,^tregion/(baselines|experiments)/,\1/,'); \
+		if ! cmp -s "$$copy" "$$original" && ! test "$$original" -nt "$$copy"; then \
+			echo "$$copy is a copy that is never run, and $$original lacks its changes. Move them there, or delete the copy." >&2; \
+			exit 1; \
+		fi; \
+	done
+	@echo "This clone has no symbolic links, so .venv gets a copy of the source. After an edit, only make brings that copy up to date."
+	@checksum=$$($(SOURCES_CHECKSUM)); \
+	if test "$$checksum" != "$$(cat .venv/installed-plain 2>/dev/null)"; then \
+		rm -f .venv/installed .venv/installed-dev .venv/installed-plain; \
+		{ $(call install,.); } && echo "$$checksum" > .venv/installed-plain; \
+	fi
+
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/uv
-	$(call install,'.[dev]')
+	$(if $(LOST_LINKS),$(error The tests need symbolic links, which this clone lacks. Use git clone -c core.symlinks=true))
+	$(call install,--editable '.[dev]')
+	rm -f .venv/installed-plain
 	touch .venv/installed $@
 
 $(BIN)/uv:
