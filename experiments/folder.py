@@ -1,11 +1,12 @@
 """Looking after a results folder: one run at a time, nothing stale left in it, and what a run replaces kept."""
 
+import atexit
 import shutil
 from collections.abc import Collection
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tregion.experiments import terminal
 from tregion.experiments.errors import UserError
@@ -29,7 +30,7 @@ def claim(plan: "Plan") -> None:
         raise UserError(f"{out} holds results without their work folder, and they would be lost; choose another --out")
     try:
         work.mkdir(parents=True, exist_ok=True)
-        _locked(work)
+        _lock_until_exit(work)
     except BlockingIOError:
         raise UserError(f"{out} is in use by another run; wait for it, or choose another --out") from None
     except OSError as error:
@@ -60,13 +61,12 @@ def remove_placeholders(plan: "Plan") -> None:
 
 
 @cache
-def _locked(work: Path) -> Any:
-    """The cache keeps the file open."""
+def _lock_until_exit(work: Path) -> None:
+    """Lock the folder until this process ends. The cache lets the same process claim it again."""
     with ExitStack() as failing:
-        if not lock(file := failing.enter_context((work / "run.lock").open("a")), wait=False):
+        if not lock(failing.enter_context((work / "run.lock").open("a")), wait=False):
             terminal.note(f"Warning: {work.parent} is on a file system without locks, so start no second run in it")
-        failing.pop_all()
-    return file
+        atexit.register(failing.pop_all().close)
 
 
 def _set_aside(folder: Path) -> None:

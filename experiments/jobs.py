@@ -3,6 +3,7 @@
 Those that draw import pandas and Matplotlib only when they run, so that a heat does not carry them.
 """
 
+import atexit
 import fcntl
 import shutil
 import socket
@@ -157,6 +158,13 @@ def in_fork(job: Callable[..., None], log: str, *arguments: Any) -> None:
             Path(log).write_text(f"{trace}{CAUSE}{cause}\n", errors="backslashreplace")
         raise RunError(cause) from None
     _idle_servers[is_drawing].append(server)
+
+
+@atexit.register
+def _close_idle_servers() -> None:
+    for servers in _idle_servers.values():
+        while servers:
+            servers.pop().close()
 
 
 def _preload_drawing() -> None:
