@@ -3,7 +3,7 @@
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from threading import Event
+from threading import Event, current_thread, main_thread
 
 import numpy as np
 import pytest
@@ -31,8 +31,22 @@ def small_parts(monkeypatch):
     monkeypatch.setattr(keepers, "LEAST_MERGED", 12)
 
 
+@pytest.fixture
+def background_merges(monkeypatch):
+    """For each merge on a thread of its own, whether it replaced the first part. Saving merges too, but not there."""
+    replaced, merge = [], keepers.Layers._merge
+
+    def watched(keeper, then):
+        merge(keeper, then)
+        if current_thread() is not main_thread():
+            replaced.append(keeper.now.parts[0] is not then.parts[0])
+
+    monkeypatch.setattr(keepers.Layers, "_merge", watched)
+    return replaced
+
+
 class Changing(RuleBasedStateMachine):
-    algorithm, merges = "", 0
+    algorithm = ""
 
     @initialize(rows=st.lists(usual, max_size=25) | st.just([]))
     def start(self, rows):
@@ -58,7 +72,6 @@ class Changing(RuleBasedStateMachine):
     @rule()
     def let_a_merge_end(self):
         internals.finish_merging(self.live)
-        type(self).merges += not np.array_equal(ids := self.live._keeper.now.parts[0].ids, np.arange(len(ids)))
 
     @rule()
     def save_and_load(self):
@@ -85,11 +98,14 @@ class Changing(RuleBasedStateMachine):
 @pytest.mark.parametrize(
     "name", [one if one == "tregion" else pytest.param(one, marks=pytest.mark.slow) for one in answering("top-k")]
 )
-def test_adds_removals_and_queries_agree_with_brute_force(name):
+def test_adds_removals_and_queries_agree_with_brute_force(name, background_merges):
     machine = type("Changing", (Changing,), {"algorithm": name})
     examples = 40 if name in ("prefix-kd", "sqlite") else 12
     run_state_machine_as_test(machine, settings=settings(max_examples=examples, stateful_step_count=30))
-    assert machine.merges
+    if internals.changes_in_place(registry.find(name)):
+        assert not background_merges
+    else:
+        assert background_merges and all(background_merges)
 
 
 @pytest.mark.parametrize("name", ["prefix-kd", "sqlite"])
