@@ -194,6 +194,12 @@ def test_a_report_names_only_the_paper_that_it_tests(sampled, tmp_path):
     assert "top-k and keyword queries, distance is planar" in rest and "great-circle" in rest
 
 
+def test_a_report_opens_with_the_places_that_indexes_were_built_on(tmp_path):
+    results = Results.load(STORED / "format3")
+    results.builds = results.builds.query("dataset == 'cities' and objects == 1000")
+    assert "On cities sample, 1k places." in report_of(results, tmp_path)
+
+
 def test_an_overloaded_index_is_called_so_and_the_csv_stays_numeric(sampled, tmp_path):
     table = times_of(sampled, [panel_of(sampled, "service", 1)], "rate", None)
     csv, md, tex = write_tabular(table, tmp_path / "load")

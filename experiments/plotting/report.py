@@ -21,7 +21,6 @@ from tregion.experiments.plotting.findings import SMALLEST_IN_PAPERS, findings_o
 from tregion.experiments.plotting.table_formats import markdown
 from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown
 from tregion.experiments.suites.model import DEFAULT_HEATS
-from tregion.experiments.suites.points import Dataset
 
 ACROSS = "across-data-sets"
 _VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
@@ -79,7 +78,7 @@ def write_report(results: Results, contents: Contents, folder: Path, chosen: set
         caveat=results.estimates.caveat,
         suite=experiment.suite,
         titles=titles,
-        largest=[_largest_used(results, dataset) for dataset in experiment.datasets],
+        largest=_largest_used(results) or titles,
         kinds=set(results.measurements["query"].dropna()),
         algorithms=set(results.builds["algorithm"]),
         drawn=drawn,
@@ -109,10 +108,11 @@ def write_report(results: Results, contents: Contents, folder: Path, chosen: set
     return files
 
 
-def _largest_used(results: Results, dataset: Dataset) -> str:
-    """Name a data set with the most places that an index was built on, which a `size` axis can keep below them all."""
-    sizes = results.builds["objects"][results.builds["dataset"] == dataset["name"]]
-    return labels.dataset_title(dataset, int(max(sizes, default=results.experiment.objects(dataset))))
+def _largest_used(results: Results) -> list[str]:
+    """Name each data set that an index was built on, with the most places that any was given."""
+    most = results.builds.groupby("dataset")["objects"].max()
+    used = [dataset for dataset in results.experiment.datasets if dataset["name"] in most]
+    return [labels.dataset_title(dataset, int(most[dataset["name"]])) for dataset in used]
 
 
 def _figures_with_notes(pictures: list[Picture], caveat: str) -> dict[str, list[str]]:

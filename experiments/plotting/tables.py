@@ -90,10 +90,12 @@ def shown(cell: Any) -> str:
 
 def numeric_columns(tabular: Tabular) -> list[bool]:
     def is_number(cell: Any) -> bool:
+        if isinstance(cell, Worded):  # It stands where a number would.
+            return True
         cell = cell.middle if isinstance(cell, Interval) else cell
         return bool(re.fullmatch(r"[\d.,]+\*", cell)) if isinstance(cell, str) else not math.isnan(cell)
 
-    return [any(is_number(value_of(row[column])) for row in tabular.rows) for column in range(len(tabular.header))]
+    return [any(is_number(row[column]) for row in tabular.rows) for column in range(len(tabular.header))]
 
 
 def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabular | None:
