@@ -109,7 +109,10 @@ def draw(run: Record, figure: str, groups: list[str], heats: list[str], output: 
     from tregion.experiments.plotting.outputs import write_figure
 
     Path("figures", f"{figure}.svg").unlink(missing_ok=True)  # From `tregion plot`, and now out of date.
-    write_json(Path(output), write_figure(_as_stored(run, figure, groups, heats), figure, Path())._asdict())
+    picture = write_figure(_as_stored(run, figure, groups, heats), figure, Path())
+    if not (picture.png or picture.skipped):
+        raise RunError(f"the figure {figure} cannot be drawn, because its heats lack some of its points")
+    write_json(Path(output), picture._asdict())
 
 
 def tabulate(

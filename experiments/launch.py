@@ -8,6 +8,7 @@ import re
 import shutil
 import tempfile
 from contextlib import closing, redirect_stderr, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from tregion.experiments.progress import Progress
 
 _CLUSTER_CORES = 1024
+_ON_THIS_MACHINE = (None, "local", "dryrun", "touch")  # The executors that send no job elsewhere.
 _BYTES_A_JOB = 2 * 10**9
 _FULL_BYTES = 1 << 20
 # Snakemake would first look for `default` and `profiles/default` where the command is typed.
@@ -56,12 +58,7 @@ def launch(config: Config, arguments: list[str], slurm: bool, has_ranking: bool)
         cache_folder()  # If it has to be a temporary one, this process is the last to need it.
     try:
         with closing(ForkServer(detached=True)) as server:
-            try:
-                folder = server.call(run := partial(_snakemake, config, arguments, echo))
-            except NoResultsError:
-                if echo:
-                    raise
-                folder = server.call(run)  # It only prepared again, as after a kill, and stopped short of the heats.
+            folder = server.call(partial(_snakemake, config, arguments, echo))
     except KeyboardInterrupt:
         terminal.note("\nStopped. The same command goes on from here.")
         raise
@@ -80,8 +77,8 @@ def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> 
 
         print_ranking(results)
     keep_if_replaced(folder, results, remeasured)
-    if results.clock_warning:
-        terminal.note(f"Warning: {results.clock_warning}")
+    for warning in filter(None, [results.clock_warning, results.contention_warning()]):
+        terminal.note(f"Warning: {warning}")
     failures = results.failures()
     for row in failures:
         index = f"{row['algorithm']}:{row['options']}".rstrip(":")
@@ -113,7 +110,8 @@ def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
 
     parser, parsed, more = _parsed(arguments)
     written = as_json(completed(combined(config, more)))
-    plan = plan_once(written)
+    plan = replace(plan_once(written), on_cluster=parsed.executor not in _ON_THIS_MACHINE)
+    plan.check_measurable()
     with tempfile.TemporaryDirectory() as spare, closing(Progress(plan, in_place=not echo)) as progress:
         if parsed.dryrun:
             write_text(Path(spare) / SAVED, written)

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from tregion import registry
-from tregion.experiments.data.log_reading import PreparedLog, prepare_log
+from tregion.experiments.data.log_reading import PreparedLog, log_for, prepare_log
 from tregion.experiments.data.prepare import Prepared, prepare
-from tregion.experiments.errors import UserError, blamed_on_user, refuse_unknown
+from tregion.experiments.errors import UserError, refuse_unknown
 from tregion.experiments.files import identity, read_json_if_whole, slug
 from tregion.experiments.measuring.code_identity import code_of_class, code_of_modules
 from tregion.experiments.measuring.lineup import Lineup
@@ -29,10 +29,11 @@ from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.config import Config, completed, suite_of
 from tregion.experiments.suites.joining import joined
 from tregion.experiments.suites.model import Suite
-from tregion.experiments.suites.points import Experiment, Sample
+from tregion.experiments.suites.points import Experiment, Point, Sample
 from tregion.experiments.suites.races import Race, races_of
 from tregion.kernels.jit import compile_settings
 from tregion.queries import check_degrees
+from tregion.system import allowance
 
 FIGURE_FILES, TABLE_FILES = ("pdf", "png", "csv", "tex"), ("csv", "md", "tex")
 
@@ -69,6 +70,25 @@ class Plan:
         """Asking only for these figures and written tables."""
         tables = self.suite.written_tables
         return replace(self, asked=_known(self.suite, [tables[n].output if n in tables else n for n in names]))
+
+    def check_measurable(self) -> None:
+        """Refuse a run in which no cell can be timed. Where some can, the others are recorded as unsupported."""
+        points = (point for name in self.asked for point in self.experiment.points(name))
+        reasons = dict.fromkeys(map(self._why_unsupported, points))
+        if reasons and "" not in reasons:
+            raise UserError(f"there is nothing to measure: {'; '.join(reasons)}")
+
+    def _why_unsupported(self, point: Point) -> str:
+        if point.cell is None:
+            return ""
+        if not self.experiment.is_supported(point):
+            return f"{point.algorithm} does not answer {point.cell.query} queries"
+        if point.is_search:
+            try:
+                check_degrees(self.prepared[point.dataset].bounds)
+            except (ValueError, NotImplementedError) as refusal:
+                return str(refusal)
+        return point.cell.why_unsupported(None if self.on_cluster else allowance.cores())
 
     def heats(self, outputs: list[str]) -> list[str]:
         """The files of those behind these figures and tables."""
@@ -184,7 +204,6 @@ def plan_of(config: Config) -> Plan:
             checks.check_joined(whole, text, lineup.algorithms[text], asked)
         experiment = Experiment(whole, datasets, lineup.algorithms, log and log.facts).with_owners()
         checks.check_against_log(experiment)
-        _check_degrees(experiment, asked, prepared)
         jobs = _jobs(experiment, lineup, prepared, log)
         return Plan(config, out, experiment, asked, record_of(experiment, lineup), prepared, *jobs)
 
@@ -225,25 +244,19 @@ def _log_of(suite: Suite, folder: Path, prepared: dict[str, Prepared]) -> Prepar
     return prepare_log(suite.queries, folder, kinds, {name: one.bounds for name, one in prepared.items()})
 
 
-def _check_degrees(experiment: Experiment, asked: list[str], prepared: dict[str, Prepared]) -> None:
-    """Where there is more to measure than searches, these are only recorded as unsupported."""
-    points = [point for name in asked for point in experiment.points(name)]
-    if points and all(point.is_search for point in points):
-        with blamed_on_user():
-            for name in dict.fromkeys(point.dataset for point in points):
-                check_degrees(prepared[name].bounds)
-
-
 def _jobs(
     experiment: Experiment, lineup: Lineup, prepared: dict[str, Prepared], log: PreparedLog | None
 ) -> tuple[dict[str, Race], dict[str, Card], dict[str, dict[str, Entrant]]]:
     suite, all_races = experiment.suite, races_of(experiment)
     races, cards, kernels = {}, {}, {}
+    logs = {name: (log_for(log.queries, data), data.bounds) for name, data in prepared.items() if log}
     for race in all_races:
         data = prepared[race.dataset]
-        replayed = log and (log.queries, data.bounds)
+        replayed = logs.get(race.dataset)
         card = Card(lineup.entrants(race, all_races), race.cells, suite.seed, suite.timing, suite.limits, replayed)
         at = f"work/{_sample_name(race, data, suite.seed)}/{_race_name(race, card, experiment)}"
+        if at in races:  # Two figures can reach the same cells through different panels, and each has its own race.
+            at += f".{race.group}"
         races[at], cards[at], kernels[at] = race, card, {_kernels_file(one): one for one in lineup.compiled(race)}
     return races, cards, kernels
 

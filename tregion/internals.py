@@ -52,6 +52,11 @@ def searched_index(live: "LiveIndex") -> Index:
     return now.parts[0].index() if is_bare else now
 
 
+def is_merging(live: "LiveIndex") -> bool:
+    """Tell whether a merge is under way on the live index's own thread."""
+    return bool(getattr(live._keeper, "_merging", 0))
+
+
 def finish_merging(live: "LiveIndex") -> None:
     with live._keeper.changing:
         live._keeper.finish_merging()

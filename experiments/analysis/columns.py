@@ -40,6 +40,7 @@ _TEXT = {
 _TEXT |= {"verdict", "paired", "origin", "pick", "query_file", "scores", "changed_by", "typos", "mend"}
 _WHOLE = {"objects", "length", "k", "tau", "queries", "passes", "checked", "compared", "heats", "heat", "part"}
 _WHOLE |= {"index_bytes", "peak_bytes", "nodes", "recall_queries", "paired_queries", "threads"}
+_WHOLE |= {"found_queries", "absent_targets"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 # Where semicolons or tabs part the columns, a cell can start inside one of ours, whatever quotes it has.
 _FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?=['\" ]*[-=+@])")

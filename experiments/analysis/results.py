@@ -12,12 +12,14 @@ from tregion.experiments.analysis import columns, labels, older_formats
 from tregion.experiments.analysis.columns import FAILED, INDEX, Row, key_of, rows_of
 from tregion.experiments.analysis.estimates import Estimates, Quantity
 from tregion.experiments.analysis.older_formats import Rulebook
+from tregion.experiments.analysis.statistics import MARGIN
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import read_json, write_json
 from tregion.experiments.suites.points import Experiment, Point
 from tregion.system.clock import COARSE_NS
 
 FORMAT = 4
+NOTABLE_LOSS = MARGIN - 1  # A larger share of lost time can change the verdict on a pair.
 
 _SUMMARIES = {"measurements": columns.MEASUREMENTS, "builds": columns.BUILDS}
 # Format 1 lacks these. So does a copy of the summaries alone, which is then read in the same way.
@@ -93,6 +95,17 @@ class Results:
         if (step := self.run["machine"].get("clock_ns", 0)) < COARSE_NS:
             return ""
         return f"The clock moved in steps of {step:,} ns or more, so the times of the quickest queries are rough."
+
+    def contention_warning(self, rows: list[Row] | None = None) -> str:
+        """Warn if threads lost much of their time to the rest of the machine, in these measurements or in any."""
+        rows = rows_of(self.measurements) if rows is None else rows
+        losses = [row["time_lost"] for row in rows if row.get("time_lost", 0) > NOTABLE_LOSS]
+        if not losses:
+            return ""
+        return (
+            f"The machine was busy: with several threads, up to {max(losses):.0%} of the time was lost to other "
+            "processes. That loss is left out for one thread but not for several, so several look slower than they are."
+        )
 
     def failures(self) -> list[Row]:
         """One row for each index, status and log, with the number of cells it covers."""

@@ -15,7 +15,7 @@ from tregion.experiments.analysis.results import FORMAT, Results
 from tregion.experiments.suites.cells import Cell
 from tregion.experiments.suites.points import Experiment
 
-_ADDED = ("queries", "passes", "checked", "compared", "recall_queries")
+_ADDED = ("queries", "passes", "checked", "compared", "recall_queries", "found_queries", "absent_targets")
 _NOT_AVERAGED = {
     *INDEX,
     *CELL,
@@ -139,6 +139,11 @@ def _summary(rows: list[Row], estimates: Estimates) -> Row:
         summary["recall"] = (
             sum((row["recall"] or 0) * row["recall_queries"] for row in rows) / summary["recall_queries"]
         )
+    if summary.get("found_queries"):
+        for column in FOUND:
+            summary[column] = (
+                sum(row.get(column, 0) * row.get("found_queries", 0) for row in rows) / summary["found_queries"]
+            )
     if "query" not in first:
         build = statistics.geometric_mean([row["build_s"] for row in rows])
         sizes = {column: round(summary[column]) for column in ("index_bytes", "peak_bytes")}

@@ -9,7 +9,10 @@ import numpy as np
 
 from tregion import Places, queries
 from tregion.experiments import terminal
+from tregion.experiments.data.prepare import Prepared
 from tregion.experiments.data.query_log import Bounds, QueryLog
+from tregion.experiments.data.store import load_places
+from tregion.experiments.data.targets import meant_places
 from tregion.experiments.errors import blamed_on_user
 from tregion.experiments.files import identity
 from tregion.experiments.suites.model import QueryFile
@@ -57,9 +60,17 @@ def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[s
     if remark:
         terminal.note(f"Warning: {path}: {remark}")
 
-    checksum = identity(texts, words, [hashlib.sha256(array.tobytes()).hexdigest() for array in log[2:]])
+    arrays = log.points, log.boxes, log.targets
+    checksum = identity(texts, words, [hashlib.sha256(array.tobytes()).hexdigest() for array in arrays])
     facts = {"name": path.name, "queries": len(texts), "has_boxes": len(log.boxes) > 0, "checksum": checksum}
     return PreparedLog(log, facts | {"remark": remark})
+
+
+def log_for(log: QueryLog, data: Prepared) -> QueryLog:
+    """Tie a log's targets to the places of one data set, before any sample of it is taken."""
+    if not len(log.targets) or not is_in_degrees(data.bounds):
+        return log
+    return log._replace(meant=meant_places(log.targets, load_places(data.folder)))
 
 
 def _one_word(text: str) -> str:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.experiments.data.targets import MeantPlaces
 from tregion.geometry.globe import is_in_degrees
 from tregion.text.strings import Strings
 
@@ -19,6 +20,7 @@ class QueryLog(NamedTuple):
     points: Array
     boxes: Array  # Empty if the file has none, and NaN where a row has none.
     targets: Array  # The positions of the places that were meant. Empty if it has none.
+    meant: MeantPlaces | None = None  # Set for one data set, if the log has targets and the data is in degrees.
 
     def for_data_in(self, bounds: Bounds) -> "QueryLog":
         """Longitudes are read as within ±180, but the data's may run from 0 to 360."""

@@ -1,14 +1,13 @@
 """The axis `changed`: an index is built without the last places, and is given them while as many others are removed."""
 
 from contextlib import closing, suppress
-from time import thread_time
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tregion import Index, LiveIndex, Places, UnsupportedQueryError, internals
 from tregion.arrays import Array
-from tregion.experiments.measuring.stopwatch import Stopwatch
+from tregion.experiments.measuring.stopwatch import ProcessorTime, Stopwatch
 from tregion.places import rescaled, subset
 from tregion.queries import Kind, Query, RangeQuery
 
@@ -34,15 +33,40 @@ class Changes(NamedTuple):
         return rescaled(subset(places, rows[:first]), places.max_score, places.diameter), batches
 
     def make(self, live: LiveIndex, added: list[Places], queries: Queries, helpers: list[int]) -> float:
-        """Their seconds. Work may be put off until the next query, so each is asked twice, and the excess counts."""
-        watch, searching = Stopwatch(helpers), 0.0
+        """Apply the changes, and return the seconds that they took, merging included.
+
+        An index may put work off until its next query, so the queries are asked after each batch. They are then asked
+        again to learn their usual cost, which is taken off. A merge would disturb that, so its batches get the median.
+        """
+        spent, usual = np.zeros(2), []
+        watch = _TwoClocks(helpers)
         for number, places in enumerate(added):
             live.add(places)
             live.remove(self.removed[number * BATCH :][:BATCH])
-            time_of_queries(live, queries)
-            searching += 2 * time_of_queries(live, queries)
-        internals.finish_merging(live)
-        return max(watch.seconds() - searching, 1e-9)
+            ask_each(live, queries)
+            if number == len(added) - 1:
+                internals.finish_merging(live)
+            if not internals.is_merging(live):
+                spent += watch.seconds()
+                watch = _TwoClocks(helpers)
+                ask_each(live, queries)
+                usual.append(watch.seconds())
+                watch = _TwoClocks(helpers)
+        searching = np.sum(usual, axis=0) + (len(added) - len(usual)) * np.median(usual, axis=0)
+        # A merge can run while a query waits for a server. Only the processor time then shows it.
+        return max(*(spent - searching).tolist(), 1e-9)
+
+
+class _TwoClocks:
+    """Gives the seconds since it was made twice: by the stopwatch, and as this process's processor time."""
+
+    def __init__(self, helpers: list[int]) -> None:
+        self._watches = Stopwatch(helpers), ProcessorTime()
+
+    def seconds(self) -> Array:
+        stopwatch, processor = self._watches
+        running = processor.seconds()
+        return np.array([stopwatch.seconds(), running])
 
 
 def changes_of(count: int, share: float, seed: int) -> Changes:
@@ -50,15 +74,14 @@ def changes_of(count: int, share: float, seed: int) -> Changes:
     return Changes(np.random.default_rng(seed).choice(count - changed, changed, replace=False))
 
 
-def time_of_queries(live: LiveIndex, queries: Queries) -> float:
-    """The processor time of this thread, and not of a merge that goes on beside it."""
-    index, started = internals.searched_index(live), thread_time()
+def ask_each(live: LiveIndex, queries: Queries) -> None:
+    """Ask each query once, and drop the answers."""
+    index = internals.searched_index(live)
     for (kind, _), query in queries.items():
         with suppress(UnsupportedQueryError):
             query = query if isinstance(query, RangeQuery) else query._replace(k=min(query.k, len(live)))
             index.prepare_for(query)
             internals.search(index, kind, query)
-    return thread_time() - started
 
 
 def rehearse_changes(places: Places, index_class: type[Index], options: dict[str, Any], queries: Queries) -> None:

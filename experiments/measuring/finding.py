@@ -22,10 +22,15 @@ def shares_found(
         found |= dict.fromkeys(exact, np.max([found[name] for name in exact], axis=0))
     judged = np.isfinite(workload.targets.points).all(axis=1) & (np.min(list(found.values()), axis=0) > _UNANSWERED)
     judged[workload.timed(workload.passes).start :] = False
+    counts: dict[str, float] = {}
+    if (is_absent := workload.targets.is_absent) is not None and judged.any():
+        counts = {"found_queries": int((judged & ~is_absent).sum()), "absent_targets": int((judged & is_absent).sum())}
+        judged &= ~is_absent
+    if not judged.any():
+        return dict.fromkeys(found, counts)
     return {
-        name: {"found_first": (own[judged] == _FIRST).mean(), "found_in_k": (own[judged] >= _IN_K).mean()}
+        name: counts | {"found_first": (own[judged] == _FIRST).mean(), "found_in_k": (own[judged] >= _IN_K).mean()}
         for name, own in found.items()
-        if judged.any()
     }
 
 

@@ -57,17 +57,15 @@ def run_heat(card: Card, number: int, places: Places, earlier: dict[str, Row]) -
 
 def _workload(card: Card, cell: Cell, heat: int, places: Places, cores: list[int]) -> Workload:
     (fewest, most), passes = card.timing.per_pass(cell.query), card.timing.passes
-    if cell.threads > len(cores):
-        return no_queries(cell, len(places), f"{cell.threads} threads need as many cores, and the run has {len(cores)}")
-    if cell.threads > 1 and cell.is_of_calls:
-        return no_queries(cell, len(places), "keystrokes and mended searches are timed as single calls, on one thread")
+    if refusal := cell.why_unsupported(len(cores)):
+        return no_queries(cell, len(places), refusal)
     if cell.query == "search" and not is_in_degrees(places.bounds):
         return no_queries(cell, len(places))
     if cell.threads > 1:  # Longer turns, in which waking a thread does not show and each thread has several queries.
         fewest, most = max(fewest, PIECES_A_THREAD * cell.threads), most * PIECES_A_THREAD * cell.threads
         passes = math.ceil(passes / 2)
     if card.log:
-        workload = replay(*card.log, len(places), cell, heat, most, passes)
+        workload = replay(*card.log, places, cell, heat, most, passes)
     else:
         workload = draw_workload(places, cell, card.seed, heat, most, passes)
     return workload._replace(required=fewest, cores=tuple(cores[: cell.threads]))

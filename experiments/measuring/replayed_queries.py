@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
+from tregion import Places
+from tregion.arrays import Array
 from tregion.experiments.data.query_log import Bounds, QueryLog
+from tregion.experiments.data.targets import FOUND_WITHIN_KM, count_places_at
 from tregion.experiments.measuring.workload import EXTRA_ROUNDS, Targets, Workload, no_queries
 from tregion.experiments.suites.cells import Cell
-from tregion.geometry.globe import is_in_degrees
 from tregion.text.folding import fold_query
 from tregion.text.strings import Strings
 from tregion.text.words import is_searchable, spaced
 
-_FOUND_WITHIN_KM = 1
 
-
-def replay(log: QueryLog, bounds: Bounds, places: int, cell: Cell, heat: int, queries: int, passes: int) -> Workload:
+def replay(log: QueryLog, bounds: Bounds, places: Places, cell: Cell, heat: int, queries: int, passes: int) -> Workload:
     """Each heat goes on where the one before stopped. A log too short for one heat is replayed whole in each."""
     log = log.for_data_in(bounds)
     texts, is_search = log.words if cell.query == "keyword" else log.texts, cell.query == "search"
@@ -28,7 +28,7 @@ def replay(log: QueryLog, bounds: Bounds, places: int, cell: Cell, heat: int, qu
         usable = np.flatnonzero(np.isfinite(log.boxes[:, 0]))
     count = min(len(usable), queries * passes)
     if not count:
-        return no_queries(cell, places)
+        return no_queries(cell, len(places))
     rows = usable.take(np.arange(count) + (heat - 1) * count, mode="wrap")
     passes = math.ceil(count / queries)
     per_round = math.ceil(count / passes)
@@ -36,10 +36,27 @@ def replay(log: QueryLog, bounds: Bounds, places: int, cell: Cell, heat: int, qu
     rows = np.concatenate([np.resize(rows, passes * per_round), *[rows[:per_round]] * EXTRA_ROUNDS, rows[:1]])
 
     where = log.boxes[rows] if cell.query == "range" and len(log.boxes) else log.points[rows]
-    corner, far_corner = (np.resize(part, where.shape[1]) for part in (bounds[:2], bounds[2:]))
-    where = where if is_search else (where - corner) / np.where(far_corner > corner, far_corner - corner, 1)
+    where = where if is_search else _scaled(where, bounds)
     cut = (fold_query(text[: cell.length]) for text in texts.take(rows))
     asked, targets = Strings.pack(map(spaced, cut) if is_search else cut), None
-    if len(log.targets) and cell.query != "range" and is_in_degrees(bounds):
-        targets = Targets(log.targets[rows], _FOUND_WITHIN_KM, None if is_search else bounds)
-    return Workload(cell, asked, where, places, passes + EXTRA_ROUNDS, per_round, passes * per_round - count, targets)
+    if log.meant and cell.query != "range":
+        targets = _targets(
+            log.targets[rows], log.meant.points[rows], log.meant.counts[rows], places, None if is_search else bounds
+        )
+    rounds, short_by = passes + EXTRA_ROUNDS, passes * per_round - count
+    return Workload(cell, asked, where, len(places), rounds, per_round, short_by, targets)
+
+
+def _targets(given: Array, meant: Array, counts: Array, places: Places, scaled_from: Bounds | None) -> Targets:
+    """Mark the targets that these places lack. One is present if all the `counts` places at its position are."""
+    if scaled_from:
+        meant = _scaled(meant, scaled_from)
+    is_present = np.isfinite(meant).all(axis=1) & (count_places_at(meant, places) == counts)
+    has_target = np.isfinite(given).all(axis=1)
+    return Targets(given, FOUND_WITHIN_KM, scaled_from, has_target & ~is_present)
+
+
+def _scaled(where: Array, bounds: Bounds) -> Array:
+    """Scale points or boxes as the data is scaled, to axes that run from 0 to 1."""
+    corner, far_corner = (np.resize(part, where.shape[1]) for part in (bounds[:2], bounds[2:]))
+    return (where - corner) / np.where(far_corner > corner, far_corner - corner, 1)

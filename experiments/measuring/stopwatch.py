@@ -17,14 +17,14 @@ import numpy as np
 
 from tregion.arrays import Array
 
-_TICK = 1 / os.sysconf("SC_CLK_TCK")
+TICK_SECONDS = 1 / os.sysconf("SC_CLK_TCK")
 
 
 class Stopwatch:
     """`helpers` are the ids of processes that work for this one. Their time counts as its own."""
 
     def __init__(self, helpers: Sequence[int] = ()) -> None:
-        self._helpers, self._core, self._helped = helpers, _core_times(), _helped(helpers)
+        self._helpers, self._core, self._helped = helpers, _core_times(), helpers_seconds(helpers)
         self._waits, self._running = _waits(), process_time()
         self._started, self._queued = perf_counter(), _queued(helpers)  # Only what is inside the span is forgiven.
 
@@ -32,11 +32,11 @@ class Stopwatch:
         queued, elapsed = _queued(self._helpers) - self._queued, perf_counter() - self._started
         running = process_time() - self._running
         has_waited = _waits() != self._waits
-        running += max(_helped(self._helpers) - self._helped, 0)
+        running += max(helpers_seconds(self._helpers) - self._helped, 0)
         if has_waited or self._helpers:
             used, stolen = np.subtract(_core_times(), self._core).tolist()
             # Only our share of what the host took. It is counted in ticks, of which one may be from before.
-            stolen = max(stolen - _TICK, 0) * running / max(used, running, 1e-9)
+            stolen = max(stolen - TICK_SECONDS, 0) * running / max(used, running, 1e-9)
             running = max(running, elapsed - max(queued, 0) - stolen)
         return max(min(elapsed, running), 1e-9)
 
@@ -65,7 +65,7 @@ def _waits() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_nvcsw
 
 
-def _helped(helpers: Sequence[int]) -> float:
+def helpers_seconds(helpers: Sequence[int]) -> float:
     """The processor time of the helpers, and of the children that have finished."""
     finished = resource.getrusage(resource.RUSAGE_CHILDREN)
     seconds = finished.ru_utime + finished.ru_stime
@@ -88,7 +88,14 @@ def _core_times() -> tuple[float, float]:
     """For the one core that this process is kept on: the time in use, and that taken by a virtual machine's host."""
     with suppress(OSError, AttributeError, ValueError):
         (core,) = os.sched_getaffinity(0)
+        return core_times(core)
+    return 0, 0
+
+
+def core_times(core: int) -> tuple[float, float]:
+    """Return the seconds for which a core has been in use, and those for which a virtual machine's host took it."""
+    with suppress(OSError, ValueError):
         line = Path("/proc/stat").read_bytes().partition(b"\ncpu%d " % core)[2]
         user, nice, system, _idle, _disk, _hard, _soft, stolen = map(int, line.split(maxsplit=8)[:8])
-        return (user + nice + system) * _TICK, stolen * _TICK
+        return (user + nice + system) * TICK_SECONDS, stolen * TICK_SECONDS
     return 0, 0

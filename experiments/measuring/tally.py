@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tregion.arrays import Array
+from tregion.experiments.measuring.contention import Contention, share_lost
 from tregion.experiments.measuring.timing import SLICE_SECONDS, THREADED_SECONDS, Mode, Opening, Turn
 from tregion.experiments.measuring.workload import Workload
 
@@ -34,6 +35,7 @@ class Tally:
         self._work: Counter[str] = Counter()
         self._phases: Counter[str] = Counter()
         self._results = self._repeats = self._empty = 0
+        self._contention: list[Contention] = []
         self._seen: set[object] = set()
         if workload.cell.can_repeat and not workload.cell.query_file:  # A log's first query is also its opening.
             self._see(workload.opening[: opening.asked])
@@ -95,6 +97,8 @@ class Tally:
             self._phases.update(turn.counts)
         if round_ < self.workload.passes:
             self._work.update(turn.counts)
+            if turn.contention:
+                self._contention.append(turn.contention)
             self._results += int(turn.answers.sizes.sum())
             self._empty += int((turn.answers.sizes == 0).sum())
             if self.workload.cell.can_repeat:
@@ -119,6 +123,7 @@ class Tally:
             }
             | {f"work_{name}": count / queries for name, count in self._work.items()}
             | {f"{name}_share": time / (self._phases.total() or 1) for name, time in self._phases.items()}
+            | ({"time_lost": share_lost(self._contention)} if self._contention else {})
         )
 
     def beside(self, other: "Tally") -> dict[str, Any]:

@@ -14,6 +14,7 @@ from tregion import Hits, Index, internals
 from tregion.arrays import Array
 from tregion.batch import Answers, Batch
 from tregion.experiments.measuring.answer_log import Digested
+from tregion.experiments.measuring.contention import Contention, ContentionWatch
 from tregion.experiments.measuring.idle import idle_like
 from tregion.experiments.measuring.machine import move_to
 from tregion.experiments.measuring.stopwatch import ProcessorTime, Stopwatch, trimmed
@@ -46,6 +47,7 @@ class Turn(NamedTuple):
     spent: float  # What counts against the budget, which includes the keystrokes before a timed one.
     answers: Digested
     counts: dict[str, int]  # The work done, or for the mode `phases`, the nanoseconds in each.
+    contention: Contention | None = None  # Measured only with several threads.
 
 
 class Timer:
@@ -106,16 +108,18 @@ class Timer:
         for numbers in filter(None, (warm_up, timed)):
             batch = self._batch(workload, numbers)
             size = math.ceil(min(len(numbers) / (PIECES_A_THREAD * self._threads), most))
-            before, started = dict(self.index.counters()), perf_counter()
+            before = dict(self.index.counters())
+            watch = ContentionWatch(workload.cores, self._helpers)
+            started = perf_counter()
             pieces = in_pieces(self.index, batch, self._threads, self._pool, size)
             elapsed = perf_counter() - started
+            contention = watch.read()
             most = _PIECE_SECONDS * len(numbers) / (self._threads * elapsed)
         times = np.maximum(np.concatenate([piece.nanoseconds for piece in pieces]), 1)
         ends = np.cumsum(np.concatenate([np.diff(piece.ends, prepend=0) for piece in pieces]))
         digested = Digested.of(np.concatenate([piece.ids for piece in pieces]), ends, batch.kind != "range", keep_ids)
-        return Turn(
-            times * (self._threads * elapsed / times.sum()), elapsed, digested, _increase(before, self.index.counters())
-        )
+        seconds = times * (self._threads * elapsed / times.sum())
+        return Turn(seconds, elapsed, digested, _increase(before, self.index.counters()), contention)
 
     def _batch(self, workload: Workload, numbers: range, clocked: bool = False) -> Batch:
         numbers = numbers[: len(self.buffer.ends)]
@@ -132,7 +136,9 @@ class Timer:
         self, index: Index, workload: Workload, queries: list[Query]
     ) -> tuple[list[float], list[Array], dict[str, int]]:
         """Single calls from Python. In a cell of keystrokes, the one before is typed first, and is not timed."""
-        seconds, answers, work, typing = [], [], dict[str, int](), workload.cell.typing
+        answers, work, typing = [], dict[str, int](), workload.cell.typing
+        watch = self._stopwatch(self._helpers)
+        timestamps = [perf_counter()]
         for query in queries:
             method, arguments = _public_call(index, query, typing == "resumed", bool(workload.cell.mend))
             if typing:
@@ -140,11 +146,14 @@ class Timer:
                 before = dict(index.counters())
             started = perf_counter()
             hits = method(query.text, *arguments)
-            seconds.append(perf_counter() - started)
+            ended = perf_counter()
+            timestamps += [started, ended]
             answers.append(hits.ids)
             if typing:
                 work = {name: work.get(name, 0) + n for name, n in _increase(before, index.counters()).items()}
-        return seconds, answers, work
+        # A stall may have struck a timed call or the work between two, so both kinds of span are trimmed.
+        spans = trimmed(np.diff(timestamps), watch.seconds())
+        return spans[1::2].tolist(), answers, work
 
     def _floors(self, workload: Workload) -> tuple[float, float]:
         idle, numbers = idle_like(self.index, workload.cell.query), workload.timed(0)[:_IDLE_QUERIES]

@@ -19,7 +19,7 @@ from tregion.batch import Answers, Batch
 from tregion.experiments.data.store import private_copy
 from tregion.experiments.errors import RunError, UserError
 from tregion.experiments.measuring.answer_log import Digested
-from tregion.experiments.measuring.changes import changes_of, rehearse_changes, time_of_queries
+from tregion.experiments.measuring.changes import ask_each, changes_of, rehearse_changes
 from tregion.experiments.measuring.code_identity import code_of_class
 from tregion.experiments.measuring.family import helpers_of
 from tregion.experiments.measuring.idle import IdleCompiled
@@ -99,7 +99,7 @@ class Worker:
         if self._has_searches():
             internals.index_words(index)
         if self.changed:  # What it builds for its first queries is no part of a change.
-            time_of_queries(built, self._queries())
+            ask_each(built, self._queries())
         seconds = watch.seconds()
         self.close()
         self._open.append(built)

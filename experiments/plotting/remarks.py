@@ -15,7 +15,12 @@ def remarks_on(results: Results, plots: list[Plot], names: list[str], with_calls
     """Each once, without its full stop. One that is about only some of the plots has their `names`."""
     about: dict[str, list[str]] = defaultdict(list)
     for plot, name in zip(plots, names, strict=True):
-        for remark in [*explain_gaps(plot.panel, plot.curves), *_sizes(results, plot), *_found(results, plot)]:
+        for remark in [
+            *explain_gaps(plot.panel, plot.curves),
+            *_sizes(results, plot),
+            *_found(results, plot),
+            *_absent(plot),
+        ]:
             about[remark].append(name)
     drawn = [dot for plot in plots for dot in plot.dots if not dot.missing]
     return [
@@ -25,6 +30,7 @@ def remarks_on(results: Results, plots: list[Plot], names: list[str], with_calls
         ),
         *_loops(results, plots)[: 2 if with_calls else 1],
         *_service(plots),
+        *filter(None, [results.contention_warning([dot.row for dot in drawn]).removesuffix(".")]),
         *_log(results, plots),
         *_repeats(results, drawn),
         *_empty_answers(plots),
@@ -150,6 +156,21 @@ def _found(results: Results, plot: Plot) -> list[str]:
     points = [dot.x for dot in plot.curves[0].dots if dot.x in rows]
     shares = labels.listed(f"{rows[x]['found_first']:.0%} ({rows[x]['found_in_k']:.0%}) at {x}" for x in points)
     return [f"The place that was meant came first (or among the k), by {plot.panel.axis}: {shares}"]
+
+
+def _absent(plot: Plot) -> list[str]:
+    """Say how many of a log's searches "found" was judged on, and how many it had to leave out."""
+    rows = [dot.row for curve in plot.curves for dot in curve.drawn if dot.row.get("found_queries", -1) >= 0]
+    if not rows:
+        return []
+    judged = [row["found_queries"] for row in rows]
+    absent = [row["absent_targets"] / (row["absent_targets"] + row["found_queries"]) for row in rows]
+    count = " to ".join(dict.fromkeys(f"{one:,.0f}" for one in (min(judged), max(judged))))
+    text = f"Whether the place was found is judged on the searches whose target is present: {count} at each point"
+    if max(absent) > 0:
+        share = " to ".join(dict.fromkeys(f"{one:.0%}" for one in (min(absent), max(absent))))
+        text += f". For {share} of those with a target, it was sampled away or is not in the data"
+    return [text]
 
 
 def _recalls(curves: list[Curve]) -> list[str]:

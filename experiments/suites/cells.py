@@ -61,3 +61,11 @@ class Cell(NamedTuple):
     @property
     def can_repeat(self) -> bool:
         return self.ignores_position or self.pick != "uniform"
+
+    def why_unsupported(self, cores: int | None) -> str:
+        """Say why no index can be timed in this cell on so many cores, or return "". None stands for any number."""
+        if cores is not None and self.threads > cores:
+            return f"{self.threads} threads need as many cores, and the run has {cores}"
+        if self.threads > 1 and self.is_of_calls:
+            return "keystrokes and mended searches are timed as single calls, on one thread"
+        return ""

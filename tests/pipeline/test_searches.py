@@ -62,10 +62,25 @@ def test_a_log_without_positions_is_judged_by_its_targets(tmp_path):
     (tmp_path / "suite.yaml").write_text(json.dumps(suite))
     commands.tregion("reproduce", "--suite", "suite.yaml", "--out", "out", cwd=tmp_path)
     rows = pd.read_csv(tmp_path / "out/measurements.csv").set_index(["query", "algorithm"])
-    # The bakery outscores the mill, and Brook Ford is 2 km from its target. Top-k finds only the bakery.
-    assert rows.loc["search"][["tau", "found_first", "found_in_k"]].values.tolist() == [[2, 0.5, 0.75]] * 2
-    assert rows.loc["top-k"][["tau", "found_first", "found_in_k"]].values.tolist() == [[0, 0.25, 0.25]] * 2
-    assert "came first (or among the k), by k: 50% (75%) at 10" in (tmp_path / "out/report.html").read_text()
+    # The bakery outscores the mill, and no place is within a kilometre of one target. Top-k finds only the bakery.
+    columns = ["tau", "found_first", "found_in_k", "found_queries", "absent_targets"]
+    assert rows.loc["search"][columns].values.tolist() == [[2, 0.66667, 1, 3, 1]] * 2
+    assert rows.loc["top-k"][columns].values.tolist() == [[0, 0.33333, 0.33333, 3, 1]] * 2
+    report = (tmp_path / "out/report.html").read_text()
+    assert "came first (or among the k), by k: 67% (100%) at 10" in report
+    assert "whose target is present: 3 at each point. For 25% of those with a target, it was sampled away" in report
+
+
+@pytest.mark.parametrize("query", ["search", "top-k"])
+def test_a_target_that_was_sampled_away_is_not_judged_although_a_neighbour_is_near(tmp_path, query):
+    """The shops stand 20 m apart, so a kilometre round any target always holds some place of the sample."""
+    shops = pd.DataFrame({"name": [f"shop{n:03}" for n in range(100)], "lon": 8, "lat": 47 + np.arange(100) / 5000})
+    shops.to_csv(tmp_path / "p.csv", index=False)
+    log = pd.DataFrame({"query": shops.name, "target_lat": shops.lat + 1e-5, "target_lon": 8})
+    log.to_csv(tmp_path / "log.csv", index=False)
+    settings = {"data": ["p.csv"], "sample": 20, "queries": {"file": "log.csv", "at": [8, 47]}, "timing": {"passes": 1}}
+    out = commands.one_race(tmp_path, ["brute-force"], query, {"tau": [0]}, seconds=200, **settings)
+    assert commands.table(out)[["found_first", "found_queries", "absent_targets"]].values.tolist() == [[1, 20, 80]]
 
 
 @pytest.mark.parametrize(
@@ -78,13 +93,21 @@ def test_a_log_without_positions_is_judged_by_its_targets(tmp_path):
         ("p.csv --query search --sweep words=17", "1 to 16"),
         ("p.csv --query search --set length=whole", "needs a file of queries"),
         ("planar.csv --query search", "in degrees"),
+        ("p.csv --sweep threads=999,1000", "nothing to measure: 999 threads need as many cores"),
+        ("p.csv --query search --set mend=true,threads=2", "nothing to measure"),
+        ("p.csv --set typing=afresh --sweep threads=2", "nothing to measure"),
     ],
 )
 def test_a_mistake_is_named_before_anything_is_measured(tmp_path, arguments, said):
     for name, content in {"p.csv": PLACES, "log.csv": LOG, "planar.csv": "name,x,y\na,500000,4000000"}.items():
         (tmp_path / name).write_text(content)
     done = commands.tregion("compare", *arguments.split(), "--algorithms", "brute-force", cwd=tmp_path, status=2)
-    assert said in done.stderr
+    assert said in done.stderr and not (tmp_path / "results").exists()
+
+
+def test_a_kind_of_query_that_no_algorithm_answers_is_refused(tmp_path):
+    done = commands.tregion("compare", "example", "--query", "keyword", "--algorithms", "mt", cwd=tmp_path, status=2)
+    assert "nothing to measure: mt does not answer keyword queries" in done.stderr
 
 
 class Scanning(tregion.Index):

@@ -7,7 +7,7 @@ import pytest
 
 from tregion.experiments.measuring import stopwatch
 
-CLOCKS = ("perf_counter", "process_time", "_waits", "_helped", "_queued", "_core_times")
+CLOCKS = ("perf_counter", "process_time", "_waits", "helpers_seconds", "_queued", "_core_times")
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def test_the_processor_time_of_a_helper_is_read():
     spin = "import time\nwhile time.process_time() < 0.2: pass\nprint(flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", spin], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as helper:
         helper.stdout.readline()
-        assert stopwatch._helped([helper.pid]) - stopwatch._helped([]) >= 0.2
+        assert stopwatch.helpers_seconds([helper.pid]) - stopwatch.helpers_seconds([]) >= 0.2
         helper.stdin.write(b"\n")
 
 

@@ -10,11 +10,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from snakemake.logging import logger
 
 from tests.pipeline.commands import installed, planned, table, tregion
 from tests.pipeline.plugins import write_plugin
+from tregion.experiments import launch
 from tregion.experiments.bundled import WORKFLOWS
-from tregion.experiments.errors import UserError
+from tregion.experiments.errors import RunError, UserError
 from tregion.experiments.folder import claim
 from tregion.experiments.plan import plan_of
 from tregion.experiments.suites.config import combined
@@ -219,3 +221,55 @@ def test_a_sample_that_snakemake_makes_again_does_not_end_the_run(finished):
             record.write_text(json.dumps(facts | {"code": "that of an earlier release"}))
     (finished / "my.yaml").write_text(SUITE.replace("[1, 2]", "[1, 3]"))
     assert "Sampling" in installed(*REPRODUCE, cwd=finished).stderr and ("range", 3) in times(finished)
+
+
+@pytest.mark.slow
+def test_figures_that_cross_the_same_axes_in_either_order_are_both_drawn(tmp_path):
+    lengths, ks = {"length": [1, 2]}, {"k": [1, 2]}
+    panel = {"query": "top-k", "algorithms": ["brute-force"]}
+    figures = {
+        "a": {"title": "A", "panels": [panel | {"sweep": lengths, "by": ks}]},
+        "b": {"title": "B", "panels": [panel | {"sweep": ks, "by": lengths}]},
+    }
+    suite = {"data": ["example"], "timing": {"queries": 5, "passes": 2, "heats": 1}, "figures": figures}
+    (tmp_path / "my.yaml").write_text(json.dumps(suite))
+    tregion(*REPRODUCE, cwd=tmp_path)
+    assert [len(table(tmp_path / "results/mine/figures", name)) for name in "ab"] == [4, 4]
+
+
+@pytest.mark.slow
+def test_snakemake_alone_finishes_when_the_code_of_a_preparing_rule_has_changed(finished):
+    edited = Path(shutil.copytree(WORKFLOWS, finished / "workflows"))
+    rules = edited / "rules/prepare.smk"
+    rules.write_text(rules.read_text().replace("in_fork(jobs.sample, log[0],", "in_fork(jobs.sample, str(log[0]),"))
+    said = snakemake(finished, "-s", edited / "Snakefile", *CONFIG, "heats=2").stderr
+    assert "Code has changed" in said
+    assert set(table(finished / "results/mine").heats) == {2}
+
+
+def test_snakemake_alone_refuses_a_run_with_nothing_to_measure(fresh):
+    assert "nothing to measure" in snakemake(fresh, *CONFIG, "threads=1000", status=1).stderr
+
+
+@pytest.mark.slow
+def test_heats_from_the_nodes_of_a_cluster_are_published_when_a_job_is_lost(finished, monkeypatch):
+    for file in finished.rglob("heat-*.json"):
+        heat = json.loads(file.read_bytes())
+        file.write_text(json.dumps(heat | {"on_cluster": True, "machine": heat["machine"] | {"kind": "a node"}}))
+    (finished / "results/mine/measurements.csv").unlink()
+
+    def lose_a_job(*_):
+        logger.info("", extra={"event": "tregion", "jobs": {1: ("publish", "report.html")}, "cores": 1})
+        return False
+
+    parser, parsed, _ = launch._parsed([])
+    parsed.executor = "slurm"
+    monkeypatch.setattr(launch, "_parsed", lambda _: (parser, parsed, {}))
+    monkeypatch.setattr("snakemake.cli.args_to_api", lose_a_job)
+    monkeypatch.setattr(logger, "filters", [])
+    monkeypatch.setattr(logger, "isEnabledFor", lambda _: True)
+    monkeypatch.setattr(launch, "claim", lambda _: None)
+    monkeypatch.chdir(finished)
+    with pytest.raises(RunError):
+        launch._snakemake({"suite": "my.yaml", "out": "results/mine"}, [], echo=False)
+    assert set(table(finished / "results/mine").machine) == {"a node"}

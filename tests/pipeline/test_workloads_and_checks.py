@@ -82,7 +82,7 @@ def test_each_heat_takes_the_next_part_of_a_long_log_with_its_boxes():
     texts, corners = Strings.pack(map(str, range(10))), np.arange(10.0)[:, None]
     log = QueryLog(texts, texts, corners.repeat(2, axis=1), corners + np.array([0, 0, 5, 10]), np.empty((0, 2)))
     cell = Cell("range", None, None, None, 0, None, None, None, query_file="log")
-    heats = [replay(log, (0, 0, 10, 20), 99, cell, heat, queries=2, passes=2) for heat in (1, 2, 3)]
+    heats = [replay(log, (0, 0, 10, 20), random_places(99), cell, heat, queries=2, passes=2) for heat in (1, 2, 3)]
     assert ["".join(one.texts[:4]) for one in heats] == ["0123", "4567", "8901"]
     assert heats[1].query(0).box == heats[1].batch(range(1), True).rows[0].tolist()[-5:-1] == (0.4, 0.2, 0.9, 0.7)
 

@@ -4,6 +4,7 @@ import warnings
 import pandas as pd
 import pytest
 
+from tests.library.samples import random_places
 from tests.pipeline import commands
 from tregion import read_searches
 from tregion.experiments.data.log_reading import prepare_log
@@ -129,7 +130,7 @@ def test_the_replay_has_the_datas_longitudes_and_only_whole_boxes(tmp_path):
     log = prepare_log(QueryFile(file="log"), tmp_path, {"range"}, {"d": bounds})
 
     def asked(kind):
-        workload = replay(log.queries, bounds, 9, cell_of(kind, Parameters(), log.facts), 1, 9, 1)
+        workload = replay(log.queries, bounds, random_places(9), cell_of(kind, Parameters(), log.facts), 1, 9, 1)
         return [query[:2] for query in workload.queries(workload.timed(0))]
 
     assert asked("top-k") == [("a", (0.95, 0.5)), ("b", (1, 0.5))] and asked("range") == [("b", (0.95, 0, 1.05, 1))]

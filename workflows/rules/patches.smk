@@ -37,8 +37,36 @@ def prepare_dag(prepare=workflow._prepare_dag, **options):
     for name in ("targets", "forcerun", "until", "omit_from"):
         setattr(settings, name, {inside(str(target)) for target in getattr(settings, name)})
     if workflow.is_main_process:
+        try:
+            targeted().check_measurable()
+        except UserError as error:
+            raise WorkflowError(explain(error)) from None
         settings.forcerun |= set(targeted().forced())
     prepare(**options)
+    look_past_preparing_jobs(workflow.dag)
+
+
+def look_past_preparing_jobs(dag):
+    """Have Snakemake check the jobs that follow a `sample`, `keywords` or `compile` job that must run again.
+
+    Snakemake skips that check, since it expects to run all that follows anyway. But their outputs are `ancient`
+    inputs, which start no job. So it would only sample again, and end without a word.
+    """
+    update_needrun, search = dag.update_needrun, dag.bfs
+
+    def search_unless_preparing(direction, *jobs, **options):
+        if direction is dag.depending and all(job.name in ("sample", "keywords", "compile") for job in jobs):
+            return iter(jobs)
+        return search(direction, *jobs, **options)
+
+    async def update_every_job(*arguments, **options):
+        dag.bfs = search_unless_preparing
+        try:
+            await update_needrun(*arguments, **options)
+        finally:
+            dag.bfs = search
+
+    dag.update_needrun = update_every_job
 
 
 def create_report(report_plugin, report_settings, create=workflow.create_report, **options):

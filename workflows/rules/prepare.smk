@@ -1,5 +1,5 @@
 # A path here fixes its content, so an input is `ancient`: its age never causes a measurement. The params are objects that
-# Snakemake does not compare. If it did run one of these jobs again, it would leave out all the jobs that follow it.
+# Snakemake does not compare, so that it does not run these jobs again without need.
 rule sample:
     output:
         places=directory("work/{sample}/places"),
