@@ -13,11 +13,11 @@ import psutil
 
 from tregion.experiments.files import checksum
 from tregion.system.cache_folder import cache_folder
-from tregion.system.fingerprint import OWN_FOLDER
+from tregion.system.fingerprint import INSTALL_FOLDERS, OWN_FOLDER
 
 _SYSTEM = ["/bin", "/dev", "/etc", "/lib", "/lib64", "/proc", "/run", "/sbin", "/sys", "/usr/bin", "/usr/lib"]
 _SYSTEM += ["/usr/lib64", "/usr/libexec", "/usr/sbin", "/usr/share"]
-_INSTALLED = {"site-packages", "dist-packages", "__pycache__"}
+_INSTALLED = {*INSTALL_FOLDERS, "__pycache__"}
 _LOADING = {"open", "ctypes.dlopen", "sqlite3.connect", "subprocess.Popen"}
 _READ, _WRITTEN = b"r", b"w"
 

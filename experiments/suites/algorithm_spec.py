@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from tregion import Index, registry
 from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.files import identity
+from tregion.experiments.suites.source_imports import import_from_source
 from tregion.options import check_options, options_of
 from tregion.system.fingerprint import OWN_PACKAGE, import_root
 
@@ -57,6 +58,7 @@ class AlgorithmSpec(NamedTuple):
         return not self.source.endswith(".py") and registry.module_of(self.source).partition(".")[0] == OWN_PACKAGE
 
     def load(self) -> type[Index]:
+        import_from_source()
         with blamed_on_user():
             is_file = self.source.endswith(".py")
             found = _class_in(Path(self.source), self.class_name) if is_file else registry.find(self.source)
@@ -163,8 +165,6 @@ def _import_file(file: Path) -> Any:
     spec = importlib.util.spec_from_file_location(name, file)
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    # Python trusts bytecode by size and second, so it could run the old code after a quick edit.
-    sys.dont_write_bytecode = True
     importing.append(file)
     try:
         exec(compile(file.read_bytes(), file, "exec"), vars(module))

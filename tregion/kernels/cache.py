@@ -2,55 +2,118 @@
 
 Numba's own cache goes by the path of the source, so a clone, which is reached through links, would compile twice. It
 also numbers its files in an index that has no lock, so two machines that share a disk can get each other's code.
+Nor does it notice an edit to a helper or a constant. Ours goes by a description of the objects that are compiled.
 """
 
-import hashlib
+import itertools
 import pickle
 import re
+import secrets
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
+from numba.core import config, event
+from numba.core.bytecode import FunctionIdentity
 from numba.core.caching import FunctionCache
 from numba.core.compiler import CompileResult
+from numba.core.dispatcher import Dispatcher
 from numba.core.serialize import dumps
 
+from tregion.kernels.description import Description, describe, is_from_a_library
 from tregion.system.drafts import atomically
+
+_FORMAT = 2  # Raise this to abandon every file that was written before.
+
+
+class CompileHistory(event.Listener):
+    """Remembers what each function meant whenever this process compiled it.
+
+    Numba compiles a helper once and links that code into every later caller, even if the helper's constants or its
+    own helpers have been replaced since. Such a caller is not what its description says, and must not be saved.
+    """
+
+    def __init__(self, settings: Callable[[], dict[str, str]]) -> None:
+        self._settings = settings
+        self._digests: WeakKeyDictionary[Any, set[str | None]] = WeakKeyDictionary()
+        self._signatures: WeakKeyDictionary[Dispatcher, set[Any]] = WeakKeyDictionary()
+
+    def describe(self, *values: Any) -> Description | None:
+        config.reload_config()  # As Numba does before it compiles.
+        return describe(self._settings(), *values)
+
+    def on_start(self, compiling: event.Event) -> None:
+        # Numba tells symbols of one name apart by a count from 1. Two versions of a function that come from two
+        # processes could get the same count, and a process that loads both would then call the first for the second.
+        FunctionIdentity._unique_ids = itertools.count(secrets.randbits(62))
+        dispatcher = compiling.data["dispatcher"]
+        if isinstance(dispatcher, Dispatcher) and not is_from_a_library(dispatcher.py_func):
+            self.note(dispatcher, compiling.data["args"])
+
+    def on_end(self, compiling: event.Event) -> None:
+        pass
+
+    def note(self, dispatcher: Dispatcher, signature: Any) -> None:
+        """Record that the dispatcher gets code for what its function means now."""
+        self._signatures.setdefault(dispatcher, set()).add(tuple(signature))
+        self._digests.setdefault(dispatcher.py_func, set()).add(self._digest_of(dispatcher.py_func))
+
+    def agrees_with(self, description: Description) -> bool:
+        """Whether all the code that this process holds for the described functions was made from what they are now."""
+        for dispatcher in description.dispatchers:
+            if dispatcher.overloads.keys() - self._signatures.get(dispatcher, set()):
+                return False  # It was compiled before we listened, or came from Numba's own cache.
+        compiled = [function for function in description.functions if function in self._digests]
+        return all(self._digests[function] == {self._digest_of(function)} for function in compiled)
+
+    def _digest_of(self, function: Any) -> str | None:
+        description = self.describe(function)
+        return description.digest if description else None
 
 
 class KernelCache(FunctionCache):
-    """`folder` is named after the source and the settings. A file begins with a checksum of the rest."""
+    """The cache of one dispatcher. A file is named after its key, and begins with a checksum of the rest."""
 
-    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
-        self._py_func, self._cache_path = function, folder
+    def __init__(self, dispatcher: Dispatcher, folder: Path, history: CompileHistory) -> None:
+        self._dispatcher, self._cache_path, self._history = dispatcher, folder, history
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """None, to have it compiled, if its file is missing or damaged."""
+        """Load the code for these argument types. Return None, to have it compiled, if it is missing or damaged."""
         context.refresh()
-        key = self._index_key(signature, context.codegen())
+        description = self._describe(signature, context.codegen())
+        if description is None:
+            return None
         try:
-            content = self._file_for(key).read_bytes()
+            content = self._file_for(description).read_bytes()
             is_whole = content[:4] == _checksum(content[4:])
-            saved_key, code = pickle.loads(content[4:]) if is_whole else (None, ())
+            saved_signature, code = pickle.loads(content[4:]) if is_whole else (None, ())
         except (OSError, EOFError, ImportError, AttributeError):  # It may name a plug-in's types from another path.
             return None
-        return CompileResult._rebuild(context, *code) if saved_key == key else None
+        if saved_signature != signature:  # A class that is defined again is another type, however alike the two are.
+            return None
+        compiled = CompileResult._rebuild(context, *code)
+        self._history.note(self._dispatcher, compiled.signature.args)
+        return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.lifted or compiled.library.has_dynamic_globals:  # It holds addresses in this process.
             return
-        key = self._index_key(signature, compiled.codegen)
-        content = dumps((key, compiled._reduce()))
-        with atomically(self._file_for(key)) as draft:
+        description = self._describe(signature, compiled.codegen)
+        if description is None or not self._history.agrees_with(description):
+            return
+        content = dumps((signature, compiled._reduce()))
+        with atomically(self._file_for(description)) as draft:
             draft.write_bytes(_checksum(content) + content)
 
-    def _file_for(self, key: Any) -> Path:
-        """Numba's key has the types, the processor with its features, and the function's bytecode and closure."""
-        function = self._py_func
-        whole = repr((function.__module__, function.__qualname__, function.__code__.co_firstlineno, key))
-        name = re.sub(r"\W", "", function.__qualname__)
-        return self._cache_path / f"{name}-{hashlib.sha256(whole.encode()).hexdigest()[:24]}"
+    def _describe(self, signature: Any, codegen: Any) -> Description | None:
+        processor = codegen.magic_tuple()
+        return self._history.describe(_FORMAT, self._dispatcher, signature, processor)
+
+    def _file_for(self, description: Description) -> Path:
+        name = re.sub(r"\W", "", self._dispatcher.py_func.__qualname__)
+        return self._cache_path / f"{name}-{description.digest[:32]}"
 
 
 def _checksum(content: bytes) -> bytes:

@@ -202,4 +202,4 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
         return len(rows)
 
     loop.__qualname__ = f"batch_of_{search.__name__}"  # Its files in the cache are named after this.
-    return entry_point(loop, search)
+    return entry_point(loop)

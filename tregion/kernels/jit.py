@@ -5,7 +5,6 @@ NUMBA_BOUNDSCHECK=1 is set.
 """
 
 import hashlib
-import inspect
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -16,12 +15,12 @@ from typing import Any, TypeVar, cast
 import llvmlite
 import numba
 import numpy as np
+from numba.core import event
 from numba.core.errors import NumbaError
 from numba.extending import register_jitable
 
-from tregion.kernels.cache import KernelCache
+from tregion.kernels.cache import CompileHistory, KernelCache
 from tregion.system.cache_folder import cache_folder
-from tregion.system.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -52,12 +51,12 @@ def kernel(function: Function) -> Function:
 
 def builder(function: Function) -> Function:
     """A compiled step of a build, called from Python. It may allocate."""
-    return _cached(function, [function], {})
+    return _cached(function, {})
 
 
-def entry_point(function: Function, *kernels: Callable[..., Any]) -> Function:
-    """A search called from Python. `kernels` are those that it uses without importing them."""
-    return _cached(function, [function, *kernels], _NO_ALLOCATION)
+def entry_point(function: Function) -> Function:
+    """A search called from Python."""
+    return _cached(function, _NO_ALLOCATION)
 
 
 def machine_code(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
@@ -97,12 +96,14 @@ def compile_settings() -> dict[str, str]:
     return settings | {"OPT": level, "numba": numba.__version__, "llvmlite": llvmlite.__version__}
 
 
-def _cached(function: Function, sources: list[Callable[..., Any]], options: dict[str, bool]) -> Function:
-    settings = hashlib.sha256(repr((compile_settings(), sys.version)).encode()).hexdigest()[:8]
+def _cached(function: Function, options: dict[str, bool]) -> Function:
+    # The settings of this moment name the folder, since some take effect only when Numba first starts.
+    settings = hashlib.sha256(repr((compile_settings(), sys.version, np.__version__)).encode()).hexdigest()[:8]
     compile_lazily = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     dispatcher = compile_lazily(function)
-    files = [Path(inspect.getfile(source)).absolute() for source in sources]
-    if all(file.is_file() for file in files):  # Code typed at a prompt cannot be cached.
-        key = "-".join([*(fingerprint(file).digest for file in files), settings])
-        dispatcher._cache = KernelCache(function, cache_folder() / "kernels" / key)
+    dispatcher._cache = KernelCache(dispatcher, cache_folder() / "kernels" / settings, _history)
     return cast(Function, dispatcher)
+
+
+_history = CompileHistory(compile_settings)
+event.register("numba:compile", _history)

@@ -1,6 +1,6 @@
 """A hash of a source file and of all the source that it imports.
 
-Neither Numba's cache nor Snakemake notices an edit to an imported module, so both are keyed by this.
+Snakemake does not notice an edit to an imported module, so what it keeps is keyed by this.
 """
 
 import ast
@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 OWN_PACKAGE = "tregion"
 OWN_FOLDER = Path(__file__).parents[1]
+INSTALL_FOLDERS = {"site-packages", "dist-packages"}
 _EXPORTS = OWN_FOLDER / "__init__.py"
 _READERS = "tregion.readers"
 _READ_PLACES = f"{OWN_PACKAGE}.read_places"  # Not spelled out, or this file would count as naming it.
@@ -38,7 +39,7 @@ def fingerprint(source: Path) -> Fingerprint:
             location = _locate(package, root)
             if location is None:
                 continue
-            if package not in followed and {"site-packages", "dist-packages"} & set(location.parts):
+            if package not in followed and INSTALL_FOLDERS & set(location.parts):
                 libraries.add(package)
             elif (file := _module_file(location.joinpath(*inner))) and file not in seen:
                 seen.add(file)
