@@ -15,7 +15,8 @@ from tregion import Places, read_places
 from tregion.experiments.data.prepare import KEPT, described, kept, open_places
 from tregion.experiments.errors import UserError
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, spec_of
-from tregion.experiments.suites.model import DataSet, Parameters
+from tregion.experiments.suites.cells import AXES
+from tregion.experiments.suites.model import DataSet
 from tregion.experiments.suites.reading import checked
 
 # The catalogue's data keeps its name and its credit through `bench.places`, and synthetic data is still called so.
@@ -109,7 +110,7 @@ def places_of(data: Any, reading: dict[str, Any]) -> Places:
 
 
 def _named(data: str | os.PathLike[str], reading: dict[str, Any]) -> DataSet:
-    if parameters := sorted(reading.keys() & Parameters.model_fields.keys()):
+    if parameters := sorted(reading.keys() & AXES.keys()):
         raise UserError(f"{parameters[0]} is a parameter of the queries; give it to `compare` in set= or sweep=")
     text = data if isinstance(data, str) else str(Path(data).absolute())  # A path is never the catalogue's name.
     return checked(DataSet, {"data": text} | reading)

@@ -29,7 +29,7 @@ from tregion.experiments.measuring.machine import memory_limits
 from tregion.experiments.measuring.runner import Card
 from tregion.experiments.measuring.supervisor import FaultError, Supervisor
 from tregion.experiments.measuring.worker import Entrant, Worker, few_places, preload
-from tregion.experiments.suites.model import Limits
+from tregion.experiments.suites.budgets import Limits
 from tregion.experiments.suites.points import Sample
 from tregion.saving.array_file import ArrayFile, DamagedFileError
 from tregion.system.drafts import atomically

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from tregion.experiments import terminal
 from tregion.experiments.plan import Plan
-from tregion.experiments.suites.model import DEFAULT_HEATS, Suite
+from tregion.experiments.suites.budgets import DEFAULT_HEATS
+from tregion.experiments.suites.model import Suite
 from tregion.experiments.suites.races import Race
 
 _TRUST_SECONDS = 10  # The guesses weigh as much as this long spent watching the real jobs.

@@ -13,8 +13,7 @@ from tregion.experiments.analysis import columns
 from tregion.experiments.data.prepare import open_places
 from tregion.experiments.data.sample import sample
 from tregion.experiments.measuring.drawn_queries import draw_workload
-from tregion.experiments.suites.model import Parameters
-from tregion.experiments.suites.points import cell_of
+from tregion.experiments.suites.parameters import Parameters, cell_of
 
 PINNED = json.loads((Path(__file__).parent / "stored/pinned.json").read_bytes())
 

@@ -12,7 +12,7 @@ from tregion.experiments import analysis, arguments, launch
 from tregion.experiments.analysis.claims import claims_table, judge
 from tregion.experiments.analysis.columns import with_whole_numbers
 from tregion.experiments.analysis.comparisons import comparisons_of
-from tregion.experiments.suites.model import SERVICE_SHOWS
+from tregion.experiments.suites.cells import AXES
 from tregion.index import Index
 from tregion.places import Places
 
@@ -176,7 +176,7 @@ def _run(config: dict[str, Any], remeasure: Any, snakemake: Any, slurm: bool, ha
 
 def _shows(parameters: list[str]) -> list[dict[str, str]]:
     """Times do not depend on the rate, so a sweep of it shows only the load."""
-    others = [{"show": show} for name, show in SERVICE_SHOWS.items() if name in parameters]
+    others = [{"show": axis.shown_by} for name, axis in AXES.items() if axis.shown_by and name in parameters]
     return others if parameters[0] == "rate" else [{}, *others]
 
 

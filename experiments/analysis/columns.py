@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tregion.experiments.files import write_text
-from tregion.experiments.suites.cells import Cell
+from tregion.experiments.suites.cells import Cell, fields_of_type
 
 FAILED = ("wrong", "timeout", "out-of-memory", "error")
 
@@ -24,23 +24,12 @@ LATENCIES = ["latency_p50_us", "latency_p99_us"]
 SERVICE = ["qps", "utilisation", *LATENCIES, "change_us", "changed_by"]
 
 _LAST = ["machine", "note", "log"]
-_TEXT = {
-    "dataset",
-    "algorithm",
-    "options",
-    "query",
-    "words",
-    "typing",
-    "status",
-    "size_from",
-    "group",
-    *AGAINST,
-    *_LAST,
-}
-_TEXT |= {"verdict", "paired", "origin", "pick", "query_file", "scores", "changed_by", "typos", "mend"}
-_WHOLE = {"objects", "length", "k", "tau", "queries", "passes", "checked", "compared", "heats", "heat", "part"}
-_WHOLE |= {"index_bytes", "peak_bytes", "nodes", "recall_queries", "paired_queries", "threads"}
-_WHOLE |= {"found_queries", "absent_targets"}
+# The columns by type. All others are measured numbers, which are stored to five significant digits.
+_TEXT = {"dataset", "algorithm", "options", "query", "status", "size_from", "group", "verdict", "paired", "changed_by"}
+_TEXT |= {*AGAINST, *_LAST, *fields_of_type(str)}
+_WHOLE = {"objects", "queries", "passes", "checked", "compared", "heats", "heat", "part", "index_bytes", "peak_bytes"}
+_WHOLE |= {"nodes", "recall_queries", "paired_queries", "found_queries", "absent_targets", *fields_of_type(int)}
+_UNROUNDED = fields_of_type(float)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 # Where semicolons or tabs part the columns, a cell can start inside one of ours, whatever quotes it has.
 _FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?=['\" ]*[-=+@])")
@@ -59,7 +48,7 @@ class Layout(NamedTuple):
     def write(self, file: Path, table: pd.DataFrame) -> None:
         named = [*self.first, *self.later]
         table = table.reindex(columns=[*named, *sorted(set(table.columns) - {*named, *self.last}), *self.last])
-        for column in set(table.columns) - _TEXT - {"range", "alpha", "half_km", "rate", "changed"}:
+        for column in set(table.columns) - _TEXT - _UNROUNDED:
             numbers = pd.to_numeric(table[column])
             table[column] = numbers.astype("Int64") if column in _WHOLE else numbers.map(lambda n: float(f"{n:.5g}"))
         write_csv(file, table)

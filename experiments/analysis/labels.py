@@ -2,54 +2,38 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from tregion.experiments.suites.model import Panel
+from tregion.experiments.suites.axis import Wording
+from tregion.experiments.suites.cells import AXES
+from tregion.experiments.suites.model import SIZE, Panel
 from tregion.experiments.suites.points import Dataset
 
-AXES = {
-    "length": "Query length (characters)",
-    "range": "Side of the box",
-    "k": "k",
-    "tau": "Edit threshold τ",
-    "max_edits": "Most edits",
-    "alpha": "α",
-    "size": "Places",
-    "regions": "Regions",
-    "words": "Words",
-    "half_km": "Distance at which nearness halves (km)",
-    "origin": "Where the query is asked from",
-    "pick": "Choice of places or words",
-    "scores": "Scores",
-    "typos": "The texts have typos",
-    "mend": "Other readings are tried",
-    "threads": "Threads",
-    "rate": "Requests a second",
-    "changed": "Share of the places changed",
-    "up_to": "Our changes, up to",
+# A panel can also sweep the size of the data, or an option of its algorithms.
+_OTHER_AXES = {
+    SIZE: Wording(label="Places", short_label="share of the places", phrase="{} of the places", has_compact_ticks=True),
+    "regions": Wording(label="Regions"),
+    "up_to": Wording(label="Our changes, up to"),
 }
-SHORT_AXES = {
-    "range": "side of the box",
-    "tau": "τ",
-    "alpha": "α",
-    "size": "share of the places",
-    "rate": "requests a second",
-    "changed": "share changed",
-}
-_SHORT = {"length": "length {}", "range": "side {}", "tau": "τ = {}", "alpha": "α = {}", "words": "{} words"}
-_SHORT |= {"origin": "from {}", "pick": "{}", "scores": "{} scores", "size": "{} of the places"}
-_SHORT |= {"threads": "{} threads", "rate": "{} requests a second", "changed": "{} changed"}
-_PHRASES = {("typos", "false"): "no typos", ("mend", "true"): "mended", ("origin", "uniform"): "uniform positions"}
-_PHRASES |= {("typos", "true"): "with typos", ("mend", "false"): "as typed"}
 
 
-def setting(name: str, value: Any) -> str:
-    shown = f"{value:g}" if isinstance(value, float) else value
-    if phrase := _PHRASES.get((name, str(shown).lower())):
-        return phrase
-    if name in ("words", "threads") and str(shown) == "1":
-        return f"1 {name[:-1]}"
-    return _SHORT.get(name, name + " = {}").format(shown)
+def wording_of(axis: str) -> Wording:
+    """Return how anything that a panel can sweep is written, with its name wherever no words are declared."""
+    declared = AXES.get(axis) or _OTHER_AXES.get(axis) or Wording()
+    return replace(
+        declared,
+        label=declared.label or axis,
+        short_label=declared.short_label or axis,
+        phrase=declared.phrase or axis + " = {}",
+    )
+
+
+def setting(axis: str, value: Any) -> str:
+    """Put one value of an axis into words, as in "length 4"."""
+    shown = f"{value:g}" if isinstance(value, float) else str(value)
+    wording = wording_of(axis)
+    return wording.phrases.get(shown.lower()) or wording.phrase.format(shown)
 
 
 def crossing(panel: Panel) -> list[str]:

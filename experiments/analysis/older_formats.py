@@ -7,7 +7,10 @@ import pandas as pd
 
 from tregion.experiments.analysis.estimates import FETCH, Estimates, Key, Pair, Quantity, value_in
 from tregion.experiments.analysis.statistics import Interval, overall
+from tregion.experiments.suites.cells import AXES, FIELD_OF
+from tregion.experiments.suites.parameters import Parameters, cell_of
 from tregion.experiments.suites.points import Point
+from tregion.queries import KINDS
 
 _MARGIN = 1.1
 _MISSES = ("partly", "fails", "unresolved")
@@ -30,17 +33,18 @@ RULEBOOKS[3] = Rulebook(undecided_if_small=_MISSES, asks_what_was_tried=False)
 
 
 def with_later_columns(table: pd.DataFrame, format_: int) -> pd.DataFrame:
-    """For a table as text: the settings of a cell that later formats name, with the values that they had then."""
+    """Add to a table of texts the column of each axis that it is too old to have, with that axis's default."""
     if "query" not in table.columns:
         return table
-    kinds, later = table["query"], dict[str, object](half_km="", typos="", mend="")
-    if format_ < 4:
-        later |= {"threads": "1", "rate": "", "changed": "0"}
-    if format_ < 3:
-        later["scores"] = ["own" if kind == "top-k" else "" for kind in kinds]
-    if format_ < 2:
-        later |= {"origin": ["" if kind == "keyword" else "target" for kind in kinds], "pick": "uniform"}
-    return table.assign(**{column: values for column, values in later.items() if column not in table.columns})
+    later = {}
+    for name, axis in AXES.items():
+        # An axis can be added without a new format, so folders of its first format may lack it too.
+        may_be_missing = format_ <= axis.first_format and axis.first_format > 1
+        if may_be_missing and FIELD_OF[name] not in table.columns:
+            defaults = {kind: getattr(cell_of(kind, Parameters()), FIELD_OF[name]) for kind in KINDS}
+            texts = {kind: "" if value is None else str(value) for kind, value in defaults.items()}
+            later[FIELD_OF[name]] = table["query"].map(texts).astype(str)
+    return table.assign(**later)
 
 
 class Spreads(Estimates):

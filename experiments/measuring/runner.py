@@ -15,8 +15,8 @@ from tregion.experiments.measuring.supervisor import CrowdedError, FaultError, S
 from tregion.experiments.measuring.tally import Tally
 from tregion.experiments.measuring.worker import Entrant, Worker
 from tregion.experiments.measuring.workload import Workload, why_too_few
+from tregion.experiments.suites.budgets import DEFAULT_HEATS, Limits, Timing
 from tregion.experiments.suites.cells import Cell
-from tregion.experiments.suites.model import DEFAULT_HEATS, Limits, Timing
 
 _ATTEMPTS = 3  # After this many hangs or crashes, its remaining cells are not tried.
 # A first query that takes this long, and this many times the slowest after it, was building the index.

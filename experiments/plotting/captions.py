@@ -10,48 +10,46 @@ from tregion.experiments.plotting.curves import Dot, Plot
 from tregion.experiments.plotting.data_titles import data_used
 from tregion.experiments.plotting.few_queries import few_queries_in
 from tregion.experiments.plotting.remarks import forms_in, remarks_on
-from tregion.experiments.suites.model import SERVICE_SHOWS
+from tregion.experiments.suites.axis import Axis
+from tregion.experiments.suites.cells import AXES, FIELD_OF, axes_of
+from tregion.queries import Kind
 
-_SETTINGS = ["words", "length", "range", "k", "alpha", "tau", "origin", "pick", "scores", "half_km", "typos", "mend"]
-_SETTINGS += SERVICE_SHOWS
-_UNSAID = {"tau": 0, "origin": "target", "pick": "uniform", "scores": "own", "half_km": 50, "threads": 1, "changed": 0}
-_UNSAID |= {"typos": "true", "mend": "false"}
-_PERCENTILE_BARS = {
-    "latency": "a bar runs from the median of the single calls up to their 95th percentile",
-    "load": "a bar runs from the 99th percentile down to the median",
-}
-_WITHOUT_DRIFT = ("time", "fetch", "throughput", "recall", "trade-off")
-_INTERVALS_OF = {
-    "speed-up": " of the ratio",
-    "recall": " of the time",
-    "trade-off": " of the time, averaged over the sweep,",
-}
+_SAID_FIRST = ("words", "length", "range", "k", "alpha")  # The other axes follow in their declared order.
 
 
 def settings_of(plot: Plot) -> dict[str, object]:
-    """The parameters and options that all its points share."""
+    """Return the parameters and options that all the points of a plot share."""
+    axes = axes_of(plot.panel.query)
     found = {}
-    for name in _SETTINGS:
-        values = {_setting_at(dot, name) for dot in plot.dots}
-        if len(values) == 1 and None not in values and name not in plot.panel.axes:
+    for name in dict.fromkeys([*_SAID_FIRST, *axes]):
+        if name not in axes or name in plot.panel.axes or axes[name].in_captions == "never":
+            continue
+        values = {_setting_at(dot, axes[name]) for dot in plot.dots}
+        if len(values) == 1 and None not in values:
             found[name] = values.pop()
     if plot.dataset.get("seeded_scores") and "scores" in found:  # Its own are uniform, so both names are true.
-        found["scores"] = plot.panel.set.given().get("scores", "own")
-    if plot.panel.query == "keyword":  # There it is `max_edits`.
-        edits = found.pop("tau", None)
-        if edits is not None and "max_edits" not in plot.panel.axes:
-            found["max_edits"] = edits
+        found["scores"] = plot.panel.set.value_of("scores")
     return found | plot.panel.crossed
 
 
-def _setting_at(dot: Dot, name: str) -> object:
-    """A cell leaves `typos` and `mend` empty at their defaults, which must still differ from another panel's values."""
+def _setting_at(dot: Dot, axis: Axis) -> object:
+    """Return an axis's value at one point, or None if it has none there."""
     cell = dot.point.cell
-    if cell and name == "typos" and cell.tau and cell.query != "keyword" and not cell.query_file:
-        return cell.typos or "true"
-    if cell and name == "mend" and cell.query == "search":
-        return cell.mend or "false"
-    return getattr(cell, name)
+    assert cell is not None
+    if axis.name == "typos" and (cell.query_file or not cell.tau):
+        return None
+    value = getattr(cell, FIELD_OF[axis.name])
+    if axis.is_switch:  # A cell leaves it empty at its default, which must still differ from another panel's value.
+        return value or str(axis.default).lower()
+    return value
+
+
+def _goes_without_saying(name: str, value: object, query: Kind) -> bool:
+    """Tell whether a caption leaves out a setting because it is the default."""
+    axis = AXES.get(name)
+    if not axis or axis.in_captions == "always" or (query == "search" and axis.default_for_search is not None):
+        return False
+    return bool(value == (str(axis.default).lower() if axis.is_switch else axis.default))
 
 
 def apart(plot: Plot, plots: list[Plot]) -> str:
@@ -76,9 +74,9 @@ def shared_by(plots: list[Plot]) -> list[str]:
     sentences = []
     for kind in dict.fromkeys(plot.panel.query for plot in plots):
         alike = [plot for plot in plots if plot.panel.query == kind]
-        unsaid, differing = _UNSAID | ({"tau": None} if kind == "search" else {}), _differing(alike)
+        differing = _differing(alike)
         shared = {name: value for plot in alike for name, value in settings_of(plot).items() if name not in differing}
-        said = [labels.setting(*one) for one in shared.items() if one not in unsaid.items()]
+        said = [labels.setting(*one) for one in shared.items() if not _goes_without_saying(*one, kind)]
         sentences.append(f"{kind.capitalize()} queries{' with ' * bool(said)}{', '.join(said)}.")
     return [*sentences, f"Data: {data_used(plots)}."]
 
@@ -92,7 +90,7 @@ def description_of(results: Results, plots: list[Plot]) -> str:
         source + f" for {_span(letters)}" * (len(letters) < len(plots)) for source, letters in sources.items() if source
     ]
     sentences = [*forms_in(results, plots), *([f"In the paper: {'; '.join(origins)}"] if origins else [])]
-    bars = _each_once({plot.letter: _PERCENTILE_BARS.get(plot.panel.show, "") for plot in plots})
+    bars = _each_once({plot.letter: plot.panel.kind.percentile_bars for plot in plots})
     return " ".join([*shared_by(plots), *bars, *(f"{sentence}." for sentence in sentences)])
 
 
@@ -153,15 +151,15 @@ def _method(results: Results, plots: list[Plot]) -> list[str]:
 
 def _intervals(results: Results, plot: Plot) -> str:
     heats = min(len(results.estimates.by_heat(Quantity(dot.point), dot.group)) for dot in _drawn([plot]))
-    if plot.panel.show in _PERCENTILE_BARS:
+    if plot.panel.kind.percentile_bars:
         return f"percentiles are from {labels.counted(heats, 'heat')}"
     if heats == 1:
         return "one heat gives no intervals"
-    clause = f"bars are {CONFIDENCE:.0%} intervals{_INTERVALS_OF.get(plot.panel.show, '')} over {heats} heats"
+    clause = f"bars are {CONFIDENCE:.0%} intervals{plot.panel.kind.intervals_of} over {heats} heats"
     return f"{clause}, less the drift that they share" if _drifts(results, [plot]) else clause
 
 
 def _drifts(results: Results, plots: list[Plot]) -> list[float]:
     """Return the drift of each race whose drift was taken out of the bars of these plots."""
-    groups = {dot.group for dot in _drawn([plot for plot in plots if plot.panel.show in _WITHOUT_DRIFT])}
+    groups = {dot.group for dot in _drawn([plot for plot in plots if plot.panel.kind.leaves_out_drift])}
     return [drift for group in groups if (drift := results.estimates.drift(group)) > 0]

@@ -5,17 +5,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from tregion.experiments.analysis import Results, Row, labels
-from tregion.experiments.analysis.columns import LATENCIES
-from tregion.experiments.analysis.estimates import FETCH, Quantity
+from tregion.experiments.analysis.estimates import Quantity
 from tregion.experiments.analysis.statistics import Interval, geometric_mean, overall
 from tregion.experiments.plotting.headings import series_labels
 from tregion.experiments.plotting.style import Style, styles_of
+from tregion.experiments.suites.cells import Cell
 from tregion.experiments.suites.model import SIZE, Panel
+from tregion.experiments.suites.panel_kinds import OVERLOADED, TOO_FEW_TIMES, Value
 from tregion.experiments.suites.points import Dataset, Point, Sample
 
 NOT_MEASURED = "not measured"
-OVERLOADED = "overloaded"
-TOO_FEW_TIMES = "too few times for a 99th percentile"
 _LEFT_OUT = "left out"
 FAULTS = {"wrong": "wrong answers", "timeout": "timed out", "out-of-memory": "out of memory", "error": "failed"}
 
@@ -89,16 +88,16 @@ def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str]
     groups = experiment.group_names(experiment.panel_points(dataset, panel))
     algorithms = [experiment.algorithms[series.algorithm] for series in panel.algorithms]
     styles, curves = styles_of([algorithm.name for algorithm in algorithms], names), []
-    is_joined = panel.is_numeric or panel.show in ("trade-off", "recall")
+    is_joined = panel.is_numeric or panel.kind.x_axis != "sweep"
     legend = series_labels(experiment, panel.algorithms)
     for series, label, algorithm, style in zip(panel.algorithms, legend, algorithms, styles, strict=True):
         dots = [_read(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values]
         curves.append(Curve(label, style if is_joined else style._replace(dash=None), dots, algorithm.exact))
-    if panel.show == "speed-up":
+    if panel.kind.is_speed_up:
         baseline = curves[baseline_of(panel)].dots
         curves = [one._replace(dots=list(map(partial(_speed_up, results), one.dots, baseline))) for one in curves]
     curves = [one for one, series in zip(curves, panel.algorithms, strict=True) if experiment.is_chosen(series, chosen)]
-    return _joined_by_option(results, curves) if panel.show == "trade-off" else curves
+    return _joined_by_option(results, curves) if panel.kind.x_axis == "index size" else curves
 
 
 def swept_options(dots: list[Dot]) -> list[str]:
@@ -156,36 +155,32 @@ def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict
     if row is None or not results.estimates.is_timed(point, group):
         return dot._replace(missing=NOT_MEASURED)
     call_us = results.estimates.value(Quantity(point, "call_us"), group).middle
-    dot = dot._replace(call_us=call_us, queries=queries_behind(results, point, group))
-    if panel.show == "latency":
-        median, high = (results.estimates.value(Quantity(point, c), group).middle for c in ("p50_us", "p95_us"))
-        return dot._replace(middle=median, low=median, high=high)
-    if panel.show == "recall" and row["recall_queries"] == 0:
-        return dot._replace(missing="no query had an answer to recall")
-    if panel.show == "fetch" and not row.get("fetch_share", 0) > 0:
-        return dot._replace(missing="does not time its fetching apart")
-    if panel.show == "load":
-        return _under_load(results, dot)
-    if panel.show == "changes":
-        change = results.estimates.value(Quantity(point, "change_us"), group)
-        return _at(dot, change) if change.middle > 0 else dot._replace(missing="nothing was changed")
-    time = results.estimates.steady(Quantity(point).key, FETCH if panel.show == "fetch" else "mean_us", group)
-    if panel.show == "throughput" and point.cell:
-        return _at(dot, time.inverse().times(1e6 * point.cell.threads))
-    return _at(dot, time)
+    value = panel.kind.value(_Measured(results, point, group, row))
+    return dot._replace(call_us=call_us, queries=queries_behind(results, point, group), **value._asdict())
 
 
-def _at(dot: Dot, value: Interval) -> Dot:
-    return dot._replace(middle=value.middle, low=value.ends[0], high=value.ends[1])
+class _Measured(NamedTuple):
+    """What a kind of panel may read of one point in one race. `panel_kinds.Measured` describes its members."""
+
+    results: Results
+    point: Point
+    group: str
+    row: Row
+
+    @property
+    def cell(self) -> Cell:
+        assert self.point.cell is not None
+        return self.point.cell
+
+    def mean(self, column: str) -> Value:
+        return _value_of(self.results.estimates.value(Quantity(self.point, column), self.group))
+
+    def mean_without_drift(self, column: str) -> Value:
+        return _value_of(self.results.estimates.steady(Quantity(self.point).key, column, self.group))
 
 
-def _under_load(results: Results, dot: Dot) -> Dot:
-    """The 99th percentile, with a bar down to the median."""
-    if not (dot.point.cell and dot.point.cell.rate):
-        return dot._replace(missing="it has no rate")
-    median, high = (results.estimates.value(Quantity(dot.point, column), dot.group).middle for column in LATENCIES)
-    lack = "" if high > 0 else TOO_FEW_TIMES if median > 0 else OVERLOADED
-    return dot._replace(middle=high, low=median, high=high, missing=lack)
+def _value_of(interval: Interval) -> Value:
+    return Value(interval.middle, *interval.ends)
 
 
 def _speed_up(results: Results, dot: Dot, baseline: Dot) -> Dot:
@@ -194,4 +189,4 @@ def _speed_up(results: Results, dot: Dot, baseline: Dot) -> Dot:
     if dot is baseline:
         return dot._replace(middle=1.0, low=math.nan, high=math.nan)
     gain = results.estimates.ratio(Quantity(baseline.point), Quantity(dot.point), dot.group).interval
-    return _at(dot, gain)._replace(queries=min(dot.queries, baseline.queries))
+    return dot._replace(queries=min(dot.queries, baseline.queries), **_value_of(gain)._asdict())

@@ -7,7 +7,6 @@ from tregion.experiments.plotting.curves import Dot, Plot
 FEW = 100
 MARK = "†"
 MARK_EXPLAINED = f"{MARK} marks a value that rests on a mean of fewer than {FEW} queries."
-_NOT_MEANS_OF_QUERIES = ("latency", "load", "changes")
 
 
 def fewest_queries(dots: Iterable[Dot]) -> int:
@@ -20,7 +19,7 @@ def are_few(queries: int) -> bool:
 
 
 def shows_means_of_queries(plot: Plot) -> bool:
-    return plot.panel.show not in _NOT_MEANS_OF_QUERIES
+    return plot.panel.kind.is_mean_of_queries
 
 
 def few_queries_in(plots: list[Plot]) -> list[str]:

@@ -33,7 +33,7 @@ def key_panels(results: Results) -> dict[str, tuple[str, Panel]]:
     panels.sort(key=lambda one: len({experiment.algorithms[s.algorithm].name for s in one[1].algorithms}) < 2)
     for name, panel in panels:
         dots = [dot for plot in plots_of(results, panel) for dot in plot.dots]
-        if panel.show == "time" and dots and all(dot.missing != NOT_MEASURED for dot in dots):
+        if panel.kind.is_query_time and dots and all(dot.missing != NOT_MEASURED for dot in dots):
             has_typos = panel.query != "keyword" and all(one.point.cell and one.point.cell.tau for one in dots)
             found.setdefault(f"{_KINDS[panel.query]} queries{' with typos' * has_typos}", (name, panel))
     return found

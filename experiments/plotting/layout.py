@@ -155,7 +155,8 @@ def _share_scales(results: Results, row: list[Plot], placed: dict[str, Axes]) ->
 
 
 def _series_of(plot: Plot) -> list[tuple[str, Any]]:
-    return [(curve.label, curve.style) for curve in plot.curves] + [("", None)] * (plot.panel.show == "trade-off")
+    frontier = [("", None)] if plot.panel.kind.x_axis == "index size" else []
+    return [*((curve.label, curve.style) for curve in plot.curves), *frontier]
 
 
 def _legend_bands(grid: Grid) -> list[Grid]:

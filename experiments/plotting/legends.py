@@ -30,7 +30,7 @@ def legend_of(plot: Plot, inches: float) -> Legend:
     unit = font.get_size_in_points() / 72
     handle = (_SPACING["handlelength"] + _SPACING["handletextpad"] + _SPACING["columnspacing"]) * unit
     lines: list[dict[str, Any]] = [curve.style.line() | {"label": curve.label} for curve in plot.curves]
-    lines += [FRONTIER] if plot.panel.show == "trade-off" else []
+    lines += [FRONTIER] if plot.panel.kind.x_axis == "index size" else []
     labels = [wrapped(line["label"], inches - handle, font) for line in lines]
     widths = np.array([handle + max(inches_of(part, font) for part in parts) for parts in labels])
     counts = (math.ceil(len(labels) / rows) for rows in range(1, len(labels) + 1))

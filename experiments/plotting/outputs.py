@@ -170,7 +170,7 @@ def _across_data_sets(results: Results, contents: Contents, chosen: set[str] | N
     """From the first figure with a ranking, if it has several data sets, or else the first panel of each kind."""
     experiment = results.experiment
     ranked = [panel for name in list(contents.rankings)[:1] for panel in experiment.suite.figures[name].panels]
-    ranked = [panel for panel in ranked if panel.show == "time" and len(experiment.datasets_of(panel)) > 1]
+    ranked = [panel for panel in ranked if panel.kind.is_query_time and len(experiment.datasets_of(panel)) > 1]
     panels = [
         (joined(labels.topic(panel, ranked), sweep), panel)
         for panel, sweep in zip(ranked, sweeps_of(ranked), strict=True)

@@ -13,18 +13,8 @@ from tregion.experiments.plotting.curves import Curve, Plot, baseline_of, swept_
 from tregion.experiments.plotting.headings import series_labels
 from tregion.experiments.plotting.style import FRONTIER, text_scale
 from tregion.experiments.suites.algorithm_spec import options_text
-from tregion.experiments.suites.model import SIZE, Panel
+from tregion.experiments.suites.model import Panel
 
-_Y_LABELS = {
-    "time": "Query time (µs)",
-    "trade-off": "Mean query time (µs)",
-    "recall": "Query time (µs)",
-    "fetch": "Fetching time (µs)",
-    "latency": "Single call, median (µs)",
-    "throughput": "Queries a second",
-    "load": "Computed latency, 99th percentile (µs)",
-    "changes": "Time of a change (µs)",
-}
 _TAG: dict[str, Any] = {"textcoords": "offset points", "fontsize": "small", "ha": "center", "va": "center"}
 _TAG["bbox"] = {"color": "white", "pad": 0}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -42,9 +32,9 @@ class Mark(NamedTuple):
 
 
 def marks_of(results: Results, panel: Panel, curve: Curve) -> list[Mark]:
-    if panel.show == "trade-off":
+    if panel.kind.x_axis == "index size":
         return sorted(_sizes_and_times(results, curve))
-    if panel.show == "recall":  # Exact indexes stand at 1.
+    if panel.kind.x_axis == "recall":  # Exact indexes stand at 1.
         dots = {(dot.point.index_key, dot.point.cell): dot for dot in curve.drawn}.values()
         return [
             Mark(1 if curve.is_exact else dot.row["recall"], dot.middle, dot.low, dot.high, str(dot.x)) for dot in dots
@@ -76,9 +66,10 @@ def frontier_of(marks: list[Mark]) -> list[Mark]:
 
 
 def y_label(results: Results, plot: Plot) -> str:
-    if plot.panel.show == "speed-up":
-        return f"Speed-up over {series_labels(results.experiment, plot.panel.algorithms)[baseline_of(plot.panel)]}"
-    return "Keystroke time (µs)" if _is_typing(plot) else _Y_LABELS[plot.panel.show]
+    if plot.panel.kind.is_speed_up:
+        baseline = series_labels(results.experiment, plot.panel.algorithms)[baseline_of(plot.panel)]
+        return f"{plot.panel.kind.y_label} over {baseline}"
+    return "Keystroke time (µs)" if _is_typing(plot) else plot.panel.kind.y_label
 
 
 def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
@@ -88,7 +79,7 @@ def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
         axes.text(0.5, 0.5, "no measurements", ha="center", va="center", transform=axes.transAxes, color="0.4")
         return
     axes.set_yscale("log")
-    if plot.panel.show in ("trade-off", "recall"):
+    if plot.panel.kind.x_axis != "sweep":
         _draw_scatter(plot, marks, axes)
         _tag(plot, marks, axes)
     else:
@@ -98,7 +89,7 @@ def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
 def scale_y(all_axes: list[Axes], plot: Plot) -> None:
     """One scale for them all, wide enough that noise does not look like a trend."""
     lows, highs = zip(*(axes.get_ylim() for axes in all_axes), strict=True)
-    limits = _widened((min(lows), max(highs)), 5.5 if plot.panel.show == "speed-up" else 10)
+    limits = _widened((min(lows), max(highs)), 5.5 if plot.panel.kind.is_speed_up else 10)
     for axes in all_axes:
         axes.set_ylim(limits)
         _plain_log_ticks(axes.yaxis, limits)
@@ -120,9 +111,8 @@ def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) 
             axes.set_xscale("log")
         else:  # A log axis has no zero.
             axes.set_xscale("symlog", linthresh=positive[0])
-    texts = [
-        labels.compact(v) if plot.panel.axis in (SIZE, "rate") else f"{v:g}" if is_numeric else str(v) for v in values
-    ]
+    is_compact = labels.wording_of(plot.panel.axis).has_compact_ticks
+    texts = [labels.compact(v) if is_compact else f"{v:g}" if is_numeric else str(v) for v in values]
     letters = sum(map(len, texts)) if is_numeric else max(map(len, texts)) * len(texts)
     crowding = 0.07 * (letters + 0.8 * len(texts)) * text_scale() / (inches - 0.3)
     step = math.ceil(crowding) if is_numeric else 1
@@ -132,17 +122,17 @@ def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) 
         axes.set_xlim(-0.5, len(values) - 0.5)
     axes.xaxis.set_minor_locator(ticker.NullLocator())
     is_position = _is_typing(plot) and plot.panel.axis == "length"
-    axes.set_xlabel("Position in the word" if is_position else labels.AXES.get(plot.panel.axis, plot.panel.axis))
+    axes.set_xlabel("Position in the word" if is_position else labels.wording_of(plot.panel.axis).label)
 
 
 def _draw_scatter(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
     """Time against size, or against recall with the sweep's values written beside each line."""
     for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
         _draw_marks(curve, own, axes, layer)
-    if plot.panel.show == "recall":
+    if plot.panel.kind.x_axis == "recall":
         axes.margins(0.15)
         axes.set_xticks([tick for tick in axes.get_xticks() if max(axes.get_xlim()[0], 0) <= tick <= 1.0001])
-        axes.set_xlabel(f"Recall, at each {labels.AXES.get(plot.panel.axis, plot.panel.axis)}")
+        axes.set_xlabel(f"Recall, at each {labels.wording_of(plot.panel.axis).label}")
         return
     best = frontier_of([mark for curve, own in zip(plot.curves, marks, strict=True) for mark in own if curve.is_exact])
     axes.plot([mark.x for mark in best], [mark.y for mark in best], drawstyle="steps-post", zorder=1, **FRONTIER)

@@ -46,7 +46,7 @@ def print_ranking(results: Results) -> None:
             if sentence not in remarks:
                 remarks.append(sentence)
                 terminal.say(sentence)
-    for panel in {(one.show, one.axis): one for one in figure.tabled if one.show != "time"}.values():
+    for panel in {(one.show, one.axis): one for one in figure.tabled if not one.kind.is_query_time}.values():
         table = times_of(results, [one for one in figure.panels if one.show == panel.show], panel.axis, None)
         terminal.say(f"\n{table.title}")
         terminal.table(

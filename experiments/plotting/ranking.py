@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from tregion.experiments.analysis import FAILED, Results, labels, statistics
 from tregion.experiments.analysis.estimates import Pair, Quantity
 from tregion.experiments.analysis.statistics import CONFIDENCE
-from tregion.experiments.plotting.curves import OVERLOADED, Curve, Plot, plots_of
+from tregion.experiments.plotting.curves import Curve, Plot, plots_of
 from tregion.experiments.plotting.data_titles import data_used
 from tregion.experiments.plotting.few_queries import fewest_queries
 from tregion.experiments.plotting.headings import joined, sweeps_of
@@ -21,6 +21,7 @@ from tregion.experiments.plotting.tables import (
     marked_if_few,
 )
 from tregion.experiments.suites.model import Figure, Panel
+from tregion.experiments.suites.panel_kinds import OVERLOADED
 
 SHARED_RANKS = "Algorithms share a rank unless all above are surely faster than all below."
 NOT_A_QUOTIENT = (

@@ -80,7 +80,7 @@ def _by_label(plots: list[Plot]) -> list[Curve]:
 def _loops(results: Results, plots: list[Plot]) -> list[str]:
     """A call from Python costs more than many a search."""
     calls: dict[bool, dict[str, list[float]]] = {True: defaultdict(list), False: defaultdict(list)}
-    for curve in _by_label([plot for plot in plots if plot.panel.show not in ("latency", "changes")]):
+    for curve in _by_label([plot for plot in plots if plot.panel.kind.is_of_batches]):
         for dot in curve.drawn:
             kinds, cell = results.experiment.algorithms[dot.point.spec].in_python, dot.point.cell
             if kinds is not None and cell and not cell.is_of_calls:
@@ -97,10 +97,11 @@ def _loops(results: Results, plots: list[Plot]) -> list[str]:
 
 
 def _service(plots: list[Plot]) -> list[str]:
-    remarks, queues = [], [dot for plot in plots if plot.panel.show == "load" for dot in plot.dots if not dot.missing]
-    if any(plot.panel.show == "load" for plot in plots):
-        fewest = f", at least {min(dot.row['queries'] for dot in queues):,.0f} for each point" if queues else ""
-        remarks.append(f"Latency is that of a queue computed from Poisson arrivals and measured times{fewest}")
+    remarks = []
+    for method in filter(None, dict.fromkeys(plot.panel.kind.computed_from for plot in plots)):
+        computed = [plot for plot in plots if plot.panel.kind.computed_from == method]
+        counts = [dot.row["queries"] for plot in computed for dot in plot.dots if not dot.missing]
+        remarks.append(f"{method}, at least {min(counts):,.0f} for each point" if counts else method)
     if live := [
         curve.label for curve in _by_label(plots) if any(dot.row["changed_by"] == "LiveIndex" for dot in curve.drawn)
     ]:
@@ -111,7 +112,7 @@ def _service(plots: list[Plot]) -> list[str]:
 def _sizes(results: Results, plot: Plot) -> list[str]:
     builds = {curve.label: results.build(curve.dots[0].point) or {} for curve in plot.curves}
     estimated = [label for label, build in builds.items() if build.get("size_from") == "resident memory"]
-    is_said = estimated and plot.panel.show == "trade-off"
+    is_said = estimated and plot.panel.kind.x_axis == "index size"
     return [f"{labels.listed(estimated)}: size is the growth in resident memory"] if is_said else []
 
 

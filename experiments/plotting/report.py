@@ -20,7 +20,7 @@ from tregion.experiments.files import write_text
 from tregion.experiments.plotting.findings import SMALLEST_IN_PAPERS, findings_of, tally_of
 from tregion.experiments.plotting.table_formats import markdown
 from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown
-from tregion.experiments.suites.model import DEFAULT_HEATS
+from tregion.experiments.suites.budgets import DEFAULT_HEATS
 
 ACROSS = "across-data-sets"
 _VERDICTS: tuple[Verdict, ...] = get_args(Verdict)

@@ -15,9 +15,8 @@ from tregion.experiments.plotting.headings import series_labels
 from tregion.experiments.plotting.remarks import with_forms
 from tregion.experiments.suites.model import RatioRow, Table
 from tregion.experiments.suites.points import Point
+from tregion.experiments.suites.table_kinds import BuildTableKind
 
-_BUILD_COLUMNS = {"size": ("index_bytes", 1e6), "build": ("build_s", 1), "nodes": ("nodes", 1e3)}
-_UNITS = {"size": "(MB)", "build": "(s)", "nodes": "(thousands)"}
 _UNIT_NAMES = {"us": "µs", "s": "s", "bytes": "GB"}
 ESTIMATED = "* The growth in resident memory, for an index that cannot give its size."
 FEWEST_QUERIES = "Fewest queries"
@@ -103,12 +102,13 @@ def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabul
     experiment = results.experiment
     if table.ratios:
         return _ratios(results, table)
-    if table.show == "data":
+    kind = table.build_kind
+    if kind is None:
         return _data_sets(results, table)
     kept = [column for column, series in enumerate(table.algorithms) if experiment.is_chosen(series, chosen)]
     series = [table.algorithms[column] for column in kept]
     header = series_labels(experiment, series)
-    rows = [[_built(results, table, experiment.build_point(d, one)) for one in series] for d in experiment.datasets]
+    rows = [[_built(results, kind, experiment.build_point(d, one)) for one in series] for d in experiment.datasets]
     names = [labels.dataset_title(dataset, experiment.objects(dataset)) for dataset in experiment.datasets]
     if not kept or any(cell is None for row in rows for cell in row):
         return None
@@ -118,9 +118,9 @@ def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabul
     caption = f"{table.caption} {ESTIMATED}" if is_estimated else table.caption
     built = [(experiment.label(one), experiment.build_point(experiment.datasets[0], one)) for one in table.algorithms]
     caption = with_forms(caption, results, built)
-    if table.show == "build":
+    if kind.is_timed:
         caption = f"{caption} {_build_precision(results, table)}".strip()
-    title = table.title if (unit := _UNITS.get(table.show, "")) in table.title else f"{table.title} {unit}"
+    title = table.title if kind.unit in table.title else f"{table.title} {kind.unit}"
     return Tabular(title, caption, ["Data set", *header], rows).spelled_out()
 
 
@@ -232,13 +232,12 @@ def _published(value: float | None) -> Any:
     return "" if value is None else int(value) if value.is_integer() else f"{value:g}"
 
 
-def _built(results: Results, table: Table, point: Point) -> Any:
+def _built(results: Results, kind: BuildTableKind, point: Point) -> Any:
     if results.experiment.is_left_out(point):
         return "left out"
     if (build := results.build(point)) is None:
         return None
     if build["status"] != "ok":
         return FAULTS.get(build["status"], build["status"])
-    column, unit = _BUILD_COLUMNS[table.show]
-    value = build[column] / unit
-    return f"{labels.number(value)}*" if table.show == "size" and build["size_from"] != "index" else value
+    value = build[kind.column] / kind.divisor
+    return f"{labels.number(value)}*" if kind.column == "index_bytes" and build["size_from"] != "index" else value

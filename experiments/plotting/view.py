@@ -38,7 +38,7 @@ class View(NamedTuple):
             return figure
         for panel in figure.panels:
             found = [series for series in panel.algorithms if self.baseline in experiment.names_of(series)]
-            if found and panel.show in ("time", "speed-up"):
+            if found and (panel.kind.is_query_time or panel.kind.is_speed_up):
                 series = min(found, key=lambda one: one.algorithm != self.baseline and one.label != self.baseline)
                 panels.append(
                     panel.model_copy(update={"show": "speed-up", "baseline": series.label or series.algorithm})

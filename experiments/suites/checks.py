@@ -6,7 +6,8 @@ from typing import Any
 from tregion import Index
 from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec, as_option
-from tregion.experiments.suites.model import SIZE, WHOLE, Panel, Parameters, Suite
+from tregion.experiments.suites.cells import AXES, WHOLE
+from tregion.experiments.suites.model import SIZE, Panel, Suite
 from tregion.experiments.suites.points import Algorithm, Experiment
 from tregion.options import check_options, options_of
 
@@ -44,7 +45,7 @@ def with_swept_options(suite: Suite, classes: dict[str, type[Index]]) -> Suite:
 
     def typed(figure: str, panel: Panel, axes: dict[str, list[Any]]) -> dict[str, list[Any]]:
         in_panel = [classes[series.algorithm] for series in panel.algorithms]
-        options = axes.keys() - {SIZE, *Parameters.model_fields}
+        options = axes.keys() - {SIZE, *AXES}
         return axes | {option: _values_of(figure, option, axes[option], in_panel) for option in options}
 
     figures = {}
@@ -61,7 +62,7 @@ def with_swept_options(suite: Suite, classes: dict[str, type[Index]]) -> Suite:
 def _values_of(figure: str, option: str, values: list[Any], classes: list[type[Index]]) -> list[Any]:
     takers = [index_class for index_class in classes if option in options_of(index_class)]
     if not takers:
-        axes = ", ".join([*Parameters.model_fields, SIZE])
+        axes = ", ".join([*AXES, SIZE])
         raise UserError(f"{figure} sweeps {option!r}, which is no option of its algorithms nor one of {axes}")
     values = [as_option(takers[0], option, value) for value in values]
     with blamed_on_user():
@@ -74,7 +75,10 @@ def check_against_log(experiment: Experiment) -> None:
     """A setting that would be ignored is refused."""
     suite, log = experiment.suite, experiment.log
     if not log:
-        lengths = [suite.defaults.length, *(row.set.length for table in suite.tables.values() for row in table.ratios)]
+        lengths = [
+            suite.defaults.value_of("length"),
+            *(row.set.value_of("length") for table in suite.tables.values() for row in table.ratios),
+        ]
         lengths += [
             one for figure in suite.figures.values() for panel in figure.panels for one in panel.values_of("length")
         ]
@@ -82,7 +86,9 @@ def check_against_log(experiment: Experiment) -> None:
             raise UserError(f"the length {WHOLE!r} needs a file of queries")
         return
     for name, figure in suite.figures.items():
-        fixed = {"origin", "pick", "words", *(["range"] if log["has_boxes"] else [])}
+        fixed = {axis.name for axis in AXES.values() if axis.is_for_drawn_queries}
+        if log["has_boxes"]:
+            fixed.add("range")
         if idle := sorted(fixed.intersection(one for panel in figure.panels for one in panel.named)):
             raise UserError(f"{name} sets {idle[0]}, which does not apply to the queries of {log['name']}")
 

@@ -8,7 +8,8 @@ from typing import Any
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import read_json
 from tregion.experiments.suites.algorithm_spec import parse_option, parse_value
-from tregion.experiments.suites.model import SIZE, Parameters, Suite
+from tregion.experiments.suites.cells import AXES
+from tregion.experiments.suites.model import SIZE, Suite
 from tregion.experiments.suites.reading import merged, suite_file, suite_settings, validated
 
 Config = dict[str, Any]
@@ -63,7 +64,7 @@ def listed(value: Any) -> list[Any]:
 
 def on_axis(axis: str, value: Any) -> Any:
     """A value as it was typed. An option's may yet turn out to be text."""
-    parse = parse_value if axis in (SIZE, *Parameters.model_fields) else parse_option
+    parse = parse_value if axis in (SIZE, *AXES) else parse_option
     return parse(value) if isinstance(value, str) else value
 
 
@@ -88,7 +89,7 @@ def _set_axis(settings: dict[str, Any], axis: str, values: list[Any]) -> None:
     validated(settings, "the suite with its config")
     panels = [panel for figure in settings.get("figures", {}).values() for panel in figure["panels"]]
     sweeps = [panel[key] for panel in panels for key in ("sweep", "by") if key in panel]
-    is_default = axis in Parameters.model_fields and len(values) == 1
+    is_default = axis in AXES and len(values) == 1
     if not is_default and not any(axis in sweep for sweep in sweeps):
         known = [*RUN_KEYS, *Suite.model_fields, "heats", "sweep", *(one for sweep in sweeps for one in sweep)]
         raise UserError(f"unknown config key {axis!r}: it must be one of {', '.join(dict.fromkeys(known))}")

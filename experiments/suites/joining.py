@@ -19,11 +19,11 @@ def joined(suite: Suite, spec: str, algorithms: dict[str, Algorithm], outputs: l
         return [*series, Series(algorithm=spec, label=spec if newcomer.name in names else "")]
 
     def in_panel(panel: Panel) -> Panel:
-        kinds = [] if panel.show == "fetch" else [panel.query]  # Only Tregion times its fetching apart.
+        kinds = [panel.query] if panel.kind.takes_added_indexes else []
         return panel.model_copy(update={"algorithms": among(panel.algorithms, kinds)})
 
     def in_table(table: Table) -> Table:
-        if table.show not in ("size", "build"):
+        if not (table.build_kind and table.build_kind.takes_added_indexes):
             return table
         series = among(table.algorithms, [kind for one in table.algorithms for kind in algorithms[one.algorithm].kinds])
         published = {name: [*row, None][: len(series)] for name, row in table.published.items()}

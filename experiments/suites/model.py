@@ -1,110 +1,35 @@
 """A suite: what to measure and draw. docs/running.md describes every key."""
 
-from collections.abc import Callable, Iterable
 from itertools import product
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PlainSerializer,
-    WrapValidator,
-    model_validator,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tregion.experiments.files import slug
-from tregion.limits import MAX_EDITS, MAX_QUERY_LENGTH, MAX_WORDS
+from tregion.experiments.suites.budgets import Limits, Timing
+from tregion.experiments.suites.cells import AXES, WHOLE, axes_of
+from tregion.experiments.suites.panel_kinds import PANEL_KINDS, PanelKind
+from tregion.experiments.suites.parameters import Parameters, check_words_fit
+from tregion.experiments.suites.strict import Count, StrictModel
+from tregion.experiments.suites.table_kinds import BUILD_TABLE_KINDS, BuildTableKind
 from tregion.queries import Kind
 
-_SERVICE = ("threads", "rate", "changed")
-# The parameters that mean something to each kind of query.
-APPLICABLE: dict[Kind, tuple[str, ...]] = {
-    "range": ("length", "range", "tau", "typos", "typing", "origin", "pick", *_SERVICE),
-    "top-k": ("length", "k", "alpha", "tau", "typos", "typing", "origin", "pick", "scores", *_SERVICE),
-    "keyword": ("words", "k", "alpha", "max_edits", "pick", "threads", "rate"),
-    "search": (
-        "words",
-        "length",
-        "k",
-        "alpha",
-        "tau",
-        "typos",
-        "half_km",
-        "mend",
-        "origin",
-        "pick",
-        "scores",
-        *_SERVICE,
-    ),
-}
-WHOLE = "whole"  # The length that leaves the texts of a log uncut.
-SEARCH_DEFAULTS = {"words": "some", "length": WHOLE, "tau": 2}  # A suite's own for these are for the other queries.
-_KEYWORD_LENGTHS = ("short", "long")
-SERVICE_SHOWS = {"threads": "throughput", "rate": "load", "changed": "changes"}  # What shows each best.
 SIZE = "size"  # The axis that sweeps the share of the data.
-DEFAULT_HEATS = 5  # Budgets in seconds are for this many heats, so that adding a heat does not change the others.
 
 OutputId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,59}$")]
 Column = Literal["mean_us", "call_us", "build_s", "index_bytes", "peak_bytes"]
-Seconds = Annotated[float, Field(gt=0)]
-Count = Annotated[int, Field(ge=1)]
-
-
-class _Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+if TYPE_CHECKING:
+    PanelKindName = str
+else:
+    PanelKindName = Literal[*PANEL_KINDS]
 
 
 def _short_for(key: str) -> BeforeValidator:
+    """Let a plain text stand for a mapping that has only this key."""
     return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
 
 
-def _as_it_is(value: Any) -> Any:
-    return value
-
-
-def _or_whole(value: Any, check: Callable[[Any], int]) -> Any:
-    return value if value == WHOLE else check(value)
-
-
-def _checked_words(value: Any) -> Any:
-    if value not in (*_KEYWORD_LENGTHS, "some", "unrelated") and not (type(value) is int and 1 <= value <= MAX_WORDS):
-        raise ValueError(f"words is short or long for keywords, and some, unrelated or 1 to {MAX_WORDS} for a search")
-    return value
-
-
-def _check_words_fit(query: Kind, values: Iterable[Any]) -> None:
-    for value in values:
-        if value is not None and (value in _KEYWORD_LENGTHS) == (query == "search"):
-            raise ValueError(f"words={value} does not apply to {query} queries")
-
-
-class Parameters(_Model):
-    length: Annotated[int, Field(ge=1, le=MAX_QUERY_LENGTH), WrapValidator(_or_whole), PlainSerializer(_as_it_is)] = 4
-    range: float = Field(default=0.08, ge=0)
-    k: Count = 10
-    alpha: float = Field(default=0.5, ge=0, le=1)
-    tau: int = Field(default=0, ge=0, le=MAX_EDITS)
-    max_edits: int = Field(default=3, ge=0, le=MAX_EDITS)
-    words: Annotated[Any, AfterValidator(_checked_words)] = "short"
-    half_km: float = Field(default=50, ge=1e-9, le=1e9)
-    typing: Literal["resumed", "afresh"] | None = None
-    origin: Literal["target", "nearby", "anywhere", "uniform"] = "target"
-    pick: Literal["uniform", "popular"] = "uniform"
-    scores: Literal["own", "uniform"] = "own"
-    typos: bool = True
-    mend: bool = False
-    threads: int = Field(default=1, ge=1, le=1024)
-    rate: Annotated[float, Field(gt=0)] | None = None
-    changed: float = Field(default=0, ge=0, le=0.5)  # The places to remove are among the others.
-
-    def given(self) -> dict[str, Any]:
-        return self.model_dump(exclude_unset=True)
-
-
-class Series(_Model):
+class Series(StrictModel):
     algorithm: str
     label: str = ""
     set: Parameters = Parameters()
@@ -116,19 +41,21 @@ Algorithms = Annotated[list[Annotated[Series, _short_for("algorithm")]], Field(m
 Value = bool | int | float | str
 
 
-class Panel(_Model):
+class Panel(StrictModel):
     query: Kind
     algorithms: Algorithms
     source: str = ""  # The paper's own name for it, such as "Fig. 8d–f". Our letters depend on the data sets.
     sweep: dict[str, Annotated[list[Value], Field(min_length=1)]] = Field(min_length=1, max_length=1)
     by: dict[str, Annotated[list[Value], Field(min_length=1, max_length=16)]] = Field(default={}, max_length=2)
     set: Parameters = Parameters()
-    show: Literal["time", "fetch", "latency", "trade-off", "recall", "speed-up", "throughput", "load", "changes"] = (
-        "time"
-    )
+    show: PanelKindName = "time"
     baseline: str | None = None  # For a speed-up: one of `algorithms`, or its label. The first if not given.
     data: Literal["each", "largest"] = "each"
     max_places: Count | None = None  # Larger data sets are left out, but for the smallest.
+
+    @property
+    def kind(self) -> PanelKind:
+        return PANEL_KINDS[self.show]
 
     @property
     def axis(self) -> str:
@@ -164,21 +91,21 @@ class Panel(_Model):
 
     @model_validator(mode="after")
     def _check_parameters(self) -> Self:
-        if self.baseline and self.show != "speed-up":
+        if self.baseline and not self.kind.is_speed_up:
             raise ValueError("a baseline needs show: speed-up")
         if self.baseline and not any(self.baseline in (one.algorithm, one.label) for one in self.algorithms):
             raise ValueError(f"the baseline {self.baseline!r} must be one of the panel's algorithms")
-        if idle := sorted(self.named & Parameters.model_fields.keys() - {*APPLICABLE[self.query]}):
+        if idle := sorted(self.named & (AXES.keys() - axes_of(self.query).keys())):
             raise ValueError(f"{idle[0]} does not apply to {self.query} queries")
         if self.axis in self.by:
             raise ValueError(f"{self.axis} is the sweep, so it cannot be `by` as well; sweep something else")
         for axis, values in self.axes.items():
             for value in values:
-                if axis in Parameters.model_fields:
+                if axis in AXES:
                     Parameters.model_validate({axis: value})
                 elif axis == SIZE and (isinstance(value, str) or not 0 < value <= 1):
                     raise ValueError(f"a size is a share of the data, above 0 and at most 1, not {value!r}")
-        _check_words_fit(self.query, self.values_of("words"))
+        check_words_fit(self.query, self.values_of("words"))
         return self
 
 
@@ -191,7 +118,7 @@ def _one_for_each_by(panels: list[Panel]) -> list[Panel]:
     return split
 
 
-class Figure(_Model):
+class Figure(StrictModel):
     title: str
     caption: str = ""
     panels: Annotated[list[Panel], Field(min_length=1), AfterValidator(_one_for_each_by)]
@@ -200,27 +127,23 @@ class Figure(_Model):
     @property
     def timed(self) -> list[Panel]:
         """The panels that its ranking is made from."""
-        others = [
-            one.model_copy(update={"show": "time"})
-            for one in self.panels
-            if one.show in ("speed-up", "throughput", "load")
-        ]
-        return [panel for panel in self.panels if panel.show == "time"] or others
+        others = [one.model_copy(update={"show": "time"}) for one in self.panels if one.kind.is_ranked_by_time]
+        return [panel for panel in self.panels if panel.kind.is_query_time] or others
 
     @property
     def tabled(self) -> list[Panel]:
         """Those whose values it writes as tables."""
-        own = [panel for panel in self.panels if panel.show in SERVICE_SHOWS.values()]
+        own = [panel for panel in self.panels if panel.kind.has_own_table]
         return own if own == self.panels else [*self.timed, *own]
 
 
-class RatioSide(_Model):
+class RatioSide(StrictModel):
     algorithm: str
     column: Column | None = None
     size: float = Field(default=1, gt=0, le=1)
 
 
-class RatioRow(_Model):
+class RatioRow(StrictModel):
     """One row of a table of ratios: `of` over `over`, or `of` alone, beside its target."""
 
     what: str
@@ -242,12 +165,12 @@ class RatioRow(_Model):
 
     @model_validator(mode="after")
     def _check_across(self) -> Self:
-        if idle := sorted(self.across.keys() - {*APPLICABLE[self.query]}):
+        if idle := sorted(self.across.keys() - axes_of(self.query).keys()):
             raise ValueError(f"across names {idle[0]}, which is no parameter of {self.query} queries")
         if len(self.settings) > 1 and any(one.size != self.of.size for one in self.quantities):
             raise ValueError("across needs `of` and `over` to be of one size")
-        if "words" in APPLICABLE[self.query]:
-            _check_words_fit(self.query, (one.given().get("words") for one in self.settings))
+        if "words" in axes_of(self.query):
+            check_words_fit(self.query, (one.given().get("words") for one in self.settings))
         return self
 
     @property
@@ -255,13 +178,18 @@ class RatioRow(_Model):
         return [self.of, self.over] if self.over else [self.of]
 
 
-class Table(_Model):
+class Table(StrictModel):
     title: str
     caption: str = ""
     show: Literal["data", "size", "build", "nodes", "ratios"]
     ratios: list[RatioRow] = []
     algorithms: list[Annotated[Series, _short_for("algorithm")]] = []
     published: dict[str, list[float | None]] = {}  # The paper's rows, to stand beside ours.
+
+    @property
+    def build_kind(self) -> BuildTableKind | None:
+        """What it shows of each index's build. None for a table of data sets or of ratios."""
+        return BUILD_TABLE_KINDS.get(self.show)
 
     @model_validator(mode="after")
     def _check_columns(self) -> Self:
@@ -275,7 +203,7 @@ class Table(_Model):
         return self
 
 
-class DataSet(_Model):
+class DataSet(StrictModel):
     data: str
     credit: str = ""
     note: str = ""
@@ -290,37 +218,13 @@ class DataSet(_Model):
         return self.model_dump(exclude={"data", "credit", "note"}, exclude_none=True)
 
 
-class QueryFile(_Model):
+class QueryFile(StrictModel):
     file: str
     text: str | None = None  # This and the next two name its columns.
     x: str | None = None
     y: str | None = None
     encoding: str | None = None
     at: tuple[float, float] | None = None  # Where all are asked from, in place of the file's own positions.
-
-
-class Timing(_Model):
-    queries: Count = 1000
-    keyword_queries: Count = 100
-    min_queries: int = Field(default=0, ge=0)  # In each pass, however slow the index is.
-    min_keyword_queries: int = Field(default=0, ge=0)
-    passes: Count = 30
-    heats: Count = DEFAULT_HEATS
-    seconds: Seconds = 2
-    check_seconds: Seconds = 0.5
-
-    def per_pass(self, query: Kind) -> tuple[int, int]:
-        """The fewest queries and the most."""
-        if query == "keyword":
-            return self.min_keyword_queries, self.keyword_queries
-        return self.min_queries, self.queries
-
-
-class Limits(_Model):
-    memory_gb: Annotated[float, Field(gt=0)] | None = None  # Most of the machine's memory if not given.
-    together_gb: Annotated[float, Field(gt=0)] | None = None  # For a whole race. Most of what is free if not given.
-    build_seconds: Seconds = 1800
-    cell_seconds: Seconds = 300
 
 
 class Source(NamedTuple):
@@ -331,7 +235,7 @@ class Source(NamedTuple):
     show: str = "time"
 
 
-class Suite(_Model):
+class Suite(StrictModel):
     format: Literal[1] = 1
     name: str = ""
     data: list[Annotated[DataSet, _short_for("data")]] = Field([DataSet(data="geonames")], min_length=1)
@@ -365,7 +269,7 @@ class Suite(_Model):
             raise ValueError(f"timed_with names {unknown[0]}, which is no figure or table of the suite")
         if chained := sorted(self.timed_with.keys() & self.timed_with.values()):
             raise ValueError(f"{chained[0]} is on both sides of timed_with; name the one that it is timed with")
-        _check_words_fit("keyword", [self.defaults.words])
+        check_words_fit("keyword", [self.defaults.value_of("words")])
         if self.timing.seconds >= self.limits.cell_seconds:
             raise ValueError("a cell's time budget (seconds) must be below its time limit (cell_seconds)")
         return self
@@ -382,7 +286,7 @@ class Suite(_Model):
             if figure.ranking:
                 found[name] = Source(name)
                 for panel in figure.tabled:
-                    what = "" if panel.show == "time" else f"-{panel.show}"
+                    what = "" if panel.kind.is_query_time else f"-{panel.show}"
                     found[f"{name}{what}-by-{slug(panel.axis)}"] = Source(name, panel.axis, panel.show)
         return found | {name: Source(name) for name in self.tables}
 
@@ -392,8 +296,9 @@ class Suite(_Model):
         return self.model_dump(mode="json", exclude={"data", "queries"}) | outputs  # Paths are one machine's.
 
     def heats_for(self, output: str) -> int:
-        if output in self.tables and self.tables[output].show in ("size", "nodes"):
-            return 1  # These come out the same every time.
+        build_kind = self.tables[output].build_kind if output in self.tables else None
+        if build_kind and not build_kind.is_timed:
+            return 1
         return min(self.timing.heats, self.max_heats.get(output, self.timing.heats))
 
     def series(self, outputs: list[str] | None = None) -> list[Series]:

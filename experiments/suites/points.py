@@ -6,20 +6,9 @@ from typing import Any, NamedTuple
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import identity
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, options_text
-from tregion.experiments.suites.cells import Cell
-from tregion.experiments.suites.model import (
-    APPLICABLE,
-    SEARCH_DEFAULTS,
-    SIZE,
-    WHOLE,
-    Panel,
-    Parameters,
-    RatioRow,
-    RatioSide,
-    Series,
-    Suite,
-)
-from tregion.queries import Kind
+from tregion.experiments.suites.cells import AXES, Cell
+from tregion.experiments.suites.model import SIZE, Panel, RatioRow, RatioSide, Series, Suite
+from tregion.experiments.suites.parameters import Parameters, cell_of, defaults_of_search
 
 Dataset = dict[str, Any]  # Its entry in `run.json`.
 
@@ -81,20 +70,6 @@ class Point(NamedTuple):
 
 def _measured(points: Iterable[Point]) -> frozenset[Any]:
     return frozenset((point.index_key, point.cell) for point in points)
-
-
-def cell_of(query: Kind, parameters: Parameters, log: dict[str, Any] | None = None) -> Cell:
-    used: dict[str, Any] = {name: getattr(parameters, name) for name in APPLICABLE[query]}
-    used |= {"query": query, "tau": used.get("max_edits", used.get("tau"))}
-    used["words"] = str(used["words"]) if "words" in used else None
-    used["mend"] = "true" if used.get("mend") else None
-    used["typos"] = "false" if used.get("typos") is False and used["tau"] and not log else None
-    if log:
-        used |= {"query_file": log["name"], "origin": None, "pick": None, "words": None}
-        used |= {"range": None} if log["has_boxes"] else {}
-    if used.get("length") == WHOLE:
-        used["length"] = None
-    return Cell._make(used.get(field, Cell._field_defaults.get(field)) for field in Cell._fields)
 
 
 class Experiment(NamedTuple):
@@ -217,10 +192,10 @@ class Experiment(NamedTuple):
         """An axis that is neither a query parameter nor the size is an option, for algorithms that have it."""
         axes = panel.crossed | {panel.axis: value}
         share = axes.pop(SIZE, 1)
-        swept = {name: axes.pop(name) for name in Parameters.model_fields if name in axes}
+        swept = {name: axes.pop(name) for name in AXES if name in axes}
         options = {name: axes[name] for name in self.algorithms[series.algorithm].defaults if name in axes}
         point = self.build_point(dataset, series, options)
-        settings = self.suite.defaults.given() | (SEARCH_DEFAULTS if panel.query == "search" else {})
+        settings = self.suite.defaults.given() | (defaults_of_search() if panel.query == "search" else {})
         settings |= panel.set.given() | series.set.given() | swept
         if dataset.get("seeded_scores"):  # Its own are uniform, so there is nothing to time twice.
             settings["scores"] = "own"

@@ -16,8 +16,8 @@ from tregion.experiments.measuring.timing import Opening, Turn
 from tregion.experiments.measuring.turns import Turns
 from tregion.experiments.measuring.worker import Entrant
 from tregion.experiments.progress import Progress
+from tregion.experiments.suites.budgets import Limits, Timing
 from tregion.experiments.suites.cells import Cell
-from tregion.experiments.suites.model import Limits, Timing
 
 CELLS = {str(k): Cell("top-k", 1, None, k, 0, 0.5, None, None, "target", "uniform") for k in range(1, 6)}
 MICROSECONDS = {"quick": 10, "slow": 30, "hangs": 10}

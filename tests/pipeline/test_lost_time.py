@@ -16,8 +16,7 @@ from tregion.batch import Answers
 from tregion.experiments.measuring import changes, timing
 from tregion.experiments.measuring.contention import Contention, share_lost
 from tregion.experiments.measuring.drawn_queries import draw_workload
-from tregion.experiments.suites.model import Parameters
-from tregion.experiments.suites.points import cell_of
+from tregion.experiments.suites.parameters import Parameters, cell_of
 from tregion.queries import TopKQuery
 
 

@@ -15,8 +15,7 @@ from tregion.experiments.data.geonames import cities, towns
 from tregion.experiments.measuring.conformance import Checker
 from tregion.experiments.measuring.drawn_queries import draw_workload
 from tregion.experiments.measuring.typist import typed
-from tregion.experiments.suites.model import Parameters
-from tregion.experiments.suites.points import cell_of
+from tregion.experiments.suites.parameters import Parameters, cell_of
 
 PLACES = "name,lon,lat,score,text\nPizza Hut,8,47,1,\nThe Old Mill,8.5,47.25,1,museum\n"
 PLACES += "Mill Bakery,9,48,5,\nBrook Ford,20,40,1,\n"

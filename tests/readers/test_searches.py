@@ -9,8 +9,8 @@ from tests.pipeline import commands
 from tregion import read_searches
 from tregion.experiments.data.log_reading import prepare_log
 from tregion.experiments.measuring.replayed_queries import replay
-from tregion.experiments.suites.model import Parameters, QueryFile
-from tregion.experiments.suites.points import cell_of
+from tregion.experiments.suites.model import QueryFile
+from tregion.experiments.suites.parameters import Parameters, cell_of
 
 
 def read(file, **options):

@@ -10,8 +10,8 @@ from tregion.experiments.analysis.labels import number
 from tregion.experiments.analysis.statistics import MARGIN, Interval
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.cells import Cell
-from tregion.experiments.suites.model import Parameters
-from tregion.experiments.suites.points import Dataset, Point, cell_of
+from tregion.experiments.suites.parameters import Parameters, cell_of
+from tregion.experiments.suites.points import Dataset, Point
 from tregion.queries import Kind
 
 NOT_MEASURED, TOO_FEW = "not measured", "under 12M places"
