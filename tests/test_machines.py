@@ -115,7 +115,7 @@ for name in ("fork", "sysconf", "killpg", "setpgid", "geteuid", "sched_getaffini
 mimetypes.add_type("text/plain", ".js")
 
 import tregion
-from tregion.system import janitor
+from tregion.system import reaper
 from tregion.experiments import cli
 from tregion.experiments.measuring import conformance
 from tregion.experiments.serving import server
@@ -133,7 +133,7 @@ working += ["serve example --algorithms sqlite --port 0", f"plot {sys.argv[1]} -
 print("statuses", [status_of(command) for command in [*working, "reproduce", "compare example --algorithms mt"]])
 conformance._STEP_SECONDS = 0.1
 print("hang", status_of("check slow.py"))
-janitor.end_processes([psutil.Process(int(os.environ["SLEEPER"]))])
+reaper.end_processes([psutil.Process(int(os.environ["SLEEPER"]))])
 """
 SLOW = "import tregion\nclass Slow(tregion.Index):\n name = 'slow'\n def search_range(self, query):\n  while True: pass"
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from tregion.experiments.measuring.machine import own_bytes
-from tregion.system.janitor import end_processes, is_janitor
+from tregion.system.reaper import end_processes, is_reaper
 
 _PR_SET_CHILD_SUBREAPER = 36
 _PATIENCE_SECONDS = 1  # A process that waits for a disk cannot stop, but cannot run either.
@@ -25,10 +25,10 @@ def adopt_orphans() -> None:
 
 
 def helpers_of(keeper: int, worker: int) -> list[psutil.Process]:
-    """A scratch folder's janitor is none of them: it does nothing, and must be free to outlive the rest."""
+    """A scratch folder's reaper is none of them: it does nothing, and must be free to outlive the rest."""
     with suppress(psutil.Error):
         descendants = psutil.Process(keeper).children(recursive=True)
-        return [process for process in descendants if process.pid != worker and not is_janitor(process)]
+        return [process for process in descendants if process.pid != worker and not is_reaper(process)]
     return []
 
 
@@ -60,7 +60,7 @@ def stop(worker: int, helpers: list[psutil.Process]) -> None:
 
 
 def end_descendants() -> None:
-    """Then wait for the janitors."""
+    """Then wait for the reapers."""
     while helpers := helpers_of(os.getpid(), os.getpid()):
         end_processes(helpers)
         with suppress(ChildProcessError):

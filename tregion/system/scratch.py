@@ -18,15 +18,15 @@ class ScratchFolder:
         self.path = Path(tempfile.mkdtemp(prefix="tregion-")).absolute()
         self._started: list[subprocess.Popen[Any]] = []
         # A process cannot tidy up after its own SIGKILL, so another waits for that.
-        self._janitor = subprocess.Popen(
-            [sys.executable, "-P", Path(__file__).with_name("janitor.py"), self.path],
+        self._reaper = subprocess.Popen(
+            [sys.executable, "-P", Path(__file__).with_name("reaper.py"), self.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             bufsize=0,
             start_new_session=True,
         )
-        self._finalizer = weakref.finalize(self, _remove, self._janitor, self._started, os.getpid())
+        self._finalizer = weakref.finalize(self, _remove, self._reaper, self._started, os.getpid())
 
     def start(self, command: Sequence[Any], **options: Any) -> "subprocess.Popen[Any]":
         """Start a program in the folder, as `subprocess.Popen` does. It ends with the folder, as do its children."""
@@ -35,18 +35,18 @@ class ScratchFolder:
         options = {"cwd": self.path, "stdin": subprocess.DEVNULL, **options}
         process = subprocess.Popen(command, **options)
         self._started.append(process)
-        assert self._janitor.stdin is not None
-        self._janitor.stdin.write(b"%d\n" % process.pid)
+        assert self._reaper.stdin is not None
+        self._reaper.stdin.write(b"%d\n" % process.pid)
         return process
 
     def close(self) -> None:
         self._finalizer()
 
 
-def _remove(janitor: "subprocess.Popen[bytes]", started: "list[subprocess.Popen[Any]]", owner: int) -> None:
+def _remove(reaper: "subprocess.Popen[bytes]", started: "list[subprocess.Popen[Any]]", owner: int) -> None:
     if os.getpid() != owner:  # A fork must leave its parent's folder alone.
         return
     with suppress(OSError):
-        janitor.communicate(b"\n")
+        reaper.communicate(b"\n")
     for process in started:
         process.poll()

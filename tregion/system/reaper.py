@@ -1,6 +1,6 @@
 """The program that removes a scratch folder, and ends the processes started for it, when its owner is done or dead.
 
-Usage: janitor.py FOLDER. Each line of standard input is a process id. An empty line, or the end, starts the work.
+Usage: reaper.py FOLDER. Each line of standard input is a process id. An empty line, or the end, starts the work.
 """
 
 import shutil
@@ -26,7 +26,7 @@ def end_processes(processes: list[psutil.Process]) -> None:
             time.sleep(0.01)
 
 
-def is_janitor(process: psutil.Process) -> bool:
+def is_reaper(process: psutil.Process) -> bool:
     with suppress(psutil.Error):
         return __file__ in process.cmdline()
     return False
