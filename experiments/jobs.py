@@ -26,9 +26,9 @@ from tregion.experiments.forks import ForkServer
 from tregion.experiments.measuring.heat import run_heat
 from tregion.experiments.measuring.loaded_files import LoadedFiles
 from tregion.experiments.measuring.machine import memory_limits
-from tregion.experiments.measuring.runner import Card
+from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
 from tregion.experiments.measuring.supervisor import FaultError, Supervisor
-from tregion.experiments.measuring.worker import Entrant, Worker, few_places, preload
+from tregion.experiments.measuring.worker import Worker, few_places, preload
 from tregion.experiments.suites.budgets import Limits
 from tregion.experiments.suites.points import Sample
 from tregion.saving.array_file import ArrayFile, DamagedFileError
@@ -55,7 +55,7 @@ def keywords(places: str, output: str) -> None:
         save_keywords(load_places(Path(places)), draft)
 
 
-def mend(plan: "Plan") -> None:
+def repair_work_files(plan: "Plan") -> None:
     """Before any job. Snakemake makes again what is missing, but for a sample: it would measure all on it again."""
     for pattern in ("*/*/heat-*.json", "*/map.json", "figures/*.json"):
         for file in (plan.folder / "work").glob(pattern):
@@ -81,17 +81,19 @@ def _removed_if_damaged(folder: Path) -> bool:
     return False
 
 
-def compile_kernels(entrant: Entrant, limits: Limits, output: str) -> None:
+def compile_kernels(index_spec: IndexSpec, limits: Limits, output: str) -> None:
     memory_gb, _ = memory_limits(limits.memory_gb, None)
-    supervisor = Supervisor(Worker(entrant, {}, LoadedFiles(), few_places()), Path(output), memory_gb)
+    supervisor = Supervisor(Worker(index_spec, {}, LoadedFiles(), few_places()), Path(output), memory_gb)
     with closing(supervisor), suppress(FaultError):  # A fault shows again, and is recorded, when timing.
         supervisor.call(limits.build_seconds, "load")
 
 
-def time(card: Card, heat: int, places: str, words: str, output: str) -> None:
+def time(heat_spec: HeatSpec, heat: int, places: str, words: str, output: str) -> None:
     before = Path(output).with_name(f"heat-{heat - 1}.json")
     earlier = read_json(before)["indexes"] if before.exists() else {}
-    write_json(Path(output), run_heat(card, heat, load_places(Path(places), Path(words) if words else None), earlier))
+    write_json(
+        Path(output), run_heat(heat_spec, heat, load_places(Path(places), Path(words) if words else None), earlier)
+    )
 
 
 def sketch_map(places: str, seed: int, output: str) -> None:
@@ -145,7 +147,7 @@ def publish(pictures: list[str]) -> None:
 def in_fork(job: Callable[..., None], log: str, *arguments: Any) -> None:
     """Run a job in a process of its own, in the current folder. If it fails, the last line of `log` says why."""
     is_drawing = job in (preview, draw, tabulate, table, publish)
-    warm_up = _preload_drawing if is_drawing else partial(preload, arguments[0].entrants if job is time else [])
+    warm_up = _preload_drawing if is_drawing else partial(preload, arguments[0].indexes if job is time else [])
     try:
         server = _idle_servers[is_drawing].pop()
     except IndexError:

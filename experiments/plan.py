@@ -22,8 +22,7 @@ from tregion.experiments.measuring.lineup import Lineup
 from tregion.experiments.measuring.loaded_files import have_changed
 from tregion.experiments.measuring.machine import machine_kind
 from tregion.experiments.measuring.provenance import record_of
-from tregion.experiments.measuring.runner import Card
-from tregion.experiments.measuring.worker import Entrant
+from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
 from tregion.experiments.suites import checks
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.config import Config, completed, suite_of
@@ -49,8 +48,8 @@ class Plan:
     record: dict[str, Any]  # The content of `run.json`.
     prepared: dict[str, Prepared]
     races: dict[str, Race]  # By the folder of its heats, as are the next two.
-    cards: dict[str, Card]
-    kernels: dict[str, dict[str, Entrant]]  # What each file of the rule `compile` stands for.
+    heat_specs: dict[str, HeatSpec]
+    kernels: dict[str, dict[str, IndexSpec]]  # What each file of the rule `compile` stands for.
     on_cluster: bool = False
 
     @property
@@ -246,19 +245,23 @@ def _log_of(suite: Suite, folder: Path, prepared: dict[str, Prepared]) -> Prepar
 
 def _jobs(
     experiment: Experiment, lineup: Lineup, prepared: dict[str, Prepared], log: PreparedLog | None
-) -> tuple[dict[str, Race], dict[str, Card], dict[str, dict[str, Entrant]]]:
+) -> tuple[dict[str, Race], dict[str, HeatSpec], dict[str, dict[str, IndexSpec]]]:
     suite, all_races = experiment.suite, races_of(experiment)
-    races, cards, kernels = {}, {}, {}
+    races, heat_specs, kernels = {}, {}, {}
     logs = {name: (log_for(log.queries, data), data.bounds) for name, data in prepared.items() if log}
     for race in all_races:
         data = prepared[race.dataset]
         replayed = logs.get(race.dataset)
-        card = Card(lineup.entrants(race, all_races), race.cells, suite.seed, suite.timing, suite.limits, replayed)
-        at = f"work/{_sample_name(race, data, suite.seed)}/{_race_name(race, card, experiment)}"
+        heat_spec = HeatSpec(
+            lineup.index_specs(race, all_races), race.cells, suite.seed, suite.timing, suite.limits, replayed
+        )
+        at = f"work/{_sample_name(race, data, suite.seed)}/{_race_name(race, heat_spec, experiment)}"
         if at in races:  # Two figures can reach the same cells through different panels, and each has its own race.
             at += f".{race.group}"
-        races[at], cards[at], kernels[at] = race, card, {_kernels_file(one): one for one in lineup.compiled(race)}
-    return races, cards, kernels
+        races[at] = race
+        heat_specs[at] = heat_spec
+        kernels[at] = {_kernels_file(one): one for one in lineup.compiled(race)}
+    return races, heat_specs, kernels
 
 
 def _sample_name(race: Race, data: Prepared, seed: int) -> str:
@@ -266,20 +269,20 @@ def _sample_name(race: Race, data: Prepared, seed: int) -> str:
     return f"{slug(race.dataset)}-{race.objects}{race.sample.suffix}.{identity(data.facts['checksum'], seed, code)[:8]}"
 
 
-def _race_name(race: Race, card: Card, experiment: Experiment) -> str:
+def _race_name(race: Race, heat_spec: HeatSpec, experiment: Experiment) -> str:
     """Its hash has all that decides the result of a heat, apart from the places."""
     swept = race.swept()
     what = "-by-".join(filter(None, ["+".join(map(str, swept.pop("query", ["builds"]))), "+".join(swept)]))
     who = "+".join(sorted({slug(point.algorithm) for point in race.points}))
-    entered = sorted((entrant.name, entrant.code, entrant.cells) for entrant in card.entrants)
-    budgets = card.timing.model_dump(exclude={"heats"}), card.limits.model_dump()
+    entered = sorted((index_spec.name, index_spec.code, index_spec.cells) for index_spec in heat_spec.indexes)
+    budgets = heat_spec.timing.model_dump(exclude={"heats"}), heat_spec.limits.model_dump()
     code = code_of_modules("tregion.experiments.measuring.heat"), code_of_class(registry.find("brute-force"))
     method = budgets, experiment.log and experiment.log["checksum"], code, compile_settings()
     return f"{what}.{who[:80]}.{identity(race.dataset, entered, method)[:8]}"
 
 
-def _kernels_file(entrant: Entrant) -> str:
-    return f"work/kernels/{slug(entrant.name)}.{identity(entrant.code, compile_settings())[:8]}.txt"
+def _kernels_file(index_spec: IndexSpec) -> str:
+    return f"work/kernels/{slug(index_spec.name)}.{identity(index_spec.code, compile_settings())[:8]}.txt"
 
 
 def _has_failed(heat: dict[str, Any]) -> bool:

@@ -44,11 +44,11 @@ class Step(NamedTuple):
 
 def heat_seconds(race: Race, suite: Suite, heat: int = 1) -> float:
     """A guess, from runs on a two-core machine."""
-    timing, tallies = suite.timing, len({(point.index_name, point.cell) for point in race.points if point.cell})
+    timing, timed_cells = suite.timing, len({(point.index_name, point.cell) for point in race.points if point.cell})
     queries = min(timing.queries * (timing.passes + 2), race.objects)
     building = len(race.indexes) * (0.07 + race.objects * 1.3e-6)
     drawing = len(race.cells) * queries * 8e-6
-    racing = tallies * (0.03 + min(timing.seconds / DEFAULT_HEATS, queries * 1e-3))
+    racing = timed_cells * (0.03 + min(timing.seconds / DEFAULT_HEATS, queries * 1e-3))
     checking = sum(timing.check_seconds + race.objects * 1e-6 * bool(cell.tau) for cell in race.cells.values())
     return building + drawing + racing + (checking if heat == 1 else 0)
 

@@ -16,8 +16,8 @@ from tests.library.samples import ENGINES, random_places
 from tests.pipeline.commands import planned
 from tregion import registry
 from tregion.baselines.engines.postgres import index as postgres
+from tregion.experiments.checker.conformance import Checker
 from tregion.experiments.cli import listings
-from tregion.experiments.measuring.conformance import Checker
 
 MOST_TYPOS = {"lucene": 2, "postgres": 6, "tantivy": 1, "sqlite": 6}
 

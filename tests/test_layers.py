@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 PROJECT = Path(__file__).parent.parent
-LAYERS = ["suites", "data", "measuring", "analysis", "plotting", "plan", "folder", "jobs", "progress", "launch"]
-LAYERS += ["arguments", "serving", "cli"]
+LAYERS = ["suites", "data", "measuring", "checker", "analysis", "plotting", "plan", "folder", "jobs"]
+LAYERS += ["progress", "launch", "arguments", "serving", "cli"]
 
 
 def sources(*parts):

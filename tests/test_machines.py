@@ -117,7 +117,7 @@ mimetypes.add_type("text/plain", ".js")
 import tregion
 from tregion.system import reaper
 from tregion.experiments import cli
-from tregion.experiments.measuring import conformance
+from tregion.experiments.checker import conformance
 from tregion.experiments.serving import server
 
 def status_of(command):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from tregion import Index, internals
 from tregion.experiments.files import identity, slug
 from tregion.experiments.measuring.code_identity import code_of_class
-from tregion.experiments.measuring.worker import Entrant
+from tregion.experiments.measuring.specs import IndexSpec
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.points import Algorithm, Point
 from tregion.experiments.suites.races import Race
@@ -27,23 +27,25 @@ class Lineup:
             self.specs[text] = spec = spec._replace(options=spec.options_for(self.classes[text]))
             self.algorithms[text] = _describe(self.classes[text], spec)
 
-    def entrants(self, race: Race, races: Iterable[Race]) -> list[Entrant]:
+    def index_specs(self, race: Race, races: Iterable[Race]) -> list[IndexSpec]:
         """`races` are all those of the run."""
         return [
-            self._entrant(point)._replace(cells=race.cells_of(name), least=self._least_checked(race, point, races))
+            self._index_spec(point)._replace(
+                cells=race.cells_of(name), least_checked=self._least_checked(race, point, races)
+            )
             for name, point in race.indexes.items()
         ]
 
-    def compiled(self, race: Race) -> list[Entrant]:
+    def compiled(self, race: Race) -> list[IndexSpec]:
         """Those of its algorithms that have kernels, with their default options."""
         compiled = [point for point in race.indexes.values() if issubclass(self.classes[point.spec], CompiledIndex)]
-        return [self._entrant(point._replace(options={})) for point in compiled]
+        return [self._index_spec(point._replace(options={})) for point in compiled]
 
-    def _entrant(self, point: Point) -> Entrant:
+    def _index_spec(self, point: Point) -> IndexSpec:
         algorithm, spec = self.algorithms[point.spec], self.specs[point.spec]._replace(options=point.options)
         log = f"logs/{slug(point.algorithm)}-{identity(point.index_key, algorithm.code)}.log"
         is_plain = spec.is_built_in and issubclass(self.classes[point.spec], CompiledIndex) and not point.sample.changed
-        return Entrant(point.index_name, point.index_key, spec, algorithm.code, [], log, algorithm.exact, is_plain)
+        return IndexSpec(point.index_name, point.index_key, spec, algorithm.code, [], log, algorithm.exact, is_plain)
 
     def _least_checked(self, race: Race, point: Point, races: Iterable[Race]) -> int:
         """How many answers in each cell of a heat must meet brute force, however long that takes."""

@@ -1,22 +1,20 @@
 """One index through one heat. Whatever it does, it ends with a result for its build and for each of its cells."""
 
 import math
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tregion import Places
-from tregion.experiments.data.query_log import Bounds, QueryLog
 from tregion.experiments.measuring.answer_log import AnswerLog
+from tregion.experiments.measuring.cell_times import CellTimes
 from tregion.experiments.measuring.loaded_files import LoadedFiles
+from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
 from tregion.experiments.measuring.supervisor import CrowdedError, FaultError, Supervisor
-from tregion.experiments.measuring.tally import Tally
-from tregion.experiments.measuring.worker import Entrant, Worker
+from tregion.experiments.measuring.worker import Worker
 from tregion.experiments.measuring.workload import Workload, why_too_few
-from tregion.experiments.suites.budgets import DEFAULT_HEATS, Limits, Timing
-from tregion.experiments.suites.cells import Cell
+from tregion.experiments.suites.budgets import DEFAULT_HEATS
 
 _ATTEMPTS = 3  # After this many hangs or crashes, its remaining cells are not tried.
 # A first query that takes this long, and this many times the slowest after it, was building the index.
@@ -26,28 +24,15 @@ _SPARE = 2  # A query that has no right answer says nothing about recall.
 Row = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Card:
-    """All that a heat is told about its race."""
-
-    entrants: list[Entrant]
-    cells: dict[str, Cell]
-    seed: int
-    timing: Timing
-    limits: Limits
-    log: tuple[QueryLog, Bounds] | None = None  # The user's own queries, and the bounds of the data that they are for.
-    on_cluster: bool = False
-
-
 class Runner:
     def __init__(
-        self, entrant: Entrant, card: Card, places: Places, workloads: dict[str, Workload], earlier: Row
+        self, index_spec: IndexSpec, heat_spec: HeatSpec, places: Places, workloads: dict[str, Workload], earlier: Row
     ) -> None:
-        self.entrant, self.limits, self.places, self.workloads = entrant, card.limits, places, workloads
-        self._cell_budget, self._seed = card.timing.seconds / DEFAULT_HEATS, card.seed
-        self.tallies: dict[str, Tally] = {}
+        self.index_spec, self.limits, self.places, self.workloads = index_spec, heat_spec.limits, places, workloads
+        self._cell_budget, self._seed = heat_spec.timing.seconds / DEFAULT_HEATS, heat_spec.seed
+        self.cell_times: dict[str, CellTimes] = {}
         self.failures = {cell: row for cell, row in earlier.get("cells", {}).items() if row.get("is_fatal")}
-        for cell in entrant.cells:
+        for cell in index_spec.cells:
             if not workloads[cell].per_round:
                 self.failures[cell] = {
                     "status": "unsupported",
@@ -72,26 +57,26 @@ class Runner:
                 self._fail(self._open_cells(), failure)
 
     def begin_round(self, cell: str, round_: int) -> None:
-        if cell in self.tallies:
-            self.tallies[cell].begin_round(round_)
+        if cell in self.cell_times:
+            self.cell_times[cell].begin_round(round_)
 
     def take_turn(self, cell: str, log: AnswerLog | None) -> bool:
         """Run one slice. False if it has none left in this round."""
-        if cell not in self.tallies or (slice_ := self.tallies[cell].next_slice()) is None:
+        if cell not in self.cell_times or (slice_ := self.cell_times[cell].next_slice()) is None:
             return False
         _, warm_up, timed = slice_
         # An approximate answer can only be judged by its ids, which are too many to keep for every query.
         workload = self.workloads[cell]
         judged = workload.window(
-            timed.start // workload.per_round, math.ceil(_SPARE * self.entrant.least / workload.passes)
+            timed.start // workload.per_round, math.ceil(_SPARE * self.index_spec.least_checked / workload.passes)
         )
-        kept = timed if self.entrant.exact else range(max(judged.start, timed.start), min(judged.stop, timed.stop))
-        if (turn := self._call(cell, "turn", *slice_, bool(kept) and not self.entrant.exact)) is None:
+        kept = timed if self.index_spec.exact else range(max(judged.start, timed.start), min(judged.stop, timed.stop))
+        if (turn := self._call(cell, "turn", *slice_, bool(kept) and not self.index_spec.exact)) is None:
             self.start()
             return False
-        self.tallies[cell].add(warm_up, timed, turn)
+        self.cell_times[cell].add(warm_up, timed, turn)
         if log and kept:
-            log.add(self.entrant.name, kept.start, turn.answers.part(kept.start - timed.start, len(kept)))
+            log.add(self.index_spec.name, kept.start, turn.answers.part(kept.start - timed.start, len(kept)))
         return True
 
     def held_bytes(self) -> int:
@@ -104,32 +89,33 @@ class Runner:
 
     def cell_rows(self) -> dict[str, Row]:
         return {
-            cell: self.failures.get(cell) or self.tallies[cell].row() | self._changes for cell in self.entrant.cells
+            cell: self.failures.get(cell) or self.cell_times[cell].row() | self._changes
+            for cell in self.index_spec.cells
         }
 
     def build_row(self) -> Row:
         if self._build["status"] != "ok":
             return self._build
-        firsts = [(tally.opening.first_s, float(np.nanmax(tally.times))) for tally in self.tallies.values()]
+        firsts = [(times.opening.first_s, float(np.nanmax(times.times))) for times in self.cell_times.values()]
         firsts += [(self._probes[0], max(self._probes[1:]))] if len(self._probes) > 1 else []
         deferred = sum(first for first, rest in firsts if first > max(_DEFERRED_SECONDS, _DEFERRED_FACTOR * rest))
         return self._build | {"build_s": self._build["build_s"] + deferred, "deferred_s": deferred}
 
     def _start_once(self, room: float) -> None:
-        limits, worker = self.limits, Worker(self.entrant, self.workloads, self.files, self.places, self._seed)
-        supervisor = self._supervisor = Supervisor(worker, Path(self.entrant.log), limits.memory_gb or math.inf)
+        limits, worker = self.limits, Worker(self.index_spec, self.workloads, self.files, self.places, self._seed)
+        supervisor = self._supervisor = Supervisor(worker, Path(self.index_spec.log), limits.memory_gb or math.inf)
         supervisor.call(limits.build_seconds, "load")
         seconds = supervisor.call(limits.build_seconds, "build", room=room)
         if worker.changed and self._open_cells():
             self._changes = supervisor.call(limits.build_seconds, "change", room=room)
         for cell in self._open_cells():
             if opening := self._call(cell, "open", room=room):
-                self.tallies.setdefault(
-                    cell, Tally(self.workloads[cell], opening, self._cell_budget, self.entrant.least)
+                self.cell_times.setdefault(
+                    cell, CellTimes(self.workloads[cell], opening, self._cell_budget, self.index_spec.least_checked)
                 )
             if self._supervisor is None:
                 return
-        if not self.entrant.cells:
+        if not self.index_spec.cells:
             self._probes = supervisor.call(limits.build_seconds, "probe", room=room)
         size = supervisor.call(limits.build_seconds, "size")
         size["peak_bytes"] += supervisor.helper_peak
@@ -154,9 +140,9 @@ class Runner:
             return None
 
     def _open_cells(self) -> list[str]:
-        return [cell for cell in self.entrant.cells if cell not in self.failures]
+        return [cell for cell in self.index_spec.cells if cell not in self.failures]
 
     def _fail(self, cells: list[str], failure: Row) -> None:
         for cell in cells:
             self.failures[cell] = failure
-            self.tallies.pop(cell, None)
+            self.cell_times.pop(cell, None)

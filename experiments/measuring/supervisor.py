@@ -47,7 +47,7 @@ class CrowdedError(Exception):
 
 class Supervisor:
     def __init__(self, worker: Worker, log: Path, memory_gb: float) -> None:
-        self._log, self._memory_gb, self._is_plain = log, memory_gb, worker.entrant.is_plain
+        self._log, self._memory_gb, self._is_plain = log, memory_gb, worker.index_spec.is_plain
         self._pipe, far_end = _FORKING.Pipe()
         log.parent.mkdir(parents=True, exist_ok=True)
         log.touch()
@@ -188,7 +188,7 @@ def _serve(worker: Worker, pipe: Connection, log: Path, memory_gb: float) -> Non
         try:
             reply = getattr(worker, call[0])(*call[1])
             # The supervisor samples memory, and can miss a short peak. Our kernels allocate nothing in a turn.
-            if not (worker.entrant.is_plain and call[0] == "turn") and peak_bytes() > memory_gb * 1e9:
+            if not (worker.index_spec.is_plain and call[0] == "turn") and peak_bytes() > memory_gb * 1e9:
                 reply = _out_of_memory(memory_gb)
         except Exception as error:
             reply = _fault_from(error)

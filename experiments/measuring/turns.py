@@ -12,17 +12,17 @@ from typing import Any
 from tregion import Places
 from tregion.arrays import Array
 from tregion.experiments.measuring.answer_log import AnswerLog
-from tregion.experiments.measuring.runner import Card, Row, Runner
+from tregion.experiments.measuring.runner import Row, Runner
+from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
 from tregion.experiments.measuring.supervisor import CrowdedError
-from tregion.experiments.measuring.worker import Entrant
 from tregion.experiments.measuring.workload import Workload
 
 _MOST_AT_ONCE = 40  # Processes. Each holds a few open files, and the pairs grow with the square.
 
 
 class Turns:
-    def __init__(self, card: Card, places: Places, workloads: dict[str, Workload], random: Random) -> None:
-        self.card, self.places, self.workloads, self.random = card, places, workloads, random
+    def __init__(self, heat_spec: HeatSpec, places: Places, workloads: dict[str, Workload], random: Random) -> None:
+        self.heat_spec, self.places, self.workloads, self.random = heat_spec, places, workloads, random
         self.logs = {
             cell: AnswerLog(workload.cell.query != "range", workload.rounds * workload.per_round)
             for cell, workload in workloads.items()
@@ -36,27 +36,27 @@ class Turns:
 
         `earlier` is `indexes` from an earlier heat. What hung or crashed there is not tried again.
         """
-        entrants = self.card.entrants
-        common, waiting, part = entrants[0], self.random.sample(entrants, len(entrants)), 1
+        index_specs = self.heat_spec.indexes
+        common, waiting, part = index_specs[0], self.random.sample(index_specs, len(index_specs)), 1
         while waiting:
             with ExitStack() as running:
                 runners = self._start(waiting, earlier, running)
                 started, waiting = waiting[: len(runners)], waiting[len(runners) :]
                 if common in waiting:
-                    waiting = [common, *(entrant for entrant in started + waiting if entrant != common)]
+                    waiting = [common, *(index_spec for index_spec in started + waiting if index_spec != common)]
                     continue
-                if any(entrant.name not in self.indexes for entrant in started):
+                if any(index_spec.name not in self.indexes for index_spec in started):
                     self._race(runners)
                     self._record(runners, part)
                     part += 1
             if waiting and started != [common]:
                 waiting.insert(0, common)
 
-    def _start(self, entrants: list[Entrant], earlier: dict[str, Any], running: ExitStack) -> list[Runner]:
+    def _start(self, index_specs: list[IndexSpec], earlier: dict[str, Any], running: ExitStack) -> list[Runner]:
         """As many as fit, in order. The first always does."""
-        runners, together_gb = list[Runner](), self.card.limits.together_gb
-        for entrant in entrants[:_MOST_AT_ONCE]:
-            runner = Runner(entrant, self.card, self.places, self.workloads, earlier.get(entrant.name, {}))
+        runners, together_gb = list[Runner](), self.heat_spec.limits.together_gb
+        for index_spec in index_specs[:_MOST_AT_ONCE]:
+            runner = Runner(index_spec, self.heat_spec, self.places, self.workloads, earlier.get(index_spec.name, {}))
             running.callback(runner.close)
             held = sum(other.held_bytes() for other in runners)
             try:
@@ -85,7 +85,7 @@ class Turns:
 
     def _run_round(self, runners: list[Runner], cell: str, round_: int) -> None:
         def take_turn(runner: Runner) -> bool:
-            return runner.take_turn(cell, None if runner.entrant.name in self.indexes else self.logs[cell])
+            return runner.take_turn(cell, None if runner.index_spec.name in self.indexes else self.logs[cell])
 
         for runner in runners:
             runner.begin_round(cell, round_)
@@ -96,15 +96,17 @@ class Turns:
         for runner in runners:
             runner.close()
             facts = {"build": runner.build_row(), "cells": runner.cell_rows(), "files": runner.files.checksums()}
-            entrant = runner.entrant
+            index_spec = runner.index_spec
             self.seconds = {
-                (entrant.name, cell): tally.seconds for cell, tally in runner.tallies.items()
+                (index_spec.name, cell): times.seconds for cell, times in runner.cell_times.items()
             } | self.seconds
-            self.indexes.setdefault(entrant.name, {"key": entrant.key, "log": entrant.log, "part": part} | facts)
-        for one, other in combinations(sorted(runners, key=lambda runner: runner.entrant.name), 2):
-            for cell in one.tallies.keys() & other.tallies.keys():
-                names = {"cell": cell, "index": one.entrant.name, "against": other.entrant.name}
-                self.pairs.append(names | one.tallies[cell].beside(other.tallies[cell]))
+            self.indexes.setdefault(
+                index_spec.name, {"key": index_spec.key, "log": index_spec.log, "part": part} | facts
+            )
+        for one, other in combinations(sorted(runners, key=lambda runner: runner.index_spec.name), 2):
+            for cell in one.cell_times.keys() & other.cell_times.keys():
+                names = {"cell": cell, "index": one.index_spec.name, "against": other.index_spec.name}
+                self.pairs.append(names | one.cell_times[cell].beside(other.cell_times[cell]))
 
     def _shuffled(self, items: list[Any]) -> list[Any]:
         return self.random.sample(items, len(items))

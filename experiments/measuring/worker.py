@@ -8,7 +8,7 @@ import traceback
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import psutil
@@ -25,10 +25,10 @@ from tregion.experiments.measuring.family import helpers_of
 from tregion.experiments.measuring.idle import IdleCompiled
 from tregion.experiments.measuring.loaded_files import LoadedFiles
 from tregion.experiments.measuring.machine import mapped_bytes, own_bytes
+from tregion.experiments.measuring.specs import IndexSpec
 from tregion.experiments.measuring.stopwatch import Stopwatch
 from tregion.experiments.measuring.timing import Opening, Timer, Turn, ask
 from tregion.experiments.measuring.workload import Workload
-from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, SearchQuery, TopKQuery
 from tregion.system.allowance import give_back_freed_memory
@@ -37,52 +37,38 @@ from tregion.text.words import spaced
 _PROBES = 4
 
 
-class Entrant(NamedTuple):
-    """An index as it is entered for a heat."""
-
-    name: str
-    key: tuple[str, int, str, str]  # Its data set, size, algorithm and options in the tables.
-    spec: AlgorithmSpec
-    code: str
-    cells: list[str]
-    log: str
-    exact: bool = True
-    is_plain: bool = False  # It is ours and compiled, so it never waits, and starts no thread or process.
-    least: int = 0  # How many of its answers in each cell brute force is to check.
-
-
 class Worker:
     """The supervisor calls these methods, one at a time."""
 
     def __init__(
-        self, entrant: Entrant, workloads: dict[str, Workload], files: LoadedFiles, places: Places, seed: int = 0
+        self, index_spec: IndexSpec, workloads: dict[str, Workload], files: LoadedFiles, places: Places, seed: int = 0
     ) -> None:
-        self.entrant, self.workloads, self.files, self.places = entrant, workloads, files, places
+        self.index_spec, self.workloads, self.files, self.places = index_spec, workloads, files, places
         self._open: list[Any] = []
-        self.changed, self._seed = max([0, *(workloads[cell].cell.changed for cell in entrant.cells)]), seed
+        self.changed, self._seed = max([0, *(workloads[cell].cell.changed for cell in index_spec.cells)]), seed
 
     def load(self) -> None:
         """Import the algorithm and try it on a few places, so that no compiling is timed."""
-        if not self.entrant.spec.is_built_in:
+        if not self.index_spec.algorithm.is_built_in:
             self.files.watch()
         try:
-            self.index_class = self.entrant.spec.load()
+            self.index_class = self.index_spec.algorithm.load()
             code = code_of_class(self.index_class)
         except UserError as error:
-            raise RunError(f"{self.entrant.name} loaded when the run began, but no longer does: {error}") from None
-        if code != self.entrant.code:
-            raise RunError(f"the code of {self.entrant.name} was edited during the run")
+            raise RunError(f"{self.index_spec.name} loaded when the run began, but no longer does: {error}") from None
+        if code != self.index_spec.code:
+            raise RunError(f"the code of {self.index_spec.name} was edited during the run")
         self.files.look()
         with suppress(Exception):  # An algorithm need not cope with this data. A real fault shows again.
-            self._open.append(tregion.build(few_places(), self.index_class, **self.entrant.spec.options))
+            self._open.append(tregion.build(few_places(), self.index_class, **self.index_spec.algorithm.options))
             rehearse(self._open[0], self._has_searches())
             if self.changed:
-                rehearse_changes(few_places(), self.index_class, self.entrant.spec.options, self._queries())
+                rehearse_changes(few_places(), self.index_class, self.index_spec.algorithm.options, self._queries())
         if not self._helpers():  # A server that its indexes share is kept, so that starting it is no part of the build.
             self.close()
 
     def build(self) -> float:
-        workloads = [self.workloads[cell] for cell in self.entrant.cells]
+        workloads = [self.workloads[cell] for cell in self.index_spec.cells]
         kinds = {workload.cell.query for workload in workloads} or set(internals.kinds_of(self.index_class)[:1])
         places = private_copy(self.places, "keyword" in kinds, self._has_searches())
         buffer = Answers.allocate(len(places), max([1, *(one.per_round for one in workloads)]), timed=True)
@@ -93,7 +79,7 @@ class Worker:
             internals.words_of(first)
         self._before, watch = _settled_bytes(), Stopwatch(self._helpers())
         built: Any = (tregion.LiveIndex if self.changed else tregion.build)(
-            first, self.index_class, **self.entrant.spec.options
+            first, self.index_class, **self.index_spec.algorithm.options
         )
         index = internals.searched_index(built) if self.changed else built
         if self._has_searches():
@@ -105,7 +91,7 @@ class Worker:
         self._open.append(built)
         if not hasattr(index, "places"):
             raise TypeError(f"{self.index_class.__name__}.__init__ must call super().__init__(places)")
-        self.timer = Timer(index, buffer, not self.entrant.is_plain, self._helpers)
+        self.timer = Timer(index, buffer, not self.index_spec.is_plain, self._helpers)
         return seconds
 
     def change(self) -> dict[str, Any]:
@@ -153,26 +139,26 @@ class Worker:
 
     def _queries(self) -> dict[tuple[Kind, bool], Query]:
         """One of each kind, with and without typos, as far as its cells have them."""
-        workloads = [workload for cell in self.entrant.cells if (workload := self.workloads[cell]).per_round]
+        workloads = [workload for cell in self.index_spec.cells if (workload := self.workloads[cell]).per_round]
         return {(one.cell.query, one.cell.tau > 0): one.query(one.opening[0]) for one in workloads}
 
     def _has_searches(self) -> bool:
         return any(
             self.workloads[cell].cell.query == "search" and self.workloads[cell].per_round
-            for cell in self.entrant.cells
+            for cell in self.index_spec.cells
         )
 
     def _helpers(self) -> list[int]:
-        return [] if self.entrant.is_plain else [helper.pid for helper in helpers_of(os.getppid(), os.getpid())]
+        return [] if self.index_spec.is_plain else [helper.pid for helper in helpers_of(os.getppid(), os.getpid())]
 
 
-def preload(entrants: Iterable[Entrant]) -> None:
+def preload(index_specs: Iterable[IndexSpec]) -> None:
     """Before forking: Numba, and the built-in kernels. A user's code is only ever run in a process of its own."""
     _preload(IdleCompiled)
     Digested.of_each([np.arange(2)], ranked=True)
-    for entrant in entrants:
-        if entrant.spec.is_built_in:
-            _preload(entrant.spec.load())  # type: ignore[arg-type]
+    for index_spec in index_specs:
+        if index_spec.algorithm.is_built_in:
+            _preload(index_spec.algorithm.load())  # type: ignore[arg-type]
 
 
 @cache

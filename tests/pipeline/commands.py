@@ -103,7 +103,7 @@ def one_race(folder, algorithms, query="top-k", sweep=None, heats=1, seconds=0.2
     jobs.sample(plan.prepared[race.dataset].folder, race.sample, plan.suite.seed, places)
     with chdir(plan.folder):
         for number, file in enumerate(files, 1):
-            jobs.in_fork(jobs.time, "work/heat.log", plan.cards[home], number, places, "", file)
+            jobs.in_fork(jobs.time, "work/heat.log", plan.heat_specs[home], number, places, "", file)
         jobs.tabulate(plan.record, ["compare"], plan.groups(files), files, {})
     return plan.folder
 

@@ -10,8 +10,8 @@ import pytest
 from tests.pipeline.commands import tregion
 from tests.pipeline.test_own_algorithm import MINE
 from tregion.baselines.brute_force import BruteForce
+from tregion.experiments.checker.conformance import Checker
 from tregion.experiments.data.geonames import towns
-from tregion.experiments.measuring.conformance import Checker
 from tregion.places import subset
 
 HOOKS = {"range": "search_range", "top_k": "search_top_k", "keyword_top_k": "search_keywords"}

@@ -102,7 +102,7 @@ def test_damaged_samples_are_made_again_and_other_files_of_the_work_are_removed(
     arrays = {file: file.read_bytes() for file in work.rglob("*.bin")}
     damage(work.rglob("*"), how)
     assert len(plan.forced()) == 4 and plan.drawings()  # A dry run reads them as they are.
-    jobs.mend(plan)
+    jobs.repair_work_files(plan)
     assert len(arrays) == 2 and all(file.read_bytes() == whole for file, whole in arrays.items())
     assert [file.name for file in work.rglob("*.json")] == ["config.json"]
 

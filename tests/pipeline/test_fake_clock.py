@@ -11,10 +11,10 @@ from tests.pipeline.commands import planned
 from tregion.experiments.measuring import runner
 from tregion.experiments.measuring.answer_log import Digested
 from tregion.experiments.measuring.drawn_queries import draw_workload
+from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
 from tregion.experiments.measuring.supervisor import FaultError
 from tregion.experiments.measuring.timing import Opening, Turn
 from tregion.experiments.measuring.turns import Turns
-from tregion.experiments.measuring.worker import Entrant
 from tregion.experiments.progress import Progress
 from tregion.experiments.suites.budgets import Limits, Timing
 from tregion.experiments.suites.cells import Cell
@@ -31,7 +31,7 @@ def race(monkeypatch, folder, names, earlier):
         helper_bytes = helper_peak = 0
 
         def __init__(self, worker, *_):
-            self.name = worker.entrant.name
+            self.name = worker.index_spec.name
 
         def call(self, limit, method, *arguments, room=None):
             if method != "turn":
@@ -54,8 +54,8 @@ def race(monkeypatch, folder, names, earlier):
     places = random_places(20000)
     workloads = {name: draw_workload(places, cell, 1, 1, queries=200, passes=10) for name, cell in CELLS.items()}
     monkeypatch.chdir(folder)
-    entrants = [Entrant(name, ("d", 1, name, ""), None, "", list(CELLS), "log") for name in names]
-    turns = Turns(runner.Card(entrants, CELLS, 1, Timing(seconds=500), Limits()), places, workloads, Random(0))
+    index_specs = [IndexSpec(name, ("d", 1, name, ""), None, "", list(CELLS), "log") for name in names]
+    turns = Turns(HeatSpec(index_specs, CELLS, 1, Timing(seconds=500), Limits()), places, workloads, Random(0))
     turns.run(earlier)
     return turns, clock[0]
 

@@ -13,8 +13,8 @@ import tregion as library
 from tests.library.samples import random_places
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
+from tregion.experiments.checker.conformance import Checker
 from tregion.experiments.errors import UserError
-from tregion.experiments.measuring.conformance import Checker
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 
 DOCS = Path(__file__).parents[2] / "docs"

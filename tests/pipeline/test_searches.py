@@ -11,8 +11,8 @@ import tregion
 from tests.library.test_search import crowd
 from tests.pipeline import commands
 from tregion.compiled import Tregion
+from tregion.experiments.checker.conformance import Checker
 from tregion.experiments.data.geonames import cities, towns
-from tregion.experiments.measuring.conformance import Checker
 from tregion.experiments.measuring.drawn_queries import draw_workload
 from tregion.experiments.measuring.typist import typed
 from tregion.experiments.suites.parameters import Parameters, cell_of

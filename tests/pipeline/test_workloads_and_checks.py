@@ -7,11 +7,11 @@ from tregion.batch import Batch
 from tregion.experiments.data.query_log import QueryLog
 from tregion.experiments.data.sample import sample
 from tregion.experiments.measuring.answer_log import AnswerLog, Digested
+from tregion.experiments.measuring.cell_times import CellTimes
 from tregion.experiments.measuring.checking import Judge
 from tregion.experiments.measuring.drawn_queries import draw_workload
 from tregion.experiments.measuring.finding import shares_found
 from tregion.experiments.measuring.replayed_queries import replay
-from tregion.experiments.measuring.tally import Tally
 from tregion.experiments.measuring.timing import Opening, Turn, ask
 from tregion.experiments.measuring.workload import Targets, Workload
 from tregion.experiments.suites.cells import Cell
@@ -111,32 +111,32 @@ def test_stop_words_are_never_asked_for():
     assert set(workload.texts) == {"joe", "bay"}
 
 
-def tally_of(workload, seconds_for, expected=1, cold=1):
+def times_of(workload, seconds_for, expected=1, cold=1):
     """A made-up index, given the time of each query by its number, with a budget of 0.1 s a round."""
-    tally = Tally(workload, Opening(0, 1, expected, 0, 0, has_phases=False, asked=1), seconds=0.1 * workload.rounds)
+    times = CellTimes(workload, Opening(0, 1, expected, 0, 0, has_phases=False, asked=1), seconds=0.1 * workload.rounds)
     for round_ in range(workload.rounds):
-        tally.begin_round(round_)
-        while slice_ := tally.next_slice():
+        times.begin_round(round_)
+        while slice_ := times.next_slice():
             _, warm_up, timed = slice_
             seconds = np.array([seconds_for(number) for number in timed], float)
             seconds[0] *= cold
             answers = Digested.of_each([np.arange(1)] * len(timed), ranked=True)
-            tally.add(warm_up, timed, Turn(seconds, seconds.sum(), answers, {}))
-    return tally
+            times.add(warm_up, timed, Turn(seconds, seconds.sum(), answers, {}))
+    return times
 
 
 def test_required_queries_are_answered_past_the_budget_and_are_the_same_for_all():
     workload = draw_workload(random_places(3000), TOP_K, 1, 1, queries=100, passes=4)._replace(required=7)
-    slow, uneven = tally_of(workload, lambda _: 1), tally_of(workload, lambda number: 0.001 if number < 100 else 5)
+    slow, uneven = times_of(workload, lambda _: 1), times_of(workload, lambda number: 0.001 if number < 100 else 5)
     assert np.isfinite(slow.passes).sum(axis=1).tolist() == [7, 7, 7, 7]
     assert slow.beside(uneven)["queries"] == 28
 
 
 def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
     workload = draw_workload(random_places(3000), TOP_K, 1, 1, queries=100, passes=4)
-    slow = tally_of(workload, lambda number: 0.2)
+    slow = times_of(workload, lambda number: 0.2)
     shared = np.flatnonzero(np.isfinite(slow.passes))
-    fast = tally_of(workload, lambda number: 5e-6 if number in shared else 1e-6, expected=1e-6)
+    fast = times_of(workload, lambda number: 5e-6 if number in shared else 1e-6, expected=1e-6)
     assert (fast.row()["queries"], fast.row()["mean_us"], len(shared)) == (400, pytest.approx(1.02), 2)
     assert fast.beside(slow) == pytest.approx({"queries": 2, "mean_us": 5, "against_us": 2e5})
 
@@ -145,8 +145,8 @@ def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
 @pytest.mark.parametrize("guess", [0.3, 1, 3])
 def test_a_cold_first_query_does_not_bias_the_time_that_is_paired_with_a_slow_rival(seconds, guess):
     workload = draw_workload(random_places(100_000, longest=2), TOP_K, 1, 1, queries=300, passes=100)
-    fast = tally_of(workload, lambda _: seconds, expected=guess * seconds, cold=1.5)
-    paired = fast.beside(tally_of(workload, lambda _: 0.1))
+    fast = times_of(workload, lambda _: seconds, expected=guess * seconds, cold=1.5)
+    paired = fast.beside(times_of(workload, lambda _: 0.1))
     assert paired["queries"] >= 99 and paired["mean_us"] == pytest.approx(fast.row()["mean_us"], rel=0.03)
 
 

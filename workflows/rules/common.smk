@@ -25,7 +25,7 @@ try:
     PLAN = plan_once(as_json(config))
     if workflow.is_main_process and not IS_DRY:
         folder.claim(PLAN)
-        jobs.mend(PLAN)
+        jobs.repair_work_files(PLAN)
 except (UserError, OSError) as error:
     raise WorkflowError(explain(error)) from None
 

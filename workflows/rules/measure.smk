@@ -8,7 +8,7 @@ rule time:
         times="work/{sample}/{race}/heat-{heat}.json",
     params:
         race=lambda wildcards: PLAN.races[home(wildcards)],
-        card=lambda wildcards: replace(PLAN.cards[home(wildcards)], on_cluster=targeted().on_cluster),
+        heat_spec=lambda wildcards: replace(PLAN.heat_specs[home(wildcards)], on_cluster=targeted().on_cluster),
     log:
         "work/{sample}/{race}/heat-{heat}.log",
     # Every race's first heat runs before any second, which spreads a race's heats over the run.
@@ -24,4 +24,4 @@ rule time:
     message:
         "Heat {wildcards.heat} of {params.race}"
     run:
-        in_fork(jobs.time, log[0], params.card, int(wildcards.heat), input.places, str(input.words), output.times)
+        in_fork(jobs.time, log[0], params.heat_spec, int(wildcards.heat), input.places, str(input.words), output.times)

@@ -38,14 +38,14 @@ rule compile:
     output:
         said="work/kernels/{name}.{code}.txt",
     params:
-        entrants=ChainMap(*PLAN.kernels.values()),
+        index_specs=ChainMap(*PLAN.kernels.values()),
         limits=PLAN.suite.limits,
     log:
         "work/kernels/{name}.{code}.log",
     message:
         "Compile the kernels of {wildcards.name}, into the cache that all runs share"
     run:
-        in_fork(jobs.compile_kernels, log[0], params.entrants[output.said], params.limits, output.said)
+        in_fork(jobs.compile_kernels, log[0], params.index_specs[output.said], params.limits, output.said)
 
 
 rule map:

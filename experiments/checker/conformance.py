@@ -16,11 +16,11 @@ import numpy as np
 import tregion
 from tregion import Index, Places, internals
 from tregion.experiments.bundled import CASES
+from tregion.experiments.checker.examples import shrinking
+from tregion.experiments.checker.examples.example import CHANGES, WHERE, Call, Example, places_of
+from tregion.experiments.checker.examples.real import real_examples
+from tregion.experiments.checker.examples.synthetic import random_example, random_searches, with_changes
 from tregion.experiments.files import read_json
-from tregion.experiments.measuring.examples import shrinking
-from tregion.experiments.measuring.examples.example import CHANGES, WHERE, Call, Example, places_of
-from tregion.experiments.measuring.examples.real import real_examples
-from tregion.experiments.measuring.examples.synthetic import random_example, random_searches, with_changes
 from tregion.experiments.measuring.recall import WrongAnswerError, recall_of
 from tregion.kernels.jit import KernelError
 

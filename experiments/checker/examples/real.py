@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tregion import Places
-from tregion.experiments.measuring.examples.example import Call, Example, Row, routes_of
+from tregion.experiments.checker.examples.example import Call, Example, Row, routes_of
 from tregion.geometry.globe import is_in_degrees
 
 _QUERIES_OF_A_METHOD = 60

@@ -2,7 +2,7 @@
 
 import random
 
-from tregion.experiments.measuring.examples.example import Call, Example, routes_of
+from tregion.experiments.checker.examples.example import Call, Example, routes_of
 
 
 def random_example(chance: random.Random, methods: list[str]) -> Example:

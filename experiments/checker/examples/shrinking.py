@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from tregion.experiments.measuring.examples.example import CHANGES, Example
+from tregion.experiments.checker.examples.example import CHANGES, Example
 
 Fails = Callable[[Example], Any]
 

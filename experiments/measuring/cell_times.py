@@ -16,7 +16,7 @@ _SLOW_SECONDS = 0.05
 _CALL_SECONDS = 2e-5  # A guess at what a single call adds, for sizing the first slice of them.
 
 
-class Tally:
+class CellTimes:
     """Each round gets an equal share of `seconds`. A slow index answers only a window of each.
 
     It overruns its budget if it must, to answer the required queries and the `least` that are to be checked.
@@ -126,10 +126,10 @@ class Tally:
             | ({"time_lost": share_lost(self._contention)} if self._contention else {})
         )
 
-    def beside(self, other: "Tally") -> dict[str, Any]:
+    def beside(self, other: "CellTimes") -> dict[str, Any]:
         """The two mean times over the queries that both answered."""
         both = ~np.isnan(self.passes + other.passes)
-        mine, theirs = (float(tally.passes[both].mean()) * _MICROSECONDS for tally in (self, other))
+        mine, theirs = (float(times.passes[both].mean()) * _MICROSECONDS for times in (self, other))
         return {"queries": int(both.sum()), "mean_us": mine, "against_us": theirs}
 
     def _expected_seconds(self, round_: int) -> float:
