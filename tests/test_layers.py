@@ -9,9 +9,15 @@ from pathlib import Path
 
 import pytest
 
+from tregion import Index
+
 PROJECT = Path(__file__).parent.parent
 LAYERS = ["suites", "data", "measuring", "checker", "analysis", "plotting", "plan", "folder", "jobs"]
 LAYERS += ["progress", "launch", "arguments", "serving", "cli"]
+HOOKS_OF_THE_BENCHMARK = {
+    "_kinds", "_has_own_loop", "_changes_in_place", "_engine_version", "_index_words", "_admit_threads",
+    "_round_trip", "_phase_times", "_node_count", "_search", "_search_batch",
+}  # fmt: skip
 
 
 def sources(*parts):
@@ -120,8 +126,10 @@ def test_the_body_of_a_rule_uses_only_what_the_rule_declares():
     assert names - {"int", "str", "list"} == {"in_fork", "jobs", "input", "params", "output", "log", "wildcards"}
 
 
-def test_the_library_is_reached_through_one_seam():
+def test_the_only_private_members_named_outside_the_library_are_the_hooks_of_index():
     hidden = set().union(*map(private_members, sources("tregion").values()))
     assert {"_kinds", "_max_weight", "_keeper"} <= hidden
+    assert HOOKS_OF_THE_BENCHMARK.issubset(vars(Index))
+    hidden -= HOOKS_OF_THE_BENCHMARK
     reached = {file: members_of_others(text) & hidden for file, text in sources("experiments", "baselines").items()}
     assert not {file: names for file, names in reached.items() if names}

@@ -13,5 +13,18 @@ __all__ = ["CompiledIndex", "Tregion", "in_box", "kernel", "matches", "offer", "
 
 @kernel
 def matches(query: Search, key: Array) -> bool:
-    """Is some prefix of the key, given as code points, within `query.tau` edits of the text?"""
+    """Tell whether a place's key matches the text of the query. Call it inside a kernel.
+
+    Parameters
+    ----------
+    query : Search
+        The query that the kernel was given.
+    key : ndarray of int32
+        The code points of the key, which are a slice of `places.keys.letters`.
+
+    Returns
+    -------
+    bool
+        True if some prefix of the key is within `query.tau` edits of the text.
+    """
     return goes_on_to_match(query, first_row(query.tau), 0, key, 0, len(key))

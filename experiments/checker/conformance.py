@@ -37,7 +37,7 @@ class HangError(BaseException):
 class Checker:
     def __init__(self, index_class: type[Index], options: dict[str, Any]) -> None:
         self.index_class, self.options = index_class, options
-        self.methods = [_METHODS[kind] for kind in internals.kinds_of(index_class)]
+        self.methods = [_METHODS[kind] for kind in index_class._kinds()]
         self.compared = self.declined = 0
         self.reason = ""  # For declining the last query that it declined.
         self.is_exact, self.recalls = index_class.exact is not False, list[float]()
@@ -59,13 +59,13 @@ class Checker:
         for _ in range(math.ceil(count / len(self.methods)) if "search" in self.methods else 0):
             yield random_searches(chance)
         live = [method for method in planar if method != "keyword_top_k"]
-        for number in range(count // 3 if internals.changes_in_place(self.index_class) else 0):
+        for number in range(count // 3 if self.index_class._changes_in_place() else 0):
             is_search = "search" in self.methods and (number % 3 == 0 or not live)
             yield with_changes(chance, random_searches(chance) if is_search else random_example(chance, live))
 
     def examples_on(self, places: Places, seed: int) -> Iterator[Example]:
         """Examples that use all these places."""
-        return real_examples(places, self.methods, internals.changes_in_place(self.index_class), seed)
+        return real_examples(places, self.methods, self.index_class._changes_in_place(), seed)
 
     def fault(self, example: Example) -> str | None:
         """What goes wrong, if anything."""

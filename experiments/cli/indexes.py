@@ -27,6 +27,7 @@ def build(
 ) -> None:
     """Build an index and save it. query, search and serve then take that file as their data."""
     from tregion.experiments.data.prepare import open_places
+    from tregion.kernels.compiled_index import CompiledIndex
 
     spec = AlgorithmSpec.parse(algorithm)
     index_class = spec.load()
@@ -34,11 +35,11 @@ def build(
         raise UserError(f"{out} exists, and is not a saved index; choose another --out")
     with blamed_on_user():
         index = tregion.build(open_places(data, reading), index_class, **spec.options_for(index_class))
-        if hasattr(index, "kernels"):  # What it would build on its first typo or search is saved too.
-            if "top-k" in internals.kinds_of(index_class):
+        if isinstance(index, CompiledIndex):  # What it would build on its first typo or search is saved too.
+            if "top-k" in index_class._kinds():
                 index.top_k("a", (0, 0), tau=1)
-            if "search" in internals.kinds_of(index_class) and is_in_degrees(index.places.bounds):
-                internals.index_words(index)
+            if "search" in index_class._kinds() and is_in_degrees(index.places.bounds):
+                index._index_words()
         index.save(out)
         internals.close(index)
     terminal.note(f"Saved {index.name} on {len(index.places):,} places in {out} ({out.stat().st_size / 1e6:,.1f} MB)")

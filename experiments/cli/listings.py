@@ -2,7 +2,7 @@
 
 import inspect
 
-from tregion import internals, registry
+from tregion import registry
 from tregion.experiments import terminal
 from tregion.experiments.errors import blamed_on_user
 from tregion.experiments.suites.algorithm_spec import options_text
@@ -21,9 +21,7 @@ def algorithms() -> None:
             continue
         defaults = {option: parameter.default for option, parameter in options_of(index_class).items()}
         summary = inspect.cleandoc(index_class.__doc__ or "").partition("\n")[0]
-        rows.append(
-            [name, "\n".join(internals.kinds_of(index_class)), options_text(defaults).replace(":", "\n"), summary]
-        )
+        rows.append([name, "\n".join(index_class._kinds()), options_text(defaults).replace(":", "\n"), summary])
     terminal.table(["algorithm", "queries", "options", "method"], rows)
     terminal.say("Where there is an option `published`, the default is our tuned form, and not the one in the source.")
     for name in registry.registered():

@@ -98,7 +98,7 @@ def _answer(
     source = DataArgument(data, reading)
     spec = AlgorithmSpec.parse(algorithm or source.saved or _USUAL.get(kind, "tregion"))
     index_class = spec.load()
-    if kind not in internals.kinds_of(index_class):
+    if kind not in index_class._kinds():
         raise UserError(f"{index_class.name} does not answer {kind} queries")
     with blamed_on_user():
         # Refuse bad arguments before the slow part. This place lets through any longitude that some data could have.

@@ -41,7 +41,7 @@ def serve(
         title = spec.alias or f"{index_class.name}:{options_text(spec.options)}".rstrip(":")
         if title in chosen:
             raise UserError(f"two algorithms are named {title!r}; give one another name, as in other={text}")
-        if not {"range", "top-k", "search"} & {*internals.kinds_of(index_class)}:
+        if not {"range", "top-k", "search"} & {*index_class._kinds()}:
             raise UserError(f"{title} answers neither range, top-k nor search queries, which are all that the map asks")
         chosen[title] = index_class, spec.options_for(index_class)
         if spec.source in WITH_A_PUBLISHED_FORM:

@@ -81,7 +81,7 @@ def ask_each(live: LiveIndex, queries: Queries) -> None:
         with suppress(UnsupportedQueryError):
             query = query if isinstance(query, RangeQuery) else query._replace(k=min(query.k, len(live)))
             index.prepare_for(query)
-            internals.search(index, kind, query)
+            index._search(kind, query)
 
 
 def rehearse_changes(places: Places, index_class: type[Index], options: dict[str, Any], queries: Queries) -> None:

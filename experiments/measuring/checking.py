@@ -9,7 +9,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 import tregion
-from tregion import Index, Places, internals
+from tregion import Index, Places
 from tregion.arrays import Array
 from tregion.experiments.measuring.answer_log import UNANSWERED, AnswerLog
 from tregion.experiments.measuring.recall import TOLERANCE, WrongAnswerError, recall_of
@@ -67,7 +67,7 @@ class Judge:
         return ranks[ids]
 
     def _answer(self, kind: Kind, query: Any) -> Array:
-        return self.reference.search(*query).ids if self._mends else internals.search(self.reference, kind, query)
+        return self.reference.search(*query).ids if self._mends else self.reference._search(kind, query)
 
     def _all_matches(self, workload: Workload, number: int) -> Array:
         query = workload.query(number)

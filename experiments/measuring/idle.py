@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from tregion import BatchIndex, Index, internals
+from tregion import BatchIndex, Index
 from tregion.batch_index import PlainBatch
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.kernels.jit import kernel
@@ -51,5 +51,5 @@ def idle_like(index: Index, kind: Kind) -> Index:
         if isinstance(index, BatchIndex) and kind != "search"
         else _IdleInPython(index.places)
     )
-    idle.round_trip = internals.round_trip_of(index)
+    idle.round_trip = index._round_trip
     return idle

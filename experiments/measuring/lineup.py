@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from tregion import Index, internals
+from tregion import Index
 from tregion.experiments.files import identity, slug
 from tregion.experiments.measuring.code_identity import code_of_class
 from tregion.experiments.measuring.specs import IndexSpec
@@ -67,10 +67,8 @@ def _describe(index_class: type[Index], spec: AlgorithmSpec) -> Algorithm:
         for name, option in options_of(index_class).items()
     }
     label = vars(index_class).get("label") or index_class.name  # A subclass must not pass for its parent.
-    kinds = list(map(str, internals.kinds_of(index_class)))
+    kinds = list(map(str, index_class._kinds()))
     exact = index_class.exact is not False
     found = Algorithm(index_class.name, label, spec.options, defaults, kinds, code_of_class(index_class), exact)
-    found = found._replace(
-        in_python=[kind for kind in internals.kinds_of(index_class) if not internals.has_own_loop(index_class, kind)]
-    )
+    found = found._replace(in_python=[kind for kind in index_class._kinds() if not index_class._has_own_loop(kind)])
     return found._replace(name=spec.alias, label=spec.alias, alias_of=index_class.name) if spec.alias else found

@@ -7,7 +7,6 @@ import subprocess
 from contextlib import suppress
 from typing import Any
 
-from tregion import internals
 from tregion.experiments.bundled import HOME
 from tregion.experiments.measuring.code_identity import code_of_modules
 from tregion.experiments.measuring.lineup import Lineup
@@ -31,7 +30,7 @@ _PACKAGES = (
 
 def record_of(experiment: Experiment, lineup: Lineup) -> dict[str, Any]:
     versions = {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in _PACKAGES}
-    engines = {one.name: internals.engine_version_of(one) for one in lineup.classes.values()}
+    engines = {one.name: one._engine_version() for one in lineup.classes.values()}
     return {
         "suite": experiment.suite.to_json(),
         "seed": experiment.suite.seed,

@@ -73,7 +73,7 @@ class Timer:
             seconds = self._run(self.index, self._batch(workload, some))
             spent, done = spent + seconds.sum(), done + len(seconds)
         expected_s = spent / done if done else first_s
-        has_phases = bool(internals.phase_times(self.index))
+        has_phases = bool(self.index._phase_times())
         return Opening(prepare_s, first_s, expected_s, *self._floors(workload), has_phases, done + 1)
 
     def turn(self, workload: Workload, mode: Mode, warm_up: range, timed: range, keep_ids: bool) -> Turn:
@@ -81,7 +81,7 @@ class Timer:
         self.index.prepare_for(opening := workload.query(workload.opening[0]))  # Not a timed one, which it could learn.
         threads = workload.cell.threads if mode == "batch" else 1
         if threads != self._threads:
-            internals.admit_threads(self.index, threads, opening)
+            self.index._admit_threads(threads, opening)
             self._threads, self._helpers = threads, self._find_helpers()
             move_to(workload.cores[:threads], [os.getpid(), *self._helpers])
         if threads > 1:
@@ -94,8 +94,8 @@ class Timer:
             return Turn(np.array(seconds), perf_counter() - started, Digested.of_each(answers, ranked, keep_ids), work)
         batch = self._batch(workload, timed, clocked=mode == "phases")
         if warm_up:
-            internals.search_batch(self.index, self._batch(workload, warm_up), self.buffer)
-        totals = (lambda: internals.phase_times(self.index)) if mode == "phases" else self.index.counters
+            self.index._search_batch(self._batch(workload, warm_up), self.buffer)
+        totals = self.index._phase_times if mode == "phases" else self.index.counters
         before = dict(totals())
         times = self._run(self.index, batch)
         digested = Digested.of(self.buffer.ids, self.buffer.ends[: len(times)], ranked, keep_ids)
@@ -103,7 +103,7 @@ class Timer:
 
     def _turn_in_threads(self, workload: Workload, warm_up: range, timed: range, keep_ids: bool) -> Turn:
         """All the time that passes counts, for each thread. Waiting for a lock is then part of the queries' times."""
-        internals.admit_threads(self.index, self._threads, workload.query(workload.opening[0]))
+        self.index._admit_threads(self._threads, workload.query(workload.opening[0]))
         most = math.inf
         for numbers in filter(None, (warm_up, timed)):
             batch = self._batch(workload, numbers)
@@ -123,12 +123,12 @@ class Timer:
 
     def _batch(self, workload: Workload, numbers: range, clocked: bool = False) -> Batch:
         numbers = numbers[: len(self.buffer.ends)]
-        reads_arrays = internals.has_own_loop(type(self.index), workload.cell.query)
+        reads_arrays = type(self.index)._has_own_loop(workload.cell.query)
         return workload.batch(numbers, reads_arrays, clocked)
 
     def _run(self, index: Index, batch: Batch) -> Array:
         watch = self._stopwatch(self._helpers)
-        answered = internals.search_batch(index, batch, self.buffer)
+        answered = index._search_batch(batch, self.buffer)
         total = watch.seconds()
         return trimmed(np.maximum(np.diff(self.buffer.clock[: answered + 1]), 1) / 1e9, total)
 

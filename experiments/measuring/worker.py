@@ -69,7 +69,7 @@ class Worker:
 
     def build(self) -> float:
         workloads = [self.workloads[cell] for cell in self.index_spec.cells]
-        kinds = {workload.cell.query for workload in workloads} or set(internals.kinds_of(self.index_class)[:1])
+        kinds = {workload.cell.query for workload in workloads} or set(self.index_class._kinds()[:1])
         places = private_copy(self.places, "keyword" in kinds, self._has_searches())
         buffer = Answers.allocate(len(places), max([1, *(one.per_round for one in workloads)]), timed=True)
         buffer.ids.fill(0)  # Page faults are not the index's doing.
@@ -83,7 +83,7 @@ class Worker:
         )
         index = internals.searched_index(built) if self.changed else built
         if self._has_searches():
-            internals.index_words(index)
+            index._index_words()
         if self.changed:  # What it builds for its first queries is no part of a change.
             ask_each(built, self._queries())
         seconds = watch.seconds()
@@ -98,7 +98,7 @@ class Worker:
         live = self._open[0]
         seconds = self._changes.make(live, self._added, self._queries(), self._helpers())
         self.timer.index = internals.searched_index(live)
-        by = "hooks" if internals.changes_in_place(self.index_class) else "LiveIndex"
+        by = "hooks" if self.index_class._changes_in_place() else "LiveIndex"
         return {"change_us": 1e6 * seconds / (2 * len(self._changes.removed)), "changed_by": by}
 
     def open(self, cell: str) -> Opening:
@@ -109,7 +109,7 @@ class Worker:
         index, seconds = self.timer.index, []
         with suppress(Exception):
             for place in range(_PROBES):
-                query = _plain_query(internals.kinds_of(self.index_class)[0], index.places.keys[place][:4].strip())
+                query = _plain_query(self.index_class._kinds()[0], index.places.keys[place][:4].strip())
                 watch = Stopwatch()
                 ask(index, query)
                 seconds.append(watch.seconds())
@@ -124,7 +124,7 @@ class Worker:
             "index_bytes": int(growth if size is None else size),
             "size_from": "resident memory" if size is None else "index",
             "peak_bytes": peak_bytes(),
-            "nodes": internals.node_count(self.timer.index),
+            "nodes": self.timer.index._node_count(),
         }
 
     def turn(self, cell: str, *slice_: Any) -> Turn:
@@ -170,12 +170,12 @@ def _preload(index_class: type[Index]) -> None:
 
 def rehearse(index: Index, with_search: bool = False) -> None:
     """Reach all the code that timing will, by each way of asking. Few runs need a search to be compiled."""
-    for kind in internals.kinds_of(type(index)):
+    for kind in index._kinds():
         if kind == "search" and not with_search:
             continue
         query = _plain_query(kind, "ab")
         ask(index, query)
-        internals.search_batch(index, Batch.pack(kind, [query]), Answers.allocate(len(index.places), 1, spare=0))
+        index._search_batch(Batch.pack(kind, [query]), Answers.allocate(len(index.places), 1, spare=0))
         if kind == "top-k":
             index.typeahead().top_k("ab", (0, 0))
             if isinstance(index, CompiledIndex):  # It may build more for typos.

@@ -34,7 +34,7 @@ class Asked(NamedTuple):
 class Searcher:
     def __init__(self, indexes: dict[str, Index]) -> None:
         self.indexes = indexes
-        self.searching = [name for name, index in indexes.items() if "search" in internals.kinds_of(type(index))]
+        self.searching = [name for name, index in indexes.items() if "search" in index._kinds()]
 
     def checked(self, parameters: list[tuple[str, str]]) -> Asked:
         given = dict(parameters)
@@ -116,7 +116,7 @@ def _features(everywhere: Places, query: queries.Query, hits: Hits) -> list[dict
         columns["score"] = hits.scores[shown].tolist()
     if isinstance(query, queries.SearchQuery):
         columns |= {"edits": np.asarray(hits.edits)[shown].tolist(), "km": km_between(*query.at, x, y).tolist()}
-        columns["marks"] = _marks(names, [internals.reading_of(hits, place) for place in ids], places.fold)
+        columns["marks"] = _marks(names, [internals.query_that_found(hits, place) for place in ids], places.fold)
     properties = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     return [
         {"type": "Feature", "id": place, "geometry": {"type": "Point", "coordinates": point}, "properties": own}

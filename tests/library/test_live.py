@@ -102,7 +102,7 @@ def test_adds_removals_and_queries_agree_with_brute_force(name, background_merge
     machine = type("Changing", (Changing,), {"algorithm": name})
     examples = 40 if name in ("prefix-kd", "sqlite") else 12
     run_state_machine_as_test(machine, settings=settings(max_examples=examples, stateful_step_count=30))
-    if internals.changes_in_place(registry.find(name)):
+    if registry.find(name)._changes_in_place():
         assert not background_merges
     else:
         assert background_merges and all(background_merges)

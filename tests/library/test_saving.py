@@ -12,6 +12,7 @@ import tregion
 from tests.library.samples import ENGINES
 from tests.library.test_search import crowd
 from tregion import registry
+from tregion.compiled import CompiledIndex
 from tregion.saving import array_file, index_file
 
 STORED = Path(__file__).parent.parent / "stored"
@@ -40,7 +41,7 @@ def test_every_algorithm_answers_as_before_and_a_compiled_one_is_not_built_again
     expected = answers(index)
     index.save(tmp_path / "used")
     assert all(expected[1::3]) and answers(tregion.load(tmp_path / "fresh")) == expected
-    if hasattr(index, "kernels"):
+    if isinstance(index, CompiledIndex):
         monkeypatch.setattr(registry.find(name), "__init__", lambda self, places: pytest.fail("it was built"))
         monkeypatch.setattr("tregion.word_search.index.build_terms", None)
         monkeypatch.setattr("tregion.baselines.prefix_kd.index.build_tables", None)

@@ -45,7 +45,21 @@ class KernelError(TypeError):
 
 
 def kernel(function: Function) -> Function:
-    """Part of a search. It is compiled into its callers, and cannot allocate."""
+    """Mark a function as a search kernel, or as a helper of one. Use it as a decorator.
+
+    Numba compiles the function into its callers. It cannot allocate memory, and its subscripts are checked only under
+    `tregion check` or NUMBA_BOUNDSCHECK=1. If it cannot be compiled, the first query that needs it raises `TypeError`.
+
+    Parameters
+    ----------
+    function : callable
+        A function in the subset of Python that Numba compiles.
+
+    Returns
+    -------
+    callable
+        The same function, which other kernels can now call.
+    """
     return cast(Function, register_jitable(forceinline=True, error_model="numpy", **_NO_ALLOCATION)(function))
 
 

@@ -52,6 +52,20 @@ class Found(NamedTuple):
 
 @kernel
 def in_box(query: Search, x: float, y: float) -> bool:
+    """Tell whether a point lies in the closed box of a range query. Call it inside a kernel.
+
+    Parameters
+    ----------
+    query : Search
+        The query that the kernel was given.
+    x, y : float
+        The position of the place.
+
+    Returns
+    -------
+    bool
+        True if the point is inside the box or on its edge.
+    """
     return (query.west <= x) & (x <= query.east) & (query.south <= y) & (y <= query.north)
 
 
@@ -74,7 +88,24 @@ def distance_to_box(box: Record, x: float, y: float) -> float:
 
 @kernel
 def rank(query: Search, score: float, x: float, y: float) -> float:
-    """Eq. 1: the overall score of a place."""
+    """Compute the ranking score of a place for a top-k query. Call it inside a kernel.
+
+    This is Eq. 1 of the Tregion paper. Every index ranks with it, so that all agree on ties.
+
+    Parameters
+    ----------
+    query : Search
+        The query that the kernel was given.
+    score : float
+        The place's own score, from `Places.scores`.
+    x, y : float
+        The position of the place.
+
+    Returns
+    -------
+    float
+        ``alpha * score / max_score + (1 - alpha) * (1 - distance / diameter)``. Higher is better.
+    """
     return blend(query.alpha, score, query.max_score, length(x - query.x, y - query.y), query.diameter)
 
 
@@ -102,6 +133,14 @@ def round_up(value: float) -> np.float32:
 
 @kernel
 def report(found: Found, place: int) -> None:
-    """Add a place to the answer of a range query."""
+    """Add a place to the answer of a range query. Call it inside a kernel.
+
+    Parameters
+    ----------
+    found : Found
+        The results so far, which the kernel was given.
+    place : int
+        The id of the place. Report each place at most once, since nothing checks for repeats.
+    """
     found.ids[found.state.size] = place
     found.state.size += 1

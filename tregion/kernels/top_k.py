@@ -6,13 +6,38 @@ from tregion.kernels.search import Found, Search
 
 @kernel
 def would_enter(found: Found, bound: float) -> bool:
-    """Could a place that scores `bound` be an answer? An equal score can, by a smaller id."""
+    """Tell whether a place with a given ranking score could be among the k best. Call it inside a kernel.
+
+    Parameters
+    ----------
+    found : Found
+        The results so far, which the kernel was given.
+    bound : float
+        A ranking score, or an upper bound on the ranking scores of a group of places.
+
+    Returns
+    -------
+    bool
+        False if k better places have been found. A tie gives True, since a smaller id would win it.
+    """
     return bound >= found.state.floor
 
 
 @kernel
 def offer(found: Found, query: Search, place: int, score: float) -> None:
-    """Keep a place if it is among the k best so far."""
+    """Keep a place if it is among the k best so far. Call it inside a kernel.
+
+    Parameters
+    ----------
+    found : Found
+        The results so far, which the kernel was given.
+    query : Search
+        The query that the kernel was given.
+    place : int
+        The id of the place. Offer each place at most once, since nothing checks for repeats.
+    score : float
+        The place's ranking score, as `rank` gives it.
+    """
     state = found.state
     if state.size < query.k:
         _sift_up(found, state.size, place, score)

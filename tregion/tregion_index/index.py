@@ -26,7 +26,37 @@ from tregion.word_search.terms import Terms
 
 
 class Tregion(TrieIndex, WordIndex):
-    """A trie whose nodes know the regions of their places (Hu, Xiao and Ishikawa 2018)."""
+    """A trie whose nodes know the regions of their places (Hu, Xiao and Ishikawa 2018).
+
+    It answers `range`, `top_k` and `search`. Subclass it and define `assign_regions` to try another partition. The
+    options change its speed and size, and never its answers.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    partition : str, default "quadtree"
+        The method that cuts space into regions. docs/algorithms.md lists the methods.
+    regions : int, default 64
+        The greatest number of regions.
+    extent : (west, south, east, north), optional
+        The space to cut. By default it is the box around the places.
+    region_pruning, subtree_pruning, active_node_pruning : bool, default True
+        Switches for the paper's three prunings.
+    probe_above : int, default 16
+        The tuned form fetches from a node's children only if the region has more than this many places a child.
+    letter_sets : bool, default True
+        Whether the tuned form keeps sets of letters, with which it prunes a query that forgives typos.
+    published : bool, default False
+        True gives the index as the paper describes it, and False our tuned form.
+    up_to : str, default "paper"
+        With `published`, the last of our tuning steps to apply. docs/algorithms.md lists the steps.
+
+    Raises
+    ------
+    ValueError
+        If `places` is not a `Places`, or `extent` does not contain the places. `tregion.build` checks the rest.
+    """
 
     name = "tregion"
     label = "Tregion"
@@ -57,7 +87,18 @@ class Tregion(TrieIndex, WordIndex):
         self.arrays = build_layout(places, cut, prunings, letter_sets and form.letters, form.chains)
 
     def assign_regions(self, regions: int) -> ArrayLike | None:
-        """A subclass may give a region number for each of `self.places`, in place of `partition`."""
+        """Choose the region of each place. A subclass defines this to replace `partition` and `extent`.
+
+        Parameters
+        ----------
+        regions : int
+            The value of the option `regions`.
+
+        Returns
+        -------
+        array_like of int, or None
+            A region number for each of `self.places`. None, the default, leaves the choice to `partition`.
+        """
         return None
 
     def new_scratch(self) -> Scratch:

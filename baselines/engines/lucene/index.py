@@ -63,7 +63,7 @@ class _InJava(BatchIndex):
                 texts = (spaced(key[: len(query.text)]) if is_search else key[: len(query.text)] for key in keys)
                 batch = Batch.pack(kind, [query._replace(text=text) for text in texts])
                 with suppress(UnsupportedQueryError):
-                    internals.search_batch(self, batch, Answers.allocate(len(self.places), len(keys)))
+                    self._search_batch(batch, Answers.allocate(len(self.places), len(keys)))
             if process_time() - thread_time() - others < _SETTLED * _SPELL_SECONDS:
                 break
 
