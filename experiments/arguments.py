@@ -1,4 +1,7 @@
-"""From what a Python caller gives `bench` to the plain values of a config. A mistake is named by its argument."""
+"""Check the arguments that a Python caller gives `bench`, and turn them into the plain values of a config.
+
+Where a function takes `argument`, that is the name by which its error message calls the value.
+"""
 
 import os
 import tempfile
@@ -19,25 +22,31 @@ from tregion.experiments.suites.cells import AXES
 from tregion.experiments.suites.model import DataSet
 from tregion.experiments.suites.reading import checked
 
-# The catalogue's data keeps its name and its credit through `bench.places`, and synthetic data is still called so.
+# The data set behind each `Places` that `bench.places` took from the catalogue. A run on those places then keeps the
+# data set's name and credit, and synthetic data is still called synthetic.
 _origins: WeakKeyDictionary[Places, DataSet] = WeakKeyDictionary()
 
 
 def path(argument: str, value: Any) -> Path:
+    """Return the value as a path with `~` expanded, or raise `UserError` if it is not a path."""
     if not isinstance(value, str | os.PathLike):
         raise UserError(f"{argument} must be a path, not {value!r}")
     return Path(value).expanduser()
 
 
 def query_file(file: Any, **options: Any) -> dict[str, Any] | None:
+    """Return the suite's settings for a file of queries, or None if there is no file. Its options need a file."""
     given = {name: value for name, value in options.items() if value is not None}
     if file is None and given:
         option = "at" if "at" in given else f"query-{next(iter(given))}"
         raise UserError(f"--{option} is for a file of queries, so it needs --queries")
-    return None if file is None else {"file": str(path("queries", file))} | given
+    if file is None:
+        return None
+    return {"file": str(path("queries", file))} | given
 
 
 def several(argument: str, values: Any) -> list[str]:
+    """Return one string or several strings as a list, or raise `UserError` if a value is not a string."""
     texts = _listed(values)
     if others := [value for value in texts if not isinstance(value, str)]:
         raise UserError(f"{argument} takes strings, not {others[0]!r}")
@@ -45,27 +54,34 @@ def several(argument: str, values: Any) -> list[str]:
 
 
 def mapping(argument: str, values: Any) -> dict[str, Any]:
+    """Return a copy of a mapping as a dict, or raise `UserError` if it is not one. None gives an empty dict."""
     if not isinstance(values, Mapping | None):
         raise UserError(f"{argument} must be a dict, not {values!r}")
     return dict(values or {})
 
 
 def axes(argument: str, values: Any) -> dict[str, list[Any]]:
+    """Return a dict from each axis's name to a list of its values. A lone value becomes a list of one."""
     return {axis: _listed(own) for axis, own in mapping(argument, values).items()}
 
 
 def sweeps(values: Any) -> list[dict[str, list[Any]]]:
-    """One for each axis."""
+    """Split the `sweep` argument, which is a dict of axes or a list of such dicts, into one dict for each axis."""
     return [{axis: own} for one in _listed(values) for axis, own in axes("sweep", one).items()]
 
 
 def check_numbers(**values: Any) -> None:
+    """Raise `UserError` if a keyword argument is neither a number nor None."""
     for argument, value in values.items():
         if not isinstance(value, Real | None):
             raise UserError(f"{argument} must be a number, not {value!r}")
 
 
 def specs(algorithms: Any, published: bool = False) -> list[str]:
+    """Turn the algorithms into specs such as "mt:option=value", without repeats.
+
+    With `published`, each algorithm that has a published form is asked for that form, unless its spec already chooses.
+    """
     texts = []
     for text in map(spec_of, _listed(algorithms)):
         spec = AlgorithmSpec.parse(text)
@@ -74,52 +90,62 @@ def specs(algorithms: Any, published: bool = False) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
-def datasets(data: Any, reading: dict[str, Any]) -> list[dict[str, Any]]:
-    """Places from memory have no names of their own, so the second and later ones are numbered."""
-    found = [dataset(one, reading).model_dump(exclude_defaults=True) for one in _listed(data)]
-    for number, one in enumerate([one for one in found if one["data"].startswith(KEPT)][1:], 2):
+def datasets(data: Any, read_options: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return the suite's settings for each data set in the `data` argument.
+
+    Places from memory have no names of their own, so the second and later such data sets are numbered.
+    """
+    found = [dataset(one, read_options).model_dump(exclude_defaults=True) for one in _listed(data)]
+    from_memory = [one for one in found if one["data"].startswith(KEPT)]
+    for number, one in enumerate(from_memory[1:], 2):
         one["data"] += f":places-{number}"
-    if reading and not found:
-        _named("", reading)
-        raise UserError(f"--{next(iter(reading))} says how to read a file, so it needs --data")
+    if read_options and not found:
+        _named("", read_options)  # An option that is wrong in itself gets its own message first.
+        raise UserError(f"--{next(iter(read_options))} says how to read a file, so it needs --data")
     return found
 
 
-def dataset(data: Any, reading: dict[str, Any]) -> DataSet:
+def dataset(data: Any, read_options: dict[str, Any]) -> DataSet:
+    """Describe a name, a path, a `Places` or a DataFrame as a `DataSet`. Data from memory is saved in the cache."""
     if isinstance(data, str | os.PathLike):
-        return _named(data, reading)
-    places = places_of(data, reading)
+        return _named(data, read_options)
+    places = places_of(data, read_options)
     return _origins.get(places) or DataSet(data=kept(places))
 
 
-def places_of(data: Any, reading: dict[str, Any]) -> Places:
+def places_of(data: Any, read_options: dict[str, Any]) -> Places:
+    """Return the places that a name, a path, a `Places` or a DataFrame stands for."""
     if isinstance(data, str | os.PathLike):
-        named = _named(data, reading)
+        named = _named(data, read_options)
         places = open_places(named.data, named.reading())
         if described(named.data, named.reading())["credit"]:
             _origins[places] = named
         return places
-    reading = _named("", reading).reading()
+    read_options = _named("", read_options).reading()
     if isinstance(data, pd.DataFrame):
-        return _from_frame(data, reading)
+        return _from_frame(data, read_options)
     if not isinstance(data, Places):
         raise UserError(f"data must be a name, a path, a tregion.Places or a DataFrame, not a {type(data).__name__}")
-    if reading:
-        raise UserError(f"a Places has been read already, so {next(iter(reading))} does not apply")
+    if read_options:
+        raise UserError(f"a Places has been read already, so {next(iter(read_options))} does not apply")
     return data
 
 
-def _named(data: str | os.PathLike[str], reading: dict[str, Any]) -> DataSet:
-    if parameters := sorted(reading.keys() & AXES.keys()):
+def _named(data: str | os.PathLike[str], read_options: dict[str, Any]) -> DataSet:
+    """Return the `DataSet` for a name or a path, after checking its read options."""
+    if parameters := sorted(read_options.keys() & AXES.keys()):
         raise UserError(f"{parameters[0]} is a parameter of the queries; give it to `compare` in set= or sweep=")
     text = data if isinstance(data, str) else str(Path(data).absolute())  # A path is never the catalogue's name.
-    return checked(DataSet, {"data": text} | reading)
+    return checked(DataSet, {"data": text} | read_options)
 
 
-def _from_frame(frame: pd.DataFrame, reading: dict[str, Any]) -> Places:
-    """It is read as a file, so that one set of rules finds its columns and skips its bad rows."""
+def _from_frame(frame: pd.DataFrame, read_options: dict[str, Any]) -> Places:
+    """Read places from a DataFrame.
+
+    The frame is written to a file and read back, so that the rules for files find its columns and skip its bad rows.
+    """
     options: dict[str, Any] = {"text": "text"} if "text" in frame.columns else {}
-    options |= reading | {"encoding": "utf-8"}
+    options |= read_options | {"encoding": "utf-8"}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
         file = str(Path(folder, "DataFrame"))
         frame.to_csv(file, index=False, encoding="utf-8")
@@ -133,6 +159,8 @@ def _from_frame(frame: pd.DataFrame, reading: dict[str, Any]) -> Places:
 
 
 def _listed(values: Any) -> list[Any]:
-    """One value may stand for a list of one."""
+    """Return the values as a list. A lone value gives a list of one, and None gives an empty list."""
+    if values is None:
+        return []
     is_one = isinstance(values, str | Mapping | pd.DataFrame) or not isinstance(values, Iterable)
-    return [] if values is None else [values] if is_one else list(values)
+    return [values] if is_one else list(values)

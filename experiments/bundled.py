@@ -1,4 +1,4 @@
-"""Files that the package reads: inside this package in a wheel, beside it in a checkout."""
+"""The paths of the files that ship with the code. A wheel has them inside this package, and a clone beside it."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The errors that end in one message, with no traceback."""
+"""The errors that a command reports in one message, with no traceback."""
 
 import errno
 import os
@@ -24,6 +24,7 @@ class RunError(RuntimeError):
 
 
 def check_system() -> None:
+    """Raise `UserError` on a system that cannot fork, such as Windows, since experiments cannot run there."""
     if not hasattr(os, "fork"):
         raise UserError(
             "experiments need Linux or macOS, so on Windows run them in WSL. "
@@ -32,26 +33,34 @@ def check_system() -> None:
 
 
 def is_full_disk(error: BaseException) -> bool:
+    """Tell whether an error means that a disk is full, or that a quota or a limit on file size was reached."""
     if not isinstance(error, OSError):
         return False
-    is_short_write = " requested and " in str(error)  # NumPy says no more than that.
+    is_short_write = " requested and " in str(error)  # NumPy's error for a short write has no errno.
     return is_short_write or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def full_cache() -> str:
+    """Return the message which says that the cache's disk is full."""
     return f"the disk of the cache, {cache_folder()}, is full or over its quota; make room, or set TREGION_CACHE"
 
 
 def explain(error: BaseException) -> str:
+    """Return the message to show a user for an error. An unexpected error is named by its type too."""
     if is_full_disk(error):
         is_cache = Path(getattr(error, "filename", None) or "").is_relative_to(cache_folder())
         return full_cache() if is_cache else f"the disk is full, or over its quota ({error})"
-    return str(error) if isinstance(error, UserError | RunError | OSError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, UserError | RunError | OSError):
+        return str(error)
+    return f"{type(error).__name__}: {error}"
 
 
 @contextmanager
 def blamed_on_user() -> Iterator[None]:
-    """Around a library call whose arguments are the user's: its refusals are their mistakes."""
+    """Turn a `ValueError` or `NotImplementedError` from the block into a `UserError`.
+
+    Use it around a library call whose arguments came from the user, where a refusal means that the user made a mistake.
+    """
     try:
         yield
     except (ValueError, NotImplementedError) as error:
@@ -59,6 +68,10 @@ def blamed_on_user() -> Iterator[None]:
 
 
 def refuse_unknown(lack: str, asked: Iterable[str], known: Collection[str], usual: Iterable[str] = ()) -> None:
-    """`lack` is such as "the run has no data set". The message lists the `usual` names, or else all."""
+    """Raise `UserError` if a name in `asked` is not in `known`.
+
+    The message begins with `lack`, such as "the run has no data set". It lists the `usual` names, or else all the known
+    ones.
+    """
     if unknown := [name for name in asked if name not in known]:
         raise UserError(f"{lack} {unknown[0]!r}; it has {', '.join(dict.fromkeys(usual or known))}")

@@ -1,4 +1,4 @@
-"""Writing files so that an interrupted run never leaves half of one, and naming things by content."""
+"""Write files so that an interrupted run never leaves half of one, lock files, and name things by their content."""
 
 import hashlib
 import json
@@ -23,7 +23,10 @@ def read_json(path: Path) -> Any:
 
 
 def read_json_if_whole(path: Path) -> Any:
-    """None if it is missing or damaged. JSON that was cut, or has zeros in it, cannot be parsed."""
+    """Return the content of a JSON file, or None if the file is missing or damaged.
+
+    Parsing is check enough, since JSON that was cut short, or has zero bytes in it, cannot be parsed.
+    """
     try:
         return read_json(path)
     except (FileNotFoundError, ValueError):
@@ -31,7 +34,10 @@ def read_json_if_whole(path: Path) -> Any:
 
 
 def lock(file: IO[Any], wait: bool) -> bool:
-    """Until it is closed. False where the system has no such locks. Raises BlockingIOError if another has it."""
+    """Lock a file exclusively until it is closed, and return False if the file system has no such locks.
+
+    If another process holds the lock, wait for it, or without `wait` raise `BlockingIOError`.
+    """
     try:
         import fcntl
 
@@ -44,17 +50,17 @@ def lock(file: IO[Any], wait: bool) -> bool:
 
 
 def identity(*parts: Any) -> str:
-    """A short name that changes whenever any of the parts does."""
+    """Return a short hash of the parts, which changes whenever any part does."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def slug(text: str) -> str:
-    """What is left of a user's text that is safe in any path."""
+    """Shorten a user's text to letters, digits and hyphens, so that it is safe in any path."""
     return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:40] or "x"
 
 
 def checksum(*files: Path) -> str:
-    """The SHA-256 of the files' bytes, one after another."""
+    """Return the SHA-256 of the files' bytes, taken one file after another."""
     digest = hashlib.sha256()
     for file in files:
         with file.open("rb") as stream:

@@ -1,4 +1,4 @@
-"""Looking after a results folder: one run at a time, nothing stale left in it, and what a run replaces kept."""
+"""Look after a results folder: let one run use it at a time, delete what is stale, and keep what a run replaces."""
 
 import atexit
 import shutil
@@ -19,12 +19,17 @@ if TYPE_CHECKING:
     from tregion.experiments.analysis import Results
     from tregion.experiments.plan import Plan
 
-_ASIDE = Path("work", "before")
+_ASIDE = Path("work", "before")  # Holds the earlier tables while a run writes new ones.
 
 
 def claim(plan: "Plan") -> None:
-    """Until this process ends, however it ends. Results that were not measured here are never overwritten."""
-    out, work = plan.out, plan.folder / "work"
+    """Lock the results folder until this process ends, and save the run's config in it.
+
+    Raise `UserError` if another run has the folder, or if the folder holds results that were not measured there, since
+    those would be overwritten.
+    """
+    out = plan.out
+    work = plan.folder / "work"
     has_results = any((plan.folder / name).exists() for name in ("run.json", "measurements.csv", "builds.csv"))
     if has_results and not work.is_dir():
         raise UserError(f"{out} holds results without their work folder, and they would be lost; choose another --out")
@@ -39,10 +44,15 @@ def claim(plan: "Plan") -> None:
 
 
 def discard(plan: "Plan", is_tabulating: bool) -> None:
-    """What a run that is cut short must not leave behind as if it were new."""
+    """Delete the old files that this run replaces, so that a run which is cut short cannot pass them off as new.
+
+    These are the heats that are to be measured again. If the stored tables are to be rewritten, they are first copied
+    aside, and the figures and tables that the plan no longer has are deleted too.
+    """
     folder = plan.folder
-    for file in (file for home in plan.remeasured() for file in (folder / home).glob("heat-*.json")):
-        file.unlink()
+    for home in plan.remeasured():
+        for file in (folder / home).glob("heat-*.json"):
+            file.unlink()
     if is_tabulating and (folder / "run.json").exists():
         _set_aside(folder)
         run = read_json_if_whole(folder / "run.json")
@@ -54,7 +64,10 @@ def discard(plan: "Plan", is_tabulating: bool) -> None:
 
 
 def remove_placeholders(plan: "Plan") -> None:
-    """Snakemake wants every output, so the rules touch those that the data cannot support."""
+    """Delete the empty files that stand in for figures and tables which the data cannot support.
+
+    The rules create those files because Snakemake insists on every output.
+    """
     for file in [*plan.folder.glob("figures/*"), *plan.folder.glob("tables/*")]:
         if file.stem in [*plan.outputs, *plan.suite.written_tables] and not file.stat().st_size:
             file.unlink()
@@ -64,13 +77,17 @@ def remove_placeholders(plan: "Plan") -> None:
 def _lock_until_exit(work: Path) -> None:
     """Lock the folder until this process ends. The cache lets the same process claim it again."""
     with ExitStack() as failing:
-        if not lock(failing.enter_context((work / "run.lock").open("a")), wait=False):
+        lock_file = failing.enter_context((work / "run.lock").open("a"))
+        if not lock(lock_file, wait=False):
             terminal.note(f"Warning: {work.parent} is on a file system without locks, so start no second run in it")
         atexit.register(failing.pop_all().close)
 
 
 def _set_aside(folder: Path) -> None:
-    """Before Snakemake deletes the tables to write them anew. After a run that was cut short, the older copy stays."""
+    """Copy `run.json` and the stored tables to `work/before`, before Snakemake deletes them to write new ones.
+
+    If a run that was cut short has left a copy there, that older copy stays.
+    """
     with atomically(folder / _ASIDE) as draft:
         draft.mkdir()
         for file in [folder / "run.json", *folder.glob("*.csv"), *folder.glob("*.csv.gz")]:
@@ -80,11 +97,15 @@ def _set_aside(folder: Path) -> None:
 
 
 def keep_if_replaced(folder: Path, results: "Results", remeasured: Collection[str]) -> None:
-    """A run that only adds heats or figures replaces nothing."""
+    """Move the earlier tables to `previous/` if this run replaced measurements, and say how the times changed.
+
+    A run that only adds heats or figures replaces nothing, so its copy of the earlier tables is deleted.
+    """
     from tregion.experiments.analysis import Results
     from tregion.experiments.analysis.changes import keeps_all_of, movements
 
-    aside, previous = folder / _ASIDE, folder / "previous"
+    aside = folder / _ASIDE
+    previous = folder / "previous"
     if not aside.exists():
         return
     try:
@@ -98,5 +119,6 @@ def keep_if_replaced(folder: Path, results: "Results", remeasured: Collection[st
     shutil.copytree(aside, previous, dirs_exist_ok=True)  # Any files of the user's own stay there.
     shutil.rmtree(aside)
     terminal.note(f"This run replaced earlier measurements. Their tables are in {previous}")
-    for sentence in movements(before, results, remeasured) if before else ():
-        terminal.say(sentence)
+    if before:
+        for sentence in movements(before, results, remeasured):
+            terminal.say(sentence)

@@ -1,6 +1,7 @@
-"""Running a function in a fresh process, without paying for the imports again.
+"""Run a function in a fresh process, without paying for the imports again.
 
-A server imports once, and forks for each call. It ends the fork as soon as its caller is gone, however that happens.
+A server process imports once, and forks for each call. The server ends the fork as soon as the caller is gone, however
+that happens.
 """
 
 import gc
@@ -23,7 +24,10 @@ _KILLED = "a job ended without a word: it was killed, perhaps for lack of memory
 
 
 class ForkServer:
-    """For one call at a time. A detached one gets none of the terminal's signals."""
+    """A server process that runs each function it is given in a new fork of itself, one call at a time.
+
+    A `detached` server gets none of the terminal's signals.
+    """
 
     def __init__(self, detached: bool = False) -> None:
         self._pipe, far_end = multiprocessing.Pipe()
@@ -37,7 +41,10 @@ class ForkServer:
         far_end.close()
 
     def call(self, function: Callable[[], Any], warm_up: Callable[[], Any] | None = None) -> Any:
-        """`warm_up` runs in the server, so later forks inherit what it loads."""
+        """Run a function in a new fork, and return its result or raise its error.
+
+        `warm_up` runs first, in the server itself, so that this fork and later ones inherit what it loads.
+        """
         try:
             self._pipe.send((function, warm_up))
             reply = self._pipe.recv()
@@ -53,17 +60,18 @@ class ForkServer:
 
 
 def _serve(caller: Connection) -> None:
+    """Run the server's loop: receive a function, run it in a fork, and send the reply, until the caller is gone."""
     while True:
         function, warm_up = caller.recv()
         if warm_up:
             with suppress(Exception):  # A real fault shows again in the fork.
                 warm_up()
-        gc.freeze()  # Or the fork's collections would visit, and so copy, all that was ever imported.
+        gc.freeze()  # Otherwise garbage collection in the fork would touch, and so copy, all that was imported.
         replies, far_end = multiprocessing.Pipe()
         fork = multiprocessing.get_context("fork").Process(target=_answer, args=(function, far_end, caller))
         fork.start()
         assert fork.pid is not None
-        if caller in wait([caller, replies, fork.sentinel]):
+        if caller in wait([caller, replies, fork.sentinel]):  # A waiting caller sends nothing, so it has gone.
             os.kill(fork.pid, signal.SIGHUP)
             fork.join(_GRACE_SECONDS)
             fork.kill()
@@ -74,11 +82,12 @@ def _serve(caller: Connection) -> None:
 
 
 def _answer(function: Callable[[], Any], replies: Connection, caller: Connection) -> None:
+    """Call the function inside the fork, and send its result or its exception back to the server."""
     caller.close()
     try:
         reply = function()
     except Exception as error:
-        if not isinstance(error, UserError | RunError):  # These say all in their message.
+        if not isinstance(error, UserError | RunError):  # These two need no traceback.
             error.add_note(traceback.format_exc())
         reply = error
     replies.send(reply)

@@ -1,6 +1,6 @@
-"""One plain function for each rule of the workflow: paths and parameters in, files out.
+"""The jobs of the workflow. Each rule has one plain function, which takes paths and parameters and writes files.
 
-Those that draw import pandas and Matplotlib only when they run, so that a heat does not carry them.
+The jobs that draw import pandas and Matplotlib only when they run, so that a heat's process does not hold them.
 """
 
 import atexit
@@ -40,30 +40,43 @@ if TYPE_CHECKING:
 
 Record = Mapping[str, Any]  # The content of `run.json`.
 
-_idle_servers: dict[bool, list[ForkServer]] = defaultdict(list)
+_idle_servers: dict[bool, list[ForkServer]] = defaultdict(list)  # By whether they serve the jobs that draw.
 
 
 def sample(source: Path, wanted: Sample, seed: int, output: str) -> None:
-    choices = wanted.scores == "uniform", wanted.is_scaled, wanted.changed > 0
-    places = sampling.sample(load_places(source), wanted.objects, seed, *choices)
+    """Draw a sample of the prepared places in `source`, and save it in the folder `output`."""
+    places = sampling.sample(
+        load_places(source),
+        wanted.objects,
+        seed,
+        uniform=wanted.scores == "uniform",
+        is_scaled=wanted.is_scaled,
+        shuffled=wanted.changed > 0,
+    )
     with atomically(Path(output)) as draft:
         save_places(places, draft)
 
 
 def keywords(places: str, output: str) -> None:
+    """Extract the keywords of the saved places, and save them in the folder `output`."""
     with atomically(Path(output)) as draft:
         save_keywords(load_places(Path(places)), draft)
 
 
 def repair_work_files(plan: "Plan") -> None:
-    """Before any job. Snakemake makes again what is missing, but for a sample: it would measure all on it again."""
+    """Delete the damaged work files before any job runs, so that they are made again.
+
+    A damaged sample and its keywords are made again here. If Snakemake made them, it would repeat every heat on that
+    sample.
+    """
     for pattern in ("*/*/heat-*.json", "*/map.json", "figures/*.json"):
         for file in (plan.folder / "work").glob(pattern):
             if read_json_if_whole(file) is None:
                 terminal.note(f"{file} is damaged, so it is made again")
                 file.unlink()
     for home, race in plan.samples.items():
-        places, words = plan.folder / home / "places", plan.folder / home / "keywords"
+        places = plan.folder / home / "places"
+        words = plan.folder / home / "keywords"
         if _removed_if_damaged(places):
             sample(plan.prepared[race.dataset].folder, race.sample, plan.suite.seed, str(places))
         if _removed_if_damaged(words) and places.exists():
@@ -71,6 +84,7 @@ def repair_work_files(plan: "Plan") -> None:
 
 
 def _removed_if_damaged(folder: Path) -> bool:
+    """Delete a folder of saved arrays if its file is damaged or missing, and tell whether it was deleted."""
     try:
         if folder.exists():
             ArrayFile(folder / ARRAYS)
@@ -82,6 +96,7 @@ def _removed_if_damaged(folder: Path) -> bool:
 
 
 def compile_kernels(index_spec: IndexSpec, limits: Limits, output: str) -> None:
+    """Compile an index's kernels into the shared cache, by loading the index in a supervised process."""
     memory_gb, _ = memory_limits(limits.memory_gb, None)
     supervisor = Supervisor(Worker(index_spec, {}, LoadedFiles(), few_places()), Path(output), memory_gb)
     with closing(supervisor), suppress(FaultError):  # A fault shows again, and is recorded, when timing.
@@ -89,6 +104,7 @@ def compile_kernels(index_spec: IndexSpec, limits: Limits, output: str) -> None:
 
 
 def time(heat_spec: HeatSpec, heat: int, places: str, words: str, output: str) -> None:
+    """Run one heat of a race on the saved places, and write the heat's record to `output` as JSON."""
     before = Path(output).with_name(f"heat-{heat - 1}.json")
     earlier = read_json(before)["indexes"] if before.exists() else {}
     write_json(
@@ -97,17 +113,19 @@ def time(heat_spec: HeatSpec, heat: int, places: str, words: str, output: str) -
 
 
 def sketch_map(places: str, seed: int, output: str) -> None:
+    """Write what the report's map shows of the saved places to `output` as JSON."""
     write_json(Path(output), sketch(load_places(Path(places)), seed))
 
 
 def preview(run: Record, figure: str, groups: list[str], heats: list[str], output: str) -> None:
+    """Draw an early version of a figure from the given heats, into the PNG file `output`."""
     from tregion.experiments.plotting.outputs import write_preview
 
     write_preview(_as_stored(run, figure, groups, heats), figure, Path(output))
 
 
 def draw(run: Record, figure: str, groups: list[str], heats: list[str], output: str) -> None:
-    """`output` gets what the report shows of the figure."""
+    """Write a figure's files from its heats, and write what the report shows of the figure to `output` as JSON."""
     from tregion.experiments.plotting.outputs import write_figure
 
     Path("figures", f"{figure}.svg").unlink(missing_ok=True)  # From `tregion plot`, and now out of date.
@@ -120,16 +138,16 @@ def draw(run: Record, figure: str, groups: list[str], heats: list[str], output: 
 def tabulate(
     run: Record, outputs: list[str], groups: list[str], heats: list[str], maps: dict[str, str], folder: Path = Path()
 ) -> None:
-    """`groups` has the name of each heat's race."""
+    """Gather the heats' files into the stored tables and `run.json`. `groups` names the race of each heat."""
     from tregion.experiments.analysis.summary import from_heats
 
     run = dict(run) | {"maps": {dataset: read_json(Path(file)) for dataset, file in maps.items()}}
-    from_heats(run, outputs, [(group, read_json(Path(file))) for group, file in zip(groups, heats, strict=True)]).save(
-        folder
-    )
+    records = [(group, read_json(Path(file))) for group, file in zip(groups, heats, strict=True)]
+    from_heats(run, outputs, records).save(folder)
 
 
 def table(name: str) -> None:
+    """Write the files of one table, from the stored results in the current folder."""
     from tregion.experiments.analysis import Results
     from tregion.experiments.plotting.outputs import write_table
 
@@ -137,6 +155,7 @@ def table(name: str) -> None:
 
 
 def publish(pictures: list[str]) -> None:
+    """Write the report, the ratios and the verdicts. `pictures` are the JSON files that `draw` wrote."""
     from tregion.experiments.analysis import Results
     from tregion.experiments.plotting.outputs import write_overview
     from tregion.experiments.plotting.report import Picture
@@ -145,9 +164,10 @@ def publish(pictures: list[str]) -> None:
 
 
 def in_fork(job: Callable[..., None], log: str, *arguments: Any) -> None:
-    """Run a job in a process of its own, in the current folder. If it fails, the last line of `log` says why."""
+    """Run a job in a process of its own, in the current folder. If the job fails, the last line of `log` says why."""
     is_drawing = job in (preview, draw, tabulate, table, publish)
-    warm_up = _preload_drawing if is_drawing else partial(preload, arguments[0].indexes if job is time else [])
+    indexes = arguments[0].indexes if job is time else []
+    warm_up = _preload_drawing if is_drawing else partial(preload, indexes)
     try:
         server = _idle_servers[is_drawing].pop()
     except IndexError:
@@ -157,7 +177,9 @@ def in_fork(job: Callable[..., None], log: str, *arguments: Any) -> None:
         server.call(partial(_in_its_turn, job, Path.cwd(), arguments), warm_up)
     except Exception as error:
         server.close()
-        cause = explain(error) + ("" if isinstance(error, UserError | RunError | OSError) else f"; see {log}")
+        cause = explain(error)
+        if not isinstance(error, UserError | RunError | OSError):
+            cause += f"; see {log}"
         with suppress(OSError):
             trace = "".join(getattr(error, "__notes__", ()))
             Path(log).write_text(f"{trace}{CAUSE}{cause}\n", errors="backslashreplace")
@@ -182,7 +204,10 @@ def _preload_drawing() -> None:
 
 
 def _in_its_turn(job: Callable[..., None], folder: Path, arguments: tuple[Any, ...]) -> None:
-    """Snakemake keeps a heat alone by giving it every core. The lock holds even if Snakemake is told otherwise."""
+    """Run a job under this machine's lock, which a heat holds alone and all other jobs share.
+
+    Snakemake already keeps a heat alone by giving it every core. The lock holds even if Snakemake is told otherwise.
+    """
     with chdir(folder), Path("work", f"machine-{socket.gethostname()}.lock").open("a+") as machine:
         with suppress(OSError):  # Some shared file systems have no locks.
             fcntl.lockf(machine, fcntl.LOCK_EX if job is time else fcntl.LOCK_SH)
@@ -190,7 +215,10 @@ def _in_its_turn(job: Callable[..., None], folder: Path, arguments: tuple[Any, .
 
 
 def _as_stored(run: Record, figure: str, groups: list[str], heats: list[str]) -> "Results":
-    """Rounded as the tables will be, so that `tregion plot` draws the same figure from them."""
+    """Return the results of one figure's heats, after saving them as tables and loading them again.
+
+    That rounds the values as the stored tables will, so that `tregion plot` later draws the same figure.
+    """
     from tregion.experiments.analysis import Results
 
     with tempfile.TemporaryDirectory() as folder:

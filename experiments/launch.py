@@ -1,4 +1,4 @@
-"""Running Snakemake for the `tregion` command: showing its progress, and saying how the run ended."""
+"""Run Snakemake for the `tregion` command, show its progress, and say how the run ended."""
 
 import importlib.util
 import io
@@ -40,22 +40,27 @@ if TYPE_CHECKING:
 _CLUSTER_CORES = 1024
 _ON_THIS_MACHINE = (None, "local", "dryrun", "touch")  # The executors that send no job elsewhere.
 _BYTES_A_JOB = 2 * 10**9
-_FULL_BYTES = 1 << 20
-# Snakemake would first look for `default` and `profiles/default` where the command is typed.
+_FULL_BYTES = 1 << 20  # A disk with less free space than this counts as full.
+# Unless it is given our profile, Snakemake first looks for `default` and `profiles/default` in the current folder.
 _OUR_PROFILE = ["--workflow-profile", str(WORKFLOWS / "profiles" / "default")]
 
 
 def launch(config: Config, arguments: list[str], slurm: bool, has_ranking: bool) -> Path:
-    """Measure what is missing, and draw. Returns the results folder. With arguments, Snakemake's messages are shown."""
+    """Run the workflow, which measures what is missing and draws the figures, and return the results folder.
+
+    `arguments` are passed on to Snakemake. If there are any, Snakemake's own messages are shown too.
+    """
     check_system()
     if importing:
         raise UserError(
             f"a job imports {importing[-1].name} to get its index, and that starts a run; "
             'put the call under `if __name__ == "__main__":`'
         )
-    echo, arguments = bool(arguments), _for_slurm(arguments) if slurm else arguments
+    echo = bool(arguments)
+    if slurm:
+        arguments = _for_slurm(arguments)
     with blamed_on_user():
-        cache_folder()  # If it has to be a temporary one, this process is the last to need it.
+        cache_folder()  # Choose it now: if it is temporary, it must last as long as this process.
     try:
         with closing(ForkServer(detached=True)) as server:
             folder = server.call(partial(_snakemake, config, arguments, echo))
@@ -67,7 +72,7 @@ def launch(config: Config, arguments: list[str], slurm: bool, has_ranking: bool)
 
 
 def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> None:
-    """Say what has changed, what went wrong and where the results are."""
+    """Print a run's closing summary: what has changed, what went wrong, and where the results are."""
     from tregion.experiments.analysis import Results
     from tregion.experiments.analysis.labels import counted
 
@@ -91,6 +96,7 @@ def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> 
 
 
 def _for_slurm(arguments: list[str]) -> list[str]:
+    """Return Snakemake's arguments with the executor and the profiles for Slurm put before them."""
     if importlib.util.find_spec("snakemake_executor_plugin_slurm") is None:
         raise UserError("--slurm needs Snakemake's Slurm plug-in: pip install snakemake-executor-plugin-slurm")
     profiles = ["--profile", str(WORKFLOWS / "profiles" / "slurm")]
@@ -101,7 +107,11 @@ def _for_slurm(arguments: list[str]) -> list[str]:
 
 
 def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
-    """In a process of its own. Returns the results folder, if its report is up to date."""
+    """Plan the run, run Snakemake on it, and return the results folder.
+
+    Raise `NoResultsError` if Snakemake ends without an up-to-date report. This changes the current folder, so it is
+    called in a process of its own.
+    """
     with blamed_on_user():  # Numba's settings may rule out any kernel.
         from tregion.experiments.plan import plan_once
         from tregion.experiments.progress import Progress
@@ -118,8 +128,10 @@ def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
         else:
             claim(plan)
             os.chdir(plan.folder)  # Or Snakemake would leave its log where the command was typed.
-        parsed.config, parsed.configfile = None, [Path(spare if parsed.dryrun else plan.folder) / SAVED]
-        logger.addFilter(listener := _Listener(progress, echo))
+        parsed.config = None
+        parsed.configfile = [Path(spare if parsed.dryrun else plan.folder) / SAVED]
+        listener = _Listener(progress, echo)
+        logger.addFilter(listener)
         has_succeeded = args_to_api(parsed, parser)
     if not has_succeeded:
         if listener.pending:
@@ -134,7 +146,7 @@ def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
 
 
 def _parsed(arguments: list[str]) -> tuple[Any, Any, dict[str, Any]]:
-    """Snakemake's parser, what it makes of the arguments and the profiles, and the config that they give."""
+    """Parse Snakemake's arguments and profiles, and return its parser, the parsed options and the config in them."""
     from snakemake.cli import parse_args, parse_config
 
     cores = max(min(allowance.cores(), allowance.memory_bytes() // _BYTES_A_JOB), 1)
@@ -150,12 +162,13 @@ def _parsed(arguments: list[str]) -> tuple[Any, Any, dict[str, Any]]:
     config: dict[str, Any] = {}
     for file in parsed.configfile or ():
         config = merged(config, read_mapping(Path(file)))
-    parsed.cores = parsed.cores or (cores if parsed.executor in (None, "local") else _CLUSTER_CORES)
+    if not parsed.cores:
+        parsed.cores = cores if parsed.executor in (None, "local") else _CLUSTER_CORES
     return parser, parsed, merged(config, given)
 
 
 def _publish_the_rest(plan: "Plan") -> None:
-    """A lost job must not hold back the heats that were finished."""
+    """Tabulate and draw the heats that were finished, after another job of the run has failed."""
     from tregion.experiments import jobs
     from tregion.experiments.analysis import Results
     from tregion.experiments.plotting.outputs import draw_all
@@ -171,17 +184,22 @@ def _publish_the_rest(plan: "Plan") -> None:
 
 
 class _Listener(logging.Filter):
-    """Hears all that Snakemake logs, and lets it through only with `echo`. It goes by events, and not by wording."""
+    """A logging filter that follows Snakemake's log, to drive the progress line and to collect errors.
+
+    The filter lets messages through only with `echo`. It goes by Snakemake's events, and not by their wording.
+    """
 
     def __init__(self, progress: "Progress", echo: bool) -> None:
-        self.progress, self.echo = progress, echo
+        self.progress = progress
+        self.echo = echo
         self.events: set[str] = set()
         self.pending: dict[int, str] = {}  # The rule of each job that had to run.
         self.errors: list[str] = []
         self.failed_logs: list[str] = []
 
     def filter(self, record: logging.LogRecord) -> bool:
-        said, event = vars(record), str(getattr(record, "event", ""))
+        said = vars(record)
+        event = str(getattr(record, "event", ""))
         self.events.add(event)
         if event == "tregion":
             self.pending = {number: rule for number, (rule, _) in said["jobs"].items()}
@@ -197,7 +215,10 @@ class _Listener(logging.Filter):
         return self.echo
 
     def failure(self, folder: Path) -> Exception:
-        """Before any job was due, the mistake is in the arguments."""
+        """Return the error to raise for a failed run, with the causes that the jobs' logs give.
+
+        If Snakemake failed before any job was due, the mistake is in the arguments, so the error is a `UserError`.
+        """
         said = "\n".join(self.errors)
         last_words = "\n".join(said.splitlines()[-8:])
         if not self.pending:
@@ -212,7 +233,7 @@ class _Listener(logging.Filter):
             causes = [f"the disk is full under {folder}"]
         elif shutil.disk_usage(cache_folder()).free < _FULL_BYTES:
             causes = [full_cache()]
-        listed = (
-            "\n  ".join(list(dict.fromkeys(causes))[:5]) or f"a job ended without a word; Snakemake said: {last_words}"
-        )
+        listed = "\n  ".join(list(dict.fromkeys(causes))[:5])
+        if not listed:
+            listed = f"a job ended without a word; Snakemake said: {last_words}"
         return RunError(f"{listed}\nWhat was finished is kept, and the same command goes on from there.")

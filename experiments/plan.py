@@ -1,4 +1,4 @@
-"""One config in, one plan out: every job of a run, with its files and parameters.
+"""Turn a config into a plan, which has every job of a run with its files and parameters.
 
 A path holds a short hash of the data, settings and code behind it, so a heat that exists is never out of date:
 
@@ -34,26 +34,31 @@ from tregion.kernels.jit import compile_settings
 from tregion.queries import check_degrees
 from tregion.system import allowance
 
-FIGURE_FILES, TABLE_FILES = ("pdf", "png", "csv", "tex"), ("csv", "md", "tex")
+FIGURE_FILES = ("pdf", "png", "csv", "tex")
+TABLE_FILES = ("csv", "md", "tex")
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Its paths start from the results folder. What is already measured is read from there."""
+    """All that one run is to measure and draw, with the files and parameters of each job.
+
+    The paths start from the results folder. The plan looks there to see what has been measured already.
+    """
 
     config: Config
     out: Path  # The results folder, as the user would write it.
     experiment: Experiment
-    asked: list[str]  # Figures and tables.
+    asked: list[str]  # The figures and tables that this run is asked for.
     record: dict[str, Any]  # The content of `run.json`.
     prepared: dict[str, Prepared]
-    races: dict[str, Race]  # By the folder of its heats, as are the next two.
+    races: dict[str, Race]  # This dict and the next two are keyed by a race's home: the folder of its heats.
     heat_specs: dict[str, HeatSpec]
-    kernels: dict[str, dict[str, IndexSpec]]  # What each file of the rule `compile` stands for.
+    kernels: dict[str, dict[str, IndexSpec]]  # The index behind each output of the rule `compile`.
     on_cluster: bool = False
 
     @property
     def folder(self) -> Path:
+        """The absolute path of the results folder."""
         return Path(self.config["cwd"]) / self.out
 
     @property
@@ -62,22 +67,23 @@ class Plan:
 
     @cached_property
     def samples(self) -> dict[str, Race]:
-        """By the folder of each, one of the races on it."""
+        """A dict from the folder of each sample to one of the races that run on that sample."""
         return {str(Path(home).parent): race for home, race in self.races.items()}
 
     def narrowed(self, names: list[str]) -> "Plan":
-        """Asking only for these figures and written tables."""
+        """Return a copy of the plan that asks only for these figures and written tables."""
         tables = self.suite.written_tables
         return replace(self, asked=_known(self.suite, [tables[n].output if n in tables else n for n in names]))
 
     def check_measurable(self) -> None:
-        """Refuse a run in which no cell can be timed. Where some can, the others are recorded as unsupported."""
+        """Raise `UserError` if no cell can be timed. If some can, the rest are recorded as unsupported."""
         points = (point for name in self.asked for point in self.experiment.points(name))
         reasons = dict.fromkeys(map(self._why_unsupported, points))
         if reasons and "" not in reasons:
             raise UserError(f"there is nothing to measure: {'; '.join(reasons)}")
 
     def _why_unsupported(self, point: Point) -> str:
+        """Say why a point cannot be timed, or return "" if it can."""
         if point.cell is None:
             return ""
         if not self.experiment.is_supported(point):
@@ -90,17 +96,17 @@ class Plan:
         return point.cell.why_unsupported(None if self.on_cluster else allowance.cores())
 
     def heats(self, outputs: list[str]) -> list[str]:
-        """The files of those behind these figures and tables."""
+        """Return the paths of the heats that these figures and tables are made from."""
         shown = [home for home, race in self.races.items() if set(outputs) & set(race.outputs)]
         return [file for home in shown for file in self._heats_in(home)]
 
     def groups(self, heats: list[str]) -> list[str]:
-        """For each of these files, the name of its race in the stored tables."""
+        """Return, for each heat's path, the name that its race has in the stored tables."""
         return [self.races[str(Path(file).parent)].group for file in heats]
 
     @cached_property
     def outputs(self) -> list[str]:
-        """Those that were asked for, and those that were measured before: a shorter run loses nothing."""
+        """The figures and tables to write: those asked for, and those measured before, so that no run loses any."""
         found = []
         for name in self.suite.outputs:
             homes = [home for home, race in self.races.items() if name in race.outputs]
@@ -115,7 +121,7 @@ class Plan:
 
     @cached_property
     def maps(self) -> dict[str, str]:
-        """For each data set on the whole of which Tregion is timed."""
+        """A dict from a data set's name to the path of its map, for each one on all of which Tregion is timed."""
         found = {}
         for home, race in self.races.items():
             has_tregion = any(point.algorithm == "tregion" for point in race.points)
@@ -125,7 +131,7 @@ class Plan:
         return found
 
     def drawings(self) -> list[str]:
-        """The files of the figures and tables, but for those that the data is known not to support."""
+        """Return the paths of the figures' and tables' files, except any that the data is known not to support."""
         drawn = [name for name in self.outputs if not self.why_skipped(name)]
         files = [f"figures/{name}.{suffix}" for name in drawn if name in self.suite.figures for suffix in FIGURE_FILES]
         for name, source in self.suite.written_tables.items():
@@ -135,17 +141,24 @@ class Plan:
         return files
 
     def why_skipped(self, figure: str) -> str:
+        """Return the reason that the `draw` job gave for skipping a figure, or "" if it gave none."""
         picture = read_json_if_whole(self.folder / "work" / "figures" / f"{figure}.json")
         return str(picture["skipped"]) if picture else ""
 
     def remeasured(self) -> list[str]:
-        """The folders of the races whose heats the config discards."""
+        """Return the folders of the races that `remeasure` in the config asks to measure again."""
         names = self.config["remeasure"]
         return [home for home, race in self.races.items() if self._is_asked(home) and race.names.intersection(names)]
 
     def forced(self) -> list[str]:
-        """The heats to run although they exist, for reasons that no path can hold."""
-        found, is_retrying, remeasured = [], self.config["retry_failed"] in (True, "true"), self.remeasured()
+        """Return the paths of the heats that must be run again although their files exist.
+
+        A hash in a path cannot express these reasons: `remeasure`, `retry_failed`, damage, another kind of machine, or
+        a change to a file that an index loads.
+        """
+        is_retrying = self.config["retry_failed"] in (True, "true")
+        remeasured = self.remeasured()
+        found = []
         for home in filter(self._is_asked, self.races):
             for file in filter(self._exists, self._heats_in(home)):
                 is_stale = home in remeasured or not self._is_sound(file)
@@ -154,10 +167,14 @@ class Plan:
         return found
 
     def _heats_in(self, home: str) -> list[str]:
+        """Return the paths of a race's heats: all if the race is asked for, and otherwise the valid ones on disk."""
         files = [f"{home}/heat-{number}.json" for number in range(1, self.races[home].heats + 1)]
-        return files if self._is_asked(home) else [one for one in files if self._exists(one) and self._is_sound(one)]
+        if self._is_asked(home):
+            return files
+        return [file for file in files if self._exists(file) and self._is_sound(file)]
 
     def _is_asked(self, home: str) -> bool:
+        """Tell whether the race in this folder is part of a figure or table that was asked for."""
         return not set(self.asked).isdisjoint(self.races[home].outputs)
 
     def _exists(self, file: str) -> bool:
@@ -165,24 +182,27 @@ class Plan:
 
     @cached_property
     def _checksums(self) -> dict[str, str]:
-        """Of the files that its indexes load, which many heats share."""
+        """A cache of the checksums of the files that indexes load, since many heats name the same files."""
         return {}
 
     def _is_sound(self, file: str) -> bool:
-        """Is it whole, and was it measured on this kind of machine with the files that its indexes would load now?
+        """Tell whether a heat's stored result is still valid.
 
-        Which node will run a job is not known beforehand, so a cluster keeps whatever a cluster measured.
+        The file must be whole, and measured on this kind of machine with the files that its indexes would load now.
+        Which node will run a job is not known beforehand, so a run on a cluster keeps whatever a cluster measured.
         """
-        if not (heat := read_json_if_whole(self.folder / file)):
+        heat = read_json_if_whole(self.folder / file)
+        if not heat:
             return False
         is_alike = heat["on_cluster"] if self.on_cluster else heat["machine"]["kind"] == machine_kind()
         return is_alike and not any(have_changed(index["files"], self._checksums) for index in heat["indexes"].values())
 
 
 def plan_of(config: Config) -> Plan:
-    """It checks the config, and reads the data into the cache."""
+    """Check a config, read its data into the cache, and return the plan of the run."""
     config = completed(config)
-    (suite, file), cwd = suite_of(config), Path(config["cwd"])
+    suite, file = suite_of(config)
+    cwd = Path(config["cwd"])
     asked = _known(suite, config["only"] or suite.only or suite.outputs)
     checks.check_size(suite)
 
@@ -197,6 +217,7 @@ def plan_of(config: Config) -> Plan:
     out = Path(str(config.get("out") or Path("results", file.stem if file else suite.name)))
 
     def with_added_in(outputs: list[str]) -> Plan:
+        """Make the plan in which the algorithms of `--add` join these figures and tables."""
         whole = suite
         for text in config["add"]:
             whole = joined(whole, text, lineup.algorithms, outputs)
@@ -210,21 +231,28 @@ def plan_of(config: Config) -> Plan:
     names = sorted({name for race in plan.races.values() for name in race.names})
     refuse_unknown("to measure again, the run has no algorithm", config["remeasure"], names)
     # A figure that was measured only without the added algorithms, and is not asked for, stays as it is.
-    return with_added_in(plan.outputs) if config["add"] and plan.outputs != suite.outputs else plan
+    if config["add"] and plan.outputs != suite.outputs:
+        return with_added_in(plan.outputs)
+    return plan
 
 
 @cache
 def plan_once(config_as_json: str) -> Plan:
-    """A command checks its config before it starts Snakemake, and the Snakefile need not read the data again."""
+    """Return the plan of a config, making it only once in a process.
+
+    A command plans before it starts Snakemake, and the Snakefile then need not read the data again.
+    """
     return plan_of(json.loads(config_as_json))
 
 
 def _known(suite: Suite, outputs: list[str]) -> list[str]:
+    """Return the names without repeats, or raise `UserError` if one is not a figure or table of the suite."""
     refuse_unknown("the suite has no figure or table", outputs, suite.outputs)
     return list(dict.fromkeys(outputs))
 
 
 def _prepared(suite: Suite, folder: Path) -> dict[str, Prepared]:
+    """Read each data set of the suite into the cache, and return the data sets by name."""
     prepared = {}
     for dataset in suite.data:
         one = prepare(dataset.data, dataset.reading(), folder)
@@ -236,6 +264,7 @@ def _prepared(suite: Suite, folder: Path) -> dict[str, Prepared]:
 
 
 def _log_of(suite: Suite, folder: Path, prepared: dict[str, Prepared]) -> PreparedLog | None:
+    """Read the suite's file of queries, or return None if the suite has no such file."""
     if not suite.queries:
         return None
     kinds: set[str] = {panel.query for figure in suite.figures.values() for panel in figure.panels}
@@ -246,7 +275,9 @@ def _log_of(suite: Suite, folder: Path, prepared: dict[str, Prepared]) -> Prepar
 def _jobs(
     experiment: Experiment, lineup: Lineup, prepared: dict[str, Prepared], log: PreparedLog | None
 ) -> tuple[dict[str, Race], dict[str, HeatSpec], dict[str, dict[str, IndexSpec]]]:
-    suite, all_races = experiment.suite, races_of(experiment)
+    """Return three dicts, keyed by each race's folder: the race, the spec of its heats, and the kernels to compile."""
+    suite = experiment.suite
+    all_races = races_of(experiment)
     races, heat_specs, kernels = {}, {}, {}
     logs = {name: (log_for(log.queries, data), data.bounds) for name, data in prepared.items() if log}
     for race in all_races:
@@ -265,12 +296,13 @@ def _jobs(
 
 
 def _sample_name(race: Race, data: Prepared, seed: int) -> str:
+    """Name the folder of a race's sample, with a hash of the data, the seed and the code that samples."""
     code = code_of_modules("tregion.experiments.data.sample", "tregion.experiments.data.store")
     return f"{slug(race.dataset)}-{race.objects}{race.sample.suffix}.{identity(data.facts['checksum'], seed, code)[:8]}"
 
 
 def _race_name(race: Race, heat_spec: HeatSpec, experiment: Experiment) -> str:
-    """Its hash has all that decides the result of a heat, apart from the places."""
+    """Name the folder of a race's heats, with a hash of all that decides their results apart from the places."""
     swept = race.swept()
     what = "-by-".join(filter(None, ["+".join(map(str, swept.pop("query", ["builds"]))), "+".join(swept)]))
     who = "+".join(sorted({slug(point.algorithm) for point in race.points}))
@@ -282,9 +314,11 @@ def _race_name(race: Race, heat_spec: HeatSpec, experiment: Experiment) -> str:
 
 
 def _kernels_file(index_spec: IndexSpec) -> str:
+    """Return the path of the file which marks that an index's kernels have been compiled."""
     return f"work/kernels/{slug(index_spec.name)}.{identity(index_spec.code, compile_settings())[:8]}.txt"
 
 
 def _has_failed(heat: dict[str, Any]) -> bool:
+    """Tell whether any build or cell in a heat's record failed. An unsupported one has not failed."""
     rows = [row for index in heat["indexes"].values() for row in (index["build"], *index["cells"].values())]
     return any(row["status"] not in ("ok", "unsupported") for row in rows)

@@ -1,4 +1,4 @@
-"""A run's progress: the figure that is being measured, the time left, and each figure's path as it appears."""
+"""Show a run's progress: the figure that is being measured, the time left, and each figure's path once it is drawn."""
 
 import shutil
 from collections import defaultdict
@@ -14,9 +14,9 @@ from tregion.experiments.suites.budgets import DEFAULT_HEATS
 from tregion.experiments.suites.model import Suite
 from tregion.experiments.suites.races import Race
 
-_TRUST_SECONDS = 10  # The guesses weigh as much as this long spent watching the real jobs.
+_TRUST_SECONDS = 10  # In the estimate, the guesses have the weight of this many seconds of real heats.
 _BYTES_A_PLACE = 140  # In a sample on disk.
-# What a job of each other rule is doing, and roughly its seconds on a two-core machine.
+# For each rule but `time`: what its job is doing, and roughly the seconds that it takes on a two-core machine.
 _RULES = {
     "sample": ("Sampling the data", 1),
     "keywords": ("Extracting keywords", 1),
@@ -31,33 +31,41 @@ _RULES = {
 
 
 class Step(NamedTuple):
+    """One job of the workflow, as the progress line describes it."""
+
     rule: str
     output: Path
-    doing: str
-    guess: float  # Its seconds.
+    doing: str  # The words on the progress line.
+    guess: float  # The seconds that it is expected to take.
 
     @property
     def kind(self) -> object:
-        """Steps of one kind miss their guesses by about the same factor."""
+        """The key that groups steps which miss their guessed times by about the same factor: a race, or a rule."""
         return self.output.parent if self.rule == "time" else self.rule
 
 
 def heat_seconds(race: Race, suite: Suite, heat: int = 1) -> float:
-    """A guess, from runs on a two-core machine."""
-    timing, timed_cells = suite.timing, len({(point.index_name, point.cell) for point in race.points if point.cell})
+    """Guess the seconds that one heat of a race will take. The constants come from runs on a two-core machine."""
+    timing = suite.timing
+    timed_cells = len({(point.index_name, point.cell) for point in race.points if point.cell})
     queries = min(timing.queries * (timing.passes + 2), race.objects)
     building = len(race.indexes) * (0.07 + race.objects * 1.3e-6)
     drawing = len(race.cells) * queries * 8e-6
     racing = timed_cells * (0.03 + min(timing.seconds / DEFAULT_HEATS, queries * 1e-3))
-    checking = sum(timing.check_seconds + race.objects * 1e-6 * bool(cell.tau) for cell in race.cells.values())
+    checking = sum(timing.check_seconds + (race.objects * 1e-6 if cell.tau else 0) for cell in race.cells.values())
     return building + drawing + racing + (checking if heat == 1 else 0)
 
 
 class Progress:
-    """One line that updates on a terminal, if `in_place` allows it, and otherwise a line for each change."""
+    """The display of a run's progress and of the time left.
+
+    On a terminal, if `in_place` allows it, one line is rewritten. Otherwise each new activity gets a line of its own.
+    """
 
     def __init__(self, plan: Plan, in_place: bool, clock: Callable[[], float] = monotonic) -> None:
-        self._plan, self._clock, self._console = plan, clock, terminal.console(stderr=True)
+        self._plan = plan
+        self._clock = clock
+        self._console = terminal.console(stderr=True)
         self._in_place = in_place and self._console.is_terminal
         self._announced: set[str] = set()
         self._pending: dict[int, Step] = {}
@@ -66,20 +74,26 @@ class Progress:
         self._watched = self._guessed = float(_TRUST_SECONDS)
 
     def begin(self, jobs: dict[int, tuple[str, str]], cores: int) -> None:
-        """`jobs` has the rule and the first output of each job that is to run."""
+        """Take note of the jobs that are to run, and warn if their samples need much disk space.
+
+        `jobs` maps each job's number to its rule and its first output.
+        """
         self._cores = min(cores, 4)
         self._pending = {number: self._step(rule, Path(output)) for number, (rule, output) in jobs.items()}
         samples = [
             self._plan.samples[str(step.output.parent)] for step in self._pending.values() if step.rule == "sample"
         ]
-        needed, free = sum(race.objects for race in samples) * _BYTES_A_PLACE, shutil.disk_usage(self._plan.folder).free
+        needed = sum(race.objects for race in samples) * _BYTES_A_PLACE
+        free = shutil.disk_usage(self._plan.folder).free
         if needed > min(free / 2, 1e9):
             self._say(f"The samples need about {needed / 1e9:.1f} GB of disk, and {free / 1e9:.1f} GB is free.")
 
     def start(self, job: int) -> None:
+        """Note that a job has started, and show what it is doing and the time left."""
         if job not in self._pending:
             return
-        self._started[job], step = self._clock(), self._pending[job]
+        self._started[job] = self._clock()
+        step = self._pending[job]
         line = terminal.visible(f"{step.doing} (about {_duration(self.seconds_left())} left)")
         if self._in_place:
             self._rewrite(line[: self._console.width - 1])
@@ -88,13 +102,17 @@ class Progress:
             self._say(line)
 
     def finish(self, job: int) -> None:
+        """Note that a job has ended, correct the later guesses by its time, and name any figure that it drew."""
         if job not in self._pending:
             return
-        step, seconds = self._pending.pop(job), self._clock() - self._started.pop(job)
+        step = self._pending.pop(job)
+        seconds = self._clock() - self._started.pop(job)
         self._paces[step.kind].append(seconds / step.guess)
         if step.rule == "time":
-            self._watched, self._guessed = self._watched + seconds, self._guessed + step.guess
-        name, path = step.output.stem, self._plan.out / step.output
+            self._watched += seconds
+            self._guessed += step.guess
+        name = step.output.stem
+        path = self._plan.out / step.output
         if step.rule == "draw" and (reason := self._plan.why_skipped(name)):
             self._say(f"Skipped {name}: {reason}")
         elif step.rule == "draw":
@@ -103,7 +121,7 @@ class Progress:
             self._say(f"A first look at {name}, from one heat: {path}")
 
     def seconds_left(self) -> float:
-        """On one machine, where a heat has it alone and the other jobs share its cores."""
+        """Estimate the seconds left, on one machine where a heat runs alone and other jobs share the cores."""
         left = 0.0
         for job, step in self._pending.items():
             seconds = step.guess * fmean(self._paces[step.kind] or [self._watched / self._guessed])
@@ -115,23 +133,30 @@ class Progress:
         self._rewrite("")
 
     def _step(self, rule: str, output: Path) -> Step:
+        """Describe the job of this rule that makes this output, with a guess at its time."""
         if rule != "time":
             return Step(rule, output, *_RULES[rule])
-        race, heat = self._plan.races[str(output.parent)], int(output.stem.removeprefix("heat-"))
+        race = self._plan.races[str(output.parent)]
+        heat = int(output.stem.removeprefix("heat-"))
         shown = next((name for name in race.outputs if name in self._plan.asked), race.outputs[0])
         doing = f"Measuring {shown}, heat {heat} of {race.heats}"
         return Step(rule, output, doing, heat_seconds(race, self._plan.suite, heat))
 
     def _say(self, line: str) -> None:
+        """Clear the progress line, and print a line that stays."""
         self._rewrite("")
         terminal.note(line)
 
     def _rewrite(self, line: str) -> None:
+        """Replace the text of the progress line, if that line is shown in place."""
         if self._in_place:
             print(f"\r\x1b[K{line}", end="", file=self._console.file, flush=True)
 
 
 def _duration(seconds: float) -> str:
+    """Write a duration roughly, in seconds, minutes or hours."""
     if seconds < 120:
         return f"{max(round(seconds / 5) * 5, 5)} s"
-    return f"{round(seconds / 30) / 2:g} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+    if seconds < 5400:
+        return f"{round(seconds / 30) / 2:g} min"
+    return f"{seconds / 3600:.1f} h"

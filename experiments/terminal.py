@@ -1,4 +1,4 @@
-"""Results go to standard output, and notes to standard error. Users' text is never read as markup."""
+"""Print results to standard output, and notes to standard error. A user's text is never read as markup."""
 
 import re
 import sys
@@ -14,26 +14,29 @@ _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def console(stderr: bool = False) -> Console:
+    """Return a Rich console that prints text literally, to standard output or to standard error."""
     is_terminal = (sys.stderr if stderr else sys.stdout).isatty()  # Jupyter asks for colour, but has no cursor.
     plain: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False, "force_jupyter": False}
     return Console(stderr=stderr, force_terminal=is_terminal, width=None if is_terminal else 240, **plain)
 
 
 def visible(text: object) -> str:
-    """Control characters spelled out, so that a name cannot move the cursor or change colours."""
+    """Return the text with its control characters escaped, so that a name cannot move the cursor or set colours."""
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def say(text: object) -> None:
+    """Print a result to standard output."""
     console().print(visible(text), soft_wrap=True)
 
 
 def note(text: object) -> None:
+    """Print a warning or a line of progress to standard error."""
     console(stderr=True).print(visible(text), soft_wrap=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], right: Collection[str] = ()) -> None:
-    """`right` names the columns that hold numbers."""
+    """Print a table to standard output. The columns named in `right` hold numbers, and are aligned to the right."""
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for title in header:
         grid.add_column(Text(visible(title)), justify="right" if title in right else "left", overflow="fold")
