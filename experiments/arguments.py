@@ -117,11 +117,11 @@ def places_of(data: Any, read_options: dict[str, Any]) -> Places:
     """Return the places that a name, a path, a `Places` or a DataFrame stands for."""
     if isinstance(data, str | os.PathLike):
         named = _named(data, read_options)
-        places = open_places(named.data, named.reading())
-        if described(named.data, named.reading())["credit"]:
+        places = open_places(named.data, named.read_options())
+        if described(named.data, named.read_options())["credit"]:
             _origins[places] = named
         return places
-    read_options = _named("", read_options).reading()
+    read_options = _named("", read_options).read_options()
     if isinstance(data, pd.DataFrame):
         return _from_frame(data, read_options)
     if not isinstance(data, Places):

@@ -255,7 +255,7 @@ def _prepared(suite: Suite, folder: Path) -> dict[str, Prepared]:
     """Read each data set of the suite into the cache, and return the data sets by name."""
     prepared = {}
     for dataset in suite.data:
-        one = prepare(dataset.data, dataset.reading(), folder)
+        one = prepare(dataset.data, dataset.read_options(), folder)
         one.facts.update(dataset.model_dump(include={"credit", "note"}, exclude_defaults=True))
         if one.facts["name"] in prepared:
             raise UserError(f"two data sets are called {one.facts['name']!r}; tell them apart with NAME=PATH")

@@ -1,4 +1,4 @@
-"""What is refused before anything is measured, although each setting of it is valid."""
+"""The checks that refuse a suite before anything is measured, although each of its settings is valid alone."""
 
 from itertools import product
 from typing import Any
@@ -16,24 +16,30 @@ MAX_MEASUREMENTS = 100_000  # Points of all figures and tables, times the heats.
 
 
 def check_size(suite: Suite) -> None:
+    """Refuse a suite that has too long a sweep, or too many measurements in all."""
     panels = [(name, panel) for name, figure in suite.figures.items() for panel in figure.panels]
     for name, panel in panels:
         if len(panel.values) > MAX_SWEEP:
             raise UserError(f"{name} sweeps {len(panel.values):,} values of {panel.axis}; the limit is {MAX_SWEEP}")
     points = sum(len(panel.values) * len(panel.algorithms) for _, panel in panels)
     points += sum(len(table.algorithms) + len(table.ratios) for table in suite.tables.values())
-    if (total := points * len(suite.data) * suite.timing.heats) > MAX_MEASUREMENTS:
+    total = points * len(suite.data) * suite.timing.heats
+    if total > MAX_MEASUREMENTS:
         raise UserError(f"the suite's points times its heats come to {total:,}; the limit is {MAX_MEASUREMENTS:,}")
 
 
 def check_names(classes: dict[str, type[Index]], specs: dict[str, AlgorithmSpec]) -> None:
+    """Refuse two different algorithms that would have the same name in the results.
+
+    Both arguments are keyed by the text that names an algorithm. One class may appear with several sets of options, as
+    long as no alias is involved.
+    """
     first_with_name: dict[str, str] = {}
     for text, index_class in classes.items():
         name = specs[text].alias or index_class.name
         other = first_with_name.setdefault(name, text)
-        if classes[other] is not index_class or (
-            specs[other] != specs[text] and (specs[other].alias or specs[text].alias)
-        ):
+        has_alias = specs[other].alias or specs[text].alias
+        if classes[other] is not index_class or (has_alias and specs[other] != specs[text]):
             advice = (
                 f"give each its own, as in old={other.removeprefix(f'{name}=')},new={text.removeprefix(f'{name}=')}"
             )
@@ -41,25 +47,27 @@ def check_names(classes: dict[str, type[Index]], specs: dict[str, AlgorithmSpec]
 
 
 def with_swept_options(suite: Suite, classes: dict[str, type[Index]]) -> Suite:
-    """With their values checked, and of the types that the algorithms take."""
+    """Return the suite with each swept option of an algorithm checked, and converted to the type that it takes."""
 
     def typed(figure: str, panel: Panel, axes: dict[str, list[Any]]) -> dict[str, list[Any]]:
         in_panel = [classes[series.algorithm] for series in panel.algorithms]
         options = axes.keys() - {SIZE, *AXES}
-        return axes | {option: _values_of(figure, option, axes[option], in_panel) for option in options}
+        return axes | {option: _checked_option_values(figure, option, axes[option], in_panel) for option in options}
 
     figures = {}
     for name, figure in suite.figures.items():
-        changes = [
-            {key: typed(name, one, getattr(one, key)) for key in ("sweep", "by") if getattr(one, key)}
-            for one in figure.panels
-        ]
-        panels = [panel.model_copy(update=own) for panel, own in zip(figure.panels, changes, strict=True)]
+        panels = []
+        for panel in figure.panels:
+            changes = {"sweep": typed(name, panel, panel.sweep)}
+            if panel.by:
+                changes["by"] = typed(name, panel, panel.by)
+            panels.append(panel.model_copy(update=changes))
         figures[name] = figure.model_copy(update={"panels": panels})
     return suite.model_copy(update={"figures": figures})
 
 
-def _values_of(figure: str, option: str, values: list[Any], classes: list[type[Index]]) -> list[Any]:
+def _checked_option_values(figure: str, option: str, values: list[Any], classes: list[type[Index]]) -> list[Any]:
+    """Convert the swept values of one option to its type, and check them against each class that has the option."""
     takers = [index_class for index_class in classes if option in options_of(index_class)]
     if not takers:
         axes = ", ".join([*AXES, SIZE])
@@ -72,8 +80,9 @@ def _values_of(figure: str, option: str, values: list[Any], classes: list[type[I
 
 
 def check_against_log(experiment: Experiment) -> None:
-    """A setting that would be ignored is refused."""
-    suite, log = experiment.suite, experiment.log
+    """Refuse settings that a log of the user's queries would override, or that need a log when there is none."""
+    suite = experiment.suite
+    log = experiment.log
     if not log:
         lengths = [
             suite.defaults.value_of("length"),
@@ -89,11 +98,13 @@ def check_against_log(experiment: Experiment) -> None:
         fixed = {axis.name for axis in AXES.values() if axis.is_for_drawn_queries}
         if log["has_boxes"]:
             fixed.add("range")
-        if idle := sorted(fixed.intersection(one for panel in figure.panels for one in panel.named)):
-            raise UserError(f"{name} sets {idle[0]}, which does not apply to the queries of {log['name']}")
+        ignored = sorted(fixed.intersection(one for panel in figure.panels for one in panel.named))
+        if ignored:
+            raise UserError(f"{name} sets {ignored[0]}, which does not apply to the queries of {log['name']}")
 
 
 def check_joined(suite: Suite, spec: str, algorithm: Algorithm, asked: list[str]) -> None:
+    """Refuse an added algorithm that has joined none of the figures and tables that were asked for."""
     if not any(series.algorithm == spec for series in suite.series(asked)):
         raise UserError(
             f"{spec} has nothing to join: no panel or table of this run "

@@ -20,7 +20,7 @@ RUN_KEYS = ("suite", "out", "cwd", *_LISTS, "retry_failed")  # These are about t
 
 
 def combined(config: Config, more: Config) -> Config:
-    """Lists of names are joined, and for the rest `more` decides."""
+    """Merge two configs. The lists `only`, `add` and `remeasure` are joined, and for other keys `more` wins."""
     if isinstance(config.get("suite"), dict) and "suite" in more:
         raise UserError("compare makes its own suite; to run another, use `tregion reproduce`")
     names = {key: [str(name) for one in (config, more) for name in listed(one.get(key))] for key in _LISTS}
@@ -31,45 +31,63 @@ def combined(config: Config, more: Config) -> Config:
 
 
 def completed(config: Config) -> Config:
-    """With no suite named, a folder that `tregion compare` began goes on with that comparison."""
+    """Fill in the defaults of a config: the quick suite, and the current folder.
+
+    If no suite is named and `tregion compare` began the results folder, the saved config of that comparison supplies
+    the defaults instead.
+    """
     out = Path(str(config.get("out") or "")).absolute()
-    if (
-        "suite" not in config
-        and (out / SAVED).exists()
-        and isinstance((began := read_json(out / SAVED))["suite"], dict)
-    ):
-        return combined(began | {"remeasure": [], "retry_failed": False}, config | {"out": str(out)})
+    if "suite" not in config and (out / SAVED).exists():
+        saved = read_json(out / SAVED)
+        if isinstance(saved["suite"], dict):
+            return combined(saved | {"remeasure": [], "retry_failed": False}, config | {"out": str(out)})
     return combined({"suite": "quick", "cwd": str(Path.cwd())}, config)
 
 
 def as_json(config: Config) -> str:
-    """With Python's numbers in place of NumPy's."""
+    """Return a config as JSON text, with Python's numbers in place of NumPy's."""
     return json.dumps(config, default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value))
 
 
 def suite_of(config: Config) -> tuple[Suite, Path | None]:
-    """With the config applied. Its file comes too, unless the config holds the whole suite."""
-    named, cwd = config["suite"], Path(config["cwd"])
-    file = None if isinstance(named, dict) else suite_file(str(named), Path() if cwd == Path.cwd() else cwd)
+    """Load the suite that a config names, and apply the config's overrides to it.
+
+    Return the suite and its file. The file is None if the config holds the whole suite.
+    """
+    named = config["suite"]
+    cwd = Path(config["cwd"])
+    file = None
+    if not isinstance(named, dict):
+        file = suite_file(str(named), Path() if cwd == Path.cwd() else cwd)
     settings = _overridden(suite_settings(file) if file else named, config)
     return validated(settings, file), file
 
 
 def listed(value: Any) -> list[Any]:
-    """A list as YAML gives it, or as text with commas."""
+    """Turn a config's value into a list. It may be a list, a text with commas, a single value or None."""
     if isinstance(value, str):
         return [part.strip() for part in value.split(",") if part.strip()]
-    return value if isinstance(value, list) else [] if value is None else [value]
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
 
 
 def on_axis(axis: str, value: Any) -> Any:
-    """A value as it was typed. An option's may yet turn out to be text."""
+    """Parse a value that the user typed for an axis.
+
+    If the axis is an algorithm's option, the value is parsed only where that loses nothing, since the option may turn
+    out to take text.
+    """
     parse = parse_value if axis in (SIZE, *AXES) else parse_option
     return parse(value) if isinstance(value, str) else value
 
 
 def _overridden(settings: dict[str, Any], config: dict[str, Any]) -> dict[str, Any]:
-    """`heats` is the count for every figure. The name of an axis, alone or under `sweep`, gives its values."""
+    """Return a suite's settings with a config's overrides applied.
+
+    The key `heats` sets the number of heats for every figure. The name of an axis, alone or under `sweep`, sets the
+    values of that axis.
+    """
     own = {key: value for key, value in config.items() if key in Suite.model_fields and key not in RUN_KEYS}
     if "data" in own and not isinstance(own["data"], list):
         own["data"] = [own["data"]]
@@ -85,7 +103,10 @@ def _overridden(settings: dict[str, Any], config: dict[str, Any]) -> dict[str, A
 
 
 def _set_axis(settings: dict[str, Any], axis: str, values: list[Any]) -> None:
-    """A single value of a query parameter also becomes its default, so that the whole suite runs at it."""
+    """Replace the values of an axis in every panel that sweeps it, changing `settings` in place.
+
+    A single value of a query parameter also becomes its default, so that the whole suite runs at that value.
+    """
     validated(settings, "the suite with its config")
     panels = [panel for figure in settings.get("figures", {}).values() for panel in figure["panels"]]
     sweeps = [panel[key] for panel in panels for key in ("sweep", "by") if key in panel]

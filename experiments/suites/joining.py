@@ -8,10 +8,15 @@ from tregion.experiments.suites.points import Algorithm
 
 
 def joined(suite: Suite, spec: str, algorithms: dict[str, Algorithm], outputs: list[str]) -> Suite:
-    """In these figures and tables. `algorithms` describes the newcomer, and all that the suite names."""
+    """Return the suite with the algorithm `spec` added to the figures and tables that `outputs` names.
+
+    It joins only the panels and tables that compare at least two of the papers' indexes, on a kind of query that it
+    answers. `algorithms` describes the new algorithm, and every algorithm that the suite names.
+    """
     newcomer = algorithms[spec]
 
-    def among(series: list[Series], kinds: Collection[str]) -> list[Series]:
+    def with_newcomer(series: list[Series], kinds: Collection[str]) -> list[Series]:
+        """Append the new algorithm to a list of series, if it belongs there and is not there yet."""
         names = {algorithms[one.algorithm].name for one in series}
         is_comparison = len(names.intersection(WITH_A_PUBLISHED_FORM)) > 1
         if not is_comparison or set(kinds).isdisjoint(newcomer.kinds) or any(one.algorithm == spec for one in series):
@@ -20,12 +25,14 @@ def joined(suite: Suite, spec: str, algorithms: dict[str, Algorithm], outputs: l
 
     def in_panel(panel: Panel) -> Panel:
         kinds = [panel.query] if panel.kind.takes_added_indexes else []
-        return panel.model_copy(update={"algorithms": among(panel.algorithms, kinds)})
+        return panel.model_copy(update={"algorithms": with_newcomer(panel.algorithms, kinds)})
 
     def in_table(table: Table) -> Table:
         if not (table.build_kind and table.build_kind.takes_added_indexes):
             return table
-        series = among(table.algorithms, [kind for one in table.algorithms for kind in algorithms[one.algorithm].kinds])
+        kinds = [kind for one in table.algorithms for kind in algorithms[one.algorithm].kinds]
+        series = with_newcomer(table.algorithms, kinds)
+        # The paper has no figure for an added algorithm, so its column is empty in each published row.
         published = {name: [*row, None][: len(series)] for name, row in table.published.items()}
         return table.model_copy(update={"algorithms": series, "published": published})
 

@@ -30,6 +30,8 @@ def _short_for(key: str) -> BeforeValidator:
 
 
 class Series(StrictModel):
+    """One algorithm in a panel or a table, with an optional label and query parameters of its own."""
+
     algorithm: str
     label: str = ""
     set: Parameters = Parameters()
@@ -42,9 +44,11 @@ Value = bool | int | float | str
 
 
 class Panel(StrictModel):
+    """One plot of a figure: some algorithms, on one kind of query, along one swept axis."""
+
     query: Kind
     algorithms: Algorithms
-    source: str = ""  # The paper's own name for it, such as "Fig. 8d–f". Our letters depend on the data sets.
+    source: str = ""  # The paper's name for the panel, such as "Fig. 8d–f". Our letters depend on the data sets.
     sweep: dict[str, Annotated[list[Value], Field(min_length=1)]] = Field(min_length=1, max_length=1)
     by: dict[str, Annotated[list[Value], Field(min_length=1, max_length=16)]] = Field(default={}, max_length=2)
     set: Parameters = Parameters()
@@ -55,48 +59,54 @@ class Panel(StrictModel):
 
     @property
     def kind(self) -> PanelKind:
+        """The declaration of what the panel shows, such as query time or throughput."""
         return PANEL_KINDS[self.show]
 
     @property
     def axis(self) -> str:
+        """The name of the swept axis."""
         return next(iter(self.sweep))
 
     @property
     def values(self) -> list[Any]:
+        """The values of the swept axis, in order and without repeats."""
         return list(dict.fromkeys(self.sweep[self.axis]))
 
     @property
     def is_numeric(self) -> bool:
-        """Or else its values are categories."""
+        """Whether the swept values are all numbers. Otherwise they are drawn as categories."""
         return all(isinstance(value, int | float) and not isinstance(value, bool) for value in self.values)
 
     @property
     def axes(self) -> dict[str, list[Any]]:
+        """The values of the swept axis and of each axis in `by`, by name."""
         return self.sweep | self.by
 
     @property
     def crossed(self) -> dict[str, Any]:
-        """Where it stands among the panels that `by` made."""
+        """The value that this panel has on each axis in `by`, once `by` has been split into separate panels."""
         return {axis: values[0] for axis, values in self.by.items()}
 
     @property
     def named(self) -> frozenset[str]:
-        """Its axes, and the parameters that it or its series fix."""
+        """The names of the panel's axes, and of the parameters that the panel or any of its series sets."""
         return frozenset(self.axes).union(self.set.given(), *(series.set.given() for series in self.algorithms))
 
     def values_of(self, parameter: str) -> list[Any]:
-        """Those that it or its series give."""
+        """List every value that the panel gives a parameter, in a sweep, in `by`, or in its own or a series' `set`."""
         fixed = [one.given() for one in (self.set, *(series.set for series in self.algorithms))]
         return [*self.axes.get(parameter, []), *(one[parameter] for one in fixed if parameter in one)]
 
     @model_validator(mode="after")
     def _check_parameters(self) -> Self:
+        """Refuse a baseline, a parameter or a swept value that does not fit this panel."""
         if self.baseline and not self.kind.is_speed_up:
             raise ValueError("a baseline needs show: speed-up")
         if self.baseline and not any(self.baseline in (one.algorithm, one.label) for one in self.algorithms):
             raise ValueError(f"the baseline {self.baseline!r} must be one of the panel's algorithms")
-        if idle := sorted(self.named & (AXES.keys() - axes_of(self.query).keys())):
-            raise ValueError(f"{idle[0]} does not apply to {self.query} queries")
+        inapplicable = sorted(self.named & (AXES.keys() - axes_of(self.query).keys()))
+        if inapplicable:
+            raise ValueError(f"{inapplicable[0]} does not apply to {self.query} queries")
         if self.axis in self.by:
             raise ValueError(f"{self.axis} is the sweep, so it cannot be `by` as well; sweep something else")
         for axis, values in self.axes.items():
@@ -110,6 +120,7 @@ class Panel(StrictModel):
 
 
 def _one_for_each_by(panels: list[Panel]) -> list[Panel]:
+    """Split each panel that has `by` into one panel for each combination of the values in `by`."""
     split = []
     for panel in panels:
         for values in product(*map(dict.fromkeys, panel.by.values())):
@@ -119,6 +130,8 @@ def _one_for_each_by(panels: list[Panel]) -> list[Panel]:
 
 
 class Figure(StrictModel):
+    """One figure of a suite: its title, its caption and its panels."""
+
     title: str
     caption: str = ""
     panels: Annotated[list[Panel], Field(min_length=1), AfterValidator(_one_for_each_by)]
@@ -126,18 +139,23 @@ class Figure(StrictModel):
 
     @property
     def timed(self) -> list[Panel]:
-        """The panels that its ranking is made from."""
+        """The panels of query times that the figure's ranking is made from.
+
+        If the figure has none, its panels of kinds that are ranked by time are turned into panels of query times.
+        """
         others = [one.model_copy(update={"show": "time"}) for one in self.panels if one.kind.is_ranked_by_time]
         return [panel for panel in self.panels if panel.kind.is_query_time] or others
 
     @property
     def tabled(self) -> list[Panel]:
-        """Those whose values it writes as tables."""
+        """The panels whose values are also written as tables, if the figure has a ranking."""
         own = [panel for panel in self.panels if panel.kind.has_own_table]
         return own if own == self.panels else [*self.timed, *own]
 
 
 class RatioSide(StrictModel):
+    """The numerator or the denominator of a row of ratios: one algorithm, on a share of the data."""
+
     algorithm: str
     column: Column | None = None
     size: float = Field(default=1, gt=0, le=1)
@@ -159,14 +177,18 @@ class RatioRow(StrictModel):
 
     @property
     def settings(self) -> list[Parameters]:
-        """One for each combination of `across`. The row has the geometric mean over them."""
+        """The query parameters for each combination of the values in `across`.
+
+        The row shows the geometric mean over all of them.
+        """
         combinations = (dict(zip(self.across, values, strict=True)) for values in product(*self.across.values()))
         return [Parameters.model_validate(self.set.given() | combination) for combination in combinations]
 
     @model_validator(mode="after")
     def _check_across(self) -> Self:
-        if idle := sorted(self.across.keys() - axes_of(self.query).keys()):
-            raise ValueError(f"across names {idle[0]}, which is no parameter of {self.query} queries")
+        inapplicable = sorted(self.across.keys() - axes_of(self.query).keys())
+        if inapplicable:
+            raise ValueError(f"across names {inapplicable[0]}, which is no parameter of {self.query} queries")
         if len(self.settings) > 1 and any(one.size != self.of.size for one in self.quantities):
             raise ValueError("across needs `of` and `over` to be of one size")
         if "words" in axes_of(self.query):
@@ -175,10 +197,13 @@ class RatioRow(StrictModel):
 
     @property
     def quantities(self) -> list[RatioSide]:
+        """The row's numerator, and its denominator if it has one."""
         return [self.of, self.over] if self.over else [self.of]
 
 
 class Table(StrictModel):
+    """One table of a suite, which shows the data sets, the builds of some indexes, or a list of ratios."""
+
     title: str
     caption: str = ""
     show: Literal["data", "size", "build", "nodes", "ratios"]
@@ -188,7 +213,7 @@ class Table(StrictModel):
 
     @property
     def build_kind(self) -> BuildTableKind | None:
-        """What it shows of each index's build. None for a table of data sets or of ratios."""
+        """The declaration of what the table shows of each index's build. None for a table of data sets or ratios."""
         return BUILD_TABLE_KINDS.get(self.show)
 
     @model_validator(mode="after")
@@ -204,6 +229,8 @@ class Table(StrictModel):
 
 
 class DataSet(StrictModel):
+    """One data set of a suite: its name or file, its credit, and the options for reading it."""
+
     data: str
     credit: str = ""
     note: str = ""
@@ -214,28 +241,33 @@ class DataSet(StrictModel):
     text: str | list[str] | None = None
     encoding: str | None = None
 
-    def reading(self) -> dict[str, Any]:
+    def read_options(self) -> dict[str, Any]:
+        """Return the options that were given for reading the file, as keyword arguments of `read_places`."""
         return self.model_dump(exclude={"data", "credit", "note"}, exclude_none=True)
 
 
 class QueryFile(StrictModel):
+    """A file of the user's own queries, and the options for reading it."""
+
     file: str
     text: str | None = None  # This and the next two name its columns.
     x: str | None = None
     y: str | None = None
     encoding: str | None = None
-    at: tuple[float, float] | None = None  # Where all are asked from, in place of the file's own positions.
+    at: tuple[float, float] | None = None  # Where every query is asked from, in place of the file's own positions.
 
 
 class Source(NamedTuple):
     """The figure or table that a written table comes from."""
 
     output: str
-    axis: str = ""  # For a figure's values along one sweep.
+    axis: str = ""  # The swept axis, if the table holds a figure's values along one sweep.
     show: str = "time"
 
 
 class Suite(StrictModel):
+    """The checked settings of a suite file: the data, the budgets, and the figures and tables to make."""
+
     format: Literal[1] = 1
     name: str = ""
     data: list[Annotated[DataSet, _short_for("data")]] = Field([DataSet(data="geonames")], min_length=1)
@@ -255,12 +287,14 @@ class Suite(StrictModel):
     @model_validator(mode="before")
     @classmethod
     def _leave_a_log_uncut(cls, settings: Any) -> Any:
+        """Make whole texts the default length in a suite that has a file of queries."""
         if isinstance(settings, dict) and settings.get("queries") and isinstance(settings.get("defaults", {}), dict):
             return settings | {"defaults": {"length": WHOLE} | settings.get("defaults", {})}
         return settings
 
     @model_validator(mode="after")
     def _check_outputs(self) -> Self:
+        """Refuse a suite whose figures and tables are missing or misnamed, or whose defaults or budgets conflict."""
         if not self.figures and not self.tables:
             raise ValueError("a suite needs at least one figure or table")
         if shared := sorted(self.figures.keys() & self.tables.keys()):
@@ -276,11 +310,15 @@ class Suite(StrictModel):
 
     @property
     def outputs(self) -> list[str]:
+        """The ids of the suite's figures, followed by those of its tables."""
         return [*self.figures, *self.tables]
 
     @property
     def written_tables(self) -> dict[str, Source]:
-        """By name, each table that it writes."""
+        """The source of every table that the suite writes, by the table's name.
+
+        These are the suite's own tables, and the ranking and the tables of values of each figure with a ranking.
+        """
         found = {}
         for name, figure in self.figures.items():
             if figure.ranking:
@@ -291,24 +329,34 @@ class Suite(StrictModel):
         return found | {name: Source(name) for name in self.tables}
 
     def to_json(self) -> dict[str, Any]:
-        """Every setting spelled out, so that a later change of default cannot alter stored results."""
+        """Return the suite as `run.json` stores it.
+
+        The settings outside its figures and tables are all spelled out, so that a later change of default cannot alter
+        stored results.
+        """
         outputs = self.model_dump(mode="json", include={"figures", "tables"}, exclude_unset=True)
-        return self.model_dump(mode="json", exclude={"data", "queries"}) | outputs  # Paths are one machine's.
+        # The data and the queries are left out, because their paths hold only on one machine.
+        return self.model_dump(mode="json", exclude={"data", "queries"}) | outputs
 
     def heats_for(self, output: str) -> int:
+        """Return the number of heats that a figure or table needs. A table that shows no time needs only one."""
         build_kind = self.tables[output].build_kind if output in self.tables else None
         if build_kind and not build_kind.is_timed:
             return 1
         return min(self.timing.heats, self.max_heats.get(output, self.timing.heats))
 
     def series(self, outputs: list[str] | None = None) -> list[Series]:
-        users: list[Panel | Table] = []
+        """List the series of the named figures and tables, or of all of them if none is named."""
+        found: list[Series] = []
         for name in outputs or self.outputs:
-            users += self.figures[name].panels if name in self.figures else [self.tables[name]]
-        return [series for user in users for series in user.algorithms]
+            if name in self.figures:
+                found += [series for panel in self.figures[name].panels for series in panel.algorithms]
+            else:
+                found += self.tables[name].algorithms
+        return found
 
     def specs(self) -> list[str]:
-        """Every algorithm that it names."""
+        """List the text of every algorithm that the suite names, without repeats."""
         named = [series.algorithm for series in self.series()]
         named += [one.algorithm for table in self.tables.values() for row in table.ratios for one in row.quantities]
         return list(dict.fromkeys(named))

@@ -9,9 +9,12 @@ from tregion.experiments.suites.points import Experiment, Point, Sample
 
 @dataclass(frozen=True)
 class Race:
-    """Indexes that take turns on one size of one data set. Panels of a figure with the same indexes share one."""
+    """A set of indexes that take turns to be timed, on one sample of one data set.
 
-    group: str  # Its name in the stored tables.
+    The panels of a figure that compare the same indexes share one race.
+    """
+
+    group: str  # The name of the race in the stored tables.
     points: tuple[Point, ...]
     outputs: tuple[str, ...]  # The figures and tables that show it.
     heats: int
@@ -30,22 +33,25 @@ class Race:
 
     @property
     def indexes(self) -> dict[str, Point]:
+        """One point for each index in the race, by the index's name."""
         return {point.index_name: point for point in self.points}
 
     @property
     def names(self) -> set[str]:
-        """All that a user may call its indexes."""
+        """Every name by which a user may refer to an index in the race."""
         return {name for point in self.points for name in (point.spec, point.algorithm, point.index_name)}
 
     @property
     def cells(self) -> dict[str, Cell]:
+        """The cells that are timed in the race, by name."""
         return {point.cell.name: point.cell for point in self.points if point.cell}
 
     def cells_of(self, index: str) -> list[str]:
+        """List the names of the cells in which one index is timed."""
         return sorted({point.cell.name for point in self.points if point.cell and point.index_name == index})
 
     def swept(self) -> dict[str, list[object]]:
-        """Its kinds of query, and the parameters in which its cells differ."""
+        """Return the race's kinds of query, and the values of each parameter in which its cells differ."""
         found = {}
         for field in Cell._fields:
             values = dict.fromkeys(getattr(cell, field) for cell in self.cells.values())
@@ -59,13 +65,16 @@ class Race:
         asked = swept.pop("query", "builds")
         if swept:
             asked += " at " + " and ".join(f"{name} {values}" for name, values in swept.items())
-        scores = "" if self.sample.scores == "own" else ", uniform scores"
-        scores += f", {self.sample.changed:g} of them changed" * bool(self.sample.changed)
-        return f"{asked} on {self.dataset} ({self.objects:,} places{scores}) with {', '.join(self.indexes)}"
+        places = f"{self.objects:,} places"
+        if self.sample.scores != "own":
+            places += ", uniform scores"
+        if self.sample.changed:
+            places += f", {self.sample.changed:g} of them changed"
+        return f"{asked} on {self.dataset} ({places}) with {', '.join(self.indexes)}"
 
 
 def races_of(experiment: Experiment) -> list[Race]:
-    """In the suite's order."""
+    """Gather an experiment's points into races, in the order of the suite's figures and tables."""
     points: dict[str, list[Point]] = defaultdict(list)
     outputs: dict[str, list[str]] = defaultdict(list)
     for output in experiment.suite.outputs:

@@ -17,6 +17,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def suite_file(name: str, folder: Path = Path()) -> Path:
+    """Find the file of a suite, given the name of a built-in suite or a path relative to `folder`."""
     built_in = {file.stem: file for file in sorted((WORKFLOWS / "suites").glob("*.yaml"))}
     file = built_in.get(name, folder / name)
     if not file.is_file():
@@ -25,10 +26,12 @@ def suite_file(name: str, folder: Path = Path()) -> Path:
 
 
 def suite_settings(file: Path) -> dict[str, Any]:
+    """Read a suite file's unchecked settings, with those that it inherits. Its default name is the file's."""
     return {"name": file.stem} | _settings(file, ())
 
 
 def read_mapping(file: Path) -> dict[str, Any]:
+    """Read a YAML file that must hold a mapping, and raise `UserError` if it is anything else."""
     try:
         with file.open("rb") as stream:
             settings = yaml.load(stream, _StrictLoader)
@@ -40,11 +43,16 @@ def read_mapping(file: Path) -> dict[str, Any]:
 
 
 def validated(settings: dict[str, Any], file: Path | str | None = None) -> Suite:
+    """Make a `Suite` from its settings, or raise a `UserError` that names the keys at fault."""
     return checked(Suite, settings, file)
 
 
 def checked(model: type[Model], settings: dict[str, Any], file: Path | str | None = None) -> Model:
-    """With no file, the settings are a command's or a call's, and only the last name in a location means anything."""
+    """Make a Pydantic model from settings, or raise a `UserError` that names the keys at fault.
+
+    Without a file, the settings came from a command or a call. The message then gives only the last part of each key's
+    path, since the user never wrote the rest.
+    """
     try:
         return model.model_validate(settings)
     except ValidationError as error:
@@ -53,6 +61,7 @@ def checked(model: type[Model], settings: dict[str, Any], file: Path | str | Non
 
 
 def _problem(detail: Any, whole_path: bool) -> str:
+    """Put one of Pydantic's validation errors into words, with the key at fault and the value that it had."""
     location = detail["loc"] if whole_path else [part for part in detail["loc"][-1:] if isinstance(part, str)]
     where = ".".join(map(str, location))
     message = "unknown key" if detail["type"] == "extra_forbidden" else detail["msg"].removeprefix("Value error, ")
@@ -62,6 +71,8 @@ def _problem(detail: Any, whole_path: bool) -> str:
 
 
 class _StrictLoader(yaml.SafeLoader):
+    """A safe YAML loader that also refuses repeated keys and very deep nesting."""
+
     _depth = 0
 
     def compose_node(self, parent: Any, index: Any) -> Any:
@@ -73,7 +84,10 @@ class _StrictLoader(yaml.SafeLoader):
         return node
 
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        """YAML keeps the last of two equal keys without a word, which would lose a figure."""
+        """Build a mapping, and refuse a repeated key.
+
+        By default the last of two equal keys wins in silence, which could lose a figure.
+        """
         seen = set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
@@ -84,9 +98,10 @@ class _StrictLoader(yaml.SafeLoader):
 
 
 def merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
-    """The one rule for `extends` and for the config. Mappings merge at every depth, and anything else is replaced.
+    """Merge the settings `over` into `base`. Both `extends` and the config use this rule.
 
-    So is a figure or table that is given whole, which must not pick up the caption or the rows of another.
+    Mappings merge at every depth, and any other value is replaced. A figure or table that is given whole is replaced
+    too, because it must not pick up the caption or the rows of another.
     """
     result = base | over
     for key, value in over.items():
@@ -96,11 +111,15 @@ def merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
 
 
 def _is_whole(settings: dict[str, Any]) -> bool:
+    """Tell whether a mapping defines a whole figure or table, and not just changes to one."""
     return "title" in settings and ("panels" in settings or "show" in settings)
 
 
 def _settings(file: Path, descendants: tuple[Path, ...]) -> dict[str, Any]:
-    """A file's settings over those of the suite that it extends."""
+    """Read a file's settings, and merge them over those of the suite that it extends.
+
+    `descendants` holds the files that extend this one, so that a circle is noticed.
+    """
     if file.resolve() in descendants:
         raise UserError(f"{file} extends itself")
     own = read_mapping(file)

@@ -14,17 +14,24 @@ from tregion.system.fingerprint import INSTALL_FOLDERS, OWN_PACKAGE
 
 
 def import_from_source() -> None:
-    """Apply to every later import of this process, since an algorithm may import inside a method."""
+    """Make this process import the user's modules from their source from now on.
+
+    The change is never undone, because an algorithm may import a module inside a method.
+    """
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
 
 
 class _SourceLoader(SourceFileLoader):
+    """A module loader that always compiles the source, and neither reads nor writes a `.pyc` file."""
+
     def get_code(self, fullname: str) -> CodeType:
         return compile(self.get_data(self.path), self.path, "exec", dont_inherit=True)
 
 
 class _SourceFinder:
+    """An import hook that gives the user's own modules a `_SourceLoader`."""
+
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         """Find the module as Python would, and replace its loader if the module is the user's."""
         if name.partition(".")[0] in {OWN_PACKAGE, *sys.stdlib_module_names}:
