@@ -16,7 +16,7 @@ from tregion.experiments.suites.model import Suite
 from tregion.system.drafts import atomically
 
 if TYPE_CHECKING:
-    from tregion.experiments.analysis import Results
+    from tregion.experiments.analysis.results import Results
     from tregion.experiments.plan import Plan
 
 _ASIDE = Path("work", "before")  # Holds the earlier tables while a run writes new ones.
@@ -101,8 +101,8 @@ def keep_if_replaced(folder: Path, results: "Results", remeasured: Collection[st
 
     A run that only adds heats or figures replaces nothing, so its copy of the earlier tables is deleted.
     """
-    from tregion.experiments.analysis import Results
     from tregion.experiments.analysis.changes import keeps_all_of, movements
+    from tregion.experiments.analysis.results import Results
 
     aside = folder / _ASIDE
     previous = folder / "previous"

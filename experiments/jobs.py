@@ -35,7 +35,7 @@ from tregion.saving.array_file import ArrayFile, DamagedFileError
 from tregion.system.drafts import atomically
 
 if TYPE_CHECKING:
-    from tregion.experiments.analysis import Results
+    from tregion.experiments.analysis.results import Results
     from tregion.experiments.plan import Plan
 
 Record = Mapping[str, Any]  # The content of `run.json`.
@@ -148,7 +148,7 @@ def tabulate(
 
 def table(name: str) -> None:
     """Write the files of one table, from the stored results in the current folder."""
-    from tregion.experiments.analysis import Results
+    from tregion.experiments.analysis.results import Results
     from tregion.experiments.plotting.outputs import write_table
 
     write_table(Results.load(Path()), name, Path())
@@ -156,7 +156,7 @@ def table(name: str) -> None:
 
 def publish(pictures: list[str]) -> None:
     """Write the report, the ratios and the verdicts. `pictures` are the JSON files that `draw` wrote."""
-    from tregion.experiments.analysis import Results
+    from tregion.experiments.analysis.results import Results
     from tregion.experiments.plotting.outputs import write_overview
     from tregion.experiments.plotting.report import Picture
 
@@ -219,7 +219,7 @@ def _as_stored(run: Record, figure: str, groups: list[str], heats: list[str]) ->
 
     That rounds the values as the stored tables will, so that `tregion plot` later draws the same figure.
     """
-    from tregion.experiments.analysis import Results
+    from tregion.experiments.analysis.results import Results
 
     with tempfile.TemporaryDirectory() as folder:
         tabulate(run, [figure], groups, heats, {}, Path(folder))

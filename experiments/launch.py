@@ -73,8 +73,8 @@ def launch(config: Config, arguments: list[str], slurm: bool, has_ranking: bool)
 
 def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> None:
     """Print a run's closing summary: what has changed, what went wrong, and where the results are."""
-    from tregion.experiments.analysis import Results
     from tregion.experiments.analysis.labels import counted
+    from tregion.experiments.analysis.results import Results
 
     results = Results.load(folder)
     if has_ranking:
@@ -170,7 +170,7 @@ def _parsed(arguments: list[str]) -> tuple[Any, Any, dict[str, Any]]:
 def _publish_the_rest(plan: "Plan") -> None:
     """Tabulate and draw the heats that were finished, after another job of the run has failed."""
     from tregion.experiments import jobs
-    from tregion.experiments.analysis import Results
+    from tregion.experiments.analysis.results import Results
     from tregion.experiments.plotting.outputs import draw_all
 
     rest = plan.narrowed([])

@@ -13,7 +13,7 @@ import pytest
 
 from tregion import registry
 from tregion.baselines.engines.postgres import server
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.measuring import machine
 from tregion.system import allowance, clock
 

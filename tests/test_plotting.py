@@ -13,7 +13,7 @@ import pytest
 
 from tests.pipeline.commands import tregion
 from tregion import algorithms
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.figures import arrange, flat, points_of
 from tregion.experiments.plotting.latex import latex
 from tregion.experiments.plotting.layout import draw_figure

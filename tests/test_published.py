@@ -10,7 +10,7 @@ import pytest
 from tests.pipeline.commands import broken_links, load_suite
 from tests.test_stored_formats import redraw
 from tregion import bench
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.report import Contents, write_report
 
 PROJECT = Path(__file__).parent.parent

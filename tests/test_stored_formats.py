@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from tests.pipeline.commands import broken_links, load_suite
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.errors import UserError
 from tregion.experiments.plotting import outputs
 

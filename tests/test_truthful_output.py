@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from tests.pipeline.commands import tregion
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.captions import description_of, notes_on
 from tregion.experiments.plotting.figures import arrange, flat
 from tregion.experiments.plotting.latex import latex

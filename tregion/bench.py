@@ -8,10 +8,11 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from tregion.experiments import analysis, arguments, launch
+from tregion.experiments import arguments, launch
 from tregion.experiments.analysis.claims import claims_table, judge
 from tregion.experiments.analysis.columns import with_whole_numbers
 from tregion.experiments.analysis.comparisons import comparisons_of
+from tregion.experiments.analysis.results import Results as StoredResults
 from tregion.experiments.suites.cells import AXES
 from tregion.index import Index
 from tregion.places import Places
@@ -35,7 +36,7 @@ class Results:
 
     def __init__(self, folder: _Path) -> None:
         self.folder = arguments.path("folder", folder)
-        self._stored = analysis.Results.load(self.folder)
+        self._stored = StoredResults.load(self.folder)
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self.measurements):,} measurements>"

@@ -11,20 +11,27 @@ from tregion.experiments.analysis.estimates import Pair, Quantity
 from tregion.experiments.analysis.labels import counted, number
 from tregion.experiments.analysis.results import Results
 
-Meetings = dict[tuple[str, str], dict[Any, Pair]]  # For two indexes, by their names: each cell in which they met.
+# The names of a changed index and of a rival, mapped to their pair of times in each cell that they share.
+Meetings = dict[tuple[str, str], dict[Any, Pair]]
 
 
 def keeps_all_of(now: Results, before: Results) -> bool:
+    """Tell whether the new results still hold every time and every status of the earlier ones, in one format."""
     return before.run["format"] == now.run["format"] and _findings(before) <= _findings(now)
 
 
 def movements(before: Results, now: Results, remeasured: Collection[str]) -> Iterator[str]:
-    """For each changed index, its time over an unchanged rival's, then and now. The machine's drift cancels in each."""
+    """Yield a sentence for each changed index, which gives its time relative to an unchanged rival, then and now.
+
+    An index has changed if its code differs or it was measured again. Each ratio comes from a single run, so the
+    machine's drift between the runs cancels.
+    """
     codes = {algorithm.name: algorithm.code for algorithm in before.experiment.algorithms.values()}
     algorithms = now.experiment.algorithms
     changed = {one.name for spec, one in algorithms.items() if codes.get(one.name) != one.code or spec in remeasured}
     changed |= {name.partition(":")[0] for name in remeasured}
-    then, said = _meetings(before, changed), set()
+    then = _meetings(before, changed)
+    said = set()
     for (name, rival), cells in _meetings(now, changed).items():
         shared = [cell for cell in cells if cell in then[name, rival]]
         if shared and name not in said:
@@ -38,13 +45,14 @@ def movements(before: Results, now: Results, remeasured: Collection[str]) -> Ite
 
 
 def _findings(results: Results) -> set[Any]:
-    """Each heat's times, and each cell's status."""
+    """Return the set of all that a run found: each heat's query and build times, and each cell's status."""
     times = {(key_of(row), row["heat"], row["mean_us"]) for row in rows_of(results.heats)}
     builds = {(key_of(row), row["heat"], row["build_s"]) for row in rows_of(results.heat_builds)}
     return times | builds | {(key_of(row), row["status"]) for row in rows_of(results.measurements)}
 
 
 def _meetings(results: Results, changed: set[str]) -> Meetings:
+    """Find the cells in which each changed index was timed against each unchanged one."""
     checksums = {dataset["name"]: dataset["checksum"] for dataset in results.experiment.datasets}
     found: Meetings = defaultdict(dict)
     for first, second, group in pairs_of(results):
@@ -56,4 +64,7 @@ def _meetings(results: Results, changed: set[str]) -> Meetings:
 
 
 def _shown(ratio: statistics.Interval) -> str:
-    return number(ratio.middle) + (f" ({number(ratio.low)} to {number(ratio.high)})" if ratio.is_bounded else "")
+    """Write a ratio as text, followed by its confidence interval if it has one."""
+    if not ratio.is_bounded:
+        return number(ratio.middle)
+    return f"{number(ratio.middle)} ({number(ratio.low)} to {number(ratio.high)})"

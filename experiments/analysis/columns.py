@@ -31,7 +31,7 @@ _WHOLE = {"objects", "queries", "passes", "checked", "compared", "heats", "heat"
 _WHOLE |= {"nodes", "recall_queries", "paired_queries", "found_queries", "absent_targets", *fields_of_type(int)}
 _UNROUNDED = fields_of_type(float)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-# Where semicolons or tabs part the columns, a cell can start inside one of ours, whatever quotes it has.
+# A spreadsheet that splits at semicolons or tabs can start a new field inside one of ours, however ours is quoted.
 _FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?=['\" ]*[-=+@])")
 _GUARD_INSIDE = re.compile(r"(?<=[;\t\r\n])'(?=['\" ]*[-=+@])")
 
@@ -39,13 +39,17 @@ Row = dict[str, Any]
 
 
 class Layout(NamedTuple):
-    """Columns that depend on the algorithms, such as their counters, stand between the first and the last."""
+    """The columns of one stored table, in order.
+
+    Columns that depend on the algorithms, such as their counters, stand between `later` and `last`.
+    """
 
     first: list[str]
     last: list[str]
-    later: tuple[str, ...] = ()  # Older formats lack these.
+    later: tuple[str, ...] = ()  # These follow `first`. Older formats lack them.
 
     def write(self, file: Path, table: pd.DataFrame) -> None:
+        """Write a table as CSV with its columns in order, and its measured numbers rounded to five digits."""
         named = [*self.first, *self.later]
         table = table.reindex(columns=[*named, *sorted(set(table.columns) - {*named, *self.last}), *self.last])
         for column in set(table.columns) - _TEXT - _UNROUNDED:
@@ -54,8 +58,13 @@ class Layout(NamedTuple):
         write_csv(file, table)
 
     def read(self, file: Path, upgrade: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+        """Read a table from CSV, check that it has the required columns, and give each column its type.
+
+        `upgrade` is applied first, while every value is still text, to add what an older format lacks.
+        """
         table = upgrade(pd.read_csv(file, dtype=str, keep_default_na=False, encoding="utf-8-sig"))
-        if missing := [column for column in [*self.first, *self.last] if column not in table.columns]:
+        missing = [column for column in [*self.first, *self.last] if column not in table.columns]
+        if missing:
             raise ValueError(f"{file.name} lacks the column {missing[0]}")
         table = table.assign(**{column: "" for column in self.later if column not in table.columns})
         for column in table.columns:
@@ -93,14 +102,19 @@ COMPARISONS = Layout(
 
 
 def write_csv(file: Path, table: pd.DataFrame) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write a table as CSV that is safe to open in a spreadsheet.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
 
     def guarded(value: Any) -> Any:
+        """Put an apostrophe before any text that could start a formula, and write booleans in lower case."""
         if isinstance(value, bool):
             return str(value).lower()
         if not isinstance(value, str):
             return value
-        return "'" * value.startswith(_FORMULA_STARTS) + _FORMULA_INSIDE.sub("'", value)
+        text = _FORMULA_INSIDE.sub("'", value)
+        return "'" + text if value.startswith(_FORMULA_STARTS) else text
 
     safe = table.astype(object).map(guarded).rename(columns=guarded).astype(object)
     for position, dtype in enumerate(table.dtypes):
@@ -111,23 +125,26 @@ def write_csv(file: Path, table: pd.DataFrame) -> None:
 
 
 def _quoted(cell: str) -> str:
+    """Quote a CSV field if it holds a quote, a line break, or any character that may serve as a separator."""
     return '"' + cell.replace('"', '""') + '"' if re.search('[,;"\t\r\n]', cell) else cell
 
 
 def with_whole_numbers(table: pd.DataFrame) -> pd.DataFrame:
-    """A copy in which counts are integers, even where some are missing."""
+    """Return a copy of a table in which counts are integers, even where some are missing."""
     return table.astype(dict.fromkeys(_WHOLE.intersection(table.columns), "Int64"))
 
 
 def rows_of(table: pd.DataFrame) -> list[Row]:
+    """Return a table's rows as dictionaries."""
     return list(table.to_dict("records"))
 
 
 def key_of(row: Row) -> tuple[Any, ...]:
-    """The index and the cell that a row is about. A row about a build has no cell."""
+    """Return the index and the cell that a row is about, as a key. The cell is None for a row about a build."""
     cell = Cell(*(_or_none(row[field]) for field in CELL)) if "query" in row else None
     return tuple(row[column] for column in INDEX), cell
 
 
 def _or_none(value: Any) -> Any:
+    """Turn an empty text or a NaN into None, and return any other value as it is."""
     return None if value == "" or pd.isna(value) else value

@@ -13,7 +13,10 @@ from tregion.experiments.suites.points import Point
 
 
 def comparisons_of(results: Results, chosen: set[str] | None = None) -> pd.DataFrame:
-    """A pair that meets in several figures has one row, from the first."""
+    """Make the table of `comparisons.csv`, with the ratio and the verdict for each pair of indexes in each cell.
+
+    A pair that meets in several figures has one row, from the first figure.
+    """
     rows: dict[tuple[object, ...], Row] = {}
     for one, other, group in pairs_of(results, chosen):
         key = one.cell, frozenset({one.index_key, other.index_key})
@@ -23,7 +26,7 @@ def comparisons_of(results: Results, chosen: set[str] | None = None) -> pd.DataF
 
 
 def pairs_of(results: Results, chosen: set[str] | None = None) -> Iterator[tuple[Point, Point, str]]:
-    """Each two indexes that were timed at one point of a figure, and their race."""
+    """Yield each pair of indexes that were timed at the same point of a figure, with the name of their race."""
     experiment = results.experiment
     for panel in (panel for figure in experiment.suite.figures.values() for panel in figure.panels):
         shown = [series for series in panel.algorithms if experiment.is_chosen(series, chosen)]
@@ -38,10 +41,12 @@ def pairs_of(results: Results, chosen: set[str] | None = None) -> Iterator[tuple
 
 
 def _is_timed(results: Results, point: Point, group: str) -> bool:
+    """Tell whether a point was measured without failure, and has times in the race `group`."""
     return (results.measurement(point) or {}).get("status") == "ok" and results.estimates.is_timed(point, group)
 
 
 def _row(results: Results, one: Point, other: Point, group: str) -> Row:
+    """Make the row of `comparisons.csv` that sets one index's time against another's in one race."""
     assert one.cell is not None
     ratio = results.estimates.ratio(Quantity(one), Quantity(other), group)
     return (

@@ -1,4 +1,4 @@
-"""Finding the heats behind a point or a pair of points, and putting them to the statistics."""
+"""Looking up the heats behind a point or a pair of points, and computing means and ratios from them."""
 
 import math
 from collections import defaultdict
@@ -9,32 +9,42 @@ from tregion.experiments.analysis.columns import AGAINST, Row, key_of
 from tregion.experiments.analysis.statistics import CONFIDENCE, MARGIN, Interval
 from tregion.experiments.suites.points import Point
 
-FETCH = "fetch_us"  # No column of a table: the mean time, times the share of it that went to fetching.
-WORK = "work"  # Nor is this: the nodes, entries and places of a query, summed.
+# These two columns are computed, and no table stores them.
+FETCH = "fetch_us"  # The mean time, multiplied by the share of it that went to fetching.
+WORK = "work"  # The nodes, entries and places of a query, summed.
 
 Key = tuple[Any, ...]  # An index, and a cell or None.
 
 
 class Quantity(NamedTuple):
+    """One measured column of one point, such as its mean query time or its build time."""
+
     point: Point
     column: str = "mean_us"
 
     @property
     def key(self) -> Key:
+        """The index and the cell of the point, by which its rows are found."""
         return self.point.index_key, self.point.cell
 
 
 class Ratio(NamedTuple):
+    """The ratio of two quantities: its confidence interval, whether it is paired, and its value in each heat."""
+
     interval: Interval
     is_paired: bool
     by_heat: list[float]
 
 
-Pair = tuple[Quantity, Quantity, str | None]  # And the race in which they are wanted.
+Pair = tuple[Quantity, Quantity, str | None]  # Two quantities, and the race in which to compare them.
 
 
 class Estimates:
-    """An index can be timed in several races. Where none is named, the first that has all that is asked is used."""
+    """The means, ratios and confidence intervals of a run, computed from its rows for each heat.
+
+    An index can be timed in several races, and `group` names one. If no race is named, the first that timed all the
+    quantities in question is used.
+    """
 
     caveat = ""  # What a reader of any figure or table must be told.
     rule = (
@@ -47,45 +57,56 @@ class Estimates:
         self._heats: dict[Key, dict[str, dict[int, Row]]] = defaultdict(dict)
         for row in sorted(by_heat, key=lambda row: row["heat"]):
             self._heats[key_of(row)].setdefault(row["group"], {})[int(row["heat"])] = row
-        self._pairs: dict[Key, float] = {}  # One's mean time, on the queries that another answered too.
+        self._pairs: dict[Key, float] = {}  # An index's mean time, on the queries that a rival answered too.
         self._queries: dict[Key, int] = defaultdict(int)
         for row in pairs:
-            (index, cell), where = key_of(row), (row["group"], row["heat"])
+            index, cell = key_of(row)
+            where = row["group"], row["heat"]
             against = (*index[:2], *(row[column] for column in AGAINST))
             self._queries[row["group"], cell, frozenset([index, against])] += int(row["queries"])
             self._pairs[*where, cell, index, against] = row["mean_us"]
             self._pairs[*where, cell, against, index] = row["against_us"]
         self._steady: dict[tuple[str, str], tuple[dict[Key, Interval], float]] = {}
-        self._ratios: dict[Key, Ratio] = {}  # The claims ask for each many times.
+        self._ratios: dict[Key, Ratio] = {}  # A cache, since the claims ask for each ratio many times.
 
     def is_timed(self, point: Point, group: str) -> bool:
+        """Tell whether the race `group` has any heat for this point."""
         return group in self._heats[Quantity(point).key]
 
     def by_heat(self, quantity: Quantity, group: str | None = None) -> list[float]:
+        """List a quantity's value in each heat of a race. If it has no heats, list only its summary value."""
         rows = self._heats[quantity.key].get(self.group_of([quantity], group), {}).values()
         return [value_in(row, quantity.column) for row in rows or [self._summaries[quantity.key]]]
 
     def value(self, quantity: Quantity, group: str | None = None) -> Interval:
-        """With the machine's drift in it."""
+        """Return a quantity's geometric mean over the heats, with an interval that includes the machine's drift."""
         return statistics.geometric_mean(self.by_heat(quantity, group))
 
     def steady(self, key: Key, column: str, group: str) -> Interval:
-        """With the drift taken out that its whole group shared. This is what error bars show."""
+        """Return a column's geometric mean over the heats, with an interval that leaves out the machine's drift.
+
+        The drift is the change of speed between heats that the whole race shared. Error bars show this interval.
+        """
         found = self._without_drift(group, column)[0].get(key)
         return found or statistics.geometric_mean([value_in(row, column) for row in self._heats[key][group].values()])
 
     def drift(self, group: str) -> float:
-        """The machine's speed in the group's fastest heat over that in its slowest. NaN if it cannot be told."""
+        """Return the machine's speed in a race's fastest heat over that in its slowest, or NaN if it is unknown."""
         return self._without_drift(group, "mean_us")[1]
 
     def ratio(self, one: Quantity, other: Quantity, group: str | None = None) -> Ratio:
-        """Heat by heat where the two took turns, and then over the queries that both answered."""
+        """Return the ratio of `one` to `other`, and remember it for later calls.
+
+        If the two were in the same race, the ratio is taken heat by heat, and for query times over the queries that
+        both answered. Otherwise it is the unpaired ratio of their means.
+        """
         key = one.key, one.column, other.key, other.column, group
         if key not in self._ratios:
             self._ratios[key] = self._ratio(one, other, group)
         return self._ratios[key]
 
     def _ratio(self, one: Quantity, other: Quantity, group: str | None) -> Ratio:
+        """Compute the ratio of `one` to `other` from the heats that they share, or unpaired if they share none."""
         shared = self.group_of([one, other], group)
         ours, theirs = (self._heats[quantity.key].get(shared, {}) for quantity in (one, other))
         found = [self._in_heat(one, ours[heat], other, theirs[heat]) for heat in ours if heat in theirs]
@@ -96,20 +117,23 @@ class Estimates:
         return Ratio(statistics.unpaired_ratio(*apart), False, [a / b for a, b in zip(*apart, strict=False)])
 
     def paired_times(self, one: Quantity, other: Quantity) -> list[float]:
-        """Their times on the queries that both answered, whose quotient is their ratio. Empty if they have none."""
+        """Return the mean times of two indexes on the queries that both answered, or [] if there are none.
+
+        The first time divided by the second is their ratio.
+        """
         group = self.group_of([one, other], None)
         ours, theirs = (self._heats[quantity.key].get(group, {}) for quantity in (one, other))
         heats = [self._paired(one, ours[heat], other, theirs[heat]) for heat in ours if heat in theirs]
         return [statistics.geometric_mean(times).middle for times in zip(*heats, strict=False)]
 
     def paired_queries(self, one: Quantity, other: Quantity) -> int:
-        """How many queries both answered, over all the heats of their ratio. 0 if it is not of one cell's queries."""
+        """Count the queries that both indexes answered, over all heats. The count is 0 if their cells differ."""
         indexes = frozenset([one.point.index_key, other.point.index_key])
         is_one_cell = one.point.cell == other.point.cell
         return self._queries[self.group_of([one, other], None), one.point.cell, indexes] if is_one_cell else 0
 
     def overall(self, pairs: list[Pair]) -> Ratio:
-        """The geometric mean of the pairs' ratios."""
+        """Return the geometric mean of the ratios of several pairs, with its confidence interval."""
         ratios = [self.ratio(*pair) for pair in pairs]
         if len(ratios) == 1:
             return ratios[0]
@@ -117,26 +141,36 @@ class Estimates:
         return Ratio(interval, all(ratio.is_paired for ratio in ratios), [])
 
     def deciding_ratio(self, pairs: list[Pair]) -> Interval:
-        """What a rank or a claim is decided by. Results without heats have other rules for this and the next two."""
+        """Return the interval of the pairs' overall ratio, by which a rank or a claim is decided.
+
+        Results without heats override this method, `deciding_value` and `adds_less` with rules of their own.
+        """
         return self.overall(pairs).interval
 
     def deciding_value(self, value: Interval) -> Interval:
+        """Return the interval by which a claim about one value is decided, which here is the value's own."""
         return value
 
     def adds_less(self, one: list[Quantity], other: list[Quantity]) -> Interval:
-        """Above 0 if, from the first of its two times to the second, one adds less than the other."""
+        """Estimate how much less the time of `one` grows than the time of `other`.
+
+        Each argument holds two times of one index, and its growth is the second minus the first. The result is above 0
+        if `one` grows less.
+        """
         heats = zip(*(self.by_heat(time) for time in (*one, *other)), strict=False)
         return statistics.mean([(d - c) - (b - a) for a, b, c, d in heats])
 
     def _in_heat(self, one: Quantity, ours: Row, other: Quantity, theirs: Row) -> tuple[float, bool]:
-        mine, its = self._paired(one, ours, other, theirs) or (
-            value_in(ours, one.column),
-            value_in(theirs, other.column),
-        )
+        """Return the ratio of two quantities in one heat, and whether the two indexes took turns in that heat."""
+        values = self._paired(one, ours, other, theirs)
+        if not values:
+            values = [value_in(ours, one.column), value_in(theirs, other.column)]
+        numerator, denominator = values
         have_met = self._pair_key(one, other, ours) in self._pairs and one.point.cell == other.point.cell
-        return mine / (its or math.nan), have_met or ours["part"] == theirs["part"]
+        return numerator / (denominator or math.nan), have_met or ours["part"] == theirs["part"]
 
     def _paired(self, one: Quantity, ours: Row, other: Quantity, theirs: Row) -> list[float]:
+        """Return two indexes' mean times in one heat on the queries that both answered, or [] if none are stored."""
         are_times = {one.column, other.column} <= {"mean_us", FETCH} and one.point.cell == other.point.cell
         if not are_times or self._pair_key(one, other, ours) not in self._pairs:
             return []
@@ -147,14 +181,20 @@ class Estimates:
 
     @staticmethod
     def _pair_key(one: Quantity, other: Quantity, row: Row) -> Key:
+        """Return the key of the mean time of `one` on the queries that it shares with `other`, in the heat of `row`."""
         return row["group"], row["heat"], one.point.cell, one.point.index_key, other.point.index_key
 
     def group_of(self, quantities: list[Quantity], wanted: str | None) -> str:
+        """Name a race that timed all the quantities: `wanted` if it did, or else the first that did, or else ""."""
         first, *others = (self._heats[quantity.key] for quantity in quantities)
         shared = [group for group in first if all(group in groups for groups in others)]
         return wanted if wanted and wanted in shared else next(iter(shared), "")
 
     def _without_drift(self, group: str, column: str) -> tuple[dict[Key, Interval], float]:
+        """Return the drift-free interval of a column for each index and cell of a race, and the size of the drift.
+
+        Only the indexes and cells that have a value in every heat take part. The result is remembered.
+        """
         if (group, column) not in self._steady:
             series = {
                 key: [value_in(row, column) for row in groups[group].values()]
@@ -169,8 +209,10 @@ class Estimates:
 
 
 def value_in(row: Row, column: str) -> float:
+    """Read a number from a row, or NaN if it is missing. The columns `FETCH` and `WORK` are computed from others."""
     if column == FETCH:
         return value_in(row, "mean_us") * value_in(row, "fetch_share")
     if column == WORK:
-        return sum(count for name in ("nodes", "entries", "places") if (count := value_in(row, f"work_{name}")) > 0)
+        counts = [value_in(row, f"work_{name}") for name in ("nodes", "entries", "places")]
+        return sum(count for count in counts if count > 0)
     return math.nan if row.get(column) is None else float(row[column])

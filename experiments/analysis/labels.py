@@ -37,19 +37,22 @@ def setting(axis: str, value: Any) -> str:
 
 
 def crossing(panel: Panel) -> list[str]:
-    """What sets it apart from the other panels that `by` made."""
+    """Put into words the values of `by` that set a panel apart from the others that were split from it."""
     return [setting(axis, value) for axis, value in panel.crossed.items()]
 
 
 def topic(panel: Panel, among: Iterable[Panel] = ()) -> str:
-    """With the settings that set it apart from any of those that would have the same topic."""
+    """Name a panel's queries in a few words, as in "top-k, length 4".
+
+    If another panel in `among` would get the same name, the settings in which the two differ are added.
+    """
     alike = [other.set.given() for other in among if topic(other) == topic(panel)]
     apart = [setting(*fixed) for fixed in panel.set.given().items() if any(fixed not in one.items() for one in alike)]
     return ", ".join([panel.query, *crossing(panel), *apart])
 
 
 def dataset_name(dataset: Dataset) -> str:
-    """Synthetic data and known subsets always say so."""
+    """Return the name to show for a data set. The name of synthetic data always says that it is synthetic."""
     name = str(dataset.get("label") or dataset["name"])
     if "synthetic" in name.lower() and not name.startswith("synthetic:"):
         return name
@@ -59,7 +62,7 @@ def dataset_name(dataset: Dataset) -> str:
 
 
 def told_apart(datasets: list[Dataset]) -> list[Dataset]:
-    """Label the data sets that would have one name, as `synthetic:1000` and `synthetic:2000` would."""
+    """Give distinct labels to data sets that would share a name, as `synthetic:1000` and `synthetic:2000` would."""
     names = [dataset_name(dataset) for dataset in datasets]
     return [
         dataset | {"label": dataset["name"].replace(":", " ")} if names.count(name) > 1 else dataset
@@ -68,18 +71,20 @@ def told_apart(datasets: list[Dataset]) -> list[Dataset]:
 
 
 def dataset_title(dataset: Dataset, objects: int) -> str:
+    """Name a data set with the number of its places that were used, as in "GeoNames sample, 100k places"."""
     sample = "" if objects == dataset["places"] else " sample"
     return f"{dataset_name(dataset)}{sample}, {compact(objects)} places"
 
 
 def number(value: float) -> str:
-    """Three significant digits, with no exponent."""
+    """Write a number with at least three significant digits and no exponent, or "n/a" if it is not finite."""
     if value == 0 or not math.isfinite(value):
         return "0" if value == 0 else "n/a"
     return f"{value:,.{max(2 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
 def compact(count: float) -> str:
+    """Write a count briefly, as in "950", "10k" or "1.2M"."""
     for unit, suffix in ((1e6, "M"), (1e3, "k")):
         if count >= unit:
             return f"{count / unit:.3g}{suffix}"
@@ -87,8 +92,11 @@ def compact(count: float) -> str:
 
 
 def listed(items: Iterable[Any]) -> str:
+    """Join items with commas, leaving out repeats."""
     return ", ".join(dict.fromkeys(map(str, items)))
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'s' * (count != 1)}"
+    """Write a count with its noun in the singular or the plural, as in "1 heat" or "5 heats"."""
+    ending = "" if count == 1 else "s"
+    return f"{count:,.0f} {noun}{ending}"

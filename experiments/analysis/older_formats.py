@@ -17,7 +17,7 @@ _MISSES = ("partly", "fails", "unresolved")
 
 
 class Rulebook(NamedTuple):
-    """How the claims are judged. A stored run keeps its verdicts, so it keeps the rules of its day."""
+    """The rules by which claims are judged. A stored run must keep its verdicts, so each format has its own rules."""
 
     has_published_forms: bool = True  # Without them, the papers' figures measured the tuned forms with additions off.
     far: float = 2  # A factor that is more than this many times the greatest claimed does not agree with the claim.
@@ -48,8 +48,9 @@ def with_later_columns(table: pd.DataFrame, format_: int) -> pd.DataFrame:
 
 
 class Spreads(Estimates):
-    """Format 1 timed each index alone and once. That counts as one unpaired heat, so no ratio has an interval.
+    """The estimates for results without heats, which rest on the spread of the passes.
 
+    Format 1 timed each index alone and once. That counts as one unpaired heat, so no ratio has an interval. The columns
     `low_us` and `high_us` span the passes.
     """
 
@@ -66,7 +67,7 @@ class Spreads(Estimates):
         return True
 
     def steady(self, key: Key, column: str, group: str = "") -> Interval:
-        """Only the mean time has ends."""
+        """Return a column's stored value. A mean time gets the spread of the passes as its interval."""
         row = self._summaries[key]
         middle = value_in(row, column)
         if column in ("mean_us", FETCH) and not math.isnan(row["low_us"]):
@@ -74,24 +75,32 @@ class Spreads(Estimates):
         return Interval(middle, middle, middle)
 
     def deciding_ratio(self, pairs: list[Pair]) -> Interval:
+        """Return the pairs' overall ratio, which counts as 1 unless the spreads of the two sides are apart."""
         ours = overall([self.steady(one.key, one.column) for one, _, _ in pairs])
         theirs = overall([self.steady(other.key, other.column) for _, other, _ in pairs])
         return ratio_of_spreads(ours, theirs)
 
     def deciding_value(self, value: Interval) -> Interval:
+        """Reduce a value's interval to its middle, so that the value alone decides a claim."""
         return Interval(value.middle, value.middle, value.middle)
 
     def adds_less(self, one: list[Quantity], other: list[Quantity]) -> Interval:
+        """Return a value above 0 if the time of `one` grows clearly less than that of `other`, given the spreads."""
         ratio = ratio_of_spreads(self._added(*other), self._added(*one))
         return Interval(ratio.low - 1, ratio.low - 1, ratio.low - 1)
 
     def _added(self, *times: Quantity) -> Interval:
+        """Return the second of two times minus the first, with the widest range that their spreads allow."""
         first, second = (self.steady(time.key, time.column) for time in times)
         return Interval(max(second.middle - first.middle, 1e-9), second.low - first.high, second.high - first.low)
 
 
 def ratio_of_spreads(one: Interval, other: Interval) -> Interval:
-    """Exact, or 1 if the two are not apart."""
+    """Return the ratio of two times, as an interval whose ends say whether the difference counts.
+
+    Both ends are the ratio itself if the spreads do not overlap and the times differ by more than the margin. Otherwise
+    both ends are 1.
+    """
     fast, slow = sorted([one, other])
     ratio = one.middle / other.middle
     shown = ratio if fast.high < slow.low and fast.middle * _MARGIN < slow.middle else 1.0

@@ -28,6 +28,8 @@ _BY_HEAT = {"heats": columns.HEATS, "heat_pairs": columns.HEAT_PAIRS, "heat_buil
 
 @dataclass
 class Results:
+    """The content of a results folder: `run.json` as `run`, and each stored table as a data frame."""
+
     run: dict[str, Any]
     measurements: pd.DataFrame
     builds: pd.DataFrame
@@ -37,12 +39,14 @@ class Results:
     rulebook: Rulebook = field(default_factory=Rulebook)
 
     def save(self, folder: Path) -> None:
+        """Write the five tables and `run.json` into a folder."""
         for name, layout in (_SUMMARIES | _BY_HEAT).items():
             layout.write(folder / f"{name}.csv", getattr(self, name))
         write_json(folder / "run.json", self.run)
 
     @classmethod
     def load(cls, folder: Path | str) -> "Results":
+        """Read a results folder of this or any older format. Raise `UserError` if it is missing, damaged or newer."""
         folder = Path(folder)
         if folder.is_file():
             raise UserError(f"{folder} is a file; give the results folder that holds it")
@@ -59,7 +63,7 @@ class Results:
             if run["format"] < 3:  # All the figures that compared the same indexes shared one race, with no owner.
                 results.experiment = Experiment.of_record(run)
             results.rulebook = older_formats.RULEBOOKS.get(run["format"], Rulebook())
-            _ = results.experiment
+            _ = results.experiment  # Built now, so that a damaged record is reported below.
             if not has_heats:
                 results.estimates = older_formats.Spreads(results._summaries, [], [])
         except UserError:
@@ -72,32 +76,49 @@ class Results:
 
     @cached_property
     def experiment(self) -> Experiment:
+        """The suite, data sets and algorithms of the run, with a distinct label for each data set."""
         experiment = Experiment.of_record(self.run).with_owners()
         return experiment._replace(datasets=labels.told_apart(experiment.datasets))
 
     @cached_property
     def estimates(self) -> Estimates:
+        """The means, ratios and intervals that are computed from the run's heats."""
         return Estimates(self._summaries, [*rows_of(self.heats), *rows_of(self.heat_builds)], rows_of(self.heat_pairs))
 
     def measurement(self, point: Point) -> Row | None:
+        """Return a point's row of `measurements.csv`, or None if it was not measured.
+
+        A point without a cell gets its row of `builds.csv`.
+        """
         return self._summaries.get((point.index_key, point.cell))
 
     def build(self, point: Point) -> Row | None:
-        """For a search or after changes, with what the index built for that."""
-        summary, measured = self._summaries.get((point.index_key, None)), self.measurement(point)
-        if not ((point.is_search or point.sample.changed) and summary and measured and measured["status"] == "ok"):
+        """Return the row of `builds.csv` for a point's index, or None if the index was not built.
+
+        For a search or after changes, the size and the build time come from the point's own race, so that they include
+        what the index built for that purpose.
+        """
+        summary = self._summaries.get((point.index_key, None))
+        measured = self.measurement(point)
+        has_own_build = point.is_search or point.sample.changed
+        if not (has_own_build and summary and measured and measured["status"] == "ok"):
             return summary
         quantities = (Quantity(point._replace(cell=None), column) for column in ("index_bytes", "build_s"))
         return summary | {one.column: self.estimates.value(one, measured["group"]).middle for one in quantities}
 
     @property
     def clock_warning(self) -> str:
-        if (step := self.run["machine"].get("clock_ns", 0)) < COARSE_NS:
+        """A sentence that warns of a coarse clock on the machine that measured, or "" if the clock was fine."""
+        step = self.run["machine"].get("clock_ns", 0)
+        if step < COARSE_NS:
             return ""
         return f"The clock moved in steps of {step:,} ns or more, so the times of the quickest queries are rough."
 
     def contention_warning(self, rows: list[Row] | None = None) -> str:
-        """Warn if threads lost much of their time to the rest of the machine, in these measurements or in any."""
+        """Return a warning if threads lost much of their time to other processes, or else "".
+
+        It is about the given rows of measurements, or about all of them by default.
+        """
         rows = rows_of(self.measurements) if rows is None else rows
         losses = [row["time_lost"] for row in rows if row.get("time_lost", 0) > NOTABLE_LOSS]
         if not losses:
@@ -108,19 +129,23 @@ class Results:
         )
 
     def failures(self) -> list[Row]:
-        """One row for each index, status and log, with the number of cells it covers."""
+        """List one row for each index and way of failing, with the number of cells that failed so under `cells`."""
         failed: dict[tuple[Any, ...], Row] = {}
         for table, cells in ((self.measurements, 1), (self.builds, 0)):
             for row in rows_of(table[table["status"].isin(FAILED)]):
-                failed.setdefault(tuple(row[c] for c in [*INDEX, "status"]), row | {"cells": 0})["cells"] += cells
+                key = tuple(row[column] for column in [*INDEX, "status"])
+                failed.setdefault(key, row | {"cells": 0})
+                failed[key]["cells"] += cells
         return list(failed.values())
 
     @cached_property
     def _summaries(self) -> dict[tuple[Any, ...], Row]:
+        """Every row of `measurements.csv` and `builds.csv`, by its index and cell."""
         return {key_of(row): row for row in [*rows_of(self.measurements), *rows_of(self.builds)]}
 
 
 def _file_of(table: str, folder: Path) -> Path:
-    """A published folder may have its tables compressed."""
-    plain, compressed = folder / f"{table}.csv", folder / f"{table}.csv.gz"
+    """Return the path of a table's CSV file, or of its compressed form if a published folder has only that."""
+    plain = folder / f"{table}.csv"
+    compressed = folder / f"{table}.csv.gz"
     return compressed if compressed.exists() and not plain.exists() else plain

@@ -46,7 +46,7 @@ def plot(
     """Draw the figures and tables of a results folder again, without measuring."""
     import matplotlib
 
-    from tregion.experiments.analysis import Results
+    from tregion.experiments.analysis.results import Results
     from tregion.experiments.plotting.outputs import FORMATS, draw_all
     from tregion.experiments.plotting.replacing import replaced, values_in
     from tregion.experiments.plotting.style import settings

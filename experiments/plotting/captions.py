@@ -3,8 +3,9 @@
 import string
 from collections import defaultdict
 
-from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis import labels
 from tregion.experiments.analysis.estimates import Quantity
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.analysis.statistics import CONFIDENCE
 from tregion.experiments.plotting.curves import Dot, Plot
 from tregion.experiments.plotting.data_titles import data_used

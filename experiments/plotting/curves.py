@@ -4,8 +4,10 @@ import math
 from functools import partial
 from typing import Any, NamedTuple
 
-from tregion.experiments.analysis import Results, Row, labels
+from tregion.experiments.analysis import labels
+from tregion.experiments.analysis.columns import Row
 from tregion.experiments.analysis.estimates import Quantity
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.analysis.statistics import Interval, geometric_mean, overall
 from tregion.experiments.plotting.headings import series_labels
 from tregion.experiments.plotting.style import Style, styles_of

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.errors import refuse_unknown
 from tregion.experiments.plotting.curves import NOT_MEASURED, Plot, plots_of
 from tregion.experiments.plotting.plots import marks_of

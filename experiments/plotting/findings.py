@@ -3,8 +3,9 @@
 from collections import Counter
 from typing import NamedTuple
 
-from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis import labels
 from tregion.experiments.analysis.claims import Judged
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.curves import NOT_MEASURED, plots_of
 from tregion.experiments.plotting.ranking import Standing, rank_across
 from tregion.experiments.plotting.remarks import recall_of

@@ -16,7 +16,7 @@ from matplotlib.figure import SubFigure
 from matplotlib.font_manager import FontProperties
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.errors import UserError
 from tregion.experiments.plotting.captions import apart, data_apart, title_of
 from tregion.experiments.plotting.curves import Plot

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Rectangle
 
-from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis import labels
+from tregion.experiments.analysis.results import Results
 
 _REGION, _QUERY = "#0072B2", "#D55E00"
 

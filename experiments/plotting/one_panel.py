@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.errors import UserError
 from tregion.experiments.plotting.captions import apart, data_apart, title_of
 from tregion.experiments.plotting.curves import plots_of

@@ -12,9 +12,10 @@ import matplotlib.style
 from matplotlib.figure import Figure as Canvas
 from PIL import Image
 
-from tregion.experiments.analysis import Results, labels, write_csv
-from tregion.experiments.analysis.columns import COMPARISONS
+from tregion.experiments.analysis import labels
+from tregion.experiments.analysis.columns import COMPARISONS, write_csv
 from tregion.experiments.analysis.comparisons import comparisons_of
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.files import slug, write_text
 from tregion.experiments.plotting.captions import description_of, notes_on
 from tregion.experiments.plotting.figures import NothingToDrawError, arrange, flat, points_of

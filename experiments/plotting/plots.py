@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis import labels
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.curves import Curve, Plot, baseline_of, swept_options
 from tregion.experiments.plotting.headings import series_labels
 from tregion.experiments.plotting.style import FRONTIER, text_scale

@@ -4,7 +4,8 @@ from itertools import product
 from typing import Any
 
 from tregion.experiments import terminal
-from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis import labels
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.curves import Plot, curves_of
 from tregion.experiments.plotting.data_titles import data_used
 from tregion.experiments.plotting.few_queries import fewest_queries

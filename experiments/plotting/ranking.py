@@ -4,8 +4,10 @@ import math
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from tregion.experiments.analysis import FAILED, Results, labels, statistics
+from tregion.experiments.analysis import labels, statistics
+from tregion.experiments.analysis.columns import FAILED
 from tregion.experiments.analysis.estimates import Pair, Quantity
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.analysis.statistics import CONFIDENCE
 from tregion.experiments.plotting.curves import Curve, Plot, plots_of
 from tregion.experiments.plotting.data_titles import data_used

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis import labels
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.analysis.statistics import geometric_mean
 from tregion.experiments.plotting.curves import Curve, Dot, Plot, explain_gaps
 from tregion.experiments.suites.points import Point

@@ -8,13 +8,14 @@ from typing import NamedTuple, get_args
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from tregion.experiments.analysis import Results, labels, write_csv
+from tregion.experiments.analysis import labels
 from tregion.experiments.analysis.claims import Judged, Ruling, claims_table, judge
 from tregion.experiments.analysis.claims.evidence import NOT_MEASURED
 from tregion.experiments.analysis.claims.grading import SCALE, Verdict
 from tregion.experiments.analysis.claims.questions import IN_THE_PAPERS, QUESTIONS, Question
-from tregion.experiments.analysis.columns import with_whole_numbers
+from tregion.experiments.analysis.columns import with_whole_numbers, write_csv
 from tregion.experiments.analysis.estimates import Key, Quantity
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.bundled import STORED_CLAIMS
 from tregion.experiments.files import write_text
 from tregion.experiments.plotting.findings import SMALLEST_IN_PAPERS, findings_of, tally_of

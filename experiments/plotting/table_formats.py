@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from tregion.experiments.analysis import write_csv
+from tregion.experiments.analysis.columns import write_csv
 from tregion.experiments.analysis.statistics import Interval
 from tregion.experiments.files import write_text
 from tregion.experiments.plotting.latex import latex

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis import labels
 from tregion.experiments.analysis.estimates import Quantity
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.analysis.statistics import CONFIDENCE, Interval, over_points
 from tregion.experiments.plotting.curves import FAULTS, queries_behind
 from tregion.experiments.plotting.data_titles import data_title

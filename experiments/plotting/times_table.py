@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from tregion.experiments.analysis import Results, labels
+from tregion.experiments.analysis import labels
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.analysis.statistics import Interval
 from tregion.experiments.plotting.captions import apart, data_apart, shared_by, title_of
 from tregion.experiments.plotting.curves import Curve, Dot, Plot, plots_of

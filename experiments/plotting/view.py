@@ -4,7 +4,7 @@ import copy
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.errors import UserError, refuse_unknown
 from tregion.experiments.suites.model import Figure, Panel, Table
 from tregion.experiments.suites.points import Experiment

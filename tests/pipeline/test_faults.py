@@ -6,7 +6,7 @@ import pytest
 
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.curves import curves_of, explain_gaps
 
 AT_2 = "if self.real and len(query.text) == 2: "

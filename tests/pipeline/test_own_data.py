@@ -7,7 +7,7 @@ import os
 import pytest
 
 from tests.pipeline.commands import installed, table, tregion
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.latex import latex
 from tregion.experiments.plotting.table_formats import markdown
 from tregion.experiments.plotting.tables import Tabular

@@ -10,7 +10,7 @@ import tregion as library
 from tests.pipeline.commands import one_race, table, tregion
 from tests.pipeline.plugins import write_plugin
 from tregion.compiled import Tregion
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.measuring.changes import changes_of
 from tregion.experiments.measuring.queueing import under_load
 from tregion.experiments.plotting.outputs import write_figure

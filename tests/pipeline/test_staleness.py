@@ -15,7 +15,7 @@ import pytest
 from tests.pipeline.commands import table, tregion
 from tests.pipeline.plugins import write_plugin
 from tregion.experiments import plan as planning
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.captions import notes_on
 from tregion.experiments.plotting.figures import arrange, flat
 from tregion.system.fingerprint import fingerprint

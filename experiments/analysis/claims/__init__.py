@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tregion.experiments.analysis import Results
 from tregion.experiments.analysis.claims import regiontrie_paper, tregion_queries, tregion_scaling
 from tregion.experiments.analysis.claims.grading import Claim
 from tregion.experiments.analysis.claims.questions import HEADLINES
 from tregion.experiments.analysis.claims.rulings import Bench, Ruling
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.suites.points import Dataset
 
 CLAIMS = [*tregion_queries.CLAIMS, *tregion_scaling.CLAIMS, *regiontrie_paper.CLAIMS]

@@ -3,10 +3,10 @@
 from enum import Enum
 from typing import Any, NamedTuple
 
-from tregion.experiments.analysis import Results
 from tregion.experiments.analysis.claims.readings import Reading
 from tregion.experiments.analysis.estimates import FETCH, Quantity
 from tregion.experiments.analysis.labels import number
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.analysis.statistics import MARGIN, Interval
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.cells import Cell

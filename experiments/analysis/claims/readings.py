@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NamedTuple
 
-from tregion.experiments.analysis import Results
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.points import Dataset
 

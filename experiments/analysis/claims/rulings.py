@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tregion.experiments.analysis import Results
 from tregion.experiments.analysis.claims.evidence import NOT_MEASURED, TOO_FEW, Evidence, Lean, UntestedError
 from tregion.experiments.analysis.claims.grading import Claim, Finding, Verdict
 from tregion.experiments.analysis.claims.readings import (
@@ -15,6 +14,7 @@ from tregion.experiments.analysis.claims.readings import (
     leaf_sizes,
 )
 from tregion.experiments.analysis.estimates import Pair, Quantity
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.suites.points import Dataset
 
 _GRADES = ("fails", "partly", "holds")
