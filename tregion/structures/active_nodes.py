@@ -1,8 +1,8 @@
-"""Active nodes (section 5.3): the trie nodes whose path is within `tau` edits of the text.
+"""Finding the topmost active nodes (Tregion paper, section 5.3): trie nodes whose path is within `tau` edits of a text.
 
-Only the topmost are kept, so no place is fetched twice. Each carries its edit row. When the text
-grows, every new active node lies below an old one, and the old rows still hold: the walk goes on from
-the old nodes exactly as it would from the root.
+An active node below another is not kept, so no place is fetched twice. Each active node carries its edit row. When the
+text grows, every new active node lies below an old one, and the old rows still hold. So the walk goes on from the old
+nodes exactly as it would from the root.
 """
 
 from collections.abc import Callable
@@ -20,30 +20,37 @@ from tregion.structures.trie import NO_NODE, ROOT, Trie, children, find_child, t
 
 # A path of `depth` letters that ends `used` letters into the tail of `node`.
 PATH = np.dtype([("row", np.int64), ("node", np.int32), ("used", np.int16), ("depth", np.int16)])
-_FEW_CHILDREN = 4  # Up to this many, trying each is cheaper than looking letters up.
+_FEW_CHILDREN = 4  # Up to this many, trying each child is cheaper than looking letters up.
 
-Filter = Callable[[Any, int], bool]
+Filter = Callable[[Any, int], bool]  # Given a context and a node, it tells whether the walk may enter the node.
 
 
 class Walk(NamedTuple):
+    """The working memory of a search for active nodes. Its first three arrays hold `PATH` records."""
+
     origin: Array  # The active nodes of a prefix of the text. Empty to start from the root.
-    waiting: Array
-    active: Array
+    waiting: Array  # The queue of paths to visit.
+    active: Array  # The result.
     marks: Array  # Empty, unless all the active nodes are wanted: see `propagation.py`.
 
 
 def new_walk(nodes: int) -> Walk:
+    """Allocate the working memory for finding the topmost active nodes in a trie of `nodes` nodes."""
     return Walk(np.empty(0, PATH), np.empty(nodes + 1, PATH), np.empty(nodes + 1, PATH), np.empty(0, np.int64))
 
 
 @kernel
 def admit_all(_context: Any, _node: int) -> bool:
+    """Accept every node. This is the `Filter` of a walk that prunes nothing by position."""
     return True
 
 
 @kernel
 def find_active(trie: Trie, query: Search, found: Found, walk: Walk, admits: Filter, context: Any) -> int:
-    """Fill `walk.active` and return its size. A node that fails `admits(context, node)` is cut off."""
+    """Write the topmost active nodes of the query's text to `walk.active`, and return their number.
+
+    A node for which `admits(context, node)` is false is skipped, with its whole subtree.
+    """
     if query.tau == 0:
         return _follow_text(trie, query, found, walk, admits, context)
     queued = len(walk.origin)
@@ -70,7 +77,7 @@ def find_active(trie: Trie, query: Search, found: Found, walk: Walk, admits: Fil
 
 @kernel
 def add_path(paths: Array, size: int, node: int, used: int, depth: int, row: int) -> int:
-    """Append a path unless it is dead, and return the new size."""
+    """Append a path to the first `size` of `paths` unless its edit row is dead (0), and return the new size."""
     path = paths[size]
     path.node, path.used, path.depth, path.row = node, used, depth, row
     return size + (row != 0)
@@ -78,6 +85,7 @@ def add_path(paths: Array, size: int, node: int, used: int, depth: int, row: int
 
 @kernel
 def _queue_children(trie: Trie, query: Search, waiting: Array, queued: int, node: int, depth: int, row: int) -> int:
+    """Append to `waiting` the children of `node` that can still lead to a match, and return the queue's new size."""
     (first, last), needed = children(trie, node), still_needed(trie.letter_sets, query, row, depth)
     if edit_rows.is_spent(query, row) and last - first > _FEW_CHILDREN:
         positions = edit_rows.live_positions(query, row, depth)
@@ -96,7 +104,10 @@ def _queue_children(trie: Trie, query: Search, waiting: Array, queued: int, node
 
 @kernel
 def _follow_text(trie: Trie, query: Search, found: Found, walk: Walk, admits: Filter, context: Any) -> int:
-    """Algorithms 1 and 3: with no typos there is one path, and at most one active node."""
+    """Follow the text down the trie with no typos (Algorithms 1 and 3), and return the number of active nodes.
+
+    There is only one path, so that number is 0 or 1. The active node is written to `walk.active`.
+    """
     node, used, depth = ROOT, 0, 0
     if len(walk.origin):
         node, used, depth = walk.origin[0].node, walk.origin[0].used, walk.origin[0].depth

@@ -24,12 +24,13 @@ def is_leaf(node: Record) -> bool:
 
 @kernel
 def node_bound(query: Search, node: Record) -> float:
+    """Return an upper bound on the overall score of any place in a node, from the node's box and greatest score."""
     return upper_bound(query, node.max_score, distance_to_box(node, query.x, query.y))
 
 
 @builder
 def fit_boxes(nodes: Array, objects: Objects) -> None:
-    """Fill in the boxes and scores of a tree whose links and runs are set."""
+    """Fill in each node's bounding box and greatest score, bottom up. The children and runs must be set already."""
     for number in range(len(nodes) - 1, -1, -1):
         node = nodes[number]
         west = south = np.inf

@@ -1,8 +1,8 @@
-"""A row of the edit-distance table in one machine word. Every index decides what matches with this.
+"""A row of the edit-distance table, packed in one machine word. The compiled indexes match texts with these rows.
 
-A row belongs to a path of `depth` letters. For each number of edits `e` up to `tau` it has a lane of
-`2e + 1` bits that starts at bit `e * e`. Bit `e + shift` of the lane is set when the path is within `e`
-edits of the first `depth + shift` letters of the text. A row of 0 is dead: nothing below it can match.
+A row belongs to a path, which is a prefix of a key, of `depth` letters. For each number of edits `e` up to `tau`, the
+row has a lane of `2e + 1` bits that starts at bit `e * e`. Bit `e + shift` of the lane is set when the path is within
+`e` edits of the first `depth + shift` letters of the text. A row of 0 is dead: no longer path can match.
 """
 
 from tregion.arrays import Array
@@ -13,7 +13,7 @@ from tregion.kernels.search import Search
 
 @kernel
 def first_row(tau: int) -> int:
-    """The row of the empty path."""
+    """Return the edit row of the empty path, where every search starts."""
     row = 0
     for edits in range(tau + 1):
         row |= ((2 << edits) - 1) << (edits * edits + edits)
@@ -22,7 +22,7 @@ def first_row(tau: int) -> int:
 
 @kernel
 def next_row(query: Search, row: int, depth: int, letter: int) -> int:
-    """The row of a path of `depth` letters once `letter` is added."""
+    """Return the edit row that results from appending `letter` to a path of `depth` letters whose row is `row`."""
     tau = query.tau
     equal = _positions_of(query, row, depth, letter)
     if is_spent(query, row):
@@ -40,14 +40,14 @@ def next_row(query: Search, row: int, depth: int, letter: int) -> int:
 
 @kernel
 def is_match(query: Search, row: int, depth: int) -> bool:
-    """Is the path within `tau` edits of the whole text?"""
+    """Tell whether the path with this edit row is within `tau` edits of the query's whole text."""
     shift = len(query.text) - depth
     return shift <= query.tau and (row >> (query.tau * query.tau + query.tau + shift)) & 1 == 1
 
 
 @kernel
 def edits_of(query: Search, row: int, depth: int) -> int:
-    """The edit distance from the path to the whole text, or `tau + 1` if it is more than `tau`."""
+    """Return the edit distance from the path to the query's whole text, or `tau + 1` if that is more than `tau`."""
     shift = len(query.text) - depth
     for edits in range(abs(shift), query.tau + 1):
         if (row >> (edits * edits + edits + shift)) & 1:
@@ -57,7 +57,7 @@ def edits_of(query: Search, row: int, depth: int) -> int:
 
 @kernel
 def edits_to_word(query: Search, letters: Array, start: int, stop: int) -> int:
-    """`edits_of` the whole word `letters[start:stop]`."""
+    """Return the edit distance from the word `letters[start:stop]` to the query's text, capped at `tau + 1`."""
     row = first_row(query.tau) if abs(stop - start - len(query.text)) <= query.tau else 0
     for at in range(start, stop):
         if row == 0:
@@ -68,27 +68,33 @@ def edits_to_word(query: Search, letters: Array, start: int, stop: int) -> int:
 
 @kernel
 def is_spent(query: Search, row: int) -> bool:
-    """Are all edits used? Then only the letters that `wanted_letter` gives can follow."""
+    """Tell whether the path has used all `tau` edits. If so, only the letters from `wanted_letter` can follow it."""
     return row & ((1 << (query.tau * query.tau)) - 1) == 0
 
 
 @kernel
 def live_positions(query: Search, row: int, depth: int) -> int:
-    """A bit for each position in the text that the path can have reached, and that has a letter next."""
+    """Return a bit mask of the positions in the text that the path can have reached, and where a letter comes next.
+
+    Bit `b` stands for position `depth - tau + b`.
+    """
     inside_text = (1 << min(len(query.text) - depth + query.tau, 2 * query.tau + 1)) - 1
     return (row >> (query.tau * query.tau)) & inside_text
 
 
 @kernel
 def wanted_letter(query: Search, positions: int, depth: int) -> tuple[int, int]:
-    """The letter at the first of `positions`, and the positions that want another letter."""
+    """Return the text's letter at the lowest of the bit mask `positions`, and the positions with another letter.
+
+    Calling it until no position is left gives each distinct letter once.
+    """
     letter = query.text[depth - query.tau + lowest_bit(positions)]
     return letter, positions & ~_positions_of(query, positions << (query.tau * query.tau), depth, letter)
 
 
 @kernel
 def follow_letters(query: Search, row: int, depth: int, letters: Array, start: int, stop: int) -> tuple[int, int]:
-    """Add `letters[start:stop]` until the path matches or dies. Returns its row and depth."""
+    """Extend a path by `letters[start:stop]` until the path matches or dies, and return its new edit row and depth."""
     for at in range(start, stop):
         if row == 0 or is_match(query, row, depth):
             break
@@ -99,7 +105,7 @@ def follow_letters(query: Search, row: int, depth: int, letters: Array, start: i
 
 @kernel
 def goes_on_to_match(query: Search, row: int, depth: int, letters: Array, start: int, stop: int) -> bool:
-    """Does the path match once some prefix of `letters[start:stop]` is added?"""
+    """Tell whether a path matches the query's text once some prefix of `letters[start:stop]` is appended to it."""
     text = query.text
     if query.tau == 0:
         while depth < len(text) and start < stop and letters[start] == text[depth]:
@@ -111,7 +117,7 @@ def goes_on_to_match(query: Search, row: int, depth: int, letters: Array, start:
 
 @kernel
 def _positions_of(query: Search, row: int, depth: int, letter: int) -> int:
-    """The live positions at which the text has `letter` next."""
+    """Return a bit mask of the `live_positions` at which the text's next letter is `letter`."""
     positions, equal = live_positions(query, row, depth), 0
     while positions:
         bit = lowest_bit(positions)

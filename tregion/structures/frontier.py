@@ -12,11 +12,13 @@ _CANDIDATE = np.dtype([("bound", np.float64), ("node", np.int64)])
 
 
 def new_frontier(capacity: int) -> Array:
+    """Allocate an empty priority queue with room for `capacity` nodes."""
     return np.empty(capacity + 1, _CANDIDATE)
 
 
 @kernel
 def push(frontier: Array, size: int, bound: float, node: int) -> int:
+    """Add a node to the priority queue with `bound` as its priority, and return the queue's new size."""
     slot = size
     while slot > 0 and frontier[(slot - 1) >> 1].bound < bound:
         frontier[slot] = frontier[(slot - 1) >> 1]
@@ -27,7 +29,7 @@ def push(frontier: Array, size: int, bound: float, node: int) -> int:
 
 @kernel
 def pop(frontier: Array, size: int) -> tuple[int, int]:
-    """The best node, and the new size."""
+    """Remove the node with the greatest bound from the priority queue. Return that node and the queue's new size."""
     best = frontier[0].node
     size -= 1
     slot, child = 0, 1

@@ -15,23 +15,30 @@ Path = tuple[int, int]  # The edit row and the depth of a prefix that all the ke
 
 
 class KeyedObjects(NamedTuple):
+    """The places and their keys, both in an index's own order."""
+
     objects: Objects
     keys: Keys
 
 
 def arrange_keyed(places: Places, order: Array) -> KeyedObjects:
+    """Copy the places and their keys into flat arrays, in the given order."""
     return KeyedObjects(arrange(places, order), arrange_keys(places.keys, order))
 
 
 @kernel
 def key_matches(keys: Keys, at: int, query: Search, path: Path) -> bool:
+    """Tell whether key number `at` matches the query's text, resuming from the shared prefix that `path` describes."""
     row, depth = path
     return goes_on_to_match(query, row, depth, keys.letters, keys.offsets[at] + depth, keys.offsets[at + 1])
 
 
 @kernel
 def report_matches(data: KeyedObjects, start: int, stop: int, path: Path, query: Search, found: Found) -> None:
-    """Report the places of a run that lie in the box and match. The box is the cheaper test."""
+    """Add to a range query's answer the places from `start` to `stop` that lie in the box and match the text.
+
+    The box is tested first, since that is cheaper.
+    """
     found.state.places += stop - start
     for first in range(start, stop, BLOCK):
         inside = inside_bits(data.objects, first, min(BLOCK, stop - first), query)
@@ -44,7 +51,7 @@ def report_matches(data: KeyedObjects, start: int, stop: int, path: Path, query:
 
 @kernel
 def offer_matches(data: KeyedObjects, start: int, stop: int, path: Path, query: Search, found: Found) -> None:
-    """Offer the places of a run that match to the top k."""
+    """Offer to the top-k heap the places from `start` to `stop` whose keys match the query's text."""
     found.state.places += stop - start
     for first in range(start, stop, BLOCK):
         hopeful = hopeful_bits(data.objects, first, min(BLOCK, stop - first), query, found.state.floor)

@@ -10,17 +10,18 @@ from tregion.kernels.bits import bit_count, highest_bit
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import Search
 
-_LOOKAHEAD = 10
+_LOOKAHEAD = 10  # At most so many of the text's next letters are tested.
 
 
 @kernel
 def letter_bit(letter: int) -> int:
-    """ASCII has the low half to itself."""
+    """Hash a letter to one bit of a 64-bit letter set. ASCII letters have the low 32 bits to themselves."""
     return 1 << ((letter & 31) | (32 if letter > 127 else 0))
 
 
 @kernel
 def letter_set(letters: Array, start: int, stop: int) -> int:
+    """Return the hashed set of the letters in `letters[start:stop]`, as a bit mask."""
     found = 0
     for at in range(start, stop):
         found |= letter_bit(letters[at])
@@ -29,7 +30,10 @@ def letter_set(letters: Array, start: int, stop: int) -> int:
 
 @kernel
 def still_needed(sets: Array, query: Search, row: int, depth: int) -> tuple[int, int]:
-    """For a live edit row: letters of the text that are still to come, and how many of them may be missed."""
+    """Return the set of the text's letters that a path has yet to match, and how many of them may be missing.
+
+    The edit row must be live. The set holds only the next few letters, and `may_supply` tests a node against it.
+    """
     if not len(sets):
         return 0, 0
     spare, tau = query.tau, query.tau
@@ -42,5 +46,6 @@ def still_needed(sets: Array, query: Search, row: int, depth: int) -> tuple[int,
 
 @kernel
 def may_supply(sets: Array, node: int, needed: tuple[int, int]) -> bool:
+    """Tell whether the subtree of `node` may have enough of the letters that `still_needed` returned as `needed`."""
     letters, spare = needed
     return not len(sets) or bit_count(letters & ~sets[node]) <= spare

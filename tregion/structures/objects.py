@@ -1,6 +1,6 @@
-"""The data object array: places in an index's own order, and the scans over a run of them.
+"""The Tregion paper's data object array, which is the places in an index's own order, and the scans of a run of it.
 
-A scan tests a block of places without a branch, so that it vectorises, then visits those that passed.
+A scan tests a block of places without a branch, so that it vectorises, and then visits the places that passed.
 """
 
 from collections.abc import Callable
@@ -15,10 +15,12 @@ from tregion.kernels.search import Found, Search, in_box, may_reach, rank, repor
 from tregion.kernels.top_k import offer
 from tregion.places import Places
 
-BLOCK = 32
+BLOCK = 32  # The number of places that a scan tests at once.
 
 
 class Objects(NamedTuple):
+    """The data object array: the ids, coordinates and static scores of the places, in an index's own order."""
+
     ids: Array
     x: Array
     y: Array
@@ -29,12 +31,13 @@ Scan = Callable[[Objects, int, int, Search, Found], None]  # `report_run` or `of
 
 
 def arrange(places: Places, order: Array) -> Objects:
+    """Copy the places into a data object array, in the given order."""
     return Objects(order.astype(np.int32), places.x[order], places.y[order], places.scores[order])
 
 
 @kernel
 def report_run(objects: Objects, start: int, stop: int, query: Search, found: Found) -> None:
-    """Report the places of a run that lie in the box."""
+    """Add to a range query's answer the places from `start` to `stop` that lie in the box, testing them in blocks."""
     found.state.places += stop - start
     prefetch(objects.ids, start)
     for first in range(start, stop, BLOCK):
@@ -46,7 +49,7 @@ def report_run(objects: Objects, start: int, stop: int, query: Search, found: Fo
 
 @kernel
 def offer_run(objects: Objects, start: int, stop: int, query: Search, found: Found) -> None:
-    """Offer the places of a run to the top k."""
+    """Offer the places from `start` to `stop` to the top-k heap, ruling out in blocks those that score too little."""
     found.state.places += stop - start
     prefetch(objects.ids, start)
     for first in range(start, stop, BLOCK):
@@ -58,7 +61,10 @@ def offer_run(objects: Objects, start: int, stop: int, query: Search, found: Fou
 
 @kernel
 def prefetch_object(objects: Objects, at: int) -> None:
-    """Most runs are short, so a search waits for their first places unless it asks for them early."""
+    """Start loading the place at position `at` into the processor's cache.
+
+    Most runs are short, so a search would wait for the first place of each unless it asked for that place early.
+    """
     prefetch(objects.x, at)
     prefetch(objects.y, at)
     prefetch(objects.scores, at)
@@ -67,12 +73,13 @@ def prefetch_object(objects: Objects, at: int) -> None:
 
 @kernel
 def offer_object(objects: Objects, at: int, query: Search, found: Found) -> None:
+    """Compute the overall score of the place at position `at`, and offer the place to the top-k heap."""
     offer(found, query, objects.ids[at], rank(query, objects.scores[at], objects.x[at], objects.y[at]))
 
 
 @kernel
 def inside_bits(objects: Objects, first: int, count: int, query: Search) -> int:
-    """A bit for each place that lies in the box."""
+    """Return a bit mask that tells which of the `count` places from `first` on lie in the query's box."""
     inside = 0
     for step in range(count):
         at = unsigned(first) + unsigned(step)
@@ -82,7 +89,7 @@ def inside_bits(objects: Objects, first: int, count: int, query: Search) -> int:
 
 @kernel
 def hopeful_bits(objects: Objects, first: int, count: int, query: Search, floor: float) -> int:
-    """A bit for each place that may reach `floor`."""
+    """Return a bit mask that tells which of the `count` places from `first` on may score `floor` or more."""
     hopeful = 0
     for step in range(count):
         at = unsigned(first) + unsigned(step)

@@ -1,8 +1,11 @@
-"""All the active nodes, propagated keystroke by keystroke (section 5.3), in a trie with one letter a node.
+"""Finding all the active nodes, keystroke by keystroke (Tregion paper, section 5.3), in a trie with one letter a node.
 
-A node is active if its path is within `tau` edits of what has been typed. Those for one more letter follow from those
-before it, as in Ji, Li, Li and Feng (2009). In a `PATH` here, `row` is that number of edits and `depth` the number of
-letters typed. `marks[n]` tells where node n stands in the set that is being made: the last mark counts all the sets.
+A node is active if its path is within `tau` edits of what has been typed. The active set for one more letter follows
+from the set before it, as in Ji, Li, Li and Feng (2009). In a `PATH` here, `row` is the node's number of edits, and
+`depth` is the number of letters typed.
+
+The sets are numbered, and `marks[-1]` is the number of the set that is being made. `marks[n]` holds the number of the
+last set that had node n, and in its low bits the node's slot in that set.
 """
 
 from typing import Any
@@ -16,16 +19,24 @@ from tregion.structures.active_nodes import Filter, Walk, find_active, new_walk
 from tregion.structures.key_order import END
 from tregion.structures.trie import NO_NODE, ROOT, Trie, children, find_child
 
-_SLOT_BITS = 31
+_SLOT_BITS = 31  # The low bits of a mark, which hold the slot.
 
 
 def new_walk_for(nodes: int, topmost: bool) -> Walk:
-    return new_walk(nodes) if topmost else new_walk(nodes)._replace(marks=np.zeros(nodes + 1, np.int64))
+    """Allocate the working memory for finding only the topmost active nodes, or else all the active nodes."""
+    walk = new_walk(nodes)
+    if topmost:
+        return walk
+    return walk._replace(marks=np.zeros(nodes + 1, np.int64))
 
 
 @kernel
 def active_nodes(trie: Trie, query: Search, found: Found, walk: Walk, admits: Filter, context: Any) -> int:
-    """As `find_active`, but all of them if the walk has marks. Without typos there is one at most, either way."""
+    """Write the active nodes of the query's text to `walk.active`, and return their number.
+
+    A walk with marks gets all the active nodes, from `propagate`, and any other only the topmost, from `find_active`.
+    Without typos there is at most one active node, either way.
+    """
     if query.tau and len(walk.marks):
         return propagate(trie, query, found, walk, admits, context)
     return find_active(trie, query, found, walk, admits, context)
@@ -33,13 +44,17 @@ def active_nodes(trie: Trie, query: Search, found: Found, walk: Walk, admits: Fi
 
 @kernel
 def is_active(walk: Walk, query: Search, node: int) -> bool:
-    """After `active_nodes`, for a node below an active one."""
+    """Tell whether a node that lies below an active node was itself found active by the last `active_nodes`."""
     return query.tau > 0 and len(walk.marks) > 0 and walk.marks[node] >> _SLOT_BITS == walk.marks[-1]
 
 
 @kernel
 def propagate(trie: Any, query: Search, found: Found, walk: Walk, admits: Filter, context: Any) -> int:
-    """Fill `walk.active` and return its size. A node that fails `admits(context, node)` is cut off."""
+    """Write all the active nodes, nested ones too, to `walk.active`, and return their number.
+
+    The set is updated for one letter of the text at a time, starting from `walk.origin` or else from the root. A node
+    for which `admits(context, node)` is false is skipped, with its whole subtree.
+    """
     marks, origin, tau = walk.marks, walk.origin, query.tau
     first = origin[0].depth if len(origin) else 0
     if marks[-1] > 1 << 31:  # The count of sets would overflow its bits.
@@ -75,6 +90,7 @@ def propagate(trie: Any, query: Search, found: Found, walk: Walk, admits: Filter
 def _keep_children(
     trie: Any, new: Any, size: int, node: int, edits: int, found: Found, admits: Filter, context: Any
 ) -> int:
+    """Add each admitted child of `node` to the new active set, with `edits` edits. Return the set's new size."""
     first, last = children(trie, node)
     for child in range(first, last):
         if trie.letters[child] != END and admits(context, child):
@@ -84,7 +100,10 @@ def _keep_children(
 
 @kernel
 def _keep(new: tuple[Array, Array, int, int], size: int, node: int, edits: int, found: Found) -> int:
-    """Put a node in the set, with the fewest edits by which it is reached. Returns the size of the set."""
+    """Add a node to the new active set, and return the set's new size.
+
+    A node that is already in the set keeps the fewest edits with which it has been reached.
+    """
     paths, marks, since, typed = new
     if marks[node] >> _SLOT_BITS == marks[-1]:
         path = paths[marks[node] & ((1 << _SLOT_BITS) - 1)]

@@ -1,7 +1,8 @@
 """Testing a run of places one at a time, as the papers do, or else in the blocks of `objects.py`.
 
-Active nodes that nest share places. `seen[at]` is the number of the last search that gave the place at `at`, and the
-last of `seen` counts the searches. It is empty where no place can come twice.
+Nested active nodes share places, so a search can meet a place twice. Searches are therefore numbered: `seen[-1]` is the
+number of this search, and `seen[at]` is that of the last search that gave the place at `at`. `seen` is empty where no
+place can come twice.
 """
 
 from typing import NamedTuple
@@ -17,23 +18,28 @@ from tregion.structures.objects import Objects, offer_run, report_run
 
 
 class Scanner(NamedTuple):
+    """How to scan runs of places: in blocks or one at a time, and with which record of the places already given."""
+
     in_blocks: bool
     seen: Array
 
 
 def new_scanner(in_blocks: bool, places_that_may_repeat: int = 0) -> Scanner:
-    return Scanner(in_blocks, np.zeros(places_that_may_repeat and places_that_may_repeat + 1, np.int64))
+    """Create a scanner. To have it skip places that a search meets again, pass the number of places in the index."""
+    size = places_that_may_repeat + 1 if places_that_may_repeat else 0
+    return Scanner(in_blocks, np.zeros(size, np.int64))
 
 
 @kernel
 def begin_search(scanner: Scanner) -> None:
+    """Start a new search, in which no place counts as seen yet."""
     if len(scanner.seen):
         scanner.seen[-1] += 1
 
 
 @kernel
 def report_places(objects: Objects, start: int, stop: int, query: Search, found: Found, scanner: Scanner) -> None:
-    """Report the places of a run that lie in the box."""
+    """Add to a range query's answer the places from `start` to `stop` that lie in the box, each at most once."""
     if scanner.in_blocks:
         report_run(objects, start, stop, query, found)
         return
@@ -46,7 +52,7 @@ def report_places(objects: Objects, start: int, stop: int, query: Search, found:
 
 @kernel
 def offer_places(objects: Objects, start: int, stop: int, query: Search, found: Found, scanner: Scanner) -> None:
-    """Offer the places of a run to the top k."""
+    """Offer the places from `start` to `stop` to the top-k heap, each at most once in a search."""
     if scanner.in_blocks:
         offer_run(objects, start, stop, query, found)
         return
@@ -60,6 +66,7 @@ def offer_places(objects: Objects, start: int, stop: int, query: Search, found: 
 
 @kernel
 def _is_new(seen: Array, at: int, query: Search) -> bool:
+    """Tell whether this search meets the place at `at` for the first time, and mark the place as seen."""
     if not (query.tau and len(seen)):
         return True
     is_new = seen[at] != seen[-1]

@@ -27,6 +27,8 @@ RUN = np.dtype([("start", np.int32), ("stop", np.int32)])
 
 
 class Trie(NamedTuple):
+    """A trie stored in flat arrays, which the module's docstring describes."""
+
     nodes: Array
     letters: Array
     tails: Array
@@ -35,17 +37,22 @@ class Trie(NamedTuple):
 
 @kernel
 def children(trie: Trie, node: int) -> tuple[int, int]:
+    """Return the range of node numbers that are the children of `node`, as its start and its stop."""
     return trie.nodes[node].first_child, trie.nodes[node + 1].first_child
 
 
 @kernel
 def tail(trie: Trie, node: int) -> tuple[int, int]:
+    """Return the start and the stop in `trie.tails` of the letters that follow the first on the edge into `node`."""
     return trie.nodes[node].tail_start, trie.nodes[node + 1].tail_start
 
 
 @kernel
 def first_at_least(values: Array, start: int, stop: int, value: int) -> int:
-    """Binary search in a sorted run, with no branch to mispredict."""
+    """Return the first position in the sorted `values[start:stop]` that holds `value` or more, or else `stop`.
+
+    This is a binary search with no branch to mispredict.
+    """
     count = stop - start
     while count > 1:
         half = count >> 1
@@ -56,6 +63,7 @@ def first_at_least(values: Array, start: int, stop: int, value: int) -> int:
 
 @kernel
 def find_child(trie: Trie, node: int, letter: int) -> int:
+    """Return the child of `node` whose edge starts with `letter`, or NO_NODE."""
     first, last = children(trie, node)
     prefetch_run(trie.nodes, first, last)  # The child's own record is wanted next.
     child = first_at_least(trie.letters, first, last, letter)
@@ -63,12 +71,19 @@ def find_child(trie: Trie, node: int, letter: int) -> int:
 
 
 def build_trie(keys: Keys, letter_sets: bool = True, chains: bool = True) -> tuple[Trie, Array]:
-    """The trie of sorted keys, and for each node the run of keys below it."""
+    """Build the trie of sorted keys. Return the trie, and for each node the run of keys below that node.
+
+    With `chains`, each chain of only children becomes one node. With `letter_sets`, each node gets its letter set.
+    """
     shared = shared_lengths(keys)
-    most = 2 * len(keys.offsets) + (0 if chains else len(keys.letters) - int(shared.sum()))
-    tails, no_sets = np.empty(len(keys.letters), np.int32), np.empty(0, np.int64)
-    draft, runs = Trie(np.empty(most + 1, _NODE), np.empty(most, np.int32), tails, no_sets), np.empty(most, RUN)
-    count = _fill(keys, shared, draft, runs, np.empty(most, np.int32), chains)
+    most_nodes = 2 * len(keys.offsets)
+    if not chains:
+        most_nodes += len(keys.letters) - int(shared.sum())
+    tails = np.empty(len(keys.letters), np.int32)
+    no_sets = np.empty(0, np.int64)
+    draft = Trie(np.empty(most_nodes + 1, _NODE), np.empty(most_nodes, np.int32), tails, no_sets)
+    runs = np.empty(most_nodes, RUN)
+    count = _fill(keys, shared, draft, runs, np.empty(most_nodes, np.int32), chains)
     tails = tails[: draft.nodes["tail_start"][count]].copy()
     trie = Trie(draft.nodes[: count + 1].copy(), draft.letters[:count].copy(), tails, no_sets)
     if letter_sets:
@@ -79,6 +94,7 @@ def build_trie(keys: Keys, letter_sets: bool = True, chains: bool = True) -> tup
 
 @builder
 def _fill_letter_sets(trie: Trie) -> None:
+    """Compute for each node, bottom up, the set of the letters on its edge and in its subtree."""
     for node in range(len(trie.letters) - 1, -1, -1):
         (start, stop), (first, last) = tail(trie, node), children(trie, node)
         below = letter_set(trie.letters, node, node + (trie.letters[node] != END)) | letter_set(trie.tails, start, stop)
@@ -89,7 +105,7 @@ def _fill_letter_sets(trie: Trie) -> None:
 
 @builder
 def shared_lengths(keys: Keys) -> Array:
-    """How many letters each key shares with the one before it."""
+    """Return for each key the length of the prefix that it shares with the key before it."""
     shared = np.empty(len(keys.offsets) - 1, np.int32)
     for key in range(len(shared)):
         depth = 0
@@ -101,6 +117,7 @@ def shared_lengths(keys: Keys) -> Array:
 
 @builder
 def _fill(keys: Keys, shared: Array, trie: Trie, runs: Array, tail_depths: Array, chains: bool) -> int:
+    """Write the nodes of the trie and their runs of keys, breadth first, and return the number of nodes."""
     runs[ROOT].start, runs[ROOT].stop = 0, len(shared)
     trie.letters[ROOT], tail_depths[ROOT] = END, 0
     node, count, tails_used = 0, 1, 0

@@ -1,4 +1,4 @@
-"""Index construction (section 4)."""
+"""Building the Tregion index (section 4 of the paper)."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from tregion.tregion_index.layout import BLOCK_BITS, ENTRY, LINK, Layout, Prunin
 
 
 class _ByKey(NamedTuple):
-    """The places in key order."""
+    """The region, the static score and the storage position of each place, with the places in key order."""
 
     regions: Array
     scores: Array
@@ -24,6 +24,7 @@ class _ByKey(NamedTuple):
 
 
 def build_layout(places: Places, partition: Partition, prunings: Prunings, letter_sets: bool, chains: bool) -> Layout:
+    """Build the whole Tregion index: the trie, its region lists and region bit arrays, and the data object array."""
     order = key_order(places.keys)
     trie, runs = build_trie(arrange_keys(places.keys, order), letter_sets, chains)
     links, entries, by_region = region_lists(
@@ -37,7 +38,11 @@ def build_layout(places: Places, partition: Partition, prunings: Prunings, lette
 
 
 def region_lists(runs: Array, regions: Array, scores: Array, region_count: int) -> tuple[Array, Array, Array]:
-    """The links and entries for trie nodes with these runs of keys, and the keys' order in the data object array."""
+    """Build the region list of every trie node, given each node's run of keys and each key's region and score.
+
+    Return the nodes' links, the entries of all the lists, and the permutation from key order to the order of the data
+    object array.
+    """
     by_region = np.argsort(regions.astype(np.uint16), kind="stable")
     by_key = _ByKey(regions, scores, np.empty(len(regions), np.int32))
     by_key.slots[by_region] = np.arange(len(regions))
@@ -51,6 +56,7 @@ def region_lists(runs: Array, regions: Array, scores: Array, region_count: int) 
 
 
 def _block_boxes(boxes: Array) -> Array:
+    """Return the bounding box of each block of 64 consecutive regions."""
     starts = np.arange(0, len(boxes), BLOCK_BITS)
     blocks = np.empty(len(starts), BOX_FIELDS)
     for side, outermost in zip(("west", "south", "east", "north"), 2 * [np.minimum] + 2 * [np.maximum], strict=True):
@@ -60,6 +66,7 @@ def _block_boxes(boxes: Array) -> Array:
 
 @builder
 def _count_regions(runs: Array, regions: Array, last_seen_at: Array, list_lengths: Array) -> None:
+    """Count into `list_lengths` the distinct regions that the places below each trie node lie in."""
     for node in range(len(runs)):
         for key in range(runs[node].start, runs[node].stop):
             list_lengths[node] += last_seen_at[regions[key]] != node
@@ -68,6 +75,7 @@ def _count_regions(runs: Array, regions: Array, last_seen_at: Array, list_length
 
 @builder
 def _fill_region_lists(runs: Array, by_key: _ByKey, links: Array, entries: Array, entry_of: Array) -> None:
+    """Write each node's region list to `entries`: one entry for each of its regions, by falling maximum score."""
     for node in range(len(runs)):
         first = last = links[node].list_start
         for key in range(runs[node].start, runs[node].stop):
@@ -86,7 +94,10 @@ def _fill_region_lists(runs: Array, by_key: _ByKey, links: Array, entries: Array
 
 @kernel
 def _sort_by_falling_score(entries: Array, first: int, last: int) -> None:
-    """Shell sort: most lists have an entry or two, but a few have thousands."""
+    """Sort the region list `entries[first:last]` in place, by falling maximum static score.
+
+    It is a Shell sort, since most lists have an entry or two but a few have thousands.
+    """
     gap = last - first
     while gap > 1:
         gap = max(gap // 3, 1)
@@ -102,7 +113,10 @@ def _sort_by_falling_score(entries: Array, first: int, last: int) -> None:
 
 @builder
 def _share_bit_arrays(trie: Trie, list_lengths: Array, links: Array) -> int:
-    """Give each node its row of bits, and return the number of rows."""
+    """Assign each node a row of the table of region bit arrays, and return the number of rows.
+
+    A node with the same regions as its parent shares the parent's row. This is the paper's SameAsParent.
+    """
     links[ROOT].bits, rows = 0, 1
     for node in range(len(list_lengths)):
         first, last = children(trie, node)
@@ -116,6 +130,7 @@ def _share_bit_arrays(trie: Trie, list_lengths: Array, links: Array) -> int:
 
 @builder
 def _fill_bit_arrays(links: Array, entries: Array, bits: Array) -> None:
+    """Set in each node's region bit array the bit of every region in the node's region list."""
     for node in range(len(links) - 1):
         for entry in range(links[node].list_start, links[node + 1].list_start):
             block, mask = bit_of(entries[entry].region)

@@ -113,7 +113,10 @@ class Tregion(TrieIndex, WordIndex):
         )
 
     def _plant_forest(self, terms: Terms, keys: Keys) -> Forest:
-        """With the same regions, which the root's region list still tells."""
+        """Build the forest for word search, over the same regions as the main index.
+
+        Each place's region is read back from the root's region list.
+        """
         index, region_of = self.arrays, np.empty(len(self.places), np.int32)
         for entry in index.entries[: index.links["list_start"][1]]:
             region_of[index.objects.ids[entry["start"] : entry["stop"]]] = entry["region"]

@@ -22,19 +22,23 @@ from tregion.structures.trie import Trie
 BLOCK_BITS = 64
 LINK = np.dtype([("list_start", np.int32), ("bits", np.int32)])
 ENTRY = np.dtype([("region", np.int32), ("max_score", np.float32), ("start", np.int32), ("stop", np.int32)])
-SEARCHING = 0  # The phase before result fetching.
+SEARCHING = 0  # The number of the timed phase that comes before result fetching.
 _RUNS_AHEAD = 8
 
 
 class Prunings(NamedTuple):
+    """The settings of the top-k prunings: region level (section 5.2.2), subtree (5.2.3) and active node (5.3)."""
+
     region: bool
     subtree: bool
     active_node: bool
     by_bit_arrays: bool  # Region level pruning as in Algorithm 5, or else by each region's bound.
-    probe_above: int  # Children are probed only where a run has more places than this for each.
+    probe_above: int  # Children are probed only where a run has more places than this for each child.
 
 
 class Layout(NamedTuple):
+    """The arrays of a built Tregion index, which the module's docstring describes."""
+
     trie: Trie
     links: Array
     entries: Array
@@ -46,27 +50,30 @@ class Layout(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    """The working memory of one Tregion query."""
+
     walk: Walk
-    frontier: Array
-    status: Array  # The region status.
-    live_blocks: Array  # The numbers of its blocks that are not all zero.
-    farthest: Array  # A frontier of regions.
+    frontier: Array  # A heap of active nodes, greatest Eq. 4 bound first.
+    status: Array  # The region status of a range query, or the bit array b of Algorithm 5.
+    live_blocks: Array  # The numbers of the blocks of `status` that are not all zero.
+    farthest: Array  # A heap of regions, farthest from the query first.
     scanner: Scanner
 
 
 @kernel
 def region_list(index: Layout, node: int) -> tuple[int, int]:
+    """Return the start and the stop of a node's region list in `index.entries`."""
     return index.links[node].list_start, index.links[node + 1].list_start
 
 
 @kernel
 def prefetch_runs(index: Layout, first: int, last: int) -> None:
-    """Have the processor load where the first runs of a region list start."""
+    """Start loading into the processor's cache the first place of each of the first few entries of a region list."""
     for position in range(first, min(last, first + _RUNS_AHEAD)):
         prefetch_object(index.objects, index.entries[position].start)
 
 
 @kernel
 def bit_of(region: int) -> tuple[int, int]:
-    """A region's block, and its mask in that block."""
+    """Return where a region's bit is in a region bit array: the number of its 64-bit block, and its mask there."""
     return region >> 6, 1 << (region & 63)

@@ -12,7 +12,7 @@ from tregion.tregion_index.layout import BLOCK_BITS, SEARCHING, Layout, Scratch,
 
 
 class _Status(NamedTuple):
-    """The region status, beside the bit arrays that it is ANDed with."""
+    """The region status (a bit for each region that meets the box), with the nodes' bit arrays to AND it with."""
 
     blocks: Array
     live_blocks: Array
@@ -22,6 +22,7 @@ class _Status(NamedTuple):
 
 @kernel
 def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """Answer a range query: find the active nodes (Algorithm 1), and fetch their places in the box (Algorithm 2)."""
     live = _initial_status(index, query, scratch)
     status = _Status(scratch.status, scratch.live_blocks[:live], index.links, index.bits)
     active = active_nodes(index.trie, query, found, scratch.walk, _status_survives, status)  # Algorithm 1.
@@ -33,7 +34,10 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _initial_status(index: Layout, query: Search, scratch: Scratch) -> int:
-    """Algorithm 1, line 1: a bit for each region that meets the box. Returns the number of live blocks."""
+    """Set a bit in `scratch.status` for each region that meets the query's box (Algorithm 1, line 1).
+
+    The blocks that are not all zero are listed in `scratch.live_blocks`. Return their number.
+    """
     live = 0
     for block in range(len(index.blocks)):
         status = 0
@@ -48,10 +52,10 @@ def _initial_status(index: Layout, query: Search, scratch: Scratch) -> int:
 
 @kernel
 def _status_survives(status: _Status, node: int) -> bool:
-    """Algorithm 1, line 5, with blocking.
+    """Tell whether a node has a place in any region that meets the box (Algorithm 1, line 5, with blocking).
 
-    A node's bits are among those of its ancestors, so ANDing the initial status with them gives the
-    status at that node. Many active nodes can therefore share one status.
+    A node's bits are among those of its ancestors, so ANDing the initial status with them gives the status at that
+    node. Many active nodes can therefore share one status.
     """
     row, surviving = status.links[node].bits, 0
     for live in range(len(status.live_blocks)):
@@ -62,7 +66,7 @@ def _status_survives(status: _Status, node: int) -> bool:
 
 @kernel
 def _fetch(index: Layout, node: int, scratch: Scratch, query: Search, found: Found) -> None:
-    """Algorithm 2."""
+    """Report an active node's places that lie in the box, scanning only the regions that meet it (Algorithm 2)."""
     first, last = region_list(index, node)
     found.state.entries += last - first
     for position in range(first, last):

@@ -11,7 +11,10 @@ from tregion.tregion_index.layout import Layout, bit_of, region_list
 
 @kernel
 def is_worth_probing(index: Layout, node: int, entry: Record) -> bool:
-    """Probing a child's region list costs about as much as scoring 16 places. The paper always probes."""
+    """Tell whether a region list's entry has so many places that subtree level pruning is worth trying on it.
+
+    Probing a child's region list costs about as much as scoring 16 places. The paper always probes.
+    """
     places = entry.stop - entry.start
     if places <= index.prunings.probe_above:
         return False
@@ -30,7 +33,12 @@ def fetch_from_children(
     found: Found,
     scanner: Scanner,
 ) -> None:
-    """Algorithm 6. Names that end at the node are in a child too: its END leaf."""
+    """Offer a node's places in one region to the top-k heap, child by child, with subtree pruning (Algorithm 6).
+
+    A child is skipped if its Eq. 3 bound cannot reach the k-th score. `distance` is from the query to the region, and
+    `has_probed` says that the children were already counted for another region. Names that end at the node are in a
+    child too: its END leaf.
+    """
     block, mask = bit_of(region)
     first_child, last_child = children(index.trie, node)
     found.state.nodes += 0 if has_probed else last_child - first_child  # Each counts once, for all the regions.

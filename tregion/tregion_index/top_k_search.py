@@ -19,6 +19,7 @@ from tregion.tregion_index.tuned_fetch import fetch_tuned
 
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """Answer a top-k query: find the active nodes (Algorithm 3), and then fetch the best places below them."""
     active = active_nodes(index.trie, query, found, scratch.walk, admit_all, None)  # Algorithm 3.
     end_phase(query, found, SEARCHING)
     begin_search(scratch.scanner)
@@ -43,7 +44,10 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _fetch(index: Layout, node: int, query: Search, found: Found, scratch: Scratch) -> None:
-    """Algorithm 4, with Algorithm 5 in place of its lines 3 to 7 for region level pruning."""
+    """Offer an active node's places to the top-k heap, region by region, as the paper does (Algorithm 4).
+
+    With region level pruning, Algorithm 5 takes the place of lines 3 to 7.
+    """
     first, last = region_list(index, node)
     prefetch_runs(index, first, last)
     bounded, has_probed = -1, False
@@ -69,13 +73,14 @@ def _fetch(index: Layout, node: int, query: Search, found: Found, scratch: Scrat
 def _bound_regions(
     index: Layout, node: int, max_score: float, query: Search, found: Found, scratch: Scratch, bounded: int
 ) -> int:
-    """Algorithm 5, lines 6 to 8: clear the bits of the regions beyond the threshold. Returns how many are left.
+    """Clear the bits of the regions that are too far away to hold a result, and return how many regions are left.
 
-    The bit array b is `scratch.status`. At the first call, with `bounded` below 0, it is set to the node's (line 1),
-    whose regions are ordered by distance (Table 2). The threshold only falls, so they leave from the farthest on.
+    This is Algorithm 5, lines 6 to 8, and its bit array b is `scratch.status`. `bounded` is the result of the last
+    call, or below 0 at the first. The first call sets b to the node's bit array (line 1), and orders the node's regions
+    by distance (Table 2). The distance threshold only falls, so the farthest regions leave first.
 
-    A region is within Eq. 2's distance threshold exactly when its Eq. 3 bound would enter. Testing the
-    bound keeps the same regions, and neither divides by 1 - alpha nor rounds away a tie.
+    A region is within Eq. 2's distance threshold exactly when its Eq. 3 bound would enter. Testing the bound keeps the
+    same regions, and neither divides by 1 - alpha nor rounds away a tie.
     """
     bits, farthest = scratch.status, scratch.farthest
     if bounded < 0:

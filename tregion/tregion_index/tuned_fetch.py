@@ -10,6 +10,7 @@ from tregion.tregion_index.subtree_pruning import fetch_from_children, is_worth_
 
 @kernel
 def fetch_tuned(index: Layout, node: int, query: Search, found: Found, scanner: Scanner) -> None:
+    """Offer an active node's places to the top-k heap, skipping each region whose Eq. 3 bound is too low to enter."""
     first, last = region_list(index, node)
     prefetch_runs(index, first, last)
     has_probed = False

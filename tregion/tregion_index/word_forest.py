@@ -10,7 +10,10 @@ from tregion.word_search.terms import Terms
 
 
 def plant_forest(terms: Terms, region_of: Array, regions: int) -> Forest:
-    """A list's entries are the leaves of a tree with one level."""
+    """Build Tregion's forest for word search, in which each node of the trie of terms has a region list.
+
+    Each list is stored as a tree of one level, whose leaves are the list's entries.
+    """
     runs = np.empty(len(terms.runs), RUN)
     runs["start"], runs["stop"] = terms.first_posting[terms.runs["start"]], terms.first_posting[terms.runs["stop"]]
     owners = terms.spots["id"][terms.postings]

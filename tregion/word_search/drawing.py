@@ -1,4 +1,4 @@
-"""Offering places to the k best: from a tree, best first, or from a run of postings."""
+"""Drawing candidate places for a word search, from a tree or a run of postings, and offering them to the top-k heap."""
 
 from typing import NamedTuple
 
@@ -19,25 +19,28 @@ from tregion.word_search.signatures import may_have
 
 _km_between = kernel(globe.km_between)
 _search_score = kernel(ranking.search_score)
-_ROUNDING = 3e-7  # More than 32 bits can take from a score, or from a chord.
+_ROUNDING = 3e-7  # More than the error of storing a score or a chord in 32 bits.
 
 
 class Draw(NamedTuple):
-    """What holds for all the places that are being drawn."""
+    """The facts that hold for all the candidate places that are drawn from one match of the rarest word."""
 
     at: tuple[float, float, float]  # The query's point, as a unit vector.
-    words: int
-    word: int  # The one that they have.
-    penalty: int  # None has less, but for those that are drawn elsewhere too.
+    words: int  # The number of typed words.
+    word: int  # The typed word that all these places match.
+    penalty: int  # No place has a smaller penalty, unless another draw finds it too.
 
 
 class Sieve(NamedTuple):
-    only_marked: bool
+    """The extra filters that a scan of postings applies before it checks a place."""
+
+    only_marked: bool  # Only the places whose bit is set in `scratch.marks` pass.
     is_strict: bool  # A word whose cheapest match is in a name must be in the name.
 
 
 @kernel
 def may_enter(found: Found, penalty: int) -> bool:
+    """Tell whether a place with this penalty could enter the top k, if it had the best possible score."""
     return would_enter(found, 1.0 - ranking.PENALTY_STEP * penalty)
 
 
@@ -45,9 +48,10 @@ def may_enter(found: Found, penalty: int) -> bool:
 def draw_best_first(
     index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, trie_node: int, budget: int
 ) -> int:
-    """Until no more can enter. Returns what is left of `budget`, or less than 0 if it gave up.
+    """Search the tree of `trie_node` best first, offering its places to the top-k heap until no more can enter.
 
-    It gives up once it has tried that many places, unless k of them have the least penalty, and the end is near.
+    The search gives up once it has tried `budget` places. Places do not count once k results have the least penalty,
+    since the end is then near. Return what is left of the budget, or a negative number if the search gave up.
     """
     forest, frontier, wanted = index.forest, scratch.frontier, index.terms.runs[trie_node]
     waiting = push(
@@ -80,7 +84,7 @@ def draw_best_first(
 def draw_postings(
     index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, run: tuple[int, int], sieve: Sieve
 ) -> None:
-    """Those whose signatures allow every word."""
+    """Scan a run of postings, and try each place whose signature shows that it may have every word of the search."""
     terms, block, size = index.terms, scratch.block, 0
     found.state.entries += run[1] - run[0]
     for first in range(run[0], run[1], BLOCK):
@@ -100,7 +104,10 @@ def draw_postings(
 
 @kernel
 def _having(signatures: Array, first: int, count: int, word: Record, is_strict: bool) -> int:
-    """A bit for each posting that may have the word. The inner loop has no branch, so that it vectorises."""
+    """Return a bit mask of the `count` postings from `first` on whose places may have `word`, by their signatures.
+
+    The inner loop has no branch, so that it vectorises.
+    """
     having = 0
     for mark in range(1 if is_strict and word.cost % EDIT == 0 else len(signatures)):
         wanted = word.signatures[mark]
@@ -111,7 +118,10 @@ def _having(signatures: Array, first: int, count: int, word: Record, is_strict: 
 
 @kernel
 def _try_places(index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, places: Array) -> None:
-    """Each test is made on them all before the next, so that the reads from memory overlap."""
+    """Filter a block of places by score bound and signature, and call `try_place` on those that pass.
+
+    Each step is done for all the places before the next step, so that the reads from memory overlap.
+    """
     terms, hopeful = index.terms, 0
     for slot in range(len(places)):
         prefetch(terms.spots, places[slot])
@@ -133,7 +143,10 @@ def _try_places(index: Layout, query: Search, found: Found, scratch: Scratch, dr
 
 @kernel
 def try_place(index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, place: int) -> None:
-    """Check every word of the search against the place's own terms."""
+    """Offer a place to the top-k heap if every word of the search matches one of the place's own terms.
+
+    The place's penalty is taken off its score. No place is offered twice in one search.
+    """
     spot, penalty = index.terms.spots[place], 0
     found.state.places += 1
     for word in range(draw.words):
@@ -152,6 +165,7 @@ def try_place(index: Layout, query: Search, found: Found, scratch: Scratch, draw
 
 @kernel
 def _read_ahead(forest: Forest, node: Record) -> None:
+    """Start loading a leaf's places, or an inner node's first children, into the processor's cache."""
     if node.is_leaf:
         prefetch_run(forest.members, node.start, node.stop)
     for child in range(node.start, node.start if node.is_leaf else min(node.stop, node.start + 8)):
@@ -160,7 +174,7 @@ def _read_ahead(forest: Forest, node: Record) -> None:
 
 @kernel
 def _first_child_with(nodes: Array, parent: Record, term: int) -> int:
-    """Or with a later one."""
+    """Return the first child of `parent` that may hold `term` or a later term, by binary search."""
     first, last = parent.start, parent.stop
     while first < last and nodes[first].high <= term:
         middle = (first + last) >> 1
@@ -170,6 +184,7 @@ def _first_child_with(nodes: Array, parent: Record, term: int) -> int:
 
 @kernel
 def _node_bound(query: Search, draw: Draw, node: Record) -> float:
+    """Return an upper bound on the penalised score of any place below a node of the forest."""
     squares = 0.0
     for axis in range(3):
         squares += max(node.least[axis] - draw.at[axis], draw.at[axis] - node.most[axis], 0.0) ** 2
@@ -178,13 +193,18 @@ def _node_bound(query: Search, draw: Draw, node: Record) -> float:
 
 @kernel
 def _spot_bound(query: Search, draw: Draw, spot: Record, penalty: int) -> float:
+    """Return a cheap upper bound on the penalised score of one place, from its 32-bit position and score."""
     squares = (spot.at[0] - draw.at[0]) ** 2 + (spot.at[1] - draw.at[1]) ** 2 + (spot.at[2] - draw.at[2]) ** 2
     return _bound(query, spot.share, squares, penalty)
 
 
 @kernel
 def _bound(query: Search, score: float, squared_chord: float, penalty: int) -> float:
-    """The arc is the chord's series for 2 asin(c / 2), cut short. All its terms are positive, so this is too little."""
+    """Return an upper bound on the penalised score, given a share of the greatest score and a squared chord.
+
+    The chord c is the straight distance from the query on the unit sphere. The arc is computed from the series for 2
+    asin(c / 2), cut short. All the terms are positive, so the distance is never overestimated.
+    """
     chord = max(np.sqrt(squared_chord) - _ROUNDING, 0.0)
     square = chord * chord
     km = globe.RADIUS_KM * chord * (1 + square * (1 / 24 + square * (3 / 640 + square * 5 / 7168)))

@@ -1,6 +1,7 @@
-"""One search. It draws places from its rarest word, and allows more edits only while those could change the answer.
+"""The main loop of a word search, which draws candidate places from the rarest typed word.
 
-The text is in the form of `batch.spelled`. `query.diameter` is its `half_km`.
+It allows more edits only while those could change the answer. The text is in the form that `batch.spelled` gives, and
+`query.diameter` holds the query's `half_km`.
 """
 
 from tregion.arrays import Array, Record
@@ -16,14 +17,17 @@ from tregion.word_search.scratch import WORTHLESS, Layout, Scratch
 from tregion.word_search.signatures import share_passing
 
 _unit_vector = kernel(globe.unit_vector)
-_FEW = 400  # So few postings are scanned at once.
-_LEAST_TRIED, _TRIED_FIRST = 64, 128  # Of more, best first may try that many, and one in this many, before a scan.
+_FEW = 400  # A word with fewer postings is scanned, with no best-first search.
+# A best-first search may try `_LEAST_TRIED + postings // _TRIED_FIRST` places before it gives way to a scan.
+_LEAST_TRIED = 64
+_TRIED_FIRST = 128
 _WORTH_MARKING = 16  # Marking this many postings takes about as long as checking one place against its terms.
 _NO_LIMIT = 1 << 62
 
 
 @kernel
 def search_words(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """Answer a word search: find the k best places that match every typed word, with 0 edits first and then more."""
     count, at = _read_words(query, scratch.words), _unit_vector(query.x, query.y)
     scratch.offered[-1] += 1
     for place in range(0 if count else len(index.terms.spots)):  # A text without words matches every place.
@@ -38,6 +42,7 @@ def search_words(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _read_words(query: Search, words: Array) -> int:
+    """Split the query's encoded text into one record of `words` for each typed word, and return their number."""
     count = start = 0
     for at in range(len(query.text)):
         if query.text[at] < FIRST_LETTER:
@@ -50,7 +55,11 @@ def _read_words(query: Search, words: Array) -> int:
 
 @kernel
 def _match_words(index: Layout, query: Search, found: Found, scratch: Scratch, count: int, edits: int) -> bool:
-    """Find the terms within `edits` of each word that allows as many. False if that can add no place."""
+    """Find the terms within `edits` edits of each typed word that allows so many, and record them in `scratch`.
+
+    Return False if no further round can add a place: either no word allows so many edits, or a word that allows no more
+    still matches nothing.
+    """
     is_new = False
     for number in range(count):
         word, matches = scratch.words[number], scratch.matches[number]
@@ -75,7 +84,11 @@ def _match_words(index: Layout, query: Search, found: Found, scratch: Scratch, c
 def _draw_from_rarest(
     index: Layout, query: Search, found: Found, scratch: Scratch, at: tuple[float, float, float], count: int
 ) -> None:
-    """Cheapest matches first. Where the words rarely meet, best first gives way to intersecting their postings."""
+    """Offer to the top-k heap the places of the typed word with the fewest postings, its cheapest matches first.
+
+    A match's tree is searched best first. Where the typed words rarely occur together, that search gives up, and the
+    words' postings are intersected instead.
+    """
     words, least, passing = scratch.words, 0, 1.0
     rarest = _rarest_word(words, count, -1)
     second, postings = _rarest_word(words, count, rarest), words[rarest].postings
@@ -113,6 +126,7 @@ def _draw_from_rarest(
 
 @kernel
 def _rarest_word(words: Array, count: int, other_than: int) -> int:
+    """Return the number of the typed word with the fewest postings, apart from `other_than`, or -1 if there is none."""
     rarest = -1
     for number in range(count):
         if number != other_than and (rarest < 0 or words[number].postings < words[rarest].postings):
@@ -122,13 +136,17 @@ def _rarest_word(words: Array, count: int, other_than: int) -> int:
 
 @kernel
 def _postings_of(index: Layout, match: Record) -> tuple[int, int]:
+    """Return the start and the stop of the postings of all the terms below a matched trie node."""
     run = index.terms.runs[match.node]
     return index.terms.first_posting[run.start], index.terms.first_posting[run.stop]
 
 
 @kernel
 def _set_savings(index: Layout, scratch: Scratch, word: int, is_on: bool) -> None:
-    """A node with fewer edits is listed after the one above it, and so overwrites it."""
+    """Record in `scratch.savings` how cheaply each term matches a typed word, or clear that if `is_on` is false.
+
+    A node with fewer edits is listed after the node above it, and so overwrites that node's saving.
+    """
     for slot in range(scratch.words[word].matches):
         match = scratch.matches[word, slot]
         run = index.terms.runs[match.node]
@@ -139,6 +157,7 @@ def _set_savings(index: Layout, scratch: Scratch, word: int, is_on: bool) -> Non
 
 @kernel
 def _set_marks(index: Layout, found: Found, scratch: Scratch, word: int, is_on: bool) -> bool:
+    """Set a bit in `scratch.marks` for each place that has a typed word, or clear the bits. Return `is_on`."""
     found.state.entries += scratch.words[word].postings * is_on
     for slot in range(scratch.words[word].matches):
         first, last = _postings_of(index, scratch.matches[word, slot])

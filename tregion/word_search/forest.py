@@ -3,7 +3,8 @@
     roots[n]    the tree to enter for trie node n, or NO_TREE if its postings are simply scanned
     nodes       a box around unit vectors, which needs no care at the date line or a pole, and the greatest score in it.
                 A leaf has the `members` from `start` to `stop`, and any other node has those `nodes` as its children.
-                It holds no term outside `low` to `high`. Siblings are sorted by these
+                A node holds no term outside `low` to `high`, and siblings are sorted by those two fields
+    members     the places of the leaves
 
 A tree may hold more than was asked for, since the driver checks every place against its own terms.
 """
@@ -24,20 +25,25 @@ _NODE = np.dtype(
 
 
 class Forest(NamedTuple):
+    """The spatial trees over the postings of a word index, in the flat arrays that the module's docstring describes."""
+
     roots: Array
     nodes: Array
     members: Array
 
 
 def new_nodes(starts: Array, stops: Array, is_leaf: Array | bool) -> Array:
-    """Each may hold any term."""
+    """Create forest nodes with these runs of members or children. Each may hold any term, and has no box yet."""
     nodes = np.zeros(len(starts), _NODE)
-    nodes["start"], nodes["stop"], nodes["is_leaf"], nodes["high"] = starts, stops, is_leaf, np.iinfo(np.int32).max
+    nodes["start"] = starts
+    nodes["stop"] = stops
+    nodes["is_leaf"] = is_leaf
+    nodes["high"] = np.iinfo(np.int32).max
     return nodes
 
 
 def fitted(terms: Terms, roots: Array, nodes: Array, members: Array) -> Forest:
-    """With its boxes and scores filled in. Children must come after their parents."""
+    """Assemble a `Forest`, and fill in each node's box and greatest score. Children must come after their parents."""
     forest = Forest(roots.astype(np.int32), nodes, members.astype(np.int32, copy=False))
     _fit(forest, terms.spots)
     return forest
@@ -45,6 +51,7 @@ def fitted(terms: Terms, roots: Array, nodes: Array, members: Array) -> Forest:
 
 @builder
 def _fit(forest: Forest, spots: Array) -> None:
+    """Compute each node's bounding box and greatest score from its places or its children, bottom up."""
     for number in range(len(forest.nodes) - 1, -1, -1):
         node = forest.nodes[number]
         for axis in range(3):

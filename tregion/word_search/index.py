@@ -16,7 +16,10 @@ from tregion.word_search.terms import Terms, build_terms
 
 
 class WordIndex(CompiledIndex):
-    """Give it the kernel `driver.search_words`, and define `_plant_forest`."""
+    """A compiled index that also answers word searches, from arrays that it builds at the first search.
+
+    A subclass lists `driver.search_words` among its kernels, and defines `_plant_forest`.
+    """
 
     _word_layout: Layout | None = None
 
@@ -24,18 +27,22 @@ class WordIndex(CompiledIndex):
         return super().size_bytes() + total_bytes(self._word_layout)
 
     def _plant_forest(self, terms: Terms, keys: Keys) -> Forest:
+        """Build the spatial trees over the terms' postings. This is the one part in which the word indexes differ."""
         raise NotImplementedError
 
     def _spatial_order(self) -> Array:
+        """Return the places' ids in the order in which the word index stores them: along a Hilbert curve."""
         return np.argsort(hilbert_positions(self.places))
 
     def _index_words(self) -> None:
+        """Build the arrays for word search, unless they exist. Other threads wait meanwhile."""
         with building(self):
             if self._word_layout is None:
                 terms, keys = build_terms(self.places, self._spatial_order())
                 self._word_layout = Layout(terms, self._plant_forest(terms, keys))
 
     def _arrays_for(self, query: Query) -> Any:
+        """Return the arrays that the query's kernel reads. The first word search builds the word index here."""
         if type(query) is not SearchQuery:
             return self.arrays
         if self._word_layout is None:
@@ -43,4 +50,5 @@ class WordIndex(CompiledIndex):
         return self._word_layout
 
     def _new_scratch_for(self, kind: Kind, usual: Any) -> Any:
+        """Return the working memory for a kind of query: a new one for word searches, and `usual` for the others."""
         return new_scratch(self._word_layout) if kind == "search" and self._word_layout else usual

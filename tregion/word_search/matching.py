@@ -1,4 +1,4 @@
-"""From a word of a search to the trie nodes whose terms it matches. A swap of neighbours is one edit."""
+"""Finding the trie nodes whose terms match one typed word. A swap of two neighbouring letters counts as one edit."""
 
 from typing import NamedTuple
 
@@ -14,14 +14,17 @@ from tregion.structures.letter_sets import may_supply, still_needed
 from tregion.structures.trie import NO_NODE, ROOT, Trie, children, find_child, tail
 from tregion.text.words import EDIT
 
-_AHEAD = 6
+_AHEAD = 6  # How many visits ahead in the queue to prefetch.
 
 MATCH = np.dtype([("node", np.int32), ("cost", np.int32)])
 # A node to enter. `fewest` is the fewest edits with which an ancestor matched, and `before` the row before `row`.
+# `outside` is 1 among the terms that are outside the name.
 VISIT = np.dtype([(field, np.int64) for field in ("node", "depth", "row", "before", "last", "fewest", "outside")])
 
 
 class _Path(NamedTuple):
+    """A path down the trie of terms, with the state of its comparison to the typed word."""
+
     depth: int
     row: int
     before: int
@@ -31,13 +34,14 @@ class _Path(NamedTuple):
 
 @kernel
 def find_matches(trie: Trie, word: Search, is_prefix: bool, found: Found, queue: Array, matches: Array) -> int:
-    """Returns how many. Below a node that matches as a prefix, those with fewer edits are listed too.
+    """Write to `matches` the trie nodes whose terms match a typed word, each with its cost, and return their number.
 
-    It goes breadth first, so that a node has arrived from memory by the time its turn comes.
+    Below a node that matches as a prefix, the nodes that match with fewer edits are listed too. The walk is breadth
+    first, so that a node has arrived from memory by the time its turn comes.
     """
     done = size = count = 0
     first, last = children(trie, ROOT)
-    for child in range(first, last):  # Its first letter is the terms' mark.
+    for child in range(first, last):  # A term's first letter is its mark: in the name or outside it.
         start = _Path(0, edit_rows.first_row(word.tau), 0, END, word.tau + 1)
         size = _add_visit(queue, size, child, start, trie.letters[child])
     while done < size:
@@ -60,6 +64,7 @@ def find_matches(trie: Trie, word: Search, is_prefix: bool, found: Found, queue:
 
 @kernel
 def _read_ahead(trie: Trie, node: int) -> None:
+    """Start loading a trie node's edge, and its children's letters and letter sets, into the processor's cache."""
     first, last = children(trie, node)
     prefetch(trie.tails, tail(trie, node)[0])
     prefetch(trie.letters, first)
@@ -68,7 +73,11 @@ def _read_ahead(trie: Trie, node: int) -> None:
 
 @kernel
 def _along_edge(trie: Trie, word: Search, is_prefix: bool, visit: Record) -> _Path:
-    """The visit has taken the edge's first letter already."""
+    """Extend a visit's path along the rest of the edge into its node, until the edge ends or the path dies.
+
+    The visit has taken the edge's first letter already. For a prefix, the path notes the fewest edits of any match on
+    the way.
+    """
     path = _Path(visit.depth, visit.row, visit.before, visit.last, visit.fewest)
     at, stop = tail(trie, visit.node)
     while True:
@@ -82,6 +91,7 @@ def _along_edge(trie: Trie, word: Search, is_prefix: bool, visit: Record) -> _Pa
 
 @kernel
 def _add_children(trie: Trie, word: Search, node: int, path: _Path, outside: int, queue: Array, size: int) -> int:
+    """Queue a visit to each child of `node` that can still lead to a match, and return the queue's new size."""
     first, last = children(trie, node)
     if first == last:
         return size
@@ -103,7 +113,10 @@ def _add_children(trie: Trie, word: Search, node: int, path: _Path, outside: int
 
 @kernel
 def _extended(word: Search, path: _Path, letter: int) -> _Path:
-    """Levenshtein's row, and the alignments that end by swapping this letter with the last."""
+    """Return the path with `letter` appended.
+
+    The new edit row is Levenshtein's, plus the alignments that end by swapping this letter with the one before it.
+    """
     row = edit_rows.next_row(word, path.row, path.depth, letter)
     for shift in range(1 - word.tau, word.tau):
         at = path.depth - 1 + shift
@@ -115,12 +128,13 @@ def _extended(word: Search, path: _Path, letter: int) -> _Path:
 
 @kernel
 def _is_alive(path: _Path) -> bool:
-    """Could it still match with fewer edits than it has?"""
+    """Tell whether the path can still lead to a match with fewer edits than its best match so far."""
     return path.row & ((1 << path.fewest * path.fewest) - 1) != 0
 
 
 @kernel
 def _add_visit(queue: Array, size: int, node: int, path: _Path, outside: int) -> int:
+    """Append to the queue a visit to `node` by `path`, and return the queue's new size."""
     visit = queue[size]
     visit.node, visit.outside = node, outside
     visit.depth, visit.row, visit.before, visit.last, visit.fewest = path
@@ -129,5 +143,6 @@ def _add_visit(queue: Array, size: int, node: int, path: _Path, outside: int) ->
 
 @kernel
 def _add_match(matches: Array, count: int, node: int, cost: int) -> int:
+    """Append a matching node and its cost to `matches`, and return their new number."""
     matches[count].node, matches[count].cost = node, cost
     return count + 1

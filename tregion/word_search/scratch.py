@@ -1,4 +1,4 @@
-"""The arrays that the driver reads, and its working memory."""
+"""The arrays that a word search reads, and its working memory."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from tregion.word_search.forest import Forest
 from tregion.word_search.matching import MATCH, VISIT
 from tregion.word_search.terms import Terms
 
-BLOCK = 64
+BLOCK = 64  # The number of places that are tested at once.
 WORTHLESS = 255  # The cost of a term that does not match.
 
 # A word of the search: where its letters are, what it allows, and what it has matched so far.
@@ -20,23 +20,32 @@ _WORD = np.dtype([*((field, np.int64) for field in _FIELDS), ("signatures", np.i
 
 
 class Layout(NamedTuple):
+    """The arrays of a built word index: the terms with their postings, and the spatial trees over those."""
+
     terms: Terms
     forest: Forest
 
 
 class Scratch(NamedTuple):
-    words: Array
-    matches: Array  # For each word.
-    savings: Array  # For each word and term, WORTHLESS less its cost. It is all 0 between searches, as is `marks`.
+    """The working memory of one word search."""
+
+    words: Array  # A record for each typed word.
+    matches: Array  # For each typed word, the trie nodes that it matches.
+    # For each typed word and each term, WORTHLESS minus the cost of the match. Between searches it is all 0,
+    # and so is `marks`.
+    savings: Array
     marks: Array  # A bit for each place that has the second rarest word.
     offered: Array  # For each place, the last search that offered it. The last element is this search's number.
-    queue: Array
-    frontier: Array
+    queue: Array  # The trie nodes that `find_matches` has yet to visit.
+    frontier: Array  # The heap of a best-first search of the forest.
     block: Array  # Places to try.
 
 
 def new_scratch(layout: Layout) -> Scratch:
-    nodes, terms, places = len(layout.terms.runs), len(layout.terms.first_posting), len(layout.terms.spots)
+    """Allocate the working memory for searches of this word index."""
+    nodes = len(layout.terms.runs)
+    terms = len(layout.terms.first_posting)
+    places = len(layout.terms.spots)
     return Scratch(
         np.empty(MAX_WORDS, _WORD),
         np.empty((MAX_WORDS, nodes), MATCH),

@@ -1,5 +1,6 @@
-"""What a search reads whatever the index. A term is a word with a mark before it: 0 in a name, and 1 outside.
+"""The inverted index that a word search reads, which is the same whatever the algorithm.
 
+A term is a word with a mark before it: 0 if the word is in a place's name, and 1 if it is only in the place's text.
 Terms are numbered in sorted order, so a trie node stands for a run of them. Places are numbered in spatial order.
 
     trie, runs      the dictionary of terms, and the run of terms below each of its nodes
@@ -27,24 +28,31 @@ _SPOT = np.dtype([*_GIVEN, *_ROUGH, ("start", np.int32), ("stop", np.int32)])
 
 
 class Terms(NamedTuple):
+    """The inverted index of a word search: the terms, their postings, and a record for each place."""
+
     trie: Trie
     runs: Array
     first_posting: Array
     postings: Array
     spots: Array
-    own_terms: Array
-    node_signatures: Array
-    posting_signatures: Array  # Of each posting's place, so that a scan reads them in order. A row for each mark.
+    own_terms: Array  # The terms of each place, one place after another.
+    node_signatures: Array  # The joint signature of the terms below each trie node.
+    # The signature of each posting's place, copied so that a scan reads them in order. Each mark has a row.
+    posting_signatures: Array
 
 
 def build_terms(places: Places, order: Array) -> tuple[Terms, Keys]:
-    """With the places in this order. The keys spell the terms out, for building a forest."""
+    """Build the inverted index of the places' words, with the places numbered in the given order.
+
+    Also return the sorted terms spelled out as `Keys`, which are needed only to build a forest.
+    """
     words = internals.words_of(places)
     marked = words.words.astype(np.int64) * 2 + words.outside
     used = np.flatnonzero(np.bincount(marked))
     spelled = Strings.pack(chr(term & 1) + words.vocabulary[term >> 1] for term in used.tolist())
     by_spelling = key_order(spelled)
-    keys, term_of = arrange_keys(spelled, by_spelling), np.empty(2 * len(words.vocabulary), np.int32)
+    keys = arrange_keys(spelled, by_spelling)
+    term_of = np.empty(2 * len(words.vocabulary), np.int32)
     term_of[used[by_spelling]] = np.arange(len(used))
 
     own = Strings(term_of[marked], words.starts).take(order)  # Runs of numbers can be reordered as strings are.
@@ -52,7 +60,8 @@ def build_terms(places: Places, order: Array) -> tuple[Terms, Keys]:
     postings = np.sort(own.letters.astype(np.int64) << 32 | owners).astype(np.int32)
     first_posting = offsets_of(np.bincount(own.letters, minlength=len(used)))
 
-    (trie, runs), signatures = build_trie(keys), term_signatures(keys)
+    trie, runs = build_trie(keys)
+    signatures = term_signatures(keys)
     spots = _spots(places, order)
     spots["start"], spots["stop"] = own.offsets[:-1], own.offsets[1:]
     marks = keys.letters[keys.offsets[:-1]]
@@ -61,17 +70,23 @@ def build_terms(places: Places, order: Array) -> tuple[Terms, Keys]:
         for mark in range(marks.max(initial=0) + 1)
     ]
     spots["signature"] = np.bitwise_or.reduce(by_mark)
-    of_nodes = joined(signatures, runs["start"].astype(np.int64), runs["stop"].astype(np.int64))
-    return Terms(trie, runs, first_posting, postings, spots, own.letters, of_nodes, np.take(by_mark, postings, 1)), keys
+    node_signatures = joined(signatures, runs["start"].astype(np.int64), runs["stop"].astype(np.int64))
+    posting_signatures = np.take(by_mark, postings, 1)
+    return Terms(trie, runs, first_posting, postings, spots, own.letters, node_signatures, posting_signatures), keys
 
 
 def _spots(places: Places, order: Array) -> Array:
+    """Return a record for each place, in the given order, with all but its signature and its run of terms filled in."""
     spots = aligned(len(order), _SPOT)
-    spots["id"], spots["x"], spots["y"], spots["score"] = order, places.x[order], places.y[order], places.scores[order]
+    spots["id"] = order
+    spots["x"] = places.x[order]
+    spots["y"] = places.y[order]
+    spots["score"] = places.scores[order]
     spots["at"] = np.column_stack(unit_vector(spots["x"], spots["y"]))
     spots["share"] = spots["score"] / (places.max_score or 1)
     return spots
 
 
 def term_of_each_posting(terms: Terms) -> Array:
+    """Return for each posting the number of the term that it belongs to."""
     return np.repeat(np.arange(len(terms.first_posting) - 1, dtype=np.int32), np.diff(terms.first_posting))
