@@ -1,4 +1,4 @@
-"""The exact greatest distance between two points, from their convex hull."""
+"""The exact diameter of a set of points in the plane, found from their convex hull."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from tregion.arrays import Array
 
 
 def diameter(x: Array, y: Array) -> float:
+    """Return the greatest distance between any two of the points, or 0 if there are fewer than two."""
     if len(x) < 2:
         return 0.0
     outer = _outer_points(x, y)
@@ -23,7 +24,10 @@ def diameter(x: Array, y: Array) -> float:
 
 
 def _outer_points(x: Array, y: Array) -> Array:
-    """Drop the points strictly inside the octagon of extreme points: nearly all of them."""
+    """Return the positions of the points that may be on the convex hull.
+
+    This drops the points strictly inside the octagon of the extreme points, which are nearly all of them.
+    """
     directions = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)]
     corners = [int(np.argmax(x * across + y * up)) for across, up in directions]
     inside = np.ones(len(x), bool)
@@ -35,7 +39,10 @@ def _outer_points(x: Array, y: Array) -> Array:
 
 
 def _half_hull(points: Array) -> Array:
-    """Andrew's monotone chain over sorted points."""
+    """Return the lower half of the convex hull of sorted points, by Andrew's monotone chain.
+
+    With the points in reverse order, it returns the upper half.
+    """
     chain: list[tuple[float, float]] = []
     for x, y in points.tolist():
         while len(chain) > 1:
@@ -48,5 +55,6 @@ def _half_hull(points: Array) -> Array:
 
 
 def _edge_angles(chain: Array) -> Array:
+    """Return the angle of each edge of a half hull, in an order that never falls, even after rounding."""
     edges = np.diff(chain, axis=0)
     return np.maximum.accumulate(np.arctan2(edges[:, 1], np.abs(edges[:, 0])))

@@ -10,7 +10,10 @@ _RADIANS = math.pi / 180
 
 
 def km_between(x: Any, y: Any, other_x: Any, other_y: Any) -> Any:
-    """The haversine formula. Differences are taken in degrees, so that mirror images tie, over the date line too."""
+    """Return the great-circle distance in kilometres between points in degrees, by the haversine formula.
+
+    Differences are taken in degrees, so that mirror images tie, across the date line too.
+    """
     across = other_x - x
     across = np.sin((across - 360 * np.rint(across / 360)) * (_RADIANS / 2))
     up = np.sin((other_y - y) * (_RADIANS / 2))
@@ -19,11 +22,12 @@ def km_between(x: Any, y: Any, other_x: Any, other_y: Any) -> Any:
 
 
 def unit_vector(x: Any, y: Any) -> tuple[Any, Any, Any]:
+    """Return the point on the unit sphere, as three coordinates, for longitude `x` and latitude `y` in degrees."""
     parallel = np.cos(y * _RADIANS)
     return parallel * np.cos(x * _RADIANS), parallel * np.sin(x * _RADIANS), np.sin(y * _RADIANS)
 
 
 def is_in_degrees(bounds: tuple[float, float, float, float]) -> bool:
-    """Longitudes may also run from 0 to 360."""
+    """Tell whether a box's coordinates can be longitudes and latitudes. Longitudes may also run from 0 to 360."""
     west, south, east, north = bounds
     return west >= -180 and east <= 360 and south >= -90 and north <= 90

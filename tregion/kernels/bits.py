@@ -1,4 +1,4 @@
-"""Single processor instructions, for kernels."""
+"""Single processor instructions for kernels: finding and counting the bits of a word, and prefetching memory."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +13,8 @@ from tregion.kernels.jit import kernel
 
 
 def _instruction(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
+    """Make a function for kernels, from one 64-bit integer to another, out of the LLVM code that `emit` writes."""
+
     def typed(_context: Any, word: Any) -> Any:
         return numba.int64(numba.int64), lambda _context, code, _signature, arguments: emit(code, arguments[0])
 
@@ -28,7 +30,10 @@ bit_count = _instruction(lambda code, word: code.ctpop(word))
 
 
 def _prefetch(_context: Any, array: Any, position: Any) -> Any:
-    """Start reading `array[position]` into the cache, all of it if it is a long record. Any position is safe."""
+    """Define `prefetch(array, position)`, which starts loading one element of an array into the processor's cache.
+
+    A long record is loaded whole. Any position is safe, even one outside the array.
+    """
     size = getattr(array.dtype, "size", 0)
     lines = [*range(0, size - 1, _CACHE_LINE), size - 1] if size > _CACHE_LINE else [0]
 
@@ -51,6 +56,9 @@ prefetch: Callable[[Array, int], None] = intrinsic(_prefetch)
 
 @kernel
 def prefetch_run(array: Array, start: int, stop: int) -> None:
-    """Both ends, which is all of a short run. A long one is near the root, and cached already."""
+    """Start loading both ends of `array[start:stop]` into the processor's cache.
+
+    That covers all of a short run. A long run is near the root of its tree, and is cached already.
+    """
     prefetch(array, start)
     prefetch(array, stop)

@@ -1,4 +1,7 @@
-"""256 bits as one value in a kernel, with `&`, `|` and `^`. Each is one or two instructions on any recent processor."""
+"""A 256-bit vector as one value in a kernel, with `&`, `|` and `^`.
+
+Each operation is one or two instructions on any recent processor.
+"""
 
 import operator
 from collections.abc import Callable
@@ -19,6 +22,8 @@ Lanes = Any
 
 
 class _LanesType(numba.types.Type):
+    """The Numba type of a 256-bit vector."""
+
     def __init__(self) -> None:
         super().__init__("Lanes")
 
@@ -28,11 +33,14 @@ _LANES = _LanesType()
 
 @register_model(_LanesType)
 class _Model(models.PrimitiveModel):
+    """The data model that tells Numba to hold a 256-bit vector as an LLVM vector of four 64-bit words."""
+
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, _VECTOR)
 
 
 def _address(context: Any, code: Any, array_type: Any, words: Any, slot: Any) -> Any:
+    """Emit the code for a pointer to vector number `slot` in an array of words, with a bounds check if those are on."""
     array = context.make_array(array_type)(context, code, words)
     if context.enable_boundscheck:
         cgutils.do_boundscheck(context, code, slot, code.udiv(array.nitems, slot.type(WORDS)))
@@ -40,6 +48,8 @@ def _address(context: Any, code: Any, array_type: Any, words: Any, slot: Any) ->
 
 
 def _load(_context: Any, words: Any, slot: Any) -> Any:
+    """Define `load(words, slot)`, which reads 256-bit vector number `slot` from an array of 64-bit words."""
+
     def generate(context: Any, code: Any, _signature: Any, arguments: Any) -> Any:
         return code.load(_address(context, code, words, *arguments), align=8)
 
@@ -47,6 +57,8 @@ def _load(_context: Any, words: Any, slot: Any) -> Any:
 
 
 def _store(_context: Any, words: Any, slot: Any, lanes: Any) -> Any:
+    """Define `store(words, slot, lanes)`, which writes 256-bit vector number `slot` of an array of 64-bit words."""
+
     def generate(context: Any, code: Any, _signature: Any, arguments: Any) -> None:
         code.store(arguments[2], _address(context, code, words, *arguments[:2]), align=8)
 
@@ -54,6 +66,8 @@ def _store(_context: Any, words: Any, slot: Any, lanes: Any) -> Any:
 
 
 def _repeated(_context: Any, word: Any) -> Any:
+    """Define `repeated(word)`, which makes a 256-bit vector from four copies of a 64-bit word."""
+
     def generate(_context: Any, code: Any, _signature: Any, arguments: Any) -> Any:
         lanes = _VECTOR(None)
         for slot in range(WORDS):
@@ -64,6 +78,8 @@ def _repeated(_context: Any, word: Any) -> Any:
 
 
 def _any_set(_context: Any, lanes: Any) -> Any:
+    """Define `any_set(lanes)`, which tells whether any bit of a 256-bit vector is set."""
+
     def generate(_context: Any, code: Any, _signature: Any, arguments: Any) -> Any:
         return code.icmp_unsigned("!=", code.bitcast(arguments[0], ir.IntType(LANES)), ir.IntType(LANES)(0))
 
@@ -71,6 +87,8 @@ def _any_set(_context: Any, lanes: Any) -> Any:
 
 
 def _define(symbol: Callable[..., Any], instruction: str) -> None:
+    """Make the Python operator `symbol` work on two 256-bit vectors in kernels, as the named LLVM instruction."""
+
     @intrinsic
     def apply(_context: Any, one: Any, other: Any) -> Any:
         return _LANES(_LANES, _LANES), lambda _context, code, _signature, both: getattr(code, instruction)(*both)

@@ -1,4 +1,4 @@
-"""Timing the phases of a search apart. The clock is read only in a batch that asks for it."""
+"""Timing each phase of a search separately. The clock is read only in a batch that asks for phase times."""
 
 import sys
 from collections.abc import Callable
@@ -15,6 +15,8 @@ from tregion.system.clock import finest_clock
 
 
 def _nanoseconds(_context: Any) -> Any:
+    """Define `now()`, which reads the monotonic clock in nanoseconds inside a kernel. On Windows it gives 0."""
+
     def generate(_context: Any, code: Any, _signature: Any, _arguments: Any) -> Any:
         long, integer = ir.IntType(64), ir.IntType(32)
         if sys.platform == "win32":
@@ -34,13 +36,17 @@ now: Callable[[], int] = intrinsic(_nanoseconds)
 
 @kernel
 def start_clock(query: Search, found: Found) -> None:
+    """Record the timestamp at which a search's first phase starts, if the query's phases are being timed."""
     if query.clocked:
         found.state.clock = now()
 
 
 @kernel
 def end_phase(query: Search, found: Found, phase: int) -> None:
-    """Charge the time since the last reading to a phase. The last phase ends with the search."""
+    """Add the time since the last timestamp to the total of `phase`, if the query's phases are being timed.
+
+    The last phase needs no call, since it ends with the search.
+    """
     if query.clocked:
         reading = now()
         found.state.phase_ns[phase] += reading - found.state.clock

@@ -25,10 +25,10 @@ blend = kernel(ranking.blend)
 
 
 class Search(NamedTuple):
-    """A query inside a kernel."""
+    """A query of any kind, in the form in which a compiled kernel receives it."""
 
     text: Array  # Code points.
-    tau: int  # `max_edits`, for keywords.
+    tau: int  # In a keyword query, this is `max_edits`.
     west: float
     south: float
     east: float
@@ -37,13 +37,13 @@ class Search(NamedTuple):
     y: float
     k: int
     alpha: float
-    max_score: float  # Neither divisor is 0.
-    diameter: float  # `half_km`, for a search.
-    clocked: bool
+    max_score: float  # This and `diameter` are the divisors of Eq. 1, and are never 0.
+    diameter: float  # In a word search, this is `half_km`.
+    clocked: bool  # Whether the phases of the search are timed.
 
 
 class Found(NamedTuple):
-    """The results so far: a list for a range query, a heap for a ranked one."""
+    """The results of a search so far, with its counters: a list for a range query, and a heap for a ranked one."""
 
     ids: Array
     scores: Array
@@ -71,17 +71,20 @@ def in_box(query: Search, x: float, y: float) -> bool:
 
 @kernel
 def meets_box(query: Search, box: Record) -> bool:
+    """Tell whether a box overlaps or touches the query's box."""
     across = (box.west <= query.east) & (query.west <= box.east)
     return across & (box.south <= query.north) & (query.south <= box.north)
 
 
 @kernel
 def gaps_to_box(box: Record, x: float, y: float) -> tuple[float, float]:
+    """Return how far a point lies outside a box along x and along y. A gap is 0 where the box spans the point."""
     return max(box.west - x, x - box.east, 0.0), max(box.south - y, y - box.north, 0.0)
 
 
 @kernel
 def distance_to_box(box: Record, x: float, y: float) -> float:
+    """Return the distance from a point to the nearest point of a box, which is 0 inside the box."""
     across, up = gaps_to_box(box, x, y)
     return length(across, up)
 
@@ -111,14 +114,20 @@ def rank(query: Search, score: float, x: float, y: float) -> float:
 
 @kernel
 def upper_bound(query: Search, max_score: float, distance: float) -> float:
-    """Eq. 3: the best that places can do with at most `max_score`, at least `distance` away."""
+    """Return the best overall score of any place that scores at most `max_score` and is at least `distance` away.
+
+    This is Eq. 3 of the Tregion paper, and with a distance of 0 it is Eq. 4.
+    """
     # A stored maximum was rounded up, perhaps to infinity.
     return blend(query.alpha, min(max_score, query.max_score), query.max_score, distance, query.diameter)
 
 
 @kernel
 def may_reach(query: Search, floor: float, score: float, across: float, up: float) -> bool:
-    """Could Eq. 1 give `floor` or more? It errs towards yes, and in a loop it needs no root or division."""
+    """Tell whether a place with this static score, at this offset from the query, may score `floor` or more overall.
+
+    It is a cheap test of Eq. 1 that errs towards yes. In a loop it needs no square root or division.
+    """
     per_score, per_distance = query.alpha / query.max_score, (1 - query.alpha) / query.diameter
     slack = 1 - query.alpha - floor + 1e-9 * (1 + abs(floor)) + per_score * score
     return not (across * across + up * up) * per_distance * per_distance > slack * abs(slack)
@@ -126,7 +135,7 @@ def may_reach(query: Search, floor: float, score: float, across: float, up: floa
 
 @kernel
 def round_up(value: float) -> np.float32:
-    """The least float32 that is at least `value`: half the bytes, and still an upper bound."""
+    """Return the least float32 that is at least `value`. It takes half the bytes, and is still an upper bound."""
     rounded = np.float32(value)
     return rounded if rounded >= value else np.nextafter(rounded, np.float32(np.inf))
 

@@ -1,4 +1,7 @@
-"""A batch of one, with all its arguments made beforehand. Making them takes longer than most searches."""
+"""Running one query through the compiled batch loop, with all the loop's arguments made beforehand.
+
+Making those arguments takes longer than most searches.
+"""
 
 import struct
 from codecs import utf_32_le_encode
@@ -17,13 +20,17 @@ _LONGEST_FOLDED = 18 * MAX_QUERY_LENGTH + 1  # Folding makes at most 18 letters 
 _ID = np.dtype(np.int64)
 _write_row = struct.Struct("5q6d").pack_into  # The fields of QUERY_ROW.
 
-SingleCall = Callable[[Any, Any], Array]  # From a query, and a scratch if not the usual one, to its ids.
+SingleCall = Callable[[Any, Any], Array]  # Given a query, and a scratch or None for the usual, it returns the ids.
 
 
 def single_call(
     loop: Any, kind: Kind, arrays: Any, scratch: Any, divisors: Any, answers: Answers, scores: Array, state: Array
 ) -> SingleCall:
-    """A closure, since Python reads its variables sooner than an object's attributes."""
+    """Return a function that answers one query of this kind with the compiled `loop`, and gives the answer's ids.
+
+    The function reuses the same buffers for every query. It is a closure, since Python reads a closure's variables
+    sooner than an object's attributes.
+    """
     row, letters = bytearray(QUERY_ROW.itemsize), memoryview(bytearray(4 * _LONGEST_FOLDED))
     asked = frozen(np.frombuffer(letters, np.int32)), np.frombuffer(row, QUERY_ROW), divisors
     arguments = (arrays, scratch, *asked, *answers, scores, state)

@@ -51,7 +51,10 @@ def offer(found: Found, query: Search, place: int, score: float) -> None:
 
 @kernel
 def add_then_drop(found: Found, query: Search, place: int, score: float) -> None:
-    """Add a place whatever its score, and then drop the worst if there are more than k. It needs room for k + 1."""
+    """Add a place to the top-k heap whatever its score, and then drop the worst place if there are more than k.
+
+    The heap needs room for k + 1 places.
+    """
     state = found.state
     _sift_up(found, state.size, place, score)
     if state.size == query.k:
@@ -64,6 +67,7 @@ def add_then_drop(found: Found, query: Search, place: int, score: float) -> None
 
 @kernel
 def sort_best_first(found: Found) -> None:
+    """Turn the top-k heap into the final answer, by sorting its ids in place with the best first."""
     for size in range(found.state.size - 1, 0, -1):
         place, score = found.ids[size], found.scores[size]
         found.ids[size] = found.ids[0]
@@ -72,11 +76,13 @@ def sort_best_first(found: Found) -> None:
 
 @kernel
 def _is_worse(score: float, place: int, other_score: float, other_place: int) -> bool:
+    """Tell whether one place ranks below another: it has a lower score, or an equal score and a greater id."""
     return (score < other_score) | ((score == other_score) & (place > other_place))
 
 
 @kernel
 def _sift_up(found: Found, slot: int, place: int, score: float) -> None:
+    """Insert a place into the top-k heap at the free `slot`, and move it up past every better place."""
     ids, scores = found.ids, found.scores
     while slot > 0:
         parent = (slot - 1) >> 1
@@ -89,7 +95,7 @@ def _sift_up(found: Found, slot: int, place: int, score: float) -> None:
 
 @kernel
 def _sift_down(found: Found, size: int, place: int, score: float) -> None:
-    """Put a place where the root was."""
+    """Replace the root of the top-k heap, its worst place, with a new place, and move that down to where it belongs."""
     ids, scores = found.ids, found.scores
     slot, child = 0, 1
     while child < size:

@@ -13,6 +13,11 @@ from platformdirs import user_cache_path
 
 @cache
 def cache_folder() -> Path:
+    """Return the cache folder, creating it if need be: TREGION_CACHE if that is set, or else the user's own.
+
+    If the user's own cannot be written, a temporary folder serves until this process ends. If TREGION_CACHE cannot be
+    written, raise `ValueError`.
+    """
     chosen = os.environ.get("TREGION_CACHE")
     folder = Path(chosen).expanduser().absolute() if chosen else user_cache_path("tregion")
     with suppress(OSError):
@@ -21,7 +26,8 @@ def cache_folder() -> Path:
         return folder
     if chosen:
         raise ValueError(f"TREGION_CACHE names {folder}, which is not a writable folder")
-    # No writable home, as in some containers. A private folder: the cache holds code that gets run.
-    os.environ["TREGION_CACHE"] = temporary = tempfile.mkdtemp(prefix="tregion-")
+    # There is no writable home, as in some containers. The folder must be private, since it holds code that gets run.
+    temporary = tempfile.mkdtemp(prefix="tregion-")
+    os.environ["TREGION_CACHE"] = temporary
     atexit.register(shutil.rmtree, temporary, ignore_errors=True)
     return Path(temporary)

@@ -2,9 +2,12 @@
 
 import time
 
-COARSE_NS = 500  # The quickest queries take about twice this.
+COARSE_NS = 500  # A clock with longer ticks is too coarse: the quickest queries take about twice this.
 
 
 def finest_clock() -> int:
-    """On macOS the monotonic clock ticks in whole microseconds. Only there is the other defined."""
+    """Return the id, for `clock_gettime`, of the monotonic clock with the finest ticks on this system.
+
+    On macOS CLOCK_MONOTONIC ticks in whole microseconds, so CLOCK_UPTIME_RAW is used. Only macOS defines that one.
+    """
     return int(getattr(time, "CLOCK_UPTIME_RAW", time.CLOCK_MONOTONIC))

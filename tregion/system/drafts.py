@@ -9,7 +9,7 @@ from pathlib import Path
 
 @contextmanager
 def atomically(path: Path) -> Iterator[Path]:
-    """A draft path for a file or folder, moved to `path` only if the block succeeds."""
+    """Yield a temporary path at which to write a file or folder, and move that to `path` only if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".draft-{secrets.token_hex(4)}-{path.name}")  # Two machines can share a process id.
     try:

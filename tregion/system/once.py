@@ -6,7 +6,7 @@ from typing import Any
 
 
 class _Lock:
-    """A copy or a pickle of its owner gets a new one."""
+    """A holder of a re-entrant lock that can be copied and pickled with its owner. Each copy gets a new lock."""
 
     def __init__(self) -> None:
         self.lock = RLock()
@@ -16,12 +16,18 @@ class _Lock:
 
 
 def building(owner: object) -> Any:
-    """The lock to hold while building a part of `owner`."""
-    return (vars(owner).get("_building") or vars(owner).setdefault("_building", _Lock())).lock
+    """Return the lock to hold while building a lazy part of `owner`. The lock is created at first use."""
+    holder = vars(owner).get("_building")
+    if holder is None:
+        holder = vars(owner).setdefault("_building", _Lock())  # Of two threads that get here, both take the first lock.
+    return holder.lock
 
 
 class built_once(cached_property[Any]):
-    """`cached_property` has no lock from Python 3.12 on, and before that one lock for all the objects of a class."""
+    """A cached property that is computed only once, even if several threads read it at the same time.
+
+    `cached_property` has no lock from Python 3.12 on, and before that has one lock for all the objects of a class.
+    """
 
     def __get__(self, owner: Any, _class: Any = None) -> Any:  # type: ignore[override]
         if owner is None:

@@ -44,6 +44,7 @@ class ScratchFolder:
 
 
 def _remove(reaper: "subprocess.Popen[bytes]", started: "list[subprocess.Popen[Any]]", owner: int) -> None:
+    """Tell the reaper to end the started processes and remove the scratch folder, and wait until it has done so."""
     if os.getpid() != owner:  # A fork must leave its parent's folder alone.
         return
     with suppress(OSError):

@@ -1,4 +1,4 @@
-"""Folding: the form in which names and queries are compared."""
+"""Folding, which puts names and queries in the form in which they are compared: without case or accents."""
 
 import re
 import unicodedata
@@ -18,6 +18,10 @@ _OTHER_DIGIT = re.compile(r"[^\D0-9]")
 
 
 def fold_letters(text: str) -> str:
+    """Return the text without case, accents or invisible characters, and with plain letters and ASCII digits.
+
+    Runs of spaces are not collapsed.
+    """
     if text.isascii():
         return text.lower().replace("`", "'")
     text = text.replace("\xb4", "'").replace("\u1ffd", "'")  # NFKC would make a space and an accent of these.
@@ -27,12 +31,12 @@ def fold_letters(text: str) -> str:
 
 
 def fold_name(name: str) -> str:
-    """The key of a name: no case, no accents, single spaces."""
+    """Return the key of a name: the name without case or accents, and with single spaces between its words."""
     return " ".join(fold_letters(name).split())
 
 
 def fold_query(text: str) -> str:
-    """Like `fold_name`, but one trailing space stays: it says that the word has ended."""
+    """Fold a query's text as `fold_name` does, but keep one trailing space, which says that the last word has ended."""
     if text.isascii() and text.isalnum():
         return text.lower()
     letters = fold_letters(text)

@@ -14,6 +14,8 @@ from tregion.text.strings import Strings
 
 
 class Keywords(NamedTuple):
+    """The distinct keywords of every place, each with its TF-IDF weight."""
+
     vocabulary: Strings
     starts: Array
     words: Array  # Each posting's word, as a position in the vocabulary.
@@ -21,16 +23,17 @@ class Keywords(NamedTuple):
 
     @property
     def owners(self) -> Array:
-        """Each posting's place."""
+        """Return for each posting the id of the place that it belongs to."""
         return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), np.diff(self.starts))
 
 
 def is_word_letter(letter: str) -> bool:
-    """Letters, digits and marks."""
+    """Tell whether a character can be part of a word, which letters, digits and combining marks can."""
     return unicodedata.category(letter)[0] in "LNM"
 
 
 def extract_keywords(texts: Strings) -> Keywords:
+    """Split each place's text into keywords, and weigh each keyword by TF-IDF."""
     tokens, owners = tokens_of(texts)
     vocabulary, words = numbered(tokens)
     pairs, counts = np.unique(owners * len(vocabulary) + words, return_counts=True)
@@ -44,14 +47,17 @@ def extract_keywords(texts: Strings) -> Keywords:
 
 
 def heaviest_first(groups: Array, weights: Array) -> Array:
-    """The order by group, then by falling weight. Two plain sorts are several times as fast as `lexsort`."""
+    """Return the permutation that sorts items by group, and within a group by falling weight.
+
+    Two plain sorts are several times as fast as `lexsort`.
+    """
     by_weight = np.argsort(-weights)
     packed = np.sort(groups[by_weight].astype(np.int64) << 32 | np.arange(len(groups)))
     return by_weight[packed & 0xFFFFFFFF]
 
 
 def tokens_of(texts: Strings) -> tuple[Strings, Array]:
-    """Every run of word letters, and the text that it is in."""
+    """Split the texts into tokens, which are runs of word letters. Return them, and the number of each one's text."""
     is_wanted = np.zeros(0x110000, bool)
     is_wanted[texts.letters] = True
     present = np.flatnonzero(is_wanted)
@@ -66,7 +72,7 @@ def tokens_of(texts: Strings) -> tuple[Strings, Array]:
 
 
 def numbered(tokens: Strings) -> tuple[Strings, Array]:
-    """The distinct tokens, and which of them each one is."""
+    """Return the vocabulary of distinct tokens, and for each token its position in that vocabulary."""
     import pyarrow as pa
 
     if not len(tokens):

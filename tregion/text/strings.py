@@ -16,16 +16,17 @@ _CHUNK = 1 << 16
 
 
 def encode(text: str) -> Array:
-    """The code points of `text`, read-only."""
+    """Return the code points of `text` as a read-only array."""
     return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.int32)
 
 
 def decode(letters: Array) -> str:
+    """Return the string that an array of code points spells."""
     return letters.tobytes().decode("utf-32-le", "surrogatepass")
 
 
 class Strings(Sequence[str]):
-    """A read-only sequence of strings. A slice or an array of positions gives a list."""
+    """A read-only sequence of strings, packed in two arrays. Indexing by a slice or by an array gives a list."""
 
     def __init__(self, letters: Array, offsets: Array) -> None:
         self.letters = frozen(letters)
@@ -33,7 +34,9 @@ class Strings(Sequence[str]):
 
     @classmethod
     def pack(cls, strings: Iterable[str]) -> "Strings":
-        letters, lengths = bytearray(), bytearray()
+        """Pack Python strings into a `Strings`, a chunk at a time so that they need not all be in memory."""
+        letters = bytearray()
+        lengths = bytearray()
         remaining = iter(strings)
         while chunk := list(itertools.islice(remaining, _CHUNK)):
             letters += encode("".join(chunk)).data
@@ -45,6 +48,7 @@ class Strings(Sequence[str]):
         return np.diff(self.offsets)
 
     def take(self, positions: Array) -> "Strings":
+        """Return a new `Strings` that holds the strings at these positions, in that order."""
         starts = self.offsets[positions]
         lengths = self.offsets[positions + 1] - starts
         offsets = offsets_of(lengths)
@@ -64,7 +68,8 @@ class Strings(Sequence[str]):
             return list(self.take(np.arange(*where.indices(len(self)))))
         if isinstance(where, list | np.ndarray):
             is_mask = np.asarray(where).dtype == bool
-            return [self[position] for position in (np.flatnonzero(where) if is_mask else where)]
+            positions = np.flatnonzero(where) if is_mask else where
+            return [self[position] for position in positions]
         position = range(len(self))[where]
         return decode(self.letters[self.offsets[position] : self.offsets[position + 1]])
 
