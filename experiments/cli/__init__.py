@@ -32,6 +32,7 @@ for command in (
 
 
 def main() -> None:
+    """Run the `tregion` command, and turn an expected error into one message and an exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack a name's letters.
     try:

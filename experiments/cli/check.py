@@ -1,4 +1,4 @@
-"""`tregion check`."""
+"""The command `tregion check`, which tests one algorithm against brute force."""
 
 import faulthandler
 import os
@@ -30,24 +30,24 @@ def check(
     seed: Annotated[int, Option(help="For the synthetic data and the queries.")] = 1,
     data: Annotated[str | None, Option(help=f"Also check on all these places. {options.DATA_HELP}")] = None,
     *,
-    reading: dict[str, Any],
+    read_options: dict[str, Any],
 ) -> None:
     """Test one algorithm against brute force, and show the smallest example on which it fails."""
-    os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # Before Numba loads: a bad subscript then raises.
+    os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # Set before Numba loads, so that a bad subscript raises.
     faulthandler.enable()
     from tregion.experiments.checker.conformance import Checker
     from tregion.experiments.data.geonames import towns
     from tregion.experiments.data.prepare import open_places
 
-    if reading and data is None:
-        raise UserError(f"--{next(iter(reading))} says how to read --data, which was not given")
+    if read_options and data is None:
+        raise UserError(f"--{next(iter(read_options))} says how to read --data, which was not given")
     spec = AlgorithmSpec.parse(algorithm)
     index_class = spec.load()
     checker = Checker(index_class, spec.options_for(index_class))
     name = checker.index_class.name
     if not checker.methods:
         raise UserError(f"{name} defines none of search_range, search_top_k, search_keywords and search_as_typed")
-    own = None if data is None else open_places(data, reading)
+    own = None if data is None else open_places(data, read_options)
 
     with closing(checker):
         _try(checker.examples(examples, seed), checker, spec)
@@ -64,14 +64,16 @@ def check(
 
 
 def _try(examples: Iterable["Example"], checker: "Checker", spec: AlgorithmSpec) -> int:
-    """Return how many answers were compared. At the first failure, report it and exit."""
+    """Check the index on each example, and return how many answers were compared. At a failure, report it and exit."""
     from tregion.experiments.checker.conformance import HangError
     from tregion.kernels.jit import KernelError
 
-    name, compared_before = checker.index_class.name, checker.compared
+    name = checker.index_class.name
+    compared_before = checker.compared
     for example in examples:
         try:
-            if not (fault := checker.fault(example)):
+            fault = checker.fault(example)
+            if not fault:
                 continue
             terminal.note("Found a failure. Making it smaller.")
             example = checker.smallest(example)
@@ -102,6 +104,7 @@ def _saved(script: str, size: int) -> str:
 
 
 def _conclude(checker: "Checker", rounds: str) -> None:
+    """Print the verdict of a check that found no failure, and exit with status 1 if nothing was compared."""
     name = checker.index_class.name
     if not checker.compared:
         terminal.say(f"{name} declined every query, so nothing was checked.")

@@ -1,4 +1,4 @@
-"""`tregion compare`."""
+"""The command `tregion compare`, which times algorithms on the same queries."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -53,7 +53,7 @@ def compare(
     retry_failed: options.RetryFailed = False,
     slurm: options.Slurm = False,
     *,
-    reading: dict[str, Any],
+    read_options: dict[str, Any],
 ) -> None:
     """Time algorithms, your own too, on the same checked queries, and rank them."""
     from tregion import bench
@@ -86,12 +86,13 @@ def compare(
         retry_failed=retry_failed,
         slurm=slurm,
         snakemake=for_snakemake,
-        **reading,
+        **read_options,
     )
     raise Exit(int(results.failed))
 
 
 def _axes(option: str, texts: list[str]) -> dict[str, list[Any]]:
+    """Parse texts of the form NAME=V,V,... into a dict from each axis's name to its values."""
     from tregion.experiments.suites.config import on_axis
 
     found: dict[str, list[Any]] = {}
@@ -101,6 +102,7 @@ def _axes(option: str, texts: list[str]) -> dict[str, list[Any]]:
 
 
 def _assignment(option: str, text: str) -> tuple[str, str]:
+    """Split a text of the form NAME=VALUE into its two sides, or raise `UserError` naming the option."""
     name, equals, values = text.partition("=")
     if not (equals and name.strip() and values.strip()):
         raise UserError(f"{option} takes a name, = and a value, such as length=4, not {text!r}")

@@ -1,4 +1,4 @@
-"""The index that a command asks: from a saved file, or built from the data."""
+"""The command `tregion build`, and the loading or building of the index that other commands query."""
 
 import warnings
 from functools import cached_property
@@ -23,7 +23,7 @@ def build(
     out: Annotated[Path, Option(metavar="FILE", help="Where to save it.")],
     algorithm: Annotated[str, Option(help="A name or a .py file, with any :option=value.")] = "prefix-kd",
     *,
-    reading: dict[str, Any],
+    read_options: dict[str, Any],
 ) -> None:
     """Build an index and save it. query, search and serve then take that file as their data."""
     from tregion.experiments.data.prepare import open_places
@@ -34,8 +34,8 @@ def build(
     if out.exists() and not has_magic(out):
         raise UserError(f"{out} exists, and is not a saved index; choose another --out")
     with blamed_on_user():
-        index = tregion.build(open_places(data, reading), index_class, **spec.options_for(index_class))
-        if isinstance(index, CompiledIndex):  # What it would build on its first typo or search is saved too.
+        index = tregion.build(open_places(data, read_options), index_class, **spec.options_for(index_class))
+        if isinstance(index, CompiledIndex):  # Build now what a first typo or search needs, so that it is saved too.
             if "top-k" in index_class._kinds():
                 index.top_k("a", (0, 0), tau=1)
             if "search" in index_class._kinds() and is_in_degrees(index.places.bounds):
@@ -46,26 +46,29 @@ def build(
 
 
 class DataArgument:
-    """A command's DATA. Its places are read once, and only if an index needs them."""
+    """A command's DATA, which names places or a saved index. The places are read once, and only if needed."""
 
-    def __init__(self, data: str, reading: dict[str, Any]) -> None:
-        self.data, self.reading = data, reading
-        self.saved = ""  # The algorithm that it holds, if it is a saved index.
-        if has_magic(path := Path(data).expanduser()):
-            if reading:
-                raise UserError(f"{data} is a saved index, so --{next(iter(reading))} does not apply")
+    def __init__(self, data: str, read_options: dict[str, Any]) -> None:
+        self.data = data
+        self.read_options = read_options
+        self.saved = ""  # The name of the algorithm, if DATA is a saved index.
+        path = Path(data).expanduser()
+        if has_magic(path):
+            if read_options:
+                raise UserError(f"{data} is a saved index, so --{next(iter(read_options))} does not apply")
             with blamed_on_user():
                 file = ArrayFile(path)
-            self.saved, self._options = file["algorithm"], file["options"]
+            self.saved = file["algorithm"]
+            self._options = file["options"]
 
     @cached_property
     def places(self) -> Places:
         from tregion.experiments.data.prepare import open_places
 
-        return open_places(self.data, self.reading)
+        return open_places(self.data, self.read_options)
 
     def index(self, index_class: type[Index], options: dict[str, Any]) -> Index:
-        """The saved one, unless another algorithm or other options are asked for."""
+        """Load the saved index if it has this algorithm and these options, and otherwise build a new index."""
         with blamed_on_user():
             if index_class.name != self.saved or options_text(options) not in ("", options_text(self._options)):
                 return tregion.build(self.places, index_class, **options)

@@ -13,7 +13,7 @@ from tregion.experiments.errors import UserError
 DATA_HELP = "A catalogue name, a file or folder, a saved index, or NAME=PATH."
 
 Data = Annotated[str, Argument(help=DATA_HELP)]
-_READING = {
+_READ_OPTIONS = {
     "name": Option("--name", metavar="COLUMN", help="The file's column of names."),
     "x": Option("--x", metavar="COLUMN", help="Its column of longitudes."),
     "y": Option("--y", metavar="COLUMN", help="Its column of latitudes."),
@@ -36,22 +36,26 @@ Slurm = Annotated[bool, Option("--slurm", help="Send the jobs to a Slurm cluster
 
 
 def split_at_dashes(given: list[str] | None) -> tuple[list[str], list[str]]:
-    """A command's further arguments: those before `--`, and those after it, which are Snakemake's."""
+    """Split a command's extra arguments into those before `--` and those after it, which are for Snakemake."""
     words = given or []
-    before = max(len(words) - len(sys.argv[sys.argv.index("--") + 1 :]), 0) if "--" in sys.argv else len(words)
+    after_dashes = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
+    before = max(len(words) - len(after_dashes), 0)
     return words[:before], words[before:]
 
 
 def refuse_stray(words: list[str]) -> None:
+    """Raise `UserError` if the command was given any arguments that it has no use for."""
     if words:
         raise UserError(f"unexpected argument {words[0]!r}; lists take commas, and Snakemake's options follow --")
 
 
 def comma_separated(values: list[str] | None) -> list[str]:
+    """Flatten the values of an option that may repeat, and that may hold several items with commas."""
     return [part.strip() for value in values or [] for part in value.split(",") if part.strip()]
 
 
 def numbers(option: str, text: str | None, form: str) -> Any:
+    """Parse an option's text as a list of numbers, as many as `form`, such as "X,Y", has parts."""
     try:
         found = [float(part) for part in (text or "").split(",")]
     except ValueError:
@@ -62,16 +66,22 @@ def numbers(option: str, text: str | None, form: str) -> Any:
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Put the options of `read_places` in place of the command's last parameter, which gets those that were given."""
+    """Give a command the options that say how to read a file of places, such as `--name` and `--encoding`.
+
+    The options replace the command's last parameter, `read_options`, which receives a dict of those that were given.
+    """
 
     @wraps(command)
     def with_options(**arguments: Any) -> None:
-        given = {name: value for name in _READING if (value := arguments.pop(f"read_{name}")) is not None}
-        command(**arguments, reading=given | ({"text": given["text"].split(",")} if "text" in given else {}))
+        values = {name: arguments.pop(f"read_{name}") for name in _READ_OPTIONS}
+        given = {name: value for name, value in values.items() if value is not None}
+        if "text" in given:
+            given["text"] = given["text"].split(",")
+        command(**arguments, read_options=given)
 
-    *own, reading = signature(command).parameters.values()
-    for name, option in _READING.items():
-        own.append(reading.replace(name=f"read_{name}", default=None, annotation=Annotated[str | None, option]))
+    *own, read_options = signature(command).parameters.values()
+    for name, option in _READ_OPTIONS.items():
+        own.append(read_options.replace(name=f"read_{name}", default=None, annotation=Annotated[str | None, option]))
     with_options.__signature__ = Signature(own)  # type: ignore[attr-defined]
     with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
     return with_options

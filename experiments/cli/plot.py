@@ -1,4 +1,4 @@
-"""`tregion plot`."""
+"""The command `tregion plot`, which draws a stored run again."""
 
 import shutil
 from pathlib import Path
@@ -91,8 +91,9 @@ def plot(
 
 
 def _names_in(text: str, known: list[str]) -> set[str]:
-    """A name in a legend may hold commas itself, so the longest known name decides."""
-    parts, names = text.split(","), set()
+    """Split the text of `--algorithms` at its commas. Names may hold commas, so the longest known name wins."""
+    parts = text.split(",")
+    names = set()
     while parts:
         runs = [",".join(parts[:count]).strip() for count in range(len(parts), 0, -1)]
         name = next((run for run in runs if run in known), runs[-1])
@@ -102,7 +103,7 @@ def _names_in(text: str, known: list[str]) -> set[str]:
 
 
 def _renaming(experiment: "Experiment", text: str) -> tuple[str, str]:
-    """Either side may hold an equals sign, so the longest known name decides."""
+    """Split the OLD=NEW of `--label` into its two names. Either may hold "=", so the longest known name is OLD."""
     from tregion.experiments.plotting.view import names_in
 
     datasets = [dataset["name"] for dataset in experiment.datasets]

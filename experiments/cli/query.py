@@ -1,4 +1,4 @@
-"""`tregion query` and `tregion search`: one search, from the command line."""
+"""The commands `tregion query` and `tregion search`, which each ask an index one query and print its answer."""
 
 import atexit
 import gc
@@ -39,7 +39,7 @@ def query(
     ] = None,
     as_json: AsJson = False,
     *,
-    reading: dict[str, Any],
+    read_options: dict[str, Any],
 ) -> None:
     """Ask a data set one of the papers' queries."""
     if (box is None) == (at is None):
@@ -51,10 +51,17 @@ def query(
     def ask(index: Index) -> Hits:
         if keyword:
             return index.keyword_top_k(text, where, k, alpha, 3 if tau is None else checked_edits("tau", tau))
-        return index.top_k(text, where, k, alpha, tau or 0) if box is None else index.range(text, where, tau or 0)
+        if box is None:
+            return index.top_k(text, where, k, alpha, tau or 0)
+        return index.range(text, where, tau or 0)
 
-    kind = "keyword" if keyword else "top-k" if box is None else "range"
-    places, hits = _answer(data, reading, algorithm, kind, ask)
+    if keyword:
+        kind = "keyword"
+    elif box is None:
+        kind = "top-k"
+    else:
+        kind = "range"
+    places, hits = _answer(data, read_options, algorithm, kind, ask)
     if box is not None:
         _warn_of_the_date_line(places, *where)
     _print(_columns(places, hits), as_json)
@@ -74,7 +81,7 @@ def search(
     ] = None,
     as_json: AsJson = False,
     *,
-    reading: dict[str, Any],
+    read_options: dict[str, Any],
 ) -> None:
     """Search a data set as people type: any words, with typos, on the globe."""
     longitude, latitude = numbers("--at", at, "X,Y")
@@ -82,20 +89,24 @@ def search(
     def ask(index: Index) -> Hits:
         return Index.search(index, text, (longitude, latitude), k, alpha, tau, half_km)
 
-    places, hits = _answer(data, reading, algorithm, "search", ask)
-    columns, (places, rows) = _columns(places, hits), internals.rows_of(places, hits.ids)
+    places, hits = _answer(data, read_options, algorithm, "search", ask)
+    columns = _columns(places, hits)
+    places, rows = internals.rows_of(places, hits.ids)
     columns["edits"] = np.asarray(hits.edits).tolist()
     columns["km"] = km_between(longitude, latitude, places.x[rows], places.y[rows]).round(1).tolist()
-    _print(columns | ({"text": places.texts[rows]} if places.texts else {}), as_json)
+    if places.texts:
+        columns["text"] = places.texts[rows]
+    _print(columns, as_json)
 
 
 def _answer(
-    data: str, reading: dict[str, Any], algorithm: str | None, kind: str, ask: Callable[[Index], Hits]
+    data: str, read_options: dict[str, Any], algorithm: str | None, kind: str, ask: Callable[[Index], Hits]
 ) -> tuple[Places, Hits]:
+    """Load or build the index for a command, call `ask` on it, and return the index's places with the hits."""
     # Most of a small query is importing Numba and Arrow, and a third of that goes to the garbage collector.
     gc.disable()
     atexit.register(gc.freeze)
-    source = DataArgument(data, reading)
+    source = DataArgument(data, read_options)
     spec = AlgorithmSpec.parse(algorithm or source.saved or _USUAL.get(kind, "tregion"))
     index_class = spec.load()
     if kind not in index_class._kinds():
@@ -108,6 +119,7 @@ def _answer(
 
 
 def _warn_of_the_date_line(places: Places, west: float, south: float, east: float, north: float) -> None:
+    """Warn if a box runs past longitude ±180, and show how to write one that crosses the date line."""
     is_in_degrees = all(abs(side) <= limit for side, limit in zip(places.bounds, (180, 90, 180, 90), strict=True))
     if is_in_degrees and (west < -180) != (east > 180) and 0 <= east - west < 360:
         sides = ((west + 180) % 360 - 180, south, 180 - (180 - east) % 360, north)
@@ -118,6 +130,7 @@ def _warn_of_the_date_line(places: Places, west: float, south: float, east: floa
 
 
 def _columns(places: Places, hits: Hits) -> dict[str, list[Any]]:
+    """Return the columns to print for the hits, by heading. Hits that have no ranking are put in order of id."""
     ids = hits.ids if hits.scores is not None else hits.ids[hits.ids.argsort()]
     places, rows = internals.rows_of(places, ids)
     columns = {
@@ -130,6 +143,7 @@ def _columns(places: Places, hits: Hits) -> dict[str, list[Any]]:
 
 
 def _print(columns: dict[str, list[Any]], as_json: bool) -> None:
+    """Print the columns as a table, or as a JSON array with one object for each place."""
     if "score" in columns and not as_json:
         columns["score"] = [f"{score:.4f}" for score in columns["score"]]
     rows = list(zip(*columns.values(), strict=True))

@@ -1,4 +1,4 @@
-"""`tregion reproduce`."""
+"""The command `tregion reproduce`, which measures and draws the papers' figures and tables."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -23,7 +23,7 @@ def reproduce(
     retry_failed: options.RetryFailed = False,
     slurm: options.Slurm = False,
     *,
-    reading: dict[str, Any],
+    read_options: dict[str, Any],
 ) -> None:
     """Measure and draw the papers' figures and tables."""
     from tregion import bench
@@ -41,6 +41,6 @@ def reproduce(
         retry_failed=retry_failed,
         slurm=slurm,
         snakemake=for_snakemake,
-        **reading,
+        **read_options,
     )
     raise Exit(int(results.failed))

@@ -1,4 +1,4 @@
-"""`tregion serve`."""
+"""The command `tregion serve`, which builds indexes and serves a map to type on."""
 
 from contextlib import ExitStack, suppress
 from typing import Annotated, Any
@@ -27,13 +27,15 @@ def serve(
     host: Annotated[str, Option(help="The address to listen on. 0.0.0.0 lets other machines in.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="0 takes any free one.")] = 8000,
     *,
-    reading: dict[str, Any],
+    read_options: dict[str, Any],
 ) -> None:
     """Type on a map in your browser, with the algorithms side by side."""
     from tregion.experiments.data.prepare import described
     from tregion.experiments.serving import server
 
-    chosen, forms, source = {}, {}, DataArgument(data, reading)
+    source = DataArgument(data, read_options)
+    chosen = {}  # The class and the options of each index, by its title on the page.
+    forms = {}
     usual = [source.saved] if source.saved else ["tregion", "mt", "prefix-kd", "pr-tree"]
     for text in dict.fromkeys(options.comma_separated(algorithms) or usual):
         spec = AlgorithmSpec.parse(text)
@@ -61,8 +63,6 @@ def serve(
                 index.top_k("a", places.bounds[:2])
             with suppress(tregion.UnsupportedQueryError, ValueError):  # The places may not be in degrees.
                 tregion.Index.search(index, "a", (0, 0))
-        print(
-            f"Open http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/ (Ctrl-C stops)",
-            flush=True,
-        )
-        server.run(listener, host, indexes, described(data, reading) | {"forms": forms})
+        host_in_url = f"[{host}]" if ":" in host else host
+        print(f"Open http://{host_in_url}:{listener.getsockname()[1]}/ (Ctrl-C stops)", flush=True)
+        server.run(listener, host, indexes, described(data, read_options) | {"forms": forms})

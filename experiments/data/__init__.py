@@ -1,1 +1,1 @@
-"""Where places come from: the catalogue, generated sets and users' files, prepared once and cached."""
+"""The sources of places: the catalogue, generated sets and users' files. Each is prepared once and cached."""

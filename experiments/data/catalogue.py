@@ -1,4 +1,4 @@
-"""The catalogue of named data sets, and fetching those that can be downloaded."""
+"""Read the catalogue of named data sets, and download those that can be downloaded."""
 
 import zipfile
 from functools import cache
@@ -19,27 +19,34 @@ _RETRIES = 2
 
 
 class Listing(NamedTuple):
+    """One data set's entry in the catalogue: what it is, its licence and credit, and where it comes from."""
+
     name: str
     what: str
     licence: str
     credit: str
-    file: str = ""
+    file: str = ""  # Its name in `datasets/`, if it ships with the package.
     url: str = ""
-    by_hand: str = ""
+    by_hand: str = ""  # How to get it, if it cannot be downloaded automatically.
     member: str = ""  # A pattern for the one file that is meant, where a download has several.
 
     @property
     def path(self) -> Path:
+        """The path of the data set's file, whether it ships with the package or is downloaded into the cache."""
         return DATASETS / self.file if self.file else cache_folder() / "downloads" / PurePosixPath(self.url).name
 
     @property
     def state(self) -> str:
+        """A few words for `tregion datasets` that say whether the data set is on this machine."""
         if self.url:
             return "downloaded" if self.path.exists() else "not here"
-        return "not here" if self.by_hand else "generated on use" if self.name == SYNTHETIC else "installed"
+        if self.by_hand:
+            return "not here"
+        return "generated on use" if self.name == SYNTHETIC else "installed"
 
     @property
     def how_to_get(self) -> str:
+        """Instructions for getting the data set, or "" if there is nothing to get."""
         if self.by_hand:
             return f"{self.by_hand}, then pass {self.name}=PATH"
         return f"Downloaded on first use. Or fetch {self.url} and pass {self.name}=PATH" if self.url else ""
@@ -47,12 +54,16 @@ class Listing(NamedTuple):
 
 @cache
 def catalogue() -> dict[str, Listing]:
+    """Return the listings of `datasets/catalogue.yaml` by name."""
     listings = yaml.safe_load((DATASETS / "catalogue.yaml").read_bytes())
     return {name: Listing(name, **fields) for name, fields in listings.items()}
 
 
 def fetch(listing: Listing) -> Path:
-    """The listing's file. A download gets a checksum on arrival, and is fetched again if it stops matching."""
+    """Return the path of a listing's file, downloading the file if need be.
+
+    A download's checksum is recorded on arrival, and the file is fetched again if it stops matching.
+    """
     if listing.by_hand:
         raise UserError(f"{listing.name} cannot be downloaded for you. {listing.how_to_get}")
     record = listing.path.with_name(f"{listing.path.name}.sha256")
@@ -66,6 +77,7 @@ def fetch(listing: Listing) -> Path:
 
 
 def _download(listing: Listing) -> None:
+    """Download a listing's file into the cache, with retries, or raise `UserError`."""
     import pooch
 
     pooch.get_logger().setLevel("WARNING")
@@ -85,6 +97,7 @@ def _download(listing: Listing) -> None:
 
 
 def _stream(url: str, output: str, _store: Any) -> None:
+    """Download a URL into `output` with a progress bar, and refuse what is not data. Pooch calls this for each try."""
     import pooch
     from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
 
@@ -95,24 +108,29 @@ def _stream(url: str, output: str, _store: Any) -> None:
 
 
 def _why_not_data(file: Path, url: str) -> str:
-    """A proxy or a hotel's network answers with status 200 too."""
+    """Say what a download holds in place of the data, or return "" if it looks like data.
+
+    The status is not enough, since a proxy or a hotel's network sends its own page with status 200 too.
+    """
     with file.open("rb") as stream:
         if what := what_instead(stream.read(4096)):
             return f"the server sent {what}"
-    return "the server sent something other than a zip archive" * (
-        url.endswith(".zip") and not zipfile.is_zipfile(file)
-    )
+    if url.endswith(".zip") and not zipfile.is_zipfile(file):
+        return "the server sent something other than a zip archive"
+    return ""
 
 
 class _NotDataError(ValueError):
-    pass
+    """A download brought something other than the data, such as a login page."""
 
 
 class _PoochBar:
     """A Rich progress bar with the few tqdm methods that pooch calls."""
 
     def __init__(self, progress: Any) -> None:
-        self.progress, self.task, self.total = progress, progress.add_task("", total=None), 0
+        self.progress = progress
+        self.task = progress.add_task("", total=None)
+        self.total = 0
 
     def update(self, count: int) -> None:
         self.progress.update(self.task, total=self.total or None, advance=count)

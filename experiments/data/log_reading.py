@@ -1,4 +1,4 @@
-"""Reading the user's own queries, once."""
+"""Read a log, which is a file of the user's own queries, once for a whole run."""
 
 import hashlib
 from collections.abc import Iterable
@@ -25,21 +25,30 @@ from tregion.text.words import is_searchable
 
 
 class PreparedLog(NamedTuple):
+    """The queries of a log, with the facts about it that the results record."""
+
     queries: QueryLog
     facts: dict[str, Any]  # What `run.json` records about it.
 
 
 def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[str, Bounds]) -> PreparedLog:
-    """A relative path starts from `folder`. `bounds` are those of each data set."""
+    """Read a log, fold its texts, and warn of queries that cannot be used or that miss the data.
+
+    A relative path starts from `folder`. `kinds` are the kinds of query that the run asks, and `bounds` has the bounds
+    of each data set by name.
+    """
     from tregion.readers.searches import read_log  # Arrow is slow to import.
 
-    path, notes = folder / Path(source.file).expanduser(), Notes()
+    path = folder / Path(source.file).expanduser()
+    notes = Notes()
     with blamed_on_user():
         searches, warning = read_log(path, source.text, source.x, source.y, source.encoding, source.at)
     notes.say(warning)
 
     def note_skipped(who: str, cause: str, is_usable: Iterable[Any]) -> None:
-        skipped, rows = Notes(), ~np.fromiter(map(bool, is_usable), bool)
+        """Add a note of the rows that one kind of query has to skip, if there are any."""
+        skipped = Notes()
+        rows = ~np.fromiter(map(bool, is_usable), bool)
         skipped.skip(cause, int(rows.sum()), searches.lines(rows))
         notes.say(f"{who} {skipped.text()}" if rows.any() else "")
 
@@ -54,7 +63,8 @@ def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[s
         if len(log.targets) and not is_in_degrees(own):
             notes.say(f"its targets are not used on {name}, which is not in degrees")
         points = log.for_data_in(own).points
-        if (outside := ((points < own[:2]) | (points > own[2:])).any(axis=1).sum()) > len(texts) / 2:
+        outside = ((points < own[:2]) | (points > own[2:])).any(axis=1).sum()
+        if outside > len(texts) / 2:
             notes.say(f"{outside:,} of its {len(texts):,} queries lie outside the bounds of {name}")
     remark = notes.text().replace(str(path), path.name)
     if remark:
@@ -74,6 +84,7 @@ def log_for(log: QueryLog, data: Prepared) -> QueryLog:
 
 
 def _one_word(text: str) -> str:
+    """Return the text as a keyword query would take it, or "" if the text is not a single word."""
     try:
         return queries.keyword_query(_NO_PLACES, text, (0, 0), 1, 0, 0).text
     except ValueError:

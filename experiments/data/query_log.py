@@ -1,4 +1,4 @@
-"""The user's own queries, as arrays."""
+"""A log of the user's own queries, held as arrays."""
 
 from typing import NamedTuple
 
@@ -13,17 +13,20 @@ Bounds = tuple[float, float, float, float]
 
 
 class QueryLog(NamedTuple):
-    """In the data's own coordinates."""
+    """The queries of a log, with one row in each array for each query. Positions are in the data's own coordinates."""
 
     texts: Strings  # Folded.
-    words: Strings  # The one word of each text, or nothing if it has several.
+    words: Strings  # The one word of each text, or "" if the text has several.
     points: Array
     boxes: Array  # Empty if the file has none, and NaN where a row has none.
-    targets: Array  # The positions of the places that were meant. Empty if it has none.
+    targets: Array  # The positions of the places that were meant. Empty if the file has none.
     meant: MeantPlaces | None = None  # Set for one data set, if the log has targets and the data is in degrees.
 
     def for_data_in(self, bounds: Bounds) -> "QueryLog":
-        """Longitudes are read as within ±180, but the data's may run from 0 to 360."""
+        """Return the log with its longitudes in the convention of the data that has these bounds.
+
+        A log's longitudes are read as lying within ±180, but the data's may run from 0 to 360.
+        """
         if not is_in_degrees(bounds) or bounds[2] <= 180 or bounds[0] < 0:
             return self
         points = self.points + np.outer(self.points[:, 0] < 0, [360, 0])

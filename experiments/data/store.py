@@ -1,4 +1,4 @@
-"""Folded places in a folder. Loading checks them for damage, and maps them into memory."""
+"""Save folded places in a folder, and load them. Loading checks the file for damage, and maps it into memory."""
 
 from pathlib import Path
 
@@ -17,14 +17,17 @@ ARRAYS = "arrays.bin"
 
 
 def save_places(places: Places, folder: Path, **more: object) -> None:
+    """Save the places in a folder, together with any further named values."""
     write_arrays(folder / ARRAYS, entries_of(places) | more)
 
 
 def save_keywords(places: Places, folder: Path) -> None:
+    """Extract the places' keywords, and save them in a folder of their own."""
     write_arrays(folder / ARRAYS, {"keywords": internals.keywords_of(places)})
 
 
 def load_places(folder: Path, keywords: Path | None = None) -> Places:
+    """Load the places that are saved in a folder, with the keywords from the folder `keywords` if it is given."""
     places = places_in(ArrayFile(folder / ARRAYS))
     if keywords:
         internals.set_keywords(places, ArrayFile(keywords / ARRAYS)["keywords"])
@@ -32,7 +35,10 @@ def load_places(folder: Path, keywords: Path | None = None) -> Places:
 
 
 def private_copy(places: Places, with_keywords: bool, with_words: bool = False) -> Places:
-    """What searches read, in this process's own memory. In a shared mapping, one index would warm another's data."""
+    """Return the places with all that a search reads copied into this process's own memory.
+
+    If the indexes shared one mapped file, each would warm the processor's caches for the others.
+    """
 
     def copied(column: Array) -> Array:
         return frozen(np.array(column))

@@ -10,7 +10,10 @@ _JITTER_DEGREES = 0.1
 
 
 def synthetic(real: Places, count: int) -> Places:
-    """Each place copies a random real one, moved a little. Some have a second real name joined on."""
+    """Make `count` synthetic places, each a copy of a random real place that is moved a little.
+
+    Some get a second real name joined on, which raises the mean length of the names.
+    """
     random = np.random.default_rng(SEED)
     copied, joined = random.integers(len(real), size=(2, count))
     joined[random.random(count) >= _JOINED_SHARE] = -1

@@ -1,4 +1,4 @@
-"""Which place of a data set each search of a log meant, and whether a sample still has that place."""
+"""Find which place of a data set each search of a log meant, and whether a sample still has that place."""
 
 from typing import NamedTuple
 
@@ -41,6 +41,7 @@ def count_places_at(points: Array, places: Places) -> Array:
 
 
 def _on_unit_sphere(x: Array, y: Array) -> Array:
+    """Turn longitudes and latitudes into points in three dimensions, on a sphere of radius 1."""
     longitude, latitude = np.radians(x), np.radians(y)
     radius = np.cos(latitude)
     return np.column_stack([radius * np.cos(longitude), radius * np.sin(longitude), np.sin(latitude)])

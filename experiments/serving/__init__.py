@@ -1,1 +1,1 @@
-"""`tregion serve`: a map to type on. Only that command imports this package."""
+"""The web server and the map page of `tregion serve`. Only that command imports this package."""

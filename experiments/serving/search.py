@@ -1,4 +1,4 @@
-"""One request to `/search`: from its parameters to a GeoJSON FeatureCollection."""
+"""Answer one request to `/search`: check its parameters, ask an index, and return a GeoJSON FeatureCollection."""
 
 from collections.abc import Callable
 from time import perf_counter
@@ -16,27 +16,35 @@ MOST_K = 100_000
 _FORMS = {
     "at": "two numbers, X,Y",
     "box": "four numbers, W,S,E,N",
+    "alpha": "a number",
+    "half_km": "a number",
+    "k": "a whole number",
+    "tau": "a whole number",
 }
-_FORMS |= dict.fromkeys(["alpha", "half_km"], "a number") | dict.fromkeys(["k", "tau"], "a whole number")
 _PARAMETERS = ("text", "at", "box", "k", "alpha", "tau", "algorithm", "match", "half_km")
 
 
 class BadRequestError(Exception):
-    """Its message is a sentence that names the parameter."""
+    """A request cannot be answered as it stands. The message is a sentence that names the parameter."""
 
 
 class Asked(NamedTuple):
+    """A checked request: the name of the index to ask, the query, and a function that runs the query."""
+
     algorithm: str
     query: queries.Query
     search: Callable[[], Hits]
 
 
 class Searcher:
+    """The three steps that answer a request to `/search`, on the indexes that are being served."""
+
     def __init__(self, indexes: dict[str, Index]) -> None:
         self.indexes = indexes
         self.searching = [name for name, index in indexes.items() if "search" in index._kinds()]
 
     def checked(self, parameters: list[tuple[str, str]]) -> Asked:
+        """Check a request's parameters and choose its index, or raise `BadRequestError`."""
         given = dict(parameters)
         for at, (parameter, _) in enumerate(parameters):
             if parameter not in _PARAMETERS:
@@ -50,11 +58,17 @@ class Searcher:
         return Asked(name, *_checked(self.indexes[name], given))
 
     def answer(self, asked: Asked) -> tuple[Hits, dict[str, Any]]:
-        """For one request at a time on each index: the counters are running totals, and a plug-in need not be safe."""
-        (name, query, search), index = asked, self.indexes[asked.algorithm]
+        """Run a checked request, and return its hits with facts such as its time and the work that it took.
+
+        Call this for one request at a time on each index: the counters are running totals, and a plug-in need not be
+        safe for threads.
+        """
+        name, query, search = asked
+        index = self.indexes[name]
         try:
             index.prepare_for(query)
-            before, started = dict(index.counters()), perf_counter()
+            before = dict(index.counters())
+            started = perf_counter()
             hits = search()
             seconds = perf_counter() - started
             work = {counter: int(total - before.get(counter, 0)) for counter, total in index.counters().items()}
@@ -63,12 +77,13 @@ class Searcher:
         return hits, {"algorithm": name, "matches": len(hits), "search_us": round(seconds * 1e6, 1), "counters": work}
 
     def reply(self, asked: Asked, hits: Hits, facts: dict[str, Any]) -> dict[str, Any]:
-        """It does not ask the index, so other requests need not wait for it."""
+        """Turn the hits into a GeoJSON FeatureCollection. This searches nothing, so other requests need not wait."""
         features = _features(self.indexes[asked.algorithm].places, asked.query, hits)
         return {"type": "FeatureCollection", "features": features} | facts
 
 
 def _checked(index: Index, given: dict[str, str]) -> tuple[queries.Query, Callable[[], Hits]]:
+    """Make a query from a request's parameters, and return it with a function that runs it on the index."""
     if "text" not in given:
         raise BadRequestError("text is missing; it may be empty")
     if ("at" in given) == ("box" in given):
@@ -80,10 +95,13 @@ def _checked(index: Index, given: dict[str, str]) -> tuple[queries.Query, Callab
         raise BadRequestError("match=words ranks places, so it needs at=X,Y and not a box")
     if "half_km" in given and not is_search:
         raise BadRequestError("half_km needs match=words")
-    text, k, tau = given["text"], _number(given, "k", int, 10), _number(given, "tau", int, 2 if is_search else 0)
+    text = given["text"]
+    k = _number(given, "k", int, 10)
+    tau = _number(given, "tau", int, 2 if is_search else 0)
     if k > MOST_K:
         raise BadRequestError(f"k must be at most {MOST_K:,}; a reply has no more than {MOST_FEATURES:,} features")
-    alpha, places = _number(given, "alpha", float, 0.5), index.places
+    alpha = _number(given, "alpha", float, 0.5)
+    places = index.places
     where = _number(given, "at" if "at" in given else "box", lambda listed: list(map(float, listed.split(","))), None)
     try:
         if is_search:
@@ -98,6 +116,7 @@ def _checked(index: Index, given: dict[str, str]) -> tuple[queries.Query, Callab
 
 
 def _number(given: dict[str, str], name: str, convert: Callable[[str], Any], default: Any) -> Any:
+    """Convert one parameter of a request to a number or a list of numbers, or return `default` if it is absent."""
     try:
         return convert(given[name]) if name in given else default
     except ValueError:
@@ -105,13 +124,19 @@ def _number(given: dict[str, str], name: str, convert: Callable[[str], Any], def
 
 
 def _features(everywhere: Places, query: queries.Query, hits: Hits) -> list[dict[str, Any]]:
-    """The places in a box have no order of their own, so the most popular come first."""
-    (places, rows), ids = internals.rows_of(everywhere, hits.ids), hits.ids
-    order = np.arange(len(ids)) if hits.scores is not None else np.lexsort((ids, -places.scores[rows]))
+    """Return a GeoJSON feature for each hit, up to `MOST_FEATURES`.
+
+    The hits of a range query have no order of their own, so the most popular places come first.
+    """
+    places, rows = internals.rows_of(everywhere, hits.ids)
+    order = np.arange(len(hits.ids)) if hits.scores is not None else np.lexsort((hits.ids, -places.scores[rows]))
     shown = order[:MOST_FEATURES]
-    ids, rows = ids[shown].tolist(), rows[shown]
+    ids = hits.ids[shown].tolist()
+    rows = rows[shown]
     names, x, y = places.names[rows], places.x[rows], places.y[rows]
-    columns: dict[str, Any] = {"name": names} | ({"text": places.texts[rows]} if places.texts else {})
+    columns: dict[str, Any] = {"name": names}
+    if places.texts:
+        columns["text"] = places.texts[rows]
     if hits.scores is not None:
         columns["score"] = hits.scores[shown].tolist()
     if isinstance(query, queries.SearchQuery):
@@ -124,9 +149,10 @@ def _features(everywhere: Places, query: queries.Query, hits: Hits) -> list[dict
     ]
 
 
-def _marks(names: list[str], readings: list[queries.SearchQuery], fold: bool) -> list[Any]:
+def _marks(names: list[str], found_by: list[queries.SearchQuery], fold: bool) -> list[Any]:
+    """Return the spans to highlight in each name. `found_by` has the query, or its rewrite, that found each place."""
     marks = {}
-    for reading in set(readings):
-        own = [name for name, its in zip(names, readings, strict=True) if its == reading]
-        marks[reading] = iter(marks_in(own, reading.words, fold_name if fold else str))
-    return [next(marks[reading]) for reading in readings]
+    for query in set(found_by):
+        own = [name for name, finder in zip(names, found_by, strict=True) if finder == query]
+        marks[query] = iter(marks_in(own, query.words, fold_name if fold else str))
+    return [next(marks[query]) for query in found_by]

@@ -33,16 +33,18 @@ _OUTLIERS = 0.01  # The share of the places that the first view may leave out on
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """Open the server's listening socket, or raise `UserError` if the address cannot be used."""
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.create_server(address, family=family)
     except (OSError, UnicodeError) as error:
         raise UserError(f"cannot listen on {host}, port {port}; try another --host or --port ({error})") from None
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Or a reply waits 40 ms between head and body.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Otherwise a reply's body waits 40 ms.
     return listener
 
 
 def run(listener: socket.socket, host: str, indexes: dict[str, Index], about: dict[str, Any]) -> None:
+    """Serve the page and its searches on the socket until interrupted. `about` has what the page says of the data."""
     is_local = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
     app = Starlette(routes=_routes(indexes, about), middleware=[Middleware(_Guard, host if is_local else None)])
     for suffix, kind in _TYPES.items():  # Windows takes these from its registry, where they may be wrong.
@@ -52,7 +54,9 @@ def run(listener: socket.socket, host: str, indexes: dict[str, Index], about: di
 
 
 def _routes(indexes: dict[str, Index], about: dict[str, Any]) -> list[Any]:
-    searcher, places = Searcher(indexes), next(iter(indexes.values())).places
+    """Return the application's routes: `/search`, the data's facts and dots for the map, and the page's files."""
+    searcher = Searcher(indexes)
+    places = next(iter(indexes.values())).places
     west, south, east, north = places.bounds
     shown = np.random.default_rng(0).permutation(len(places))[:_MOST_DOTS]
     dots = np.column_stack([places.x[shown] - west, places.y[shown] - south]) / (max(east - west, north - south) or 1)
@@ -90,7 +94,10 @@ def _routes(indexes: dict[str, Index], about: dict[str, Any]) -> list[Any]:
 
 
 def _without_outliers(places: Places) -> list[float]:
-    """The box around nearly all the places, widened by up to a quarter on each side to take in more."""
+    """Return the box for the map's first view, which leaves out the few places that lie far from the rest.
+
+    The box holds nearly all the places, and is widened by up to a quarter on each side to take in more.
+    """
     sides = []
     for values in (places.x, places.y):
         low, high = np.quantile(values, [_OUTLIERS, 1 - _OUTLIERS], method="nearest")
@@ -100,18 +107,24 @@ def _without_outliers(places: Places) -> list[float]:
 
 
 def _json(content: Any, status: int = 200, media_type: str = "application/json") -> Response:
-    """In ASCII, since a name may hold half a surrogate pair."""
+    """Return a JSON response, written in ASCII because a name may hold half a surrogate pair."""
     return Response(json.dumps(content, separators=(",", ":")), status, media_type=media_type)
 
 
 class _Guard:
-    """`host` is None if other machines are let in. Another site may link to the page, but not ask anything."""
+    """Middleware that refuses requests for another host name, and requests from another site's page.
+
+    Another site may still link to the page itself. `host` is None if other machines are let in, and any host name is
+    then accepted.
+    """
 
     def __init__(self, app: ASGIApp, host: str | None) -> None:
-        self.app, self.host = app, host
+        self.app = app
+        self.host = host
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        headers, reply = Headers(scope=scope), self.app
+        headers = Headers(scope=scope)
+        reply = self.app
         if self.host and not is_for_this_machine(headers, self.host):
             reply = _json({"error": "the Host header must name this machine."}, 400)
         elif scope["path"] != "/" and is_from_another_site(headers):

@@ -13,12 +13,12 @@ rule time:
         "work/{sample}/{race}/heat-{heat}.log",
     # Every race's first heat runs before any second, which spreads a race's heats over the run.
     priority: lambda wildcards: -(int(wildcards.heat) * len(PLAN.races) + list(PLAN.races).index(home(wildcards)))
-    # It has the machine to itself: every core here, or a whole node on a cluster.
+    # A heat has the machine to itself: every core here, or a whole node on a cluster.
     threads: lambda wildcards: most_threads(wildcards) if targeted().on_cluster else workflow.cores
     resources:
         mem_mb=heat_memory_mb,
         mem_mb_per_cpu=0,  # A site's default for this would win over `mem_mb`.
-        # In minutes: several times its rough cost.
+        # The cluster's time limit in minutes, which is at least six times the heat's guessed time.
         runtime=lambda wildcards: max(240, round(heat_seconds(PLAN.races[home(wildcards)], PLAN.suite) / 10)),
         slurm_extra=slurm_extra(),
     message:

@@ -1,5 +1,7 @@
-# A path here fixes its content, so an input is `ancient`: its age never causes a measurement. The params are objects that
-# Snakemake does not compare, so that it does not run these jobs again without need.
+# The rules that prepare what a race needs, and the report's map.
+#
+# A path here has a hash of all that decides its content, so inputs are `ancient`: a file's age never causes a new
+# measurement. The params are objects that Snakemake does not compare, so that it repeats no job without need.
 rule sample:
     output:
         places=directory("work/{sample}/places"),

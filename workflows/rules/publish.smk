@@ -1,4 +1,7 @@
-# Snakemake wants every output, so those that the data cannot support are touched here, and removed at the end.
+# The rules that turn heats into figures, tables and the report.
+#
+# Snakemake insists on every output, so a figure or table that the data cannot support is created as an empty file.
+# Those files are deleted at the end of the run.
 
 
 rule preview:

@@ -1,7 +1,9 @@
-// A map that the places themselves draw. It is planar, and does not wrap at the date line.
+// A map with no tiles: the places, drawn as dots, are its only background. It is planar, and does not wrap at the date line.
 const ORANGE = "#D55E00", BLUE = "#0072B2", LABELS = 12;
 
 export class PlaceMap {
+  // `dots` has x and y for each place, as shares of the longer side of `bounds`. `view` is the first box to show.
+  // `changed` is called with "at" when the user's position moves, and with "box" when the view moves.
   constructor(canvas, bounds, view, dots, changed) {
     const [west, south, east, north] = view;
     Object.assign(this, { canvas, bounds, dots, changed, regions: [], features: [], chosen: null });
@@ -9,7 +11,7 @@ export class PlaceMap {
     this.middle = [(west + east) / 2, (south + north) / 2];
     this.here = [...this.middle];
     const fitted = Math.min(canvas.clientWidth / (east - west), canvas.clientHeight / (north - south));
-    this.scale = this.fitted = 0.95 * (Number.isFinite(fitted) ? fitted : 100); // Pixels for one unit.
+    this.scale = this.fitted = 0.95 * (Number.isFinite(fitted) ? fitted : 100); // Pixels for one unit of the data.
     this.widest = Math.min(this.fitted, Math.min(canvas.clientWidth, canvas.clientHeight) / this.side) / 2;
     this.listen();
     new ResizeObserver(() => this.moved()).observe(canvas);
@@ -23,6 +25,7 @@ export class PlaceMap {
     return [this.middle[0] + (across - this.canvas.clientWidth / 2) / this.scale, this.middle[1] - (down - this.canvas.clientHeight / 2) / this.scale];
   }
 
+  // The box in view, as west, south, east and north.
   get box() {
     return [...this.toData([0, this.canvas.clientHeight]), ...this.toData([this.canvas.clientWidth, 0])];
   }
@@ -32,6 +35,7 @@ export class PlaceMap {
     this.moved();
   }
 
+  // Zoom by a factor, keeping the screen point `about` where it is.
   zoom(factor, about = this.toScreen(this.middle)) {
     const fixed = this.toData(about);
     this.scale = Math.min(Math.max(this.scale * factor, this.widest), this.fitted * 1e5);
@@ -39,11 +43,13 @@ export class PlaceMap {
     this.pan(about[0] - across, about[1] - down);
   }
 
+  // Centre the map on a point, and zoom in if the view is still wide.
   goTo(point) {
     this.middle = [...point];
     this.zoom(Math.max(8 * this.fitted / this.scale, 1));
   }
 
+  // Move the user's position, from which ranked searches are asked.
   setHere(point) {
     this.here = point;
     this.draw();
@@ -55,6 +61,7 @@ export class PlaceMap {
     this.changed("box");
   }
 
+  // Handle dragging, pinching, clicking, the wheel and the keys.
   listen() {
     const canvas = this.canvas, fingers = new Map(), at = event => [event.offsetX, event.offsetY];
     const apart = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1]) || 1;
@@ -91,6 +98,7 @@ export class PlaceMap {
     };
   }
 
+  // Draw the map at the next frame, once however often this is called before then.
   draw() {
     this.frame ||= requestAnimationFrame(() => {
       const canvas = this.canvas, pen = canvas.getContext("2d"), density = Math.min(devicePixelRatio, 2);
@@ -102,6 +110,7 @@ export class PlaceMap {
     });
   }
 
+  // Draw each place as a faint dot, straight into the pixels. `density` is the device pixels for one CSS pixel.
   drawDots(pen, density) {
     const { width, height } = this.canvas, image = pen.createImageData(width, height), dots = this.dots;
     const [left, bottom] = this.toScreen(this.bounds).map(pixels => pixels * density), unit = this.side * this.scale * density;
@@ -119,6 +128,7 @@ export class PlaceMap {
     pen.putImageData(image, 0, 0);
   }
 
+  // Draw the regions, the results, the user's position, and as many names as fit without overlapping.
   drawMarks(pen) {
     const disc = ([x, y], radius, colour) => {
       pen.beginPath();

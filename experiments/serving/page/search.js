@@ -15,6 +15,7 @@ function element(tag, content, ...children) {
   return made;
 }
 
+// Ask each algorithm for the current text, show the first good answer as the list, and then compare all the answers.
 async function search() {
   asking.abort();
   const { signal } = asking = new AbortController(), replies = [];
@@ -24,7 +25,7 @@ async function search() {
   isPending = true;
   slow = setTimeout(() => { $("status").textContent = "Searching…"; results.setAttribute("aria-busy", true); }, SLOW_MS);
   const [x, y] = map.here, ranking = { k: $("k").value, alpha: $("alpha").value };
-  const onGlobe = [x - 360 * Math.round(x / 360), Math.min(Math.max(y, -90), 90)]; // One can click beside the world.
+  const onGlobe = [x - 360 * Math.round(x / 360), Math.min(Math.max(y, -90), 90)]; // A click may fall outside the world.
   const where = { words: { match: "words", at: onGlobe, ...ranking }, at: { at: map.here, ...ranking }, box: { box: map.box } }[mode.value];
   for (const { name } of asked()) { // One at a time, so that they do not slow each other.
     const address = "search?" + new URLSearchParams({ text: text.value, tau: $("tau").value, algorithm: name, ...where });
@@ -43,6 +44,7 @@ function showNothing(why) {
   showAlgorithms([]);
 }
 
+// Show one reply, or its error, in the list and on the map.
 function showPlaces({ features = [], matches, error }) {
   clearTimeout(slow);
   results.removeAttribute("aria-busy");
@@ -65,6 +67,7 @@ function showPlaces({ features = [], matches, error }) {
   if (wasEntered && features.length) choose(0);
 }
 
+// Return the status line that says how many places match.
 function counted(matches, shown) {
   if (!matches) return "No place matches.";
   const places = `${count(matches)} ${matches === 1 ? "place" : "places"}`;
@@ -72,6 +75,7 @@ function counted(matches, shown) {
   return `${places} in view${matches > shown ? `, of which the first ${count(shown)} are shown` : ""}. Distances are from its middle.`;
 }
 
+// Return the distance between two points as text: in km on the globe, or else in the units of the data.
 function distance([x, y], [toX, toY]) {
   if (!about.degrees) return `${Math.hypot(toX - x, toY - y).toLocaleString("en", { maximumSignificantDigits: 3 })} away`;
   const { sin, cos, asin, sqrt, min, PI } = Math, [across, up, one, other] = [toX - x, toY - y, y, toY].map(angle => angle * PI / 180);
@@ -79,6 +83,7 @@ function distance([x, y], [toX, toY]) {
   return `${km < 10 ? km.toFixed(1) : count(Math.round(km))} km`;
 }
 
+// Split a name into plain texts and <mark> elements for the spans that matched.
 function marked(name, marks) {
   const letters = [...name], parts = []; // Marks count code points.
   let done = 0;
@@ -89,6 +94,7 @@ function marked(name, marks) {
   return [...parts, letters.slice(done).join("")];
 }
 
+// Fill the table of each algorithm's time and work, and flag any answer that differs from the first exact one.
 function showAlgorithms(replies) {
   const answer = reply => `${reply.matches} ${reply.features.map(feature => feature.id)}`;
   const right = replies.find((reply, at) => !reply.error && asked()[at].exact);
@@ -107,6 +113,7 @@ function setOpen(isOpen) {
   text.setAttribute("aria-expanded", isOpen && map.features.length > 0);
 }
 
+// Select the result at this position in the list and on the map, or no result for -1.
 function highlight(at) {
   [...results.children].forEach((option, its) => option.setAttribute("aria-selected", its === at));
   if (at < 0) text.removeAttribute("aria-activedescendant");
@@ -116,23 +123,24 @@ function highlight(at) {
   map.draw();
 }
 
+// Select the result at this position, and move the map to it.
 function choose(at) {
   highlight(at);
   map.goTo(map.chosen.geometry.coordinates);
 }
 
-text.oninput = () => { // While text is being composed too, since a phone's keyboard composes every word.
+text.oninput = () => { // This also searches while text is being composed, since a phone's keyboard composes every word.
   isEntered = false;
   highlight(-1);
   search();
 };
-// The map takes the focus, but not the typing. On a touch screen that would bring up the keyboard.
+// After the map is used, typing still goes to the search box. A touch does not focus the box, since that would bring up the keyboard.
 $("stage").onpointerup = event => event.pointerType === "mouse" && text.focus({ preventScroll: true });
 $("stage").onkeydown = event => !event.defaultPrevented && /^(\S|Backspace)$/u.test(event.key) && text.focus();
 text.onkeydown = event => {
   const at = map.features.indexOf(map.chosen), total = map.features.length, step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
   if (event.isComposing || event.keyCode === 229) return; // Those keys belong to the input method.
-  if (event.key === "Enter" && isPending && at < 0) isEntered = true; // It means the list that is on its way.
+  if (event.key === "Enter" && isPending && at < 0) isEntered = true; // Enter then chooses from the list that is on its way.
   else if (!total) return;
   else if (step) { setOpen(true); highlight(at < 0 && step < 0 ? total - 1 : (at + step + total) % total); }
   else if (event.key === "Enter") choose(Math.max(at, 0));
