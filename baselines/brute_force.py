@@ -11,7 +11,16 @@ from tregion.system.once import building, built_once
 
 
 class BruteForce(Index):
-    """Tests every place, with NumPy and RapidFuzz. The reference for right answers."""
+    """Tests every place, with NumPy and RapidFuzz. The reference for right answers.
+
+    It applies the definition of each kind of query directly, and shares no search code with the other indexes, so their
+    answers can be checked against its own.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    """
 
     name = "brute-force"
     label = "Brute force"
@@ -23,14 +32,15 @@ class BruteForce(Index):
         self._removed = np.empty(0, np.int64)
 
     def add_places(self, places: Places, ids: Array) -> None:
-        self._lengths, self._prefixes = self.places.keys.lengths, {}
+        self._lengths = self.places.keys.lengths
+        self._prefixes = {}
         vars(self).pop("_first_letters", None)
 
     def remove_places(self, ids: Array) -> None:
         self._removed = np.append(self._removed, ids)
 
     def size_bytes(self) -> int:
-        """What a prefix search with no typos reads."""
+        """Return the size of the arrays that a prefix search without typos reads."""
         places = self.places
         arrays = (places.keys.letters, places.keys.offsets, places.x, places.y, places.scores)
         return total_bytes((*arrays, self._lengths, self._first_letters))
@@ -42,19 +52,24 @@ class BruteForce(Index):
         return ids[(west <= x) & (x <= east) & (south <= y) & (y <= north)]
 
     def search_top_k(self, query: TopKQuery) -> Array:
-        places, alpha = self.places, query.alpha
+        places = self.places
+        alpha = query.alpha
         ids = self._matches(query.text, query.tau)
         popularity = alpha * places.scores[ids] / (places.max_score or 1)
         return self._best(ids, popularity + (1 - alpha) * self._nearness(ids, query.at), query.k)
 
     def search_keywords(self, query: KeywordQuery) -> Array:
-        keywords, alpha, limit = internals.keywords_of(self.places), query.alpha, query.max_edits
+        keywords = internals.keywords_of(self.places)
+        alpha = query.alpha
+        limit = query.max_edits
         edits_of_word = cdist([query.text], self._vocabulary, scorer=Levenshtein.distance, score_cutoff=limit)[0]
         postings = np.flatnonzero((edits_of_word <= limit)[keywords.words])
-        owners, edits = self._owners[postings], edits_of_word[keywords.words[postings]].astype(np.int64)
+        owners = self._owners[postings]
+        edits = edits_of_word[keywords.words[postings]].astype(np.int64)
         weights = keywords.weights[postings]
         order = np.lexsort((-weights, edits, owners))
-        judged = order[np.diff(owners[order], prepend=-1) != 0]  # Each place's nearest keyword, then heaviest.
+        # A place is scored by its nearest keyword, and by the heaviest if several are as near.
+        judged = order[np.diff(owners[order], prepend=-1) != 0]
         ids = owners[judged]
         relevance = alpha * (weights[judged] / internals.max_weight_of(self.places)) / (1 + edits[judged]) ** 2
         return self._best(ids, relevance + (1 - alpha) * self._nearness(ids, query.at), query.k)
@@ -68,23 +83,31 @@ class BruteForce(Index):
 
     @built_once
     def _owners(self) -> Array:
+        """The id of the place that each keyword posting belongs to."""
         return internals.keywords_of(self.places).owners
 
     def _nearness(self, ids: Array, at: tuple[float, float]) -> Array:
+        """Return each place's spatial score: 1 at the point `at`, and 0 at the data's diameter from there."""
         distances = np.sqrt((self.places.x[ids] - at[0]) ** 2 + (self.places.y[ids] - at[1]) ** 2)
         return 1 - distances / (self.places.diameter or 1)
 
     @staticmethod
     def _best(ids: Array, scores: Array, k: int) -> Array:
-        """`ids` ascend, so a stable sort settles ties."""
-        kept = scores >= (np.partition(scores, -k)[-k] if len(ids) > k else -np.inf)
+        """Return the k ids with the highest scores, best first.
+
+        `ids` must ascend, so that the stable sort gives a tie to the lower id.
+        """
+        kth_score = np.partition(scores, -k)[-k] if len(ids) > k else -np.inf
+        kept = scores >= kth_score
         return ids[kept][np.argsort(-scores[kept], kind="stable")[:k]]
 
     def _matches(self, text: str, tau: int) -> Array:
-        ids = self._matches_ever(text, tau)
+        """Return the ids of the places whose keys match the text, leaving out the places that were removed."""
+        ids = self._matches_with_removed(text, tau)
         return ids[~np.isin(ids, self._removed)] if len(self._removed) else ids
 
-    def _matches_ever(self, text: str, tau: int) -> Array:
+    def _matches_with_removed(self, text: str, tau: int) -> Array:
+        """Return the ids of the places, removed or not, whose keys have a prefix within `tau` edits of the text."""
         if len(text) <= tau:
             return np.arange(len(self.places))
         if tau == 0:
@@ -95,19 +118,20 @@ class BruteForce(Index):
                 ids = ids[keys.letters[keys.offsets[ids] + depth] == ord(text[depth])]
             return ids
         matched = np.zeros(len(self.places), bool)
-        for length in range(len(text) - tau, len(text) + tau + 1):  # Other prefixes are too far by length.
+        for length in range(len(text) - tau, len(text) + tau + 1):  # Any other length needs over tau edits.
             prefixes, prefix_of = self._prefixes_of_length(length)
             matched |= (cdist([text], prefixes, scorer=Levenshtein.distance, score_cutoff=tau)[0] <= tau)[prefix_of]
         return np.flatnonzero(matched)
 
     @built_once
     def _first_letters(self) -> Array:
+        """The code point of each key's first letter, or -1 for an empty key."""
         first = np.full(len(self.places), -1, np.int32)
         first[self._lengths > 0] = self.places.keys.letters[self.places.keys.offsets[:-1][self._lengths > 0]]
         return first
 
     def _prefixes_of_length(self, length: int) -> tuple[list[str], Array]:
-        """The distinct values of `key[:length]`, and which of them each place has."""
+        """Return the distinct values of `key[:length]`, and for each place the position of its value in that list."""
         with building(self):
             if length not in self._prefixes:
                 numbers: dict[str, int] = {}

@@ -1,7 +1,8 @@
 """An R-tree whose nodes carry a filter of the prefixes below them, in the style of FEH (Ji and Li).
 
     nodes             a box tree, packed along a Hilbert curve
-    blooms[level]     a word for each place. A node's run of it is a Bloom filter of its keys' prefixes
+    levels[n]         the row of `blooms` that node n uses, which is its depth less 1
+    blooms[level]     a 64-bit word for each place. The words of a node's places are a Bloom filter of their prefixes
     letters[n, p]     a bit for each letter, hashed, that some key below n has at position p
 
 The Bloom filter can only be asked about an exact prefix, so typos use the weaker filter on letters.
@@ -25,11 +26,13 @@ from tregion.structures.hilbert import hilbert_positions
 from tregion.structures.key_order import key_length
 from tregion.structures.keyed_objects import KeyedObjects, arrange_keyed, offer_matches, report_matches
 
-_PREFIX_LENGTHS = 8  # Eight prefixes a place leave each eight bits of the Bloom filter.
-_POSITIONS = 16
+_PREFIX_LENGTHS = 8  # With eight prefixes of each key, the Bloom filter has eight bits for each prefix.
+_POSITIONS = 16  # The filter on letters covers this many letters of each key.
 
 
 class Layout(NamedTuple):
+    """The arrays of an FEH index, as the module's docstring describes them."""
+
     nodes: Array
     levels: Array
     blooms: Array
@@ -39,6 +42,7 @@ class Layout(NamedTuple):
 
 @kernel
 def search_range(index: Layout, query: Search, found: Found, stack: Array) -> None:
+    """Answer a range query depth first, entering the nodes that meet the box and pass the text filter."""
     prefix, path = _hash_of_text(query), (first_row(query.tau), 0)
     stack[0].node, size = 0, 1
     while size:
@@ -55,6 +59,7 @@ def search_range(index: Layout, query: Search, found: Found, stack: Array) -> No
 
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, frontier: Array) -> None:
+    """Answer a top-k query best first, entering the nodes that could score enough and pass the text filter."""
     prefix, path = _hash_of_text(query), (first_row(query.tau), 0)
     waiting = push(frontier, 0, np.inf, 0)
     while waiting and would_enter(found, frontier[0].bound):
@@ -71,6 +76,7 @@ def search_top_k(index: Layout, query: Search, found: Found, frontier: Array) ->
 
 @kernel
 def _may_match(index: Layout, node: int, query: Search, prefix: int) -> bool:
+    """Tell whether the node's filters allow a key below the node to match. `prefix` is the hash of the text."""
     text, tau = query.text, query.tau
     if tau == 0 and len(text):
         word, bits = _bloom_bits(index.nodes[node], prefix)
@@ -86,12 +92,14 @@ def _may_match(index: Layout, node: int, query: Search, prefix: int) -> bool:
 
 @kernel
 def _extend_hash(prefix: int, letter: int) -> int:
+    """Return the hash of a prefix with one more letter, given the hash of the prefix."""
     mixed = (prefix + letter + 1) * 0x2545F4914F6CDD1D
     return mixed ^ (mixed >> 29) & 0x7FFFFFFFF
 
 
 @kernel
 def _hash_of_text(query: Search) -> int:
+    """Return the hash of the query's text, cut to the longest prefix that the Bloom filters hold."""
     prefix = 0
     for position in range(min(len(query.text), _PREFIX_LENGTHS)):
         prefix = _extend_hash(prefix, query.text[position])
@@ -100,13 +108,17 @@ def _hash_of_text(query: Search) -> int:
 
 @kernel
 def _bloom_bits(node: Record, prefix: int) -> tuple[int, int]:
-    """Three bits in one word, so that a test reads memory once."""
+    """Return the word of the node's Bloom filter, and the bits in that word, that stand for a prefix's hash.
+
+    All three bits are in one word, so that a test reads memory once.
+    """
     word = node.start + (((prefix >> 33) & 0x7FFFFFFF) * (node.stop - node.start) >> 31)
     return word, 1 << (prefix & 63) | 1 << (prefix >> 6 & 63) | 1 << (prefix >> 12 & 63)
 
 
 @builder
 def _fill_filters(index: Layout) -> None:
+    """Add each key to the Bloom filter and the letter filter of every node above it, except the root."""
     keys = index.data.keys
     for number in range(1, len(index.nodes)):  # The root's filter is never asked.
         node = index.nodes[number]
@@ -122,7 +134,10 @@ def _fill_filters(index: Layout) -> None:
 
 
 def _pack(count: int, capacity: int, fanout: int) -> list[Array]:
-    """The nodes of each level, from the root down."""
+    """Return the nodes of a packed tree over `count` places, as one array for each level from the root down.
+
+    The nodes have their runs of places and their children, but no boxes yet.
+    """
     spans = [capacity]
     while spans[0] < count:
         spans.insert(0, spans[0] * fanout)
@@ -132,13 +147,28 @@ def _pack(count: int, capacity: int, fanout: int) -> list[Array]:
         levels.append(np.zeros(len(starts), BOX_NODE))
         levels[-1]["start"], levels[-1]["stop"] = starts, np.minimum(starts + span, count)
     for depth, (level, below) in enumerate(pairwise(levels)):
-        first, above = np.arange(len(level)) * fanout, sum(map(len, levels[: depth + 1]))
-        level["first_child"], level["last_child"] = above + first, above + np.minimum(first + fanout, len(below))
+        first = np.arange(len(level)) * fanout
+        above = sum(map(len, levels[: depth + 1]))
+        level["first_child"] = above + first
+        level["last_child"] = above + np.minimum(first + fanout, len(below))
     return levels
 
 
 class FEH(CompiledIndex):
-    """A packed R-tree with a prefix filter on each node, in the style of FEH (Ji and Li)."""
+    """A packed R-tree with a prefix filter on each node, in the style of FEH (Ji and Li).
+
+    The tree is packed along a Hilbert curve. Each node has a Bloom filter of the prefixes below it, so a search can
+    leave a subtree for its text as well as for its box or its greatest score.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    capacity : int, default 16
+        The most places in a leaf.
+    fanout : int, default 16
+        The most children of a node.
+    """
 
     name = "feh"
     label = "FEH"

@@ -3,7 +3,7 @@
     runs[n]         the places below node n. A leaf's run is its own places
     bounds[r, n]    the best score that a place below n can reach for a query anywhere in region r
 
-An active node below another is left out of that one's traversal, so that its places come once.
+An active node that lies below another is left out of the upper node's traversal, so that no place is found twice.
 """
 
 from typing import Annotated, NamedTuple
@@ -33,25 +33,32 @@ _FIRST_ALPHA = 0.5
 
 
 class Layout(NamedTuple):
+    """The arrays of an MT index, as the module's docstring describes them."""
+
     trie: Trie
     runs: Array
     objects: Objects
     regions: Array
     space: tuple[float, float, float, float]
     bounds: Array
-    alpha: float  # The one that the bounds hold for.
+    alpha: float  # The alpha that the bounds hold for.
 
 
 class Scratch(NamedTuple):
+    """The working memory of one MT search."""
+
     walk: Walk
     frontier: Array
     scanner: Scanner
-    by_level: bool
+    by_level: bool  # Whether a range query takes the tuned walk.
 
 
 @kernel
 def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
-    """MT has no spatial filter for ranges: it walks the subtree and tests each place."""
+    """Answer a range query by walking the subtree of each active node and testing each place against the box.
+
+    MT has no spatial filter for range queries.
+    """
     for slot in range(active_nodes(index.trie, query, found, scratch.walk, admit_all, None)):
         if scratch.by_level:
             _walk_by_level(index, scratch.walk.active[slot].node, query, found, scratch.scanner)
@@ -61,7 +68,10 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _traverse(index: Layout, node: int, query: Search, found: Found, scratch: Scratch) -> None:
-    """Depth first, a node at a time."""
+    """Report the places in the box that lie below a node, walking depth first, one node at a time.
+
+    This is the published walk. It skips any active node that it meets, since that node gets a walk of its own.
+    """
     stack, size = scratch.frontier, 0
     while True:
         first, last = children(index.trie, node)
@@ -80,7 +90,10 @@ def _traverse(index: Layout, node: int, query: Search, found: Found, scratch: Sc
 
 @kernel
 def _walk_by_level(index: Layout, first: int, query: Search, found: Found, scanner: Scanner) -> None:
-    """Each level of a subtree is one run of nodes."""
+    """Report the places in the box that lie below the node `first`, walking one level at a time.
+
+    This is the tuned walk. It relies on each level of a subtree being one run of nodes.
+    """
     last = first + 1
     while first < last:
         start = stop = 0  # Neighbouring leaves hold neighbouring places, so one scan serves several.
@@ -98,7 +111,7 @@ def _walk_by_level(index: Layout, first: int, query: Search, found: Found, scann
 
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
-    """Best first, by the bounds for the query's region."""
+    """Answer a top-k query best first, by the score bounds that are stored for the query's region."""
     bounds, frontier, waiting = index.bounds[_region_of(index, query)], scratch.frontier, 0
     for slot in range(active_nodes(index.trie, query, found, scratch.walk, admit_all, None)):
         node = scratch.walk.active[slot].node
@@ -118,7 +131,11 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _region_of(index: Layout, query: Search) -> int:
-    """A query outside the space is no nearer to any place than the nearest point inside is."""
+    """Return the number of the region that holds the query's position.
+
+    A query outside the space takes the region of the nearest point inside. That region's bounds hold, since the query
+    is no nearer to any place than that point is.
+    """
     west, south, east, north = index.space
     x, y = min(max(query.x, west), east), min(max(query.y, south), north)
     for number in range(len(index.regions) - 1):
@@ -130,6 +147,10 @@ def _region_of(index: Layout, query: Search) -> int:
 
 @builder
 def _materialise(index: Layout, divisors: tuple[float, float], best_case: Array) -> None:
+    """Fill `index.bounds` with the best score that each node can give to a query in each region.
+
+    `best_case` is working memory, with one number for each place.
+    """
     objects, (max_score, diameter) = index.objects, divisors
     for number in range(len(index.regions)):
         region, bounds = index.regions[number], index.bounds[number]
@@ -138,7 +159,7 @@ def _materialise(index: Layout, divisors: tuple[float, float], best_case: Array)
             best_case[at] = blend(index.alpha, objects.scores[at], max_score, distance, diameter)
         for node in range(len(bounds) - 1, -1, -1):
             first, last = children(index.trie, node)
-            if last == first + 1:  # Most nodes, where there is one for each letter.
+            if last == first + 1:  # Most nodes have one child, in a trie with a node for each letter.
                 bounds[node] = bounds[first]
                 continue
             best = -np.inf
@@ -150,7 +171,29 @@ def _materialise(index: Layout, divisors: tuple[float, float], best_case: Array)
 
 
 class MT(TrieIndex):
-    """A trie with a score bound for each region that a query may come from (Basu Roy and Chakrabarti 2011)."""
+    """A trie with a score bound for each region that a query may come from (Basu Roy and Chakrabarti 2011).
+
+    A top-k query goes best first by the bounds for its own region. A range query has no spatial filter: it walks the
+    subtree of the text and tests each place.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    partition : {"quadtree", "grid"}, default "quadtree"
+        How space is cut into regions: by splitting the fullest leaf of a quadtree again and again, or by the largest
+        square grid that fits.
+    regions : int, default 64
+        The most regions that there may be, up to 65,536. Each region adds one bound to every node.
+    letter_sets : bool, default True
+        Whether each node keeps the set of the letters below it, so that a search with typos can leave a subtree that
+        lacks too many. A published form has no letter sets before the step "letters".
+    published : bool, default False
+        Whether to build and search as the Tregion paper describes MT, without our tuning. The answers are the same.
+    up_to : {"paper", "topmost", "chains", "blocks", "fetching", "letters", "probing"}, default "paper"
+        The last of our tuning steps to add to the published form. Any step but "paper" needs `published=True`.
+        docs/algorithms.md says what the steps change.
+    """
 
     name = "mt"
     label = "MT"
@@ -175,11 +218,15 @@ class MT(TrieIndex):
         self.arrays = self._with_bounds(_FIRST_ALPHA)
 
     def new_scratch(self) -> Scratch:
-        nodes, form = self._node_count(), self._form
+        nodes = self._node_count()
+        form = self._form
         return Scratch(new_walk_for(nodes, form.topmost), new_frontier(nodes), new_scanner(form.blocks), form.fetching)
 
     def _arrays_for(self, query: Query) -> Layout:
-        """Bounds hold for one alpha. Another replaces the table, which takes most of a build."""
+        """Return the arrays to search, with score bounds for the query's alpha.
+
+        The bounds hold for only one alpha. A query with another replaces the table, which takes most of a build.
+        """
         arrays = self.arrays  # Read once: another thread may replace it.
         if isinstance(query, TopKQuery) and query.alpha != arrays.alpha:
             with building(self):
@@ -192,6 +239,7 @@ class MT(TrieIndex):
         self._arrays_for(query)
 
     def _with_bounds(self, alpha: float) -> Layout:
+        """Return the index's arrays with a new table of score bounds, computed for `alpha`."""
         bounds = np.empty((len(self.arrays.regions), self._node_count()), np.float32)
         arrays = self.arrays._replace(bounds=bounds, alpha=alpha)
         _materialise(arrays, self._divisors, np.empty(len(self.places)))

@@ -1,4 +1,4 @@
-"""Binary search on sorted keys, then a scan. The floor that any cleverer index has to beat.
+"""A binary search on sorted keys, and then a scan. Any cleverer index has to beat this one.
 
 With typos, the sorted keys are walked as the trie that they imply: a node is a run of keys.
 """
@@ -22,6 +22,8 @@ _RUN = np.dtype([("start", np.int32), ("stop", np.int32), ("depth", np.int64), (
 
 
 class Layout(NamedTuple):
+    """The keys and the places, both in key order."""
+
     keys: Keys
     objects: Objects
 
@@ -38,6 +40,7 @@ def search_top_k(index: Layout, query: Search, found: Found, stack: Array) -> No
 
 @kernel
 def _scan_matches(index: Layout, query: Search, found: Found, stack: Array, scan: Scan) -> None:
+    """Find each run of keys that match the text, and call `scan` on the run's places."""
     start, stop = 0, len(index.objects.ids)
     depth, row = 0, edit_rows.first_row(query.tau)
     if query.tau == 0:
@@ -67,6 +70,7 @@ def _scan_matches(index: Layout, query: Search, found: Found, stack: Array, scan
 
 @kernel
 def _push(stack: Array, size: int, start: int, stop: int, depth: int, row: int) -> int:
+    """Push a run of keys onto the stack unless the run is empty, and return the stack's new size."""
     run = stack[size]
     run.start, run.stop, run.depth, run.row = start, stop, depth, row
     return size + (start < stop)
@@ -74,7 +78,7 @@ def _push(stack: Array, size: int, start: int, stop: int, depth: int, row: int) 
 
 @kernel
 def _compare(keys: Keys, key: int, text: Array) -> int:
-    """Negative, zero or positive as the key sorts before the text, starts with it, or sorts after."""
+    """Compare a key with the text: negative if it sorts before, 0 if it starts with the text, positive if after."""
     for depth in range(len(text)):
         difference = letter_at(keys, key, depth) - text[depth]
         if difference:
@@ -84,7 +88,10 @@ def _compare(keys: Keys, key: int, text: Array) -> int:
 
 @kernel
 def _run_of_text(keys: Keys, query: Search, found: Found, stop: int) -> tuple[int, int]:
-    """Two binary searches that share their steps until they part."""
+    """Return the start and stop of the run of keys that begin with the query's text.
+
+    The binary searches for the two ends share their steps until they part.
+    """
     start, high, beyond = 0, stop, stop
     while start < high:
         middle = (start + high) >> 1
@@ -104,6 +111,7 @@ def _run_of_text(keys: Keys, query: Search, found: Found, stop: int) -> tuple[in
 
 @kernel
 def _first_above(keys: Keys, start: int, stop: int, depth: int, letter: int, found: Found) -> int:
+    """Return the position of the run's first key whose letter at `depth` is above `letter`, by binary search."""
     while start < stop:
         middle = (start + stop) >> 1
         start, stop = (start, middle) if letter_at(keys, middle, depth) > letter else (middle + 1, stop)
@@ -113,7 +121,10 @@ def _first_above(keys: Keys, start: int, stop: int, depth: int, letter: int, fou
 
 @kernel
 def _end_of_letter(keys: Keys, start: int, stop: int, depth: int, letter: int, found: Found) -> int:
-    """`_first_above`, galloping first, since most runs are short."""
+    """Return the position of the run's first key whose letter at `depth` is above `letter`, by galloping.
+
+    The result is that of `_first_above`. Galloping finds it sooner, since most letters have short runs.
+    """
     step = 1
     while start + step <= stop and letter_at(keys, start + step - 1, depth) <= letter:
         start, step = start + step, 2 * step
@@ -122,7 +133,16 @@ def _end_of_letter(keys: Keys, start: int, stop: int, depth: int, letter: int, f
 
 
 class SortedArray(CompiledIndex):
-    """Binary search on sorted keys, then a compiled scan."""
+    """Binary search on sorted keys, then a compiled scan.
+
+    The keys that start with a text form one run, and every place in that run is tested or ranked. With typos, the
+    sorted keys are walked as the trie that they imply.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    """
 
     name = "sorted-array"
     label = "Sorted array"

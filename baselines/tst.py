@@ -1,7 +1,7 @@
 """A ternary search tree: a text-only index.
 
 Each node has a letter and links to lower, equal and higher nodes. A key ends at a node whose letter is
-END. Its `equal` is then the key's number, and its places start at `key_starts[number]`.
+END. That node's `equal` is the key's number, and the key's places start at `key_starts[number]`.
 """
 
 from typing import NamedTuple
@@ -19,21 +19,25 @@ from tregion.structures.key_order import END, Keys, arrange_keys, key_order, let
 from tregion.structures.objects import Objects, Scan, arrange, offer_run, report_run
 from tregion.structures.trie import shared_lengths
 
-_NONE = 0  # No link leads to the root, so its number can stand for none.
+_NONE = 0  # No link leads to the root, so the root's number can stand for no link.
 _NODE = np.dtype([(field, np.int32) for field in ("letter", "lower", "equal", "higher")])
 _LOWER, _EQUAL, _HIGHER = range(3)
 _TASK = np.dtype([(field, np.int32) for field in ("start", "stop", "depth", "parent", "side")])
 
 
 class Layout(NamedTuple):
+    """The arrays of a ternary search tree, as the module's docstring describes them."""
+
     nodes: Array
     key_starts: Array
     objects: Objects
 
 
 class Scratch(NamedTuple):
+    """The two stacks that a search of the tree works with."""
+
     paths: Array  # Nodes to try, each with the edit row of the letters before it.
-    subtree: Array
+    subtree: Array  # Nodes to visit while a matching subtree is collected.
 
 
 @kernel
@@ -48,6 +52,7 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _scan_matches(index: Layout, query: Search, found: Found, scratch: Scratch, scan: Scan) -> None:
+    """Find each subtree whose prefix matches the text, and call `scan` on the subtree's places."""
     nodes, stack = index.nodes, scratch.paths
     size = add_path(stack, 0, 0, 0, 0, edit_rows.first_row(query.tau))
     while size:
@@ -75,6 +80,10 @@ def _scan_matches(index: Layout, query: Search, found: Found, scratch: Scratch, 
 
 @kernel
 def _below_letter(nodes: Array, number: int, letter: int, found: Found) -> int:
+    """Return the `equal` child of the sibling of node `number` that has `letter`, or _NONE if no sibling has it.
+
+    The node itself counts as a sibling, and the others are reached through `lower` and `higher` links.
+    """
     while True:
         node = nodes[number]
         found.state.nodes += 1
@@ -87,6 +96,7 @@ def _below_letter(nodes: Array, number: int, letter: int, found: Found) -> int:
 
 @kernel
 def _collect(index: Layout, root: int, query: Search, found: Found, stack: Array, scan: Scan) -> None:
+    """Call `scan` on the places of every key in the subtree of `root`."""
     stack[0], size = root, 1
     while size:
         size -= 1
@@ -107,6 +117,7 @@ def _collect(index: Layout, root: int, query: Search, found: Found, stack: Array
 
 @kernel
 def _add_task(tasks: Array, size: int, run: tuple[int, int], depth: int, parent: int, side: int) -> int:
+    """Push the task of building a subtree for a run of keys, unless the run is empty. Return the stack's size."""
     task = tasks[size]
     task.start, task.stop, task.depth, task.parent, task.side = run[0], run[1], depth, parent, side
     return size + (run[0] < run[1])
@@ -114,7 +125,10 @@ def _add_task(tasks: Array, size: int, run: tuple[int, int], depth: int, parent:
 
 @builder
 def _grow(keys: Keys, nodes: Array, tasks: Array) -> int:
-    """Each node takes the letter of the middle key of its run, which keeps the tree balanced."""
+    """Build the tree in `nodes` from distinct, sorted keys, and return the number of nodes.
+
+    Each node takes the letter of the middle key of its run, which keeps the tree balanced.
+    """
     size, count = _add_task(tasks, 0, (0, len(keys.offsets) - 1), 0, 0, _LOWER), 0
     while size:
         size -= 1
@@ -140,7 +154,15 @@ def _grow(keys: Keys, nodes: Array, tasks: Array) -> int:
 
 
 class TernarySearchTree(CompiledIndex):
-    """A balanced ternary search tree that collects the subtree and tests each place."""
+    """A balanced ternary search tree that collects the subtree and tests each place.
+
+    The tree indexes only the text. Positions and scores are not looked at until the matching places are scanned.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    """
 
     name = "tst"
     label = "Ternary search tree"

@@ -1,4 +1,4 @@
-"""Searching: find the leaves in range, filter them and their places by grams, then verify."""
+"""INSPIRE's searches, which find the leaves in range, filter the leaves and their places by grams, and verify."""
 
 from typing import Annotated, NamedTuple
 
@@ -25,6 +25,8 @@ _SPACE, _TEXT_FILTER = 0, 1
 
 
 class Layout(NamedTuple):
+    """The arrays of an INSPIRE index, with the options that its searches read."""
+
     tree: Quadtree
     grams: Grams
     data: KeyedObjects
@@ -35,16 +37,19 @@ class Layout(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    """The working memory of one INSPIRE search."""
+
     stack: Array
     leaf_runs: Array
     cursors: Array
-    tallies: Array  # All zero between searches.
+    tallies: Array  # The query terms that each place has. All zero between searches.
     candidates: Array  # Places that passed the filter.
     scans: Array  # Runs of places that the filter did not look into.
 
 
 @kernel
 def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """Answer a range query: find the leaves that meet the box, filter their places by grams, and verify the rest."""
     leaf_runs = leaves_in_box(index.tree, query, found, scratch.stack, scratch.leaf_runs)
     end_phase(query, found, _SPACE)
     candidates, scans, proved = _filter(index, query, found, scratch, leaf_runs)
@@ -67,7 +72,10 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
-    """The method has no bounds for top-k: it finds the matches everywhere, and ranks them."""
+    """Answer a top-k query by finding the matches in every leaf and ranking them all.
+
+    INSPIRE has no score bounds to prune with.
+    """
     scratch.leaf_runs[0] = index.tree.leaves[0]
     candidates, scans, proved = _filter(index, query, found, scratch, 1)
     path = (first_row(query.tau), 0)
@@ -88,13 +96,19 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _is_proved(index: Layout, query: Search) -> bool:
-    """With no typos, a candidate has the text's positional 2-grams. If they cover it, the key matches."""
+    """Tell whether every candidate of the gram filter can be taken as a match without reading its key.
+
+    With no typos, a candidate has all the text's positional 2-grams. If those grams cover the text, the key matches.
+    """
     return not index.reverify and query.tau == 0 and len(query.text) <= POSITIONS + 1
 
 
 @kernel
 def _read_ahead(data: KeyedObjects, candidates: Array, slot: int, count: int, proved: bool) -> None:
-    """Candidates are scattered, so verifying them would otherwise wait for memory at each one."""
+    """Prefetch the positions, scores and keys of the candidates that come a few slots after `slot`.
+
+    Candidates are scattered, so verifying them would otherwise wait for memory at each one.
+    """
     soon, later = candidates[min(slot + 6, count - 1)], candidates[min(slot + 12, count - 1)]
     if not proved:
         prefetch(data.keys.offsets, later)
@@ -106,7 +120,10 @@ def _read_ahead(data: KeyedObjects, candidates: Array, slot: int, count: int, pr
 
 @kernel
 def _filter(index: Layout, query: Search, found: Found, scratch: Scratch, leaf_runs: int) -> tuple[int, int, bool]:
-    """Fill the scratch's candidates and scans. Returns their counts, and if the candidates surely match."""
+    """Apply the gram filter to the first `leaf_runs` runs of leaves, filling the scratch's `candidates` and `scans`.
+
+    Return the number of candidates, the number of scans, and whether the candidates are sure to match.
+    """
     grams, starts = index.grams, index.tree.leaf_starts
     count, needed = text_filter.open_lists(grams, query, scratch.cursors, not index.published)
     lists = Lists(scratch.cursors[:count], needed)
@@ -139,12 +156,35 @@ def _filter(index: Layout, query: Search, found: Found, scratch: Scratch, leaf_r
 
 @kernel
 def _add_scan(scans: Array, count: int, start: int, stop: int) -> int:
+    """Append a run of places to the runs that must be scanned, and return the new number of runs."""
     scans[count].start, scans[count].stop = start, stop
     return count + 1
 
 
 class Inspire(CompiledIndex):
-    """A quadtree with q-gram inverted lists over its leaves, in the style of INSPIRE (Zheng et al. 2015)."""
+    """A quadtree with q-gram inverted lists over its leaves, in the style of INSPIRE (Zheng et al. 2015).
+
+    A search finds the leaves that meet the box, drops the leaves that lack the text's grams, joins the inverted lists
+    within the rest, and verifies the candidates. A top-k query does so in every leaf, and ranks what it finds.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    capacity : int, default 16384
+        The most places that a quadtree node holds without being split.
+    scan_below : int, default 8
+        A leaf with fewer places than this is scanned, and its inverted lists are not joined.
+    reverify : bool, default True
+        Whether to test every candidate's key, even where the grams already prove the match. The published form does
+        not.
+    score_first : bool, default True
+        Whether a scan for a top-k query skips the keys of the places that score too little. The published form reads
+        every key.
+    published : bool, default False
+        Whether to search as INSPIRE's sources describe, without our tuning: it joins only every other 2-gram and the
+        last, starts from a rare gram if there is one, and tests places one at a time. The answers are the same.
+    """
 
     name = "inspire"
     label = "INSPIRE"
@@ -166,13 +206,19 @@ class Inspire(CompiledIndex):
         order = np.argsort(positions)
         data = arrange_keyed(places, order)
         tree = build_quadtree(positions[order], data.objects, capacity)
-        additions = (reverify and not published, score_first and not published)
         self.arrays = Layout(
-            tree, build_grams(data.keys, tree.leaf_starts), data, int(scan_below), *additions, published
+            tree=tree,
+            grams=build_grams(data.keys, tree.leaf_starts),
+            data=data,
+            scan_below=int(scan_below),
+            reverify=reverify and not published,
+            score_first=score_first and not published,
+            published=published,
         )
 
     def new_scratch(self) -> Scratch:
-        leaves, count = len(self.arrays.tree.leaf_starts), len(self.places)
+        leaves = len(self.arrays.tree.leaf_starts)
+        count = len(self.places)
         return Scratch(
             stack=np.empty(4 * (LEVELS + 1), np.int64),
             leaf_runs=np.empty(leaves, RUN),

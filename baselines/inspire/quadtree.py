@@ -14,19 +14,25 @@ from tregion.structures.trie import RUN
 
 
 class Quadtree(NamedTuple):
+    """The nodes of INSPIRE's quadtree, and the places in each of its leaves."""
+
     nodes: Array  # A box tree.
     leaves: Array  # The run of leaf numbers below each node.
     leaf_starts: Array  # Leaf i holds the places from leaf_starts[i] to leaf_starts[i + 1].
 
 
 def build_quadtree(positions: Array, objects: Objects, capacity: int) -> Quadtree:
-    """`positions` are the places' positions on the curve, ascending. A quadrant is a run of them."""
+    """Build a quadtree that splits every node with more than `capacity` places.
+
+    `positions` are the places' positions on the Hilbert curve, ascending, so each quadrant is one run of places.
+    """
     levels = [np.zeros(1, BOX_NODE)]
     levels[0]["stop"] = len(positions)
     for shift in range(2 * LEVELS - 2, -1, -2):
         level = levels[-1]
         full = np.flatnonzero(level["stop"] - level["start"] > capacity)
-        full = full[positions[level["start"][full]] != positions[level["stop"][full] - 1]]  # Or it never ends.
+        # No split can part places that have one position on the curve.
+        full = full[positions[level["start"][full]] != positions[level["stop"][full] - 1]]
         first_quadrants = positions[level["start"][full]] >> (shift + 2) << 2
         edges = np.searchsorted(positions, (first_quadrants[:, None] + np.arange(5)) << shift)
         occupied = edges[:, :-1] < edges[:, 1:]

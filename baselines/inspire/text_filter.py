@@ -14,26 +14,31 @@ from tregion.kernels.search import Found, Search
 from tregion.limits import MAX_EDITS
 from tregion.structures.trie import first_at_least
 
-NO_LEAF = 2**31 - 1
-_RARE = 5  # Places. It is the threshold in the usage example of the published code.
-_MOST_TERMS = 48  # A place's tally has a bit for each term, and their number above those.
+NO_LEAF = 2**31 - 1  # The leaf of a cursor that has reached the end of its list.
+_RARE = 5  # A gram with at most this many places is rare, as in the usage example of the published code.
+_MOST_TERMS = 48  # A place's tally has a bit for each term, and keeps the count of its terms in the higher bits.
 _CURSOR = np.dtype([(field, np.int64) for field in ("entry", "stop", "leaf", "term")])
 
 
 class Lists(NamedTuple):
-    cursors: Array  # One for each inverted list, at the entry of `leaf`.
+    """The inverted lists of one query's grams, and how many of the query's terms a match must have."""
+
+    cursors: Array  # One for each inverted list. Its `entry` is how far it has got, and `leaf` is that entry's leaf.
     needed: int
 
 
 def new_cursors() -> Array:
+    """Allocate as many cursors into the inverted lists as any query can need."""
     return np.empty(_MOST_TERMS + POSITIONS * (2 * MAX_EDITS + 1), _CURSOR)
 
 
 @kernel
 def open_lists(grams: Grams, query: Search, cursors: Array, overlapping: bool) -> tuple[int, int]:
-    """Returns the numbers of lists and of terms needed. If none are needed, the filter says nothing.
+    """Set a cursor at the start of the inverted list of each gram that the query uses.
 
-    Without typos, every other 2-gram and the last are enough to cover the text. `overlapping` takes them all.
+    Return the number of lists, and the number of terms that a match needs. If it needs none, the filter says nothing.
+
+    Without typos, every other 2-gram and the last are enough to cover the text. `overlapping` takes all the 2-grams.
     """
     text, tau, lists = query.text, query.tau, 0
     two_grams = max(min(len(text) - 1, POSITIONS), 0)
@@ -57,6 +62,7 @@ def open_lists(grams: Grams, query: Search, cursors: Array, overlapping: bool) -
 
 @kernel
 def _open(grams: Grams, cursors: Array, lists: int, gram: int, term: int) -> int:
+    """Set the next free cursor at the start of a gram's inverted list, and return the new number of open lists."""
     slot, cursor = grams.table[slot_of(grams.table, gram)], cursors[lists]
     cursor.entry, cursor.stop, cursor.term = slot.start, slot.stop, term
     cursor.leaf = grams.entries[slot.start].leaf if slot.start < slot.stop else NO_LEAF
@@ -65,7 +71,10 @@ def _open(grams: Grams, cursors: Array, lists: int, gram: int, term: int) -> int
 
 @kernel
 def rare_list(grams: Grams, lists: Lists, candidates: Array) -> int:
-    """If one of the grams is rare in all the data, write its places and return how many. Otherwise -1."""
+    """Copy to `candidates` the places of the first query gram that is rare in all the data, and return how many.
+
+    Return -1 if no gram is rare.
+    """
     for number in range(len(lists.cursors)):
         cursor = lists.cursors[number]
         start, stop = signed(grams.entries[cursor.entry].start), signed(grams.entries[cursor.stop].start)
@@ -78,7 +87,10 @@ def rare_list(grams: Grams, lists: Lists, candidates: Array) -> int:
 
 @kernel
 def next_leaf(grams: Grams, lists: Lists, leaf: int, stop: int, found: Found) -> int:
-    """The leaf level: the first leaf from `leaf` on that has enough of the terms, or one at or past `stop`."""
+    """Return the first leaf, from `leaf` on, that has enough of the query's terms, and move the cursors to it.
+
+    This is the leaf level of the filter. If there is no such leaf before `stop`, the result is `stop` or more.
+    """
     while leaf < stop:
         present, last_term, nearest, furthest = 0, -1, NO_LEAF, 0
         for number in range(len(lists.cursors)):
@@ -97,7 +109,7 @@ def next_leaf(grams: Grams, lists: Lists, leaf: int, stop: int, found: Found) ->
 
 @kernel
 def _skip_to(grams: Grams, cursors: Array, number: int, leaf: int) -> None:
-    """Gallop forwards, then narrow down."""
+    """Move a cursor on to its list's first entry at or after `leaf`, by galloping and then narrowing down."""
     cursor, step = cursors[number], 1
     while cursor.entry + step < cursor.stop and grams.entries[cursor.entry + step].leaf < leaf:
         cursor.entry, step = cursor.entry + step, 2 * step
@@ -111,12 +123,16 @@ def _skip_to(grams: Grams, cursors: Array, number: int, leaf: int) -> None:
 
 @kernel
 def _postings(grams: Grams, entry: int) -> tuple[int, int]:
+    """Return the start and stop of the postings of one entry, which are the places of one gram in one leaf."""
     return signed(grams.entries[entry].start), signed(grams.entries[entry + 1].start)
 
 
 @kernel
 def intersect(grams: Grams, lists: Lists, candidates: Array, found: Found) -> int:
-    """The place level with no typos: write the leaf's places that are in every list, and return how many."""
+    """Write to `candidates` the places of the cursors' leaf that are in every list, and return how many.
+
+    This is the place level of the filter for a query with no typos.
+    """
     start, stop = _postings(grams, lists.cursors[0].entry)
     for number in range(1, len(lists.cursors)):
         first, last = _postings(grams, lists.cursors[number].entry)
@@ -135,6 +151,7 @@ def intersect(grams: Grams, lists: Lists, candidates: Array, found: Found) -> in
 
 @kernel
 def _keep_those_in(postings: Array, first: int, last: int, candidates: Array, count: int) -> int:
+    """Keep only the candidates that are also in `postings[first:last]`, and return how many are left."""
     kept = 0
     for at in range(count):
         first = first_at_least(postings, first, last, candidates[at])
@@ -145,7 +162,10 @@ def _keep_those_in(postings: Array, first: int, last: int, candidates: Array, co
 
 @kernel
 def count_terms(grams: Grams, lists: Lists, leaf: int, tallies: Array, candidates: Array, found: Found) -> int:
-    """The place level with typos: write the leaf's places that have enough terms, and return how many."""
+    """Write to `candidates` the leaf's places that have enough of the query's terms, and return how many.
+
+    This is the place level of the filter for a query with typos.
+    """
     count = 0
     for is_clearing in (False, True):
         for number in range(len(lists.cursors)):

@@ -20,6 +20,8 @@ from tregion.structures.letter_sets import letter_set
 
 
 class Layout(NamedTuple):
+    """The arrays of a PR-Tree, as the module's docstring describes them."""
+
     nodes: Array
     depths: Array
     letters: Array
@@ -28,18 +30,21 @@ class Layout(NamedTuple):
 
 
 class _Draft(NamedTuple):
+    """A PR-Tree that is being built, with its input and its working memory."""
+
     nodes: Array
     depths: Array
     letters: Array
-    keys: Keys  # These three are in key order.
+    keys: Keys  # The keys, `x` and `y` are in key order.
     x: Array
     y: Array
     ranks: Array  # The places in the tree's order, as positions in key order.
-    spare: Array
-    quarters: Array
+    spare: Array  # Room for reordering `ranks`.
+    quarters: Array  # The quadrant of each place in the group that is being split.
 
 
 def build_layout(places: Places, capacity: int, letter_sets: bool) -> Layout:
+    """Build the arrays of a PR-Tree that splits every node with more than `capacity` places."""
     order = key_order(places.keys)
     by_key = arrange_keys(places.keys, order), places.x[order], places.y[order]
     nodes, depths, letters, ranks = grow_tree(*by_key, capacity)
@@ -53,17 +58,24 @@ def build_layout(places: Places, capacity: int, letter_sets: bool) -> Layout:
 
 
 def grow_tree(keys: Keys, x: Array, y: Array, capacity: int) -> tuple[Array, Array, Array, Array]:
-    """From sorted keys: the nodes, still without boxes, their depths and letters, and the keys' order in the tree."""
-    most = 2 * len(x) + 2  # Reserved, but touched only as far as it is used.
-    nodes, depths, letters = np.zeros(most, BOX_NODE), np.zeros(most, np.int32), np.zeros(most, np.int32)
+    """Build a PR-Tree's nodes, without their boxes, from sorted keys and their positions.
+
+    Return the nodes, their depths, their letters, and the tree's order of the keys as positions in `keys`.
+    """
+    most = 2 * len(x) + 2  # Memory for this many nodes is reserved, but is touched only as far as it is used.
+    nodes = np.zeros(most, BOX_NODE)
+    depths = np.zeros(most, np.int32)
+    letters = np.zeros(most, np.int32)
     ranks = np.arange(len(x), dtype=np.int32)
-    spare, quarters = np.empty_like(ranks), np.empty(len(ranks), np.int8)
+    spare = np.empty_like(ranks)
+    quarters = np.empty(len(ranks), np.int8)
     count = _grow(_Draft(nodes, depths, letters, keys, x, y, ranks, spare, quarters), capacity)
     return nodes[:count].copy(), depths[:count].copy(), letters[:count].copy(), ranks
 
 
 @builder
 def _fill_letter_sets(index: Layout) -> None:
+    """Give each node the set of the letters that its keys have after its parent's prefix."""
     keys = index.data.keys
     for parent in range(len(index.nodes) - 1, -1, -1):
         for child in range(index.nodes[parent].first_child, index.nodes[parent].last_child):
@@ -78,6 +90,7 @@ def _fill_letter_sets(index: Layout) -> None:
 
 @builder
 def _grow(draft: _Draft, capacity: int) -> int:
+    """Split the draft's nodes breadth first while they have over `capacity` places, and return the number of nodes."""
     draft.nodes[0].stop = len(draft.ranks)
     number, count = 0, 1
     while number < count:
@@ -86,7 +99,7 @@ def _grow(draft: _Draft, capacity: int) -> int:
         if node.stop - node.start > capacity:
             count = _add_children(draft, number, count)
         if count == node.first_child + 1:
-            count -= 1  # One name on one point: nothing can part these places.
+            count -= 1  # The places have one name and one position, so no split can part them.
         node.last_child = count
         number += 1
     return count
@@ -94,9 +107,12 @@ def _grow(draft: _Draft, capacity: int) -> int:
 
 @kernel
 def _add_children(draft: _Draft, parent: int, count: int) -> int:
-    """Group the parent's places by the next radix-trie step, and split each group in space."""
+    """Give a node its children, numbered from `count` on, and return the new number of nodes.
+
+    The parent's places are grouped by the next radix-trie step, and each group is split in four in space.
+    """
     start, stop = draft.nodes[parent].start, draft.nodes[parent].stop
-    # Its own keys may share more than their group did. Taking that in saves a level with one child.
+    # The parent's keys may share more letters than its prefix has. Lengthening the prefix saves a level with one group.
     depth = draft.depths[parent] = _shared_length(draft, start, stop, draft.depths[parent])
     while start < stop:
         letter, group_stop = letter_at(draft.keys, draft.ranks[start], depth), start + 1
@@ -122,7 +138,10 @@ def _add_children(draft: _Draft, parent: int, count: int) -> int:
 
 @kernel
 def _shared_length(draft: _Draft, start: int, stop: int, depth: int) -> int:
-    """Of a run in key order, the first and last keys share the least."""
+    """Return the length of the prefix that all the keys of a run share, given that they share `depth` letters.
+
+    The run is in key order, so only its first and last keys need to be compared.
+    """
     first, last = draft.ranks[start], draft.ranks[stop - 1]
     while letter_at(draft.keys, first, depth) == letter_at(draft.keys, last, depth) != END:
         depth += 1
@@ -131,6 +150,7 @@ def _shared_length(draft: _Draft, start: int, stop: int, depth: int) -> int:
 
 @kernel
 def _choose_quarters(draft: _Draft, start: int, stop: int) -> None:
+    """Record in `draft.quarters` which quadrant around the run's centroid each place of the run lies in."""
     sum_x = sum_y = 0.0
     for at in range(start, stop):
         sum_x, sum_y = sum_x + draft.x[draft.ranks[at]], sum_y + draft.y[draft.ranks[at]]

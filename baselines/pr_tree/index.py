@@ -28,6 +28,8 @@ from tregion.word_search.terms import Terms
 
 
 class Scratch(NamedTuple):
+    """The working memory of one PR-Tree search."""
+
     paths: Array  # Nodes to enter, each with the edit row of its prefix so far.
     frontier: Array
     published: bool
@@ -35,7 +37,7 @@ class Scratch(NamedTuple):
 
 @kernel
 def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
-    """Depth first."""
+    """Answer a range query depth first, entering the nodes that meet the box and whose prefixes may match."""
     stack = scratch.paths
     size = add_path(stack, 0, 0, 0, 0, edit_rows.first_row(query.tau))
     while size:
@@ -58,14 +60,17 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
-    """Algorithm 2: best first, with section 5's bound on the scores below a node."""
+    """Answer a top-k query best first, as in Algorithm 2 of the PR-Tree paper.
+
+    Nodes are ordered by the bound of that paper's section 5 on the scores below a node.
+    """
     paths, frontier = scratch.paths, scratch.frontier
     size = add_path(paths, 0, 0, 0, 0, edit_rows.first_row(query.tau))
     waiting = push(frontier, 0, np.inf, 0)
     while waiting and would_enter(found, frontier[0].bound):
         bound = frontier[0].bound
         slot, waiting = pop(frontier, waiting)
-        if slot < 0:  # Line 6. The loop goes on past the k-th place only for those that tie with it.
+        if slot < 0:  # A place, as in line 6. The loop goes on past the k-th place only for places that tie with it.
             offer(found, query, ~slot, bound)
             continue
         node = index.nodes[paths[slot].node]
@@ -88,6 +93,10 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _report_each(index: Layout, leaf: Record, path: tuple[int, int], query: Search, found: Found) -> None:
+    """Report a leaf's places that are in the box and match the text, testing one at a time as the published form does.
+
+    `path` has the edit row and the length of the leaf's prefix.
+    """
     objects, has_matched = index.data.objects, edit_rows.is_match(query, path[0], path[1])
     found.state.places += leaf.stop - leaf.start
     for at in range(leaf.start, leaf.stop):
@@ -101,7 +110,10 @@ def _report_each(index: Layout, leaf: Record, path: tuple[int, int], query: Sear
 def _queue_each(
     index: Layout, leaf: Record, path: tuple[int, int], query: Search, found: Found, frontier: Array, waiting: int
 ) -> int:
-    """Lines 8 and 9: the places that match wait in the nodes' queue, each as the complement of its id."""
+    """Push a leaf's matching places onto the queue of nodes, and return the queue's new size.
+
+    These are lines 8 and 9 of Algorithm 2. A place waits as the complement of its id, to tell it from a node.
+    """
     objects, has_matched = index.data.objects, edit_rows.is_match(query, path[0], path[1])
     found.state.places += leaf.stop - leaf.start
     for at in range(leaf.start, leaf.stop):
@@ -113,6 +125,7 @@ def _queue_each(
 
 @kernel
 def _read_ahead(index: Layout, node: Record) -> None:
+    """Prefetch the memory that entering the node will read: a leaf's first place, or another node's children."""
     if is_leaf(node):
         prefetch_object(index.data.objects, node.start)
         prefetch(index.data.keys.offsets, node.start)
@@ -124,7 +137,7 @@ def _read_ahead(index: Layout, node: Record) -> None:
 
 @kernel
 def _read_prefix(index: Layout, query: Search, path: Record) -> tuple[int, int]:
-    """Carry a path's edit row along the rest of its node's prefix."""
+    """Carry a path's edit row along the rest of its node's prefix, and return the row and the depth reached."""
     row, depth, keys = path.row, signed(path.depth), index.data.keys
     if edit_rows.is_match(query, row, depth) or depth == index.depths[path.node]:
         return row, depth
@@ -134,7 +147,10 @@ def _read_prefix(index: Layout, query: Search, path: Record) -> tuple[int, int]:
 
 @kernel
 def _add_children(index: Layout, query: Search, node: Record, path: tuple[int, int], paths: Array, size: int) -> int:
-    """Add the children whose first letter keeps the path alive: all of them, once it has matched."""
+    """Append to `paths` the node's children that may still match the text, and return the new size of `paths`.
+
+    A child is judged by its first letter and its letter set. Once the node's prefix has matched, every child is added.
+    """
     (row, depth), letters, last = path, index.letters, node.last_child
     if edit_rows.is_match(query, row, depth):
         for child in range(node.first_child, last):
@@ -158,7 +174,27 @@ def _add_children(index: Layout, query: Search, node: Record, path: tuple[int, i
 
 
 class PRTree(WordIndex):
-    """A tree that splits by prefix and in space at every level (Zhong et al. 2012)."""
+    """A tree that splits by prefix and in space at every level (Zhong et al. 2012).
+
+    Each node is a prefix and the tight rectangle of its places. A search enters a node only if both the prefix and the
+    rectangle allow: depth first for a range query, and best first for top-k.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    capacity : int, default 16
+        The most places that a node holds without being split. Places with one name on one point always stay together.
+    node_scores : bool, default True
+        Whether a node is bounded by the greatest score below it, as in section 5 of the PR-Tree paper. If false, every
+        node is bounded by the greatest score of all.
+    letter_sets : bool, default True
+        Whether each node keeps the set of the letters below it, so that a search with typos can leave a subtree that
+        lacks too many. The published form has no letter sets.
+    published : bool, default False
+        Whether to search as the PR-Tree paper describes, without our tuning: places are tested one at a time, and a
+        leaf's matches wait in the queue with the nodes. The answers are the same.
+    """
 
     name = "pr-tree"
     label = "PR-Tree"
@@ -174,13 +210,15 @@ class PRTree(WordIndex):
         published: bool = False,
     ) -> None:
         super().__init__(places)
-        self._published, self._capacity = published, capacity
+        self._published = published
+        self._capacity = capacity
         self.arrays = build_layout(places, capacity, letter_sets and not published)
         if not node_scores:  # Any node may then hold the greatest score of all.
             self.arrays.nodes["max_score"] = self.arrays.nodes["max_score"][0]
 
     def new_scratch(self) -> Scratch:
-        nodes, places = self._node_count(), len(self.places) if self._published else 0
+        nodes = self._node_count()
+        places = len(self.places) if self._published else 0  # Only the published form queues places.
         return Scratch(np.empty(nodes + 1, PATH), new_frontier(nodes + places), self._published)
 
     def _node_count(self) -> int:

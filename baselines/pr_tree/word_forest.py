@@ -10,7 +10,9 @@ from tregion.word_search.terms import Terms, term_of_each_posting
 
 
 def plant_forest(terms: Terms, keys: Keys, capacity: int) -> Forest:
-    term_of, where = term_of_each_posting(terms), terms.spots
+    """Build one PR-Tree over all the postings, in the form that the word search takes."""
+    term_of = term_of_each_posting(terms)
+    where = terms.spots
     spelled = arrange_keys(Strings(keys.letters, keys.offsets), term_of)
     tree, _, letters, order = grow_tree(spelled, where["x"][terms.postings], where["y"][terms.postings], capacity)
     del spelled
@@ -18,10 +20,11 @@ def plant_forest(terms: Terms, keys: Keys, capacity: int) -> Forest:
     starts = np.where(is_leaf, tree["start"], tree["first_child"])
     nodes = new_nodes(starts, np.where(is_leaf, tree["stop"], tree["last_child"]), is_leaf)
 
-    # The quarters of one letter share a range of terms, so that siblings stay sorted.
+    # Siblings that add the same letter get the same range of terms, so that siblings stay sorted by their ranges.
     begins_letter = np.diff(letters, prepend=0) != 0
     begins_letter[0] = begins_letter[starts[~is_leaf]] = True
-    firsts, letter_of = np.flatnonzero(begins_letter), np.cumsum(begins_letter) - 1
+    firsts = np.flatnonzero(begins_letter)
+    letter_of = np.cumsum(begins_letter) - 1
     runs = np.column_stack([tree["start"][firsts], np.maximum.reduceat(tree["stop"], firsts)]).ravel()
     in_tree_order = np.append(term_of[order], 0)
     nodes["low"] = np.minimum.reduceat(in_tree_order, runs)[::2][letter_of]

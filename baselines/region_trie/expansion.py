@@ -21,21 +21,23 @@ DIAGONALS = 2 * MAX_EDITS + 1
 
 
 class Expansion(NamedTuple):
+    """The sets E[e] of one search, with the settings for pruning them."""
+
     pairs: Array
     seen: Array  # For each node, a bit for each of its positions in `pairs`. All zero between searches.
     limit: int  # The greatest edit distance.
-    prunes: bool
+    prunes: bool  # Whether position pruning is on.
 
 
 @kernel
 def first_set(index: Layout, query: Search, found: Found, sets: Expansion) -> int:
-    """E[0]. Returns where it ends."""
+    """Write E[0], the pairs that need no edit, at the start of `sets.pairs`, and return where the set ends."""
     return _extend(index, query, found, sets, 0, _add(index, query, sets, 0, ROOT, 0, 0))
 
 
 @kernel
 def next_set(index: Layout, query: Search, found: Found, sets: Expansion, start: int, stop: int) -> int:
-    """E[e] from E[e - 1], which is `pairs[start:stop]`. Returns where it ends."""
+    """Derive E[e] from E[e - 1], which is `sets.pairs[start:stop]`. Append the new set, and return where it ends."""
     size, length = stop, len(query.text)
     for at in range(start, stop):  # The ordinary expansion: right, down and diagonally in Fig. 6.
         node, depth, position = sets.pairs[at].node, sets.pairs[at].depth, sets.pairs[at].position
@@ -55,6 +57,7 @@ def next_set(index: Layout, query: Search, found: Found, sets: Expansion, start:
 
 @kernel
 def forget(sets: Expansion, size: int, found: Found) -> None:
+    """Clear the `seen` marks of the first `size` pairs, and add the pairs' nodes to the count of nodes read."""
     for at in range(size):
         found.state.nodes += (sets.seen[sets.pairs[at].node] != 0) & (sets.pairs[at].node != ROOT)
         sets.seen[sets.pairs[at].node] = 0
@@ -62,7 +65,10 @@ def forget(sets: Expansion, size: int, found: Found) -> None:
 
 @kernel
 def _extend(index: Layout, query: Search, found: Found, sets: Expansion, start: int, size: int) -> int:
-    """The extending expansion: follow matching letters, which cost no edit."""
+    """Append the pairs that matching letters lead to from `sets.pairs[start:size]`, and return the new size.
+
+    This is the paper's extending expansion (section 5.2). A matching letter costs no edit.
+    """
     at = start
     while at < size:
         node, depth, position = sets.pairs[at].node, sets.pairs[at].depth, sets.pairs[at].position
@@ -81,7 +87,10 @@ def _extend(index: Layout, query: Search, found: Found, sets: Expansion, start: 
 
 @kernel
 def _add(index: Layout, query: Search, sets: Expansion, size: int, node: int, depth: int, position: int) -> int:
-    """A pair belongs only to the first set that reaches it."""
+    """Append the pair (node, position) unless it is pruned or already there, and return the new number of pairs.
+
+    A pair thus belongs only to the first set that reaches it.
+    """
     if not index.nodes[node].lengths & _lengths_wanted(query, sets, position):
         return size
     bit = 1 << (position - depth + MAX_EDITS)
@@ -95,9 +104,11 @@ def _add(index: Layout, query: Search, sets: Expansion, size: int, node: int, de
 
 @kernel
 def _lengths_wanted(query: Search, sets: Expansion, position: int) -> int:
-    """Position pruning: below a pair, some word must end within the edits left of the rest of the query.
+    """Return a bit for each number of letters that a word may have left below a pair at `position`, and still match.
 
-    This implies length pruning, which asks the same of the whole word and the whole limit.
+    This is position pruning (section 5.4): the rest of the word may differ in length from the rest of the query by at
+    most the edits that are left. It implies length pruning, which asks the same of the whole word and the whole limit.
+    Without pruning, every bit is set.
     """
     letters_left, edits_left = max(len(query.text) - position, 0), sets.limit - query.tau
     shortest, longest = min(max(letters_left - edits_left, 0), TOP_LENGTH), min(letters_left + edits_left, TOP_LENGTH)

@@ -1,7 +1,7 @@
 """The paper's rival (section 6.2): a plain trie with greatest weights and no regions.
 
-Its `getNodes` finds the active nodes for each edit distance afresh: as published by Ji et al.'s propagation, and tuned
-with the edit rows that the prefix indexes use. The rest of the search is RegionTrie's.
+Its `getNodes` finds the active nodes afresh for each edit distance. The published form does so by Ji et al.'s
+propagation, and the tuned form with the edit rows that the prefix indexes use. The rest of the search is RegionTrie's.
 """
 
 from typing import NamedTuple
@@ -29,6 +29,8 @@ from tregion.structures.trie import ROOT, first_at_least
 
 
 class Scratch(NamedTuple):
+    """The working memory of one search of the keyword trie."""
+
     walk: Walk
     frontier: Array
     queue: tuple[Array, Array]
@@ -36,6 +38,7 @@ class Scratch(NamedTuple):
 
 @kernel
 def search_keywords(index: Layout, query: Search, answer: Found, scratch: Scratch) -> None:
+    """Answer a keyword query by Algorithm 1, searching the trie afresh for each edit distance."""
     found = Found(scratch.queue[0], scratch.queue[1], answer.state)
     for edits in range(query.tau + 1):
         level = at_distance(query, edits)
@@ -51,7 +54,10 @@ def search_keywords(index: Layout, query: Search, answer: Found, scratch: Scratc
 
 @kernel
 def _queue_by_propagation(index: Layout, query: Search, found: Found, scratch: Scratch) -> int:
-    """Queue the words that are exactly `query.tau` edits away, and return how many."""
+    """Queue the words that are exactly `query.tau` edits away, and return how many.
+
+    This is the published form, which finds the words by propagating active nodes.
+    """
     active, waiting = scratch.walk.active, 0
     for slot in range(propagate(index, query, found, scratch.walk, _is_heavy_enough, (index, query, found))):
         if active[slot].row == query.tau:
@@ -61,12 +67,17 @@ def _queue_by_propagation(index: Layout, query: Search, found: Found, scratch: S
 
 @kernel
 def _is_heavy_enough(context: tuple[Layout, Search, Found], node: int) -> bool:
+    """Tell whether a word below the node has the weight to bring a place into the top k."""
     index, query, found = context
     return may_improve(index, node, query, found)
 
 
 @kernel
 def _queue_by_rows(index: Layout, query: Search, found: Found, scratch: Scratch) -> int:
+    """Queue the words that are exactly `query.tau` edits away, and return how many.
+
+    This is the tuned form, which finds the words by walking the trie with edit rows.
+    """
     paths = scratch.walk.waiting
     queued, visited, waiting = add_path(paths, 0, ROOT, 0, 0, edit_rows.first_row(query.tau)), 0, 0
     while visited < queued:
@@ -93,7 +104,24 @@ def _queue_by_rows(index: Layout, query: Search, found: Found, scratch: Scratch)
 
 
 class KeywordTrie(CompiledIndex):
-    """A plain trie over keywords with greatest weights: the rival in the RegionTrie paper."""
+    """A plain trie over keywords with greatest weights: the rival in the RegionTrie paper.
+
+    It is a RegionTrie that never splits space, so only the weights can prune a node. The trie is searched afresh for
+    each edit distance (section 6.2).
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    whole_lists : bool, default False
+        Whether to score every posting of an inverted list, as the paper does. If false, the tuned form tests postings
+        in blocks, and leaves a list once its weights are too light.
+    published : bool, default False
+        Whether to search as the RegionTrie paper describes, without our tuning. The answers are the same.
+    up_to : {"paper", "rows", "comparing", "blocks"}, default "paper"
+        The last of our tuning steps to add to the published form. Any step but "paper" needs `published=True`.
+        docs/algorithms.md says what the steps change.
+    """
 
     name = "keyword-trie"
     label = "Keyword trie"

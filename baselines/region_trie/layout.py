@@ -4,7 +4,7 @@ Node 0 is the root. Nodes are in breadth-first order, and siblings are sorted by
 A node's children and postings end where the next node's start. Depth 0 gives the plain trie.
 
     nodes[n].region       its rectangle in `regions`
-    nodes[n].max_weight   the greatest weight below it, over the greatest of all
+    nodes[n].max_weight   the greatest weight below it, divided by the greatest of all
     nodes[n].lengths      bit i says that a word below it, or at it, has i more letters. The top bit is "or more"
     postings              the places that hold the word that ends at a node, by falling weight
     forward               each place's keywords, heaviest first, to tell which of them is its nearest
@@ -32,16 +32,20 @@ _NODE = np.dtype(
 
 
 class Forward(NamedTuple):
+    """The forward index, which lists the keywords of each place, heaviest first."""
+
     vocabulary: Keys
     starts: Array
     words: Array
 
 
 class Layout(NamedTuple):
+    """The arrays of a RegionTrie or a keyword trie, as the module's docstring describes them."""
+
     nodes: Array
     letters: Array
     regions: Array
-    postings: Objects  # Its scores are weights over the greatest weight.
+    postings: Objects  # The `scores` are the weights, divided by the greatest weight.
     word_of: Array  # The word that ends at each node with postings.
     forward: Forward
     form: KeywordForm
@@ -49,20 +53,25 @@ class Layout(NamedTuple):
 
 @kernel
 def children(index: Layout, node: int) -> tuple[int, int]:
+    """Return the start and stop of the run of a node's children."""
     return index.nodes[node].first_child, index.nodes[node + 1].first_child
 
 
 @kernel
 def postings_of(index: Layout, node: int) -> tuple[int, int]:
+    """Return the start and stop of a node's inverted list, which is empty unless a word ends at the node."""
     return index.nodes[node].first_posting, index.nodes[node + 1].first_posting
 
 
 def build_layout(places: Places, depth: int, form: KeywordForm) -> Layout:
-    keywords, (regions, cell_of) = internals.keywords_of(places), _quadrants(places, depth)
+    """Build a trie over the places' keywords, whose first `depth` levels also split space in four."""
+    keywords = internals.keywords_of(places)
+    regions, cell_of = _quadrants(places, depth)
     owners = keywords.owners
     # Postings with the same word and cell take the same path, so the trie is grown from those paths.
     paths, path_of = np.unique(keywords.words.astype(np.int64) << 2 * depth | cell_of[owners], return_inverse=True)
-    words, cells = paths >> 2 * depth, paths & (4**depth - 1)
+    words = paths >> 2 * depth
+    cells = paths & (4**depth - 1)
     levels, end_of = _grow(keywords.vocabulary, words, cells, depth)
     parents, letters, region_of = (np.concatenate(column) for column in zip(*levels, strict=True))
 
@@ -84,11 +93,12 @@ def build_layout(places: Places, depth: int, form: KeywordForm) -> Layout:
 
 
 def _quadrants(places: Places, depth: int) -> tuple[Array, Array]:
-    """The rectangles of a full quadtree, where region r has the quadrants 4r + 1 to 4r + 4.
+    """Return the rectangles of a full quadtree of `depth` levels, and the cell that each place lies in.
 
-    Also each place's cell: two bits for its quadrant at each level.
+    Region r has the quadrants 4r + 1 to 4r + 4. A place's cell has two bits for its quadrant at each level.
     """
-    boxes, region_of = np.array([places.bounds], BOX_FIELDS), np.zeros(len(places), np.int64)
+    boxes = np.array([places.bounds], BOX_FIELDS)
+    region_of = np.zeros(len(places), np.int64)
     for level in range(depth):
         across, up = (boxes["west"] + boxes["east"]) / 2, (boxes["south"] + boxes["north"]) / 2
         region_of = 4 * region_of + 1 + (places.x >= across[region_of]) + 2 * (places.y >= up[region_of])
@@ -100,25 +110,33 @@ def _quadrants(places: Places, depth: int) -> tuple[Array, Array]:
 
 
 class _Level(NamedTuple):
+    """The nodes of one level of a trie that is being built, as three columns."""
+
     parents: Array
     letters: Array
     regions: Array
 
 
 def _grow(vocabulary: Strings, words: Array, cells: Array, depth: int) -> tuple[list[_Level], Array]:
-    """The trie, a level at a time, and the node at which each path ends."""
+    """Build the trie's levels from pairs of a word and a cell. Return the levels, and the node where each pair ends."""
     levels = [_Level(np.array([0]), np.array([END]), np.array([0]))]
-    node_of, first_of_level = np.zeros(len(words), np.int64), 0
-    starts, lengths, growing = vocabulary.offsets[words], vocabulary.lengths[words], np.arange(len(words))
+    node_of = np.zeros(len(words), np.int64)
+    first_of_level = 0
+    starts = vocabulary.offsets[words]
+    lengths = vocabulary.lengths[words]
+    growing = np.arange(len(words))  # The pairs whose words have letters left.
     while len(growing):
-        level, above = len(levels), levels[-1]
+        level = len(levels)
+        above = levels[-1]
         quadrants = cells[growing] >> 2 * (depth - level) & 3 if level <= depth else 0
+        # A step packs the parent node, the next letter (21 bits) and the quadrant (2 bits). Each is one new node.
         steps = (node_of[growing] << 21 | vocabulary.letters[starts[growing] + level - 1]) << 2 | quadrants
         steps, step_of = np.unique(steps, return_inverse=True)
-        regions = above.regions[(steps >> 23) - first_of_level]
-        levels.append(
-            _Level(steps >> 23, steps >> 2 & 0x1FFFFF, 4 * regions + 1 + (steps & 3) if level <= depth else regions)
-        )
+        parents = steps >> 23
+        regions = above.regions[parents - first_of_level]
+        if level <= depth:
+            regions = 4 * regions + 1 + (steps & 3)
+        levels.append(_Level(parents, steps >> 2 & 0x1FFFFF, regions))
         first_of_level += len(above.parents)
         node_of[growing] = first_of_level + step_of
         growing = growing[lengths[growing] > level]
@@ -126,11 +144,13 @@ def _grow(vocabulary: Strings, words: Array, cells: Array, depth: int) -> tuple[
 
 
 def _summarise(nodes: Array, parents_by_level: list[Array], weights: Array) -> None:
-    """Carry greatest weights and word lengths up the trie."""
+    """Give each node the greatest weight and the word lengths below it, working up from the deepest level."""
     is_word = np.diff(nodes["first_posting"]) > 0
-    max_weights, lengths = np.zeros(len(is_word)), is_word.astype(np.int64)
+    max_weights = np.zeros(len(is_word))
+    lengths = is_word.astype(np.int64)
     max_weights[is_word] = weights[nodes["first_posting"][:-1][is_word]]
-    stop, top = len(is_word), 1 << TOP_LENGTH
+    stop = len(is_word)
+    top = 1 << TOP_LENGTH
     for parents in parents_by_level[:0:-1]:
         level = slice(stop - len(parents), stop)
         np.maximum.at(max_weights, parents, max_weights[level].copy())
