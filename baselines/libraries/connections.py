@@ -6,17 +6,20 @@ from typing import Any
 
 
 class Connections:
+    """A pool that holds a database's first connection, and spare connections for further threads."""
+
     def __init__(self, first: Any) -> None:
-        self.first, self.lock = first, Lock()  # Hold the lock to use the first.
+        self.first = first
+        self.lock = Lock()  # Hold this lock to use the first connection.
         self._all: list[Any] = []
         self._idle: list[Any] = []
 
     def read(self, work: Callable[..., Any], *arguments: Any) -> Any:
-        """Call `work` with a connection that no other thread has, and the arguments."""
+        """Return `work(connection, *arguments)`, using a connection that no other thread has meanwhile."""
         idle = self._idle
         try:
             spare = idle.pop() if idle else None
-        except IndexError:  # Another thread was first.
+        except IndexError:  # Another thread took the last spare first.
             spare = None
         if spare is None:
             with self.lock:
@@ -27,12 +30,18 @@ class Connections:
             idle.append(spare)
 
     def admit(self, threads: int, connect: Callable[[], Any]) -> None:
+        """Open spare connections with `connect` until there is one connection for each of `threads` threads."""
         with self.lock:
             while len(self._all) < threads - 1:
                 self._all.append(connect())
                 self._idle.append(self._all[-1])
 
     def drop_spares(self) -> list[Any]:
-        """With the lock held. One that is in use finishes its work, and is not used again."""
-        spares, self._all, self._idle = self._all, [], []
+        """Take all the spare connections out of the pool, and return them. The caller must hold the lock.
+
+        A connection that is in use finishes its work, and is not used again.
+        """
+        spares = self._all
+        self._all = []
+        self._idle = []
         return spares

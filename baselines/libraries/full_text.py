@@ -15,13 +15,14 @@ from tregion.queries import SearchQuery
 from tregion.ranking import best_first, search_scores
 from tregion.text.words import EDIT, MOST_TYPOS, NO_MATCH, Word, Words, documents, edits_to, penalties
 
-# The tokenizer would fold these, so they become letters of private use, which no word has.
+# FTS5's tokenizer would fold ASCII capitals, so they become private-use letters, which no word has.
 _KEPT_APART = {letter: 0xE000 + letter for letter in range(ord("A"), ord("Z") + 1)}
 _INSERT = "INSERT INTO texts (rowid, name, text) VALUES (?, ?, ?)"
 _PIECE = f"substr(word, {{}} + 1, {PIECE_LETTERS})"
 
 
 def create(database: Connection, words: Words) -> None:
+    """Create and fill the FTS5 table of the places' words, and the table of distinct words with its B-trees."""
     database.execute("""
         CREATE VIRTUAL TABLE texts USING fts5(
             name, text, tokenize=ascii, content='', columnsize=0, detail=column, prefix='1 2 3 4 5 6')
@@ -35,16 +36,21 @@ def create(database: Connection, words: Words) -> None:
 
 
 def add(database: Connection, words: Words, ids: Array) -> None:
+    """Add the words of the places with these ids to the FTS5 table and to the table of words."""
     database.executemany(_INSERT, _rows(words, ids))
     database.executemany("INSERT INTO words VALUES (?)", zip(words.vocabulary[np.unique(words.of(ids).words)]))
 
 
 def remove(database: Connection, words: Words, ids: Array) -> None:
-    """A table without content must be told the words that it is to forget."""
+    """Remove the places with these ids from the FTS5 table.
+
+    The table stores no content, so it must be told the words that it is to forget.
+    """
     database.executemany("INSERT INTO texts (texts, rowid, name, text) VALUES ('delete', ?, ?, ?)", _rows(words, ids))
 
 
 def _rows(words: Words, ids: Array) -> Iterator[tuple[int, str, str]]:
+    """Yield the FTS5 row of each of these places: its id, the words in its name, and its other words."""
     ids = np.sort(ids)
     for place, document in zip(ids.tolist(), documents(words.of(ids)), strict=True):
         name, text = (part if part == part.lower() else part.translate(_KEPT_APART) for part in document)
@@ -54,13 +60,16 @@ def _rows(words: Words, ids: Array) -> Iterator[tuple[int, str, str]]:
 def search(
     database: Connection, places: Places, query: SearchQuery, best: Callable[[Array, SearchQuery], Array]
 ) -> Array:
+    """Return the ids of the best k places for a search, allowing more typos only while they could change the answer.
+
+    `best` ranks the places with some ids for the query, and returns the best k.
+    """
     words = query.words
     wording = [_phrase(word.text, word.is_prefix) for word in words]
-    ids = (
-        _matches(database, f"name: ({' AND '.join(wording)})")
-        if words
-        else _ids(database, "SELECT group_concat(id) FROM places")
-    )
+    if words:
+        ids = _matches(database, f"name: ({' AND '.join(wording)})")
+    else:
+        ids = _ids(database, "SELECT group_concat(id) FROM places")
     if len(ids) >= query.k:
         return best_first(ids, search_scores(places, ids, query), query.k)
     most = max(word.edits for word in words)
@@ -71,25 +80,38 @@ def search(
         ids = best(_matches(database, " AND ".join(wording)), query)
         if edits < most and len(ids) == query.k:
             last = penalties(internals.words_of(places), ids[-1:], words)[0]
-            if last // EDIT <= edits:  # Any place not yet found has more.
+            if last // EDIT <= edits:  # Any place not yet found needs more edits than the k-th does.
                 break
     return ids
 
 
 def _matches(database: Connection, wording: str) -> Array:
+    """Return the ids of the places that match an FTS5 query expression."""
     return _ids(database, "SELECT group_concat(rowid) FROM texts(?)", wording)
 
 
 def _ids(database: Connection, select: str, *values: str) -> Array:
-    """One string of ids crosses into Python several times as fast as a row for each."""
+    """Run a SELECT that gives ids joined by commas, and return the ids as an array.
+
+    One string of ids crosses into Python several times as fast as a row for each id.
+    """
     (joined,) = database.execute(select, values).fetchone()
     return np.fromstring(joined or b"", np.int64, sep=",")
 
 
 def _spellings(database: Connection, word: Word) -> list[str]:
-    """The words that it matches, or for a prefix their shortest beginnings that match."""
-    longest, found = len(word.text) + word.edits, set[str]()
-    kept, test = (f"substr(word, 1, {longest})", "") if word.is_prefix else ("word", f"AND length(word) <= {longest}")
+    """Return an FTS5 phrase for each indexed word that the typed word matches within its edits.
+
+    If the typed word is a prefix, the phrases are the shortest beginnings of those words that match.
+    """
+    longest = len(word.text) + word.edits
+    if word.is_prefix:
+        kept = f"substr(word, 1, {longest})"
+        test = ""
+    else:
+        kept = "word"
+        test = f"AND length(word) <= {longest}"
+    found = set[str]()
     for offset, piece in pieces_with_swaps(word.text, word.edits):
         column = _PIECE.format(offset)
         select = f"SELECT group_concat({kept}) FROM words WHERE {column} >= ?1 AND {column} < ?1 || x'ff' {test}"
@@ -105,9 +127,12 @@ def _spellings(database: Connection, word: Word) -> list[str]:
 
 
 def _near(word: Word, candidates: set[str]) -> list[str]:
+    """Return the candidates that the typed word matches within its edits."""
     listed = list(candidates)
     return [listed[at] for at in np.flatnonzero(edits_to(word, listed) < NO_MATCH)]
 
 
 def _phrase(text: str, is_prefix: bool) -> str:
-    return f'"{text.translate(_KEPT_APART)}"{"*" * is_prefix}'
+    """Quote a word as an FTS5 phrase, with a star after it if it is a prefix."""
+    star = "*" if is_prefix else ""
+    return f'"{text.translate(_KEPT_APART)}"{star}'

@@ -11,7 +11,10 @@ PIECE_LETTERS = 4  # How many letters are indexed at each offset but the first, 
 
 
 def pieces(text: str, tau: int) -> list[tuple[int, str]]:
-    """Offsets in a key, each with letters that might stand there. The text is longer than `tau`, or that is 0."""
+    """Return pairs of an offset and a piece of the text. A key can match only if it has some piece at its offset.
+
+    The text must be longer than `tau`, unless `tau` is 0.
+    """
     if not tau:
         return [(0, text)]
     cuts = pairwise(_cuts(text, tau))
@@ -20,7 +23,10 @@ def pieces(text: str, tau: int) -> list[tuple[int, str]]:
 
 
 def pieces_with_swaps(text: str, tau: int) -> set[tuple[int, str]]:
-    """A swap across a cut is one edit that spoils two pieces, so those swaps are made beforehand."""
+    """Return the offsets and pieces of `pieces` for when swapping two neighbouring letters counts as one edit.
+
+    A swap across a cut is one edit that spoils two pieces, so the text is also cut with those swaps made beforehand.
+    """
     found = set()
     for count in range(tau + 1):
         for cuts in combinations(_cuts(text, tau)[1:-1], count):
@@ -32,12 +38,13 @@ def pieces_with_swaps(text: str, tau: int) -> set[tuple[int, str]]:
 
 
 def _cuts(text: str, tau: int) -> list[int]:
-    length = min(len(text), PIECE_LETTERS * (tau + 1))  # A match for the text is one for its beginning.
+    """Return the offsets, both ends included, that cut the beginning of the text into `tau + 1` nearly equal pieces."""
+    length = min(len(text), PIECE_LETTERS * (tau + 1))  # A key that matches the text also matches its beginning.
     return [-(-length * piece // (tau + 1)) for piece in range(tau + 2)]
 
 
 @cache
 def offsets_for(tau: int) -> frozenset[int]:
-    """All that `pieces` gives for any text."""
+    """Return every offset that `pieces` can give for any text with `tau` typos."""
     lengths = range(tau + 1, PIECE_LETTERS * (tau + 1) + 1)
     return frozenset(offset for length in lengths for offset, _ in pieces("a" * length, tau))

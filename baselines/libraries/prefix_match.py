@@ -8,7 +8,7 @@ from tregion.arrays import Array
 
 
 def matches(keys: list[str], text: str, tau: int) -> Array:
-    """For each key, whether some prefix is within `tau` edits of the text."""
+    """Tell for each key whether some prefix of the key is within `tau` edits of the text."""
     if len(text) <= tau:
         return np.ones(len(keys), bool)
     if tau == 0:

@@ -12,10 +12,12 @@ from tregion.baselines.libraries.prefix_match import matches
 from tregion.queries import Box, RangeQuery, TopKQuery
 from tregion.ranking import blend, length, top_k_scores
 
-_FIRST_RADIUS = 1 / 256  # Of the diameter.
+_FIRST_RADIUS = 1 / 256  # Half the side of a top-k query's first box, as a share of the data's diameter.
 
 
 class _SpaceFirst(Index):
+    """An index that gets the places in a box from a spatial library, and tests their keys in Python."""
+
     def __init__(self, places: Places) -> None:
         super().__init__(places)
         self._keys = list(places.keys)
@@ -30,8 +32,9 @@ class _SpaceFirst(Index):
         return candidates[matches([self._keys[place] for place in candidates.tolist()], query.text, query.tau)]
 
     def search_top_k(self, query: TopKQuery) -> Array:
-        """Widen a box around the query until no place outside it could enter."""
-        (x, y), diameter = query.at, self.places.diameter or 1.0
+        """Answer a top-k query by widening a box around its position until no place outside could enter the top k."""
+        x, y = query.at
+        diameter = self.places.diameter or 1.0
         west, south, east, north = self.places.bounds
         radius = max(diameter * _FIRST_RADIUS, west - x, x - east, south - y, y - north)
         while True:
@@ -46,11 +49,21 @@ class _SpaceFirst(Index):
             radius *= 4
 
     def _in_box(self, box: Box) -> Array:
+        """Return the ids of all the places in the box, whatever their keys."""
         raise NotImplementedError
 
 
 class Rtree(_SpaceFirst):
-    """Rtree (libspatialindex), bulk-loaded, with the text tested in Python."""
+    """Rtree (libspatialindex), bulk-loaded, with the text tested in Python.
+
+    The R-tree finds the places in a box, and each of their keys is then tested against the text. A top-k query widens a
+    box until no place outside it could enter the answer.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    """
 
     name = "rtree"
     label = "Rtree"
@@ -67,7 +80,16 @@ class Rtree(_SpaceFirst):
 
 
 class Pyqtree(_SpaceFirst):
-    """Pyqtree, a quadtree in pure Python, with the text tested in Python."""
+    """Pyqtree, a quadtree in pure Python, with the text tested in Python.
+
+    The quadtree finds the places in a box, and each of their keys is then tested against the text. A top-k query widens
+    a box until no place outside it could enter the answer.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    """
 
     name = "pyqtree"
     label = "Pyqtree"

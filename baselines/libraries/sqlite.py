@@ -20,8 +20,8 @@ from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, piece
 from tregion.baselines.libraries.prefix_match import matches
 from tregion.queries import Query, RangeQuery, SearchQuery, TopKQuery
 
-_SHORT = 5  # Short texts have many candidates, but these have few distinct beginnings of this length.
-_NAME_TABLES = {"names": None, "short_names": _SHORT}  # With the letters that each keeps.
+_SHORT = 5  # Short texts have many candidates, but the candidates have few distinct beginnings of this length.
+_NAME_TABLES = {"names": None, "short_names": _SHORT}  # How many letters of a key each table keeps. None is all.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _EXACT = "places INDEXED BY covering WHERE key >= :low AND key < :high"
 _INITIAL = "substr(CAST({} AS TEXT), 1, 1)"
@@ -39,14 +39,27 @@ _TOP_K = """
 
 
 class SQLite(Index):
-    """SQLite with a covering index on (key, x, y, score). For typos, RapidFuzz verifies what a filter finds."""
+    """SQLite with a covering index on (key, x, y, score). For typos, RapidFuzz verifies what a filter finds.
+
+    The database is in memory, and one SELECT tests or ranks the places that match the text. The indexes for typos, and
+    the FTS5 table for `search`, are built when they are first needed.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    spatial : bool, default True
+        Whether a range query of one or two letters, without typos and in a narrow box, uses a B-tree on the first
+        letter and x. That B-tree is built when it is first needed.
+    """
 
     name = "sqlite"
     label = "SQLite"
 
     def __init__(self, places: Places, *, spatial: bool = True) -> None:
         super().__init__(places)
-        self._is_spatial, self._has_initials = spatial, False
+        self._is_spatial = spatial
+        self._has_initials = False
         self._offsets: set[int] = set()
         self._has_words = False
         self._connections = Connections(_connect())
@@ -65,12 +78,19 @@ class SQLite(Index):
 
     @contextmanager
     def _writing(self) -> Iterator[sqlite3.Connection]:
+        """Lend the first connection, locked, for one transaction that changes the database.
+
+        The other threads' copies of the database are dropped, since they would be out of date.
+        """
         with self._connections.lock, self._connections.first as database:
             self._connections.drop_spares()
             yield database
 
     def _admit_threads(self, count: int, query: Query) -> None:
-        """Connections cannot share a database in memory without taking turns, so each further thread gets a copy."""
+        """Get ready for `count` threads to ask queries like this one, by copying the database for each further thread.
+
+        Connections cannot share a database in memory without taking turns.
+        """
         if count > 1:
             self.prepare_for(query)
             if isinstance(query, SearchQuery):
@@ -78,10 +98,11 @@ class SQLite(Index):
             self._connections.admit(count, lambda: _connect(self._connections.first))
 
     def _goes_by_initial(self, query: Query) -> bool:
+        """Tell whether the query should use the index on (first letter, x)."""
         return self._is_spatial and suits_initials(query, self.places)
 
     def _prepare_for_typos(self, tau: int) -> None:
-        """Typos need the distinct keys, and an index on their letters at each offset where a piece may be."""
+        """Create the tables of distinct keys, and index their letters at each offset where `tau` typos put a piece."""
         with self._writing() as database:
             for table, length in _NAME_TABLES.items():
                 if not self._offsets:
@@ -94,7 +115,7 @@ class SQLite(Index):
     def add_places(self, places: Places, ids: Array) -> None:
         with self._writing() as database:
             _insert(database, places, ids.tolist())
-            if self._offsets:  # These tables only propose names, so none is ever deleted from them.
+            if self._offsets:  # These tables only propose names, so no name is ever deleted from them.
                 for table, length in _NAME_TABLES.items():
                     _insert_names(database, table, length, places)
             if self._has_words:
@@ -129,6 +150,7 @@ class SQLite(Index):
         return found
 
     def _index_words(self) -> None:
+        """Create the full-text tables that `search` needs, unless they exist."""
         if not self._has_words:
             with self._writing() as database:
                 if not self._has_words:
@@ -143,13 +165,15 @@ class SQLite(Index):
         self._connections.first.execute("SELECT 1").fetchone()
 
     def _select(self, statement: str, query: RangeQuery | TopKQuery, values: dict[str, Any]) -> list[int]:
+        """Create any index that the query needs, run the statement on a free connection, and return the ids."""
         self.prepare_for(query)
-        found: list[int] = self._connections.read(self._selected, statement, query, values)
+        found: list[int] = self._connections.read(self._select_on, statement, query, values)
         return found
 
-    def _selected(
+    def _select_on(
         self, database: sqlite3.Connection, statement: str, query: RangeQuery | TopKQuery, values: dict[str, Any]
     ) -> list[int]:
+        """Run the statement on this connection, over the places whose keys match the query, and return the ids."""
         if 0 < query.tau < len(query.text):
             with database:
                 database.execute("DELETE FROM wanted")
@@ -162,6 +186,7 @@ class SQLite(Index):
 
 
 def _connect(original: sqlite3.Connection | None = None) -> sqlite3.Connection:
+    """Open a new database in memory, which is a copy of `original` if that is given."""
     database = sqlite3.connect(":memory:", check_same_thread=False)
     if original:
         original.backup(database)
@@ -178,18 +203,22 @@ def _connect(original: sqlite3.Connection | None = None) -> sqlite3.Connection:
 
 
 def _insert(database: sqlite3.Connection, places: Places, ids: Iterable[int]) -> None:
+    """Insert the places into the table `places`, under these ids."""
     rows = zip(ids, map(_blob, places.keys), places.x.data, places.y.data, places.scores.data, strict=True)
     database.executemany("INSERT INTO places VALUES (?, ?, ?, ?, ?)", rows)
 
 
 def _insert_names(database: sqlite3.Connection, table: str, length: int | None, places: Places) -> None:
+    """Insert the places' distinct keys, cut to `length` letters, into one of the tables that serve typos."""
     keys = dict.fromkeys(key[:length] for key in places.keys)
     database.executemany(f"INSERT INTO {table} VALUES (?, ?)", ((_as_text(key), _blob(key)) for key in keys))
 
 
 def _matching_runs(database: sqlite3.Connection, query: RangeQuery | TopKQuery) -> list[tuple[bytes, bytes]]:
+    """Return the low and high bound of each run of keys that match the query's text with typos. No runs overlap."""
     length = len(query.text) + query.tau  # Later letters cannot matter.
-    table, wanted = "short_names" if length <= _SHORT else "names", pieces(_as_text(query.text), query.tau)
+    table = "short_names" if length <= _SHORT else "names"
+    wanted = pieces(_as_text(query.text), query.tau)
     select = "SELECT group_concat(key, x'ff') FROM {0} WHERE {1} >= ? AND {1} < ? || x'ff'"
     found = [database.execute(select.format(table, _piece(at)), [piece] * 2).fetchone() for at, piece in wanted]
     keys = b"\xff".join(joined for (joined,) in found if joined is not None).split(b"\xff")
@@ -202,18 +231,25 @@ def _matching_runs(database: sqlite3.Connection, query: RangeQuery | TopKQuery) 
 
 
 def _piece(offset: int) -> str:
+    """Return the SQL expression for the piece of a key that starts at `offset`."""
     return f"substr(head, {offset + 1}, {PIECE_LETTERS})"
 
 
 def _as_text(text: str) -> str:
-    """SQLite's text functions stop at a NUL, and its text has no surrogates. A stand-in only lets more through."""
+    """Replace each NUL and surrogate with "?", so that SQLite can treat the string as text.
+
+    SQLite's text functions stop at a NUL, and its text has no surrogates. The stand-in only lets more candidates
+    through the filter.
+    """
     return _NOT_TEXT.sub("?", text)
 
 
 def _blob(text: str) -> bytes:
+    """Encode a string as UTF-8, keeping any lone surrogates."""
     return text.encode("utf-8", "surrogatepass")
 
 
 def _run_of(prefix: str) -> tuple[bytes, bytes]:
+    """Return the two blobs between which lie all the keys that start with the prefix. The high one is excluded."""
     low = _blob(prefix)
     return low, low + b"\xff"

@@ -8,7 +8,7 @@ from tregion.kernels.search import Found, Search, in_box, length, upper_bound
 
 @kernel
 def boxes_in_view(group: Record, query: Search) -> tuple[int, int]:
-    """A bit for each box that meets the query's, and for each that lies inside it."""
+    """Return two bit masks of the group's boxes: the boxes that meet the query's box, and the boxes inside it."""
     meeting = inside = 0
     for slot in range(box_count(group)):
         west, south, east, north = group.west[slot], group.south[slot], group.east[slot], group.north[slot]
@@ -21,7 +21,7 @@ def boxes_in_view(group: Record, query: Search) -> tuple[int, int]:
 
 @kernel
 def bound_boxes(group: Record, query: Search, found: Found, bounds: Array) -> int:
-    """Fill in the group's bounds, and return a bit for each that would enter."""
+    """Write each box's best possible score to `bounds`, and return a bit for each box that could enter the top k."""
     hopeful, floor = 0, found.state.floor
     for slot in range(box_count(group)):
         across = max(group.west[slot] - query.x, query.x - group.east[slot], 0.0)

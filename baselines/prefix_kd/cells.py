@@ -20,6 +20,8 @@ Window = tuple[int, int, int, int]  # The columns and rows of a box's west, sout
 
 
 class Grid(NamedTuple):
+    """The rectangle that the grid of cells covers."""
+
     west: float
     south: float
     width: float
@@ -27,12 +29,14 @@ class Grid(NamedTuple):
 
 
 def grid_over(bounds: Box) -> Grid:
+    """Return the grid that covers these bounds, with a width or height of 1 where the bounds have none."""
     west, south, east, north = bounds
     return Grid(west, south, east - west or 1.0, north - south or 1.0)
 
 
 @builder
 def cells_of(grid: Grid, x: Array, y: Array) -> Array:
+    """Return the grid cell of each position, with its column in the high 16 bits and its row in the low 16."""
     cells = np.empty(len(x), np.uint32)
     for at in range(len(x)):
         cells[at] = _step(x[at], grid.west, grid.width) << _BITS | _step(y[at], grid.south, grid.height)
@@ -41,13 +45,14 @@ def cells_of(grid: Grid, x: Array, y: Array) -> Array:
 
 @kernel
 def window_of(grid: Grid, query: Search) -> Window:
+    """Return the grid columns and rows in which the four edges of the query's box lie."""
     west, east = _step(query.west, grid.west, grid.width), _step(query.east, grid.west, grid.width)
     return west, _step(query.south, grid.south, grid.height), east, _step(query.north, grid.south, grid.height)
 
 
 @kernel
 def cells_in_view(cells: Array, first: int, count: int, window: Window) -> tuple[int, int]:
-    """A bit for each cell that meets the box, and for each that lies inside it."""
+    """Return two bit masks of `count` cells from `first` on: the cells that meet the window, and those inside it."""
     west, south, east, north = window
     meeting = inside = 0
     for step in range(count):
@@ -60,5 +65,8 @@ def cells_in_view(cells: Array, first: int, count: int, window: Window) -> tuple
 
 @kernel
 def _step(value: float, low: float, extent: float) -> int:
-    """However it rounds, it never falls as `value` grows."""
+    """Return the grid column or row of a coordinate, clamped to the grid.
+
+    However the arithmetic rounds, the result never falls as `value` grows.
+    """
     return int(min(max((value - low) / extent, 0.0), 1.0) * _LAST)

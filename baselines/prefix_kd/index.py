@@ -28,7 +28,19 @@ from tregion.word_search.terms import Terms
 
 
 class PrefixKD(TrieIndex, WordIndex):
-    """A packed spatial tree for each common prefix, and a scan for the rest. This project's method."""
+    """A packed spatial tree for each common prefix, and a scan for the rest. This project's method.
+
+    The places are kept in key order, so the matches of a rare prefix are one short run. A query with typos walks the
+    trie, jumps over its top through hash tables, or tests tiles of neighbouring places, whichever it expects to cost
+    least.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    scan_up_to : int, default 128
+        The most places that a prefix may have and still be scanned. A prefix with more gets a spatial tree.
+    """
 
     name = "prefix-kd"
     label = "prefix-kd"
@@ -40,25 +52,37 @@ class PrefixKD(TrieIndex, WordIndex):
         self._scan_up_to = scan_up_to
 
     def new_scratch(self) -> Scratch:
-        nodes, groups = self._node_count(), len(self.arrays.groups)
-        block = Objects(np.empty(LANES, np.int32), np.empty(LANES), np.empty(LANES), np.empty(LANES))
-        frontier, queue = new_frontier(nodes + groups * FANOUT), np.empty(groups * (FANOUT + 1), np.int64)
-        for_tiles = new_pattern(), np.empty(WORDS, np.int64), np.empty(groups, np.int64)
-        return Scratch(new_walk(nodes), frontier, np.empty(FANOUT), queue, block, *for_tiles, new_jump())
+        nodes = self._node_count()
+        groups = len(self.arrays.groups)
+        return Scratch(
+            walk=new_walk(nodes),
+            frontier=new_frontier(nodes + groups * FANOUT),
+            bounds=np.empty(FANOUT),
+            queue=np.empty(groups * (FANOUT + 1), np.int64),
+            block=Objects(np.empty(LANES, np.int32), np.empty(LANES), np.empty(LANES), np.empty(LANES)),
+            pattern=new_pattern(),
+            matched=np.empty(WORDS, np.int64),
+            tiles=np.empty(groups, np.int64),
+            jump=new_jump(),
+        )
 
     def _arrays_for(self, query: Query) -> Any:
+        """Return the arrays to search, first building the prefix tables if a query with one or two typos needs them."""
         if type(query) is SearchQuery:
             return super()._arrays_for(query)
-        if 0 < query[-1] <= MOST_EDITS and not len(self.arrays.tables.probes):
+        tau = query.tau  # type: ignore[union-attr]  # This index takes no keyword query.
+        if 0 < tau <= MOST_EDITS and not len(self.arrays.tables.probes):
             with building(self):
                 if not len(self.arrays.tables.probes):
                     self._replace_arrays(self.arrays._replace(tables=build_tables(self.arrays.trie)))
         return self.arrays
 
     def _resumes(self, letters: int, tau: int) -> bool:
+        """Tell whether a typeahead should resume its walk of the trie, which it should not if a jump or tiles serve."""
         return not (has_probes(letters, tau) or (tau > 1 and suits_tiles(letters, tau)))
 
     def _spatial_order(self) -> Array:
+        """Return the places' ids by falling tier of score, and along a Hilbert curve within each tier."""
         return np.argsort(-spatial_keys(self.places))  # High scores first, so that a scan soon has a high floor.
 
     def _plant_forest(self, terms: Terms, keys: Keys) -> Forest:

@@ -25,23 +25,31 @@ _HIT = np.dtype([("at", np.int32), ("depth", np.int32), ("number", np.int32), ("
 
 
 class Jump(NamedTuple):
-    """Working memory."""
+    """The working memory of one jump."""
 
-    text: Array  # A byte for each of its first letters.
+    text: Array  # A byte for each of the text's first letters.
     wanted: Array  # For each probe, the word that it looks for and the entries of its bucket.
     hits: Array
-    seen: Array  # A hash set of the numbers of prefixes, each plus 1. It is left empty.
+    seen: Array  # A hash set of the numbers of prefixes, each plus 1. It is empty between searches.
     unfinished: Array  # Paths of DEPTH letters that may still match.
 
 
 def new_jump() -> Jump:
-    for_probes = np.empty(LONGEST, np.int64), np.empty(_MOST_PROBES, _WANTED)
-    return Jump(*for_probes, np.empty(MOST_HITS, _HIT), np.zeros(_SEEN, np.int32), np.empty(MOST_HITS, PATH))
+    return Jump(
+        text=np.empty(LONGEST, np.int64),
+        wanted=np.empty(_MOST_PROBES, _WANTED),
+        hits=np.empty(MOST_HITS, _HIT),
+        seen=np.zeros(_SEEN, np.int32),
+        unfinished=np.empty(MOST_HITS, PATH),
+    )
 
 
 @kernel
 def find_hits(tables: Tables, query: Search, found: Found, jump: Jump) -> int:
-    """Fill `jump.hits` with the entries that fit a pattern. Returns how many, or -1 if they are too many."""
+    """Fill `jump.hits` with the table entries that fit the text under some pattern of typos.
+
+    Return the number of hits, or -1 if there are too many to hold.
+    """
     start, stop = probes_for(tables, len(query.text), query.tau)
     probes = tables.probes[start:stop]
     for at in range(min(len(query.text), LONGEST)):
@@ -74,14 +82,18 @@ def find_hits(tables: Tables, query: Search, found: Found, jump: Jump) -> int:
 def verify(
     tables: Tables, trie: Trie, query: Search, found: Found, jump: Jump, hits: int, active: Array
 ) -> tuple[int, int]:
-    """By their true letters. Returns how many are active nodes, and how many are unfinished."""
+    """Test each hit's prefix against the text by its true letters, since a hit only shows that the bytes agree.
+
+    A prefix that matches goes into `active`, and one that may match with more letters goes into `jump.unfinished`.
+    Return the number of each.
+    """
     matched = unfinished = 0
     for hit in jump.hits[: _keep_distinct(tables, jump, hits)]:
         jump.seen[hit.slot] = 0
         found.state.nodes += 1
         prefix = tables.prefixes[hit.number]
         row, depth = edit_rows.follow_letters(query, edit_rows.first_row(query.tau), 0, prefix.letters, 0, hit.depth)
-        if depth < hit.depth:  # It cannot match, or a shorter prefix does, and that is a hit too.
+        if depth < hit.depth:  # The prefix cannot match, or a shorter one does, which is a hit of its own.
             continue
         if edit_rows.is_match(query, row, depth):
             matched = add_path(active, matched, prefix.node, prefix.used, depth, row)
@@ -93,6 +105,7 @@ def verify(
 
 @kernel
 def _word_for(probe: Record, text: Array) -> int:
+    """Return the word that a probe looks for: the text's bytes where its pattern puts them, and 0 elsewhere."""
     word = 0
     for at in range(DEPTH):
         word |= text[unsigned(probe.positions[at])] << 8 * at
@@ -101,6 +114,7 @@ def _word_for(probe: Record, text: Array) -> int:
 
 @kernel
 def _fitting(words: Array, first: int, count: int, wanted: int, known: int) -> int:
+    """Return a bit for each of `count` words from `first` on that equals `wanted` in the bytes of the mask `known`."""
     fitting = 0
     for step in range(count):
         fitting |= (words[unsigned(first) + unsigned(step)] & known == wanted) << step
@@ -109,7 +123,10 @@ def _fitting(words: Array, first: int, count: int, wanted: int, known: int) -> i
 
 @kernel
 def _keep_distinct(tables: Tables, jump: Jump, hits: int) -> int:
-    """A prefix can fit several patterns."""
+    """Reduce `jump.hits` to one hit for each prefix, and return how many hits are left.
+
+    A prefix can be hit several times, since it can fit several patterns.
+    """
     count = 0
     for hit in jump.hits[:hits]:
         number = tables.numbers[hit.at]
@@ -121,6 +138,6 @@ def _keep_distinct(tables: Tables, jump: Jump, hits: int) -> int:
             kept = jump.hits[count]
             kept.depth, kept.number, kept.slot = hit.depth, number, slot
             prefetch(tables.prefixes, number)
-            prefetch(tables.prefixes, number + 1)  # A record may straddle two lines.
+            prefetch(tables.prefixes, number + 1)  # A record may straddle two cache lines.
             count += 1
     return count

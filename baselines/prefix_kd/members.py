@@ -9,6 +9,7 @@ from tregion.kernels.search import Found, Search, in_box, report
 
 @kernel
 def report_run_of(index: Layout, start: int, stop: int, found: Found) -> None:
+    """Report all the members from `start` to `stop`, without testing them."""
     ids, room = index.member_ids[start:stop], found.ids[found.state.size :]
     for step in range(len(ids)):
         room[step] = ids[step]
@@ -17,6 +18,7 @@ def report_run_of(index: Layout, start: int, stop: int, found: Found) -> None:
 
 @kernel
 def report_chosen(index: Layout, first: int, chosen: int, found: Found) -> None:
+    """Report the members whose bits are set in `chosen`, without testing them. Bit 0 is the member `first`."""
     size = found.state.size
     while chosen:
         found.ids[size] = index.member_ids[first + lowest_bit(chosen)]
@@ -28,7 +30,10 @@ def report_chosen(index: Layout, first: int, chosen: int, found: Found) -> None:
 def report_in_view(
     index: Layout, first: int, stop: int, chosen: int, window: Window, query: Search, found: Found
 ) -> None:
-    """At most 64 members, of which only those are reported that lie in the box."""
+    """Report the members from `first` to `stop` whose bits are set in `chosen` and that lie in the query's box.
+
+    The run may have at most 64 members. Only a member whose cell is on the window's edge has its exact position read.
+    """
     found.state.places += min(bit_count(chosen), stop - first)
     meeting, inside = cells_in_view(index.member_cells, first, stop - first, window)
     report_chosen(index, first, inside & chosen, found)

@@ -16,12 +16,14 @@ from tregion.structures.active_nodes import Walk, admit_all, find_active
 from tregion.structures.frontier import pop, push
 from tregion.structures.objects import Objects, offer_run, report_run
 
-_AHEAD = 2
-_FIRST_ACTIVE = 32  # Top-k opens most of a few active nodes, but few of many.
+_AHEAD = 2  # A range query prefetches this many active nodes ahead.
+# A top-k query prefetches only this many active nodes. It opens most of a few, but only few of many.
+_FIRST_ACTIVE = 32
 
 
 @kernel
 def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
+    """Answer a range query by tiles if that is cheaper, and otherwise from each active node's tree or run of places."""
     if space_first.answers_range(index, query, found, scratch):
         return
     active = _find_active(index, query, found, scratch)
@@ -36,7 +38,10 @@ def search_range(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _find_active(index: Layout, query: Search, found: Found, scratch: Scratch) -> int:
-    """Jump as far as the tables reach, if they can serve, and walk the rest."""
+    """Write the query's active nodes to `scratch.walk.active`, and return how many there are.
+
+    If the prefix tables serve the query, jump as far as they reach, and walk the trie only from there.
+    """
     walk, active = scratch.walk, 0
     hits = find_hits(index.tables, query, found, scratch.jump) if has_probes(len(query.text), query.tau) else -1
     if hits >= 0:
@@ -51,6 +56,7 @@ def _find_active(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _prefetch_places(index: Layout, node: int) -> None:
+    """Prefetch the top group of a trie node's tree, or the node's first places if it has no tree."""
     prefix = index.prefixes[node]
     if prefix.tree == NO_TREE:
         for at in range(prefix.start, min(prefix.stop, prefix.start + BLOCK), 2):
@@ -61,7 +67,10 @@ def _prefetch_places(index: Layout, node: int) -> None:
 
 @kernel
 def _report_tree(index: Layout, top: int, query: Search, found: Found, queue: Array) -> None:
-    """Breadth first, so that a group or a block has arrived from memory by the time its turn comes."""
+    """Report the places in the query's box from the packed tree whose top group is `top`.
+
+    The walk is breadth first, so that a group or a block has arrived from memory by the time its turn comes.
+    """
     queue[0], done, size, window = top, 0, 1, window_of(index.grid, query)
     while done < size:
         number, done = queue[done], done + 1
@@ -91,7 +100,7 @@ def _report_tree(index: Layout, top: int, query: Search, found: Found, queue: Ar
 
 @kernel
 def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
-    """Best first, over the boxes of all the active nodes' trees at once."""
+    """Answer a top-k query by tiles if that is cheaper, and otherwise best first over all the active nodes' trees."""
     if space_first.answers_top_k(index, query, found, scratch):
         return
     frontier, waiting = scratch.frontier, 0
@@ -126,7 +135,10 @@ def search_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -
 
 @kernel
 def _gather(index: Layout, group: Record, slot: int, block: Objects) -> int:
-    """Copy a block's places together. With no branch between them, the reads from memory overlap."""
+    """Copy the places of one lowest box of a group into `block`, and return how many there are.
+
+    With no branch between the reads from memory, their waits overlap.
+    """
     objects, (start, stop) = index.objects, members_in(group, slot)
     for step in range(stop - start):
         at = index.members[start + step]

@@ -29,11 +29,13 @@ POSITIONS = 16
 MOST_EDITS = 3  # Each number of edits has machine code of its own.
 LOW_BITS = 6
 _PAST_THE_END, _IN_NO_KEY = 0, 1
-_UNSHARED = 32  # The low bits of a code below this are its own.
+_UNSHARED = 32  # A code below this shares its low bits with no other code.
 _BAND = 2 * MOST_EDITS + 1
 
 
 class Slices(NamedTuple):
+    """The first letters of every key, stored as bit slices as the module's docstring describes."""
+
     alphabet: Array
     codes: Array
     low: Array
@@ -42,13 +44,15 @@ class Slices(NamedTuple):
 
 
 class Pattern(NamedTuple):
-    """Working memory for matching one text."""
+    """The working memory for matching one text against tiles."""
 
     codes: Array
-    states: Array  # Lanes, for each number of edits and each shift.
+    states: Array  # For each number of edits and each shift, a bit for each key of a tile.
 
 
 class _Step(NamedTuple):
+    """The arguments for advancing a tile's automaton by one letter of the text, whose code is `code`."""
+
     slices: Slices
     tile: int
     done: int
@@ -59,6 +63,7 @@ class _Step(NamedTuple):
 
 
 def build_slices(keys: Keys, members: Array) -> Slices:
+    """Build the bit slices of the keys in the order of `members`, giving the commonest letters the lowest codes."""
     counts = np.zeros(0x110000, np.int64)
     _count(keys.letters, counts)
     alphabet = np.flatnonzero(counts).astype(np.int32)
@@ -67,7 +72,8 @@ def build_slices(keys: Keys, members: Array) -> Slices:
     codes = np.where(ranks < _UNSHARED, ranks, high << LOW_BITS | low + _UNSHARED)
     code_of = np.zeros(len(counts), np.int32)
     code_of[alphabet] = codes
-    slots, high_bits = -(-len(members) // LANES) * POSITIONS, int(high.max(initial=0)).bit_length()
+    slots = -(-len(members) // LANES) * POSITIONS
+    high_bits = int(high.max(initial=0)).bit_length()
     slices = Slices(alphabet, codes, _aligned(slots * LOW_BITS), _aligned(slots * high_bits), high_bits)
     _fill(keys, members, code_of, slices, np.empty((POSITIONS, 64), np.int32))
     return slices
@@ -78,18 +84,20 @@ def new_pattern() -> Pattern:
 
 
 def _aligned(slots: int) -> Array:
-    """No slot straddles two lines of the cache."""
+    """Allocate `slots` slots with a bit for each key of a tile, aligned so that no slot straddles two cache lines."""
     return aligned(slots * WORDS, np.int64)
 
 
 @builder
 def _count(letters: Array, counts: Array) -> None:
+    """Add to `counts` the number of times that each letter occurs."""
     for letter in letters:
         counts[letter] += 1
 
 
 @builder
 def _fill(keys: Keys, members: Array, code_of: Array, slices: Slices, codes: Array) -> None:
+    """Write the codes of the keys' first letters into the slices, 64 keys at a time. `codes` is working memory."""
     for first in range(0, len(members), 64):
         codes[:] = _PAST_THE_END
         for member in range(first, min(first + 64, len(members))):
@@ -109,6 +117,7 @@ def _fill(keys: Keys, members: Array, code_of: Array, slices: Slices, codes: Arr
 
 @kernel
 def _slice(codes: Array, position: int, bit: int) -> int:
+    """Gather one bit of the codes of 64 keys at one position into a single word."""
     bits = 0
     for lane in range(64):
         bits |= (codes[position, lane] >> bit & 1) << lane
@@ -117,7 +126,10 @@ def _slice(codes: Array, position: int, bit: int) -> int:
 
 @kernel
 def set_text(slices: Slices, query: Search, pattern: Pattern) -> int:
-    """For a text of at most POSITIONS - tau letters. Returns the number of high bits that must be compared."""
+    """Write the codes of the query's letters to `pattern`, and return how many high bits must be compared for them.
+
+    The text may have at most POSITIONS - tau letters.
+    """
     alphabet, high_bits = slices.alphabet, 0
     for at in range(len(query.text)):
         rank = first_at_least(alphabet, 0, len(alphabet), query.text[at])
@@ -130,7 +142,7 @@ def set_text(slices: Slices, query: Search, pattern: Pattern) -> int:
 
 @kernel
 def prefetch_tile(slices: Slices, tile: int, query: Search) -> None:
-    """As far as the automaton usually gets."""
+    """Prefetch a tile's low bits, for as many letters as the automaton usually reads."""
     start, positions = tile * POSITIONS * LOW_BITS * WORDS, min(len(query.text), query.tau + 4) + query.tau
     for word in range(start, start + positions * LOW_BITS * WORDS, 8):
         prefetch(slices.low, word)
@@ -138,6 +150,11 @@ def prefetch_tile(slices: Slices, tile: int, query: Search) -> None:
 
 @kernel
 def matches_in(slices: Slices, tile: int, query: Search, pattern: Pattern, high_bits: int) -> Lanes:
+    """Return a bit for each key of the tile that has a prefix within `query.tau` edits of the text.
+
+    The automaton first compares only the low bits of the codes. If any key survives, and the text needs the high bits,
+    it runs again with them.
+    """
     letters, tau, compared = len(query.text), query.tau, 0
     while True:
         if tau == 1:  # With a constant, the automaton's step has no loop or branch, and is several times as fast.
@@ -153,7 +170,11 @@ def matches_in(slices: Slices, tile: int, query: Search, pattern: Pattern, high_
 
 @kernel
 def _run_automaton(slices: Slices, tile: int, letters: int, tau: int, pattern: Pattern, high_bits: int) -> Lanes:
-    """After `done` letters of the text, a state has the keys whose first `done + shift` are within `edits` of them."""
+    """Run the Levenshtein automaton on all the keys of a tile at once, and return a bit for each key that matches.
+
+    After `done` letters of the text, the state (edits, shift) holds the keys whose first `done + shift` letters are
+    within `edits` edits of those letters.
+    """
     states, alive = pattern.states, repeated(-1)
     for edits in range(tau + 1):
         for shift in range(-edits, edits + 1):
@@ -167,7 +188,7 @@ def _run_automaton(slices: Slices, tile: int, letters: int, tau: int, pattern: P
 
 @kernel
 def _advance(step: _Step, shift: int) -> Lanes:
-    """Take one letter of the text in the states of one shift. Returns the one with the most edits."""
+    """Advance the automaton's states of one shift by one letter of the text. Return the one with most edits."""
     slices, tile, done, code, tau, high_bits, states = step
     old = new = repeated(0)
     if abs(shift) > tau:
@@ -188,7 +209,10 @@ def _advance(step: _Step, shift: int) -> Lanes:
 
 
 def _advancing_up_to(shift: int) -> Callable[[_Step], Lanes]:
-    """A loop over the shifts, written out, since the compiler finds it too long to unroll."""
+    """Return a kernel that calls `_advance` for every shift up to `shift`, and gives the union of the results.
+
+    This writes out the loop over the shifts, which the compiler finds too long to unroll.
+    """
     if shift < -MOST_EDITS:
         return kernel(lambda step: repeated(0))
     earlier = _advancing_up_to(shift - 1)
@@ -200,12 +224,13 @@ _advance_all = _advancing_up_to(MOST_EDITS)
 
 @kernel
 def _state(edits: int, shift: int) -> int:
+    """Return the slot of the automaton's state for a number of edits and a shift."""
     return edits * _BAND + shift + MOST_EDITS
 
 
 @kernel
 def _agreeing(words: Array, at: int, bits: int, code: int) -> Lanes:
-    """The keys whose letter there has the same bits as `code`."""
+    """Return a bit for each key whose letter at the tile and position `at` agrees with `code` in `bits` bits."""
     same = repeated(-1)
     for bit in range(bits):
         same = same & (load(words, at * bits + bit) ^ repeated((code >> bit & 1) - 1))

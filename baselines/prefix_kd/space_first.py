@@ -1,7 +1,7 @@
 """Typos, space first: go through the root's tree, and test the keys of a whole tile at once.
 
-A trie must find every prefix that is near the text before it can look at a position. This finds only the matches
-in view, or the first few near the query. It is given a budget of tiles that costs about what the trie would.
+A trie must find every prefix that is near the text before it can look at a position. This route finds only the
+matches in the box, or the first few near the query. It gets a budget of tiles that costs about what the trie would.
 """
 
 from tregion.arrays import Record
@@ -26,31 +26,42 @@ _JUMP_GAIN = 12  # About how many times as fast as the walk a jump is.
 
 @kernel
 def _budget(index: Layout, query: Search, scratch: Scratch) -> int:
-    """In tiles. It is 0 where they cannot serve, and where a typeahead has walked the trie already."""
+    """Return how many tiles the query may test before going through the trie would be cheaper.
+
+    The budget is 0 if tiles cannot serve the query, or if a typeahead has walked the trie already.
+    """
     top = index.prefixes[ROOT].tree
     if not _fits_tiles(len(query.text), query.tau) or len(scratch.walk.origin) or top == NO_TREE:
         return 0
     budget = index.budgets[query.tau] if index.groups[top].span >= LANES else 0
     if not has_probes(len(query.text), query.tau):
         return budget
-    # Only a small box is searched sooner than by a jump, and the cheapest jumps leave no time to find out.
+    # Tiles beat a jump only for a small box, and the cheapest jumps take less time than finding out the box's tiles.
     is_cheap = query.tau == 1 and len(query.text) > 4
     return 0 if query.k or is_cheap else budget // _JUMP_GAIN
 
 
 @kernel
 def _fits_tiles(letters: int, tau: int) -> bool:
+    """Tell whether the tiles' automaton can match a text of this many letters with `tau` typos."""
     return 0 < tau <= MOST_EDITS and tau < letters <= POSITIONS - tau
 
 
 @kernel
 def suits_tiles(letters: int, tau: int) -> bool:
-    """A longer text seldom has k matches within the budget."""
+    """Tell whether a text of this many letters with `tau` typos is short enough for a top-k search by tiles.
+
+    A longer text seldom has k matches within the budget.
+    """
     return _fits_tiles(letters, tau) and letters <= 2 * tau + 2
 
 
 @kernel
 def answers_range(index: Layout, query: Search, found: Found, scratch: Scratch) -> bool:
+    """Try to answer a range query by testing the tiles that meet its box, and tell whether it was answered.
+
+    If the box meets more tiles than the budget allows, report nothing and return False.
+    """
     budget, tiles = _budget(index, query, scratch), scratch.tiles
     count = _list_tiles(index, query, found, scratch, budget) if budget else 1
     if count > budget:
@@ -74,7 +85,10 @@ def answers_range(index: Layout, query: Search, found: Found, scratch: Scratch) 
 
 @kernel
 def _list_tiles(index: Layout, query: Search, found: Found, scratch: Scratch, budget: int) -> int:
-    """Those that meet the box, until there are too many. Each is twice its number, plus 1 if it lies wholly inside."""
+    """Write the tiles that meet the query's box to `scratch.tiles`, and return how many. Stop once over the budget.
+
+    A tile is written as twice its number, plus 1 if it lies wholly inside the box.
+    """
     stack, size, count = scratch.queue, 1, 0
     stack[0] = index.prefixes[ROOT].tree
     while size and count <= budget:
@@ -94,6 +108,10 @@ def _list_tiles(index: Layout, query: Search, found: Found, scratch: Scratch, bu
 
 @kernel
 def answers_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) -> bool:
+    """Try to answer a top-k query by testing tiles best first, and tell whether it was answered.
+
+    If the tiles turn out to cost more than the budget, empty the answer and return False.
+    """
     budget = _budget(index, query, scratch)
     if not budget or (budget < _tiles(index) and not suits_tiles(len(query.text), query.tau)):
         return False
@@ -126,7 +144,11 @@ def answers_top_k(index: Layout, query: Search, found: Found, scratch: Scratch) 
 
 @kernel
 def _should_give_up(query: Search, found: Found, tested: int, budget: int, tiles: int) -> bool:
-    """When, at the rate so far, finding the missing matches would take more than the budget."""
+    """Tell whether a top-k search by tiles should stop and leave the query to the trie.
+
+    It should if, at the rate so far, finding the missing matches would take more than the budget. Once it has k
+    matches, it may go on to twice the budget.
+    """
     if found.state.size == query.k:
         return tested > 2 * budget
     return tiles - tested > budget and tested * (query.k - found.state.size) > budget * (found.state.size + 1)
@@ -134,6 +156,7 @@ def _should_give_up(query: Search, found: Found, tested: int, budget: int, tiles
 
 @kernel
 def _offer_matches(index: Layout, tile: Record, query: Search, found: Found, scratch: Scratch) -> None:
+    """Offer to the top k the tile's places that are marked in `scratch.matched` and whose boxes could score enough."""
     objects, block, count = index.objects, scratch.block, 0
     hopeful = bound_boxes(tile, query, found, scratch.bounds)
     for word in range(WORDS):
@@ -148,6 +171,7 @@ def _offer_matches(index: Layout, tile: Record, query: Search, found: Found, scr
 
 @kernel
 def _has_matches(index: Layout, tile: int, high_bits: int, query: Search, scratch: Scratch) -> bool:
+    """Test a tile's keys against the text, mark the matches in `scratch.matched`, and tell whether there are any."""
     lanes = matches_in(index.slices, tile, query, scratch.pattern, high_bits)
     store(scratch.matched, 0, lanes)
     return any_set(lanes)
@@ -155,7 +179,7 @@ def _has_matches(index: Layout, tile: int, high_bits: int, query: Search, scratc
 
 @kernel
 def _lanes_in(boxes: int, word: int) -> int:
-    """From a bit for each box of a tile, a bit for each of their places in one word."""
+    """Turn a bit for each box of a tile into a bit for each place in those boxes, for one word of 64 places."""
     lanes = 0
     for slot in range(64 // BLOCK):
         lanes |= (boxes >> (word * 64 // BLOCK + slot) & 1) * ((1 << BLOCK) - 1) << (slot * BLOCK)
@@ -164,5 +188,8 @@ def _lanes_in(boxes: int, word: int) -> int:
 
 @kernel
 def _tiles(index: Layout) -> int:
-    """The root's tree is packed first, from the bottom. So group n is tile n, up to this number."""
+    """Return the number of tiles in the index.
+
+    The root's tree is packed first, from the bottom, so group n is tile n for every n below this number.
+    """
     return (index.prefixes[ROOT].stop + LANES - 1) // LANES

@@ -13,13 +13,16 @@ Pattern = tuple[int, ...]
 
 
 def patterns_for(letters: int, tau: int, depth: int) -> list[Pattern]:
-    """Without those that another makes needless."""
+    """Return the patterns for a text of `letters` letters with up to `tau` typos, cut at `depth` letters.
+
+    A pattern is left out if another one covers it.
+    """
     every = set(_continuations((), 0, letters, tau, depth))
     return sorted(one for one in every if not any(_covers(other, one) for other in every - {one}))
 
 
 def _continuations(pattern: Pattern, done: int, letters: int, edits: int, depth: int) -> Iterator[Pattern]:
-    """Of a pattern that has taken `done` letters of the text, and has `edits` left."""
+    """Yield every way to finish a pattern that has taken `done` letters of the text, and has `edits` edits left."""
     if letters - done <= edits or len(pattern) == depth:
         yield pattern
         return
@@ -31,4 +34,5 @@ def _continuations(pattern: Pattern, done: int, letters: int, edits: int, depth:
 
 
 def _covers(wide: Pattern, narrow: Pattern) -> bool:
+    """Tell whether every key that fits the pattern `narrow` also fits the pattern `wide`."""
     return len(wide) <= len(narrow) and all(one in (ANY, other) for one, other in zip(wide, narrow, strict=False))

@@ -10,26 +10,39 @@ _LEAF, _FANOUT = 16, 8
 
 
 def plant_forest(terms: Terms, scan_up_to: int) -> Forest:
-    """A prefix with more than half the postings of the tree above it uses that tree, which saves most of the copies."""
+    """Build a packed tree over the postings of each prefix of the terms that has more than `scan_up_to` postings.
+
+    A prefix with more than half the postings of the tree above it uses that tree, which saves most of the copies.
+    """
     firsts, lasts = terms.first_posting[terms.runs["start"]], terms.first_posting[terms.runs["stop"]]
-    sizes, roots = lasts - firsts, np.full(len(terms.runs), NO_TREE)
-    common = np.flatnonzero(sizes > scan_up_to)[1:]  # No search ends at the root, which mixes the two marks.
+    sizes = lasts - firsts
+    roots = np.full(len(terms.runs), NO_TREE)
+    # The root gets no tree. No search ends there, since it mixes the terms inside names with the terms outside.
+    common = np.flatnonzero(sizes > scan_up_to)[1:]
     parents = np.searchsorted(terms.trie.nodes["first_child"], common, side="right") - 1
-    trees, members, size_of_tree = [new_nodes(sizes[:0], sizes[:0], True)], [terms.postings[:0]], {NO_TREE: np.inf}
+    # Each list starts with an empty array, so that it can be concatenated even if no prefix is common.
+    trees = [new_nodes(sizes[:0], sizes[:0], True)]
+    members = [terms.postings[:0]]
+    size_of_tree = {NO_TREE: np.inf}
     nodes_used = members_used = 0
     for node, parent in zip(common.tolist(), parents.tolist(), strict=True):
         if 2 * sizes[node] > size_of_tree[roots[parent]]:
             roots[node] = roots[parent]
             continue
-        roots[node], size_of_tree[nodes_used] = nodes_used, sizes[node]
+        roots[node] = nodes_used
+        size_of_tree[nodes_used] = sizes[node]
         members.append(np.sort(terms.postings[firsts[node] : lasts[node]]))  # Places are numbered in spatial order.
         trees.append(_packed(sizes[node], nodes_used, members_used))
-        nodes_used, members_used = nodes_used + len(trees[-1]), members_used + int(sizes[node])
+        nodes_used += len(trees[-1])
+        members_used += int(sizes[node])
     return fitted(terms, roots, np.concatenate(trees), np.concatenate(members))
 
 
 def _packed(size: int, first_node: int, first_member: int) -> Array:
-    """The nodes of one tree, a level at a time from its root."""
+    """Return the nodes of one packed tree over `size` members, a level at a time from its root.
+
+    The nodes are numbered from `first_node` on, and the members from `first_member` on.
+    """
     counts = [-(-size // _LEAF)]
     while counts[0] > 1:
         counts.insert(0, -(-counts[0] // _FANOUT))

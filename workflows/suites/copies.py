@@ -11,6 +11,8 @@ from tregion.tregion_index.top_k_search import search_top_k
 
 
 class Copy(Tregion):
+    """Tregion unchanged. `number` only tells one copy from another in a suite."""
+
     name = "copy"
 
     def __init__(self, places, number=1):
@@ -19,7 +21,10 @@ class Copy(Tregion):
 
 @kernel
 def search_and_idle(arrays, query, found, scratch):
-    """Idle for a share of the search's own time. What one query idles too long, the next idles less."""
+    """Run Tregion's top-k search, and then idle for a given share of the time that the search took.
+
+    If one query idles too long, the next idles that much less.
+    """
     (layout, share), (own_scratch, owed) = arrays, scratch
     started = now()
     search_top_k(layout, query, found, own_scratch)
@@ -31,6 +36,8 @@ def search_and_idle(arrays, query, found, scratch):
 
 
 class Slowed(CompiledIndex):
+    """Tregion's top-k search, made slower by `percent` per cent."""
+
     name = "slowed"
     kernels = {"top-k": search_and_idle}
 
@@ -44,7 +51,7 @@ class Slowed(CompiledIndex):
 
 
 class Spinning(Tregion):
-    """Each top-k search takes a fixed time, so that the right ratios and queues are known."""
+    """Tregion with each top-k search padded to a fixed time, so that the right ratios and queues are known."""
 
     name = "spinning"
 

@@ -8,6 +8,8 @@ import tregion
 
 
 class NumpyBisect(tregion.Index):
+    """An index for top-k queries without typos, which bisects a sorted list of keys and ranks the run with NumPy."""
+
     name = "numpy-bisect"
 
     def __init__(self, places):
@@ -16,7 +18,8 @@ class NumpyBisect(tregion.Index):
         self.ids = np.array(sorted(range(len(keys)), key=keys.__getitem__))
         self.keys = [keys[place] for place in self.ids.tolist()]
         self.x, self.y, self.scores = places.x[self.ids], places.y[self.ids], places.scores[self.ids]
-        self.max_score, self.diameter = places.max_score or 1, places.diameter or 1
+        self.max_score = places.max_score or 1
+        self.diameter = places.diameter or 1
 
     def search_top_k(self, query):
         text, (x, y), k, alpha, tau = query

@@ -6,19 +6,21 @@ import java.util.PriorityQueue;
 import org.apache.lucene.index.*;
 import org.apache.lucene.search.*;
 
-/** A collector that tests each match against the box, or ranks it, from its doc values. */
+/** The collector for one query. It tests each match against the box, or ranks it, from the match's doc values. */
 final class Answer extends SimpleCollector {
     static final int PENALTY_STEP = 2;
     private static final double RADIUS_KM = 6371, RADIANS = Math.PI / 180;
     final int k; // 0 for a range query.
-    final double alpha, halfKm, west, south, east, north; // `halfKm` is 0 but in a search.
-    int flawless; // In a search: what Lucene scores a place with no penalty, or 0 if none has one.
+    // A ranked query has its position in `west` and `south`. `halfKm` is 0 except in a search as people type.
+    final double alpha, halfKm, west, south, east, north;
+    int flawless; // In a search, Lucene's score for a place with no penalty. It is 0 if no match can have a penalty.
     private final Engine engine;
     private final IntBuffer found;
     private final PriorityQueue<Hit> worstFirst = new PriorityQueue<>();
     private NumericDocValues ids, xs, ys, scores;
     private Scorable scorer;
 
+    /** A ranked place. Of two hits with equal scores, the one with the higher id is the worse. */
     private static final class Hit implements Comparable<Hit> {
         final double score;
         final int id;
@@ -78,15 +80,17 @@ final class Answer extends SimpleCollector {
         if (worstFirst.size() > k) worstFirst.poll();
     }
 
+    /** Returns the k-th best score so far, or negative infinity while there are fewer than k hits. */
     double floor() {
         return worstFirst.size() < k ? Double.NEGATIVE_INFINITY : worstFirst.peek().score;
     }
 
+    /** Forgets the hits so far, before a wider search that will find them again. */
     void restart() {
         worstFirst.clear();
     }
 
-    /** This and the next give up on a place that cannot reach `floor`. */
+    /** Returns a place's top-k score, or negative infinity as soon as the place clearly cannot reach `floor`. */
     private double onPlane(int doc, double floor) throws IOException {
         double popularity = alpha * real(scores, doc) / engine.maxScore;
         if (popularity + (1 - alpha) < floor) return Double.NEGATIVE_INFINITY;
@@ -94,7 +98,10 @@ final class Answer extends SimpleCollector {
         return popularity + (1 - alpha) * (1 - Math.sqrt(across * across + up * up) / engine.diameter);
     }
 
-    /** As `ranks_of` in ranking.py. */
+    /**
+     * Returns a place's score in a search as people type, as `ranks_of` in ranking.py computes it, or negative infinity
+     * as soon as the place clearly cannot reach `floor`.
+     */
     private double onGlobe(int doc, double floor) throws IOException {
         double lost = flawless > 0 ? PENALTY_STEP * (flawless - scorer.score()) : 0, needed = floor + lost - 1e-9;
         if (1 < needed) return Double.NEGATIVE_INFINITY;
@@ -111,17 +118,20 @@ final class Answer extends SimpleCollector {
         return Math.rint((popularity + (1 - alpha) / (1 + 2 * RADIUS_KM * Math.asin(half) / halfKm)) * 0x1p40) / 0x1p40 - lost;
     }
 
+    /** Appends the ids of the ranked hits to the output, best first. */
     void finish() {
         int end = found.position() + worstFirst.size();
         for (int slot = end - 1; !worstFirst.isEmpty(); slot--) found.put(slot, worstFirst.poll().id);
         found.position(end);
     }
 
+    /** Returns a document's value in an integer field. */
     private static long whole(NumericDocValues values, int doc) throws IOException {
         values.advanceExact(doc);
         return values.longValue();
     }
 
+    /** Returns a document's value in a floating-point field. */
     private static double real(NumericDocValues values, int doc) throws IOException {
         return Double.longBitsToDouble(whole(values, doc));
     }

@@ -10,7 +10,7 @@ import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.store.*;
 import org.apache.lucene.util.IOUtils;
 
-/** What the indexes share: one segment of places with doc values, and the loop over a batch. */
+/** The base of our Lucene indexes. It stores the places in one segment with doc values, and loops over a batch. */
 public abstract class Engine {
     private static final long PAUSE_NS = 100_000_000; // As in batch.py.
     final double maxScore, diameter;
@@ -23,12 +23,16 @@ public abstract class Engine {
         this.diameter = diameter;
     }
 
+    /** Returns the writer's settings, with the analyzer and codec that this engine needs. */
     abstract IndexWriterConfig configuration();
 
+    /** Adds to a place's document the fields that this engine searches. */
     abstract void addKey(Document document, String key, double x, double y, double score);
 
+    /** Finds the places that match the text within `tau` edits, and gives them to `answer`. */
     abstract void search(String text, int tau, Answer answer) throws IOException;
 
+    /** Indexes the places in `folder` and opens a searcher. The buffers are views of Python's arrays. */
     public void build(String folder, ByteBuffer letters, ByteBuffer offsets, ByteBuffer x, ByteBuffer y, ByteBuffer scores)
             throws IOException {
         DoubleBuffer xs = ordered(x).asDoubleBuffer(), ys = ordered(y).asDoubleBuffer(), ss = ordered(scores).asDoubleBuffer();
@@ -62,7 +66,11 @@ public abstract class Engine {
         searcher.setQueryCache(null); // No other index remembers answers.
     }
 
-    /** The arguments are the fields of Python's PlainBatch, and for a search its `half_km`. */
+    /**
+     * Answers a batch's queries in order, and returns how many were answered. It stops early when `ids` may be too full
+     * for another answer, or after PAUSE_NS. The arguments are the fields of Python's PlainBatch, and for a search its
+     * `half_km`.
+     */
     public int answer(int k, double alpha, int tau, double halfKm, ByteBuffer letters, ByteBuffer offsets, ByteBuffer boxes,
             ByteBuffer ids, ByteBuffer ends, ByteBuffer clock) throws IOException {
         IntBuffer found = ordered(ids).asIntBuffer();
@@ -81,12 +89,14 @@ public abstract class Engine {
         return endings.position();
     }
 
+    /** Does nothing, so that Python can time an empty call into Java. */
     public void nothing() {}
 
     public void close() throws IOException {
         IOUtils.close(searcher.getIndexReader(), directory);
     }
 
+    /** Decodes the strings that Python packed as code points and offsets. */
     private static String[] texts(ByteBuffer letters, ByteBuffer offsets) {
         IntBuffer points = ordered(letters).asIntBuffer();
         LongBuffer starts = ordered(offsets).asLongBuffer();
@@ -99,6 +109,7 @@ public abstract class Engine {
         return texts;
     }
 
+    /** Sets a buffer to the machine's byte order, which NumPy uses, and returns the buffer. */
     private static ByteBuffer ordered(ByteBuffer bytes) {
         return bytes.order(ByteOrder.nativeOrder());
     }

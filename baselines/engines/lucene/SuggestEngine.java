@@ -12,12 +12,13 @@ import org.apache.lucene.search.*;
 import org.apache.lucene.search.suggest.document.*;
 
 /**
- * The completion suggester gives the heaviest completions in some contexts. A place's contexts are the whole map and its cell in
- * a grid. A query asks those of its own position, with a boost for the cell, and ranks what comes back.
+ * The approximate engine for top-k queries, on Lucene's completion suggester, which gives the heaviest completions in
+ * some contexts. A place's contexts are the whole map and its cell in a grid. A query asks for the contexts of its own
+ * position, with a boost for the cell, and ranks what comes back.
  */
 public final class SuggestEngine extends Engine {
     private static final int[] GRID_SIDES = {1, 8};
-    private static final int WEIGHTS = 1 << 20, LONGEST_KEY = 50; // Elasticsearch's default limit.
+    private static final int WEIGHTS = 1 << 20, LONGEST_KEY = 50; // The length is Elasticsearch's default limit.
     private final Analyzer analyzer = new CompletionAnalyzer(new KeywordAnalyzer());
     private final int fetch;
 
@@ -42,7 +43,7 @@ public final class SuggestEngine extends Engine {
         String head = key.substring(0, key.offsetByCodePoints(0, Math.min(LONGEST_KEY, key.codePointCount(0, key.length()))));
         if (!isSuggestible(head)) return;
         CharSequence[] cells = Arrays.stream(GRID_SIDES).mapToObj(side -> cell(side, x, y)).toArray(CharSequence[]::new);
-        // Eq. 1 at alpha 0.5 for a place at no distance, which is positive, as a weight must be to take a boost.
+        // The weight follows the Tregion paper's Eq. 1 at alpha 0.5 and no distance. It must be positive to take a boost.
         document.add(new ContextSuggestField("key", head, (int) (WEIGHTS * (1 + score / maxScore)), cells));
     }
 
@@ -63,7 +64,9 @@ public final class SuggestEngine extends Engine {
         for (int doc : docs) answer.collect(doc);
     }
 
-    /** Lucene's own favours completions that share more of the text, which our ranking does not. */
+    /**
+     * A fuzzy completion query without Lucene's boost for sharing more of the text, which our ranking does not have.
+     */
     private static final class UnboostedFuzzyQuery extends FuzzyCompletionQuery {
         UnboostedFuzzyQuery(Analyzer analyzer, Term term, int tau) {
             super(analyzer, term, null, tau, false, 0, 0, true, 100_000);
@@ -75,7 +78,10 @@ public final class SuggestEngine extends Engine {
         }
     }
 
-    /** Its automaton may spend an edit on the bytes that follow a key in the index, and so match too much. */
+    /**
+     * Tells whether some prefix of the key is within `tau` edits of the text. Lucene's automaton needs this check,
+     * since it may spend an edit on the bytes that follow a key in the index, and so match too much.
+     */
     private static boolean isWithin(String text, String key, int tau) {
         int[] typed = text.codePoints().toArray(), row = new int[typed.length + 1];
         Arrays.setAll(row, at -> at);
@@ -90,15 +96,17 @@ public final class SuggestEngine extends Engine {
         return row[typed.length] <= tau;
     }
 
+    /** Returns the name of the context for a position's cell in a grid of `side` by `side` cells. */
     private String cell(int side, double x, double y) {
         return side + "/" + step(side, (x - west) / (east - west)) + "/" + step(side, (y - south) / (north - south));
     }
 
+    /** Returns the column or row of the grid that lies at this share of the way across, clamped to the grid. */
     private static int step(int side, double share) {
         return Math.max(0, Math.min(side - 1, (int) (share * side)));
     }
 
-    /** It reserves control characters, and has no empty key. */
+    /** Tells whether the suggester can take the text. It takes no empty text, and reserves the control characters. */
     private static boolean isSuggestible(String text) {
         return !text.isEmpty() && text.chars().allMatch(letter -> letter >= ' ');
     }

@@ -13,9 +13,9 @@ import org.apache.lucene.util.BytesRef;
 import org.apache.lucene.util.automaton.*;
 
 /**
- * Search as people type. Words and all their prefixes are indexed, for the name and for the text. The strictest wording
- * is tried first. A match scores WORTH less its cost, so Lucene itself adds up the penalty. One common word is looked for
- * in a growing box, until nothing outside it could enter the answer.
+ * The engine for search as people type. Words and all their prefixes are indexed, for the name and for the text. The
+ * strictest wording is tried first. A word's match scores WORTH less its cost, so Lucene itself adds up the penalty. A
+ * single common word is looked for in a growing box, until nothing outside the box could enter the answer.
  */
 public final class WordEngine extends Engine {
     private static final String[] FIELDS = {"name", "text"};
@@ -30,12 +30,15 @@ public final class WordEngine extends Engine {
         WORDS.setOmitNorms(true);
     }
 
+    /**
+     * A typed word, with the edits that it allows. `suffix` picks the fields of prefixes, or is empty for a whole word.
+     */
     private static final class Word {
         String text, suffix;
         int edits;
     }
 
-    /** Terms of one cost, and how many places the commonest of them has. */
+    /** The terms of one field that match a typed word at one cost. `places` counts the places of the commonest term. */
     private static final class Tier {
         final String field;
         final List<BytesRef> terms = new ArrayList<>();
@@ -68,7 +71,7 @@ public final class WordEngine extends Engine {
         });
     }
 
-    /** The key has the name's words, a tab, and the other words. */
+    /** Indexes a place's position and words. The key has the name's words, a tab, and the other words. */
     @Override
     void addKey(Document document, String key, double x, double y, double score) {
         document.add(new LatLonPoint("at", y, x > 180 ? x - 360 : x));
@@ -89,7 +92,7 @@ public final class WordEngine extends Engine {
         }
         answer.flawless = WORTH * words.size();
         int most = words.stream().mapToInt(word -> word.edits).max().orElse(-1);
-        // A place that has not been found yet has a penalty of at least 1, or of so many edits.
+        // A place that has not been found yet has a penalty of at least 1, or that of `edits` edits.
         for (int edits = 0; edits <= most && answer.floor() <= 1 - Answer.PENALTY_STEP * Math.max(EDIT * edits, 1); edits++) {
             if (words.size() == 1) {
                 searchOne(within(words.get(0), edits), answer);
@@ -103,7 +106,10 @@ public final class WordEngine extends Engine {
         }
     }
 
-    /** No tier is needed after the first that has k places. */
+    /**
+     * Ranks the places of a single typed word, given its tiers. No tier is needed after the first that has k places. If
+     * that tier is common, it is searched in a growing box.
+     */
     private void searchOne(List<Tier> tiers, Answer answer) throws IOException {
         int count = 1;
         while (count < tiers.size() && tiers.get(count - 1).places < answer.k) count++;
@@ -125,14 +131,17 @@ public final class WordEngine extends Engine {
         searcher.search(cheapest(tiers.subList(0, count), null), answer);
     }
 
-    /** Lucene's own estimate. */
+    /** Returns Lucene's estimate of the number of places in the box. */
     private long placesIn(Query box) throws IOException {
         Weight weight = searcher.createWeight(searcher.rewrite(box), ScoreMode.COMPLETE_NO_SCORES, 1);
         ScorerSupplier places = weight.scorerSupplier(searcher.getIndexReader().leaves().get(0));
         return places == null ? 0 : places.cost();
     }
 
-    /** A box confines only the last tier. */
+    /**
+     * Returns a query that scores each place by the cheapest tier that it has. A box, if given, confines only the last
+     * tier.
+     */
     private static Query cheapest(List<Tier> tiers, Query box) {
         List<Query> costs = new ArrayList<>();
         for (Tier tier : tiers) {
@@ -142,13 +151,14 @@ public final class WordEngine extends Engine {
         return new DisjunctionMaxQuery(costs, 0);
     }
 
+    /** Returns the query that requires every one of these queries, and adds up their scores. */
     private static Query all(Query[] wording) {
         BooleanQuery.Builder all = new BooleanQuery.Builder();
         for (Query word : wording) all.add(word, BooleanClause.Occur.MUST);
         return all.build();
     }
 
-    /** The terms within so many edits, cheapest first. */
+    /** Returns the indexed terms within `edits` edits of the word, in tiers, cheapest first. */
     private List<Tier> within(Word word, int edits) throws IOException {
         Automaton near = edits == 0 ? null : new LevenshteinAutomata(word.text, true).toAutomaton(edits);
         CompiledAutomaton compiled = edits == 0 ? null : new CompiledAutomaton(near, true, false, Integer.MAX_VALUE, false);
@@ -162,7 +172,7 @@ public final class WordEngine extends Engine {
             for (BytesRef term; (term = matches.next()) != null; ) {
                 String spelling = term.utf8ToString();
                 int own = edits == 0 ? 0 : distance(word.text, spelling);
-                boolean isCovered = false; // By a shorter prefix that costs no more.
+                boolean isCovered = false; // Whether a shorter prefix of this term matches at no greater cost.
                 for (int fewer = 0; fewer <= own; fewer++) isCovered |= last[fewer] != null && spelling.startsWith(last[fewer]);
                 if (isCovered) continue;
                 if (!word.suffix.isEmpty()) last[own] = spelling;
@@ -174,7 +184,7 @@ public final class WordEngine extends Engine {
         return tiers;
     }
 
-    /** Optimal string alignment. */
+    /** Returns the optimal string alignment distance, in which swapping two neighbouring letters is one edit. */
     private static int distance(String one, String other) {
         int[] a = one.codePoints().toArray(), b = other.codePoints().toArray();
         int[][] table = new int[a.length + 1][b.length + 1];
@@ -189,7 +199,7 @@ public final class WordEngine extends Engine {
         return table[a.length][b.length];
     }
 
-    /** From the form of `spelled` in batch.py. */
+    /** Parses the typed words from a text in the form that `spelled` in batch.py writes. */
     private static List<Word> read(String text) {
         List<Word> words = new ArrayList<>();
         for (int start = 0, at = 0; at < text.length(); at++) {

@@ -27,17 +27,23 @@ from tregion.text.words import documents, spaced
 
 _MOST_EDITS = 2  # Lucene has Levenshtein automata for no more.
 # Java compiles what it has run some thousands of times. Until then a search is several times slower.
-# So it is warmed in spells, until its other threads are nearly idle in one. Its own count of the time spent compiling
-# will not do, since that stands still during a long compilation.
-_SPELL_SECONDS, _MOST_SPELLS, _SETTLED, _WARM_UP_BATCH = 0.5, 40, 0.15, 20
+# So Java is warmed up in spells, until a spell passes in which its other threads are nearly idle. Java's own count of
+# the time spent compiling will not do, since that count stands still during a long compilation.
+_SPELL_SECONDS = 0.5
+_MOST_SPELLS = 40
+_SETTLED = 0.15  # The other threads are nearly idle if they work for less than this share of a spell.
+_WARM_UP_BATCH = 20
 
 
 class _InJava(BatchIndex):
+    """An index whose searches run in one of our Java engines, which `class_name` names."""
+
     depends_on = [*SOURCES, *jars()]
 
     def __init__(self, places: Places, class_name: str, *settings: int) -> None:
         super().__init__(places)
-        self._scratch, self._warmed = ScratchFolder(), set[tuple[Any, ...]]()
+        self._scratch = ScratchFolder()
+        self._warmed: set[tuple[Any, ...]] = set()
         self._java = self._engine(class_name, Strings.pack(stored_keys(places)), *settings)
 
     def search_batch(self, batch: PlainBatch) -> int:
@@ -46,18 +52,26 @@ class _InJava(BatchIndex):
         return _answer(self._java, batch, 0)
 
     def prepare_for(self, query: Query) -> None:
-        """Ask queries like this one, but of other texts, until Java has compiled their code."""
+        """Warm Java up by asking queries like this one, but with other texts, until it has compiled their code."""
         is_search = isinstance(query, SearchQuery)
-        kind: Kind = "range" if isinstance(query, RangeQuery) else "search" if is_search else "top-k"
+        kind: Kind
+        if isinstance(query, RangeQuery):
+            kind = "range"
+        elif is_search:
+            kind = "search"
+        else:
+            kind = "top-k"
         tau = getattr(query, "tau", 0)
-        likeness = kind, tau, len(query.text.split()) if is_search else min(len(query.text), INDEXED_PREFIXES + 1)
+        size = len(query.text.split()) if is_search else min(len(query.text), INDEXED_PREFIXES + 1)
+        likeness = kind, tau, size
         if likeness in self._warmed or not len(self.places):
             return
         check_query(self.name, query.text, 0 if is_search else tau, _MOST_EDITS)
         self._warmed.add(likeness)
         random = np.random.default_rng(len(self._warmed))
         for _ in range(_MOST_SPELLS):
-            others, deadline = process_time() - thread_time(), perf_counter() + _SPELL_SECONDS
+            others = process_time() - thread_time()  # The CPU time of all the other threads so far.
+            deadline = perf_counter() + _SPELL_SECONDS
             while perf_counter() < deadline:
                 keys = self.places.keys[random.integers(len(self.places), size=_WARM_UP_BATCH)]
                 texts = (spaced(key[: len(query.text)]) if is_search else key[: len(query.text)] for key in keys)
@@ -86,6 +100,7 @@ class _InJava(BatchIndex):
         self._java.nothing()
 
     def _engine(self, class_name: str, keys: Strings, *settings: int) -> Any:
+        """Create the Java engine of this class, have it index the places under `keys`, and return it."""
         places = self.places
         engine = java_class(f"tregion.{class_name}")(places.max_score or 1.0, places.diameter or 1.0, *settings)
         columns = keys.letters, keys.offsets.astype(np.int64), places.x, places.y, places.scores
@@ -94,12 +109,24 @@ class _InJava(BatchIndex):
 
 
 def _answer(engine: Any, batch: PlainBatch, half_km: float) -> int:
+    """Have a Java engine answer a batch into the batch's own arrays, and return how many queries it answered."""
     arrays = batch.letters, batch.offsets, batch.boxes, batch.ids, batch.ends, batch.clock
     return int(engine.answer(batch.k, batch.alpha, batch.tau, half_km, *map(buffer_of, arrays)))
 
 
 class Lucene(_InJava):
-    """Lucene 8, with indexed prefixes, Levenshtein automata and a collector over doc values. Exact up to tau 2."""
+    """Lucene 8, with indexed prefixes, Levenshtein automata and a collector over doc values. Exact up to tau 2.
+
+    Lucene runs in a Java virtual machine inside this process. The text picks the documents, and a collector tests each
+    against the box or ranks it.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    spatial : bool, default True
+        Whether to index the positions as points too, for range queries with a very short text in a narrow box.
+    """
 
     name = "lucene"
     label = "Lucene"
@@ -123,6 +150,7 @@ class Lucene(_InJava):
         return True
 
     def _index_words(self) -> None:
+        """Build the second Lucene index, of the places' words, that `search` needs, unless it exists."""
         with self._lock:
             if self._word_engine is None:
                 words = internals.words_of(self.places)
@@ -135,7 +163,7 @@ class Lucene(_InJava):
         self._index_words()
         plain = plain_batch(batch, answers)
         for text in Strings(plain.letters, plain.offsets):
-            check_query(self.name, "?" * (len(text) - 1), 0)  # Words hold nothing that it cannot store.
+            check_query(self.name, "?" * (len(text) - 1), 0)  # Lucene can store any word, so only length matters.
         answered = _answer(self._word_engine, plain, batch.rows["half_km"].item(0))
         if len(answers.clock):
             answers.clock[: answered + 1] = plain.clock[: answered + 1]
@@ -143,7 +171,18 @@ class Lucene(_InJava):
 
 
 class Suggester(_InJava):
-    """Lucene's completion suggester, with grid cells as contexts, as in Elasticsearch. Approximate."""
+    """Lucene's completion suggester, with grid cells as contexts, as in Elasticsearch. Approximate.
+
+    A place has two contexts: the whole map, and its cell of an 8 by 8 grid. A top-k query fetches the heaviest
+    completions, with a boost for its own cell, and ranks only those, so it can miss a better place.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    fetch : int, default 4
+        How many completions to fetch for each context, as a multiple of k, from 1 to 1,000.
+    """
 
     name = "lucene-suggest"
     label = "Lucene suggester"

@@ -32,7 +32,19 @@ _schemas = itertools.count()
 
 
 class Postgres(Index):
-    """A private PostgreSQL server with a covering B-tree, and fuzzystrmatch behind a filter for typos."""
+    """A private PostgreSQL server with a covering B-tree, and fuzzystrmatch behind a filter for typos.
+
+    Each query is one prepared SELECT on a table in key order. With typos, B-trees on pieces of the key find the
+    candidates, and are built when they are first needed.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    spatial : bool, default True
+        Whether a range query of one or two letters, without typos and in a narrow box, uses a B-tree on the first
+        letter and x. That B-tree is built when it is first needed.
+    """
 
     name = "postgres"
     label = "PostgreSQL"
@@ -40,11 +52,14 @@ class Postgres(Index):
 
     def __init__(self, places: Places, *, spatial: bool = True) -> None:
         super().__init__(places)
-        self._is_spatial, self._has_initials = spatial, False
-        self._server, self._schema = Server.shared(), f"index_{next(_schemas)}"
+        self._is_spatial = spatial
+        self._has_initials = False
+        self._server = Server.shared()
+        self._schema = f"index_{next(_schemas)}"
         self._connection = self._connect()
         self._server.users += 1
-        self._cursors, self._offsets = Connections(self._connection.cursor(binary=True)), {0}
+        self._cursors = Connections(self._connection.cursor(binary=True))
+        self._offsets = {0}  # The offsets in a key whose pieces have a B-tree.
         self._connection.execute(f"""
             CREATE SCHEMA {self._schema};
             CREATE UNLOGGED TABLE places (x float8, y float8, score float8, id int, key text COLLATE "C")
@@ -55,7 +70,7 @@ class Postgres(Index):
             for row in sorted(rows):
                 copy.write_row(row)
         self._connection.execute("CREATE INDEX ON places (key) INCLUDE (x, y, score, id)")
-        self._connection.execute("VACUUM (FREEZE, ANALYZE) places")  # Or no scan could use the index alone.
+        self._connection.execute("VACUUM (FREEZE, ANALYZE) places")  # An index-only scan needs a vacuumed table.
 
     def prepare_for(self, query: Query) -> None:
         if not self._has_initials and self._goes_by_initial(query):
@@ -111,6 +126,7 @@ class Postgres(Index):
         self._cursors.first.execute("SELECT 1", prepare=True).fetchone()
 
     def _connect(self) -> Any:
+        """Open a connection to the server that uses this index's schema."""
         connection = self._server.connect()
         connection.execute(f"SET search_path = {self._schema}, public; SET plan_cache_mode = force_generic_plan")
         return connection
@@ -119,11 +135,15 @@ class Postgres(Index):
         self._cursors.admit(count, lambda: self._connect().cursor(binary=True))
 
     def _goes_by_initial(self, query: Query) -> bool:
+        """Tell whether the query should use the index on (first letter, x)."""
         return self._is_spatial and suits_initials(query, self.places)
 
     def _select(self, statement: str, query: RangeQuery | TopKQuery, values: dict[str, Any]) -> list[int]:
+        """Complete the statement with the condition that a key matches the query's text, run it, and return the ids."""
         check_query(self.name, query.text, query.tau)
-        text, tau = ("", 0) if len(query.text) <= query.tau else (query.text, query.tau)
+        text, tau = query.text, query.tau
+        if len(text) <= tau:  # Every key matches, as for the empty text.
+            text, tau = "", 0
         by_initial = self._goes_by_initial(query)
         if tau or by_initial:
             self.prepare_for(query)
@@ -138,6 +158,7 @@ class Postgres(Index):
 
 @cache
 def _condition(offsets: tuple[int, ...], tau: int) -> str:
+    """Return the SQL condition that a key matches the text within `tau` edits, for pieces at these offsets."""
     filters = (f"{_piece(at)} >= %(low{n})s AND {_piece(at)} < %(high{n})s" for n, at in enumerate(offsets))
     if not tau:
         return next(filters)
@@ -149,4 +170,5 @@ def _condition(offsets: tuple[int, ...], tau: int) -> str:
 
 
 def _piece(offset: int) -> str:
+    """Return the SQL expression for the piece of a key that starts at `offset`. At offset 0 it is the whole key."""
     return f"substr(key, {offset + 1}, {PIECE_LETTERS})" if offset else "key"
