@@ -29,10 +29,10 @@ _FORMAT = 2  # Raise this to abandon every file that was written before.
 
 
 class CompileHistory(event.Listener):
-    """Remembers what each function meant whenever this process compiled it.
+    """A listener that records the description of each function whenever this process compiles that function.
 
-    Numba compiles a helper once and links that code into every later caller, even if the helper's constants or its
-    own helpers have been replaced since. Such a caller is not what its description says, and must not be saved.
+    Numba compiles a helper once and links that code into every later caller, even if the helper's constants or its own
+    helpers have been replaced since. Such a caller is not what its description says, and must not be saved.
     """
 
     def __init__(self, settings: Callable[[], dict[str, str]]) -> None:
@@ -41,10 +41,12 @@ class CompileHistory(event.Listener):
         self._signatures: WeakKeyDictionary[Dispatcher, set[Any]] = WeakKeyDictionary()
 
     def describe(self, *values: Any) -> Description | None:
+        """Describe these values together with the current compile settings, or return None if that cannot be done."""
         config.reload_config()  # As Numba does before it compiles.
         return describe(self._settings(), *values)
 
     def on_start(self, compiling: event.Event) -> None:
+        """Record a compilation that Numba is starting, and give its symbols numbers that no other process uses."""
         # Numba tells symbols of one name apart by a count from 1. Two versions of a function that come from two
         # processes could get the same count, and a process that loads both would then call the first for the second.
         FunctionIdentity._unique_ids = itertools.count(secrets.randbits(62))
@@ -56,12 +58,12 @@ class CompileHistory(event.Listener):
         pass
 
     def note(self, dispatcher: Dispatcher, signature: Any) -> None:
-        """Record that the dispatcher gets code for what its function means now."""
+        """Record that the dispatcher gets code for this signature, made from its function as that is defined now."""
         self._signatures.setdefault(dispatcher, set()).add(tuple(signature))
         self._digests.setdefault(dispatcher.py_func, set()).add(self._digest_of(dispatcher.py_func))
 
     def agrees_with(self, description: Description) -> bool:
-        """Whether all the code that this process holds for the described functions was made from what they are now."""
+        """Tell whether all this process's code for the described functions was made from their present definitions."""
         for dispatcher in description.dispatchers:
             if dispatcher.overloads.keys() - self._signatures.get(dispatcher, set()):
                 return False  # It was compiled before we listened, or came from Numba's own cache.
@@ -69,12 +71,13 @@ class CompileHistory(event.Listener):
         return all(self._digests[function] == {self._digest_of(function)} for function in compiled)
 
     def _digest_of(self, function: Any) -> str | None:
+        """Return the hash of a function's present description, or None if the function cannot be described."""
         description = self.describe(function)
         return description.digest if description else None
 
 
 class KernelCache(FunctionCache):
-    """The cache of one dispatcher. A file is named after its key, and begins with a checksum of the rest."""
+    """The disk cache of one compiled function. Each file is named after its key, and begins with a checksum."""
 
     def __init__(self, dispatcher: Dispatcher, folder: Path, history: CompileHistory) -> None:
         self._dispatcher, self._cache_path, self._history = dispatcher, folder, history
@@ -98,6 +101,7 @@ class KernelCache(FunctionCache):
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Write the code for these argument types to disk, unless another process could not safely reuse it."""
         if compiled.lifted or compiled.library.has_dynamic_globals:  # It holds addresses in this process.
             return
         description = self._describe(signature, compiled.codegen)
@@ -108,10 +112,12 @@ class KernelCache(FunctionCache):
             draft.write_bytes(_checksum(content) + content)
 
     def _describe(self, signature: Any, codegen: Any) -> Description | None:
+        """Return the cache key: the description of the function, the argument types and the processor, or None."""
         processor = codegen.magic_tuple()
         return self._history.describe(_FORMAT, self._dispatcher, signature, processor)
 
     def _file_for(self, description: Description) -> Path:
+        """Return the path of the cache file for a description."""
         name = re.sub(r"\W", "", self._dispatcher.py_func.__qualname__)
         return self._cache_path / f"{name}-{description.digest[:32]}"
 

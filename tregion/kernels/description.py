@@ -32,13 +32,15 @@ _ATTRIBUTE_READS = {"LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM"}
 
 
 class Description(NamedTuple):
+    """A hash of all that decides some machine code, with the functions and Numba dispatchers that the hash covers."""
+
     digest: str
     functions: list[FunctionType]
     dispatchers: list[Dispatcher]
 
 
 class _UnknownValueError(Exception):
-    """A value cannot be described in a way that holds in another process."""
+    """The error that is raised when a value cannot be described in a way that holds in another process."""
 
 
 def describe(*values: Any) -> Description | None:
@@ -54,7 +56,10 @@ def describe(*values: Any) -> Description | None:
 
 
 def is_from_a_library(value: Any) -> bool:
-    """Whether Python, NumPy or Numba defines it. A name is then enough, since their versions are in the key."""
+    """Tell whether Python, NumPy or Numba defines a value.
+
+    Its name then describes it well enough, since the versions of those three are in the cache key.
+    """
     package = _package_of(value)
     if package not in sys.stdlib_module_names:
         return package in _LIBRARIES
@@ -63,6 +68,7 @@ def is_from_a_library(value: Any) -> bool:
 
 
 def _package_of(value: Any) -> str:
+    """Return the name of the top-level package that defines a module, a function or any other value."""
     if isinstance(value, ModuleType):
         module = value.__name__
     elif isinstance(value, FunctionType):  # `functools.wraps` gives a function the `__module__` of another.
@@ -73,7 +79,7 @@ def _package_of(value: Any) -> str:
 
 
 def _name_of(value: Any) -> tuple[str, str] | None:
-    """Return the module and the name that lead to this very object, if any do."""
+    """Return the module and the name by which this very object can be imported, or None if it cannot be."""
     if isinstance(value, ModuleType):
         return value.__name__, ""
     module, name = getattr(value, "__module__", ""), getattr(value, "__name__", "")
@@ -81,7 +87,10 @@ def _name_of(value: Any) -> tuple[str, str] | None:
 
 
 class _Walk:
-    """Collects facts in an order that depends only on the code, so that every process finds the same."""
+    """A traversal of everything that some values refer to, which collects the facts to be hashed.
+
+    The order of the facts depends only on the code, so that every process finds the same.
+    """
 
     def __init__(self) -> None:
         self.facts: list[Any] = []
@@ -94,6 +103,7 @@ class _Walk:
         self._overloads = _overloads(len(builtin_registry.functions), len(builtin_registry.attributes))
 
     def add(self, value: Any) -> None:
+        """Record the facts of a value. Data is recorded at once, and a function, class or module is queued."""
         if type(value) in _PLAIN:
             self.facts.append(value)
         elif isinstance(value, enum.Enum):
@@ -121,7 +131,7 @@ class _Walk:
             self._refer_to(value)
 
     def finish(self) -> None:
-        """Follow all that has been referred to, until nothing new turns up."""
+        """Describe every queued object, and the module attributes and overloads in use, until nothing new turns up."""
         done: set[Any] = set()
         while self._waiting:
             while self._waiting:
@@ -144,11 +154,13 @@ class _Walk:
                     self._add_overload(template)
 
     def _add_all(self, *values: Any) -> None:
+        """Record several values as one group, with their count first so that groups cannot run together."""
         self.facts.append([len(values)])
         for value in values:
             self.add(value)
 
     def _refer_to(self, value: Any) -> None:
+        """Record a reference to an object: by name if a library defines it, or else by number, queuing it if new."""
         if isinstance(value, np.ufunc) and value is vars(np).get(value.__name__, False):
             self._add_all("ufunc", repr(value))
         elif is_from_a_library(value) and (name := _name_of(value)):
@@ -160,6 +172,7 @@ class _Walk:
             self.facts.append(("see", self._numbers[id(value)]))
 
     def _define(self, value: Any) -> None:
+        """Record the contents of a queued function, dispatcher, intrinsic, module or class."""
         if isinstance(value, FunctionType):
             self._define_function(value)
         elif isinstance(value, Dispatcher):
@@ -179,6 +192,7 @@ class _Walk:
             raise _UnknownValueError
 
     def _define_function(self, function: FunctionType) -> None:
+        """Record a function's bytecode, defaults and overloads, and the globals and closure values that it reads."""
         code = _read(function.__code__)
         # Machine code finds its module again by name, and nothing tells what an import inside a function will bring.
         if function.__module__ not in sys.modules or not _LIBRARIES.issuperset(code.imports):
@@ -196,6 +210,7 @@ class _Walk:
             self._add_overload(template)
 
     def _define_class(self, cls: type) -> None:
+        """Record a class's name and bases, and the members, fields or methods that compiled code can depend on."""
         # A class that its name no longer leads to is stored whole in the machine code, and not by name.
         is_importable = _name_of(cls) is not None
         self._add_all("class", cls.__module__, cls.__qualname__, is_importable, cls.__bases__)
@@ -210,6 +225,7 @@ class _Walk:
             raise _UnknownValueError
 
     def _add_overload(self, template: Any) -> None:
+        """Record the implementation and the compile options of a Numba overload."""
         function = getattr(template, "_overload_func", None)
         if function is None:  # It is typed and lowered by hand.
             raise _UnknownValueError
@@ -218,6 +234,8 @@ class _Walk:
 
 
 class _Code(NamedTuple):
+    """What a function's bytecode consists of, and the globals, attributes and packages that it names."""
+
     facts: tuple[Any, ...]
     globals: list[str]
     attributes: set[str]
@@ -226,7 +244,10 @@ class _Code(NamedTuple):
 
 @cache
 def _read(code: CodeType) -> _Code:
-    """Find what the bytecode uses, with that of the functions inside it. No instruction loads a docstring."""
+    """Return the facts of a code object and the names that it uses, including those of the functions nested in it.
+
+    Docstrings are left out, since no instruction loads one.
+    """
     constants, names, attributes, imports = [], set[str](), set[str](), set[str]()
     for instruction in dis.get_instructions(code):
         if instruction.opcode in dis.hasconst:
@@ -250,13 +271,18 @@ def _read(code: CodeType) -> _Code:
 
 
 class _Overloads(NamedTuple):
+    """The overloads that code outside Python, NumPy and Numba has registered with Numba."""
+
     by_function: dict[FunctionType, list[Any]]  # Every kernel has one, which holds its compile options.
     of_libraries: list[Any]  # What other code has added to the libraries' functions, operators and types.
 
 
 @lru_cache(maxsize=1)
 def _overloads(_function_count: int, _attribute_count: int) -> _Overloads:
-    """Sort Numba's templates. Its registry only grows, so the counts tell when to do that again."""
+    """Sort the overloads in Numba's registry by what they overload, leaving out the libraries' own.
+
+    The registry only grows, so the two counts serve as the cache key that tells when to sort it again.
+    """
     found = _Overloads(defaultdict(list), [])
     for template in [*builtin_registry.functions, *builtin_registry.attributes]:
         target, function = getattr(template, "key", None), getattr(template, "_overload_func", None)

@@ -41,7 +41,7 @@ signed: Any = np.int64  # Numba makes a float of a sum of signed and unsigned wo
 
 
 class KernelError(TypeError):
-    """A kernel cannot be compiled."""
+    """The error that is raised when Numba cannot compile a kernel."""
 
 
 def kernel(function: Function) -> Function:
@@ -64,23 +64,33 @@ def kernel(function: Function) -> Function:
 
 
 def builder(function: Function) -> Function:
-    """A compiled step of a build, called from Python. It may allocate."""
+    """Decorate a step of an index's build, so that it is compiled, cached on disk and callable from Python.
+
+    Unlike a kernel, it may allocate memory.
+    """
     return _cached(function, {})
 
 
 def entry_point(function: Function) -> Function:
-    """A search called from Python."""
+    """Decorate a search function, so that it is compiled, cached on disk and callable from Python.
+
+    Like a kernel, it cannot allocate memory.
+    """
     return _cached(function, _NO_ALLOCATION)
 
 
 def machine_code(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
-    """An entry point's code for the types of these arguments. It does not check them again."""
+    """Compile an entry point for the types of these arguments, and return the compiled function.
+
+    That function does not check the types of its arguments again, so it is quicker to call.
+    """
     with explained():
         return dispatcher.compile(tuple(map(numba.typeof, arguments)))
 
 
 @contextmanager
 def explained() -> Iterator[None]:
+    """Turn any Numba error that the block raises into a short `KernelError` that names the cause."""
     try:
         yield
     except NumbaError as error:
@@ -88,7 +98,10 @@ def explained() -> Iterator[None]:
 
 
 def _innermost_cause(message: str) -> str:
-    """Numba repeats a fault for each caller of a kernel and each type that it tried, in a hundred lines or more."""
+    """Reduce a Numba error message to one line that gives the file, the line and the root cause.
+
+    Numba repeats a fault for each caller of a kernel and each type that it tried, in a hundred lines or more.
+    """
     places = re.findall(r'File "([^"]+)", line (\d+)| at (\S+\.py) \((\d+)\)', message)
     files = [(one or other, line or its) for one, line, other, its in places]
     where = next((f"{file}, line {line}: " for file, line in files if "numba" not in Path(file).parts), "")
@@ -99,7 +112,10 @@ def _innermost_cause(message: str) -> str:
 
 
 def compile_settings() -> dict[str, str]:
-    """All that decides the machine code, apart from the source and the processor."""
+    """Return the Numba settings and versions that decide the machine code, besides the source and the processor.
+
+    Raise `ValueError` if compiling is switched off, since the kernels cannot run as plain Python.
+    """
     if numba.config.DISABLE_JIT:
         raise ValueError(
             "NUMBA_DISABLE_JIT is set, but the kernels use processor instructions and cannot run as plain Python. "
@@ -111,6 +127,7 @@ def compile_settings() -> dict[str, str]:
 
 
 def _cached(function: Function, options: dict[str, bool]) -> Function:
+    """Wrap a function so that Numba compiles it at its first call, and keeps the code in our own cache on disk."""
     # The settings of this moment name the folder, since some take effect only when Numba first starts.
     settings = hashlib.sha256(repr((compile_settings(), sys.version, np.__version__)).encode()).hexdigest()[:8]
     compile_lazily = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)

@@ -23,6 +23,8 @@ _READ_PLACES = f"{OWN_PACKAGE}.read_places"  # Not spelled out, or this file wou
 
 
 class Fingerprint(NamedTuple):
+    """A hash of a source file and of the source that it imports, with the files and libraries that were found."""
+
     digest: str
     files: frozenset[Path]
     libraries: frozenset[str]  # Installed packages that are imported. Their source is not followed.
@@ -30,9 +32,16 @@ class Fingerprint(NamedTuple):
 
 @cache
 def fingerprint(source: Path) -> Fingerprint:
+    """Hash a source file together with every file that it imports, directly or not.
+
+    The standard library is left out. Other installed packages are only listed by name, apart from tregion and the
+    source file's own package.
+    """
     root = import_root(source)
     followed = {OWN_PACKAGE, source.relative_to(root).parts[0]}
-    seen, waiting, libraries = {source}, [source], set()
+    seen = {source}
+    waiting = [source]
+    libraries = set()
     while waiting:
         for module in _imports(waiting.pop()):
             package, *inner = module.split(".")
@@ -41,7 +50,9 @@ def fingerprint(source: Path) -> Fingerprint:
                 continue
             if package not in followed and INSTALL_FOLDERS & set(location.parts):
                 libraries.add(package)
-            elif (file := _module_file(location.joinpath(*inner))) and file not in seen:
+                continue
+            file = _module_file(location.joinpath(*inner))
+            if file and file not in seen:
                 seen.add(file)
                 waiting.append(file)
     hashes = sorted(hashlib.sha256(file.read_bytes()).digest() for file in seen)
@@ -49,15 +60,20 @@ def fingerprint(source: Path) -> Fingerprint:
 
 
 def import_root(source: Path) -> Path:
+    """Return the folder from which a source file is imported: the nearest one above it that is not a package."""
     return next(folder for folder in source.parents if not (folder / "__init__.py").exists())
 
 
 @cache
 def _imports(source: Path) -> list[str]:
-    """The dotted names that a file may import. In `from a import b`, either can be the module."""
+    """Return the dotted names of all the modules that a source file may import.
+
+    In `from a import b`, either `a` or `a.b` can be the module, so both are listed.
+    """
     if source.suffix != ".py":
         return []
-    text, names = source.read_bytes(), []
+    text = source.read_bytes()
+    names = []
     for statement in statements_of(ast.parse(text)):
         if isinstance(statement, ast.Import):
             names += [alias.name for alias in statement.names]
@@ -69,11 +85,13 @@ def _imports(source: Path) -> list[str]:
     # The package exports `read_places`, but only code that names it depends on the readers.
     if source == _EXPORTS:
         return [name for name in names if not name.startswith(_READERS)]
-    return [*names, _READERS] if _READ_PLACES in names or _READ_PLACES.encode() in text else names
+    if _READ_PLACES in names or _READ_PLACES.encode() in text:
+        return [*names, _READERS]
+    return names
 
 
 def statements_of(node: ast.AST) -> Iterator[ast.AST]:
-    """Like `ast.walk`, but several times as fast, since it skips expressions."""
+    """Yield every statement nested in a syntax tree. It skips expressions, so it is much faster than `ast.walk`."""
     for field in ("body", "orelse", "finalbody", "handlers", "cases"):
         for statement in getattr(node, field, ()):
             yield statement
@@ -82,7 +100,10 @@ def statements_of(node: ast.AST) -> Iterator[ast.AST]:
 
 @cache
 def _locate(package: str, root: Path) -> Path | None:
-    """The folder or file of a top-level module outside the standard library, without importing it."""
+    """Return the folder or file of a top-level module without importing it.
+
+    Return None if the module is in the standard library or cannot be found.
+    """
     if not package or package in sys.stdlib_module_names:
         return None
     # A neighbour of the importing file comes first: two plug-ins may each have a helper of one name.
@@ -97,5 +118,6 @@ def _locate(package: str, root: Path) -> Path | None:
 
 
 def _module_file(path: Path) -> Path | None:
+    """Return the file of the module or package at `path`, which may lack its suffix, or None if there is none."""
     files = [path.with_name(path.name + suffix) for suffix in importlib.machinery.all_suffixes()]
     return next((file for file in [path / "__init__.py", path, *files] if file.is_file()), None)

@@ -31,7 +31,7 @@ class WordIndex(CompiledIndex):
         raise NotImplementedError
 
     def _spatial_order(self) -> Array:
-        """Return the places' ids in the order in which the word index stores them: along a Hilbert curve."""
+        """Return the places' ids in the order in which the word index stores them: by default, a Hilbert curve's."""
         return np.argsort(hilbert_positions(self.places))
 
     def _index_words(self) -> None:
