@@ -125,6 +125,11 @@ def test_half_a_letter_is_dropped_from_the_end_of_a_shapefiles_field(tmp_path):
     assert [read(file, **options)[0][0][0] for options in ({}, {"encoding": "utf-8"})] == ["Пушкин"] * 2
 
 
+def test_a_cut_letter_before_other_names_leaves_a_shapefile_in_utf8(tmp_path):
+    file = shapefile(tmp_path, ["Пушкино".encode()[:-1], "Уфа".encode()], None)
+    assert [name for name, _, _ in read(file)[0]] == ["Пушкин", "Уфа"]
+
+
 def shapefile(folder, names, cpg):
     from pyogrio.raw import write
 

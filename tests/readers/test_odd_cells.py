@@ -47,10 +47,16 @@ def test_the_text_of_a_name_can_be_chosen_and_is_found_in_a_flattened_copy(tmp_p
     [
         ["第２中学校,", "横浜市,", "川崎市,"],
         ["ＪＲ横浜駅,", "川崎駅前,"],
-        ["横浜市,ﾖｺﾊﾏｼ", "神戸市,ｺｳﾍﾞｼ", "京都市,ｷｮｳﾄｼ"],
-        ["ｽｰﾊﾟｰ ﾏﾙｷｭｳ,", "ﾌｧﾐﾘｰ ｼｮｯﾌﾟ,"],
+        [
+            *("横浜市,ﾖｺﾊﾏｼ", "神戸市,ｺｳﾍﾞｼ", "京都市,ｷｮｳﾄｼ", "大阪市,ｵｵｻｶｼ", "名古屋市,ﾅｺﾞﾔｼ", "札幌市,ｻｯﾎﾟﾛｼ"),
+            *("福岡市,ﾌｸｵｶｼ", "川崎市,ｶﾜｻｷｼ", "さいたま市,ｻｲﾀﾏｼ", "広島市,ﾋﾛｼﾏｼ", "仙台市,ｾﾝﾀﾞｲｼ", "千葉市,ﾁﾊﾞｼ"),
+        ],
+        [
+            *("ｽｰﾊﾟｰ ﾏﾙｷｭｳ,", "ﾌｧﾐﾘｰ ｼｮｯﾌﾟ,", "ﾎﾃﾙ 東京駅前,", "市立図書館,", "中央公園,", "さくら幼稚園,"),
+            *("ﾗｰﾒﾝ 一番,", "横浜市役所,", "川崎郵便局,", "ﾚｽﾄﾗﾝ さくら,", "県民ホール,", "みなと総合病院,"),
+        ],
     ],
-    ids=str,
+    ids=["a full-width digit", "full-width capitals", "half-width readings", "half-width names"],
 )
 def test_shift_jis_with_full_and_half_width_letters(tmp_path, rows):
     content = "name,kana,lat,lon\n" + "".join(f"{row},35.5,139.5\n" for row in rows)

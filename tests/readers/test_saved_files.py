@@ -107,16 +107,17 @@ def test_line_numbers_hold_across_blocks_and_long_fields(read, monkeypatch):
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [
-        ("cp1252", ["Café"]),
+        ("cp1252", ["Café", "Crêperie du Marché", "Hôtel de Ville", "Pâtisserie", "Bibliothèque", "Théâtre"]),
         ("cp1252", ["São Paulo", "Málaga", "Tromsø", "St Mary’s", "Straße", "Ñuñoa"]),
         ("cp1250", ["Łódź Fabryczna", "Wrocław Główny", "Białystok", "Częstochowa", "Gdańsk Śródmieście"]),
         ("cp1251", ["Москва", "Нижний Новгород", "Красная площадь", "Екатеринбург"]),
         ("cp1251", ["Попово"]),
         ("cp1253", ["Αθήνα", "Θεσσαλονίκη", "Πλατεία Συντάγματος", "Ηράκλειο Κρήτης"]),
+        ("cp1252", ["Köln", "Münster", "Düren", "Göttingen", "Lübeck", "Würzburg", "Görlitz", "Fürth"]),
+        ("cp1257", ["Rīga", "Jūrmala", "Liepāja", "Rēzekne", "Jēkabpils", "Cēsis", "Kuldīga", "Krāslava"]),
         ("gb18030", ["人民广场", "北京大学", "上海中心大厦"]),
         ("cp949", ["한강공원", "서울특별시 시청", "부산역 광장"]),
         ("cp932", ["東京タワー", "新宿駅", "かまくら", "大阪城の公園"]),
-        ("utf-16-le", ["Łódź"]),
     ],
 )
 def test_a_guessed_encoding_is_named(read, encoding, names):
@@ -124,6 +125,40 @@ def test_a_guessed_encoding_is_named(read, encoding, names):
     with pytest.warns(UserWarning, match=f"read as {encoding}"):
         assert [place[0] for place in read(content)] == names
     assert [place[0] for place in read(content, encoding=encoding)] == names
+
+
+@pytest.mark.parametrize(
+    ("content", "line"), [(CLEAN.encode() + b"\xe9,1,2,3\n", 6), ("name,x,y\nFâlé".encode() + b"\xff,1,2\n", 2)]
+)
+def test_utf8_with_a_bad_byte_is_warned_of_and_naming_the_encoding_finds_the_line(read, content, line):
+    with pytest.warns(UserWarning, match="is not UTF-8, so it was read as"):
+        read(content)
+    with pytest.raises(ValueError, match=f"line {line}: it is not valid utf-8.*--encoding"):
+        read(content, encoding="utf-8")
+
+
+def test_utf16_without_a_mark_is_read_or_the_refusal_says_what_to_give(read):
+    assert read("name,x,y\nŁódź,1,2\n".encode("utf-16-le")) == [("Łódź", 1, 2, 0)]
+    content = CLEAN.encode("utf-16-le")  # Its many digits hide its byte order from chardet.
+    with pytest.raises(ValueError, match=r"give utf-16-le or utf-16-be with encoding="):
+        read(content)
+    assert read(content, encoding="utf-16-le") == PLACES
+
+
+def test_the_whole_file_decides_the_encoding(read):
+    content = "name,x,y\n" + "Springfield,1,2\n" * 20_000 + "Café,1,2\n"
+    assert read(content)[-1][0] == "Café"
+    with pytest.warns(UserWarning, match="as in 'Café'"):
+        assert read(content.encode("cp1252"))[-1][0] == "Café"
+
+
+def test_ascii_is_never_taken_for_an_encoding_with_escapes(read):
+    assert [place[0] for place in read("name,x,y\n~{ab~},1,2\n1+AGE-,1,2\n")] == ["~{ab~}", "1+AGE-"]
+
+
+@pytest.mark.parametrize("name", ["Inn", "Café"])
+def test_short_records_between_separators_are_text(read, name):
+    assert read(f'\x1e{{"name": "{name}", "x": 1, "y": 2}}\n' * 3) == [(name, 1, 2, 0)] * 3
 
 
 def test_skipped_rows_are_counted_in_one_warning(read):
@@ -151,8 +186,7 @@ REFUSED = [
     ("name,x,y\n", "no usable rows"),
     ("name,x,y\na,,\n", "no usable rows: skipped 1 row"),
     ("", "empty"),
-    (CLEAN.encode() + b"\xe9,1,2,3\n", r"line 6: it is not valid utf-8.*--encoding"),
-    ("name,x,y\nFâlé".encode() + b"\xff,1,2\n", "line 2: it is not valid utf-8"),
+    (b"name,x,y\na\0\0\0,1,2\n", "it holds NUL bytes"),
     (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0\0\0", "save it as CSV"),
     (b"PAR1 and no more", "Parquet file is truncated or damaged"),
     ('{"type": "FeatureCollection",\n"features": [', "line 2, column 14: the JSON is broken or truncated"),

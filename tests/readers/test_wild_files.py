@@ -160,7 +160,7 @@ def test_a_negative_population_in_a_geonames_dump(read):
         ("cp1254", ["İstanbul", "Kırşehir", "Elazığ"]),
         ("cp1250", ["Třebíč", "Kroměříž", "Plzeň"]),
         ("cp1252", ["Þingvellir", "Hafnarfjörður", "Ísafjörður"]),
-        ("cp1252", ["Tromsø", "Málaga", "Liège"]),
+        ("cp1252", ["Tromsø", "Málaga", "Liège", "Zürich", "Besançon", "Århus", "Córdoba", "Nîmes", "São Paulo"]),
     ],
 )
 def test_code_pages(read, encoding, names):

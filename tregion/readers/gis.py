@@ -38,7 +38,7 @@ def read_gis(member: Member, suffix: str, overrides: Overrides, encoding: str | 
     import pyogrio
 
     from tregion.readers.parquet import read_batches
-    from tregion.readers.shapefile_text import with_right_text
+    from tregion.readers.shapefile_text import decoded_table
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         parts = {part: member.beside(part) for part in SHAPEFILE_PARTS if suffix == "shp"} | {suffix: member.open}
@@ -58,7 +58,7 @@ def read_gis(member: Member, suffix: str, overrides: Overrides, encoding: str | 
                 if suffix == "shp":
                     facts, table = (
                         {"geometry_name": ""},
-                        with_right_text(partial(_shapes, file), encoding, label, notes),
+                        decoded_table(partial(_shapes, file), encoding, label, notes),
                     )
                 else:
                     facts, table = pyogrio.read_arrow(file, layer=layer)

@@ -26,6 +26,7 @@ _DOCUMENT = re.compile(
     r"|shx|dbf|prj|cpg|sb[nx]|qix|qmd)"
     r"|thumbs.db"
 )
+HEAD_BYTES = 4096  # How much of the start of a file is looked at to tell its format.
 SHAPEFILE_PARTS = ("shx", "dbf", "prj", "cpg")
 _HIDDEN = re.compile(r"\..*|__MACOSX|_SUCCESS|_(common_)?metadata|~\$.*")
 
@@ -35,7 +36,7 @@ class Member(NamedTuple):
     open: Opener
     beside: Callable[[str], Opener | None] = lambda _suffix: None  # The file that differs only in its suffix.
 
-    def head(self, size: int = 4096) -> bytes:
+    def head(self, size: int = HEAD_BYTES) -> bytes:
         with self.open() as stream:
             return stream.read(size)
 

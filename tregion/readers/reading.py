@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,14 +13,16 @@ from tregion.arrays import Array
 from tregion.places import Places
 from tregion.readers.cleaning import Rows, clean
 from tregion.readers.columns import Chunk, Overrides
-from tregion.readers.decoding import read_as_text
+from tregion.readers.decoding import open_as_text
 from tregion.readers.delimited import read_delimited
 from tregion.readers.gis import gis_suffix, read_gis
-from tregion.readers.members import Member, damage_reported, members_of
+from tregion.readers.members import HEAD_BYTES, Member, damage_reported, members_of
 from tregion.readers.positions import with_plain_positions
 from tregion.readers.problems import NoPlacesError, Notes, ReadError
 from tregion.readers.records import read_records
 from tregion.readers.strays import unread_format, what_instead
+
+_JSON_START = re.compile(r'[\s\x1e]*(\[\s*)?\{\s*["}]')
 
 
 def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> tuple[Places, str]:
@@ -81,14 +83,12 @@ def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: N
         raise NoPlacesError(f"{member.label}: it is not data, but {what}", f"{member.label} ({what})", 4)
     if what := unread_format(head):
         raise NoPlacesError(f"{member.label}: it is {what}", f"{member.label} ({what})", 4)
-
-    def read_text(stream: IO[str]) -> list[Chunk]:
-        is_json = re.match(rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x1e]*(\[\s*)?\{\s*["}]', head.replace(b"\0", b""))
-        if is_json or member.label.endswith("json"):
+    with open_as_text(member, encoding, notes) as stream:
+        is_json = _JSON_START.match(stream.read(HEAD_BYTES)) or member.label.endswith("json")
+        stream.seek(0)
+        if is_json:
             return list(read_records(stream, member.label, overrides, notes))
         return list(read_delimited(stream, member.label, overrides))
-
-    return read_as_text(member, encoding, notes, read_text)
 
 
 def _refuse_several_releases(path: Path) -> None:
