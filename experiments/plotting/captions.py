@@ -1,4 +1,4 @@
-"""What sets a panel apart goes into its title, and what panels share goes into the caption."""
+"""The titles and captions of figures. A title says what sets its panel apart, and the caption what panels share."""
 
 import string
 from collections import defaultdict
@@ -28,7 +28,7 @@ def settings_of(plot: Plot) -> dict[str, object]:
         values = {_setting_at(dot, axes[name]) for dot in plot.dots}
         if len(values) == 1 and None not in values:
             found[name] = values.pop()
-    if plot.dataset.get("seeded_scores") and "scores" in found:  # Its own are uniform, so both names are true.
+    if plot.dataset.get("seeded_scores") and "scores" in found:  # Its scores are both its own and uniform.
         found["scores"] = plot.panel.set.value_of("scores")
     return found | plot.panel.crossed
 
@@ -40,7 +40,7 @@ def _setting_at(dot: Dot, axis: Axis) -> object:
     if axis.name == "typos" and (cell.query_file or not cell.tau):
         return None
     value = getattr(cell, FIELD_OF[axis.name])
-    if axis.is_switch:  # A cell leaves it empty at its default, which must still differ from another panel's value.
+    if axis.is_switch:  # A cell has None for the default, but panels are compared by the real value.
         return value or str(axis.default).lower()
     return value
 
@@ -54,49 +54,62 @@ def _goes_without_saying(name: str, value: object, query: Kind) -> bool:
 
 
 def apart(plot: Plot, plots: list[Plot]) -> str:
-    """Its kind of query and its settings, as far as the others differ."""
+    """Put into words the kind of query and the settings in which a plot differs from the other plots."""
     differing = _differing([other for other in plots if other.panel.query == plot.panel.query])
-    kind = [plot.panel.query.capitalize()] * (len({other.panel.query for other in plots}) > 1)
-    return ", ".join(kind + [labels.setting(*one) for one in settings_of(plot).items() if one[0] in differing])
+    parts = []
+    if len({other.panel.query for other in plots}) > 1:
+        parts.append(plot.panel.query.capitalize())
+    parts += [labels.setting(name, value) for name, value in settings_of(plot).items() if name in differing]
+    return ", ".join(parts)
 
 
 def title_of(data: str, setting: str) -> str:
+    """Join the name of the data and a plot's settings into one title. Either may be empty."""
     return f"{data}, {setting[:1].lower()}{setting[1:]}" if data and setting else data or setting
 
 
 def data_apart(plot: Plot, plots: list[Plot]) -> str:
-    """Synthetic data is named even where all the panels share it, and so is that of a lone panel."""
-    is_shared = len({other.dataset["name"] for other in plots}) == 1 < len(plots)
+    """Return the name of a plot's data set for its title, or "" if several plots all share that data set.
+
+    Synthetic data is named even when it is shared.
+    """
+    is_shared = len(plots) > 1 and len({other.dataset["name"] for other in plots}) == 1
     return "" if is_shared and not plot.dataset.get("synthetic") else labels.dataset_name(plot.dataset)
 
 
 def shared_by(plots: list[Plot]) -> list[str]:
-    """Sentences on the queries and the data, with all that `apart` leaves out."""
+    """Return sentences on the query settings that the plots share, and on their data."""
     sentences = []
     for kind in dict.fromkeys(plot.panel.query for plot in plots):
         alike = [plot for plot in plots if plot.panel.query == kind]
         differing = _differing(alike)
         shared = {name: value for plot in alike for name, value in settings_of(plot).items() if name not in differing}
         said = [labels.setting(*one) for one in shared.items() if not _goes_without_saying(*one, kind)]
-        sentences.append(f"{kind.capitalize()} queries{' with ' * bool(said)}{', '.join(said)}.")
+        sentence = f"{kind.capitalize()} queries"
+        if said:
+            sentence += f" with {', '.join(said)}"
+        sentences.append(f"{sentence}.")
     return [*sentences, f"Data: {data_used(plots)}."]
 
 
 def description_of(results: Results, plots: list[Plot]) -> str:
-    """Of a figure: what it shows, in which forms, and which of the paper's figures that is."""
+    """Describe a figure for its caption: its queries and data, its indexes' forms, and its source in the paper."""
     sources = defaultdict(list)
     for plot in plots:
         sources[plot.panel.source].append(plot.letter)
-    origins = [
-        source + f" for {_span(letters)}" * (len(letters) < len(plots)) for source, letters in sources.items() if source
-    ]
-    sentences = [*forms_in(results, plots), *([f"In the paper: {'; '.join(origins)}"] if origins else [])]
+    origins = []
+    for source, letters in sources.items():
+        if source:
+            origins.append(source if len(letters) == len(plots) else f"{source} for {_span(letters)}")
+    sentences = forms_in(results, plots)
+    if origins:
+        sentences.append(f"In the paper: {'; '.join(origins)}")
     bars = _each_once({plot.letter: plot.panel.kind.percentile_bars for plot in plots})
     return " ".join([*shared_by(plots), *bars, *(f"{sentence}." for sentence in sentences)])
 
 
 def notes_on(results: Results, plots: list[Plot], with_calls: bool = True) -> list[str]:
-    """Of a figure: its gaps, what to know about its queries, and how it was measured."""
+    """Return the notes under a figure: its missing points, what to know about its queries, and how it was measured."""
     notes = [f"{note}." for note in remarks_on(results, plots, [f"({plot.letter})" for plot in plots], with_calls)]
     notes += few_queries_in(plots)
     drawn = _drawn(plots)
@@ -105,22 +118,26 @@ def notes_on(results: Results, plots: list[Plot], with_calls: bool = True) -> li
         notes.append(
             f"Times come from {len(machines)} kinds of machine, and do not compare: {'; '.join(sorted(machines))}."
         )
-    notes += [results.clock_warning] if results.clock_warning else []
+    if results.clock_warning:
+        notes.append(results.clock_warning)
     if results.estimates.caveat:
         return [*notes, results.estimates.caveat]
     return notes + _method(results, plots)
 
 
 def _differing(plots: list[Plot]) -> set[str]:
+    """Name the settings that have different values in different plots."""
     settings = {one for plot in plots for one in settings_of(plot).items()}
     return {name for name, value in settings for other, its in settings if name == other and value != its}
 
 
 def _drawn(plots: list[Plot]) -> list[Dot]:
+    """List the points of these plots that have a value."""
     return [dot for plot in plots for dot in plot.dots if not dot.missing]
 
 
 def _span(letters: list[str]) -> str:
+    """Refer to panels by their letters, as in "(a) and (c)" or "(a) to (d)"."""
     named = [f"({letter})" for letter in letters]
     if len(named) < 3:
         return " and ".join(named)
@@ -130,7 +147,10 @@ def _span(letters: list[str]) -> str:
 
 
 def _each_once(clauses: dict[str, str]) -> list[str]:
-    """Make sentences from a clause for each panel's letter. One that is not true of every panel names its own."""
+    """Turn a clause for each panel's letter into sentences, with one sentence for each distinct clause.
+
+    A clause that is not true of every panel names the panels that it is about.
+    """
     sentences = []
     for clause in filter(None, dict.fromkeys(clauses.values())):
         letters = [letter for letter, own in clauses.items() if own == clause]
@@ -145,12 +165,14 @@ def _method(results: Results, plots: list[Plot]) -> list[str]:
     notes = _each_once({plot.letter: _intervals(results, plot) for plot in plots})
     if drifts := _drifts(results, plots):
         notes.append(f"The machine's speed moved by {max(drifts) - 1:.0%} between heats.")
-    if (results.heats["part"][results.heats["group"].isin({dot.group for dot in _drawn(plots)})] > 1).any():
+    is_drawn = results.heats["group"].isin({dot.group for dot in _drawn(plots)})
+    if (results.heats["part"][is_drawn] > 1).any():
         notes.append("The indexes did not fit in memory together, so some are unpaired.")
     return notes
 
 
 def _intervals(results: Results, plot: Plot) -> str:
+    """Return a clause that says what a plot's bars are, and how many heats they come from."""
     heats = min(len(results.estimates.by_heat(Quantity(dot.point), dot.group)) for dot in _drawn([plot]))
     if plot.panel.kind.percentile_bars:
         return f"percentiles are from {labels.counted(heats, 'heat')}"
@@ -163,4 +185,5 @@ def _intervals(results: Results, plot: Plot) -> str:
 def _drifts(results: Results, plots: list[Plot]) -> list[float]:
     """Return the drift of each race whose drift was taken out of the bars of these plots."""
     groups = {dot.group for dot in _drawn([plot for plot in plots if plot.panel.kind.leaves_out_drift])}
-    return [drift for group in groups if (drift := results.estimates.drift(group)) > 0]
+    drifts = [results.estimates.drift(group) for group in groups]
+    return [drift for drift in drifts if drift > 0]

@@ -22,6 +22,8 @@ FAULTS = {"wrong": "wrong answers", "timeout": "timed out", "out-of-memory": "ou
 
 
 class Dot(NamedTuple):
+    """One point of a curve: its value and the ends of its bar, or the reason why it has no value."""
+
     x: Any
     point: Point
     group: str
@@ -30,12 +32,12 @@ class Dot(NamedTuple):
     middle: float = math.nan
     low: float = math.nan
     high: float = math.nan
-    call_us: float = math.nan  # From the same race as its time.
-    queries: int = 0  # Behind its time, over all the heats of that race.
+    call_us: float = math.nan  # The time of a single call from Python, from the same race as the value.
+    queries: int = 0  # How many queries were timed, over all the heats of that race.
 
     @property
     def gap(self) -> str:
-        """A word or two for a table's cell, on why there is no value. The caption has the whole reason."""
+        """A word or two for a table's cell that says why the point has no value. The caption has the whole reason."""
         if self.missing in (*FAULTS.values(), OVERLOADED, NOT_MEASURED):
             return self.missing
         if self.missing == TOO_FEW_TIMES:
@@ -46,6 +48,8 @@ class Dot(NamedTuple):
 
 
 class Curve(NamedTuple):
+    """One series of a plot: its label, its look, and a point for each swept value."""
+
     label: str
     style: Style
     dots: list[Dot]
@@ -53,21 +57,22 @@ class Curve(NamedTuple):
 
     @property
     def drawn(self) -> list[Dot]:
+        """The points of the curve that have a value."""
         return [dot for dot in self.dots if not dot.missing]
 
     @property
     def overall(self) -> Interval:
-        """The geometric mean over its points, and over the ends of their bars."""
+        """The geometric mean of the curve's values, and of the ends of their bars."""
         return overall([Interval(dot.middle, dot.low, dot.high) for dot in self.drawn])
 
     @property
     def call_us(self) -> float:
-        """The same for single calls from Python."""
+        """The geometric mean over the curve's points of the time of a single call from Python, in microseconds."""
         return geometric_mean([dot.call_us for dot in self.drawn]).middle if self.drawn else math.nan
 
 
 class Plot(NamedTuple):
-    """One panel, on one data set."""
+    """The curves of one panel on one data set, with the letter that they have in their figure."""
 
     panel: Panel
     dataset: Dataset
@@ -80,20 +85,22 @@ class Plot(NamedTuple):
 
 
 def plots_of(results: Results, panel: Panel, chosen: set[str] | None = None) -> list[Plot]:
-    """One for each of its data sets."""
+    """Make a panel's plot for each of its data sets, with only the chosen series if any are chosen."""
     return [Plot(panel, one, curves_of(results, panel, one, chosen)) for one in results.experiment.datasets_of(panel)]
 
 
 def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str] | None = None) -> list[Curve]:
+    """Make a curve for each chosen series of a panel, from the results on one data set."""
     experiment = results.experiment
     names = {algorithm.name for algorithm in experiment.algorithms.values()}
     groups = experiment.group_names(experiment.panel_points(dataset, panel))
     algorithms = [experiment.algorithms[series.algorithm] for series in panel.algorithms]
-    styles, curves = styles_of([algorithm.name for algorithm in algorithms], names), []
+    styles = styles_of([algorithm.name for algorithm in algorithms], names)
     is_joined = panel.is_numeric or panel.kind.x_axis != "sweep"
     legend = series_labels(experiment, panel.algorithms)
+    curves = []
     for series, label, algorithm, style in zip(panel.algorithms, legend, algorithms, styles, strict=True):
-        dots = [_read(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values]
+        dots = [_dot_at(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values]
         curves.append(Curve(label, style if is_joined else style._replace(dash=None), dots, algorithm.exact))
     if panel.kind.is_speed_up:
         baseline = curves[baseline_of(panel)].dots
@@ -103,31 +110,38 @@ def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str]
 
 
 def swept_options(dots: list[Dot]) -> list[str]:
-    """Those in which their indexes differ."""
+    """Name the options in which the indexes of these points differ."""
     names = dict.fromkeys(name for dot in dots for name in dot.point.options)
     return [name for name in names if len({dot.point.options.get(name) for dot in dots}) > 1]
 
 
 def _joined_by_option(results: Results, curves: list[Curve]) -> list[Curve]:
-    """Series of one algorithm that differ in just one option are one curve."""
+    """Merge into one curve the series of an algorithm that differ in just one option."""
     joined = []
     for name in dict.fromkeys(curve.dots[0].point.algorithm for curve in curves):
         own = [curve for curve in curves if curve.dots[0].point.algorithm == name]
         dots = [dot for curve in own for dot in curve.dots]
-        is_one = len(swept_options(dots)) == 1 and len({tuple(dot.point.cell for dot in one.dots) for one in own}) == 1
-        if len(own) > 1 and is_one and not any(swept_options(curve.dots) for curve in own):
+        have_same_cells = len({tuple(dot.point.cell for dot in one.dots) for one in own}) == 1
+        differ_in_one_option = len(swept_options(dots)) == 1 and have_same_cells
+        if len(own) > 1 and differ_in_one_option and not any(swept_options(curve.dots) for curve in own):
             label = results.experiment.name_shown(results.experiment.algorithms[dots[0].point.spec])
-            own = [own[0]._replace(label=label + " ≈" * (not own[0].is_exact), dots=dots)]
+            if not own[0].is_exact:
+                label += " ≈"
+            own = [own[0]._replace(label=label, dots=dots)]
         joined += own
     return joined
 
 
 def baseline_of(panel: Panel) -> int:
+    """Return the position of a panel's baseline among its series. The default is the first series."""
     return next((at for at, one in enumerate(panel.algorithms) if panel.baseline in (one.algorithm, one.label)), 0)
 
 
 def explain_gaps(panel: Panel, curves: list[Curve]) -> list[str]:
-    """A sentence for each reason, naming the series and, unless it is all of them, the points."""
+    """Return a sentence for each reason why points are missing from a panel's curves.
+
+    A sentence names the series, and also the swept values unless the whole series is missing.
+    """
     series_with: dict[tuple[str, str], list[str]] = {}
     for curve in curves:
         for reason in dict.fromkeys(dot.missing for dot in curve.dots if dot.missing):
@@ -146,8 +160,10 @@ def queries_behind(results: Results, point: Point, group: str) -> int:
     return round(sum(results.estimates.by_heat(Quantity(point, "queries"), group)))
 
 
-def _read(results: Results, panel: Panel, point: Point, value: Any, groups: dict[Sample, str]) -> Dot:
-    row, group = results.measurement(point), groups.get(point.sample, "")
+def _dot_at(results: Results, panel: Panel, point: Point, value: Any, groups: dict[Sample, str]) -> Dot:
+    """Look up the value that a panel shows at one point, or the reason why it has none."""
+    row = results.measurement(point)
+    group = groups.get(point.sample, "")
     dot = Dot(point.objects if panel.axis == SIZE else value, point, group, row or {}, "")
     if results.experiment.is_left_out(point):
         limit = results.experiment.suite.max_places[point.algorithm]
@@ -182,10 +198,12 @@ class _Measured(NamedTuple):
 
 
 def _value_of(interval: Interval) -> Value:
+    """Turn an interval into a value to draw, with no bar if the interval is unbounded."""
     return Value(interval.middle, *interval.ends)
 
 
 def _speed_up(results: Results, dot: Dot, baseline: Dot) -> Dot:
+    """Return a point with its time replaced by its speed-up, which is the baseline's time over its own."""
     if dot.missing or baseline.missing:
         return dot._replace(missing=dot.missing or "the baseline has no time", middle=math.nan)
     if dot is baseline:

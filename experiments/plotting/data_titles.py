@@ -20,6 +20,7 @@ def data_used(plots: list[Plot]) -> str:
     """Name each data set of these plots once, with the numbers of places that they used."""
     titles = []
     for name, dataset in {plot.dataset["name"]: plot.dataset for plot in plots}.items():
-        if sizes := [dot.point.objects for plot in plots for dot in plot.dots if dot.point.dataset == name]:
+        sizes = [dot.point.objects for plot in plots for dot in plot.dots if dot.point.dataset == name]
+        if sizes:
             titles.append(data_title(dataset, sizes))
     return "; ".join(titles)

@@ -15,6 +15,7 @@ def fewest_queries(dots: Iterable[Dot]) -> int:
 
 
 def are_few(queries: int) -> bool:
+    """Tell whether a mean of this many queries gets a mark. A count of 0 stands for no mean, and gets none."""
     return 0 < queries < FEW
 
 

@@ -16,16 +16,21 @@ Grid = list[list[Plot]]
 
 
 class NothingToDrawError(Exception):
-    """Its message is the reason. It has none if the figure was simply not asked for."""
+    """A figure has no points to draw. The message says why, and is empty if the figure was simply not asked for."""
 
 
 def arrange(results: Results, figure: Figure, view: View = EVERYTHING) -> Grid:
+    """Make the plots of a figure that the view asks for, give them letters, and arrange them in rows.
+
+    Raise `NothingToDrawError` if any point was not measured, or if no point has a value.
+    """
     grid = [plots_of(results, panel, view.algorithms) for panel in figure.panels]
     grid = _lettered([row for row in grid if row and row[0].curves])
     letters = [plot.letter for row in grid for plot in row]
     if view.panels and letters:
         refuse_unknown(f"the figure {figure.title!r} has no panel", view.panels, letters)
-        grid = _lettered([kept for row in grid if (kept := [plot for plot in row if plot.letter in view.panels])])
+        kept = [[plot for plot in row if plot.letter in view.panels] for row in grid]
+        grid = _lettered([row for row in kept if row])
     dots = [dot for plot in flat(grid) for dot in plot.dots]
     if not dots or any(dot.missing == NOT_MEASURED for dot in dots):
         raise NothingToDrawError
@@ -37,7 +42,7 @@ def arrange(results: Results, figure: Figure, view: View = EVERYTHING) -> Grid:
 
 
 def points_of(results: Results, grid: Grid) -> pd.DataFrame:
-    """Exactly those that are drawn."""
+    """Make the table for a figure's CSV file, which has exactly the points that are drawn."""
     rows = [
         [
             plot.letter,
@@ -53,17 +58,21 @@ def points_of(results: Results, grid: Grid) -> pd.DataFrame:
 
 
 def flat(grid: Grid) -> list[Plot]:
+    """List the plots of a grid, row by row."""
     return [plot for row in grid for plot in row]
 
 
 def in_rows(plots: list[Plot], columns: int) -> Grid:
+    """Split a list of plots into rows of at most `columns`."""
     return [plots[first : first + columns] for first in range(0, len(plots), columns)]
 
 
 def _lettered(grid: Grid) -> Grid:
+    """Give each plot its letter, in reading order. After "z" the plots get numbers."""
     letters = iter([*string.ascii_lowercase, *map(str, range(27, len(flat(grid)) + 1))])
     return [[plot._replace(letter=next(letters)) for plot in row] for row in grid]
 
 
 def _rounded(value: Any) -> Any:
+    """Round a float to six significant digits, and return any other value as it is."""
     return float(f"{value:.6g}") if isinstance(value, float) else value

@@ -8,7 +8,10 @@ from tregion.experiments.suites.points import Experiment
 
 
 def series_labels(experiment: Experiment, series: list[Series]) -> list[str]:
-    """Label each series. Those that would share a label get their own settings after it, and if need be a number."""
+    """Return a distinct label for each series.
+
+    Series that would share a label get their own settings after it, and a number if that is not enough.
+    """
     plain = [experiment.label(one) for one in series]
     named = []
     for label, one in zip(plain, series, strict=True):
@@ -25,7 +28,8 @@ def sweeps_of(panels: list[Panel]) -> list[str]:
 
 def part_names(headings: list[tuple[str, ...]]) -> list[str]:
     """Number the headings that occur more than once, as "part 1" and "part 2". The others get an empty name."""
-    totals, seen = Counter(headings), Counter[tuple[str, ...]]()
+    totals = Counter(headings)
+    seen: Counter[tuple[str, ...]] = Counter()
     names = []
     for heading in headings:
         seen[heading] += 1
@@ -34,4 +38,5 @@ def part_names(headings: list[tuple[str, ...]]) -> list[str]:
 
 
 def joined(*parts: str) -> str:
+    """Join the parts that are not empty with commas."""
     return ", ".join(filter(None, parts))

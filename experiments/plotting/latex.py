@@ -15,18 +15,26 @@ from tregion.experiments.analysis.statistics import Interval
 from tregion.experiments.plotting.latex_text import escaped
 from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown, value_of
 
-_COLUMN, _PAGE = 224, 460  # Points. The narrowest in common use are the `article` class's 229 and 469.
-_GAP, _LEAST_TEXT, _LINES = 7, 56, 50
-_LONGEST_WORD, _HEADER_LINES = 14, 4
+# Widths are in points. The narrowest column and page in common use are the `article` class's 229 and 469.
+_COLUMN = 224
+_PAGE = 460
+_GAP = 7  # Between two columns of a table.
+_LEAST_TEXT = 56  # A column of text is not wrapped to less than this width.
+_LINES = 50  # The most lines in one float.
+_HEADER_LINES = 4
+_LONGEST_WORD = 14  # A longer word may be broken after this many letters.
 _CLOSING = [r"\bottomrule", r"\end{tabular}"]
 
 
 class _Cell(NamedTuple):
+    """The text of one cell of a LaTeX table, and whether it is bold."""
+
     text: str
     is_bold: bool = False
 
     @property
     def points(self) -> float:
+        """The estimated width of the cell's text on one line, in points."""
         return _points(self.text) * (1.15 if self.is_bold else 1)
 
 
@@ -34,7 +42,11 @@ _Row = list[_Cell]
 
 
 def figure_float(name: str, caption: str, inches: float, is_wide: bool) -> str:
-    """It finds its PDF beside itself, wherever it is input from, and shrinks only if the page is too small for it."""
+    """Return the LaTeX float that includes a figure's PDF with its caption, over one column or both.
+
+    The float finds the PDF beside its own file, wherever it is input from. It shrinks the figure only if the page is
+    too small.
+    """
     environment = "figure*" if is_wide else "figure"
     lines = [
         rf"\begin{{{environment}}}",
@@ -51,23 +63,33 @@ def figure_float(name: str, caption: str, inches: float, is_wide: bool) -> str:
 
 
 def latex(tabular: Tabular, name: str) -> str:
-    named, short = tabular.block_columns, tabular.spanned.columns if tabular.spanned else []
+    """Return a table as LaTeX, in as many floats as it needs to fit a two-column page."""
+    named = tabular.block_columns  # These columns become the headings of the blocks.
+    short = tabular.spanned.columns if tabular.spanned else []
     titles = [*tabular.header[named : len(tabular.header) - len(short)], *short]
-    leading = len(titles) - len(short) if short else titles.index("Algorithm") + 1 if named else 1  # In every tabular.
+    # The leading columns say what a row is about, so they are repeated wherever the table goes on underneath.
+    if short:
+        leading = len(titles) - len(short)
+    elif named:
+        leading = titles.index("Algorithm") + 1
+    else:
+        leading = 1
     header = [_Cell(_breakable(shown(title))) for title in titles]
     rows = [
         [_Cell(_breakable(shown(cell)), (number, at) in tabular.bold) for at, cell in enumerate(row)][named:]
         for number, row in enumerate(tabular.rows)
     ]
     headings = [", ".join(map(shown, row[:named])) for row in tabular.rows]
-    is_numeric, columns = numeric_columns(tabular)[named:], list(zip(header, *rows, strict=True))
+    is_numeric = numeric_columns(tabular)[named:]
+    columns = list(zip(header, *rows, strict=True))
     natural = [max(cell.points for cell in column) for column in columns]
     least = [_least_points(column, numeric) for column, numeric in zip(columns, is_numeric, strict=True)]
-    if has_intervals := any(isinstance(value_of(cell), Interval) for row in tabular.rows for cell in row):
-        least[leading:] = natural[leading:]  # Each stays on the line of its ratio.
+    has_intervals = any(isinstance(value_of(cell), Interval) for row in tabular.rows for cell in row)
+    if has_intervals:
+        least[leading:] = natural[leading:]  # An interval stays on the same line as its ratio.
     room = _COLUMN if (short and not has_intervals) or _width(least) <= _COLUMN else _PAGE
-    # A caption has larger letters and lines than the table.
     floats: list[list[str]] = [[]]
+    # A caption has larger letters and lines than the table.
     lines_left = _LINES - math.ceil(1.5 * _points(tabular.title + tabular.caption) / room)
     for kept in _column_runs(least, leading, room):
         spare = max(room - _width([least[at] for at in kept]), 0)
@@ -81,24 +103,33 @@ def latex(tabular: Tabular, name: str) -> str:
         ]
         is_open = False
         for heading, part, lines in _blocks(headings, rows, widths, lines_left if not floats[0] else _LINES):
-            if floats[-1] and lines + _HEADER_LINES * (not is_open) > lines_left:
-                floats[-1] += _CLOSING * is_open
-                floats, lines_left, is_open = [*floats, []], _LINES, False
+            needed = lines if is_open else lines + _HEADER_LINES
+            if floats[-1] and needed > lines_left:
+                if is_open:
+                    floats[-1] += _CLOSING
+                floats.append([])
+                lines_left = _LINES
+                is_open = False
             if not is_open:
-                floats[-1] += [*([r"\par\medskip"] if floats[-1] else []), *opening]
-                lines_left, is_open = lines_left - _HEADER_LINES, True
+                if floats[-1]:
+                    floats[-1].append(r"\par\medskip")
+                floats[-1] += opening
+                lines_left -= _HEADER_LINES
+                is_open = True
             floats[-1] += [
                 r"\midrule",
                 *_heading(heading, widths),
                 *(_line(row, widths, is_numeric, "t") for row in part),
             ]
             lines_left -= lines
-        floats[-1] += _CLOSING * is_open
+        if is_open:
+            floats[-1] += _CLOSING
     environment = "table" if room == _COLUMN else "table*"
     return "".join(_float(tabular, name, environment, body, number == 0) for number, body in enumerate(floats))
 
 
 def _float(tabular: Tabular, name: str, environment: str, body: list[str], is_first: bool) -> str:
+    """Wrap the lines of a table in one float. The first float has the caption, and later ones say "continued"."""
     caption = escaped(shown(f"{tabular.title}. {tabular.caption}"))
     opening = [rf"\caption{{{caption}}}", rf"\label{{tab:{name}}}"]
     continued = [r"\addtocounter{table}{-1}", rf"\caption[]{{{escaped(tabular.title)} (continued).}}"]
@@ -114,15 +145,20 @@ def _float(tabular: Tabular, name: str, environment: str, body: list[str], is_fi
 
 
 def _spanning(title: str, leading: int, columns: int) -> list[str]:
-    """It takes no width of its own, and may stand out over the leading columns."""
+    """Return the LaTeX lines of a title that stands over all the columns after the leading ones.
+
+    The title takes no width of its own, so a long one may reach over the leading columns.
+    """
     box = rf"\makebox[0pt][r]{{{escaped(title)}}}"
     return [rf"\multicolumn{{{columns}}}{{r@{{}}}}{{{box}}} \\", rf"\cmidrule(l){{{leading + 1}-{columns}}}"]
 
 
 def _line(row: _Row, widths: dict[int, float], is_numeric: list[bool], anchor: str) -> str:
+    """Return one row as LaTeX, with only the columns in `widths`. A cell that is too wide for its column wraps."""
     cells = []
     for at, width in widths.items():
-        text, ragged = escaped(row[at].text), r"\raggedleft" if is_numeric[at] else r"\raggedright"
+        text = escaped(row[at].text)
+        ragged = r"\raggedleft" if is_numeric[at] else r"\raggedright"
         if row[at].is_bold:
             text = rf"\textbf{{{text}}}"
         is_long = row[at].points > width + 0.01
@@ -131,11 +167,15 @@ def _line(row: _Row, widths: dict[int, float], is_numeric: list[bool], anchor: s
 
 
 def _width(columns: list[float]) -> float:
+    """Return the width in points of a table with columns of these widths, counting the gaps between them."""
     return sum(columns) + _GAP * (len(columns) - 1)
 
 
 def _column_runs(least: list[float], leading: int, room: float) -> list[list[int]]:
-    """The fewest runs of equal length that fit, with the leading columns in each."""
+    """Split a table's columns into the fewest groups of equal length that each fit into `room` points.
+
+    `least` has each column's least width. Each group lists its columns by position, and starts with the leading ones.
+    """
     others = range(leading, len(least))
     runs = [list(range(leading))]
     for count in range(1, len(others) + 1):
@@ -149,7 +189,10 @@ def _column_runs(least: list[float], leading: int, room: float) -> list[list[int
 def _blocks(
     headings: list[str], rows: list[_Row], widths: dict[int, float], most: int
 ) -> Iterator[tuple[str, list[_Row], int]]:
-    """Each with its heading, its rows and its lines. Only one of over `most` lines is split."""
+    """Group the rows that share a heading, and yield each block's heading, rows and height in lines.
+
+    A block is split only if it would take more than `most` lines.
+    """
 
     def height(row: _Row) -> int:
         return max(_lines_in(row[at], width) for at, width in widths.items())
@@ -165,31 +208,42 @@ def _blocks(
 
 
 def _lines_in(cell: _Cell, width: float) -> int:
-    lines, line = 1, ""
+    """Count the lines that a cell's text takes when it wraps at this width."""
+    lines = 1
+    line = ""
     for word in re.findall("[^ \u200b]+[ \u200b]*", cell.text):
         if line and cell._replace(text=line + word.rstrip()).points > width + 0.01:
-            lines, line = lines + 1, ""
+            lines += 1
+            line = ""
         line += word
     return lines
 
 
 def _heading(text: str, widths: dict[int, float]) -> list[str]:
-    room, italic = _width(list(widths.values())), rf"\itshape {escaped(_breakable(text))}"
+    """Return the LaTeX row that heads a block, in italics across all the columns, or no row for an empty text."""
+    room = _width(list(widths.values()))
+    italic = rf"\itshape {escaped(_breakable(text))}"
     body = italic if _points(text) < room else rf"\parbox[t]{{{room:.1f}pt}}{{\raggedright\strut {italic}\strut}}"
     return [rf"\multicolumn{{{len(widths)}}}{{@{{}}l@{{}}}}{{{body}}} \\"] if text else []
 
 
 def _least_points(column: tuple[_Cell, ...], is_numeric: bool) -> float:
+    """Return the least width in points to which a column may be narrowed by wrapping its cells."""
     words = [cell._replace(text=word) for cell in column for word in re.split("[ \u200b]", cell.text)]
     body = max((cell.points for cell in column[1:]), default=0)
     return max(*(word.points for word in words), min(body, _LEAST_TEXT / 2 if is_numeric else _LEAST_TEXT))
 
 
 def _breakable(text: str) -> str:
+    """Insert zero-width spaces into very long words, so that a line can break there."""
     return re.sub(rf"[^ –]{{{_LONGEST_WORD}}}(?=[^ ]{{4}})", "\\g<0>\u200b", text)
 
 
 def _points(text: str) -> float:
-    """A little more than its width in 8-point Computer Modern, the widest of the usual fonts."""
-    narrow, wide = len(re.findall(r"[ il.,:;()'\-fjtrs]", text)), len(re.findall(r"[A-Zmw%=≈&#@<>+]", text))
+    """Estimate the width of a text in points, a little generously.
+
+    The estimate is for 8-point Computer Modern, the widest of the usual fonts.
+    """
+    narrow = len(re.findall(r"[ il.,:;()'\-fjtrs]", text))
+    wide = len(re.findall(r"[A-Zmw%=≈&#@<>+]", text))
     return 4.6 * len(text.replace("\u200b", "")) - 1.5 * narrow + 2 * wide + 2.2 * len(re.findall("[MW]", text))

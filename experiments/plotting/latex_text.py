@@ -1,4 +1,4 @@
-"""Text as LaTeX that prints it as it is, with no further package."""
+"""Escaping text so that LaTeX prints it as it is, with no further package."""
 
 import re
 import unicodedata
@@ -12,6 +12,7 @@ _LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=
 
 
 def _greek(letter: str) -> str:
+    """Return the name of LaTeX's command for a Greek letter, such as "alpha" or "Delta"."""
     name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     return name.capitalize() if letter.isupper() else name
 
@@ -28,5 +29,8 @@ _ESCAPES = str.maketrans(
 
 
 def escaped(text: str) -> str:
-    """A doubled hyphen, apostrophe or comma would become one other sign."""
+    """Escape text so that LaTeX prints it as it is.
+
+    A doubled hyphen, apostrophe or comma is split too, since LaTeX would join the two into another sign.
+    """
     return re.sub(r"([-',])(?=\1)", r"\1{}", text.translate(_ESCAPES))

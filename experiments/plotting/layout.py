@@ -26,30 +26,42 @@ from tregion.experiments.plotting.plots import draw_plot, scale_y, y_label
 from tregion.experiments.plotting.style import add_fonts_for, text_scale
 from tregion.experiments.plotting.view import EVERYTHING, View
 
-COLUMN_INCHES, _PAGE_INCHES = 3.3, 7.0  # Of a page with two columns.
-_PANEL_INCHES, _NARROWEST_INCHES, _WITH_A_LEGEND_INCHES, _LOWEST_INCHES = 2.6, 1.6, 2.2, 0.8
+COLUMN_INCHES = 3.3  # The width of one column of a two-column page.
+_PAGE_INCHES = 7.0  # The width of both columns.
+_PANEL_INCHES = 2.6  # The usual width of a plot.
+_NARROWEST_INCHES = 1.6  # The least width of a plot.
+_WITH_A_LEGEND_INCHES = 2.2  # The least width of a plot that needs a legend of its own.
+_LOWEST_INCHES = 0.8  # The least height of a plot.
 _LINE_INCHES = 0.15
 _SMALLEST_TITLE = 0.8  # Of the usual size. A title that is too long even then is cut.
 _SHARED_STRETCH = 30  # Panels share a scale unless it would span this many times more than the widest of their own.
 
 
 def draw_figure(results: Results, grid: Grid, view: View = EVERYTHING) -> Canvas:
-    plots, columns = flat(grid), max(map(len, grid))
+    """Draw a grid of plots as one Matplotlib figure, with its legends, titles and shared axes.
+
+    The rows of plots are gathered into bands. Each band has a strip above it for its legend.
+    """
+    plots = flat(grid)
+    columns = max(map(len, grid))
     titles = [[data_apart(plot, plots), apart(plot, plots)] for plot in plots]
     add_fonts_for(
         str([titles, view.titles, [(y_label(results, plot), plot.panel.axes, _series_of(plot)) for plot in plots]])
     )
     width = view.inches or min(max(_PANEL_INCHES * columns, COLUMN_INCHES), _PAGE_INCHES)
-    narrowest = _NARROWEST_INCHES if all(map(_explaining, grid)) else _WITH_A_LEGEND_INCHES
-    if columns > (fitting := max(int(width / (narrowest * text_scale())), 1)):
+    narrowest = _NARROWEST_INCHES if all(map(_plot_with_full_legend, grid)) else _WITH_A_LEGEND_INCHES
+    fitting = max(int(width / (narrowest * text_scale())), 1)
+    if columns > fitting:
         columns = math.ceil(columns / math.ceil(columns / fitting))
-    bands, inches = _legend_bands([part for row in grid for part in in_rows(row, columns)]), width / columns
+    bands = _legend_bands([part for row in grid for part in in_rows(row, columns)])
+    inches = width / columns
     legends = [_legends_of(band, width, inches) for band in bands]
-    is_headed = len(view.titles) == 1 < len(plots)
+    is_headed = len(view.titles) == 1 and len(plots) > 1
     heights = _heights(bands, legends, inches, is_headed, view.height)
 
     engine = ConstrainedLayoutEngine(hspace=0, wspace=0, w_pad=0.03, h_pad=0.02)
-    canvas, placed = Canvas(figsize=(width, sum(heights)), layout=engine), dict[str, Axes]()
+    canvas = Canvas(figsize=(width, sum(heights)), layout=engine)
+    placed: dict[str, Axes] = {}  # By the plot's letter.
     parts = list(canvas.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0])
     if is_headed:
         _fit([parts.pop(0).text(0.5, 0.5, view.titles[0], ha="center", va="center")], width)
@@ -66,18 +78,23 @@ def draw_figure(results: Results, grid: Grid, view: View = EVERYTHING) -> Canvas
         _share_scales(results, row, placed)
     for band, part in zip(bands, parts[1::2], strict=True):
         _label_the_edges(part, [[placed[plot.letter] for plot in row] for row in band], inches)
-    _entitle([row for band in bands for row in band], titles, () if is_headed else view.titles, placed, inches)
+    _add_titles([row for band in bands for row in band], titles, () if is_headed else view.titles, placed, inches)
     return canvas
 
 
-def _entitle(
+def _add_titles(
     rows: Grid, titles: list[list[str]], given: tuple[str, ...], placed: dict[str, Axes], inches: float
 ) -> None:
-    """`titles` has each plot's data and setting. If the two do not fit a line, the setting stands beside its row."""
+    """Give each plot its title: the user's own from `given`, or else its data and its settings from `titles`.
+
+    If the data and the settings do not fit on one line, the settings move to the right of the row, provided that the
+    whole row shares them.
+    """
     if given and len(given) != len(placed):
         raise UserError(f"give --title once for the whole figure, or once for each of its {len(placed)} panels")
-    parts, room = dict(zip(placed, titles, strict=True)), inches - 0.25
-    lead = {letter: f"({letter}) " * (len(placed) > 1) for letter in placed}
+    parts = dict(zip(placed, titles, strict=True))
+    room = inches - 0.25
+    lead = {letter: f"({letter}) " if len(placed) > 1 else "" for letter in placed}
     lines = {letter: title_of(*own) for letter, own in parts.items()}
     is_crowded = any(inches_of(lead[letter] + line, FontProperties()) > room for letter, line in lines.items())
     if given:
@@ -91,17 +108,23 @@ def _entitle(
 
 
 def _fit(texts: list[Any], inches: float) -> None:
-    """On one line each, and all of one size."""
+    """Shrink Matplotlib texts by one factor so that each fits a line of this width, and cut any that still do not."""
     widest = max(inches_of(text.get_text(), text.get_fontproperties()) for text in texts)
-    for text in texts if widest > inches else ():
+    if widest <= inches:
+        return
+    for text in texts:
         text.set_fontsize(text.get_fontsize() * max(inches / widest, _SMALLEST_TITLE))
         while len(text.get_text()) > 2 and inches_of(text.get_text(), text.get_fontproperties()) > 1.05 * inches:
             text.set_text(text.get_text()[:-2] + "…")
 
 
 def _label_the_edges(part: SubFigure, rows: list[list[Axes]], inches: float) -> None:
-    """A label or a scale that a neighbour repeats is left out."""
-    font, everyone = FontProperties(size=rcParams["axes.labelsize"]), [axes for row in rows for axes in row]
+    """Remove the axis labels and tick labels that the plot below or to the left already shows.
+
+    If the plots stand side by side and all have the same x label, it is written once under them all.
+    """
+    font = FontProperties(size=rcParams["axes.labelsize"])
+    everyone = [axes for row in rows for axes in row]
     across = {axes: (axes.get_xlabel(), [tick.get_text() for tick in axes.get_xticklabels()]) for axes in everyone}
     up = {axes: (axes.get_ylabel(), axes.get_ylim()) for axes in everyone}
     for row, below in zip(rows, [*rows[1:], []], strict=True):
@@ -120,20 +143,28 @@ def _label_the_edges(part: SubFigure, rows: list[list[Axes]], inches: float) -> 
 
 
 def _plot_height(inches: float) -> float:
+    """Return the height in inches of a plot of this width."""
     return min(max(0.6 * inches, 1.15), 1.6 + 0.1 * max(inches - 3.5, 0))
 
 
 def _heights(
     bands: list[Grid], legends: list[dict[float, Legend]], inches: float, is_headed: bool, total: float | None
 ) -> list[float]:
-    """Of any heading, and then of each band's legend and its plots."""
-    line, of_bands = _LINE_INCHES * text_scale(), []
-    heading, strips = [1.3 * line] * is_headed, [max(one.height for one in own.values()) + 0.06 for own in legends]
+    """List the heights in inches of a figure's parts: any heading, and then the legend and the plots of each band.
+
+    If `total` is given, the plots are stretched so that the heights add up to it.
+    """
+    line = _LINE_INCHES * text_scale()
+    heading = [1.3 * line] if is_headed else []
+    strips = [max(one.height for one in own.values()) + 0.06 for own in legends]
+    of_bands = []
     for band in bands:
         plotted = _plot_height(inches) * (1.4 if len(band[0][0].curves) > 6 else 1)
         slanted = any(not plot.panel.is_numeric and len(plot.panel.values) > 3 for plot in flat(band))
-        scales = len(list(groupby(row[0].panel.sweep for row in band)))  # Rows share the one below, if it is theirs.
-        of_bands.append(len(band) * (plotted + 1.5 * line) + line * (2.1 * scales + 2 * slanted))
+        # Neighbouring rows with the same sweep share one x scale, under the lowest of them.
+        scales = len(list(groupby(row[0].panel.sweep for row in band)))
+        lines_for_slant = 2 if slanted else 0
+        of_bands.append(len(band) * (plotted + 1.5 * line) + line * (2.1 * scales + lines_for_slant))
     if total:
         least = sum(heading + strips) + sum(len(band) * _LOWEST_INCHES + 2 * line for band in bands)
         if total < least:
@@ -143,6 +174,7 @@ def _heights(
 
 
 def _share_scales(results: Results, row: list[Plot], placed: dict[str, Axes]) -> None:
+    """Give the plots of a row that show the same quantity one y scale, unless their ranges are too far apart."""
     alike = defaultdict(list)
     for plot in row:
         if placed[plot.letter].get_yscale() == "log":
@@ -150,28 +182,34 @@ def _share_scales(results: Results, row: list[Plot], placed: dict[str, Axes]) ->
     for plots in alike.values():
         lows, highs = zip(*(placed[plot.letter].get_ylim() for plot in plots), strict=True)
         widest = max(high / low for low, high in zip(lows, highs, strict=True))
-        for sharing in [plots] if max(highs) / min(lows) <= _SHARED_STRETCH * widest else in_rows(plots, 1):
+        can_share = max(highs) / min(lows) <= _SHARED_STRETCH * widest
+        groups = [plots] if can_share else in_rows(plots, 1)
+        for sharing in groups:
             scale_y([placed[plot.letter] for plot in sharing], sharing[0])
 
 
 def _series_of(plot: Plot) -> list[tuple[str, Any]]:
+    """List the label and the style of each entry in a plot's legend. A Pareto frontier has a blank entry."""
     frontier = [("", None)] if plot.panel.kind.x_axis == "index size" else []
     return [*((curve.label, curve.style) for curve in plot.curves), *frontier]
 
 
 def _legend_bands(grid: Grid) -> list[Grid]:
-    """Neighbouring rows share a legend if they can."""
+    """Group neighbouring rows of plots into bands, so that one legend can serve all the rows of a band."""
     bands: list[Grid] = []
     for row in grid:
-        if bands and _explaining([*flat(bands[-1]), *row]):
+        if bands and _plot_with_full_legend([*flat(bands[-1]), *row]):
             bands[-1].append(row)
         else:
             bands.append([row])
     return bands
 
 
-def _explaining(plots: list[Plot]) -> Plot | None:
-    """One whose legend explains them all. The entry for a line also explains its marker alone."""
+def _plot_with_full_legend(plots: list[Plot]) -> Plot | None:
+    """Find a plot whose legend has every series of all these plots, or return None.
+
+    The entry for a line also serves a series that has the same marker without the line.
+    """
     for plot in plots:
         entries = _series_of(plot) + [(curve.label, curve.style._replace(dash=None)) for curve in plot.curves]
         if all(series in entries for other in plots for series in _series_of(other)):
@@ -180,7 +218,10 @@ def _explaining(plots: list[Plot]) -> Plot | None:
 
 
 def _legends_of(band: Grid, width: float, inches: float) -> dict[float, Legend]:
-    """By their middles, in inches from the left."""
-    if plot := _explaining(flat(band)):
+    """Make one legend for a whole band if that is possible, and otherwise one for each plot.
+
+    Each legend's key is the position of its middle, in inches from the left.
+    """
+    if plot := _plot_with_full_legend(flat(band)):
         return {width / 2: legend_of(plot, width)}
     return {(at + 0.5) * inches: legend_of(plot, inches) for at, plot in enumerate(band[0])}

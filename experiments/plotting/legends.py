@@ -20,17 +20,20 @@ _HINTING = 1.06  # On a screen, letters are widened to whole pixels.
 
 
 class Legend(NamedTuple):
+    """A legend that is ready to be drawn, and the height that it needs."""
+
     options: dict[str, Any]  # For Matplotlib's `legend`.
     height: float  # Inches.
 
 
 def legend_of(plot: Plot, inches: float) -> Legend:
-    """With the most columns that fit. A name that is too long for one is wrapped."""
+    """Lay out a plot's legend in the most columns that fit a width. A name too long for one column is wrapped."""
     font = FontProperties(size=rcParams["legend.fontsize"])
     unit = font.get_size_in_points() / 72
     handle = (_SPACING["handlelength"] + _SPACING["handletextpad"] + _SPACING["columnspacing"]) * unit
     lines: list[dict[str, Any]] = [curve.style.line() | {"label": curve.label} for curve in plot.curves]
-    lines += [FRONTIER] if plot.panel.kind.x_axis == "index size" else []
+    if plot.panel.kind.x_axis == "index size":
+        lines.append(FRONTIER)
     labels = [wrapped(line["label"], inches - handle, font) for line in lines]
     widths = np.array([handle + max(inches_of(part, font) for part in parts) for parts in labels])
     counts = (math.ceil(len(labels) / rows) for rows in range(1, len(labels) + 1))
@@ -46,6 +49,7 @@ def legend_of(plot: Plot, inches: float) -> Legend:
 
 
 def wrapped(text: str, inches: float, font: FontProperties) -> list[str]:
+    """Break a text into lines that each fit a width in this font."""
     letters = int(len(text) * inches / (inches_of(text, font) or inches)) + 1
     while True:
         lines = textwrap.wrap(text, max(letters, 1)) or [""]
@@ -55,4 +59,5 @@ def wrapped(text: str, inches: float, font: FontProperties) -> list[str]:
 
 
 def inches_of(text: str, font: FontProperties) -> float:
+    """Measure the width of one line of text in a font, in inches."""
     return float(_HINTING * text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72)

@@ -12,6 +12,7 @@ from tregion.experiments.plotting.view import View
 
 
 def draw_panel(results: Results, view: View, axes: Axes | None) -> Axes:
+    """Draw the single panel that a view selects on `axes`, or on a new figure if that is None, and return the Axes."""
     view.check(results)
     (name,) = view.only
     if name not in results.experiment.suite.figures:
@@ -28,7 +29,7 @@ def draw_panel(results: Results, view: View, axes: Axes | None) -> Axes:
         from matplotlib import pyplot
 
         axes = pyplot.figure(layout="constrained").add_subplot()
-    inches = axes.bbox.width / axes.figure.dpi + 0.55  # With its labels.
+    inches = axes.bbox.width / axes.figure.dpi + 0.55  # The width of the plot, with room for its labels.
     draw_plot(results, plot, axes, inches)
     if axes.get_yscale() == "log":
         scale_y([axes], plot)

@@ -42,13 +42,20 @@ _MAP_CAPTION = (
 
 
 class Drawn(NamedTuple):
+    """What `draw_all` made: the files that it wrote, the pictures for the report, and the figures that it skipped."""
+
     files: list[Path]
     pictures: list[Picture]
     skipped: dict[str, str]  # The reason for each figure that the data cannot support.
 
 
 def draw_all(results: Results, folder: Path, formats: Sequence[str] = ("pdf", "png"), view: View = EVERYTHING) -> Drawn:
-    suite, has_report = results.experiment.suite, not (view.only or view.baseline)
+    """Write every figure and table that the view asks for into a folder.
+
+    The report is written too, unless the view names particular outputs or a baseline.
+    """
+    suite = results.experiment.suite
+    has_report = not (view.only or view.baseline)
     drawn = Drawn([], [], {})
     for name in view.only or suite.outputs:
         tables = [
@@ -56,10 +63,15 @@ def draw_all(results: Results, folder: Path, formats: Sequence[str] = ("pdf", "p
         ]
         files = [file for table in tables for file in write_table(results, table, folder, view)]
         if name in suite.figures:
-            drawn.pictures.append(picture := write_figure(results, name, folder, formats, view))
-            suffixes = [*formats, "csv", *["tex"] * ("pdf" in formats)]
-            files += [folder / "figures" / f"{picture.name}.{suffix}" for suffix in suffixes if picture.png]
-            files += _write_speed_ups(results, name, folder, view) if view.baseline and picture.png else []
+            picture = write_figure(results, name, folder, formats, view)
+            drawn.pictures.append(picture)
+            if picture.png:
+                suffixes = [*formats, "csv"]
+                if "pdf" in formats:
+                    suffixes.append("tex")
+                files += [folder / "figures" / f"{picture.name}.{suffix}" for suffix in suffixes]
+                if view.baseline:
+                    files += _write_speed_ups(results, name, folder, view)
             if picture.skipped:
                 drawn.skipped[name] = picture.skipped
         if view.only and not files:
@@ -73,6 +85,11 @@ def draw_all(results: Results, folder: Path, formats: Sequence[str] = ("pdf", "p
 def write_figure(
     results: Results, name: str, folder: Path, formats: Sequence[str] = ("pdf", "png"), view: View = EVERYTHING
 ) -> Picture:
+    """Write one figure in each format, with a CSV file of its points and, for a PDF, a LaTeX float.
+
+    Return the figure's picture for the report. If there is nothing to draw, the picture has no image, and no file is
+    written.
+    """
     figure = view.figure(results.experiment, name)
     if view.baseline:
         name = f"{name}-speed-up"
@@ -90,9 +107,10 @@ def write_figure(
                 else:
                     canvas.savefig(draft, format=suffix, metadata=_NO_DATE[suffix])
     write_csv(folder / "figures" / f"{name}.csv", points_of(results, grid))
-    plots, inches = flat(grid), canvas.get_figwidth()
+    plots = flat(grid)
+    inches = canvas.get_figwidth()
     caption = f"{figure.caption} {description_of(results, plots)}".strip()
-    notes = notes_on(results, plots, with_calls=not figure.ranking)  # A ranking has its own.
+    notes = notes_on(results, plots, with_calls=not figure.ranking)  # A ranking has a column of single calls.
     if "pdf" in formats:
         whole = " ".join([f"{figure.title}.", caption, *notes])
         write_text(folder / "figures" / f"{name}.tex", figure_float(name, whole, inches, inches > 1.1 * COLUMN_INCHES))
@@ -100,35 +118,36 @@ def write_figure(
 
 
 def _write_speed_ups(results: Results, name: str, folder: Path, view: View) -> list[Path]:
-    panels, files = view.figure(results.experiment, name).panels, []
+    """Write a table of speed-ups over the view's baseline for each axis that a figure sweeps, and list the files."""
+    panels = view.figure(results.experiment, name).panels
+    files = []
     for axis in dict.fromkeys(panel.axis for panel in panels):
-        if (tabular := times_of(results, panels, axis, view.algorithms)).rows:
+        tabular = times_of(results, panels, axis, view.algorithms)
+        if tabular.rows:
             files += write_tabular(tabular, folder / "tables" / f"{name}-speed-up-by-{slug(axis)}")
     return files
 
 
 def write_preview(results: Results, name: str, file: Path) -> None:
+    """Draw one figure into a single image file, with no caption or CSV. Write nothing if it has nothing to draw."""
     with _styled(EVERYTHING), suppress(NothingToDrawError):
         draw_figure(results, arrange(results, results.experiment.suite.figures[name])).savefig(file)
 
 
 def write_table(results: Results, name: str, folder: Path, view: View = EVERYTHING) -> list[Path]:
-    """One of the suite's `written_tables`."""
+    """Write one of the suite's `written_tables` in every format, and list the files. An empty table gets none."""
     tabular = _tabular(results, name, view)
     return write_tabular(tabular, folder / "tables" / name) if tabular else []
 
 
 def write_overview(results: Results, pictures: list[Picture], folder: Path, view: View = EVERYTHING) -> list[Path]:
-    """The report, and the tables that are about the whole run."""
-    suite, files = results.experiment.suite, [folder / "comparisons.csv"]
+    """Write the report and the tables that are about the whole run, and list the files."""
+    suite = results.experiment.suite
+    files = [folder / "comparisons.csv"]
     contents = Contents(
         [picture for picture in pictures if picture.png],
-        {name: tabular for name in suite.tables if (tabular := _tabular(results, name, view))},
-        {
-            name: tabular
-            for name in suite.written_tables
-            if name not in suite.tables and (tabular := _tabular(results, name, view))
-        },
+        _tabulars(results, list(suite.tables), view),
+        _tabulars(results, [name for name in suite.written_tables if name not in suite.tables], view),
         {picture.name: picture.skipped for picture in pictures if picture.skipped},
     )
     with _styled(view):
@@ -144,12 +163,23 @@ def write_overview(results: Results, pictures: list[Picture], folder: Path, view
 
 @contextmanager
 def _styled(view: View) -> Iterator[None]:
+    """Apply the view's Matplotlib settings, or else ours, inside a `with` block.
+
+    Matplotlib's warnings of missing letters are hidden, since `add_fonts_for` gives a clearer one.
+    """
     with matplotlib.style.context(["default", view.settings or settings()]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
+def _tabulars(results: Results, names: list[str], view: View) -> dict[str, Tabular]:
+    """Make the content of each named table, and leave out the tables that have nothing to show."""
+    found = {name: _tabular(results, name, view) for name in names}
+    return {name: tabular for name, tabular in found.items() if tabular}
+
+
 def _tabular(results: Results, name: str, view: View) -> Tabular | None:
+    """Make the content of one of the suite's `written_tables`, or return None if it has nothing to show."""
     suite = results.experiment.suite
     if name in suite.tables:
         return tabular_of(results, suite.tables[name], view.algorithms)
@@ -159,16 +189,19 @@ def _tabular(results: Results, name: str, view: View) -> Tabular | None:
         arrange(results, figure, view)
     except NothingToDrawError:
         return None
-    tabular = (
-        times_of(results, [one for one in figure.tabled if one.show == show], axis, view.algorithms)
-        if axis
-        else ranking_of(results, figure, view.algorithms)
-    )
+    if axis:
+        tabular = times_of(results, [one for one in figure.tabled if one.show == show], axis, view.algorithms)
+    else:
+        tabular = ranking_of(results, figure, view.algorithms)
     return tabular if tabular.rows else None
 
 
 def _across_data_sets(results: Results, contents: Contents, chosen: set[str] | None) -> Tabular | None:
-    """From the first figure with a ranking, if it has several data sets, or else the first panel of each kind."""
+    """Make the table that ranks the algorithms over all the data sets, or return None if no panel has several.
+
+    The table comes from the first figure with a ranking, if that has several data sets, and otherwise from the first
+    panel of each kind of query.
+    """
     experiment = results.experiment
     ranked = [panel for name in list(contents.rankings)[:1] for panel in experiment.suite.figures[name].panels]
     ranked = [panel for panel in ranked if panel.kind.is_query_time and len(experiment.datasets_of(panel)) > 1]
@@ -183,18 +216,20 @@ def _across_data_sets(results: Results, contents: Contents, chosen: set[str] | N
 
 
 def _image(canvas: Canvas) -> Image.Image:
-    """With a palette, which is a third of the size and looks the same on a line plot."""
+    """Render a figure as an image with a palette, which is a third of the size and looks the same for a line plot."""
     full = io.BytesIO()
     canvas.savefig(full, format="png")
-    canvas.set_layout_engine("none")  # It is laid out now, and that is most of the time of saving.
+    canvas.set_layout_engine("none")  # Laying out takes most of the time of saving, so it is done only once.
     return Image.open(full).convert("RGB").quantize(dither=Image.Dither.NONE)
 
 
 def _png(image: Image.Image) -> bytes:
+    """Encode an image as the bytes of a PNG file."""
     file = io.BytesIO()
     image.save(file, "png", dpi=image.info["dpi"])
     return file.getvalue()
 
 
 def _inline(image: Image.Image) -> str:
+    """Encode an image as a PNG in Base64, for embedding in the report."""
     return base64.b64encode(_png(image)).decode()

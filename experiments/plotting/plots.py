@@ -28,11 +28,12 @@ class Mark(NamedTuple):
     y: float
     low: float
     high: float
-    tag: str = ""  # Written beside it.
-    setting: str = ""  # What tells it from the others of its curve, where `x` does not.
+    tag: str = ""  # The text that is written beside the mark.
+    setting: str = ""  # What tells the mark from the others of its curve, where `x` does not.
 
 
 def marks_of(results: Results, panel: Panel, curve: Curve) -> list[Mark]:
+    """List the marks to draw for a curve. Their x is the swept value, the index size or the recall."""
     if panel.kind.x_axis == "index size":
         return sorted(_sizes_and_times(results, curve))
     if panel.kind.x_axis == "recall":  # Exact indexes stand at 1.
@@ -44,12 +45,16 @@ def marks_of(results: Results, panel: Panel, curve: Curve) -> list[Mark]:
 
 
 def _sizes_and_times(results: Results, curve: Curve) -> Iterator[Mark]:
-    """One for each index that has all its points: a mean over fewer would not compare."""
+    """Yield a mark for each index of a curve, at its size in megabytes and its mean time over the sweep.
+
+    An index that lacks any of its points is left out, since a mean over fewer points would not compare.
+    """
     options = swept_options(curve.dots)
     for key in dict.fromkeys(dot.point.index_key for dot in curve.dots):
         own = curve._replace(dots=[dot for dot in curve.dots if dot.point.index_key == key])
         point = own.dots[0].point
-        if (build := results.build(point)) and own.drawn == own.dots:
+        build = results.build(point)
+        if build and own.drawn == own.dots:
             values = results.experiment.algorithms[point.spec].defaults | point.options
             setting = options_text({name: values.get(name) for name in options})
             if own.dots[0].x == point.objects and len({dot.point.objects for dot in curve.dots}) > 1:
@@ -58,7 +63,7 @@ def _sizes_and_times(results: Results, curve: Curve) -> Iterator[Mark]:
 
 
 def frontier_of(marks: list[Mark]) -> list[Mark]:
-    """Those that no other beats in both size and time, by size."""
+    """Return the Pareto frontier, in order of size: the marks that no other mark beats in both size and time."""
     found: list[Mark] = []
     for mark in sorted(marks):
         if not found or mark.y < found[-1].y:
@@ -67,6 +72,7 @@ def frontier_of(marks: list[Mark]) -> list[Mark]:
 
 
 def y_label(results: Results, plot: Plot) -> str:
+    """Return the label of a plot's vertical axis. For a speed-up, the label names the baseline."""
     if plot.panel.kind.is_speed_up:
         baseline = series_labels(results.experiment, plot.panel.algorithms)[baseline_of(plot.panel)]
         return f"{plot.panel.kind.y_label} over {baseline}"
@@ -74,6 +80,7 @@ def y_label(results: Results, plot: Plot) -> str:
 
 
 def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
+    """Draw a plot's curves and its x axis on Matplotlib Axes that are `inches` wide."""
     marks = [marks_of(results, plot.panel, curve) for curve in plot.curves]
     if not any(marks):
         axes.set(xticks=[], yticks=[])
@@ -88,7 +95,7 @@ def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
 
 
 def scale_y(all_axes: list[Axes], plot: Plot) -> None:
-    """One scale for them all, wide enough that noise does not look like a trend."""
+    """Give several Axes one logarithmic y scale, wide enough that noise does not look like a trend."""
     lows, highs = zip(*(axes.get_ylim() for axes in all_axes), strict=True)
     limits = _widened((min(lows), max(highs)), 5.5 if plot.panel.kind.is_speed_up else 10)
     for axes in all_axes:
@@ -97,14 +104,17 @@ def scale_y(all_axes: list[Axes], plot: Plot) -> None:
 
 
 def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) -> None:
+    """Draw each curve against the swept values, and choose the scale, the ticks and the label of the x axis."""
     values = [dot.x for dot in plot.curves[0].dots]
     is_numeric = plot.panel.is_numeric
     values = sorted(values) if is_numeric else values
     positions = values if is_numeric else list(range(len(values)))
     for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
         at = {mark.x: mark for mark in own}
-        line = [at.get(value) or Mark(value, math.nan, math.nan, math.nan) for value in values]  # With its gaps.
-        aside = 0 if is_numeric else (layer - (len(marks) - 1) / 2) * min(0.6 / len(marks), 0.15)  # None hides another.
+        # A missing point becomes NaN, so that the line has a gap there.
+        line = [at.get(value) or Mark(value, math.nan, math.nan, math.nan) for value in values]
+        # Within a category the series stand side by side, so that no marker hides another.
+        aside = 0 if is_numeric else (layer - (len(marks) - 1) / 2) * min(0.6 / len(marks), 0.15)
         _draw_marks(curve, [mark._replace(x=x + aside) for x, mark in zip(positions, line, strict=True)], axes, layer)
     positive = [position for position in positions if position > 0]
     if is_numeric and len(positive) > 2 and all(b / a >= 1.9 for a, b in pairwise(positive)):
@@ -112,8 +122,12 @@ def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) 
             axes.set_xscale("log")
         else:  # A log axis has no zero.
             axes.set_xscale("symlog", linthresh=positive[0])
-    is_compact = labels.wording_of(plot.panel.axis).has_compact_ticks
-    texts = [labels.compact(v) if is_compact else f"{v:g}" if is_numeric else str(v) for v in values]
+    if labels.wording_of(plot.panel.axis).has_compact_ticks:
+        texts = [labels.compact(value) for value in values]
+    elif is_numeric:
+        texts = [f"{value:g}" for value in values]
+    else:
+        texts = [str(value) for value in values]
     letters = sum(map(len, texts)) if is_numeric else max(map(len, texts)) * len(texts)
     crowding = 0.07 * (letters + 0.8 * len(texts)) * text_scale() / (inches - 0.3)
     step = math.ceil(crowding) if is_numeric else 1
@@ -127,7 +141,7 @@ def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) 
 
 
 def _draw_scatter(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
-    """Time against size, or against recall with the sweep's values written beside each line."""
+    """Draw time against recall, or against index size with the Pareto frontier of the exact indexes."""
     for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
         _draw_marks(curve, own, axes, layer)
     if plot.panel.kind.x_axis == "recall":
@@ -145,12 +159,17 @@ def _draw_scatter(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
 
 
 def _tag(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
-    """Above or below its point. One that would cover another point or tag is left out; the CSV has them all."""
+    """Write each mark's tag above or below the mark.
+
+    A tag that would cover another mark or tag is left out. The figure's CSV file has them all.
+    """
     axes.autoscale_view()
     in_axes = (axes.transScale + axes.transLimits).transform
     taken = [tuple(in_axes(mark[:2])) for own in marks for mark in own]
     for curve, own in zip(plot.curves, marks, strict=True):
-        for mark in own if len(own) > 1 else ():
+        if len(own) < 2:
+            continue
+        for mark in own:
             x, y = in_axes(mark[:2])
             for side in (1, -1):
                 if all(abs(x - across) > 0.1 or abs(y + 0.09 * side - up) > 0.06 for across, up in taken):
@@ -160,19 +179,21 @@ def _tag(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
 
 
 def _draw_marks(curve: Curve, marks: list[Mark], axes: Axes, layer: int) -> None:
+    """Draw one curve's markers, line and error bars. A curve with a lower `layer` lies on top."""
     x, y, lows, highs = ([mark[field] for mark in marks] for field in range(4))
     axes.plot(x, y, zorder=4 - layer / 100, label=curve.label, **curve.style.line())
     axes.vlines(x, lows, highs, color=curve.style.colour, linewidth=0.8, zorder=2)
 
 
 def _widened(limits: tuple[float, float], factor: float) -> tuple[float, float]:
-    """The limits of a log axis, spanning at least `factor`."""
+    """Widen the limits of a logarithmic axis at both ends, until the high one is at least `factor` times the low."""
     low, high = limits
     stretch = math.sqrt(max(factor * low / high, 1))
     return low / stretch, high * stretch
 
 
 def _plain_log_ticks(axis: Any, limits: tuple[float, float]) -> None:
+    """Label a logarithmic axis with plain numbers, or with powers of ten if it is long and its values are large."""
     is_by_decades = math.log10(limits[1] / limits[0]) > 2.2
 
     def tick(value: float) -> str:
@@ -186,4 +207,5 @@ def _plain_log_ticks(axis: Any, limits: tuple[float, float]) -> None:
 
 
 def _is_typing(plot: Plot) -> bool:
+    """Tell whether every point of a plot times a single keystroke, and not a whole query."""
     return all(dot.point.cell and dot.point.cell.typing for curve in plot.curves for dot in curve.dots)

@@ -16,8 +16,12 @@ from tregion.experiments.plotting.times_table import times_of
 
 
 def print_ranking(results: Results) -> None:
-    """A remark follows the first table that it is about."""
-    experiment, remarks = results.experiment, list[str]()
+    """Print a comparison's ranking for each data set and sweep, and then its other tables.
+
+    Each remark is printed only once, after the first table that it is about.
+    """
+    experiment = results.experiment
+    remarks: list[str] = []
     figure = experiment.suite.figures["compare"]
     sweeps = list(zip(figure.timed, sweeps_of(figure.timed), strict=True))
     for dataset, (panel, sweep) in product(experiment.datasets, sweeps):
@@ -35,13 +39,12 @@ def print_ranking(results: Results) -> None:
             sentences.insert(0, marks)
         if any(row[-2].endswith("*") for row in rows):
             sentences.insert(0, "* growth in resident memory")
-        if len(ranks := [one.rank for one in standings if one.rank]) > len(set(ranks)):
-            has_one_heat = experiment.suite.timing.heats == 1
-            advice = (
-                "One heat gives no intervals, so nothing is sure."
-                if has_one_heat
-                else "More --heats narrow the intervals."
-            )
+        ranks = [one.rank for one in standings if one.rank]
+        if len(ranks) > len(set(ranks)):
+            if experiment.suite.timing.heats == 1:
+                advice = "One heat gives no intervals, so nothing is sure."
+            else:
+                advice = "More --heats narrow the intervals."
             sentences.append(f"{SHARED_RANKS} {advice}")
         for sentence in sentences:
             if sentence not in remarks:
@@ -57,6 +60,7 @@ def print_ranking(results: Results) -> None:
 
 
 def _row(results: Results, standing: Standing) -> list[Any]:
+    """Make one algorithm's row of the printed ranking: its rank and ratio, its time at each point, and its build."""
     *cells, low, high = standing.cells()
     interval = f"{shown(low)} to {shown(high)}" if shown(low) else ""
     if interval and "unpaired" in standing.note:

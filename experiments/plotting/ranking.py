@@ -31,30 +31,36 @@ NOT_A_QUOTIENT = (
     "its time is over all of them, and the ratio only over those that both answered"
 )
 _RATIO = f"The ratio is over the queries that both answered, and has a {CONFIDENCE:.0%} interval."
-_VISIBLE = 0.01  # Times have three digits.
+_VISIBLE = 0.01  # A smaller difference does not show, since times are printed with three digits.
 
 
 class Standing(NamedTuple):
+    """One algorithm's line in a ranking: its rank, its mean time, and its ratio to the algorithm that came first."""
+
     curve: Curve
     rank: int | None = None
     time: float = math.nan
-    ratio: float = math.nan  # To the first.
+    ratio: float = math.nan  # Its time over that of the first in the ranking.
     ends: tuple[float, float] = (math.nan, math.nan)
     note: str = ""
 
     @property
     def queries(self) -> int:
-        """The fewest behind any of the means that make up its time, or 0 if it has no time."""
+        """The fewest queries behind any of the means that make up this time, or 0 if there is no time."""
         return fewest_queries(self.curve.dots) if self.time > 0 else 0
 
     def cells(self) -> list[Any]:
+        """Return the table cells of this standing: rank, label, time, ratio, and the ends of the ratio's interval."""
         time, *ratio = blank_if_unknown([self.time, self.ratio, *self.ends])
         return [self.rank or "", self.curve.label, marked_if_few(time, self.queries), *ratio]
 
 
 def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Tabular:
     """Rank the algorithms of each of a figure's sweeps, in a block of rows for each data set."""
-    plots, ranked, rows, names = [], [], [], []
+    plots = []
+    ranked = []
+    rows = []
+    names = []
     is_estimated = False
     for panel, sweep in zip(figure.timed, sweeps_of(figure.timed), strict=True):
         topic = labels.topic(panel, figure.timed)
@@ -86,6 +92,7 @@ def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Tab
 def remarks_on_ranking(
     results: Results, plots: list[Plot], names: list[str], ranked: list[list[Standing]]
 ) -> list[str]:
+    """Return the remarks for the caption of a ranking, each as a sentence without its full stop."""
     quotients = [NOT_A_QUOTIENT] if any(map(_not_a_quotient, ranked)) else []
     return [*quotients, *forms_in(results, plots), *remarks_on(results, plots, names), *_overloads(plots)]
 
@@ -102,12 +109,16 @@ def _overloads(plots: list[Plot]) -> list[str]:
 
 
 def _not_a_quotient(standings: list[Standing]) -> bool:
+    """Tell whether any ratio of a ranking differs visibly from the quotient of the two times that it shows."""
     quotients = [(one.ratio, one.time / standings[0].time) for one in standings if one.time > 0]
     return any(abs(ratio / quotient - 1) > _VISIBLE for ratio, quotient in quotients)
 
 
 def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: set[str] | None) -> Tabular:
-    """From panels, each with what to call its queries."""
+    """Make the table that ranks each panel's algorithms over all its data sets together.
+
+    Each panel comes with the name to show for its queries.
+    """
     ranked = [(topic, rank_across(results, panel, chosen)) for topic, panel in panels]
     standings = [(topic, one) for topic, own in ranked for one in own]
     rows = [[topic, *one.cells(), one.queries or "", one.note] for topic, one in standings]
@@ -125,22 +136,26 @@ def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: se
 
 
 def rank(results: Results, plot: Plot) -> list[Standing]:
+    """Rank the algorithms of one plot by their mean time over its sweep."""
     return _standings(results, plot.curves)
 
 
 def rank_across(results: Results, panel: Panel, chosen: set[str] | None) -> list[Standing]:
-    """Over the points of every data set."""
+    """Rank the algorithms of a panel by their mean time over the points of all its data sets."""
     each = zip(*(plot.curves for plot in plots_of(results, panel, chosen)), strict=True)
     return _standings(results, [own[0]._replace(dots=[dot for one in own for dot in one.dots]) for own in each])
 
 
 def _standings(results: Results, curves: list[Curve]) -> list[Standing]:
-    """An algorithm is ranked only if it failed nowhere and has a time wherever any other does.
+    """Rank curves by their geometric mean time, fastest first.
 
-    Approximate ones follow the exact, with a time and a ratio but no rank: they do an easier job.
+    An algorithm is ranked only if it failed nowhere and has a time wherever any other does. The rest come last, with
+    the reason. Approximate algorithms follow the exact ones, with a time and a ratio but no rank, because they do an
+    easier job.
     """
     usable = {at for curve in curves for at, dot in enumerate(curve.dots) if not dot.missing}
-    timed, unranked = [], []
+    timed = []
+    unranked = []
     for curve in curves:
         gaps = [dot.missing for at, dot in enumerate(curve.dots) if dot.missing and (at in usable or not usable)]
         gaps += [dot.missing for dot in curve.dots if dot.row.get("status") in FAILED]
@@ -158,14 +173,18 @@ def _standings(results: Results, curves: list[Curve]) -> list[Standing]:
         ratio, is_paired, _ = results.estimates.overall(_pairs(curve, timed[0]))
         is_rival = curve is not timed[0]
         notes = [] if curve.is_exact else [f"approximate, {recall_of(curve)}"]
-        notes += ["unpaired"] if is_rival and not (is_paired or results.estimates.caveat) else []
+        if is_rival and not (is_paired or results.estimates.caveat):
+            notes.append("unpaired")
         ends = ratio.ends if is_rival else (math.nan, math.nan)
         standings.append(Standing(curve, place, curve.overall.middle, ratio.middle, ends, "; ".join(notes)))
     return standings + unranked
 
 
 def build_cells(results: Results, curve: Curve) -> list[Any]:
-    """Index size and build time, at the curve's last point."""
+    """Return the table cells for the index size in megabytes and the build time, at a curve's last point.
+
+    A size that was estimated from resident memory gets an asterisk. Both cells are blank if the build failed.
+    """
     build = results.build(curve.dots[-1].point)
     if build is None or build["status"] != "ok":
         return ["", ""]
@@ -174,5 +193,6 @@ def build_cells(results: Results, curve: Curve) -> list[Any]:
 
 
 def _pairs(one: Curve, other: Curve) -> list[Pair]:
+    """Pair the times of two curves point by point, each pair with its race."""
     both = zip(one.drawn, other.drawn, strict=True)
     return [(Quantity(ours.point), Quantity(theirs.point), ours.group) for ours, theirs in both]

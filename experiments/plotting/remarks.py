@@ -8,19 +8,23 @@ from tregion.experiments.analysis.statistics import geometric_mean
 from tregion.experiments.plotting.curves import Curve, Dot, Plot, explain_gaps
 from tregion.experiments.suites.points import Point
 
-_WORTH_SAYING = 0.005
+_WORTH_SAYING = 0.005  # A smaller share would be printed as 0%.
 _FORMS = {"as published": "As published", "tuned": "Tuned by us, not as published"}
 
 
 def remarks_on(results: Results, plots: list[Plot], names: list[str], with_calls: bool = False) -> list[str]:
-    """Each once, without its full stop. One that is about only some of the plots has their `names`."""
+    """Return what a reader must know about these plots, as distinct sentences without their full stops.
+
+    A remark that is about only some of the plots starts with their `names`. `with_calls` adds the times of single calls
+    from Python, where only some of the indexes run in a compiled loop.
+    """
     about: dict[str, list[str]] = defaultdict(list)
     for plot, name in zip(plots, names, strict=True):
         for remark in [
             *explain_gaps(plot.panel, plot.curves),
-            *_sizes(results, plot),
-            *_found(results, plot),
-            *_absent(plot),
+            *_estimated_sizes(results, plot),
+            *_targets_found(results, plot),
+            *_absent_targets(plot),
         ]:
             about[remark].append(name)
     drawn = [dot for plot in plots for dot in plot.dots if not dot.missing]
@@ -29,10 +33,10 @@ def remarks_on(results: Results, plots: list[Plot], names: list[str], with_calls
             remark if len(where) == len(plots) else f"In {'; '.join(where)}: {remark}"
             for remark, where in about.items()
         ),
-        *_loops(results, plots)[: 2 if with_calls else 1],
+        *_python_calls(results, plots)[: 2 if with_calls else 1],
         *_service(plots),
         *filter(None, [results.contention_warning([dot.row for dot in drawn]).removesuffix(".")]),
-        *_log(results, plots),
+        *_query_log(results, plots),
         *_repeats(results, drawn),
         *_empty_answers(plots),
         *_recalls(_by_label(plots)),
@@ -40,8 +44,12 @@ def remarks_on(results: Results, plots: list[Plot], names: list[str], with_calls
 
 
 def forms_of(results: Results, series: list[tuple[str, Point]]) -> list[str]:
-    """So that nobody publishes the wrong form of an index. From the points of some series, each with its label."""
-    experiment, names = results.experiment, defaultdict(list)
+    """Return sentences that say which indexes ran as published and which in our tuned form.
+
+    They keep a reader from quoting the wrong form of an index. `series` has each point with the label of its series.
+    """
+    experiment = results.experiment
+    names = defaultdict(list)
     forms: dict[tuple[str, str], set[str]] = defaultdict(set)
     for label, point in series:
         for key in (("algorithm", point.algorithm), ("label", label)):
@@ -55,81 +63,100 @@ def forms_of(results: Results, series: list[tuple[str, Point]]) -> list[str]:
 
 
 def forms_in(results: Results, plots: list[Plot]) -> list[str]:
+    """Return sentences that say which indexes of these plots ran as published and which in our tuned form."""
     return forms_of(results, [(curve.label, dot.point) for curve in _by_label(plots) for dot in curve.dots])
 
 
 def with_forms(caption: str, results: Results, series: list[tuple[str, Point]]) -> str:
+    """Append to a caption the sentences that say which indexes ran as published and which in our tuned form."""
     return " ".join([caption, *(f"{sentence}." for sentence in forms_of(results, series))]).strip()
 
 
 def recall_of(curve: Curve) -> str:
-    """Empty for an exact index."""
+    """Describe the recall of an approximate index, as in "recall 0.950 to 0.990". An exact one gets ""."""
+    if curve.is_exact:
+        return ""
     recalls = sorted(dot.row["recall"] for dot in curve.drawn if dot.row["recall_queries"] > 0)
-    if curve.is_exact or not recalls:
-        return "" if curve.is_exact else "recall not measured"
+    if not recalls:
+        return "recall not measured"
     return "recall " + " to ".join(dict.fromkeys(f"{recall:.3f}" for recall in (recalls[0], recalls[-1])))
 
 
 def _by_label(plots: list[Plot]) -> list[Curve]:
-    """Each series with its points in all the plots."""
+    """Merge the curves that have the same label in any of the plots, so that each holds all its series' points."""
     found: dict[str, Curve] = {}
     for curve in (curve for plot in plots for curve in plot.curves):
-        found[curve.label] = curve._replace(dots=[*found.get(curve.label, curve._replace(dots=[])).dots, *curve.dots])
+        earlier = found[curve.label].dots if curve.label in found else []
+        found[curve.label] = curve._replace(dots=[*earlier, *curve.dots])
     return list(found.values())
 
 
-def _loops(results: Results, plots: list[Plot]) -> list[str]:
-    """A call from Python costs more than many a search."""
-    calls: dict[bool, dict[str, list[float]]] = {True: defaultdict(list), False: defaultdict(list)}
+def _python_calls(results: Results, plots: list[Plot]) -> list[str]:
+    """Return two remarks if Python calls some indexes for each query while others run in a compiled loop.
+
+    The first names those that Python calls, and the second gives every index's time for a single call. This matters
+    because a call from Python costs more than many a search does.
+    """
+    in_python: dict[str, list[float]] = defaultdict(list)
+    compiled: dict[str, list[float]] = defaultdict(list)
     for curve in _by_label([plot for plot in plots if plot.panel.kind.is_of_batches]):
         for dot in curve.drawn:
-            kinds, cell = results.experiment.algorithms[dot.point.spec].in_python, dot.point.cell
+            kinds = results.experiment.algorithms[dot.point.spec].in_python
+            cell = dot.point.cell
             if kinds is not None and cell and not cell.is_of_calls:
-                calls[cell.query in kinds or dot.row["changed_by"] == "LiveIndex"][curve.label].append(dot.call_us)
-    if not (calls[True] and calls[False].keys() - calls[True].keys()):
+                if cell.query in kinds or dot.row["changed_by"] == "LiveIndex":
+                    in_python[curve.label].append(dot.call_us)
+                else:
+                    compiled[curve.label].append(dot.call_us)
+    if not (in_python and compiled.keys() - in_python.keys()):
         return []
-    means = (
-        f"{label} {labels.number(geometric_mean(own).middle)}" for label, own in (calls[True] | calls[False]).items()
-    )
+    means = (f"{label} {labels.number(geometric_mean(own).middle)}" for label, own in (in_python | compiled).items())
     return [
-        f"Python calls {labels.listed(calls[True])} for each query, but the rest run in a compiled loop",
+        f"Python calls {labels.listed(in_python)} for each query, but the rest run in a compiled loop",
         f"Single calls from Python, in µs as a geometric mean over all points: {', '.join(means)}",
     ]
 
 
 def _service(plots: list[Plot]) -> list[str]:
+    """Return remarks on values that were computed and not measured, and on indexes that `LiveIndex` wrapped."""
     remarks = []
     for method in filter(None, dict.fromkeys(plot.panel.kind.computed_from for plot in plots)):
         computed = [plot for plot in plots if plot.panel.kind.computed_from == method]
         counts = [dot.row["queries"] for plot in computed for dot in plot.dots if not dot.missing]
         remarks.append(f"{method}, at least {min(counts):,.0f} for each point" if counts else method)
-    if live := [
+    live = [
         curve.label for curve in _by_label(plots) if any(dot.row["changed_by"] == "LiveIndex" for dot in curve.drawn)
-    ]:
+    ]
+    if live:
         remarks.append(f"Once places change, Python calls these through LiveIndex: {labels.listed(live)}")
     return remarks
 
 
-def _sizes(results: Results, plot: Plot) -> list[str]:
+def _estimated_sizes(results: Results, plot: Plot) -> list[str]:
+    """Return a remark that names the indexes whose plotted size is only the growth in resident memory, if any."""
     builds = {curve.label: results.build(curve.dots[0].point) or {} for curve in plot.curves}
     estimated = [label for label, build in builds.items() if build.get("size_from") == "resident memory"]
     is_said = estimated and plot.panel.kind.x_axis == "index size"
     return [f"{labels.listed(estimated)}: size is the growth in resident memory"] if is_said else []
 
 
-def _log(results: Results, plots: list[Plot]) -> list[str]:
-    log, timing = results.experiment.log, results.experiment.suite.timing
+def _query_log(results: Results, plots: list[Plot]) -> list[str]:
+    """Return a remark on the user's file of queries, if any: its name, its size, and whether it is too short."""
+    log = results.experiment.log
+    timing = results.experiment.suite.timing
     if not log or not plots:
         return []
     usable = timing.heats * timing.passes * max(timing.per_pass(plot.panel.query)[1] for plot in plots)
     text = f"The queries are the {log['queries']:,} usable rows of {log['name']}"
     if log["queries"] < usable:
         text += f". It is short of the {usable:,} that {labels.counted(timing.heats, 'heat')} can use"
-        text += ", so they share queries" * (timing.heats > 1)
+        if timing.heats > 1:
+            text += ", so they share queries"
     return [text]
 
 
 def _repeats(results: Results, drawn: list[Dot]) -> list[str]:
+    """Return a remark on the share of queries that repeat an earlier one, if it is notable or they come from a log."""
     shares = [dot.row["repeats"] for dot in drawn if dot.row["repeats"] >= 0]
     if max(shares, default=0) >= _WORTH_SAYING:
         return [
@@ -139,7 +166,10 @@ def _repeats(results: Results, drawn: list[Dot]) -> list[str]:
 
 
 def _empty_answers(plots: list[Plot]) -> list[str]:
-    """At each point, by the exact index that answered most queries."""
+    """Return a remark on the share of answers that are empty, unless it is negligible.
+
+    At each point, the share is that of the exact index that answered the most queries.
+    """
     dots = [dot for curve in _by_label(plots) if curve.is_exact for dot in curve.drawn if dot.row["empty_answers"] >= 0]
     by_queries = sorted(dots, key=lambda dot: dot.row["queries"])
     shares = {(dot.point.index_key[:2], dot.point.cell): dot.row["empty_answers"] for dot in by_queries}.values()
@@ -148,8 +178,11 @@ def _empty_answers(plots: list[Plot]) -> list[str]:
     return [f"{' to '.join(dict.fromkeys([f'{min(shares):.0%}', f'{max(shares):.0%}']))} of the answers are empty"]
 
 
-def _found(results: Results, plot: Plot) -> list[str]:
-    """At each point, by the exact index that answered most queries."""
+def _targets_found(results: Results, plot: Plot) -> list[str]:
+    """Return a remark on how often the place that a search meant came first, or among the k, at each swept value.
+
+    At each point, the shares are those of the exact index that answered the most queries.
+    """
     dots = [dot for curve in plot.curves if curve.is_exact for dot in curve.drawn if dot.row["found_first"] >= 0]
     rows = {dot.x: dot.row for dot in sorted(dots, key=lambda dot: dot.row["queries"])}
     is_alike = len({(dot.x, dot.point.cell) for dot in dots}) == len(rows)  # Series may have queries of their own.
@@ -160,8 +193,8 @@ def _found(results: Results, plot: Plot) -> list[str]:
     return [f"The place that was meant came first (or among the k), by {plot.panel.axis}: {shares}"]
 
 
-def _absent(plot: Plot) -> list[str]:
-    """Say how many of a log's searches "found" was judged on, and how many it had to leave out."""
+def _absent_targets(plot: Plot) -> list[str]:
+    """Return a remark on how many of a log's searches had their target in the data, and what share did not."""
     rows = [dot.row for curve in plot.curves for dot in curve.drawn if dot.row.get("found_queries", -1) >= 0]
     if not rows:
         return []
@@ -176,6 +209,7 @@ def _absent(plot: Plot) -> list[str]:
 
 
 def _recalls(curves: list[Curve]) -> list[str]:
+    """Return a remark that explains "≈" and gives the recall of each approximate index, if there is any."""
     approximate = [curve for curve in curves if not curve.is_exact and curve.drawn]
     counts = [dot.row["recall_queries"] for curve in approximate for dot in curve.drawn]
     listed = labels.listed(f"{curve.label.removesuffix(' ≈')} has {recall_of(curve)}" for curve in approximate)

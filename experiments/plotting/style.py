@@ -78,6 +78,8 @@ _SHADES = (0.0, -0.55, 0.35, -0.85, 0.55)  # Towards black or white.
 
 
 class Style(NamedTuple):
+    """The look of one series: its colour, its marker and its dashes."""
+
     hue: str
     marker: str
     dash: int | None  # None for points that no line joins.
@@ -85,27 +87,41 @@ class Style(NamedTuple):
 
     @property
     def colour(self) -> tuple[float, ...]:
+        """The colour as red, green and blue: the algorithm's hue, made lighter or darker for this variant."""
         shade = _SHADES[self.variant % len(_SHADES)]
         return tuple(part + shade * (1 - part if shade > 0 else part) for part in to_rgb(self.hue))
 
     def line(self) -> dict[str, Any]:
+        """Return the style as keyword arguments for a Matplotlib line."""
+        linestyle: str | tuple[int, tuple[float, ...]]
+        if self.dash is None:
+            linestyle = "none"
+        elif self.dash == 0:
+            linestyle = "-"
+        else:
+            linestyle = (0, _DASHES[self.dash])
         return {
             "color": self.colour,
             "marker": self.marker,
             "markersize": matplotlib.rcParams["lines.markersize"] * (1.5 if self.marker == "*" else 1),
-            "linestyle": (0, _DASHES[self.dash]) if self.dash else "-" if self.dash == 0 else "none",
+            "linestyle": linestyle,
             "fillstyle": _FILLS[self.variant % len(_FILLS)],
         }
 
 
 def styles_of(algorithms: Sequence[str], in_suite: set[str]) -> list[Style]:
-    """For the series of one panel. No two get the same dash or marker, while there are any left."""
-    spares, styles = sorted(in_suite - _KNOWN.keys()), list[Style]()
+    """Choose a style for each series of one panel, given the name of each series' algorithm.
+
+    No two series get the same dash or marker while unused ones are left. `in_suite` names all the suite's algorithms,
+    so that each keeps its look in every figure.
+    """
+    spares = sorted(in_suite - _KNOWN.keys())
     taken = {_KNOWN[name][1] for name in in_suite & _KNOWN.keys()}
     markers = sorted(_SOLID_MARKERS, key=taken.__contains__)
     usual = {name: at for at, name in enumerate(_KNOWN) if at < 5}  # The plainest dashes, for the main indexes.
     looks = _KNOWN | dict(zip(spares, zip(cycle(_SPARE_COLOURS), cycle(markers)), strict=False))
     looks = {name: looks[name] for name in algorithms}
+    styles: list[Style] = []
     for at, name in enumerate(algorithms):
         variant = algorithms[:at].count(name)
         used = {style.dash for style in styles} | {usual[other] for other in algorithms if other in usual}
@@ -119,7 +135,7 @@ def styles_of(algorithms: Sequence[str], in_suite: set[str]) -> list[Style]:
 
 
 def settings(style_files: Sequence[Path] = (), font: str | None = None) -> dict[Any, Any]:
-    """Matplotlib's: ours, then each file's, then the font."""
+    """Return the Matplotlib settings to draw with: ours, overridden by each style file, and then by the font."""
     found = dict(_OURS)
     for file in style_files:
         try:
@@ -136,7 +152,10 @@ def settings(style_files: Sequence[Path] = (), font: str | None = None) -> dict[
 
 
 def add_fonts_for(text: str) -> None:
-    """Add installed fonts to the current settings until they have every letter, and warn of any that none has."""
+    """Add installed fonts to Matplotlib's settings until they have every letter of a text.
+
+    Warn of any letter that no installed font has.
+    """
     families = list(matplotlib.rcParams["font.family"])
     lacking = {letter for letter in text if not letter.isascii() and letter.isprintable()}
     regular = {font.name for font in fontManager.ttflist if font.weight == 400 and "Last Resort" not in font.name}
@@ -145,8 +164,10 @@ def add_fonts_for(text: str) -> None:
             break
         with suppress(OSError, RuntimeError, ValueError):  # A font may be damaged, or hold only pictures.
             font = get_font(findfont(FontProperties(family=[family]), fallback_to_default=False))
-            if found := {letter for letter in lacking if font.get_char_index(ord(letter))}:
-                families, lacking = [*families, family], lacking - found
+            found = {letter for letter in lacking if font.get_char_index(ord(letter))}
+            if found:
+                families.append(family)
+                lacking -= found
     matplotlib.rcParams["font.family"] = list(dict.fromkeys(families))
     if lacking:
         letters = " ".join(sorted(lacking))
@@ -154,5 +175,5 @@ def add_fonts_for(text: str) -> None:
 
 
 def text_scale() -> float:
-    """The size of the text over our usual one. Room for text grows with it."""
+    """Return the current font size divided by our usual one, by which the room for text is scaled."""
     return float(matplotlib.rcParams["font.size"]) / _USUAL_POINTS

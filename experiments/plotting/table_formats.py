@@ -1,4 +1,4 @@
-"""Writing a table as CSV, Markdown and LaTeX. In each, text stays text."""
+"""Writing a table as CSV, Markdown and LaTeX. Each format escapes its text, so that none is taken for markup."""
 
 import re
 from pathlib import Path
@@ -14,6 +14,7 @@ from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown,
 
 
 def write_tabular(tabular: Tabular, stem: Path) -> list[Path]:
+    """Write a table as CSV, Markdown and LaTeX files that are named after `stem`, and return their paths."""
     csv, md, tex = (stem.with_suffix(suffix) for suffix in (".csv", ".md", ".tex"))
     rows = [[part for cell in row for part in _spread(value_of(cell))] for row in tabular.rows]
     rounded = [[float(f"{cell:.4g}") if isinstance(cell, float) else cell for cell in row] for row in rows]
@@ -24,15 +25,17 @@ def write_tabular(tabular: Tabular, stem: Path) -> list[Path]:
 
 
 def _spread(cell: Any) -> list[Any]:
-    """In a CSV file, an interval takes three columns."""
+    """Return the CSV fields of one cell: three for an interval, and one for anything else."""
     return [cell.middle, *cell.ends] if isinstance(cell, Interval) else [cell]
 
 
 def markdown_text(cell: Any) -> str:
+    """Write a cell as text, with Markdown's special characters escaped."""
     return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", shown(cell))
 
 
 def markdown(tabular: Tabular) -> str:
+    """Return a table as Markdown, under its title and caption."""
     rule = ["---:" if is_numeric else "---" for is_numeric in numeric_columns(tabular)]
     rows = [list(map(markdown_text, row)) for row in tabular.rows]
     for row, column in tabular.bold:

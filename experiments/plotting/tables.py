@@ -36,7 +36,7 @@ _UNKNOWN = Interval(math.nan, math.nan, math.nan)
 
 
 class Spanned(NamedTuple):
-    """In print, one title stands over the last columns, which then need only short ones."""
+    """A title that stands over a printed table's last columns, and the short titles that those columns then get."""
 
     title: str
     columns: list[str]
@@ -50,25 +50,29 @@ class Worded(NamedTuple):
 
 
 class Tabular(NamedTuple):
+    """The content of a table, ready to be written as CSV, Markdown, LaTeX or HTML."""
+
     title: str
     caption: str
     header: list[str]
     rows: list[list[Any]]  # Text, or numbers that each format writes in its own way.
-    bold: frozenset[tuple[int, int]] = frozenset()  # Rows and columns.
+    bold: frozenset[tuple[int, int]] = frozenset()  # The row and the column of each bold cell.
     spanned: Spanned | None = None
     csv_header: list[str] | None = None
-    block_columns: int = 0  # The first columns, which name the block that a row is in.
+    block_columns: int = 0  # How many of the first columns name the block that a row is in.
 
     def spelled_out(self) -> "Tabular":
-        """With titles that explain themselves. Programs read the CSV, so its short ones stay."""
+        """Return a copy with column titles that explain themselves. The CSV keeps the short ones, for programs."""
         return self._replace(header=[_SPELLED_OUT.get(title, title) for title in self.header], csv_header=self.header)
 
 
 def value_of(cell: Any) -> Any:
+    """Return the plain value of a table's cell, without any wording that it has for readers."""
     return cell.value if isinstance(cell, Worded) else cell
 
 
 def marked_if_few(cell: Any, queries: int) -> Any:
+    """Return a cell with a dagger after its number if it rests on few queries, and otherwise as it is."""
     return Worded(cell, shown(cell) + MARK) if are_few(queries) else cell
 
 
@@ -79,16 +83,22 @@ def explain_marks(rows: list[list[Any]]) -> str:
 
 
 def shown(cell: Any) -> str:
+    """Write a table's cell as the text that a reader sees."""
     if isinstance(cell, Worded):
         return cell.text
     if isinstance(cell, Interval):
-        return labels.number(cell.middle) + f" ({labels.number(cell.low)}–{labels.number(cell.high)})" * cell.is_bounded
+        text = labels.number(cell.middle)
+        if cell.is_bounded:
+            text += f" ({labels.number(cell.low)}–{labels.number(cell.high)})"
+        return text
     if isinstance(cell, str):
         return " ".join(cell.split())
     return f"{cell:,}" if isinstance(cell, int) else labels.number(cell)
 
 
 def numeric_columns(tabular: Tabular) -> list[bool]:
+    """Tell for each column of a table whether it holds any number, so that it can be aligned to the right."""
+
     def is_number(cell: Any) -> bool:
         if isinstance(cell, Worded):  # It stands where a number would.
             return True
@@ -99,7 +109,7 @@ def numeric_columns(tabular: Tabular) -> list[bool]:
 
 
 def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabular | None:
-    """None if its builds were not measured."""
+    """Make the content of one of a suite's tables, or return None if what it shows was not measured."""
     experiment = results.experiment
     if table.ratios:
         return _ratios(results, table)
@@ -126,7 +136,10 @@ def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabul
 
 
 def _data_sets(results: Results, table: Table) -> Tabular:
-    """Describe each whole data set. If the run used a sample of any, a first column gives the places that it used."""
+    """Make the table that describes each whole data set, with the paper's rows under ours.
+
+    If the run used a sample of any data set, a further column gives the places that it used.
+    """
     experiment = results.experiment
     header = ["Data set", "Places", "Size (MB)", "Mean name length"]
     rows = [[labels.dataset_name(d), d["places"], d["raw_bytes"] / 1e6, d["mean_length"]] for d in experiment.datasets]
@@ -142,6 +155,7 @@ def _data_sets(results: Results, table: Table) -> Tabular:
 
 
 def _build_precision(results: Results, table: Table) -> str:
+    """Return a sentence on how precise a table's build times are, from the widest of their intervals."""
     experiment = results.experiment
     builds = [results.build(experiment.build_point(d, one)) for d in experiment.datasets for one in table.algorithms]
     widths = [b["build_high_s"] / b["build_s"] - 1 for b in builds if b and b["build_high_s"] > 0]
@@ -151,6 +165,7 @@ def _build_precision(results: Results, table: Table) -> str:
 
 
 def _ratios(results: Results, table: Table) -> Tabular | None:
+    """Make a table of ratios beside their targets, or return None if any of its rows was not measured."""
     datasets = {dataset["name"] for dataset in results.experiment.datasets}
     rows = [_ratio_row(results, ratio) for ratio in table.ratios if ratio.data in datasets]
     if not rows or not all(rows):
@@ -158,27 +173,31 @@ def _ratios(results: Results, table: Table) -> Tabular | None:
     header = ["What", "Of", "Over", "Measured", "Target", "Met", "Low", "High", "Paired", "Unit", FEWEST_QUERIES]
     timed = [(row, one) for row in table.ratios if row.data in datasets for one in row.quantities]
     series = [(one.algorithm, results.experiment.ratio_points(row, one)[0]) for row, one in timed]
-    used = [
-        data_title(dataset, sizes)
-        for dataset in results.experiment.datasets
-        if (sizes := [point.objects for _, point in series if point.dataset == dataset["name"]])
-    ]
+    used = []
+    for dataset in results.experiment.datasets:
+        sizes = [point.objects for _, point in series if point.dataset == dataset["name"]]
+        if sizes:
+            used.append(data_title(dataset, sizes))
     caption = with_forms(f"{table.caption} Data: {'; '.join(used)}.", results, series)
     caption = " ".join(filter(None, [caption, explain_marks(rows), results.estimates.caveat]))
     return Tabular(table.title, caption, header, rows).spelled_out()
 
 
 def _ratio_row(results: Results, ratio: RatioRow) -> list[Any]:
-    """Empty if it was not measured."""
-    experiment, estimates = results.experiment, results.estimates
+    """Make the cells of one row of a table of ratios, or return [] if it was not measured."""
+    experiment = results.experiment
+    estimates = results.estimates
     sides = [
         [Quantity(point, one.column or ratio.column) for point in experiment.ratio_points(ratio, one)]
         for one in ratio.quantities
     ]
-    groups, values = experiment.group_names(quantity.point for side in sides for quantity in side), []
-    middles, counts = list[Any](), list[int]()
+    groups = experiment.group_names(quantity.point for side in sides for quantity in side)
+    values = []
+    middles: list[Any] = []
+    counts: list[int] = []
     for side in sides:
-        rows, group = [results.measurement(quantity.point) for quantity in side], groups.get(side[0].point.sample, "")
+        rows = [results.measurement(quantity.point) for quantity in side]
+        group = groups.get(side[0].point.sample, "")
         fine = [quantity for quantity, row in zip(side, rows, strict=True) if row and row["status"] == "ok"]
         if not all(rows) or not all(estimates.is_timed(quantity.point, group) for quantity in fine):
             return []
@@ -188,7 +207,8 @@ def _ratio_row(results: Results, ratio: RatioRow) -> list[Any]:
         middles.append(Worded(math.nan, FAULTS.get(faults[0], faults[0])) if faults else values[-1].middle)
         counts += [queries_behind(results, one.point, group) for one in side if one.column == "mean_us" and not faults]
     fewest = min(counts, default=0)
-    measured, paired = (_UNKNOWN if any(math.isnan(value.middle) for value in values) else values[0]), ""
+    measured = _UNKNOWN if any(math.isnan(value.middle) for value in values) else values[0]
+    paired = ""
     if ratio.over and measured is not _UNKNOWN:
         overall = estimates.overall([(one, other, group) for one, other in zip(*sides, strict=False)])
         measured = overall.interval.times(_unit(sides[0][0]) / _unit(sides[1][0]))
@@ -198,7 +218,8 @@ def _ratio_row(results: Results, ratio: RatioRow) -> list[Any]:
     met = _met(ratio, estimates.deciding_value(measured)) if bounds else ""
     return [
         ratio.what,
-        *[*middles, ""][:2],
+        middles[0],
+        middles[1] if ratio.over else "",
         measured.middle if measured is _UNKNOWN else marked_if_few(measured.middle, fewest),
         ", ".join(bounds),
         met,
@@ -210,33 +231,42 @@ def _ratio_row(results: Results, ratio: RatioRow) -> list[Any]:
 
 
 def _met(ratio: RatioRow, measured: Interval) -> str:
-    least, most = ratio.at_least or 0, ratio.at_most or math.inf
+    """Say whether a measured ratio meets its target: "yes", "no", or "unresolved" if its interval crosses a bound."""
+    least = ratio.at_least or 0
+    most = ratio.at_most or math.inf
     if least <= measured.low and measured.high <= most:
         return "yes"
     return "unresolved" if least <= measured.high and measured.low <= most else "no"
 
 
 def _overall(cells: list[tuple[Interval, list[float]]]) -> Interval:
-    """From each cell's interval and its value in each heat."""
+    """Return the geometric mean over several cells, given each cell's interval and its value in each heat."""
     return cells[0][0] if len(cells) == 1 else over_points([by_heat for _, by_heat in cells])
 
 
 def _unit(quantity: Quantity) -> float:
+    """Return the factor that converts a quantity to the unit of its table: bytes become GB, and times stay."""
     return 1e-9 if quantity.column.endswith("bytes") else 1
 
 
 def blank_if_unknown(values: Iterable[float]) -> list[Any]:
+    """Replace each NaN with an empty text, for a table's cells."""
     return ["" if math.isnan(value) else value for value in values]
 
 
 def _published(value: float | None) -> Any:
-    return "" if value is None else int(value) if value.is_integer() else f"{value:g}"
+    """Turn a value from the paper into a table's cell, without padding it to three digits. None becomes a blank."""
+    if value is None:
+        return ""
+    return int(value) if value.is_integer() else f"{value:g}"
 
 
 def _built(results: Results, kind: BuildTableKind, point: Point) -> Any:
+    """Return the table cell for one index's build: its value or why it has none, or None if it was not measured."""
     if results.experiment.is_left_out(point):
         return "left out"
-    if (build := results.build(point)) is None:
+    build = results.build(point)
+    if build is None:
         return None
     if build["status"] != "ok":
         return FAULTS.get(build["status"], build["status"])

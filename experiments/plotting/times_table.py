@@ -20,7 +20,10 @@ _UNKNOWN = Interval(*[float("nan")] * 3)
 
 
 def times_of(results: Results, panels: list[Panel], axis: str, chosen: set[str] | None) -> Tabular:
-    """Of those panels that sweep this axis, each a block of rows. They all show the same thing."""
+    """Make a table of the values of the panels that sweep `axis`, with a block of rows for each plot.
+
+    The panels must all be of one kind, such as query time or speed-up.
+    """
     plots = [plot for panel in panels if panel.axis == axis for plot in plots_of(results, panel, chosen) if plot.curves]
     values = list(dict.fromkeys(value for plot in plots for value in plot.panel.values))
     kind = panels[0].kind
@@ -31,15 +34,21 @@ def times_of(results: Results, panels: list[Panel], axis: str, chosen: set[str] 
     parts = part_names([(block,) for block in blocks])
     blocks = list(map(joined, blocks, parts))
 
-    rows, bold, first = list[list[Any]](), set[tuple[int, int]](), 2 if any(blocks) else 1
+    # The blocks get a column only if they have names.
+    has_blocks = any(blocks)
+    leading = ["Setting", "Algorithm"] if has_blocks else ["Algorithm"]
+    first = len(leading)  # The first column of values.
+    rows: list[list[Any]] = []
+    bold: set[tuple[int, int]] = set()
     for plot, block in zip(plots, blocks, strict=True):
-        cells = [_cells(plot, curve, values) for curve in plot.curves]
+        cells = [_intervals(plot, curve, values) for curve in plot.curves]
         bold |= {(len(rows) + row, first + column) for row, column in _best(look.best, plot.curves, cells)}
         for curve in plot.curves:
             for which, line in _lines(plot, curve, values, look).items():
-                rows.append([*[block, curve.label + which][-first:], *line])
+                label = curve.label + which
+                rows.append([block, label, *line] if has_blocks else [label, *line])
 
-    settings, leading = [labels.setting(axis, value) for value in values], ["Setting", "Algorithm"][-first:]
+    settings = [labels.setting(axis, value) for value in values]
     ends = [f"{setting}{end}" for setting in settings for end in ("", " low", " high")]
     remarks = [look.remark, *forms_in(results, plots), *remarks_on(results, plots, blocks)]
     sentences = [*shared_by(plots), *(f"{one}." for one in remarks), explain_marks(rows), *few_queries_in(plots)]
@@ -58,7 +67,10 @@ def times_of(results: Results, panels: list[Panel], axis: str, chosen: set[str] 
 
 
 def _lines(plot: Plot, curve: Curve, values: list[Any], look: TableWording) -> dict[str, list[Any]]:
-    """Make the rows of one curve, by what follows its label. A value that its panel does not sweep is left blank."""
+    """Make the table rows of one curve, each under the text that follows the curve's label, such as ", median".
+
+    A value that the curve's panel does not sweep is left blank.
+    """
     dots = dict(zip(plot.panel.values, curve.dots, strict=True))
     blank = Worded(_UNKNOWN if plot.panel.kind.is_speed_up else _UNKNOWN.middle, "")
     return {
@@ -68,6 +80,7 @@ def _lines(plot: Plot, curve: Curve, values: list[Any], look: TableWording) -> d
 
 
 def _cell(plot: Plot, dot: Dot, field: str) -> Any:
+    """Make the cell for one field of a point: its number, marked if it rests on few queries, or why it has none."""
     number = getattr(dot, field)
     cell = Interval(dot.middle, dot.low, dot.high) if plot.panel.kind.is_speed_up else number
     if math.isnan(number):
@@ -75,7 +88,8 @@ def _cell(plot: Plot, dot: Dot, field: str) -> Any:
     return marked_if_few(cell, dot.queries) if shows_means_of_queries(plot) else cell
 
 
-def _cells(plot: Plot, curve: Curve, values: list[Any]) -> list[Interval]:
+def _intervals(plot: Plot, curve: Curve, values: list[Any]) -> list[Interval]:
+    """List a curve's value and bar at each of the table's swept values, with NaNs where its panel has no point."""
     at = {
         value: Interval(dot.middle, dot.low, dot.high) for value, dot in zip(plot.panel.values, curve.dots, strict=True)
     }
@@ -83,9 +97,14 @@ def _cells(plot: Plot, curve: Curve, values: list[Any]) -> list[Interval]:
 
 
 def _best(choose: Any, curves: list[Curve], cells: list[list[Interval]]) -> list[tuple[int, int]]:
-    """Values that print alike are all bold."""
+    """Find the row and column of each column's best value among the exact indexes, to be printed in bold.
+
+    `choose` is `min` or `max`, or None for no bold. All the values that print the same as the best are included.
+    """
+    if choose is None:
+        return []
     found = []
-    for column, own in enumerate(zip(*cells, strict=True) if choose else ()):
+    for column, own in enumerate(zip(*cells, strict=True)):
         exact = {row: cell.middle for row, cell in enumerate(own) if curves[row].is_exact and cell.middle > 0}
         best = labels.number(choose(exact.values()) if exact else 0)
         found += [(row, column) for row, value in exact.items() if labels.number(value) == best]

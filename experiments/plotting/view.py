@@ -11,16 +11,19 @@ from tregion.experiments.suites.points import Experiment
 
 
 class View(NamedTuple):
+    """The user's choices of which algorithms, figures and panels to draw, and of their size and look."""
+
     algorithms: set[str] | None = None  # By any of their names.
     only: tuple[str, ...] = ()  # Figures and tables. The report needs them all, so it is then not written.
-    panels: tuple[str, ...] = ()  # Letters.
-    inches: float | None = None
+    panels: tuple[str, ...] = ()  # The letters of the panels to keep.
+    inches: float | None = None  # The width of a figure.
     height: float | None = None
     titles: tuple[str, ...] = ()  # One for each panel, or one for the whole figure.
     baseline: str | None = None  # Draw times as speed-ups against this.
-    settings: dict[Any, Any] | None = None  # Matplotlib's.
+    settings: dict[Any, Any] | None = None  # Matplotlib's settings, in place of ours.
 
     def check(self, results: Results) -> None:
+        """Refuse an algorithm, a baseline, a figure or a table that the run does not have."""
         experiment = results.experiment
         asked = [*sorted(self.algorithms or ()), *filter(None, [self.baseline])]
         refuse_unknown(
@@ -32,10 +35,14 @@ class View(NamedTuple):
         refuse_unknown("the run has no figure or table", self.only, experiment.suite.outputs)
 
     def figure(self, experiment: Experiment, name: str) -> Figure:
-        """With a baseline, those of its panels that time the baseline, as speed-ups."""
-        figure, panels = experiment.suite.figures[name], []
+        """Return the suite's figure of this name, as the view shows it.
+
+        With a baseline, only the panels that time the baseline are kept, and they show speed-ups over it.
+        """
+        figure = experiment.suite.figures[name]
         if not self.baseline:
             return figure
+        panels = []
         for panel in figure.panels:
             found = [series for series in panel.algorithms if self.baseline in experiment.names_of(series)]
             if found and (panel.kind.is_query_time or panel.kind.is_speed_up):
@@ -50,7 +57,10 @@ EVERYTHING = View()
 
 
 def relabelled(results: Results, datasets: list[str], renamed: dict[str, str]) -> Results:
-    """With just these data sets, if any are named, and with other labels."""
+    """Return a copy of the results for drawing, with new labels, and with only the named data sets if any are named.
+
+    Refuse unknown names, and labels that would give two series or two data sets the same name.
+    """
     experiment = results.experiment
     names = [dataset["name"] for dataset in experiment.datasets]
     refuse_unknown("the run has no data set", datasets, names)
@@ -63,13 +73,13 @@ def relabelled(results: Results, datasets: list[str], renamed: dict[str, str]) -
     ]
     groups = [[(experiment.label(one), shown.experiment.label(one)) for one in user.algorithms] for user in users]
     for group in [*groups, [(one["name"], one["label"] or one["name"]) for one in shown.experiment.datasets]]:
-        for (old, new), (other, its) in combinations(group, 2):
-            if new == its and old != other:
+        for (old, new), (other, other_new) in combinations(group, 2):
+            if new == other_new and old != other:
                 raise UserError(f"with these labels, {old} and {other} would both be called {new!r}")
     return shown
 
 
 def names_in(experiment: Experiment) -> list[str]:
-    """All that its algorithms may be called."""
+    """List every name by which a user may refer to an algorithm or a series of the experiment."""
     names = [name for series in experiment.suite.series() for name in experiment.names_of(series)]
     return [*names, *experiment.algorithms, *(algorithm.name for algorithm in experiment.algorithms.values())]
