@@ -29,6 +29,8 @@ importing: list[Path] = []  # The plug-in whose file is being run, if any.
 
 
 class AlgorithmSpec(NamedTuple):
+    """An algorithm as the user named it: where its class is, the options to build it with, and any alias."""
+
     source: str  # A registered name or an absolute path.
     class_name: str  # Only for a file that holds several algorithms.
     options: dict[str, Any]
@@ -36,15 +38,19 @@ class AlgorithmSpec(NamedTuple):
 
     @classmethod
     def parse(cls, text: str, folder: Path = Path()) -> "AlgorithmSpec":
-        """A relative path starts from `folder`."""
-        aliased, whole = _ALIAS.fullmatch(text.strip()), _FILE.fullmatch(text.strip())
-        if aliased and not (whole and (folder / whole["file"]).is_file()):  # A file's name may hold an equals sign.
+        """Parse a text such as `old=mine.py:MyIndex:depth=3`. A relative path starts from `folder`."""
+        aliased = _ALIAS.fullmatch(text.strip())
+        as_file = _FILE.fullmatch(text.strip())
+        # A file's name may hold an equals sign, which then marks no alias.
+        if aliased and not (as_file and (folder / as_file["file"]).is_file()):
             return cls.parse(aliased["spec"], folder)._replace(alias=aliased["alias"])
-        if match := _FILE.fullmatch(text.strip()):
-            source = str((folder / Path(match["file"]).expanduser()).absolute())
-            class_name, settings = match["class"] or "", match["options"] or ""
+        if as_file:
+            source = str((folder / Path(as_file["file"]).expanduser()).absolute())
+            class_name = as_file["class"] or ""
+            settings = as_file["options"] or ""
         else:
-            (source, _, settings), class_name = text.strip().partition(":"), ""
+            source, _, settings = text.strip().partition(":")
+            class_name = ""
         options = {}
         for setting in filter(None, settings.split(":")):
             name, equals, value = setting.partition("=")
@@ -55,9 +61,11 @@ class AlgorithmSpec(NamedTuple):
 
     @property
     def is_built_in(self) -> bool:
+        """Whether the algorithm ships with this package, and is neither a user's file nor an installed plug-in."""
         return not self.source.endswith(".py") and registry.module_of(self.source).partition(".")[0] == OWN_PACKAGE
 
     def load(self) -> type[Index]:
+        """Import and return the algorithm's class, after checking that it has a name and accepts the options."""
         import_from_source()
         with blamed_on_user():
             is_file = self.source.endswith(".py")
@@ -68,16 +76,21 @@ class AlgorithmSpec(NamedTuple):
         return found
 
     def options_for(self, index_class: type[Index]) -> dict[str, Any]:
+        """Return the options, each converted to the type that the class takes for it."""
         return {name: as_option(index_class, name, value) for name, value in self.options.items()}
 
 
 def spec_of(algorithm: object) -> str:
-    """The text that names a path or a class. A job has a process of its own, so it reads a class from its file."""
+    """Return the text that names an algorithm, given its name, its path or its class.
+
+    A job runs in a process of its own, so a class must be registered or stand at the top level of a file.
+    """
     if isinstance(algorithm, str | os.PathLike):
         return str(algorithm)
     if not (isinstance(algorithm, type) and issubclass(algorithm, Index)):
         raise UserError(f"an algorithm is a name, a .py file or a subclass of tregion.Index, not {algorithm!r}")
-    name, module = getattr(algorithm, "name", ""), sys.modules.get(algorithm.__module__)
+    name = getattr(algorithm, "name", "")
+    module = sys.modules.get(algorithm.__module__)
     if name in registry.algorithms() and registry.find(name) is algorithm:
         return name
     file = Path(getattr(module, "__file__", None) or "")
@@ -90,7 +103,7 @@ def spec_of(algorithm: object) -> str:
 
 
 def parse_value(text: str) -> Any:
-    """A number or a switch where the text is one, else the text."""
+    """Parse a text as a number, a boolean or None if it is one, and otherwise return the text."""
     text = text.strip()
     try:
         value = ast.literal_eval(text.capitalize())
@@ -100,13 +113,20 @@ def parse_value(text: str) -> Any:
 
 
 def parse_option(text: str) -> Any:
-    """A number only if that loses nothing, as it would of `1.10` or `2024_01`. `as_option` decides the rest."""
+    """Parse an option's value as `parse_value` does, but keep the text if parsing would change its spelling.
+
+    So `1.10` and `2024_01` stay text, until `as_option` learns which type the option takes.
+    """
     value = parse_value(text)
     return value if _spelled(value) == text.strip() else text.strip()
 
 
 def as_option(index_class: type[Index], name: str, value: Any) -> Any:
-    """Text for a parameter that is annotated as text or has a text as its default, and else a number if it is one."""
+    """Convert a value to the type that an option of an index class takes.
+
+    The result is text if the option is annotated as text, or has no annotation and a text as its default. Otherwise a
+    text is parsed with `parse_value`.
+    """
     parameter = options_of(index_class).get(name)
     is_plain = parameter is not None and parameter.annotation is parameter.empty
     if parameter and (parameter.annotation in _TEXT or (is_plain and isinstance(parameter.default, str))):
@@ -115,15 +135,17 @@ def as_option(index_class: type[Index], name: str, value: Any) -> Any:
 
 
 def options_text(options: dict[str, Any]) -> str:
-    """The `options` column of the tables."""
+    """Write options as the `options` column of the stored tables has them: sorted, as in "a=1:b=true"."""
     return ":".join(f"{name}={_spelled(options[name])}" for name in sorted(options))
 
 
 def _spelled(value: Any) -> str:
+    """Write an option's value as text, with booleans in lower case."""
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _class_in(file: Path, class_name: str) -> type[Index]:
+    """Import a user's file and return the index class that it defines. `class_name` chooses one among several."""
     module = _import_file(file)
     defined = dict.fromkeys(value for value in vars(module).values() if registry.is_index_class(value))
     classes = [found for found in defined if found.__module__ == module.__name__]
@@ -138,13 +160,17 @@ def _class_in(file: Path, class_name: str) -> type[Index]:
     return classes[0]
 
 
-def _enter(folders: list[str]) -> None:
-    """Let a plug-in import its neighbours, and forget those of the plug-in before it."""
+def _put_on_import_path(folders: list[str]) -> None:
+    """Put a plug-in's folders on the import path, so that it can import the modules beside it.
+
+    The folders of the previous plug-in are taken off the path, and the modules that came from them are forgotten.
+    """
     for left in [folder for folder in _entered if folder not in folders]:
         _entered.remove(left)
         sys.path[:] = [folder for folder in sys.path if folder != left]
         for name in list(sys.modules):
-            top, file = name.partition(".")[0], getattr(sys.modules[name], "__file__", None) or ""
+            top = name.partition(".")[0]
+            file = getattr(sys.modules[name], "__file__", None) or ""
             if top != OWN_PACKAGE and file.startswith(str(Path(left, top))):
                 del sys.modules[name]
     for folder in folders:
@@ -154,14 +180,17 @@ def _enter(folders: list[str]) -> None:
 
 
 def _import_file(file: Path) -> Any:
-    """A file inside a package may import from that package too, by its name or relatively."""
+    """Import a user's `.py` file once and return its module, or raise a `UserError` that names the line at fault.
+
+    A file inside a package may import from that package too, by its name or relatively.
+    """
     root = import_root(file)
     name = ".".join([*file.parent.relative_to(root).parts, f"tregion_plugin_{identity(str(file))}"])
     if name in sys.modules:
         return sys.modules[name]
     if not file.is_file():
         raise UserError(f"there is no file {file}")
-    _enter([str(file.parent), str(root)])
+    _put_on_import_path([str(file.parent), str(root)])
     spec = importlib.util.spec_from_file_location(name, file)
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
