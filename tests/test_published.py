@@ -14,7 +14,7 @@ from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.report import Contents, write_report
 
 PROJECT = Path(__file__).parent.parent
-PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+PAGES = [PROJECT / "README.md", PROJECT / "CONTRIBUTING.md", *sorted((PROJECT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
