@@ -26,6 +26,7 @@ from tregion.experiments.forks import ForkServer
 from tregion.experiments.measuring.heat import run_heat
 from tregion.experiments.measuring.loaded_files import LoadedFiles
 from tregion.experiments.measuring.machine import memory_limits
+from tregion.experiments.measuring.record import HeatRecord, IndexRecord
 from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
 from tregion.experiments.measuring.supervisor import FaultError, Supervisor
 from tregion.experiments.measuring.worker import Worker, few_places, preload
@@ -106,10 +107,16 @@ def compile_kernels(index_spec: IndexSpec, limits: Limits, output: str) -> None:
 def time(heat_spec: HeatSpec, heat: int, places: str, words: str, output: str) -> None:
     """Run one heat of a race on the saved places, and write the heat's record to `output` as JSON."""
     before = Path(output).with_name(f"heat-{heat - 1}.json")
-    earlier = read_json(before)["indexes"] if before.exists() else {}
-    write_json(
-        Path(output), run_heat(heat_spec, heat, load_places(Path(places), Path(words) if words else None), earlier)
-    )
+    earlier: dict[str, IndexRecord] = {}
+    if before.exists():
+        earlier = _read_heat(before)["indexes"]
+    sampled = load_places(Path(places), Path(words) if words else None)
+    write_json(Path(output), run_heat(heat_spec, heat, sampled, earlier))
+
+
+def _read_heat(file: Path) -> HeatRecord:
+    record: HeatRecord = read_json(file)
+    return record
 
 
 def sketch_map(places: str, seed: int, output: str) -> None:
@@ -142,7 +149,7 @@ def tabulate(
     from tregion.experiments.analysis.summary import from_heats
 
     run = dict(run) | {"maps": {dataset: read_json(Path(file)) for dataset, file in maps.items()}}
-    records = [(group, read_json(Path(file))) for group, file in zip(groups, heats, strict=True)]
+    records = [(group, _read_heat(Path(file))) for group, file in zip(groups, heats, strict=True)]
     from_heats(run, outputs, records).save(folder)
 
 

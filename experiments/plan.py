@@ -22,6 +22,7 @@ from tregion.experiments.measuring.lineup import Lineup
 from tregion.experiments.measuring.loaded_files import have_changed
 from tregion.experiments.measuring.machine import machine_kind
 from tregion.experiments.measuring.provenance import record_of
+from tregion.experiments.measuring.record import HeatRecord, Outcome
 from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
 from tregion.experiments.suites import checks
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
@@ -191,7 +192,7 @@ class Plan:
         The file must be whole, and measured on this kind of machine with the files that its indexes would load now.
         Which node will run a job is not known beforehand, so a run on a cluster keeps whatever a cluster measured.
         """
-        heat = read_json_if_whole(self.folder / file)
+        heat: HeatRecord | None = read_json_if_whole(self.folder / file)
         if not heat:
             return False
         is_alike = heat["on_cluster"] if self.on_cluster else heat["machine"]["kind"] == machine_kind()
@@ -318,7 +319,9 @@ def _kernels_file(index_spec: IndexSpec) -> str:
     return f"work/kernels/{slug(index_spec.name)}.{identity(index_spec.code, compile_settings())[:8]}.txt"
 
 
-def _has_failed(heat: dict[str, Any]) -> bool:
+def _has_failed(heat: HeatRecord) -> bool:
     """Tell whether any build or cell in a heat's record failed. An unsupported one has not failed."""
-    rows = [row for index in heat["indexes"].values() for row in (index["build"], *index["cells"].values())]
-    return any(row["status"] not in ("ok", "unsupported") for row in rows)
+    outcomes: list[Outcome] = []
+    for index in heat["indexes"].values():
+        outcomes += [index["build"], *index["cells"].values()]
+    return any(outcome["status"] not in ("ok", "unsupported") for outcome in outcomes)

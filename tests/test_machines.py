@@ -87,7 +87,7 @@ def test_a_coarse_clock_is_measured_and_warned_of_and_macos_has_a_finer(monkeypa
     ticks = iter(range(0, 10**9, 70))
     monkeypatch.setattr(time, "clock_gettime_ns", lambda _: next(ticks) // 1000 * 1000)
     monkeypatch.delattr(os, "sched_setaffinity", raising=False)
-    results.run["machine"] |= machine.how_it_measures()
+    results.run["machine"] |= machine.machine_record()
     assert "steps of 1,000 ns" in results.clock_warning and not results.run["machine"]["is_pinned"]
     monkeypatch.setattr(time, "CLOCK_UPTIME_RAW", 8, raising=False)
     assert clock.finest_clock() == 8

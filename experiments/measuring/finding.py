@@ -1,10 +1,11 @@
-"""Whether the searches found the places that they meant."""
+"""Measuring how often the answers have the target, which is the place that a query means."""
 
 import numpy as np
 
 from tregion import Places
 from tregion.arrays import Array, offsets_of
 from tregion.experiments.measuring.answer_log import AnswerLog, Digested
+from tregion.experiments.measuring.record import SharesFound
 from tregion.experiments.measuring.workload import Targets, Workload
 from tregion.geometry.globe import km_between
 
@@ -13,40 +14,47 @@ _UNANSWERED, _MISSED, _IN_K, _FIRST = range(4)
 
 def shares_found(
     places: Places, workload: Workload, log: AnswerLog, exact: list[str], approximate: list[str]
-) -> dict[str, dict[str, float]]:
-    """For each index, on the same queries of the passes. Exact indexes give one answer, so any stands for them all."""
+) -> dict[str, SharesFound]:
+    """Return for each index the shares of the queries that found their target first, and anywhere in the answer.
+
+    All indexes are judged on the same queries of the passes. Exact indexes give the same answers, so a query that any
+    of them answered counts for them all.
+    """
     if not workload.targets or not exact + approximate:
         return {}
-    found = {name: _found(places, workload.targets, log.runs[name]) for name in exact + approximate}
+    found = {name: _outcomes(places, workload.targets, log.runs[name]) for name in exact + approximate}
     if exact:
         found |= dict.fromkeys(exact, np.max([found[name] for name in exact], axis=0))
     judged = np.isfinite(workload.targets.points).all(axis=1) & (np.min(list(found.values()), axis=0) > _UNANSWERED)
     judged[workload.timed(workload.passes).start :] = False
-    counts: dict[str, float] = {}
-    if (is_absent := workload.targets.is_absent) is not None and judged.any():
+    counts: SharesFound = {}
+    is_absent = workload.targets.is_absent
+    if is_absent is not None and judged.any():
         counts = {"found_queries": int((judged & ~is_absent).sum()), "absent_targets": int((judged & is_absent).sum())}
         judged &= ~is_absent
     if not judged.any():
         return dict.fromkeys(found, counts)
     return {
-        name: counts | {"found_first": (own[judged] == _FIRST).mean(), "found_in_k": (own[judged] >= _IN_K).mean()}
+        name: {**counts, "found_first": (own[judged] == _FIRST).mean(), "found_in_k": (own[judged] >= _IN_K).mean()}
         for name, own in found.items()
     }
 
 
-def _found(places: Places, targets: Targets, runs: list[tuple[int, Digested]]) -> Array:
-    """For every query, where its answer has the place that it means."""
+def _outcomes(places: Places, targets: Targets, runs: list[tuple[int, Digested]]) -> Array:
+    """Return a code for every query: unanswered, target missed, target among the k results, or target first."""
     numbers = np.concatenate([first + np.arange(len(some.sizes)) for first, some in runs])
     sizes, ids = (np.concatenate([getattr(some, field) for _, some in runs]) for field in ("sizes", "ids"))
-    asker = np.repeat(np.arange(len(numbers)), sizes)
-    x, y = places.x.take(ids, mode="clip"), places.y.take(ids, mode="clip")  # A wrong id is reported elsewhere.
+    answer_of_id = np.repeat(np.arange(len(numbers)), sizes)
+    x = places.x.take(ids, mode="clip")  # An id out of range is reported by the judge.
+    y = places.y.take(ids, mode="clip")
     if targets.scaled_from:
         west, south, east, north = targets.scaled_from
         x, y = west + x * (east - west), south + y * (north - south)
-    meant_x, meant_y = targets.points[numbers[asker]].T
+    meant_x, meant_y = targets.points[numbers[answer_of_id]].T
     is_meant = km_between(x, y, meant_x, meant_y) <= targets.km if targets.km else (x == meant_x) & (y == meant_y)
     found = np.full(len(targets.points), _UNANSWERED)
     found[numbers] = _MISSED
-    found[numbers[asker[is_meant]]] = _IN_K
-    found[numbers[sizes > 0][is_meant[offsets_of(sizes)[:-1][sizes > 0]]]] = _FIRST
+    found[numbers[answer_of_id[is_meant]]] = _IN_K
+    first_results = offsets_of(sizes)[:-1][sizes > 0]
+    found[numbers[sizes > 0][is_meant[first_results]]] = _FIRST
     return found

@@ -17,7 +17,7 @@ class IndexSpec(NamedTuple):
     algorithm: AlgorithmSpec
     code: str  # The hash that the algorithm's code had when the run began.
     cells: list[str]  # The names of the cells.
-    log: str  # The path of the file that gets the output of the index's process.
+    log_file: str  # The path of the file that gets the output of the index's process.
     exact: bool = True
     is_plain: bool = False  # The index is built in and compiled, so it never waits, and starts no thread or process.
     least_checked: int = 0  # How many of the index's answers in each cell brute force must check.
@@ -32,5 +32,5 @@ class HeatSpec:
     seed: int
     timing: Timing
     limits: Limits
-    log: tuple[QueryLog, Bounds] | None = None  # The user's own queries, and the bounds of the data that they are for.
+    query_log: tuple[QueryLog, Bounds] | None = None  # The user's own queries, and the bounds of their data.
     on_cluster: bool = False

@@ -1,7 +1,7 @@
 """Running a worker in a process of its own, and turning its hang, crash or growth into a status.
 
-The worker is a fork of the heat's process, so it starts in milliseconds. Between the two stands a keeper, which
-ends the worker and all that it started if the heat's process dies, however that happens.
+The worker is a fork of the heat's process, so it starts in milliseconds. The watchdog is a process between the two. It
+ends the worker and the worker's helper processes (see `family.py`) if the heat's process dies, however that happens.
 """
 
 import atexit
@@ -24,6 +24,7 @@ import tregion
 from tregion.experiments.errors import RunError, is_full_disk
 from tregion.experiments.measuring import family
 from tregion.experiments.measuring.machine import be_killed_first, own_bytes
+from tregion.experiments.measuring.record import Status
 from tregion.experiments.measuring.worker import Worker, peak_bytes
 from tregion.system import allowance
 
@@ -31,12 +32,14 @@ _FORKING = multiprocessing.get_context("fork")
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 2
 _CLOSING_SECONDS = 10
-_WHILE_BUILDING, _ONCE_BUILT = 1000, 300
+_WHILE_BUILDING, _ONCE_BUILT = 1000, 300  # How eagerly the system should kill a worker when memory runs out.
 _CENSUS_SECONDS = 1  # Listing processes takes too long to do at every turn.
 
 
 class FaultError(Exception):
-    def __init__(self, status: str, note: str, is_fatal: bool = True) -> None:
+    """Reports that a call on a worker failed, with the status and note to record. A fatal fault ends the worker."""
+
+    def __init__(self, status: Status, note: str, is_fatal: bool = True) -> None:
         super().__init__(status, note, is_fatal)
         self.status, self.note, self.is_fatal = status, note, is_fatal
 
@@ -46,14 +49,16 @@ class CrowdedError(Exception):
 
 
 class Supervisor:
+    """Starts a worker in a process of its own, passes calls to it, and enforces the limits on time and memory."""
+
     def __init__(self, worker: Worker, log: Path, memory_gb: float) -> None:
         self._log, self._memory_gb, self._is_plain = log, memory_gb, worker.index_spec.is_plain
         self._pipe, far_end = _FORKING.Pipe()
         log.parent.mkdir(parents=True, exist_ok=True)
         log.touch()
         gc.freeze()  # Or the worker's first collection would copy every page that it shares with this process.
-        self._keeper = _FORKING.Process(target=_keep, args=(worker, far_end, log, memory_gb))
-        self._keeper.start()
+        self._watchdog = _FORKING.Process(target=_run_watchdog, args=(worker, far_end, log, memory_gb))
+        self._watchdog.start()
         far_end.close()
         self._process = psutil.Process(self._pipe.recv())
         be_killed_first(_WHILE_BUILDING, self._process.pid)
@@ -65,7 +70,11 @@ class Supervisor:
         self.helper_bytes = self.helper_peak = 0
 
     def call(self, seconds: float, method: str, *arguments: Any, room: float = float("inf")) -> Any:
-        """Let the worker run for one call, and then stop it, with any threads and processes of its own."""
+        """Call a method of the worker and return its result.
+
+        Between calls, the worker's threads and helper processes are paused. Raise `FaultError` if the call fails, takes
+        over `seconds` or passes the memory limit. Raise `CrowdedError` if the worker comes to hold over `room` bytes.
+        """
         self._signal(signal.SIGCONT)
         try:
             with suppress(OSError):
@@ -83,25 +92,27 @@ class Supervisor:
             return reply
         except FaultError as fault:
             if fault.is_fatal:
-                self._end(signal.SIGTERM)  # The log then shows where it hung.
+                self._end(signal.SIGTERM)  # The log then shows where the worker hung.
             with self._log.open("a", encoding="utf-8", errors="backslashreplace") as log:
                 print(f"{fault.status}: {fault.note}", file=log)
             raise
 
     def held_bytes(self) -> int:
-        """The memory that ending it would free."""
+        """Return the memory that ending the worker and its helper processes would free."""
         return max(self._bytes() - self._inherited, 0)
 
     def close(self) -> None:
+        """Ask the worker to close its index and exit, and kill the worker if it does not."""
         self._signal(signal.SIGCONT)
         with suppress(OSError):
             self._pipe.send(None)
-        self._keeper.join(_CLOSING_SECONDS)
+        self._watchdog.join(_CLOSING_SECONDS)
         self._end(signal.SIGKILL)
 
     def _await_reply(self, seconds: float, room: float) -> Any:
+        """Wait for the worker's reply, and raise an error if the worker dies or passes a limit first."""
         deadline = monotonic() + seconds
-        while not (ready := wait([self._pipe, self._keeper.sentinel], self._poll_seconds)):
+        while not (ready := wait([self._pipe, self._watchdog.sentinel], self._poll_seconds)):
             if monotonic() > deadline:
                 raise FaultError("timeout", f"passed the limit of {seconds:g} s")
             self._count_helpers()
@@ -110,11 +121,11 @@ class Supervisor:
             if self.held_bytes() > room:
                 self._end(signal.SIGKILL)
                 raise CrowdedError
-        if self._pipe in ready and self._keeper.is_alive():
+        if self._pipe in ready and self._watchdog.is_alive():
             with suppress(EOFError, OSError):
                 return self._pipe.recv()
-        self._keeper.join(_CLOSING_SECONDS)
-        code = self._keeper.exitcode or 0
+        self._watchdog.join(_CLOSING_SECONDS)
+        code = self._watchdog.exitcode or 0
         if code == -signal.SIGKILL and allowance.kills_for_memory() > self._kills:
             if room < float("inf"):
                 raise CrowdedError
@@ -124,33 +135,43 @@ class Supervisor:
         raise FaultError("error", f"the process {how}")
 
     def _bytes(self) -> int:
+        """Return the memory of the worker and its helper processes, or 0 if the worker is gone."""
         with suppress(psutil.Error):
             return own_bytes(self._process) + self.helper_bytes
         return 0
 
     def _count_helpers(self, at_once: bool = False) -> None:
+        """Update the list of helper processes and their memory.
+
+        Unless `at_once` is set, do so at most once a second.
+        """
         if at_once or monotonic() > self._counted + _CENSUS_SECONDS:
-            assert self._keeper.pid is not None
-            self._helpers, self._counted = family.helpers_of(self._keeper.pid, self._process.pid), monotonic()
+            assert self._watchdog.pid is not None
+            self._helpers, self._counted = family.helpers_of(self._watchdog.pid, self._process.pid), monotonic()
             self.helper_bytes = family.bytes_of(self._helpers)
             self.helper_peak = max(self.helper_peak, self.helper_bytes)
 
     def _signal(self, number: int) -> None:
+        """Send a signal to the worker's process group, unless the worker has been ended."""
         if not self._pipe.closed:
-            # The keeper ends the helpers, and gives them time to tidy up.
+            # The watchdog ends the helper processes, and gives them time to tidy up.
             family.send(number, self._process.pid, self._helpers if number == signal.SIGCONT else [])
 
     def _end(self, first_signal: int) -> None:
+        """End the worker with `first_signal`, kill it after a grace period, and wait for the watchdog to exit."""
         self._signal(first_signal)
         self._signal(signal.SIGCONT)
-        self._keeper.join(_GRACE_SECONDS)
+        self._watchdog.join(_GRACE_SECONDS)
         self._signal(signal.SIGKILL)
-        self._keeper.join()
+        self._watchdog.join()
         self._pipe.close()
 
 
-def _keep(worker: Worker, pipe: Connection, log: Path, memory_gb: float) -> None:
-    """Ends as the worker did."""
+def _run_watchdog(worker: Worker, pipe: Connection, log: Path, memory_gb: float) -> None:
+    """Start the worker, wait until it or the heat's process dies, and then end all that the worker started.
+
+    This is the body of the watchdog's process, which exits with the worker's own status or signal.
+    """
     os.setpgid(0, 0)  # To outlive a signal to the whole job.
     family.adopt_orphans()
     child, heat = (
@@ -159,7 +180,7 @@ def _keep(worker: Worker, pipe: Connection, log: Path, memory_gb: float) -> None
     )
     child.start()
     assert heat is not None and child.pid is not None
-    while child.is_alive() and not wait([heat.sentinel, child.sentinel], 1):  # Its forks hold its sentinel open.
+    while child.is_alive() and not wait([heat.sentinel, child.sentinel], 1):  # Its forks hold a sentinel open.
         pass
     child.join(_POLL_SECONDS if heat.is_alive() else 0)
     child.kill()
@@ -175,6 +196,10 @@ def _keep(worker: Worker, pipe: Connection, log: Path, memory_gb: float) -> None
 
 
 def _serve(worker: Worker, pipe: Connection, log: Path, memory_gb: float) -> None:
+    """Run the calls that come through the pipe on the worker, and send back each result or fault.
+
+    This is the body of the worker's process, whose output goes to `log`.
+    """
     os.setpgid(0, 0)
     with log.open("ab") as stream:
         os.dup2(stream.fileno(), 1)
@@ -198,6 +223,7 @@ def _serve(worker: Worker, pipe: Connection, log: Path, memory_gb: float) -> Non
 
 
 def _fault_from(error: Exception) -> Exception:
+    """Turn an algorithm's exception into a `FaultError`. An error that must stop the whole run is returned as it is."""
     if isinstance(error, RunError) or is_full_disk(error):
         return error
     if isinstance(error, tregion.UnsupportedQueryError):

@@ -63,7 +63,7 @@ def test_a_fault_marks_only_its_own_cell_and_has_a_log(run, name):
     assert f"{status.upper()}: {name}" in done.stderr
 
 
-def test_a_failed_build_or_a_lost_keeper_still_gives_every_cell_a_row_with_its_cause(run):
+def test_a_failed_build_or_a_lost_watchdog_still_gives_every_cell_a_row_with_its_cause(run):
     folder, _ = run
     assert statuses(folder, "unbuildable") == statuses(folder, "orphan") == ["error"] * 3
     notes = table(folder).groupby("algorithm").note.agg(set)

@@ -8,9 +8,9 @@ from tregion.experiments.data.query_log import QueryLog
 from tregion.experiments.data.sample import sample
 from tregion.experiments.measuring.answer_log import AnswerLog, Digested
 from tregion.experiments.measuring.cell_times import CellTimes
-from tregion.experiments.measuring.checking import Judge
 from tregion.experiments.measuring.drawn_queries import draw_workload
 from tregion.experiments.measuring.finding import shares_found
+from tregion.experiments.measuring.judge import Judge
 from tregion.experiments.measuring.replayed_queries import replay
 from tregion.experiments.measuring.timing import Opening, Turn, ask
 from tregion.experiments.measuring.workload import Targets, Workload
@@ -129,7 +129,7 @@ def test_required_queries_are_answered_past_the_budget_and_are_the_same_for_all(
     workload = draw_workload(random_places(3000), TOP_K, 1, 1, queries=100, passes=4)._replace(required=7)
     slow, uneven = times_of(workload, lambda _: 1), times_of(workload, lambda number: 0.001 if number < 100 else 5)
     assert np.isfinite(slow.passes).sum(axis=1).tolist() == [7, 7, 7, 7]
-    assert slow.beside(uneven)["queries"] == 28
+    assert slow.paired_with(uneven)["queries"] == 28
 
 
 def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
@@ -137,8 +137,8 @@ def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
     slow = times_of(workload, lambda number: 0.2)
     shared = np.flatnonzero(np.isfinite(slow.passes))
     fast = times_of(workload, lambda number: 5e-6 if number in shared else 1e-6, expected=1e-6)
-    assert (fast.row()["queries"], fast.row()["mean_us"], len(shared)) == (400, pytest.approx(1.02), 2)
-    assert fast.beside(slow) == pytest.approx({"queries": 2, "mean_us": 5, "against_us": 2e5})
+    assert (fast.record()["queries"], fast.record()["mean_us"], len(shared)) == (400, pytest.approx(1.02), 2)
+    assert fast.paired_with(slow) == pytest.approx({"queries": 2, "mean_us": 5, "against_us": 2e5})
 
 
 @pytest.mark.parametrize("seconds", [1e-6, 1e-4, 1e-3])
@@ -146,8 +146,8 @@ def test_a_slow_index_answers_fewer_queries_and_is_compared_on_those():
 def test_a_cold_first_query_does_not_bias_the_time_that_is_paired_with_a_slow_rival(seconds, guess):
     workload = draw_workload(random_places(100_000, longest=2), TOP_K, 1, 1, queries=300, passes=100)
     fast = times_of(workload, lambda _: seconds, expected=guess * seconds, cold=1.5)
-    paired = fast.beside(times_of(workload, lambda _: 0.1))
-    assert paired["queries"] >= 99 and paired["mean_us"] == pytest.approx(fast.row()["mean_us"], rel=0.03)
+    paired = fast.paired_with(times_of(workload, lambda _: 0.1))
+    assert paired["queries"] >= 99 and paired["mean_us"] == pytest.approx(fast.record()["mean_us"], rel=0.03)
 
 
 def test_every_index_is_judged_to_find_the_place_on_the_same_queries():
