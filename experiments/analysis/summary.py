@@ -44,7 +44,9 @@ def from_heats(run: dict[str, Any], outputs: list[str], heats: list[tuple[str, H
     `heats` pairs each record with the name of its race, with the races in the suite's order. `outputs` names the
     figures and tables whose unsupported points get a row.
     """
-    cells, builds, pairs = list[Row](), list[Row](), list[Row]()
+    cells = list[Row]()
+    builds = list[Row]()
+    pairs = list[Row]()
     for race, heat in heats:
         settings = {name: Cell(*cell)._asdict() for name, cell in heat["cells"].items()}
         for index in heat["indexes"].values():

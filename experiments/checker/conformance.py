@@ -31,21 +31,25 @@ _METHODS = {"range": "range", "top-k": "top_k", "keyword": "keyword_top_k", "sea
 
 
 class HangError(BaseException):
-    """Not an `Exception`, so that the algorithm's own handlers let it through."""
+    """An index passed its time limit. This is not an `Exception`, so the algorithm's own handlers let it through."""
 
 
 class Checker:
+    """Runs examples on an index class and on `brute-force`, and counts the answers compared and declined."""
+
     def __init__(self, index_class: type[Index], options: dict[str, Any]) -> None:
-        self.index_class, self.options = index_class, options
+        self.index_class = index_class
+        self.options = options
         self.methods = [_METHODS[kind] for kind in index_class._kinds()]
         self.compared = self.declined = 0
-        self.reason = ""  # For declining the last query that it declined.
-        self.is_exact, self.recalls = index_class.exact is not False, list[float]()
+        self.reason = ""  # Why the index declined the last query that it declined.
+        self.is_exact = index_class.exact is not False
+        self.recalls = list[float]()
         self.last_tried = Example([], [])  # The last example, up to the call that failed if one did.
         self._last: Index | None = None
 
     def examples(self, count: int, seed: int) -> Iterator[Example]:
-        """The fixed cases, and then small synthetic examples."""
+        """Yield the fixed cases, and then small synthetic examples of each kind that the index supports."""
         cases = read_json(CASES)
         for case in cases["cases"]:
             if case["call"] in self.methods:
@@ -64,12 +68,13 @@ class Checker:
             yield with_changes(chance, random_searches(chance) if is_search else random_example(chance, live))
 
     def examples_on(self, places: Places, seed: int) -> Iterator[Example]:
-        """Examples that use all these places."""
+        """Yield large examples that use all these places."""
         return real_examples(places, self.methods, self.index_class._changes_in_place(), seed)
 
     def fault(self, example: Example) -> str | None:
-        """What goes wrong, if anything."""
-        places, size = places_of(example.rows, example.fold), example.size
+        """Run an example, and describe the first wrong answer or exception. Return None if there is none."""
+        places = places_of(example.rows, example.fold)
+        size = example.size
         build = getattr(tregion, example.builder)
         reference = _Asker(build(places, "brute-force"), example.fold)
         # A right index may need minutes for all of a large example, so there each step has its own limit.
@@ -102,12 +107,14 @@ class Checker:
         return None
 
     def close(self) -> None:
-        last, self._last = self._last, None
+        """Close the index that the last example built."""
+        last = self._last
+        self._last = None
         if last is not None:
             internals.close(last)
 
     def smallest(self, example: Example) -> Example:
-        """The smallest example that could be found within a failing one."""
+        """Shrink a failing example to the smallest one that could be found that still fails."""
         if example.is_large and self.fault(example):
             example = self.last_tried
         return shrinking.smallest(example, self.fault)
@@ -127,11 +134,16 @@ class Checker:
             raise WrongAnswerError(_difference(found, right))
 
     def _note_recall(self, found: list[int], reference: Index, call: Call, size: int) -> None:
+        """Add an approximate answer's recall to `recalls`, or raise `WrongAnswerError` if the answer is invalid."""
         k = None if call.method == "range" else call.arguments.get("k", 10)
         matches = getattr(reference, call.method)(**call.arguments | ({"k": size + 1} if k else {}))
         scores = np.zeros(size)
-        scores[matches.ids] = -np.arange(len(matches)) if call.method == "search" else matches.scores if k else 0
-        if (recall := recall_of(np.array(found, np.int64), matches.ids, k, scores.take)) is not None:
+        if call.method == "search":
+            scores[matches.ids] = -np.arange(len(matches))
+        elif k:
+            scores[matches.ids] = matches.scores
+        recall = recall_of(np.array(found, np.int64), matches.ids, k, scores.take)
+        if recall is not None:
             self.recalls.append(recall)
 
 
@@ -162,21 +174,25 @@ class _Asker:
         self.typing: dict[int, Any] = {}
 
     def change(self, call: Call) -> None:
+        """Add or remove the places that a call names."""
         if call.method == "add":
             self.index.add(places_of(call.arguments["rows"], self.fold))
         else:
             self.index.remove(call.arguments["ids"])
 
     def can_change(self, call: Call) -> bool:
+        """Make a change if it is valid, and tell whether it was."""
         with suppress(ValueError):
             self.change(call)
             return True
         return False
 
     def ids(self, call: Call) -> list[int]:
+        """Ask a call's query by its route, and return the ids. Those of a range query are sorted."""
         arguments = dict(call.arguments)
         if call.route == "batch":
-            text, where = arguments.pop("text"), arguments.pop(WHERE[call.method])
+            text = arguments.pop("text")
+            where = arguments.pop(WHERE[call.method])
             hits = internals.public_call(self.index, f"{call.method}_many")([text] * 2, [where] * 2, **arguments)[1]
         elif call.route == "typeahead":
             tau = arguments.pop("tau")
@@ -191,14 +207,19 @@ class _Asker:
 
 @contextmanager
 def _time_limit(seconds: float) -> Iterator[None]:
-    """A thread interrupts. On Windows it has only the signal of Ctrl-C for that."""
-    deadline, number = monotonic() + seconds, getattr(signal, "SIGALRM", signal.SIGINT)
+    """Raise `HangError` inside the block after so many seconds.
+
+    A timer thread interrupts the block with a signal. On Windows, it has only the signal of Ctrl-C for that.
+    """
+    deadline = monotonic() + seconds
+    number = getattr(signal, "SIGALRM", signal.SIGINT)
 
     def expire(*_: object) -> None:
         raise HangError(f"did not answer within {seconds} s") if monotonic() >= deadline else KeyboardInterrupt
 
     send = partial(signal.pthread_kill, get_ident()) if hasattr(signal, "pthread_kill") else signal.raise_signal
-    before, alarm = signal.signal(number, expire), Timer(seconds + 0.1, send, [number])
+    before = signal.signal(number, expire)
+    alarm = Timer(seconds + 0.1, send, [number])
     alarm.start()
     try:
         yield

@@ -24,7 +24,9 @@ class CellTimes:
     """
 
     def __init__(self, workload: Workload, opening: Opening, seconds: float, least: int = 0) -> None:
-        self.workload, self.opening, self.least = workload, opening, least
+        self.workload = workload
+        self.opening = opening
+        self.least = least
         self._slice_seconds = SLICE_SECONDS if workload.cell.threads == 1 else THREADED_SECONDS
         self.round_seconds = seconds / workload.rounds
         self.by_round = np.full((workload.rounds, workload.per_round), np.nan)  # The seconds of each query.
@@ -67,13 +69,15 @@ class CellTimes:
 
     def next_slice(self) -> tuple[Mode, range, range] | None:
         """Return the next turn's mode, its warm-up queries and its timed queries, or None if the round is over."""
-        workload, round_ = self.workload, self._round
+        workload = self.workload
+        round_ = self._round
         if round_ is None:
             return None
         mode = self._mode(round_)
         if mode is None:
             return None
-        expected, left = self._expected_seconds(round_), self.round_seconds - self._spent[round_]
+        expected = self._expected_seconds(round_)
+        left = self.round_seconds - self._spent[round_]
         least = max(workload.required, math.ceil(self.least / workload.passes)) if round_ < workload.passes else 0
 
         def window(seconds: float) -> range:
@@ -187,7 +191,8 @@ class CellTimes:
 
     def _note_asked(self, numbers: range) -> int:
         """Remember that these queries were asked, and return how many of them had in effect been asked before."""
-        before, where = len(self._seen), slice(numbers.start, numbers.stop)
+        before = len(self._seen)
+        where = slice(numbers.start, numbers.stop)
         if self.workload.cell.ignores_position:
             self._seen.update(self.workload.texts[where])
         else:

@@ -17,18 +17,23 @@ Queries = dict[tuple[Kind, bool], Query]
 
 
 class Changes(NamedTuple):
-    """Ids are the rows of the whole sample, which also gives every index its greatest score and its diameter."""
+    """Describes the changes of one race: the ids to remove, and so the number of last places to add.
+
+    Ids are the rows of the whole sample, which also gives every index its greatest score and its diameter.
+    """
 
     removed: Array
 
     def present(self, places: Places) -> Places:
+        """Return the places that remain after all the changes."""
         return subset(places, np.delete(np.arange(len(places)), self.removed)) if len(self.removed) else places
 
     def split(self, places: Places) -> tuple[Places, list[Places]]:
-        """The first places, and the batches to add."""
+        """Split the sample into the places to build the index with, and the batches of places to add later."""
         if not len(self.removed):
             return places, []
-        first, rows = len(places) - len(self.removed), np.arange(len(places))
+        first = len(places) - len(self.removed)
+        rows = np.arange(len(places))
         batches = [subset(places, rows[start : start + BATCH]) for start in range(first, len(places), BATCH)]
         return rescaled(subset(places, rows[:first]), places.max_score, places.diameter), batches
 
@@ -38,7 +43,8 @@ class Changes(NamedTuple):
         An index may put work off until its next query, so the queries are asked after each batch. They are then asked
         again to learn their usual cost, which is taken off. A merge would disturb that, so its batches get the median.
         """
-        spent, usual = np.zeros(2), []
+        spent = np.zeros(2)
+        usual = []
         watch = _TwoClocks(helpers)
         for number, places in enumerate(added):
             live.add(places)
@@ -58,7 +64,7 @@ class Changes(NamedTuple):
 
 
 class _TwoClocks:
-    """Gives the seconds since it was made twice: by the stopwatch, and as this process's processor time."""
+    """Measures the seconds since it was made in two ways: by the stopwatch, and as this process's processor time."""
 
     def __init__(self, helpers: list[int]) -> None:
         self._watches = Stopwatch(helpers), ProcessorTime()
@@ -70,6 +76,7 @@ class _TwoClocks:
 
 
 def changes_of(count: int, share: float, seed: int) -> Changes:
+    """Choose at random which of `count` places to remove: this share of them, but at most half."""
     changed = min(max(round(count * share), 1), count // 2) if share else 0
     return Changes(np.random.default_rng(seed).choice(count - changed, changed, replace=False))
 
@@ -85,7 +92,7 @@ def ask_each(live: LiveIndex, queries: Queries) -> None:
 
 
 def rehearse_changes(places: Places, index_class: type[Index], options: dict[str, Any], queries: Queries) -> None:
-    """So that no compiling is timed."""
+    """Make some changes to a throwaway live index, so that no compiling is timed later."""
     changes = changes_of(len(places), 0.1, 0)
     first, added = changes.split(places)
     with closing(LiveIndex(first, index_class, **options)) as live:

@@ -17,6 +17,7 @@ from tregion.system.fingerprint import OWN_FOLDER, fingerprint, statements_of
 
 @cache
 def code_of_modules(*modules: str) -> str:
+    """Return a hash of these modules' code, with all that they import."""
     files = []
     for module in modules:
         spec = importlib.util.find_spec(module)
@@ -26,12 +27,14 @@ def code_of_modules(*modules: str) -> str:
 
 
 def code_of_class(index_class: type[Index]) -> str:
+    """Return a hash of the code of an index class and its ancestors, and of the files that they depend on."""
     ancestors = [ancestor for ancestor in index_class.__mro__ if issubclass(ancestor, Index)]
     source = _code_of_files([Path(inspect.getfile(one)) for one in ancestors])
     return identity(index_class.__name__, source, [checksum(file) for one in ancestors for file in _declared(one)])
 
 
 def _declared(index_class: type[Index]) -> Iterator[Path]:
+    """Yield the files that a class names in its own `depends_on`, with those inside any folder that it names."""
     named = vars(index_class).get("depends_on", ())
     for name in named if isinstance(named, list | tuple) else [named]:
         path = Path(inspect.getfile(index_class)).parent / Path(str(name)).expanduser()
@@ -42,6 +45,7 @@ def _declared(index_class: type[Index]) -> Iterator[Path]:
 
 
 def _code_of_files(files: list[Path]) -> str:
+    """Hash these source files, all the source that they import, and the versions of Python and the libraries."""
     prints = [fingerprint(file) for file in files]
     versions = {library: _version(library) for one in prints for library in one.libraries}
     sources = sorted(map(_meaning, {file for one in prints for file in one.files}))
@@ -50,7 +54,10 @@ def _code_of_files(files: list[Path]) -> str:
 
 @cache
 def _meaning(file: Path) -> str:
-    """In our own code, comments, docstrings and layout do not count. A user's code might read its own."""
+    """Hash a source file.
+
+    In our own code, comments, docstrings and layout do not count, but a user's code might read its own.
+    """
     if not file.is_relative_to(OWN_FOLDER):
         return checksum(file)
     module = ast.parse(file.read_bytes())
@@ -62,6 +69,7 @@ def _meaning(file: Path) -> str:
 
 @cache
 def _version(library: str) -> list[str]:
+    """Return the versions of the installed distributions that provide a library."""
     try:
         return [importlib.metadata.version(library)]
     except importlib.metadata.PackageNotFoundError:
@@ -70,4 +78,5 @@ def _version(library: str) -> list[str]:
 
 @cache
 def _distributions() -> dict[str, list[str]]:
+    """Map each importable top-level name to the distributions that provide it."""
     return dict(importlib.metadata.packages_distributions())

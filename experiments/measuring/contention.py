@@ -36,7 +36,7 @@ def share_lost(turns: Iterable[Contention]) -> float:
 
 
 class ContentionWatch:
-    """Watches these cores from now on. `helpers` are the ids of the processes that work for this one."""
+    """Measures the contention on these cores from now on. `helpers` are the ids of the helper processes."""
 
     def __init__(self, cores: Sequence[int], helpers: Sequence[int]) -> None:
         self._cores = cores
@@ -44,9 +44,11 @@ class ContentionWatch:
         self._start = self._totals()
 
     def read(self) -> Contention:
+        """Return the contention since this watch was made."""
         return Contention(*(now - then for now, then in zip(self._totals(), self._start, strict=True)))
 
     def _totals(self) -> Contention:
+        """Read the system's running totals. Only the difference between two of them has a meaning."""
         used, stolen = map(sum, zip(*map(core_times, self._cores), strict=True))
         own = process_time() + helpers_seconds(self._helpers)
         queued = sum(map(_queued_seconds, [os.getpid(), *self._helpers]))

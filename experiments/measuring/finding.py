@@ -49,7 +49,8 @@ def _outcomes(places: Places, targets: Targets, runs: list[tuple[int, Digested]]
     y = places.y.take(ids, mode="clip")
     if targets.scaled_from:
         west, south, east, north = targets.scaled_from
-        x, y = west + x * (east - west), south + y * (north - south)
+        x = west + x * (east - west)
+        y = south + y * (north - south)
     meant_x, meant_y = targets.points[numbers[answer_of_id]].T
     is_meant = km_between(x, y, meant_x, meant_y) <= targets.km if targets.km else (x == meant_x) & (y == meant_y)
     found = np.full(len(targets.points), _UNANSWERED)

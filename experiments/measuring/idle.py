@@ -11,6 +11,8 @@ from tregion.queries import KINDS, Kind
 
 
 class _IdleInPython(Index):
+    """An index that finds nothing, and is called from Python for each query."""
+
     name = "idle"
     round_trip: Callable[[], None]
 
@@ -22,7 +24,10 @@ class _IdleInPython(Index):
 
 
 class _IdleInBatches(BatchIndex):
-    name, kinds = "idle", KINDS[:3]
+    """An index that finds nothing, and is called from Python for each batch."""
+
+    name = "idle"
+    kinds = KINDS[:3]
     round_trip: Callable[[], None]
 
     def search_batch(self, batch: PlainBatch) -> int:
@@ -37,19 +42,21 @@ def _find_nothing(arrays: Any, query: Any, found: Any, scratch: Any) -> None:
 
 
 class IdleCompiled(CompiledIndex):
+    """A compiled index that finds nothing."""
+
     name = "idle"
     kernels = dict.fromkeys(KINDS, _find_nothing)
     arrays = None
 
 
 def idle_like(index: Index, kind: Kind) -> Index:
-    """An idle index that is called the way `index` is, and makes the same trip to an engine."""
+    """Return an idle index that is called the way `index` is, and makes the same round trip to an engine."""
     if isinstance(index, CompiledIndex):
         return IdleCompiled(index.places)
-    idle = (
-        _IdleInBatches(index.places)
-        if isinstance(index, BatchIndex) and kind != "search"
-        else _IdleInPython(index.places)
-    )
+    idle: _IdleInBatches | _IdleInPython
+    if isinstance(index, BatchIndex) and kind != "search":
+        idle = _IdleInBatches(index.places)
+    else:
+        idle = _IdleInPython(index.places)
     idle.round_trip = index._round_trip
     return idle

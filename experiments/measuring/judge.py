@@ -30,7 +30,8 @@ class Judge:
     """Checks the answers of a heat's indexes. `removed` has the ids of the places that the changes took away."""
 
     def __init__(self, places: Places, removed: Collection[int] = ()) -> None:
-        self.places, self.removed = places, np.array(removed, np.int64)
+        self.places = places
+        self.removed = np.array(removed, np.int64)
         self._mends = False  # Whether the cell that is being checked has mended searches.
 
     @cached_property
@@ -60,12 +61,14 @@ class Judge:
 
         An answer that is not merely incomplete, such as one with a place that does not match, ends the check as wrong.
         """
-        recalls, checked = list[float](), 0
+        recalls = list[float]()
+        checked = 0
         for number in _in_checking_order(workload, log.digests[name] != UNANSWERED):
             query = workload.query(number)
             checked += 1
             scores = partial(self._scores, query)
-            found, matches = log.ids(log.digests[name][number]), self._all_matches(workload, number)
+            found = log.ids(log.digests[name][number])
+            matches = self._all_matches(workload, number)
             try:
                 recall = recall_of(found, matches, getattr(query, "k", None), scores)
             except WrongAnswerError as error:
@@ -85,7 +88,8 @@ class Judge:
         assert not isinstance(query, RangeQuery)
         if not self._mends:
             return ranks_of(self.places, ids, query)
-        ranks, order = np.full(len(self.places), -np.inf), self._answer("search", query._replace(k=len(self.places)))
+        ranks = np.full(len(self.places), -np.inf)
+        order = self._answer("search", query._replace(k=len(self.places)))
         ranks[order] = -np.arange(len(order))
         return ranks[ids]
 
@@ -116,7 +120,8 @@ class Judge:
             given = {name: digest for name, digest in given.items() if name not in wrong}
             if number not in right and len(set(given.values())) < 2:
                 continue
-            query, first = workload.query(number), next(iter(given.values()), UNANSWERED)
+            query = workload.query(number)
+            first = next(iter(given.values()), UNANSWERED)
             if number not in right and not all(self._agree(log, first, digest, query) for digest in given.values()):
                 right[number] = self._right_digest(workload, log, number)
             for name, digest in given.items():
@@ -143,7 +148,8 @@ class Judge:
         deadline = np.inf if seconds else 0
         for number in _in_checking_order(workload, np.asarray(answered.any(axis=0))):
             if perf_counter() < deadline or (owed[answered[:, number]] > 0).any():
-                right[number], owed = self._right_digest(workload, log, number), owed - answered[:, number]
+                right[number] = self._right_digest(workload, log, number)
+                owed = owed - answered[:, number]
             deadline = min(deadline, perf_counter() + seconds)  # Counted after the first query, which may be slow.
             if perf_counter() >= deadline and (owed <= 0).all():
                 break
@@ -159,14 +165,16 @@ class Judge:
 
     def _differ_only_in_ties(self, one: Array, other: Array, query: Query) -> bool:
         """Tell whether two ranked answers are both valid, and have the same score at every position."""
-        ids, other_ids = set(one.tolist()), set(other.tolist())
+        ids = set(one.tolist())
+        other_ids = set(other.tolist())
         if not len(one) == len(other) == len(ids) == len(other_ids):
             return False
         if not all(0 <= place < len(self.places) and place not in self.removed for place in ids | other_ids):
             return False
         if not all(self._matches(place, query) for place in ids ^ other_ids):
             return False
-        scores, other_scores = self._scores(query, one), self._scores(query, other)
+        scores = self._scores(query, one)
+        other_scores = self._scores(query, other)
         return bool((np.abs(scores - other_scores) < TOLERANCE).all())
 
     def _matches(self, place: int, query: Query) -> bool:

@@ -1,4 +1,4 @@
-"""The algorithms of a run, loaded and described, and how each is entered for a race."""
+"""Loading and describing the algorithms of a run, and making the specs of the indexes of each race."""
 
 import math
 from collections.abc import Iterable
@@ -18,17 +18,19 @@ LONE_QUERIES = 50  # For each cell of an index that has no other algorithm to be
 
 
 class Lineup:
-    """Its mappings are by the texts that name the algorithms."""
+    """Loads a run's algorithms, and keeps the spec, class and description of each under the text that names it."""
 
     def __init__(self, specs: dict[str, AlgorithmSpec]) -> None:
-        self.specs, self.classes, self.algorithms = dict(specs), dict[str, type[Index]](), dict[str, Algorithm]()
-        for text, spec in specs.items():  # Described at once, while its own neighbours are the ones imported.
+        self.specs = dict(specs)
+        self.classes = dict[str, type[Index]]()
+        self.algorithms = dict[str, Algorithm]()
+        for text, spec in specs.items():  # Each is described at once, while the modules beside its file are loaded.
             self.classes[text] = spec.load()
             self.specs[text] = spec = spec._replace(options=spec.options_for(self.classes[text]))
             self.algorithms[text] = _describe(self.classes[text], spec)
 
     def index_specs(self, race: Race, races: Iterable[Race]) -> list[IndexSpec]:
-        """`races` are all those of the run."""
+        """Return the spec of each index in a race. `races` are all the races of the run."""
         return [
             self._index_spec(point)._replace(
                 cells=race.cells_of(name), least_checked=self._least_checked(race, point, races)
@@ -37,18 +39,20 @@ class Lineup:
         ]
 
     def compiled(self, race: Race) -> list[IndexSpec]:
-        """Those of its algorithms that have kernels, with their default options."""
+        """Return specs for compiling the race's algorithms that have kernels, with their default options."""
         compiled = [point for point in race.indexes.values() if issubclass(self.classes[point.spec], CompiledIndex)]
         return [self._index_spec(point._replace(options={})) for point in compiled]
 
     def _index_spec(self, point: Point) -> IndexSpec:
-        algorithm, spec = self.algorithms[point.spec], self.specs[point.spec]._replace(options=point.options)
+        """Make the spec of a point's index, as yet without cells."""
+        algorithm = self.algorithms[point.spec]
+        spec = self.specs[point.spec]._replace(options=point.options)
         log = f"logs/{slug(point.algorithm)}-{identity(point.index_key, algorithm.code)}.log"
         is_plain = spec.is_built_in and issubclass(self.classes[point.spec], CompiledIndex) and not point.sample.changed
         return IndexSpec(point.index_name, point.index_key, spec, algorithm.code, [], log, algorithm.exact, is_plain)
 
     def _least_checked(self, race: Race, point: Point, races: Iterable[Race]) -> int:
-        """How many answers in each cell of a heat must meet brute force, however long that takes."""
+        """Return how many of an index's answers in each cell of a heat brute force must check, however slow."""
         algorithms = self.algorithms
         if not algorithms[point.spec].exact:
             return math.ceil(RECALL_QUERIES / race.heats)
@@ -62,6 +66,7 @@ class Lineup:
 
 
 def _describe(index_class: type[Index], spec: AlgorithmSpec) -> Algorithm:
+    """Describe an algorithm for `run.json`: its names, options, kinds of query and the hash of its code."""
     defaults = {
         name: option.default if isinstance(option.default, int | float | str | None) else repr(option.annotation)
         for name, option in options_of(index_class).items()

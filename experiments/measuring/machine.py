@@ -38,7 +38,8 @@ def clock_step_ns() -> int:
 
     This is the clock's tick, or else the cost of reading it.
     """
-    steps, clock = set[int](), finest_clock()
+    steps = set[int]()
+    clock = finest_clock()
     for _ in range(_CLOCK_TRIALS):
         first = later = time.clock_gettime_ns(clock)
         while later == first:
@@ -52,7 +53,8 @@ def memory_limits(memory_gb: float | None, together_gb: float | None) -> tuple[f
 
     A limit that is not given is most of what this machine has.
     """
-    free, most = _USABLE_SHARE * allowance.free_bytes(), _USABLE_SHARE * allowance.memory_bytes()
+    free = _USABLE_SHARE * allowance.free_bytes()
+    most = _USABLE_SHARE * allowance.memory_bytes()
     if allowance.is_confined():  # The run's other processes cannot give way. An index's size includes this process.
         most = min(most, free + own_bytes(psutil.Process()))
     decimals = 0 if most > 8e9 else 2

@@ -29,6 +29,7 @@ _PACKAGES = (
 
 
 def record_of(experiment: Experiment, lineup: Lineup) -> dict[str, Any]:
+    """Return the content of `run.json`: the suite, data, algorithms, versions and machine of a run."""
     versions = {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in _PACKAGES}
     engines = {one.name: one._engine_version() for one in lineup.classes.values()}
     return {
@@ -46,11 +47,12 @@ def record_of(experiment: Experiment, lineup: Lineup) -> dict[str, Any]:
 
 
 def _commit() -> str:
-    """From a clone, or from an install made from a git address. It ends in "+" if the clone has edits."""
+    """Return the git commit of a clone or of an install from a git address, or else "". A clone with edits adds "+"."""
     if (HOME / ".git").exists() and (HOME / "pyproject.toml").exists():
         with suppress(OSError, subprocess.CalledProcessError):
             edits = _git("status", "--porcelain", "--", "tregion", "baselines", "experiments", "workflows")
-            return _git("rev-parse", "HEAD") + "+" * bool(edits)
+            commit = _git("rev-parse", "HEAD")
+            return f"{commit}+" if edits else commit
     origin = json.loads(importlib.metadata.distribution("tregion").read_text("direct_url.json") or "{}")
     return str(origin.get("vcs_info", {}).get("commit_id", ""))
 

@@ -22,7 +22,8 @@ def under_load(seconds: Array, threads: int, rate: float, seed: int) -> LatencyU
     found = LatencyUnderLoad(utilisation=rate * float(seconds.mean()) / threads)
     if found["utilisation"] < 1:
         random = np.random.default_rng(seed)
-        arrivals, services = np.cumsum(random.exponential(1 / rate, _REQUESTS)), random.choice(seconds, _REQUESTS)
+        arrivals = np.cumsum(random.exponential(1 / rate, _REQUESTS))
+        services = random.choice(seconds, _REQUESTS)
         median, high = np.percentile(_latencies(arrivals, services, threads)[_SETTLING:], [50, 99]) * 1e6
         found["latency_p50_us"] = median
         if len(seconds) >= LEAST_TIMES:

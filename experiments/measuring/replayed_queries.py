@@ -16,9 +16,13 @@ from tregion.text.words import is_searchable, spaced
 
 
 def replay(log: QueryLog, bounds: Bounds, places: Places, cell: Cell, heat: int, queries: int, passes: int) -> Workload:
-    """Each heat goes on where the one before stopped. A log too short for one heat is replayed whole in each."""
+    """Take a cell's queries for one heat from the user's log.
+
+    Each heat goes on where the one before stopped. A log too short for one heat is replayed whole in each.
+    """
     log = log.for_data_in(bounds)
-    texts, is_search = log.words if cell.query == "keyword" else log.texts, cell.query == "search"
+    texts = log.words if cell.query == "keyword" else log.texts
+    is_search = cell.query == "search"
     usable = np.flatnonzero(texts.lengths > 0) if cell.query == "keyword" else np.arange(len(texts))
     if is_search:
         usable = np.flatnonzero(
@@ -38,12 +42,14 @@ def replay(log: QueryLog, bounds: Bounds, places: Places, cell: Cell, heat: int,
     where = log.boxes[rows] if cell.query == "range" and len(log.boxes) else log.points[rows]
     where = where if is_search else _scaled(where, bounds)
     cut = (fold_query(text[: cell.length]) for text in texts.take(rows))
-    asked, targets = Strings.pack(map(spaced, cut) if is_search else cut), None
+    asked = Strings.pack(map(spaced, cut) if is_search else cut)
+    targets = None
     if log.meant and cell.query != "range":
         targets = _targets(
             log.targets[rows], log.meant.points[rows], log.meant.counts[rows], places, None if is_search else bounds
         )
-    rounds, short_by = passes + EXTRA_ROUNDS, passes * per_round - count
+    rounds = passes + EXTRA_ROUNDS
+    short_by = passes * per_round - count
     return Workload(cell, asked, where, len(places), rounds, per_round, short_by, targets)
 
 

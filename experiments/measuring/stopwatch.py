@@ -21,7 +21,10 @@ TICK_SECONDS = 1 / os.sysconf("SC_CLK_TCK")
 
 
 class Stopwatch:
-    """`helpers` are the ids of processes that work for this one. Their time counts as its own."""
+    """Measures the time since it was made, less the time that the machine gave to other work.
+
+    `helpers` are the ids of the helper processes that work for this process. Their time counts as its own.
+    """
 
     def __init__(self, helpers: Sequence[int] = ()) -> None:
         self._helpers, self._core, self._helped = helpers, _core_times(), helpers_seconds(helpers)
@@ -29,6 +32,7 @@ class Stopwatch:
         self._started, self._queued = perf_counter(), _queued(helpers)  # Only what is inside the span is forgiven.
 
     def seconds(self) -> float:
+        """Return the seconds to charge for the span since this stopwatch was made."""
         queued, elapsed = _queued(self._helpers) - self._queued, perf_counter() - self._started
         running = process_time() - self._running
         has_waited = _waits() != self._waits
@@ -52,7 +56,10 @@ class ProcessorTime:
 
 
 def trimmed(times: Array, total: float) -> Array:
-    """The times of single queries, cut down to a stopwatch's total. What was lost is in the longest of them."""
+    """Cap the longest of these times so that they sum to at most `total`, which is a stopwatch's time for them all.
+
+    Time that was lost to other work is in the longest of the times.
+    """
     if times.sum() <= total:
         return times
     ascending = np.sort(times)
@@ -61,12 +68,12 @@ def trimmed(times: Array, total: float) -> Array:
 
 
 def _waits() -> int:
-    """How often the process has given up the processor of its own accord."""
+    """Count how often this process has given up the processor of its own accord."""
     return resource.getrusage(resource.RUSAGE_SELF).ru_nvcsw
 
 
 def helpers_seconds(helpers: Sequence[int]) -> float:
-    """The processor time of the helpers, and of the children that have finished."""
+    """Return the processor time of these helper processes, and of the children that have finished."""
     finished = resource.getrusage(resource.RUSAGE_CHILDREN)
     seconds = finished.ru_utime + finished.ru_stime
     for helper in helpers if sys.platform == "linux" else ():
@@ -76,7 +83,7 @@ def helpers_seconds(helpers: Sequence[int]) -> float:
 
 
 def _queued(helpers: Sequence[int]) -> float:
-    """The time spent ready to run, but not running."""
+    """Return the seconds for which this thread and the helper processes have been ready to run, but not running."""
     nanoseconds = 0
     for process in ("thread-self", *helpers):
         with suppress(OSError):
@@ -85,7 +92,7 @@ def _queued(helpers: Sequence[int]) -> float:
 
 
 def _core_times() -> tuple[float, float]:
-    """For the one core that this process is kept on: the time in use, and that taken by a virtual machine's host."""
+    """Return `core_times` for the one core that this process is pinned to, or zeros if it is not pinned."""
     with suppress(OSError, AttributeError, ValueError):
         (core,) = os.sched_getaffinity(0)
         return core_times(core)

@@ -24,25 +24,29 @@ from tregion.queries import KeywordQuery, Query, RangeQuery, SearchQuery, TopKQu
 
 SLICE_SECONDS = 0.004
 # At the end of a turn, threads wait for the last piece. So their turns are long, and have several short pieces each.
-THREADED_SECONDS, PIECES_A_THREAD, _PIECE_SECONDS = 0.15, 4, 0.002
+THREADED_SECONDS = 0.15
+PIECES_A_THREAD = 4
+_PIECE_SECONDS = 0.002
 _IDLE_QUERIES = 50
 
 Mode = Literal["batch", "phases", "calls"]
 
 
 class Opening(NamedTuple):
-    """An index's first meeting with a cell."""
+    """Holds what was measured when an index first met a cell, before its turns began."""
 
-    prepare_s: float
-    first_s: float  # Its first query, on which it may do some of its building.
+    prepare_s: float  # The time of `prepare_for`.
+    first_s: float  # The time of the first query, on which the index may do some of its building.
     expected_s: float  # A rough time for a query.
-    floor_s: float
-    call_floor_s: float
-    has_phases: bool
-    asked: int
+    floor_s: float  # The time of a query in a batch on an idle index.
+    call_floor_s: float  # The time of a single call on an idle index.
+    has_phases: bool  # Whether the index can time the phases of its search.
+    asked: int  # How many of the opening queries were asked.
 
 
 class Turn(NamedTuple):
+    """Holds the times, answers and counters of one index on one slice of queries."""
+
     seconds: Array  # For each query that was answered. A full buffer can end a slice early.
     spent: float  # What counts against the budget, which includes the keystrokes before a timed one.
     answers: Digested
@@ -51,38 +55,57 @@ class Turn(NamedTuple):
 
 
 class Timer:
+    """Times the queries of one index, inside the worker's process.
+
+    `can_wait` says whether the index may wait, as for a server. `find_helpers` lists the ids of its helper processes.
+    """
+
     def __init__(self, index: Index, buffer: Answers, can_wait: bool, find_helpers: Callable[[], list[int]]) -> None:
-        self.index, self.buffer, self._find_helpers = index, buffer, find_helpers
-        self._threads, self._pool = 1, ThreadPoolExecutor(os.cpu_count())  # It starts a thread only when given work.
+        self.index = index
+        self.buffer = buffer
+        self._find_helpers = find_helpers
+        self._threads = 1
+        self._pool = ThreadPoolExecutor(os.cpu_count())  # The pool starts a thread only when given work.
         self._stopwatch = Stopwatch if can_wait else ProcessorTime
         self._helpers: list[int] = []
 
     def open(self, workload: Workload) -> Opening:
-        """Preparing, or a first query, may start more processes."""
-        numbers, find_helpers = workload.opening, self._find_helpers
+        """Prepare the index for a cell, and time its first queries and the harness's own overhead.
+
+        The helper processes are listed again after each step, since preparing or a first query may start more.
+        """
+        numbers = workload.opening
+        find_helpers = self._find_helpers
         watch = self._stopwatch(find_helpers())
         self.index.prepare_for(workload.query(numbers[0]))
         if workload.cell.mend:
-            self._calls(self.index, workload, workload.queries(numbers[:1]))  # It sorts the places' words.
-        prepare_s, self._helpers = watch.seconds(), find_helpers()
+            self._calls(self.index, workload, workload.queries(numbers[:1]))  # A first mend sorts the words.
+        prepare_s = watch.seconds()
+        self._helpers = find_helpers()
         watch = self._stopwatch(self._helpers)
         self._run(self.index, self._batch(workload, numbers[:1]))
-        first_s, spent, done = watch.seconds(), 0.0, 0
+        first_s = watch.seconds()
+        spent = 0.0
+        done = 0
         self._helpers = find_helpers()
         while first_s + spent < SLICE_SECONDS and (some := numbers[done + 1 : 2 * done + 2]):
             seconds = self._run(self.index, self._batch(workload, some))
-            spent, done = spent + seconds.sum(), done + len(seconds)
+            spent = spent + seconds.sum()
+            done = done + len(seconds)
         expected_s = spent / done if done else first_s
         has_phases = bool(self.index._phase_times())
         return Opening(prepare_s, first_s, expected_s, *self._floors(workload), has_phases, done + 1)
 
     def turn(self, workload: Workload, mode: Mode, warm_up: range, timed: range, keep_ids: bool) -> Turn:
+        """Ask the queries `warm_up` untimed, and then time the queries `timed`, in the way that `mode` names."""
         ranked = workload.cell.query != "range"
-        self.index.prepare_for(opening := workload.query(workload.opening[0]))  # Not a timed one, which it could learn.
+        opening = workload.query(workload.opening[0])  # Not a timed query, which the index could learn.
+        self.index.prepare_for(opening)
         threads = workload.cell.threads if mode == "batch" else 1
         if threads != self._threads:
             self.index._admit_threads(threads, opening)
-            self._threads, self._helpers = threads, self._find_helpers()
+            self._threads = threads
+            self._helpers = self._find_helpers()
             move_to(workload.cores[:threads], [os.getpid(), *self._helpers])
         if threads > 1:
             return self._turn_in_threads(workload, warm_up, timed, keep_ids)
@@ -102,7 +125,10 @@ class Timer:
         return Turn(times, times.sum(), digested, _increase(before, totals()))
 
     def _turn_in_threads(self, workload: Workload, warm_up: range, timed: range, keep_ids: bool) -> Turn:
-        """All the time that passes counts, for each thread. Waiting for a lock is then part of the queries' times."""
+        """Time one turn with several threads that ask at once.
+
+        All the time that passes counts, for each thread. Waiting for a lock is then part of the queries' times.
+        """
         self.index._admit_threads(self._threads, workload.query(workload.opening[0]))
         most = math.inf
         for numbers in filter(None, (warm_up, timed)):
@@ -122,11 +148,13 @@ class Timer:
         return Turn(seconds, elapsed, digested, _increase(before, self.index.counters()), contention)
 
     def _batch(self, workload: Workload, numbers: range, clocked: bool = False) -> Batch:
+        """Pack the queries with these numbers into a batch, or as many as the buffer has room for."""
         numbers = numbers[: len(self.buffer.ends)]
         reads_arrays = type(self.index)._has_own_loop(workload.cell.query)
         return workload.batch(numbers, reads_arrays, clocked)
 
     def _run(self, index: Index, batch: Batch) -> Array:
+        """Answer a batch into the buffer, and return the seconds of each query that was answered."""
         watch = self._stopwatch(self._helpers)
         answered = index._search_batch(batch, self.buffer)
         total = watch.seconds()
@@ -135,8 +163,14 @@ class Timer:
     def _calls(
         self, index: Index, workload: Workload, queries: list[Query]
     ) -> tuple[list[float], list[Array], dict[str, int]]:
-        """Single calls from Python. In a cell of keystrokes, the one before is typed first, and is not timed."""
-        answers, work, typing = [], dict[str, int](), workload.cell.typing
+        """Ask queries as single calls from Python, and return their seconds, their ids and the work counted.
+
+        In a cell of keystrokes, the keystroke before is typed first, and is not timed. Only such a cell counts the
+        work.
+        """
+        answers = []
+        work = dict[str, int]()
+        typing = workload.cell.typing
         watch = self._stopwatch(self._helpers)
         timestamps = [perf_counter()]
         for query in queries:
@@ -156,7 +190,9 @@ class Timer:
         return spans[1::2].tolist(), answers, work
 
     def _floors(self, workload: Workload) -> tuple[float, float]:
-        idle, numbers = idle_like(self.index, workload.cell.query), workload.timed(0)[:_IDLE_QUERIES]
+        """Return the harness's overhead, as the median seconds of a batch query and of a call on an idle index."""
+        idle = idle_like(self.index, workload.cell.query)
+        numbers = workload.timed(0)[:_IDLE_QUERIES]
         in_batch = self._run(idle, workload.batch(numbers, is_compiled=False))
         return float(np.median(in_batch)), statistics.median(self._calls(idle, workload, workload.queries(numbers))[0])
 
@@ -168,14 +204,17 @@ def ask(index: Index, query: Query) -> Hits:
 
 
 def _increase(before: dict[str, int], after: dict[str, int]) -> dict[str, Any]:
+    """Return how much each counter has grown."""
     return {str(name): float(total - before.get(name, 0)) for name, total in after.items()}
 
 
 def _public_call(
     index: Index, query: Query, resumed: bool = False, mend: bool = False
 ) -> tuple[Callable[..., Hits], tuple[Any, ...]]:
-    """The method for a query, and its arguments after the text."""
+    """Return the public method that answers a query, and the arguments that follow the text."""
     name = {RangeQuery: "range", TopKQuery: "top_k", KeywordQuery: "keyword_top_k", SearchQuery: "search"}[type(query)]
     if resumed:
-        return getattr(index.typeahead(int(query[-1])), name), query[1:-1]
-    return internals.public_call(index, name), (*query[1:], mend) if name == "search" else query[1:]
+        # Only range and top-k queries are resumed. Their last field, `tau`, goes to `typeahead` and not to the call.
+        return getattr(index.typeahead(query.tau), name), query[1:-1]  # type: ignore[union-attr]
+    arguments = (*query[1:], mend) if name == "search" else query[1:]
+    return internals.public_call(index, name), arguments

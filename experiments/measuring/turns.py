@@ -26,7 +26,10 @@ class Turns:
     """Builds the indexes of one heat, lets them take turns on the queries, and collects their records and answers."""
 
     def __init__(self, heat_spec: HeatSpec, places: Places, workloads: dict[str, Workload], random: Random) -> None:
-        self.heat_spec, self.places, self.workloads, self.random = heat_spec, places, workloads, random
+        self.heat_spec = heat_spec
+        self.places = places
+        self.workloads = workloads
+        self.random = random
         self.answer_logs = {
             cell: AnswerLog(workload.cell.query != "range", workload.rounds * workload.per_round)
             for cell, workload in workloads.items()
@@ -42,11 +45,14 @@ class Turns:
         `indexes` from an earlier heat. What hung or crashed there is not tried again.
         """
         index_specs = self.heat_spec.indexes
-        common, waiting, part = index_specs[0], self.random.sample(index_specs, len(index_specs)), 1
+        common = index_specs[0]
+        waiting = self.random.sample(index_specs, len(index_specs))
+        part = 1
         while waiting:
             with ExitStack() as running:
                 runners = self._start(waiting, earlier, running)
-                started, waiting = waiting[: len(runners)], waiting[len(runners) :]
+                started = waiting[: len(runners)]
+                waiting = waiting[len(runners) :]
                 if common in waiting:  # It did not fit, so this part starts again with it in front.
                     waiting = [common, *(index_spec for index_spec in started + waiting if index_spec != common)]
                     continue
@@ -62,7 +68,8 @@ class Turns:
 
         The first index always counts as fitting. `running` closes the runners when it exits.
         """
-        runners, together_gb = list[Runner](), self.heat_spec.limits.together_gb
+        runners = list[Runner]()
+        together_gb = self.heat_spec.limits.together_gb
         for index_spec in index_specs[:_MOST_AT_ONCE]:
             runner = Runner(index_spec, self.heat_spec, self.places, self.workloads, earlier.get(index_spec.name))
             running.callback(runner.close)

@@ -7,14 +7,17 @@ import numpy as np
 from tregion.text.words import Words, spaced, typos_in
 
 _MOST_WORDS = 3  # Where their number is left open.
-_FROM_THE_TEXT, _REORDERED = 0.2, 0.25  # Shares of the searches.
-_COMMON_WORDS, _RARELY = 100, 0.1
+_FROM_THE_TEXT = 0.2  # The share of the searches with a word from the place's text.
+_REORDERED = 0.25  # The share of the searches whose words are shuffled.
+_COMMON_WORDS = 100
+_RARELY = 0.1
 
 
 def typed(key: str, text: str, count: int | None, length: int | None, tau: int, random: Random) -> str:
-    """`count` of a place's words, with the last cut to `length` letters. Empty if it has too few.
+    """Make a search from `count` of a place's words, with typos, and the last word cut to `length` letters.
 
-    They are from its name as far as that goes, though sometimes one is from its text.
+    The words are from the place's name `key` as far as that goes, though sometimes one is from its `text`. Return "" if
+    the place has too few words.
     """
     name = list(dict.fromkeys(spaced(key).split()))
     others = [word for word in dict.fromkeys(spaced(text).split()) if word not in name]
@@ -31,18 +34,27 @@ def typed(key: str, text: str, count: int | None, length: int | None, tau: int, 
 
 
 def _mistyped(word: str, typos: int, random: Random) -> str:
-    """Swapped, replaced, added and dropped letters. It never gets so short that its typos are not forgiven."""
+    """Make typos in a word by swapping, replacing, adding and dropping letters.
+
+    The word never gets so short that its typos are not forgiven.
+    """
     for _ in range(typos):
-        at, letter = random.randrange(len(word) - 1), random.choice(word)
-        first, second = word[at], word[at + 1]
+        at = random.randrange(len(word) - 1)
+        letter = random.choice(word)
+        first = word[at]
+        second = word[at + 1]
         slips = [second + first, first + letter, letter + second, first + letter + second]
-        slips += [first, second] if typos_in(word[1:]) >= typos else []
+        if typos_in(word[1:]) >= typos:
+            slips += [first, second]
         word = word[:at] + random.choice(slips) + word[at + 2 :]
     return word
 
 
 def unrelated_pairs(words: Words) -> list[str]:
-    """Of all pairs of the commonest words, the tenth that the fewest places have both of. Each word has ended."""
+    """Return searches of two common words: the tenth of such pairs that the fewest places have both of.
+
+    Each search ends in a space, so that its last word counts as finished.
+    """
     from scipy.sparse import csr_array
 
     common = np.argsort(-np.bincount(words.words), kind="stable")[:_COMMON_WORDS]

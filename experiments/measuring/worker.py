@@ -44,9 +44,13 @@ class Worker:
     def __init__(
         self, index_spec: IndexSpec, workloads: dict[str, Workload], files: LoadedFiles, places: Places, seed: int = 0
     ) -> None:
-        self.index_spec, self.workloads, self.files, self.places = index_spec, workloads, files, places
+        self.index_spec = index_spec
+        self.workloads = workloads
+        self.files = files
+        self.places = places
         self._built: list[Any] = []  # The indexes that are still to be closed.
-        self.changed, self._seed = max([0, *(workloads[cell].cell.changed for cell in index_spec.cells)]), seed
+        self.changed = max([0, *(workloads[cell].cell.changed for cell in index_spec.cells)])
+        self._seed = seed
 
     def load(self) -> None:
         """Import the algorithm and try it on a few places, so that no compiling is timed."""
@@ -84,7 +88,8 @@ class Worker:
         if self.changed and self._has_searches():
             internals.words_of(first)
         build = tregion.LiveIndex if self.changed else tregion.build
-        self._bytes_before, watch = _settled_bytes(), Stopwatch(self._helpers())
+        self._bytes_before = _settled_bytes()
+        watch = Stopwatch(self._helpers())
         built: Any = build(first, self.index_class, **self.index_spec.algorithm.options)
         index = internals.searched_index(built) if self.changed else built
         if self._has_searches():
@@ -115,7 +120,8 @@ class Worker:
 
     def probe(self) -> list[float]:
         """Return the seconds of a few queries, for an index that has no cells but may build itself when asked."""
-        index, seconds = self.timer.index, []
+        index = self.timer.index
+        seconds = []
         with suppress(Exception):
             for place in range(_PROBES):
                 query = _plain_query(self.index_class._kinds()[0], index.places.keys[place][:4].strip())
@@ -129,7 +135,8 @@ class Worker:
 
         This comes after the first queries, when the index has built all that it will.
         """
-        size, growth = self.timer.index.size_bytes(), max(_settled_bytes() - self._bytes_before, 0)
+        size = self.timer.index.size_bytes()
+        growth = max(_settled_bytes() - self._bytes_before, 0)
         gc.freeze()
         self.files.look()
         return {

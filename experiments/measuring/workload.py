@@ -1,4 +1,4 @@
-"""The queries of one cell in one heat. Every index of a group gets the same ones, in the same order.
+"""The queries of one cell in one heat. Every index of a race gets the same ones, in the same order.
 
 The timed queries come first, in equal rounds: one for each pass, one to time the phases apart, and one for single
 calls. The rest are for warming up: half as many for each round, and then some to open the cell with.
@@ -21,7 +21,7 @@ _GOLDEN = 0.6180339887  # The fractions of its multiples spread evenly, however 
 
 
 class Targets(NamedTuple):
-    """Where the place that each query means is, or NaN."""
+    """Holds the position of the place that each query means, or NaN for a query that means none."""
 
     points: Array
     km: float = 0  # How far from there a place may be. If not 0, the points are in degrees.
@@ -30,6 +30,8 @@ class Targets(NamedTuple):
 
 
 class Workload(NamedTuple):
+    """Holds the queries of one cell in one heat, which are known by their numbers."""
+
     cell: Cell
     texts: Strings
     points: Array  # A row of two for each query, or of four where a log has its own boxes.
@@ -47,37 +49,48 @@ class Workload(NamedTuple):
         return self.rounds - EXTRA_ROUNDS
 
     def timed(self, round_: int) -> range:
-        return range(
-            round_ * self.per_round, (round_ + 1) * self.per_round - self.short_by * (round_ == self.passes - 1)
-        )
+        """Return the numbers of the queries that are timed in a round."""
+        stop = (round_ + 1) * self.per_round
+        if round_ == self.passes - 1:
+            stop -= self.short_by
+        return range(round_ * self.per_round, stop)
 
     def window(self, round_: int, count: int) -> range:
-        """The queries of a round for an index that has time for `count`. A smaller window lies inside a larger.
+        """Return the queries of a round for an index that has time for only `count`.
 
-        The first query of a turn meets a cold cache. If slow indexes took the first queries of a pass, they would be
-        compared with just the coldest of a fast one's. So from pass to pass, a window lies anywhere in a larger one.
+        A smaller window lies inside a larger. The first query of a turn meets a cold cache. If slow indexes took the
+        first queries of a pass, they would be compared with just the coldest of a fast one's. So from pass to pass, a
+        window lies anywhere in a larger one.
         """
-        timed, share = self.timed(round_), self._share_before(round_)
+        timed = self.timed(round_)
+        share = self._share_before(round_)
         count = min(count, len(timed))
         return timed[int(share * len(timed)) - int(share * count) :][:count]
 
     def most_shared_first(self) -> Array:
-        """The timed queries, by the smallest window that has each. A log's extra rounds repeat, so they come last."""
+        """Return the numbers of the timed queries, ordered so that those in the smallest windows come first.
+
+        A log's extra rounds repeat earlier queries, so they come last.
+        """
         sizes = np.empty((self.rounds, self.per_round))
         for round_ in range(self.rounds):
-            core, share = self.window(round_, 1).start, self._share_before(round_)
+            core = self.window(round_, 1).start
+            share = self._share_before(round_)
             ahead = np.arange(self.per_round) + round_ * self.per_round - core
             sizes[round_] = np.where(ahead < 0, -ahead / (share or 1), ahead / (1 - share))
-        sizes[self.passes :] += sizes.max() * bool(self.cell.query_file)
+        if self.cell.query_file:
+            sizes[self.passes :] += sizes.max()
         return np.argsort(sizes.ravel(), kind="stable")
 
     def warm_up(self, round_: int) -> range:
-        """A log is replayed as it is, with nothing in between."""
-        first, count = self.rounds * self.per_round, 0 if self.cell.query_file else self.per_round // 2
+        """Return the numbers of a round's warm-up queries. A log has none, since it is replayed as it is."""
+        first = self.rounds * self.per_round
+        count = 0 if self.cell.query_file else self.per_round // 2
         return range(first + round_ * count, first + (round_ + 1) * count)
 
     @property
     def opening(self) -> range:
+        """The numbers of the queries that an index is asked when it first meets the cell."""
         return range(self.warm_up(self.rounds).start, len(self.texts))
 
     def query(self, number: int) -> Query:
@@ -89,8 +102,13 @@ class Workload(NamedTuple):
         return [_query(self.cell, text, point, self.places) for text, point in drawn]
 
     def batch(self, numbers: range, is_compiled: bool, clocked: bool = False) -> Batch:
-        """A fresh copy. Kernels read only the rows, and making the objects would take longer than the search."""
-        offsets, half = self.texts.offsets[numbers.start : numbers.stop + 1], (self.cell.range or 0) / 2
+        """Return the queries with these numbers as a batch, in a fresh copy.
+
+        For a compiled index the query objects are placeholders. Kernels read only the rows, and making the objects
+        would take longer than the search.
+        """
+        offsets = self.texts.offsets[numbers.start : numbers.stop + 1]
+        half = (self.cell.range or 0) / 2
         texts = Strings(self.texts.letters[offsets[0] : offsets[-1]].copy(), offsets - offsets[0])
         where = self.points[numbers.start : numbers.stop]
         where = np.hstack([where[:, :2] - half, where[:, -2:] + half]) if self.cell.query == "range" else where
@@ -101,15 +119,17 @@ class Workload(NamedTuple):
         )
 
     def _share_before(self, round_: int) -> float:
-        """How much of any window lies before the query that all have."""
+        """Return the share of any window in this round that lies before the one query that all windows have."""
         return (round_ + 1) * _GOLDEN % 1 if round_ < self.passes else 0
 
 
 def no_queries(cell: Cell, places: int, refusal: str = "") -> Workload:
+    """Return an empty workload, for a cell that cannot be timed."""
     return Workload(cell, Strings.pack([]), np.empty((0, 2)), places, 0, 0, refusal=refusal)
 
 
 def why_too_few(cell: Cell, places: Places) -> str:
+    """Explain to the user why the data or the log gave a cell no queries."""
     if cell.query == "search":
         lack = (
             f"{cell.query_file} has no usable search" if cell.query_file else f"too few places have {cell.words} words"
@@ -122,6 +142,7 @@ def why_too_few(cell: Cell, places: Places) -> str:
 
 
 def _query(cell: Cell, text: str, where: list[float], places: int) -> Query:
+    """Make the query for a text and a point or box, with the cell's settings. `places` is the most that k may be."""
     if cell.query == "range":
         half = (cell.range or 0) / 2
         return RangeQuery(text, (where[0] - half, where[1] - half, where[-2] + half, where[-1] + half), cell.tau)

@@ -12,17 +12,21 @@ Row = tuple[Any, ...]  # A name, x, y, a score, and perhaps a text.
 
 
 class Call(NamedTuple):
+    """Describes one query or change on an index, and the route by which a query is asked."""
+
     method: str
     arguments: dict[str, Any]
     route: str = "single"  # Or "batch", or "typeahead".
 
     def code(self, fold: bool, is_live: bool) -> str:
+        """Return this call as a line of Python."""
         arguments = dict(self.arguments)
         if self.method == "add":
             return f"index.add({_code_of_places(arguments['rows'], fold)})"
         if self.method == "remove":
             return f"index.remove({arguments['ids']})"
-        text, where = arguments.pop("text"), tuple(arguments.pop(WHERE[self.method]))
+        text = arguments.pop("text")
+        where = tuple(arguments.pop(WHERE[self.method]))
         if self.route == "typeahead":
             arguments.pop("tau")
         rest = "".join(f", {name}={value!r}" for name, value in arguments.items())
@@ -35,7 +39,10 @@ class Call(NamedTuple):
 
 
 class Example(NamedTuple):
-    """Places, and calls in order. An index with state may need the earlier calls to go wrong."""
+    """Holds places, and the calls to make on an index of them in order.
+
+    An index with state may need the earlier calls to go wrong.
+    """
 
     rows: list[Row]
     calls: list[Call]
@@ -43,7 +50,7 @@ class Example(NamedTuple):
 
     @property
     def size(self) -> int:
-        """How many places it has, with those that its calls add."""
+        """The number of places in the example, with those that its calls add."""
         return len(self.rows) + sum(len(call.arguments["rows"]) for call in self.calls if call.method == "add")
 
     @property
@@ -52,10 +59,14 @@ class Example(NamedTuple):
 
     @property
     def builder(self) -> str:
+        """The name in `tregion` that makes the example's index, which is a live one if any call is a change."""
         return "LiveIndex" if any(call.method in CHANGES for call in self.calls) else "build"
 
     def code(self, algorithm: str, options: dict[str, Any]) -> str:
-        """A script that prints the last call's ids. `algorithm` is an expression."""
+        """Return a script that repeats the example and prints the last call's ids.
+
+        `algorithm` is a Python expression.
+        """
         settings = "".join(f", {name}={value!r}" for name, value in options.items())
         lines = [
             "import runpy, tregion" if "runpy" in algorithm else "import tregion",
@@ -74,7 +85,7 @@ class Example(NamedTuple):
 
 
 def routes_of(method: str) -> list[str]:
-    """The ways in which a query of this method can be asked."""
+    """List the ways in which a query of this method can be asked."""
     return ["single", "batch", "typeahead"] if method in ("range", "top_k") else ["single", "batch"]
 
 
@@ -87,6 +98,7 @@ def _columns(rows: list[Row]) -> list[list[Any]]:
 
 
 def _code_of_places(rows: list[Row], fold: bool) -> str:
+    """Return a Python expression that makes these rows into `Places`."""
     arguments = [repr(column) for column in _columns(rows)]
     if not fold:
         arguments.append("fold=False")

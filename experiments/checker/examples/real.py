@@ -16,7 +16,7 @@ _LONGEST_WORD = 20
 
 
 def real_examples(places: Places, methods: list[str], with_changes: bool, seed: int) -> Iterator[Example]:
-    """Queries of these methods on all the places, and then, if wanted, queries between changes to the places."""
+    """Yield an example that queries all the places, and then, if wanted, one with changes between its queries."""
     if not is_in_degrees(places.bounds):
         methods = [method for method in methods if method != "search"]
     if not (methods and len(places)):
@@ -43,10 +43,12 @@ class _Queries:
     """Makes seeded queries from the places' own names and positions, so that most have matches."""
 
     def __init__(self, chance: random.Random, rows: list[Row], bounds: tuple[float, float, float, float]) -> None:
-        self.chance, self.rows, self.bounds = chance, rows, bounds
+        self.chance = chance
+        self.rows = rows
+        self.bounds = bounds
 
     def broadest(self, method: str) -> list[Call]:
-        """A query that every place matches, if the method has one that is quick to judge."""
+        """Return a list of one query that every place matches, or no query if the method has none quick to judge."""
         if method == "range":
             return [Call(method, {"text": "", "box": self.bounds, "tau": 0})]
         if method == "top_k":
@@ -54,7 +56,7 @@ class _Queries:
         return []
 
     def aimed_at(self, target: Row, method: str) -> Call:
-        """A query for the target, with short texts, large boxes and large values of k among them."""
+        """Make a random query for the target place. Some have short texts, large boxes or large values of k."""
         chance = self.chance
         name, x, y, _, *text = target
         edits = chance.choice([0, 0, 0, 0, 1, 2])
@@ -77,30 +79,40 @@ class _Queries:
         return Call(method, {"text": typed, **ranking, "tau": edits, "half_km": chance.choice([1, 50, 5000])})
 
     def _word_of(self, text: str) -> str:
+        """Choose a random word of the text."""
         words: list[str] = re.findall(r"\w+", text) or ["a"]
         return self.chance.choice(words)[:_LONGEST_WORD]
 
     def _mistyped(self, text: str, edits: int) -> str:
+        """Replace so many random letters of the text."""
         for _ in range(edits if text else 0):
             at = self.chance.randrange(len(text))
             text = text[:at] + self.chance.choice("aeinrs") + text[at + 1 :]
         return text
 
     def _box_around(self, x: float, y: float) -> tuple[float, ...]:
+        """Return a box of a random size around a point, cut to the bounds of the places."""
         west, south, east, north = self.bounds
         share = self.chance.choice([0.001, 0.02, 0.2, 1])
-        width, height = share * (east - west), share * (north - south)
+        width = share * (east - west)
+        height = share * (north - south)
         return max(x - width, west), max(y - height, south), min(x + width, east), min(y + height, north)
 
 
 def _with_changes(queries: _Queries, methods: list[str]) -> Example:
-    """Start without the last places. Then add and remove ever larger batches, and ask for those places."""
-    chance, rows = queries.chance, queries.rows
+    """Make an example that adds and removes ever larger batches of places, and asks for those places.
+
+    It starts without the last places.
+    """
+    chance = queries.chance
+    rows = queries.rows
     given = max(len(rows) - sum(_BATCHES), len(rows) // 2)
-    first, present = rows[:given], set(range(given))
+    first = rows[:given]
+    present = set(range(given))
     calls: list[Call] = []
 
     def change(method: str, arguments: dict[str, Any], changed: list[Row]) -> None:
+        """Append a change to the calls, and then queries that are aimed at the changed places."""
         if not changed:
             return
         calls.append(Call(method, arguments))
@@ -121,7 +133,7 @@ def _with_changes(queries: _Queries, methods: list[str]) -> Example:
 
 
 def _nearest_of_its_name(row: Row, method: str) -> Call:
-    """A query whose answer has this place if it is present."""
+    """Make a query for a place's name at its position, whose answer has the place if it is present."""
     name, x, y, *_ = row
     where = {"box": (x, y, x, y)} if method == "range" else {"at": (x, y), "k": 10, "alpha": 0}
     return Call(method, {"text": name[:_LONGEST_WORD], **where, "tau": 0})

@@ -12,7 +12,7 @@ _TRIES_OF_A_LENGTH = 4
 
 
 def smallest(example: Example, fails: Fails) -> Example:
-    """Take any simplification that still fails, until none does. An example that stays large is only thinned."""
+    """Simplify an example for as long as it still fails. An example that stays large only loses calls and places."""
     if example.is_large:
         example = _thinned_example(example, fails)
     if example.is_large:
@@ -40,7 +40,10 @@ def _thinned_example(example: Example, fails: Fails) -> Example:
 
 
 def _thinned(items: list[Any], example_with: Callable[[list[Any]], Example], fails: Fails) -> Example:
-    """Take ever shorter runs out of a list. Each length is tried at a few positions, from the end to the start."""
+    """Drop ever shorter runs from a list while its example still fails, and return the example of what is left.
+
+    Each length is tried at a few positions, from the end to the start.
+    """
     length = len(items)
     while length:
         last_start = len(items) - length
@@ -55,12 +58,14 @@ def _thinned(items: list[Any], example_with: Callable[[list[Any]], Example], fai
 
 
 def _with_argument(example: Example, at: int, argument: str, value: Any) -> Example:
+    """Return the example with a new value for one argument of the call at position `at`."""
     calls = list(example.calls)
     calls[at] = calls[at]._replace(arguments=calls[at].arguments | {argument: value})
     return example._replace(calls=calls)
 
 
 def _simplifications(example: Example) -> Iterator[Example]:
+    """Yield the examples that are one step simpler: with fewer calls or places, or a plainer call or place."""
     rows, calls, fold = example
     yield from (Example(rows, fewer, fold) for fewer in _without_runs(calls))
     yield from (Example(fewer, calls, fold) for fewer in _without_runs(rows))
@@ -77,6 +82,7 @@ def _simplifications(example: Example) -> Iterator[Example]:
 
 
 def _without_runs(items: list[Any]) -> Iterator[list[Any]]:
+    """Yield copies of a list that each lack one run of items, with the longest runs first."""
     size = len(items)
     while size:
         yield from (items[:start] + items[start + size :] for start in range(0, len(items), size))
@@ -84,6 +90,7 @@ def _without_runs(items: list[Any]) -> Iterator[list[Any]]:
 
 
 def _lesser(argument: str, value: Any) -> list[Any]:
+    """List simpler values to try for an argument of a call."""
     if argument in ("rows", "ids"):
         return list(_without_runs(value))
     if argument == "text":
@@ -93,4 +100,5 @@ def _lesser(argument: str, value: Any) -> list[Any]:
 
 
 def _shorter(text: str) -> list[str]:
+    """List the texts that lack one letter of this text."""
     return [text[:at] + text[at + 1 :] for at in range(len(text))]

@@ -6,7 +6,10 @@ from tregion.experiments.checker.examples.example import Call, Example, routes_o
 
 
 def random_example(chance: random.Random, methods: list[str]) -> Example:
-    """Small alphabets and a coarse lattice, where ties, nested names and places on borders are common."""
+    """Make a random example of these methods, in which ties, nested names and places on borders are common.
+
+    They are common because the alphabet is small and the lattice is coarse.
+    """
     alphabet = chance.choice(["ab", "ab c", "abcdef", "a人𠮷 "])
     count = chance.choice([0, 1, 5, 5, 20, 20, 100, 700])
 
@@ -19,7 +22,8 @@ def random_example(chance: random.Random, methods: list[str]) -> Example:
     rows = [(word(9), chance.randint(0, 8), chance.randint(0, 8), chance.choice([0, 0.1, 1, 3])) for _ in range(count)]
     calls = []
     for method in chance.choices(methods, k=12):
-        text, edits = word(chance.choice([2, 6])), chance.choice([0, 0, 0, 1, 1, 2, 3])
+        text = word(chance.choice([2, 6]))
+        edits = chance.choice([0, 0, 0, 1, 1, 2, 3])
         ranking = {
             "at": (coordinate(), coordinate()),
             "k": chance.choice([1, 3, 10]),
@@ -36,7 +40,7 @@ def random_example(chance: random.Random, methods: list[str]) -> Example:
 
 
 def random_searches(chance: random.Random) -> Example:
-    """Few and similar words, on a lattice that takes in the date line and the poles."""
+    """Make a random example of searches among few, similar words, on a lattice with the date line and the poles."""
     alphabet = chance.choice(["ab", "abc", "ab1", "a人𠮷"])
     words = ["".join(chance.choices(alphabet, k=chance.randint(1, 10))) for _ in range(chance.choice([6, 40]))]
 
@@ -49,7 +53,8 @@ def random_searches(chance: random.Random) -> Example:
     rows = [(text(), *point(), chance.choice([0, 0.1, 3]), text()) for _ in range(chance.choice([0, 5, 20, 100, 700]))]
     calls = []
     for _ in range(12):
-        typed, at = text(), chance.randint(0, 8)
+        typed = text()
+        at = chance.randint(0, 8)
         typed = typed[:at] + typed[at : at + chance.randint(0, 2)][::-1] + typed[at + chance.randint(1, 2) :]
         arguments = {
             "text": typed[: len(typed) - chance.randint(0, 2)],
@@ -64,12 +69,15 @@ def random_searches(chance: random.Random) -> Example:
 
 
 def with_changes(chance: random.Random, example: Example) -> Example:
-    """It starts with some of its places, and between its queries gets the others and loses some."""
+    """Turn an example into one that starts with some of its places, and adds and removes places between queries."""
     given = chance.randint(0, len(example.rows))
-    first, present, calls = example.rows[:given], list(range(given)), []
+    first = example.rows[:given]
+    present = list(range(given))
+    calls = []
     for call in example.calls:
         added = example.rows[given:][: chance.choice([1, 3, 50])]
-        present, given = [*present, *range(given, given + len(added))], given + len(added)
+        present = [*present, *range(given, given + len(added))]
+        given = given + len(added)
         removed = chance.sample(present, min(len(present), chance.choice([0, 1, 3, 20])))
         present = [place for place in present if place not in removed]
         calls += [Call("add", {"rows": added}), Call("remove", {"ids": removed}), call._replace(route="single")]
