@@ -128,7 +128,7 @@ def test_the_body_of_a_rule_uses_only_what_the_rule_declares():
 
 def test_the_only_private_members_named_outside_the_library_are_the_hooks_of_index():
     hidden = set().union(*map(private_members, sources("tregion").values()))
-    assert {"_kinds", "_max_weight", "_keeper"} <= hidden
+    assert {"_kinds", "_max_weight", "_store"} <= hidden
     assert HOOKS_OF_THE_BENCHMARK.issubset(vars(Index))
     hidden -= HOOKS_OF_THE_BENCHMARK
     reached = {file: members_of_others(text) & hidden for file, text in sources("experiments", "baselines").items()}

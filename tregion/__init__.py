@@ -10,8 +10,10 @@ from tregion.live.index import LiveIndex
 from tregion.places import Places
 from tregion.readers import read_places, read_searches
 from tregion.registry import algorithms, build
-from tregion.saving.index_file import load
+from tregion.saving.loading import load
 from tregion.system.scratch import ScratchFolder
+
+__version__ = "0.5.0"
 
 __all__ = [
     "BatchIndex",

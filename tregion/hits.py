@@ -2,22 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tregion.arrays import Array
-from tregion.places import Places
+from tregion.places import PlaceSet
 from tregion.queries import Query, RangeQuery, SearchQuery
 from tregion.ranking import scores_of
 from tregion.text.strings import Strings
 from tregion.text.words import EDIT, penalties
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 class Hits:
     """`ids` are row numbers in the places, best first when the query ranks."""
 
-    _readings: Mapping[int, SearchQuery] = {}  # For each place that another reading of a search found.
+    _rewrites: Mapping[int, SearchQuery] = {}  # For each place that a rewrite of a search found, that rewrite.
 
-    def __init__(self, places: Places, query: Query, ids: Array) -> None:
+    def __init__(self, places: PlaceSet, query: Query, ids: Array) -> None:
         self._places = places
         self._query = query
         self.ids = ids
@@ -34,10 +37,10 @@ class Hits:
             return None
         places, rows = self._places._rows(self.ids)
         edits = penalties(places._words, rows, self._query.words) // EDIT
-        edits[[place in self._readings for place in self.ids.tolist()]] = 1
+        edits[[place in self._rewrites for place in self.ids.tolist()]] = 1
         return edits
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "DataFrame":
         """A pandas table of id, name, x, y and, when ranked, score. A search adds edits."""
         import pandas as pd
 
@@ -50,8 +53,11 @@ class Hits:
         return len(self.ids)
 
     def __repr__(self) -> str:
-        shown = ", ".join(map(repr, self._columns[0][:5]))
-        return f"<Hits: {len(self):,} [{shown}{', ...' if len(self) > 5 else ''}]>"
+        names, _, _ = self._columns
+        shown = ", ".join(map(repr, names[:5]))
+        if len(self) > 5:
+            shown += ", ..."
+        return f"<Hits: {len(self):,} [{shown}]>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """With its own rows, and not all the places."""
@@ -66,13 +72,17 @@ class Hits:
 class HitsInBatch(Hits):
     """Its query is made only if it is needed."""
 
-    _asked: tuple[Places, Sequence[Query]]
+    _asked: tuple[PlaceSet, Sequence[Query]]
     _number: int
 
     @classmethod
-    def append_to(cls, hits: list[Hits], places: Places, queries: Sequence[Query], ids: Array, ends: list[int]) -> None:
+    def append_to(
+        cls, hits: list[Hits], places: PlaceSet, queries: Sequence[Query], ids: Array, ends: list[int]
+    ) -> None:
         """Those of the next queries. A call of a constructor for each would add a tenth to a short query's time."""
-        asked, start, new = (places, queries), 0, object.__new__
+        asked = places, queries
+        new = object.__new__
+        start = 0
         for number, end in enumerate(ends, len(hits)):
             one = new(cls)
             one._asked, one._number, one.ids = asked, number, ids[start:end]
@@ -80,7 +90,7 @@ class HitsInBatch(Hits):
             start = end
 
     @cached_property
-    def _places(self) -> Places:  # type: ignore[override]
+    def _places(self) -> PlaceSet:  # type: ignore[override]
         return self._asked[0]
 
     @cached_property

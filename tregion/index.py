@@ -17,7 +17,7 @@ from tregion.batch import PAUSE_NS, Answers, Batch
 from tregion.hits import Hits
 from tregion.many import answer_many
 from tregion.mending import Mend, checked_mend, mended
-from tregion.places import Places
+from tregion.places import Places, PlaceSet
 from tregion.queries import (
     KINDS,
     Box,
@@ -31,6 +31,7 @@ from tregion.queries import (
     TopKQuery,
 )
 from tregion.ranking import best_first, best_matches, scores_of
+from tregion.saving.index_file import save_index
 
 HOOKS: dict[Kind, str] = {
     "range": "search_range",
@@ -52,11 +53,11 @@ class Index:
     """
 
     name: ClassVar[str]
-    label: ClassVar[str] = ""  # The name in figures, if it differs.
-    exact: ClassVar[bool] = True  # False allows it to miss matches. Its recall is then measured.
-    depends_on: ClassVar[Sequence[Any]] = ()  # Files or folders, from the class's own, that change its results.
+    label: ClassVar[str] = ""
+    exact: ClassVar[bool] = True
+    depends_on: ClassVar[Sequence[Any]] = ()
 
-    _built_with: tuple[tuple[Any, ...], dict[str, Any]]
+    _built_with: tuple[tuple[Any, ...], dict[str, Any]]  # The constructor's options, by position and by name.
 
     def __new__(cls, *arguments: Any, **named: Any) -> Self:
         """It keeps its options, for `save`."""
@@ -65,7 +66,7 @@ class Index:
         return index
 
     def __init__(self, places: Places) -> None:
-        if not isinstance(places, Places):
+        if not isinstance(places, PlaceSet):  # The harness also gives the places of a live index to an idle one.
             raise ValueError(f"places must be a tregion.Places, not {type(places).__name__}")
         self.places = places
 
@@ -97,8 +98,9 @@ class Index:
     ) -> Hits:
         """The `k` best places that have every word of `text`, in any order. Nearness counts half at `half_km`."""
         query = queries.search_query(self.places, text, at, k, alpha, tau, half_km)
-        equivalents, hits = checked_mend(self.places, mend), Hits(self.places, query, self._search("search", query))
-        return hits if equivalents is None else mended(self, hits, text, equivalents)
+        equivalents = checked_mend(self.places, mend)
+        hits = Hits(self.places, query, self._search("search", query))
+        return hits if equivalents is None else mended(self._search, hits, text, equivalents)
 
     def range_many(self, texts: Sequence[str], boxes: Sequence[Box], tau: int = 0, threads: int = 1) -> list[Hits]:
         """`range` for each text and box, in one compiled loop where the algorithm has one."""
@@ -147,23 +149,23 @@ class Index:
     ) -> list[Hits]:
         """`search` for each text and point, in one compiled loop where the algorithm has one."""
         check = partial(queries.search_query, self.places, k=k, alpha=alpha, tau=tau, half_km=half_km)
-        equivalents, texts = checked_mend(self.places, mend), list(texts) if isinstance(texts, Iterator) else texts
+        equivalents = checked_mend(self.places, mend)
+        if isinstance(texts, Iterator):  # The texts are read twice.
+            texts = list(texts)
         found = answer_many(self, "search", texts, points, check, threads)
         if equivalents is None:
             return found
-        return [mended(self, hits, text, equivalents) for hits, text in zip(found, texts, strict=True)]
+        return [mended(self._search, hits, text, equivalents) for hits, text in zip(found, texts, strict=True)]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one file, for `tregion.load`. A built-in compiled index keeps all that it has built so far."""
-        from tregion.saving.index_file import save_index
-
         save_index(path, self, self.places)
 
     def typeahead(self, tau: int = 0) -> Typeahead:
         """A view of the index for one user's keystrokes."""
         return Typeahead(self, tau)
 
-    # Hooks
+    # The public hooks, for a subclass to define
 
     def search_range(self, query: RangeQuery) -> Ids:
         """The ids for `query.text` (folded), `.box` (west <= east) and `.tau`, in any order."""
@@ -219,7 +221,8 @@ class Index:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    # What the benchmark uses besides. `internals.py` describes each.
+    # The private hooks, which the built-in indexes override and the benchmark calls. They are no part of the public
+    # interface, and their underscores keep them apart from a plug-in's own names.
 
     @classmethod
     def _kinds(cls) -> list[Kind]:
@@ -258,7 +261,9 @@ class Index:
         return None
 
     def _search_batch(self, batch: Batch, answers: Answers) -> int:
-        hook, ids, end = getattr(self, HOOKS[batch.kind]), answers.ids, 0
+        hook = getattr(self, HOOKS[batch.kind])
+        ids = answers.ids
+        end = 0
         last_safe_end = len(ids) - len(self.places)
         clock = answers.clock if len(answers.clock) else None
         deadline = perf_counter_ns() + PAUSE_NS
@@ -273,8 +278,8 @@ class Index:
             ids[end : end + len(found)] = found
             answers.ends[number] = end = end + len(found)
             if clock is not None:
-                clock[number + 1] = reading = perf_counter_ns()
-                if reading > deadline:
+                clock[number + 1] = timestamp = perf_counter_ns()
+                if timestamp > deadline:
                     return number + 1
         return len(batch.queries)
 
@@ -282,6 +287,12 @@ class Index:
         if not len(self.places) and kind in self._kinds():
             return np.empty(0, np.int64)
         return self._as_ids(getattr(self, HOOKS[kind])(query))
+
+    # For the library alone
+
+    def _state_to_save(self) -> dict[str, Any] | None:
+        """Return the built attributes that a saved file should hold, or None to have `load` build the index again."""
+        return None
 
     def _range(self, parts: list[RangeQuery], search: Callable[[Kind, Query], Array] | None = None) -> Hits:
         search = search or self._search

@@ -11,7 +11,7 @@ from tregion.arrays import Array
 from tregion.hits import Hits
 from tregion.index import Index, close_index
 from tregion.live.index import LiveIndex
-from tregion.places import Places
+from tregion.places import Places, PlaceSet
 from tregion.text.keywords import Keywords
 from tregion.text.words import Words
 
@@ -31,28 +31,28 @@ def searched_index(live: LiveIndex) -> Index:
 
     An index that changes in place is returned bare, as long as its rows are the same as the ids.
     """
-    now = live._keeper.now
-    is_bare = live._keeper.index_class._changes_in_place() and len(now.parts[0].ids) == live._next_id
-    return now.parts[0].index() if is_bare else now
+    now = live._store.snapshot
+    is_bare = live._store.index_class._changes_in_place() and len(now.segments[0].ids) == live._next_id
+    return now.segments[0].index() if is_bare else now
 
 
 def is_merging(live: LiveIndex) -> bool:
     """Tell whether a merge is under way on the live index's own thread."""
-    return bool(getattr(live._keeper, "_merging", 0))
+    return live._store.is_merging()
 
 
 def finish_merging(live: LiveIndex) -> None:
     """Wait until the live index has no merge under way."""
-    with live._keeper.changing:
-        live._keeper.finish_merging()
+    with live._store.change_lock:
+        live._store.finish_merging()
 
 
 def query_that_found(hits: Hits, place: int) -> Any:
     """Return the search that found one place of the hits: the query as it was typed, or a rewrite of it."""
-    return hits._readings.get(place, hits._query)
+    return hits._rewrites.get(place, hits._query)
 
 
-def rows_of(places: Places, ids: Array) -> tuple[Places, Array]:
+def rows_of(places: PlaceSet, ids: Array) -> tuple[Places, Array]:
     """Return a `Places` that holds the places with these ids, and their rows in it.
 
     The rows differ from the ids only for the places of a live index.

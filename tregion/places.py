@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol, TypedDict, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +13,62 @@ from tregion.limits import MAX_COORDINATE, MAX_LETTERS, MAX_NAME_LENGTH
 from tregion.system.once import built_once
 from tregion.text.folding import fold_name
 from tregion.text.keywords import Keywords, extract_keywords
-from tregion.text.readings import Lexicon
+from tregion.text.rewrites import Lexicon
 from tregion.text.strings import Strings
 from tregion.text.words import Words, extract_words
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-class Places:
+
+class Derived(TypedDict, total=False):
+    """The values that a `Places` works out on first use and then keeps, each under the name of its attribute.
+
+    `Places._derived` gives the values that are known so far, and `assemble` hands them on to a new `Places`.
+    """
+
+    max_score: float
+    diameter: float
+    bounds: tuple[float, float, float, float]
+    _keywords: Keywords
+    _max_weight: float
+    _words: Words
+    _saved_words: tuple[Any, ...]  # `_words` as a file holds them, with the vocabulary packed into `Strings`.
+    _lexicon: Lexicon
+
+
+class KnownWords(Protocol):
+    """Anything that can say which words some places have, as a `Lexicon` does."""
+
+    def has(self, word: str, is_prefix: bool) -> bool: ...
+
+
+class PlaceSet:
+    """All that is needed of an index's places to check a query, to rewrite a search and to describe the hits.
+
+    `Places` holds its columns. The places of a live index are spread over segments, and offer only this interface.
+    """
+
+    fold: bool
+    max_score: float
+    diameter: float
+    bounds: tuple[float, float, float, float]
+    _count: int  # The same as `len`, which is too slow for the path of a single query.
+    _lexicon: KnownWords
+
+    def __len__(self) -> int:
+        raise NotImplementedError
+
+    def _rows(self, ids: Array) -> tuple["Places", Array]:
+        """Return a `Places` that holds the places with these ids, and their rows in it."""
+        raise NotImplementedError
+
+    def _words_in(self, place: int, only_name: bool = False) -> list[str]:
+        """Return the words that `search` matches in the place with this id, or only the words of its name."""
+        raise NotImplementedError
+
+
+class Places(PlaceSet):
     """Named points. `x` is longitude and `y` latitude, or any planar coordinates. An id is a row number.
 
     `scores` rank places in top-k search (0 when missing). `texts` join the names in `search`, and replace
@@ -50,7 +100,7 @@ class Places:
             raise ValueError(f"names hold more than {MAX_LETTERS:,} characters in all")
 
     @classmethod
-    def from_frame(cls, frame: Any) -> "Places":
+    def from_frame(cls, frame: "DataFrame") -> "Places":
         """Places from a pandas table with the columns name, x and y, and optionally score and text."""
         for column in ("name", "x", "y"):
             if column not in frame.columns:
@@ -66,16 +116,16 @@ class Places:
         return f"<Places: {len(self):,}>"
 
     @cached_property
-    def max_score(self) -> float:
+    def max_score(self) -> float:  # type: ignore[override]
         return float(self.scores.max(initial=0.0))
 
     @cached_property
-    def diameter(self) -> float:
+    def diameter(self) -> float:  # type: ignore[override]
         """The exact greatest distance between two places."""
         return diameter(self.x, self.y)
 
     @cached_property
-    def bounds(self) -> tuple[float, float, float, float]:
+    def bounds(self) -> tuple[float, float, float, float]:  # type: ignore[override]
         """The tight box around the places: west, south, east, north."""
         if not len(self):
             return 0.0, 0.0, 0.0, 0.0
@@ -87,8 +137,16 @@ class Places:
     def __copy__(self) -> "Places":
         return self  # It is immutable.
 
+    def _derived(self) -> Derived:
+        """Return the values that have been worked out about these places so far, and work out no others."""
+        kept = vars(self)
+        return cast(Derived, {name: kept[name] for name in Derived.__annotations__ if name in kept})
+
+    @cached_property
+    def _count(self) -> int:  # type: ignore[override]
+        return len(self.x)
+
     def _rows(self, ids: Array) -> tuple["Places", Array]:
-        """Where these places are to be read."""
         return self, ids
 
     def _words_in(self, place: int, only_name: bool = False) -> list[str]:
@@ -107,7 +165,7 @@ class Places:
 
     @built_once
     def _words(self) -> Words:
-        if saved := vars(self).get("_saved_words"):  # Its vocabulary is packed, and is slow to unpack.
+        if saved := self._derived().get("_saved_words"):  # Its vocabulary is packed, and is slow to unpack.
             return Words(np.array(list(saved[0]), object), *saved[1:])
         return extract_words(self.keys, None if self.texts is None else self._folded(self.texts))
 
@@ -120,20 +178,30 @@ class Places:
 
 
 def assemble(
-    names: Strings, keys: Strings, x: Array, y: Array, scores: Array, texts: Strings | None, fold: bool
+    names: Strings,
+    keys: Strings,
+    x: Array,
+    y: Array,
+    scores: Array,
+    texts: Strings | None,
+    fold: bool,
+    derived: Derived | None = None,
 ) -> Places:
     """Places from columns that were checked and folded before."""
     places = Places.__new__(Places)
-    places.names, places.keys, places.texts, places.fold = names, keys, texts, fold
+    places.names, places.keys, places.texts = names, keys, texts
+    places.fold = fold
     places.x, places.y, places.scores = frozen(x), frozen(y), frozen(scores)
+    vars(places).update(derived or {})  # A cached property looks there first.
     return places
 
 
 def rescaled(places: Places, max_score: float, diameter: float) -> Places:
     """The same places, to be ranked with other divisors."""
-    other = Places.__new__(Places)
-    vars(other).update(vars(places), max_score=max_score, diameter=diameter)
-    return other
+    derived = places._derived()
+    derived["max_score"] = max_score
+    derived["diameter"] = diameter
+    return assemble(places.names, places.keys, places.x, places.y, places.scores, places.texts, places.fold, derived)
 
 
 def subset(places: Places, ids: Array) -> Places:

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from tregion.geometry.globe import is_in_degrees
 from tregion.limits import MAX_COORDINATE, MAX_EDITS, MAX_QUERY_LENGTH, MAX_WORDS
-from tregion.places import Places
+from tregion.places import PlaceSet
 from tregion.text.folding import fold_query
 from tregion.text.keywords import is_word_letter
 from tregion.text.words import Word, spaced, split
@@ -40,7 +40,7 @@ class KeywordQuery(NamedTuple):
 
 
 class SearchQuery(NamedTuple):
-    text: str  # Its words, with a space after each that has ended.
+    text: str
     at: Point
     k: int
     alpha: float
@@ -56,17 +56,18 @@ RankedQuery = TopKQuery | KeywordQuery | SearchQuery
 Query = RangeQuery | RankedQuery
 
 _FAR = MAX_COORDINATE
-_new = tuple.__new__  # A named tuple's own constructor is a Python function.
+_new = tuple.__new__  # Quicker than a named tuple's own constructor, which is a Python function.
 
 
-def range_queries(places: Places, text: str, box: Any, tau: int) -> list[RangeQuery]:
+def range_queries(places: PlaceSet, text: str, box: Any, tau: int) -> list[RangeQuery]:
     """One query, or two for a box that crosses the date line."""
     if _is_usual(text, tau) and type(box) is tuple and len(box) == 4:
         west, south, east, north = box
         are_floats = type(west) is type(south) is type(east) is type(north) is float
         if are_floats and -_FAR <= west <= east <= _FAR and -_FAR <= south <= north <= _FAR:
             return [_new(RangeQuery, (fold_query(text) if places.fold else text, box, tau))]
-    text, tau = _text(places, text), checked_edits("tau", tau)
+    text = _text(places, text)
+    tau = checked_edits("tau", tau)
     west, south, east, north = checked_box("box", box)
     if west <= east:
         return [RangeQuery(text, (west, south, east, north), tau)]
@@ -77,17 +78,17 @@ def range_queries(places: Places, text: str, box: Any, tau: int) -> list[RangeQu
     ]
 
 
-def top_k_query(places: Places, text: str, at: Any, k: int, alpha: float, tau: int) -> TopKQuery:
+def top_k_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, tau: int) -> TopKQuery:
     """The usual arguments are checked inline, since the general checks take longer than most searches."""
     if _is_usual(text, tau) and type(at) is tuple and len(at) == 2 and type(k) is int and type(alpha) is float:
         x, y = at
         is_point = type(x) is float and type(y) is float and -_FAR <= x <= _FAR and -_FAR <= y <= _FAR
-        if is_point and 0 < k <= len(places.x) and 0.0 <= alpha <= 1.0:
+        if is_point and 0 < k <= places._count and 0.0 <= alpha <= 1.0:
             return _new(TopKQuery, (fold_query(text) if places.fold else text, at, k, alpha, tau))
     return TopKQuery(_text(places, text), _point(at), _k(places, k), _alpha(alpha), checked_edits("tau", tau))
 
 
-def keyword_query(places: Places, text: str, at: Any, k: int, alpha: float, max_edits: int) -> KeywordQuery:
+def keyword_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, max_edits: int) -> KeywordQuery:
     """The text is read as a place's is: whatever surrounds its one word is dropped."""
     words = "".join(letter if is_word_letter(letter) else " " for letter in _text(places, text)).split()
     if len(words) > 1:
@@ -95,10 +96,12 @@ def keyword_query(places: Places, text: str, at: Any, k: int, alpha: float, max_
     return KeywordQuery("".join(words), _point(at), _k(places, k), _alpha(alpha), checked_edits("max_edits", max_edits))
 
 
-def search_query(places: Places, text: str, at: Any, k: int, alpha: float, tau: int, half_km: float) -> SearchQuery:
+def search_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, tau: int, half_km: float) -> SearchQuery:
     check_degrees(places.bounds)
-    words, (x, y) = spaced(_text(places, text)), _point(at)
-    if (count := len(words.split())) > MAX_WORDS:
+    words = spaced(_text(places, text))
+    x, y = _point(at)
+    count = len(words.split())
+    if count > MAX_WORDS:
         raise ValueError(f"text has {count} words; the limit is {MAX_WORDS}")
     if not is_in_degrees((x, y, x, y)) or x > 180 >= places.bounds[2]:
         raise ValueError(f"at must be in degrees, a longitude within ±180 and then a latitude within ±90, not {at!r}")
@@ -139,7 +142,7 @@ def _is_usual(text: Any, tau: Any) -> bool:
     return type(text) is str and len(text) <= MAX_QUERY_LENGTH and type(tau) is int and 0 <= tau <= MAX_EDITS
 
 
-def _text(places: Places, text: Any) -> str:
+def _text(places: PlaceSet, text: Any) -> str:
     if not isinstance(text, str):
         raise ValueError(f"text must be a string, not {text!r}")
     if len(text) > MAX_QUERY_LENGTH:
@@ -154,7 +157,7 @@ def _point(at: Any) -> Point:
     return x, y
 
 
-def _k(places: Places, k: Any) -> int:
+def _k(places: PlaceSet, k: Any) -> int:
     return min(checked_count("k", k), len(places) or 1)
 
 

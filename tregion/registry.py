@@ -1,9 +1,8 @@
 """Algorithms by name. Built-in or not, they register in the entry-point group `tregion.algorithms`."""
 
-from functools import cache
-from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
+from tregion.entry_points import algorithm_entry_points
 from tregion.index import Index
 from tregion.options import check_options
 from tregion.places import Places
@@ -15,7 +14,7 @@ def algorithms() -> list[str]:
 
 
 def registered() -> list[str]:
-    return sorted(_entry_points())
+    return sorted(algorithm_entry_points())
 
 
 def missing(name: str) -> str:
@@ -23,7 +22,7 @@ def missing(name: str) -> str:
 
     An optional algorithm is one whose entry point names an extra.
     """
-    entry = _entry_points()[name]
+    entry = algorithm_entry_points()[name]
     try:
         return str(entry.load()._missing()) if entry.extras else ""
     except ImportError:
@@ -42,11 +41,11 @@ def build(places: Places, algorithm: str | type[Index] = "tregion", **options: A
 
 
 def find(name: object) -> type[Index]:
-    if isinstance(name, str) and name in _entry_points() and (lack := missing(name)):
+    if isinstance(name, str) and name in algorithm_entry_points() and (lack := missing(name)):
         raise ValueError(f"algorithm {name!r} {lack}")
-    if not isinstance(name, str) or name not in _entry_points():
+    if not isinstance(name, str) or name not in algorithm_entry_points():
         raise ValueError(f"unknown algorithm {name!r}; choose from {', '.join(algorithms())}")
-    entry = _entry_points()[name]
+    entry = algorithm_entry_points()[name]
     try:
         index_class = entry.load()
     except Exception as error:
@@ -58,13 +57,8 @@ def find(name: object) -> type[Index]:
 
 def module_of(name: str) -> str:
     """Where a registered algorithm lives, without importing it."""
-    return _entry_points()[name].module
+    return algorithm_entry_points()[name].module
 
 
 def is_index_class(value: object) -> bool:
     return isinstance(value, type) and issubclass(value, Index)
-
-
-@cache
-def _entry_points() -> dict[str, EntryPoint]:
-    return {entry.name: entry for entry in entry_points(group="tregion.algorithms")}

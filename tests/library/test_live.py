@@ -15,7 +15,7 @@ import tregion
 from tests.library import samples
 from tests.library.samples import answering, random_places
 from tregion import internals, registry
-from tregion.live import keepers
+from tregion.live import stores
 from tregion.places import rescaled
 
 scores = st.sampled_from([0.0, 0.1, 1.0, 3.0])
@@ -26,22 +26,22 @@ EVERYWHERE = (-1e9, -1e9, 1e9, 1e9)
 
 
 @pytest.fixture(autouse=True)
-def small_parts(monkeypatch):
-    monkeypatch.setattr(keepers, "NEWEST", 4)
-    monkeypatch.setattr(keepers, "LEAST_MERGED", 12)
+def small_segments(monkeypatch):
+    monkeypatch.setattr(stores, "NEWEST", 4)
+    monkeypatch.setattr(stores, "LEAST_MERGED", 12)
 
 
 @pytest.fixture
 def background_merges(monkeypatch):
-    """For each merge on a thread of its own, whether it replaced the first part. Saving merges too, but not there."""
-    replaced, merge = [], keepers.Layers._merge
+    """For each merge on its own thread, whether it replaced the first segment. Saving merges too, but not there."""
+    replaced, merge = [], stores.SegmentedStore._merge
 
-    def watched(keeper, then):
-        merge(keeper, then)
+    def watched(store, then):
+        merge(store, then)
         if current_thread() is not main_thread():
-            replaced.append(keeper.now.parts[0] is not then.parts[0])
+            replaced.append(store.snapshot.segments[0] is not then.segments[0])
 
-    monkeypatch.setattr(keepers.Layers, "_merge", watched)
+    monkeypatch.setattr(stores.SegmentedStore, "_merge", watched)
     return replaced
 
 
@@ -180,5 +180,5 @@ def test_queries_and_changes_go_on_during_a_merge():
     during = live.range("", EVERYWHERE)
     may_end.set()
     internals.finish_merging(live)
-    assert len(live._keeper.now.parts[0].ids) == 43
+    assert len(live._store.snapshot.segments[0].ids) == 43
     assert sorted(during.ids) == sorted(live.range("", EVERYWHERE).ids) == sorted({*range(45)} - {0, 35})

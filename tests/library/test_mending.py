@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import tregion
 from tests.library.test_search import INDEXES, by_definition, latitudes, longitudes, rankings, runs
 from tregion.text.folding import fold_name, fold_query
-from tregion.text.readings import MOST_READINGS
+from tregion.text.rewrites import MOST_REWRITES
 
 TABLE = {"ab": ["bbab", "a a"], "b": "aab"}
 words = st.sampled_from(["a", "b", "ab", "ba", "aab", "abab", "bbab", "abba", "ababbbab", "and", "aba"])
@@ -21,7 +21,7 @@ rows = st.lists(st.tuples(texts, longitudes, latitudes, st.sampled_from([0.0, 3.
 places = rows.map(lambda rows: tregion.Places(*([row[column] for row in rows] for column in range(5))))
 
 
-def readings_of(text, with_spaces):
+def rewrites_of(text, with_spaces):
     typed = runs(fold_query(text))
     words, end = typed.split(), " " * typed.endswith(" ")
 
@@ -40,7 +40,7 @@ def readings_of(text, with_spaces):
             found += [replaced(at, at + 1, *word)] if 3 <= len(word) <= 5 else []
     for run in re.finditer("1{3,}", "".join(str(int(len(word) == 1)) for word in words) * with_spaces):
         found.append(replaced(*run.span(), "".join(words[run.start() : run.end()])))
-    assert len(found) <= MOST_READINGS
+    assert len(found) <= MOST_REWRITES
     return found
 
 
@@ -50,8 +50,8 @@ def test_brute_force_follows_the_definition(places, text, ranking):
     at, k, alpha, tau, half_km = ranking
     typed = by_definition(places, text, at, alpha, tau, half_km)
     right = {place: (edits, 0, *rest) for place, (edits, *rest) in typed.items()}
-    for reading in readings_of(text, all(edits for edits, *_ in typed.values())):
-        for place, (_, *rest) in by_definition(places, reading, at, alpha, 0, half_km).items():
+    for rewrite in rewrites_of(text, all(edits for edits, *_ in typed.values())):
+        for place, (_, *rest) in by_definition(places, rewrite, at, alpha, 0, half_km).items():
             right[place] = min((1, 1, *rest), right.get(place, (np.inf,)))
     hits, best = tregion.build(places, "brute-force").search(text, *ranking, TABLE), sorted(right.values())[:k]
     assert np.ravel([right[place] for place in hits.ids]) == pytest.approx(np.ravel(best), abs=1e-8)
@@ -108,7 +108,7 @@ def test_a_reading_is_asked_only_if_the_places_have_its_words_and_there_are_few(
     Counting(tregion.Places(["New Haven"], [0], [0])).search("newhav", (0, 0))
     assert asked == ["newhav", "new hav"]
     Counting(tregion.Places(["a" * n for n in range(200)], [0] * 200, [0] * 200)).search("a" * 199, (0, 0))
-    assert len(asked) == 2 + 1 + MOST_READINGS
+    assert len(asked) == 2 + 1 + MOST_REWRITES
 
 
 @pytest.mark.parametrize(

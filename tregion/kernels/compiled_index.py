@@ -21,9 +21,13 @@ from tregion.kernels.single_call import single_call
 from tregion.kernels.top_k import sort_best_first
 from tregion.places import Places
 from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, SearchQuery, TopKQuery
+from tregion.system.fingerprint import OWN_PACKAGE
 from tregion.system.once import building
 
 SearchKernel = Callable[[Any, Search, Found, Any], None]
+
+# The attributes that `Index` and `CompiledIndex` make for themselves, and the lock of `building`.
+_NOT_SAVED = ("places", "_built_with", "_building", "_direct", "_states", "_idle")
 
 
 @dataclass(slots=True)
@@ -34,8 +38,8 @@ class Workspace:
     scores: Array
     state: Array
     answers: Answers
-    compiled: dict[str, tuple[Any, Callable[..., Any]]]  # Arrays, and the call that was made for them.
-    scratches: dict[Kind, Any] = field(default_factory=dict)  # For each kind. Most are `scratch`.
+    compiled: dict[str, tuple[Any, Callable[..., Any]]]  # By kind: arrays, and the single call bound to them.
+    scratches: dict[Kind, Any] = field(default_factory=dict)  # By kind of query. Most kinds use `scratch`.
 
 
 class CompiledIndex(Index):
@@ -46,16 +50,17 @@ class CompiledIndex(Index):
 
     kernels: ClassVar[Mapping[Kind, SearchKernel]] = {}
     arrays: Any
-    _phases: ClassVar[tuple[str, ...]] = ()  # The parts of a search that it times apart, in order.
+    _phases: ClassVar[tuple[str, ...]] = ()  # The names of the phases of a search that are timed apart, in order.
 
     def __init__(self, places: Places) -> None:
         super().__init__(places)
         self._divisors = (places.max_score or 1.0, places.diameter or 1.0)
+        # The kinds of query that go straight to a kernel, and not through a hook.
         self._direct = {kind for kind in self.kernels if len(places) and not self._overrides_hook(kind)}
-        self._states: list[Array] = []
+        self._states: list[Array] = []  # The counters of every workspace, whether it is idle or in use.
         self._idle: list[Workspace] = []  # One for each thread that has ever searched at the same time.
 
-    def new_scratch(self) -> Any:
+    def new_scratch(self) -> object:
         """Working memory for the kernels, which cannot allocate: an array, or a named tuple of arrays."""
         return None
 
@@ -89,6 +94,25 @@ class CompiledIndex(Index):
     def _has_own_loop(cls, kind: Kind) -> bool:
         return not cls._overrides_hook(kind)
 
+    @classmethod
+    def _saves_its_arrays(cls) -> bool:
+        """Tell whether a saved file holds the built arrays. Only a built-in index is known to have no other state."""
+        return cls.__module__.startswith(f"{OWN_PACKAGE}.")
+
+    def _state_to_save(self) -> dict[str, Any] | None:
+        if not self._saves_its_arrays():
+            return None
+        attributes = dict(vars(self))  # A copy, since another thread may be adding to them.
+        return {name: value for name, value in attributes.items() if name not in _NOT_SAVED}
+
+    @classmethod
+    def _from_saved_state(cls, places: Places, options: dict[str, Any], state: dict[str, Any]) -> Self:
+        """Make an index from the attributes that `_state_to_save` gave, without building anything."""
+        index = cls.__new__(cls, places, **options)
+        CompiledIndex.__init__(index, places)
+        vars(index).update(state)
+        return index
+
     def _phase_times(self) -> dict[str, int]:
         slots = [*range(len(self._phases) - 1), LAST_PHASE]
         totals = [sum(int(state["phase_ns"][0, slot]) for state in self._states) for slot in slots]
@@ -99,7 +123,7 @@ class CompiledIndex(Index):
 
     def _replace_arrays(self, arrays: Any) -> None:
         self.arrays = arrays
-        for space, kind in product(list(self._idle), KINDS):  # Or their calls would keep the old ones alive.
+        for space, kind in product(list(self._idle), KINDS):  # A bound call would keep the old arrays alive.
             space.compiled.pop(kind, None)
 
     def _new_scratch_for(self, kind: Kind, usual: Any) -> Any:
@@ -115,7 +139,8 @@ class CompiledIndex(Index):
 
     def _search_one(self, kind: Kind, query: Query, adapt: Callable[[Any], Any] | None = None) -> Array:
         """`adapt` may replace parts of the scratch for this call."""
-        space, arrays = self._borrow(), self._arrays_for(query)
+        space = self._borrow()
+        arrays = self._arrays_for(query)
         known_arrays, call = space.compiled.get(kind) or (space, None)
         if known_arrays is not arrays or call is None:
             memory = self._scratch_in(space, kind), self._divisors, space.answers, space.scores, space.state
@@ -128,8 +153,10 @@ class CompiledIndex(Index):
     def _search_batch(self, batch: Batch, answers: Answers) -> int:
         if self._overrides_hook(batch.kind):
             return super()._search_batch(batch, answers)
-        loop, space = self._loop(batch.kind), self._borrow()
-        arrays, asked = self._arrays_for(batch.queries[0]), (batch.letters, batch.rows, self._divisors)
+        loop = self._loop(batch.kind)
+        space = self._borrow()
+        arrays = self._arrays_for(batch.queries[0])
+        asked = batch.letters, batch.rows, self._divisors
         with explained():
             answered = loop(arrays, self._scratch_in(space, batch.kind), *asked, *answers, space.scores, space.state)
         self._idle.append(space)
@@ -201,5 +228,5 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
                     return number + 1
         return len(rows)
 
-    loop.__qualname__ = f"batch_of_{search.__name__}"  # Its files in the cache are named after this.
+    loop.__qualname__ = f"batch_of_{search.__name__}"  # The loop's files in the cache are named after this.
     return entry_point(loop)

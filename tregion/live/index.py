@@ -12,7 +12,7 @@ from tregion import registry
 from tregion.arrays import Array
 from tregion.hits import Hits
 from tregion.index import Index, UnsupportedQueryError, close_index
-from tregion.live.keepers import InPlace, Keeper, Layers
+from tregion.live.stores import InPlaceStore, SegmentedStore, Store
 from tregion.mending import Mend
 from tregion.places import Places, rescaled
 from tregion.queries import Box, Point
@@ -43,12 +43,12 @@ class LiveIndex:
     def add(self, places: Places) -> Array:
         """Returns their ids."""
         _check_places(places)
-        if places.fold != self._keeper.now.places.fold:
+        if places.fold != self._store.snapshot.places.fold:
             raise ValueError(f"places has fold={places.fold}, but the index's first places do not")
-        with self._keeper.changing:
+        with self._store.change_lock:
             ids = np.arange(self._next_id, self._next_id + len(places))
             if len(ids):
-                self._keeper.add(places, ids)
+                self._store.add(places, ids)
                 self._next_id += len(ids)
         return ids.copy()
 
@@ -63,23 +63,23 @@ class LiveIndex:
         distinct, counts = np.unique(np.array(listed, np.int64), return_counts=True)
         if (counts > 1).any():
             raise ValueError(f"ids has {distinct[counts > 1][0]} twice")
-        with self._keeper.changing:
+        with self._store.change_lock:
             if listed:
-                self._keeper.remove(distinct)
+                self._store.remove(distinct)
 
     def __len__(self) -> int:
-        return len(self._keeper.now.places)
+        return len(self._store.snapshot.places)
 
     def __repr__(self) -> str:
-        return f"<LiveIndex: {len(self):,} places in {self._keeper.index_class.name}>"
+        return f"<LiveIndex: {len(self):,} places in {self._store.index_class.name}>"
 
     def range(self, text: str, box: Box, tau: int = 0) -> Hits:
-        with self._keeper.reading:
-            return self._keeper.now.range(text, box, tau)
+        with self._store.query_lock:
+            return self._store.snapshot.range(text, box, tau)
 
     def top_k(self, text: str, at: Point, k: int = 10, alpha: float = 0.5, tau: int = 0) -> Hits:
-        with self._keeper.reading:
-            return self._keeper.now.top_k(text, at, k, alpha, tau)
+        with self._store.query_lock:
+            return self._store.snapshot.top_k(text, at, k, alpha, tau)
 
     def search(
         self,
@@ -91,23 +91,24 @@ class LiveIndex:
         half_km: float = 50,
         mend: Mend = True,
     ) -> Hits:
-        with self._keeper.reading:
-            return self._keeper.now.search(text, at, k, alpha, tau, half_km, mend)
+        with self._store.query_lock:
+            return self._store.snapshot.search(text, at, k, alpha, tau, half_km, mend)
 
-    def keyword_top_k(self, *_arguments: Any, **_named: Any) -> NoReturn:
+    def keyword_top_k(self, *arguments: Any, **named: Any) -> NoReturn:
         raise UnsupportedQueryError("a live index declines keyword queries, whose weights depend on all the places")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """With its ids. Changes wait meanwhile."""
-        with self._keeper.changing:
-            (index, places, ids), outline = self._keeper.whole(), self._keeper.now.places
-            divisors = {"max_score": outline.max_score, "diameter": outline.diameter}
+        with self._store.change_lock:
+            index, places, ids = self._store.whole()
+            present = self._store.snapshot.places
+            divisors = {"max_score": present.max_score, "diameter": present.diameter}
             save_index(path, index, places, {"ids": ids, "next_id": self._next_id} | divisors)
 
     def close(self) -> None:
-        with self._keeper.changing:
-            self._keeper.finish_merging()
-            for index in self._keeper.now._indexes():
+        with self._store.change_lock:
+            self._store.finish_merging()
+            for index in self._store.snapshot._indexes():
                 close_index(index)
 
     def __enter__(self) -> Self:
@@ -117,8 +118,8 @@ class LiveIndex:
         self.close()
 
     def _start(self, places: Places, ids: Array, index_class: type[Index], options: Any, built: Any = None) -> None:
-        keeper = InPlace if index_class._changes_in_place() else Layers
-        self._keeper: Keeper = keeper(places, ids, index_class, options, built)
+        store_class = InPlaceStore if index_class._changes_in_place() else SegmentedStore
+        self._store: Store = store_class(places, ids, index_class, options, built)
 
 
 def restored(

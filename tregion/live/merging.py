@@ -1,4 +1,4 @@
-"""Merging the best places of two parts. In NumPy this would take longer than the searches."""
+"""Merging the best places of two segments. In NumPy this would take longer than the searches."""
 
 import numpy as np
 
@@ -13,9 +13,10 @@ def merged_best(
     ids: Array, removed_at: Array, xs: Array, ys: Array, scores: Array,
     version: int, k: int, x: float, y: float, alpha: float, max_score: float, diameter: float,
 ) -> tuple[Array, Array, int]:  # fmt: skip
-    """The k best of those so far and of a later part's `rows`, and how many of the rows are present.
+    """Merge the best places so far with the `rows` that a later segment found, and keep the k best.
 
-    Both are best first. Of equal scores the earlier comes first, since a later part has greater ids.
+    Return their ids, their scores, and how many of the rows have not been removed. Both inputs are best first. Of equal
+    scores the earlier place comes first, since a later segment has greater ids.
     """
     merged_ids, merged_scores = np.empty(len(best_ids) + len(rows), np.int64), np.empty(len(best_ids) + len(rows))
     taken = present = 0
