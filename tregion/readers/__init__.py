@@ -1,15 +1,19 @@
 """Reading places and searches from files as people have them. docs/data.md gives the rules.
 
-members -> (delimited | parquet | spreadsheet | records | gis) -> chunks of raw columns -> cleaning -> Places
+`members` lists the files inside a path. The reader of each file's format (`delimited`, `parquet`, `spreadsheet`,
+`records` or `gis`) yields chunks of raw columns. `cleaning` checks the chunks, and `reading` joins them into `Places`.
 """
 
 import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tregion.places import Places
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def read_places(
@@ -23,19 +27,73 @@ def read_places(
     encoding: str | None = None,
     fold: bool = True,
 ) -> Places:
-    """Read a table, a gazetteer dump, JSON, a GIS file, or a folder or archive of them.
+    """Read places from a table, a gazetteer dump, JSON, a GIS file, or a folder or archive of them.
 
-    The layout is detected. The arguments choose columns instead, by title or by number from 1; `text` may
-    give several, and `score=""` means none.
-    Skipped rows and guesses are reported in one warning. Doubtful files raise `ValueError`.
+    The format, the encoding and the columns are detected. To choose a column instead, give its title or its number
+    from 1. docs/data.md lists the formats and the usual titles.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, folder or zip archive. A file may be compressed with gzip, bzip2 or xz.
+    name : str or int, optional
+        The column of names.
+    x : str or int, optional
+        The column of longitudes, or of planar x coordinates.
+    y : str or int, optional
+        The column of latitudes, or of planar y coordinates.
+    score : str or int, optional
+        The column of scores, which rank places in top-k search. With `""`, or if no column is found, every score is 0.
+    text : str, int or a list of them, optional
+        The columns whose words `search` and keyword search match. Several are joined with spaces, and `""` means none.
+        By default a column called "text" is used, if there is one.
+    encoding : str, optional
+        The encoding of a text file or a Shapefile, such as "cp1252".
+    fold : bool, default True
+        Whether case and accents are ignored. If False, names and queries are compared exactly as given.
+
+    Returns
+    -------
+    Places
+        One place for each usable row, in the order of the files and their rows.
+
+    Raises
+    ------
+    FileNotFoundError
+        If `path` does not exist. This error is a `ValueError` too.
+    ValueError
+        If an argument is invalid, or if the file is damaged, is ambiguous or has no usable rows. The message gives
+        the file, the line, the cause and any argument that settles it.
+
+    Warns
+    -----
+    UserWarning
+        One warning names all the rows and files that were skipped, and any guess of a column or an encoding.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, tregion
+    >>> table = "town,lat,lon,population\\nOslo,59.91,10.75,580000\\nBergen,60.39,5.32,213585\\n"
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "towns.csv")
+    ...     _ = file.write_text(table)
+    ...     places = tregion.read_places(file, name="town")
+    >>> list(places.names)
+    ['Oslo', 'Bergen']
+    >>> places.x.tolist()
+    [10.75, 5.32]
     """
     from tregion.readers.columns import Overrides
     from tregion.readers.reading import read  # Arrow is slow to import.
 
-    file, texts = _checked_path(path), tuple(text) if isinstance(text, list | tuple) else (text,)
-    name, x, y, score = map(_checked_column, ("name", "x", "y", "score"), (name, x, y, score))
-    texts = tuple(_checked_column("text", one) for one in texts)
-    overrides = Overrides(name, x, y, score, None if text is None else tuple(str(one) for one in texts if one))
+    file = _checked_path(path)
+    overrides = Overrides(
+        name=_checked_column("name", name),
+        x=_checked_column("x", x),
+        y=_checked_column("y", y),
+        score=_checked_column("score", score),
+        text=_checked_text_columns(text),
+    )
     places, warning = read(file, overrides, encoding, fold)
     if warning:
         warnings.warn(warning, stacklevel=2)
@@ -48,31 +106,87 @@ def read_searches(
     x: str | int | None = None,
     y: str | int | None = None,
     encoding: str | None = None,
-) -> Any:
-    """A log as it would be replayed: a pandas table of text, x and y, and any west, south, east and north.
+) -> "pd.DataFrame":
+    """Read a log of searches, and return the searches that a benchmark would replay.
 
-    It takes the layouts and chooses columns as `read_places` does, and warns and refuses in the same way.
+    A log may have any format that `read_places` reads. It needs a text, and a position or a box. To choose a column,
+    give its title or its number from 1.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, folder or zip archive.
+    text : str or int, optional
+        The column of what was typed.
+    x : str or int, optional
+        The column of the longitudes at which the searches were made.
+    y : str or int, optional
+        The column of the latitudes at which the searches were made.
+    encoding : str, optional
+        The encoding of a text file or a Shapefile, such as "cp1252".
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each usable search, in the log's order and with its repeats. The columns are `text`, `x` and `y`,
+        and also `west`, `south`, `east` and `north` if the log has boxes.
+
+    Raises
+    ------
+    FileNotFoundError
+        If `path` does not exist. This error is a `ValueError` too.
+    ValueError
+        If an argument is invalid, or if the log is damaged, is ambiguous or has no usable rows.
+
+    Warns
+    -----
+    UserWarning
+        One warning names all the rows that were skipped or changed, and any guess of a column or an encoding.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, tregion
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "log.csv")
+    ...     _ = file.write_text("query,lat,lon\\nberg,60.39,5.32\\n")
+    ...     searches = tregion.read_searches(file)
+    >>> searches.to_dict("records")
+    [{'text': 'berg', 'x': 5.32, 'y': 60.39}]
     """
     import pandas as pd
 
     from tregion.readers.searches import read_log
 
-    text, x, y = map(_checked_column, ("text", "x", "y"), (text, x, y))
+    text = _checked_column("text", text)
+    x = _checked_column("x", x)
+    y = _checked_column("y", y)
     searches, warning = read_log(_checked_path(path), text, x, y, encoding)
     if warning:
         warnings.warn(f"{path}: {warning}", stacklevel=2)
-    columns = {"text": searches.texts} | dict(zip("xy", searches.points.T, strict=True))
-    sides = zip(("west", "south", "east", "north"), searches.boxes.T, strict=True) if len(searches.boxes) else ()
-    return pd.DataFrame(columns | dict(sides))
+    columns = {"text": searches.texts, "x": searches.points[:, 0], "y": searches.points[:, 1]}
+    if len(searches.boxes):
+        columns.update(zip(("west", "south", "east", "north"), searches.boxes.T, strict=True))
+    return pd.DataFrame(columns)
 
 
 def _checked_path(path: Any) -> Path:
+    """Return the argument as a `Path` with `~` expanded. Raise `ValueError` if it is empty or not a path."""
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise ValueError(f"path must name a file or a folder, not {path!r}")
     return Path(path).expanduser()
 
 
 def _checked_column(argument: str, value: Any) -> str | None:
+    """Return a column's title or number as a string, or None for None. Raise `ValueError` for any other value."""
     if not (isinstance(value, str | None) or (type(value) is int and value > 0)):
         raise ValueError(f"{argument} must be the title of a column or its number from 1, not {value!r}")
     return None if value is None else str(value)
+
+
+def _checked_text_columns(text: Any) -> tuple[str, ...] | None:
+    """Return the titles or numbers in the argument `text` as a tuple without empty ones, or None for None."""
+    if text is None:
+        return None
+    given = text if isinstance(text, list | tuple) else [text]
+    columns = [_checked_column("text", column) for column in given]
+    return tuple(column for column in columns if column)

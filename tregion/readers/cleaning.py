@@ -1,4 +1,4 @@
-"""From a file's raw columns to checked rows. What is skipped is counted, and what is doubtful is refused."""
+"""Turning raw columns into checked rows of places. Skipped rows are counted, and doubtful values are refused."""
 
 from typing import Any, NamedTuple
 
@@ -16,18 +16,28 @@ from tregion.readers.values import as_names, as_numbers, as_text, flags, is_miss
 
 
 class Rows(NamedTuple):
+    """The usable places of one chunk, as parallel columns."""
+
     names: Any  # Arrow strings.
-    texts: Any
+    texts: Any  # Arrow strings, or None if the file has no column of text.
     x: Array
     y: Array
     scores: Array
-    feature_ids: Array  # NaN but in GNIS files.
+    feature_ids: Array  # Only GNIS files have these ids. In other files they are NaN.
 
 
 def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
-    columns, values = chunk.columns, chunk.values
-    names, x, y = as_names(values[columns.name], notes), as_numbers(values[columns.x]), as_numbers(values[columns.y])
-    has_name, has_position = pc.utf8_length(names).to_numpy() > 0, np.isfinite(x) & np.isfinite(y)
+    """Return a chunk's usable places. Note the rows that are skipped, and raise `ReadError` for a doubtful value.
+
+    With `say_file`, a note on a row also names the row's file.
+    """
+    columns = chunk.columns
+    values = chunk.values
+    names = as_names(values[columns.name], notes)
+    x = as_numbers(values[columns.x])
+    y = as_numbers(values[columns.y])
+    has_name = pc.utf8_length(names).to_numpy() > 0
+    has_position = np.isfinite(x) & np.isfinite(y)
     if columns.feature_id is not None:
         has_position &= (x != 0) | (y != 0)  # GNIS writes an unknown position as 0,0.
     usable = has_name & has_position
@@ -39,7 +49,9 @@ def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
         _note_skipped(chunk, has_name, has_position, notes, prefix)
         kept = np.flatnonzero(usable)
         chunk = chunk._replace(numbers=chunk.numbers[kept], values={at: values[at].take(kept) for at in values})
-        names, x, y, values = names.take(kept), x[kept], y[kept], chunk.values
+        values = chunk.values
+        names = names.take(kept)
+        x, y = x[kept], y[kept]
     check_positions(chunk, x, y)
     if columns.header[columns.y] == GEOMETRY[1] and (abs(y) > 90).any():
         notes.say("its geometry is not in degrees, and was taken as planar")
@@ -49,7 +61,8 @@ def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
     if columns.text:
         parts = (as_names(as_text(values[at]), notes, trim=False) for at in columns.text)
         texts = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*parts, " "))
-        texts = texts if columns.is_text_given else pc.if_else(pc.equal(texts, ""), names, texts)
+        if not columns.is_text_given:
+            texts = pc.if_else(pc.equal(texts, ""), names, texts)
     for role, strings in (("name", names), ("text", texts)):
         if strings is not None:
             cause = f"the {role} is longer than {MAX_NAME_LENGTH:,} characters; shorten it, or use {option(role)}"
@@ -60,6 +73,7 @@ def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
 
 
 def _note_skipped(chunk: Chunk, has_name: Array, has_position: Array, notes: Notes, prefix: str) -> None:
+    """Note the rows that have no name, no position or an unreadable position. `prefix` precedes a row's number."""
     cells = [chunk.values[at] for at in (chunk.columns.x, chunk.columns.y)]
     is_garbled = np.any([~is_missing(cell) & ~np.isfinite(as_numbers(cell)) for cell in cells], axis=0)
     causes = {
@@ -72,14 +86,16 @@ def _note_skipped(chunk: Chunk, has_name: Array, has_position: Array, notes: Not
 
 
 def check_positions(chunk: Chunk, x: Array, y: Array) -> None:
+    """Raise `ReadError` if a coordinate is too large, or is out of range in a column that should hold degrees."""
     columns = chunk.columns
     _refuse(chunk, np.maximum(abs(x), abs(y)) > MAX_COORDINATE, f"a coordinate is beyond ±{MAX_COORDINATE:g}")
     x_title, y_title = columns.header[columns.x].strip(), columns.header[columns.y].strip()
-    if columns.position_given or plain(y_title) == "y":  # These need not be degrees.
+    if columns.position_given or plain(y_title) == "y":  # Such columns need not hold degrees.
         return
     looks_swapped = (abs(x) <= 90).all() and (abs(y) <= 180).all()
     if looks_swapped or y_title != GEOMETRY[1]:  # A geometry may be projected.
-        swap, keep = (f"x={a!r}, y={b!r} (--x, --y)" for a, b in ((y_title, x_title), (x_title, y_title)))
+        swap = f"x={y_title!r}, y={x_title!r} (--x, --y)"
+        keep = f"x={x_title!r}, y={y_title!r} (--x, --y)"
         advice = f"If the columns are swapped, give {swap}; if they are not degrees, give {keep}"
         _refuse(chunk, abs(y) > 90, f"the latitude {{}} is beyond ±90. {advice}", columns.y)
         _refuse(
@@ -88,6 +104,10 @@ def check_positions(chunk: Chunk, x: Array, y: Array) -> None:
 
 
 def _scores(chunk: Chunk, notes: Notes) -> Array:
+    """Return the score of each row, with 0 for a missing one.
+
+    A score that is negative or no number raises `ReadError`. If the column was only guessed, that score counts as 0.
+    """
     column = chunk.columns.score
     if column is None:
         return np.zeros(len(chunk.numbers))
@@ -106,7 +126,10 @@ def _scores(chunk: Chunk, notes: Notes) -> Array:
 
 
 def _thousands_mark(chunk: Chunk, column: int) -> str:
-    """Is 1,234 a thousand or one? The file's own coordinates show which mark is the decimal one."""
+    """Return the mark that separates thousands in the column of scores, or "" if none does.
+
+    1,234 could be about a thousand or about one. The file's own coordinates show which mark is the decimal one.
+    """
     if not is_text(chunk.values[column]):
         return ""
     scores = as_text(chunk.values[column])
@@ -125,8 +148,12 @@ def _thousands_mark(chunk: Chunk, column: int) -> str:
 
 
 def _refuse(chunk: Chunk, bad: Array, cause: str, column: int | None = None) -> None:
-    """The first `{}` in the cause stands for the cell of `column`."""
+    """Raise `ReadError` for the first row that `bad` marks, if there is one.
+
+    The first `{}` in `cause` is replaced by that row's cell in `column`.
+    """
     if bad.any():
         row = int(np.argmax(bad))
-        cause = cause if column is None else cause.replace("{}", repr(chunk.values[column][row].as_py()), 1)
+        if column is not None:
+            cause = cause.replace("{}", repr(chunk.values[column][row].as_py()), 1)
         raise ReadError(f"{chunk.label}, {chunk.unit} {chunk.numbers[row]}: {cause}")

@@ -1,38 +1,48 @@
-"""Deciding which columns hold the name, the position, the score and the text."""
+"""Deciding which columns hold the name, the position, the score and the text.
+
+A role is what a column is used for, such as "name", "x" or "west". A column is identified by its index in the header.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from tregion.arrays import Array
 from tregion.readers.headers import BOX, FURTHER, GEOMETRY, PLACES, SHAPE, TARGET, plain
 from tregion.readers.problems import NoPlacesError, ReadError, option
 
-_REQUIRED = {"name": "name", "x": "longitude", "y": "latitude"}
+_REQUIRED = {"name": "name", "x": "longitude", "y": "latitude"}  # Each required role, and what messages call it.
 
 
 class Overrides(NamedTuple):
-    """The caller's choice of columns. None means detect, and an empty score or text means none."""
+    """The columns that the caller chose, by title or by number.
+
+    None leaves a column to be detected. An empty score or text means that no such column is wanted.
+    """
 
     name: str | None
     x: str | None
     y: str | None
     score: str | None
     text: tuple[str, ...] | None
-    usual: dict[str, list[str]] = PLACES
-    wants_position: bool = True  # A log can be told where its searches are asked.
+    usual: dict[str, list[str]] = PLACES  # The patterns of the usual titles for each role.
+    wants_position: bool = True  # False for a log whose searches are all asked at one given point.
 
     @property
     def numbers(self) -> list[int]:
-        """Of the chosen columns, from 1. Empty unless the name and the position are all chosen by number."""
+        """Return the numbers, from 1, of the columns that were chosen by number, with the name, x and y first.
+
+        The list is empty unless the name, x and y were all chosen by number.
+        """
         chosen = [self.name, self.x, self.y, self.score, *(self.text or ())]
-        is_numbered = [bool(one and re.fullmatch(r"[1-9]\d{0,2}(:[12])?", one)) for one in chosen]
-        numbers = [int(str(one).partition(":")[0]) for one, is_one in zip(chosen, is_numbered, strict=True) if is_one]
-        return numbers if all(is_numbered[:3]) else []
+        matches = [re.fullmatch(r"([1-9]\d{0,2})(:[12])?", column or "") for column in chosen]
+        if not all(matches[:3]):
+            return []
+        return [int(match[1]) for match in matches if match]
 
 
 class Columns(NamedTuple):
-    """Positions in a header."""
+    """The index in a table's header of the column for each role, and how those columns are to be read."""
 
     header: Sequence[str]
     name: int
@@ -40,21 +50,22 @@ class Columns(NamedTuple):
     y: int
     score: int | None
     text: tuple[int, ...]
-    feature_id: int | None  # Only in GNIS files.
-    position_given: bool
-    log_score: bool = False
-    box: tuple[int, ...] = ()  # Only in a log of searches: four columns, or one that holds all four sides.
-    target: tuple[int, ...] = ()  # So is the position of the place that was meant.
-    has_position: bool = True  # If not, the name's column stands in for x and y.
+    feature_id: int | None  # Only GNIS files have this column.
+    position_given: bool  # Whether the caller chose x or y.
+    log_score: bool = False  # Whether a score is log(1 + the cell).
+    box: tuple[int, ...] = ()  # In a log of searches: four columns, or one that holds all four sides.
+    target: tuple[int, ...] = ()  # In a log of searches: the x and y of the place that was meant.
+    has_position: bool = True  # If False, x and y point at the name's column and are not read.
     further: tuple[dict[str, int], ...] = ({}, {})  # For x and for y: any columns of minutes, seconds and hemispheres.
-    parts: tuple[int, ...] = ()  # Which numbers are x and y, where they share a column and the caller has said.
-    is_score_sure: bool = True  # If not, a score that is no number counts as 0.
-    is_text_given: bool = False
+    parts: tuple[int, ...] = ()  # If x and y share a column: which of its two numbers the caller chose for each.
+    is_score_sure: bool = True  # If False, a score that is no number counts as 0 and is not refused.
+    is_text_given: bool = False  # Whether the caller chose the text's columns.
     closed: int | None = None  # Foursquare's date of closing.
-    remark: str = ""  # Which columns these are, if that is worth saying.
+    remark: str = ""  # A warning about the choice of columns, if one is needed.
 
     @property
     def needed(self) -> list[int]:
+        """Return the sorted indexes of all the columns that must be read."""
         positions = {self.name, self.x, self.y, self.score, *self.text, self.feature_id, *self.box, *self.target}
         positions.add(self.closed)
         positions.update(at for axis in self.further for at in axis.values())
@@ -62,84 +73,116 @@ class Columns(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    """Some rows of the needed columns, as Arrow arrays by position. Wholly empty rows are left out."""
+    """A run of a table's rows, with the raw cells of the needed columns. Wholly empty rows are left out."""
 
-    label: str
+    label: str  # What messages call the file, sheet or layer.
     unit: str  # What `numbers` count: line, row or feature.
-    numbers: Array
+    numbers: Array  # Where each row is in its file.
     columns: Columns
-    values: dict[int, Any]
+    values: dict[int, Any]  # An Arrow array for each needed column, by its index.
 
 
 def position_columns(header: Sequence[str]) -> list[int]:
-    """Those whose titles surely mean a longitude or a latitude."""
+    """Return the indexes of the columns whose titles surely mean a longitude or a latitude, longitudes first."""
     return [at for role in "xy" for at in _candidates(header, PLACES[role][:1], None)]
 
 
 def choose_columns(
     header: Sequence[str], overrides: Overrides, label: str, where: str = "", first_row: Sequence[Any] = ()
 ) -> Columns:
-    """A column of WKT is known by its cell in `first_row`, whatever its title."""
+    """Choose a column of `header` for each role. Raise `ReadError` if a required role has none or a role has several.
+
+    A column of WKT is recognised by its cell in `first_row`, whatever its title. An error's message starts with
+    `where`, or else with `label`.
+    """
+    where = where or label
 
     def choose(role: str, wanted: str | None) -> Any:
-        found = _found(header, overrides, role, wanted)
+        """Return the index of the one column for a role, or None. Raise `ReadError` if several fit."""
+        found = _columns_for_role(header, overrides, role, wanted)
         if len(found) > 1 and role == "score" and not _is_sure(header[found[0]], role, wanted):
             return None  # Of several guesses none is taken, and the remark says that there is no score.
         if len(found) > 1:
             both = " and ".join(repr(header[at].strip()) for at in found)
-            fix = "rename one" + f", or choose one by title or number with {option(role)}" * (
-                role in _REQUIRED or role in ("score", "text")
-            )
+            fix = "rename one"
+            if role in _REQUIRED or role in ("score", "text"):
+                fix += f", or choose one by title or number with {option(role)}"
             raise ReadError(f"{where}: the columns {both} could each be the {_REQUIRED.get(role, role)}; {fix}")
         return found[0] if found else None
 
-    where, shapes = where or label, [at for at, cell in enumerate(first_row) if re.match(SHAPE, str(cell).strip())]
+    def choose_each(roles: Iterable[str]) -> dict[str, int]:
+        """Return the column of each of these roles that has one."""
+        chosen = {role: choose(role, None) for role in roles}
+        return {role: at for role, at in chosen.items() if at is not None}
+
+    shapes = [at for at, cell in enumerate(first_row) if re.match(SHAPE, str(cell).strip())]
     if len(shapes) == 1 and overrides.wants_position and {"x", "y"} <= {*lacking(header, overrides)}:
         overrides = overrides._replace(x=overrides.x or header[shapes[0]], y=overrides.y or header[shapes[0]])
-    if overrides.name is None and "displayname_text" in map(plain, header):  # Beside it, `name` is Google's id.
+    titles = [plain(title) for title in header]
+    if overrides.name is None and "displayname_text" in titles:  # Beside this column, `name` is Google's id.
         overrides = overrides._replace(name="displayName.text")
     _refuse_if_lacking(header, overrides, label, where)
-    name, x, y = (choose(role, getattr(overrides, role)) for role in _REQUIRED)
+
+    name = choose("name", overrides.name)
+    x = choose("x", overrides.x)
+    y = choose("y", overrides.y)
     score = None if overrides.score == "" else choose("score", overrides.score)
-    texts = [choose("text", wanted) for wanted in ((None,) if overrides.text is None else overrides.text)]
-    titles = [plain(title) for title in header]
-    feature_id = titles.index("feature_id") if {"feature_id", "prim_lat_dec"} <= {*titles} else None
-    position_given = overrides.x is not None or overrides.y is not None
-    box = {side: at for side in BOX if overrides.wants_position and (at := choose(side, None)) is not None}
-    whole_box = _found(header, overrides, "box", None)[:1] if overrides.wants_position else []
-    has_position = overrides.wants_position and bool(_position(header, overrides, "x"))
+    wanted_texts = (None,) if overrides.text is None else overrides.text
+    texts = [choose("text", wanted) for wanted in wanted_texts]
+
+    box = choose_each(BOX) if overrides.wants_position else {}
+    whole_box = _columns_for_role(header, overrides, "box", None)[:1] if overrides.wants_position else []
+    has_position = overrides.wants_position and bool(_coordinate_columns(header, overrides, "x"))
     if box and len(box) < len(BOX) and not (has_position or whole_box):
         raise ReadError(f"{where}: the box has no column for its {next(side for side in BOX if side not in box)}")
-    target = [at for role in TARGET if (at := choose(role, None)) is not None]
+    target = choose_each(TARGET)
     if len(target) == 1:
         raise ReadError(f"{where}: the place that was meant needs both target_lat and target_lon")
-    parts = [part[1] for one in (overrides.x, overrides.y) if (part := re.search(":([12])$", one or "")) and x == y]
+
     columns = Columns(
-        header, name, x, y, score, tuple(at for at in texts if at is not None), feature_id, position_given,
+        header=header,
+        name=name,
+        x=x,
+        y=y,
+        score=score,
+        text=tuple(at for at in texts if at is not None),
+        feature_id=titles.index("feature_id") if {"feature_id", "prim_lat_dec"} <= {*titles} else None,
+        position_given=overrides.x is not None or overrides.y is not None,
         box=tuple(box.values() if len(box) == len(BOX) else whole_box),
-        further=_further(header) if has_position and x != y else ({}, {}),
-        target=tuple(target), has_position=has_position,
-        parts=tuple(map(int, parts)) if len(parts) == 2 else (),
+        target=tuple(target.values()),
+        has_position=has_position,
+        further=_further_columns(header) if has_position and x != y else ({}, {}),
+        parts=_chosen_parts(overrides) if x == y else (),
         is_score_sure=score is None or _is_sure(header[score], "score", overrides.score),
         is_text_given=overrides.text is not None,
         closed=titles.index("date_closed") if "date_closed" in titles else None,
-    )  # fmt: skip
-    remark = _remark(columns, overrides) if overrides.usual is PLACES else _remark_on_log(columns, overrides)
-    return columns._replace(remark=remark)
+    )
+    if overrides.usual is PLACES:
+        return columns._replace(remark=_remark_on_places(columns, overrides))
+    return columns._replace(remark=_remark_on_log(columns, overrides))
+
+
+def _chosen_parts(overrides: Overrides) -> tuple[int, ...]:
+    """Return the endings of choices such as x="location:2", y="location:1" as (2, 1), or () unless both have one."""
+    endings = [re.search(":([12])$", chosen or "") for chosen in (overrides.x, overrides.y)]
+    parts = tuple(int(ending[1]) for ending in endings if ending)
+    return parts if len(parts) == 2 else ()
 
 
 def lacking(header: Sequence[str], overrides: Overrides) -> list[str]:
-    """Those of name, x and y that it cannot supply."""
-    return [role for role in _REQUIRED if not _found(header, overrides, role, getattr(overrides, role))]
+    """Return the required roles (name, x and y) for which the header has no column."""
+    return [role for role in _REQUIRED if not _columns_for_role(header, overrides, role, getattr(overrides, role))]
 
 
 def _refuse_if_lacking(header: Sequence[str], overrides: Overrides, label: str, where: str) -> None:
+    """Raise `NoPlacesError` if a required column is missing, or `ReadError` if only another chosen column is."""
     roles = [role for role in lacking(header, overrides) if overrides.wants_position or role == "name"]
     asked = [(role, getattr(overrides, role)) for role in (*_REQUIRED, "score")]
     asked += [("text", one) for one in overrides.text or ()]
     absent = {wanted: role for role, wanted in asked if wanted and not _candidates(header, [], wanted)}
     causes = [f"there is no column {wanted!r}" for wanted in absent]
-    if unfound := [_REQUIRED[role] for role in roles if role not in absent.values()]:
+    unfound = [_REQUIRED[role] for role in roles if role not in absent.values()]
+    if unfound:
         causes.append(f"no column looks like the {' or the '.join(unfound)}")
     if causes:
         shown = ", ".join(repr(title.strip()[:40]) for title in header[:30] if title.strip())
@@ -147,10 +190,13 @@ def _refuse_if_lacking(header: Sequence[str], overrides: Overrides, label: str, 
         message = f"{where}: {', and '.join(causes)}; the columns are {shown}. Choose by title or number with {options}"
         if overrides.usual is not PLACES and {"x", "y"} <= {*roles}:
             message += ". If it has no positions, say where the searches are asked from with at= (--at X,Y)"
-        raise NoPlacesError(message, label, len(roles)) if roles else ReadError(message)
+        if roles:
+            raise NoPlacesError(message, label, len(roles))
+        raise ReadError(message)
 
 
-def _remark(columns: Columns, overrides: Overrides) -> str:
+def _remark_on_places(columns: Columns, overrides: Overrides) -> str:
+    """Return a warning that lists the columns used, if one was guessed or no score was found. Otherwise return ""."""
     roles = [role for role in (*_REQUIRED, "score") if getattr(columns, role) is not None]
     chosen = {role: columns.header[getattr(columns, role)].strip() for role in roles}
     is_guess = not all(_is_sure(title, role, getattr(overrides, role)) for role, title in chosen.items())
@@ -159,55 +205,78 @@ def _remark(columns: Columns, overrides: Overrides) -> str:
     if not (is_guess or lacks_score):
         return ""
     used = ", ".join(f"{title!r} as {role}" for role, title in chosen.items())
-    return f"used the columns {used}" + f", and found no score: choose one with {option('score')}" * lacks_score
+    if lacks_score:
+        return f"used the columns {used}, and found no score: choose one with {option('score')}"
+    return f"used the columns {used}"
 
 
 def _is_sure(title: str, role: str, wanted: str | None) -> bool:
+    """Tell whether a column surely has a role: the caller chose it, it is a geometry, or its title is standard."""
     return wanted is not None or title in GEOMETRY or bool(re.fullmatch(f"{PLACES[role][0]}|{role}", plain(title)))
 
 
 def _remark_on_log(columns: Columns, overrides: Overrides) -> str:
-    titles, remarks = [title.strip() for title in columns.header], []
+    """Return a warning about a search log's guessed columns and incomplete box, or "" if none is needed."""
+    titles = [title.strip() for title in columns.header]
+    remarks = []
     if overrides.name is None and not re.fullmatch("|".join(overrides.usual["name"][:2]), plain(titles[columns.name])):
         remarks.append(f"guessed that the column {titles[columns.name]!r} has the text; else give {option('name')}")
     if columns.has_position and columns.x != columns.y and not _is_sure(titles[columns.y], "y", overrides.y):
         remarks.append(f"guessed that {titles[columns.x]!r} and {titles[columns.y]!r} are the position")
-    sides = [titles[at] for side in BOX for at in _found(columns.header, overrides, side, None)]
+    sides = [titles[at] for side in BOX for at in _columns_for_role(columns.header, overrides, side, None)]
     if len(sides) > 1 and not columns.box and overrides.wants_position:
         remarks.append(f"{', '.join(map(repr, sides))} are not used, since a box needs a west, south, east and north")
     return ". ".join(remarks)
 
 
-def _found(header: Sequence[str], overrides: Overrides, role: str, wanted: str | None) -> list[int]:
+def _columns_for_role(header: Sequence[str], overrides: Overrides, role: str, wanted: str | None) -> list[int]:
+    """Return the indexes of the columns that could have a role. `wanted` is the caller's choice, if any.
+
+    A log with a box or a given point needs no x and y, so the name's column is returned in their place.
+    """
     if role not in ("x", "y"):
         return _candidates(header, overrides.usual.get(role, []), wanted)
-    if overrides.wants_position and ((found := _position(header, overrides, role)) or wanted):
-        return found
-    has_box = any(_found(header, overrides, side, None) for side in ("box", "west", "east"))
+    if overrides.wants_position:
+        found = _coordinate_columns(header, overrides, role)
+        if found or wanted:
+            return found
+    has_box = any(_columns_for_role(header, overrides, side, None) for side in ("box", "west", "east"))
     if has_box or not overrides.wants_position:
-        return _found(header, overrides, "name", overrides.name)[:1] or [0] * has_box
-    return []
+        names = _columns_for_role(header, overrides, "name", overrides.name)
+        if names:
+            return names[:1]
+    return [0] if has_box else []
 
 
-def _position(header: Sequence[str], overrides: Overrides, role: str) -> list[int]:
-    """A column called x counts only beside one called y, and one column for both only where there is no other."""
+def _coordinate_columns(header: Sequence[str], overrides: Overrides, role: str) -> list[int]:
+    """Return the indexes of the columns that could hold the coordinate `role`, which is "x" or "y".
+
+    A column called x counts only beside one called y. One column for both counts only if there is no separate pair.
+    """
     usual = overrides.usual
     if overrides.x is not None or overrides.y is not None:
         return _candidates(header, usual[role], getattr(overrides, role))
     others = [pattern for other in (*BOX, *TARGET) for pattern in usual.get(other, [])]
-    taken = {at for axis in _further(header) for at in axis.values()}
+    taken = {at for axis in _further_columns(header) for at in axis.values()}
     taken |= {at for pattern in others for at in _candidates(header, [pattern], None, is_any_depth=True)}
     header = ["" if at in taken else title for at, title in enumerate(header)]
-    for groups in (slice(0, 1), slice(1, 2), slice(2, 3)):
-        if all(found := [_candidates(header, usual[axis][groups], None) for axis in "xy"]):
-            return found[role == "y"]
-    found = [_candidates(header, [usual[axis][0], *usual[axis][3:]], None) for axis in "xy"]
-    is_one_column = not all(found) or found[0] == found[1]
-    return (is_one_column and _candidates(header, usual["position"], None)[:1]) or found[role == "y"]
+    for group in range(3):  # First lon and lat, then x and y, then a geometry.
+        found = {axis: _candidates(header, [usual[axis][group]], None) for axis in "xy"}
+        if found["x"] and found["y"]:
+            return found[role]
+    found = {axis: _candidates(header, [usual[axis][0], *usual[axis][3:]], None) for axis in "xy"}
+    if not found["x"] or not found["y"] or found["x"] == found["y"]:
+        shared = _candidates(header, usual["position"], None)
+        if shared:
+            return shared[:1]
+    return found[role]
 
 
-def _further(header: Sequence[str]) -> tuple[dict[str, int], ...]:
-    """Beside a maximum, `lat_min` is a minimum. Without minutes, `lat_s` counts southwards."""
+def _further_columns(header: Sequence[str]) -> tuple[dict[str, int], ...]:
+    """Find the columns of minutes, seconds and hemispheres, for the longitude and then for the latitude.
+
+    Beside a maximum, `lat_min` is a minimum and not minutes. Without minutes, `lat_s` means south and not seconds.
+    """
     found = [
         {part: at for part, one in axis.items() for at in _candidates(header, [one], None)[:1]} for axis in FURTHER
     ]
@@ -217,10 +286,15 @@ def _further(header: Sequence[str]) -> tuple[dict[str, int], ...]:
 
 
 def _candidates(header: Sequence[str], usual: list[str], wanted: str | None, is_any_depth: bool = False) -> list[int]:
+    """Return the indexes of the columns that `wanted` names by title or by number.
+
+    If `wanted` is None, return the columns that match the first pattern in `usual` that any title matches. Of nested
+    keys such as `a.lat` and `a.b.lat`, only the outermost are returned, unless `is_any_depth` is set.
+    """
     if wanted is None:
         groups = ([at for at, title in enumerate(header) if re.fullmatch(group, plain(title))] for group in usual)
         found = next(filter(None, groups), [])
-        depths = [header[at].count(".") for at in found]  # Of nested keys, the outermost is meant.
+        depths = [header[at].count(".") for at in found]
         return [at for at, depth in zip(found, depths, strict=True) if is_any_depth or depth == min(depths)]
     exact = [at for at, title in enumerate(header) if title.strip() == wanted.strip()]
     found = exact or [at for at, title in enumerate(header) if plain(title) == plain(wanted) != ""]

@@ -1,19 +1,22 @@
-"""The usual headers for each role, as patterns over `plain` titles."""
+"""The usual column titles for each role, as regular expressions that match what `plain` returns."""
 
 import re
 from functools import lru_cache
 
 GEOMETRY = ("geometry.x", "geometry.y")  # The columns that a geometry appears as.
-LONGITUDE, LATITUDE = "lon|lng|long|longitude|prim_long_dec", "lat|latitude|prim_lat_dec"
+LONGITUDE = "lon|lng|long|longitude|prim_long_dec"
+LATITUDE = "lat|latitude|prim_lat_dec"
 _UNIT = r"(_?(deg|degrees|dd?|dec|decimal|wgs_?84|4326|[nsew]|north|south|east|west))*"
 _POINT = "point|coord|pos|position|location|centroid|geom"
 WKT = r"(?i)^(srid=\d+;)?(multi)?(point|linestring|polygon|geometrycollection)"
-SHAPE = WKT + r"\s*[zm]*\s*\(.*\d"  # A cell, and not a title.
+SHAPE = WKT + r"\s*[zm]*\s*\(.*\d"  # This matches a cell of WKT, but not a title such as "Point".
 _POINT_TAIL = r"(_location|_\d|_2d)?"
-_LON, _LAT = "lon|lng|long|longitude", "lat|latitude"
+_LON = "lon|lng|long|longitude"
+_LAT = "lat|latitude"
 _EITHER = f"{_LON}|{_LAT}"
 
-# Groups in falling order of trust. Two columns from one group are ambiguous. Any group but the first is a guess.
+# Each role's patterns are in falling order of trust. Two columns that match one pattern are ambiguous.
+# A match of any pattern but the first is a guess, which the warning names.
 PLACES = {
     "name": [
         "name|title|feature_name|names_primary",
@@ -60,6 +63,7 @@ FURTHER = [
 
 
 def _side(usual: str, end: str, axis: str, corner: str) -> list[str]:
+    """Return the title patterns for one side of a box: the `usual` titles, then forms such as `view_sw_lng`."""
     side = usual.partition("|")[0]
     return [usual, f"(.*_)?({side}|({end}|{corner})_?({axis})|({axis})_?({end}|{corner}))"]
 
@@ -102,5 +106,5 @@ GEONAMES_POSTAL = (
 
 @lru_cache(4096)
 def plain(header: str) -> str:
-    """A header without case, punctuation or a unit in brackets."""
+    """Return a column's title in lower case, with underscores for punctuation and without any unit in brackets."""
     return re.sub(r"[\W_]+", "_", re.sub(r"(?<=.)[(\[].*?[)\]]", "", header).casefold()).strip("_")

@@ -1,4 +1,4 @@
-"""The files inside a path: through folders, zip archives and compression, in name order."""
+"""Listing the data files inside a path in name order, looking through folders, zip archives and compression."""
 
 import bz2
 import gzip
@@ -17,6 +17,7 @@ from tregion.readers.problems import MissingFileError, Notes, ReadError
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _COMPRESSION: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]": bz2.open, rb"\xfd7zXZ": lzma.open}
+# In a folder or an archive, files named like `_DATA` are read, and `_DOCUMENT` and `_HIDDEN` are passed over silently.
 _DATA = re.compile(
     r"[^.]*|.*\.(csv|tsv|tab|psv|txt|dat|(geo|nd)?jsonl?|geojsons|(geo)?parquet|pq|xls[xmb]?|ods|zip|gz|bz2|xz"
     r"|shp|gpkg|km[lz]|gpx|fgb)"
@@ -32,17 +33,23 @@ _HIDDEN = re.compile(r"\..*|__MACOSX|_SUCCESS|_(common_)?metadata|~\$.*")
 
 
 class Member(NamedTuple):
-    label: str  # For messages.
+    """One data file, on disk or in an archive, which can be opened any number of times as decompressed bytes."""
+
+    label: str  # What messages call the file.
     open: Opener
-    beside: Callable[[str], Opener | None] = lambda _suffix: None  # The file that differs only in its suffix.
+    beside: Callable[[str], Opener | None] = lambda _suffix: None  # Finds the sibling file with another suffix.
 
     def head(self, size: int = HEAD_BYTES) -> bytes:
+        """Return the file's first bytes."""
         with self.open() as stream:
             return stream.read(size)
 
 
 def files_in(path: Path) -> list[Path]:
-    """Every file that reading `path` may look at."""
+    """Return every file on disk that reading `path` may open: a folder's visible files, or a file and its siblings.
+
+    Only a Shapefile has siblings. A path that does not exist raises `MissingFileError`.
+    """
     if not path.exists():
         raise MissingFileError(f"{path}: there is no such file or folder")
     if not path.is_dir():
@@ -53,6 +60,7 @@ def files_in(path: Path) -> list[Path]:
 
 
 def members_of(path: Path, notes: Notes) -> Iterator[Member]:
+    """Yield each data file in a file, folder or zip archive, in name order."""
     openers: dict[str, Opener] = {str(file): partial(_open_file, file) for file in files_in(path)}
     for file in map(Path, openers):
         if file == path or _is_data(file.name, str(file), notes):
@@ -61,6 +69,7 @@ def members_of(path: Path, notes: Notes) -> Iterator[Member]:
 
 @contextmanager
 def damage_reported(label: str) -> Iterator[None]:
+    """Turn errors from opening or decompressing a file into a `ReadError` that names the file."""
     try:
         yield
     except PermissionError as error:
@@ -70,6 +79,7 @@ def damage_reported(label: str) -> Iterator[None]:
 
 
 def _is_data(name: str, label: str, notes: Notes) -> bool:
+    """Tell from its name whether a file may hold data. Note a file that is neither data nor a known document."""
     if _DOCUMENT.fullmatch(name.lower()):
         return False
     if not _DATA.fullmatch(name.lower()):
@@ -79,6 +89,7 @@ def _is_data(name: str, label: str, notes: Notes) -> bool:
 
 
 def _unpacked(member: Member, notes: Notes) -> Iterator[Member]:
+    """Yield the data files inside a compressed file or a zip archive, at any depth. Yield any other file as it is."""
     with damage_reported(member.label):
         head = member.head(8)
         for magic, decompress in _COMPRESSION.items():
@@ -89,7 +100,7 @@ def _unpacked(member: Member, notes: Notes) -> Iterator[Member]:
             yield member
             return
         with member.open() as stream, zipfile.ZipFile(stream) as archive:
-            if {"[Content_Types].xml", "META-INF/manifest.xml"} & {*archive.namelist()}:  # A workbook.
+            if {"[Content_Types].xml", "META-INF/manifest.xml"} & {*archive.namelist()}:  # It is a workbook.
                 yield member
                 return
             entries = {f"{member.label}/{entry.filename}": entry for entry in archive.infolist()}
@@ -103,10 +114,14 @@ def _unpacked(member: Member, notes: Notes) -> Iterator[Member]:
 
 
 def _member(label: str, openers: dict[str, Opener]) -> Member:
+    """Make the `Member` for one label. `openers` holds every file of the same folder or archive."""
     stem = label.rpartition(".")[0]
-    return Member(
-        label, openers[label], lambda suffix: openers.get(f"{stem}.{suffix}") or openers.get(f"{stem}.{suffix.upper()}")
-    )
+
+    def beside(suffix: str) -> Opener | None:
+        """Return the opener of the sibling file with this suffix in either case, or None if there is no such file."""
+        return openers.get(f"{stem}.{suffix}") or openers.get(f"{stem}.{suffix.upper()}")
+
+    return Member(label, openers[label], beside)
 
 
 def _open_file(file: Path) -> IO[bytes]:
@@ -114,13 +129,15 @@ def _open_file(file: Path) -> IO[bytes]:
 
 
 def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, label: str) -> IO[bytes]:
+    """Open one file in a zip archive. Raise `ReadError` if Python cannot unpack it."""
     try:
         return archive.open(entry)
-    except RuntimeError as error:  # Encrypted, or compressed in a way that Python lacks.
+    except RuntimeError as error:  # The entry is encrypted, or compressed in a way that Python lacks.
         raise ReadError(f"{label}: cannot be unpacked here ({error}); unzip it first") from error
 
 
 @contextmanager
 def _decompressed(open_outer: Opener, decompress: Any) -> Iterator[IO[bytes]]:
+    """Open a compressed file as a stream of its decompressed bytes."""
     with open_outer() as outer, decompress(outer) as inner:
         yield inner

@@ -18,7 +18,7 @@ from tregion.readers.delimited import read_delimited
 from tregion.readers.gis import gis_suffix, read_gis
 from tregion.readers.members import HEAD_BYTES, Member, damage_reported, members_of
 from tregion.readers.positions import with_plain_positions
-from tregion.readers.problems import NoPlacesError, Notes, ReadError
+from tregion.readers.problems import NOT_DATA, NoPlacesError, Notes, ReadError
 from tregion.readers.records import read_records
 from tregion.readers.strays import unread_format, what_instead
 
@@ -26,7 +26,7 @@ _JSON_START = re.compile(r'[\s\x1e]*(\[\s*)?\{\s*["}]')
 
 
 def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> tuple[Places, str]:
-    """The places, and the text of a warning if there is anything to warn of."""
+    """Read all the places at a path. Return them with the text of a warning, which is "" if none is needed."""
     _refuse_several_releases(path)
     notes = Notes()
     tables: dict[str, list[Rows]] = defaultdict(list)
@@ -35,7 +35,7 @@ def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> 
         notes.say(chunk.columns.remark)
     parts = [part for table in _distinct(tables, notes) for part in table]
     if not any(len(part.x) for part in parts):
-        raise ReadError(f"{path}: it has no usable rows{': ' if notes.text() else ''}{notes.text()}")
+        raise no_usable_rows_error(path, notes)
 
     kept = _first_of_each_feature(np.concatenate([part.feature_ids for part in parts]))
     x, y, scores = (np.concatenate([getattr(part, column) for part in parts])[kept] for column in ("x", "y", "scores"))
@@ -44,30 +44,44 @@ def read(path: Path, overrides: Overrides, encoding: str | None, fold: bool) -> 
         texts = _strings((part.names if part.texts is None else part.texts for part in parts), kept)
     places = Places(_strings((part.names for part in parts), kept), x, y, scores, texts, fold)
     warning = notes.text()
-    return places, f"{path}: {warning}" if warning and not warning.startswith(str(path)) else warning
+    if warning and not warning.startswith(str(path)):
+        warning = f"{path}: {warning}"
+    return places, warning
+
+
+def no_usable_rows_error(path: Path, notes: Notes) -> ReadError:
+    """Return the error for a path without one usable row. The notes say why its rows were skipped."""
+    if notes.text():
+        return ReadError(f"{path}: it has no usable rows: {notes.text()}")
+    return ReadError(f"{path}: it has no usable rows")
 
 
 def chunks_of(path: Path, overrides: Overrides, encoding: str | None, notes: Notes) -> Iterator[tuple[Chunk, bool]]:
-    """Each chunk, and whether a message about one of its rows must name its file."""
+    """Yield every chunk of every file at a path, with whether a message about one of its rows must name its file.
+
+    A file without names and positions is noted and left out. If all the files are such, `NoPlacesError` is raised.
+    """
     try:
         "".encode(codecs.lookup(encoding or "utf-8").name)
     except (LookupError, TypeError):
         raise ReadError(f"encoding {encoding!r} is unknown; try one such as utf-8, cp1252 or utf-16") from None
-    problems, has_chunks = list[NoPlacesError](), False
+    problems: list[NoPlacesError] = []
+    has_chunks = False
     for member in members_of(path, notes):
         try:
             with damage_reported(member.label):
-                for chunk in _chunks(member, overrides, encoding, notes):
+                for chunk in _chunks_of_member(member, overrides, encoding, notes):
                     yield with_plain_positions(chunk, notes), member.label != str(path)
                     has_chunks = True
         except NoPlacesError as problem:
             problems.append(problem)
-            notes.leave_out(problem.label if problem.lacking == 4 else member.label)
+            notes.leave_out(problem.label if problem.lacking == NOT_DATA else member.label)
     if problems and not has_chunks:
         raise min(problems, key=lambda problem: problem.lacking)
 
 
-def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: Notes) -> Iterable[Chunk]:
+def _chunks_of_member(member: Member, overrides: Overrides, encoding: str | None, notes: Notes) -> Iterable[Chunk]:
+    """Tell a file's format from its first bytes, and return its chunks from the reader of that format."""
     head = member.head()
     if head.startswith(b"PAR1"):
         from tregion.readers.parquet import read_parquet
@@ -80,9 +94,9 @@ def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: N
     if suffix := gis_suffix(head):
         return read_gis(member, suffix, overrides, encoding, notes)
     if what := what_instead(head):
-        raise NoPlacesError(f"{member.label}: it is not data, but {what}", f"{member.label} ({what})", 4)
+        raise NoPlacesError(f"{member.label}: it is not data, but {what}", f"{member.label} ({what})", NOT_DATA)
     if what := unread_format(head):
-        raise NoPlacesError(f"{member.label}: it is {what}", f"{member.label} ({what})", 4)
+        raise NoPlacesError(f"{member.label}: it is {what}", f"{member.label} ({what})", NOT_DATA)
     with open_as_text(member, encoding, notes) as stream:
         is_json = _JSON_START.match(stream.read(HEAD_BYTES)) or member.label.endswith("json")
         stream.seek(0)
@@ -92,7 +106,7 @@ def _chunks(member: Member, overrides: Overrides, encoding: str | None, notes: N
 
 
 def _refuse_several_releases(path: Path) -> None:
-    """Foursquare keeps all its places in a folder for each release."""
+    """Raise `ReadError` if a folder holds several of Foursquare's releases, each of which has all its places."""
     releases = sorted(folder for depth in range(3) for folder in path.glob(f"{'*/' * depth}dt=*/places"))
     if len(releases) > 1:
         raise ReadError(
@@ -101,17 +115,23 @@ def _refuse_several_releases(path: Path) -> None:
 
 
 def _distinct(tables: dict[str, list[Rows]], notes: Notes) -> Iterator[list[Rows]]:
-    """A download often holds one table in several formats, which may round or order it differently."""
+    """Yield the rows of each table, but leave out and note a table that has the same places as an earlier one.
 
-    def names(label: str) -> list[str]:
+    A download often holds one table in several formats, which may round or order it differently.
+    """
+
+    def sorted_names(label: str) -> list[str]:
         return sorted(name for part in tables[label] for name in part.names.to_pylist())
 
+    # The label and the mean position of each table that is kept, by its number of rows.
     alike: dict[int, list[tuple[str, Array]]] = defaultdict(list)
     for label, parts in tables.items():
         count = sum(len(part.x) for part in parts)
         middle = np.sum([(part.x.sum(), part.y.sum()) for part in parts], axis=0) / (count or 1)
-        twins = (one for one, its in alike[count] if np.allclose(middle, its, 0, 1e-5) and names(one) == names(label))
-        if count and (twin := next(twins, None)):
+        nearby = (other for other, other_middle in alike[count] if np.allclose(middle, other_middle, 0, 1e-5))
+        twins = (other for other in nearby if sorted_names(other) == sorted_names(label))
+        twin = next(twins, None) if count else None
+        if twin:
             notes.say(f"left out {label}, which has the same places as {twin}")
         else:
             alike[count].append((label, middle))
@@ -119,7 +139,10 @@ def _distinct(tables: dict[str, list[Rows]], notes: Notes) -> Iterator[list[Rows
 
 
 def _first_of_each_feature(feature_ids: Array) -> Array:
-    """A GNIS feature on a border repeats in each state's file."""
+    """Return a mask that keeps the first row of each GNIS feature id, and every row without an id.
+
+    A feature on a border is repeated in each state's file.
+    """
     kept = np.isnan(feature_ids)
     numbered = np.flatnonzero(~kept)
     kept[numbered[np.unique(feature_ids[numbered], return_index=True)[1]]] = True
@@ -127,6 +150,7 @@ def _first_of_each_feature(feature_ids: Array) -> Array:
 
 
 def _strings(columns: Iterable[Any], kept: Array) -> Iterator[str]:
+    """Yield the strings of several Arrow columns in turn, but only those that the mask `kept` marks."""
     start = 0
     for column in columns:
         yield from column.filter(kept[start : start + len(column)]).to_pylist()

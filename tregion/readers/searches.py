@@ -1,4 +1,4 @@
-"""Reading a log of searches: a text with a position, a box, or both. The layouts are those of places."""
+"""Reading a log of searches: each is a text with a position, a box or both. The formats are those of places."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from tregion.readers.degrees import are_degrees, stand_ins
 from tregion.readers.headers import COUNT, GEOMETRY, SEARCHES, plain
 from tregion.readers.members import members_of
 from tregion.readers.problems import Notes, ReadError
-from tregion.readers.reading import chunks_of
+from tregion.readers.reading import chunks_of, no_usable_rows_error
 from tregion.readers.values import as_names, as_numbers, as_text, flags
 
 _NUMBER = r"(?P<{}>[-+]?[\d.]+(?:e[-+]?\d+)?)"
@@ -31,52 +31,85 @@ Point = tuple[float, float]
 
 
 class Searches(NamedTuple):
-    """In the file's order, repeats included. Boxes and targets are NaN where a row has none, and empty if all are."""
+    """The searches of a log as parallel columns, in the file's order and with its repeats.
+
+    A row without a box or a target has NaN there. If no row has one, that array is empty.
+    """
 
     texts: list[str]
-    points: Array  # The middle of the box, where a row has only that.
+    points: Array  # A row that has only a box gets the middle of the box.
     boxes: Array
     targets: Array  # The positions of the places that were meant.
-    units: Array  # This and the number say where each is in the file, such as "line" and 3.
+    units: Array  # A unit and a number say where each search is in the file, such as "line" and 3.
     numbers: Array
 
     def lines(self, rows: Array) -> Iterator[str]:
+        """Yield where each search that the mask `rows` marks is in its file, such as "line 3"."""
         return (f"{self.units[row]} {self.numbers[row]}" for row in np.flatnonzero(rows))
 
 
 def read_log(
     path: Path, text: str | None, x: str | None, y: str | None, encoding: str | None, at: Point | None = None
 ) -> tuple[Searches, str]:
-    """The searches, and the text of a warning if there is anything to warn of. `at` replaces every position."""
+    """Read a log of searches. Return them with the text of a warning, which is "" if none is needed.
+
+    `text`, `x` and `y` choose columns. If `at` is given, every search is asked at that point.
+    """
     notes = Notes()
     try:
-        chunks = list(chunks_of(path, Overrides(text, x, y, "", (), SEARCHES, at is None), encoding, notes))
-        # A last space says that a word has ended.
+        overrides = Overrides(name=text, x=x, y=y, score="", text=(), usual=SEARCHES, wants_position=at is None)
+        chunks = list(chunks_of(path, overrides, encoding, notes))
+        # The texts are not trimmed, since a last space says that a word has ended.
         typed = [as_names(chunk.values[chunk.columns.name], notes, trim=False) for chunk, _ in chunks]
-        parts = [_clean(*one, texts, notes, at) for one, texts in zip(chunks, _unescaped(typed, notes), strict=True)]
+        parts = []
+        for (chunk, say_file), texts in zip(chunks, _unescaped(typed, notes), strict=True):
+            parts.append(_clean(chunk, say_file, texts, notes, at))
         if not any(len(part.texts) for part in parts):
-            raise ReadError(f"{path}: it has no usable rows{': ' if notes.text() else ''}{notes.text()}")
+            raise no_usable_rows_error(path, notes)
     except ReadError as error:
-        raise (ReadError if _has_addresses(path) else type(error))(_why_refused(path, error)) from None
-    points, boxes, targets, units, numbers = (np.concatenate(column) for column in list(zip(*parts, strict=True))[1:])
-    boxes, targets = (column if np.isfinite(column).all(axis=1).any() else column[:0] for column in (boxes, targets))
-    searches = Searches([text for part in parts for text in part.texts], points, boxes, targets, units, numbers)
-    if (count := np.isnan(boxes[:, 0]).sum()) > 0:
+        if _has_addresses(path):
+            advice = "Split their query strings into columns first"
+            raise ReadError(f"{path}: its searches seem to be in web addresses. {advice}") from None
+        raise type(error)(_in_a_logs_words(str(error))) from None
+    searches = Searches(
+        texts=[text for part in parts for text in part.texts],
+        points=np.concatenate([part.points for part in parts]),
+        boxes=_empty_if_unused(np.concatenate([part.boxes for part in parts])),
+        targets=_empty_if_unused(np.concatenate([part.targets for part in parts])),
+        units=np.concatenate([part.units for part in parts]),
+        numbers=np.concatenate([part.numbers for part in parts]),
+    )
+    lacks_box = np.isnan(searches.boxes[:, 0])
+    if lacks_box.any():
         boxless = Notes()
-        boxless.skip("no usable box", int(count), searches.lines(np.isnan(boxes[:, 0])))
+        boxless.skip("no usable box", int(lacks_box.sum()), searches.lines(lacks_box))
         notes.say(f"Range queries {boxless.text()}")
     return searches, _in_a_logs_words(notes.text())
 
 
+def _empty_if_unused(rows: Array) -> Array:
+    """Return the boxes or targets as they are, or an array of no rows if not one row is complete."""
+    return rows if np.isfinite(rows).all(axis=1).any() else rows[:0]
+
+
 def _clean(chunk: Chunk, say_file: bool, texts: Any, notes: Notes, at: Point | None) -> Searches:
-    columns, count, unit = chunk.columns, len(chunk.numbers), f"{chunk.label} {chunk.unit}" if say_file else chunk.unit
-    boxes, targets = _boxes(chunk, notes), _numbers(chunk, columns.target, 2)
-    points = np.full((count, 2), at) if at else _numbers(chunk, (columns.x, columns.y) * columns.has_position, 2)
+    """Return the usable searches of one chunk, whose `texts` are already decoded. Note the rows that are skipped."""
+    columns = chunk.columns
+    count = len(chunk.numbers)
+    unit = f"{chunk.label} {chunk.unit}" if say_file else chunk.unit
+    boxes = _boxes(chunk, notes)
+    targets = _numbers(chunk, columns.target, 2)
+    if at:
+        points = np.full((count, 2), at)
+    elif columns.has_position:
+        points = _numbers(chunk, (columns.x, columns.y), 2)
+    else:
+        points = np.full((count, 2), np.nan)
     causes = {
         "no text": pc.utf8_length(pc.utf8_trim_whitespace(texts)).to_numpy() == 0,
         f"a text of over {MAX_QUERY_LENGTH} characters": pc.utf8_length(texts).to_numpy() > MAX_QUERY_LENGTH,
     }
-    lacks = _checked_points(chunk, points, notes) if columns.has_position else {}
+    lacks = _repair_points(chunk, points, notes) if columns.has_position else {}
     box_faults = {
         "a box that crosses the date line": boxes[:, 0] > boxes[:, 2],
         "a box whose south is above its north": boxes[:, 1] > boxes[:, 3],
@@ -92,7 +125,8 @@ def _clean(chunk: Chunk, say_file: bool, texts: Any, notes: Notes, at: Point | N
     for cause, rows in causes.items():
         notes.skip(cause, int((rows & kept).sum()), (f"{unit} {number}" for number in chunk.numbers[rows & kept]))
         kept &= ~rows
-    if columns.has_position and (is_moved := lacks_point & kept).any():
+    is_moved = lacks_point & kept
+    if columns.has_position and is_moved.any():
         notes.say(
             f"rows without a position are asked at the middle of their box, as in {unit} {chunk.numbers[is_moved][0]}"
         )
@@ -104,10 +138,15 @@ def _clean(chunk: Chunk, say_file: bool, texts: Any, notes: Notes, at: Point | N
     return Searches(listed, points[kept], boxes[kept], targets[kept], units, chunk.numbers[kept])
 
 
-def _checked_points(chunk: Chunk, points: Array, notes: Notes) -> dict[str, Array]:
-    """Mend the points, and make NaN of those that are none. Returns those rows, by their cause."""
-    columns, (x, y) = chunk.columns, points.T
-    lacks, is_beyond = stand_ins(columns, x, y), abs(y) > 90
+def _repair_points(chunk: Chunk, points: Array, notes: Notes) -> dict[str, Array]:
+    """Wrap the longitudes of `points` into ±180 and set unusable points to NaN, in place.
+
+    Return a mask of the unusable rows for each cause. Raise `ReadError` if too many latitudes are beyond a pole.
+    """
+    columns = chunk.columns
+    x, y = points.T
+    lacks = stand_ins(columns, x, y)
+    is_beyond = abs(y) > 90
     for rows in lacks.values():
         is_beyond &= ~rows
     is_sure = are_degrees(columns) and columns.header[columns.y] != GEOMETRY[1]
@@ -121,6 +160,7 @@ def _checked_points(chunk: Chunk, points: Array, notes: Notes) -> dict[str, Arra
 
 
 def _boxes(chunk: Chunk, notes: Notes) -> Array:
+    """Return each row's box as west, south, east and north, or NaN. A box wholly beyond ±180 is wrapped into range."""
     columns = chunk.columns
     titles = [columns.header[at].strip() for at in columns.box]
     if len(columns.box) == 1:
@@ -138,7 +178,10 @@ def _boxes(chunk: Chunk, notes: Notes) -> Array:
 
 
 def _turns(longitudes: Array, chunk: Chunk, notes: Notes) -> Array:
-    """The degrees of whole turns round the world, which a web map adds when it is panned."""
+    """Return the multiple of 360 to subtract from each longitude to bring it within ±180, and note any that is not 0.
+
+    A web map adds such whole turns when it is panned round the world.
+    """
     turns = 360 * np.rint(np.nan_to_num(longitudes) / 360)
     if turns.any():
         notes.say(
@@ -148,18 +191,23 @@ def _turns(longitudes: Array, chunk: Chunk, notes: Notes) -> Array:
 
 
 def _numbers(chunk: Chunk, columns: tuple[int, ...], width: int) -> Array:
+    """Return these columns of a chunk as a matrix of numbers. With no columns, return `width` columns of NaN."""
     if not columns:
         return np.full((len(chunk.numbers), width), np.nan)
     return np.column_stack([as_numbers(chunk.values[column]) for column in columns])
 
 
 def _unescaped(parts: list[Any], notes: Notes) -> list[Any]:
-    """A text that was cut from a web address has no space, and nothing beyond ASCII."""
+    """Percent-decode the texts of all the chunks if they seem to be cut from web addresses, and note the choice.
+
+    A text that was cut from an address has no space and nothing beyond ASCII. If any text has, none is decoded.
+    """
     texts = pa.concat_arrays([pa.array([], pa.string()), *parts])
-    is_escaped, could_all_be = flags(texts, _PERCENT), not (flags(texts, "[^!-~]") & flags(texts, r"\S")).any()
-    doubtful = is_escaped | (could_all_be and flags(texts, r"\w\+\w"))
+    is_escaped = flags(texts, _PERCENT)
+    could_all_be_escaped = not (flags(texts, "[^!-~]") & flags(texts, r"\S")).any()
+    doubtful = is_escaped | (could_all_be_escaped and flags(texts, r"\w\+\w"))
     example = repr(texts[int(doubtful.argmax())].as_py()[:60]) if doubtful.any() else ""
-    if is_escaped.any() and could_all_be:
+    if is_escaped.any() and could_all_be_escaped:
         with suppress(UnicodeError):
             decoded = [[unquote_plus(text, errors="strict") for text in part.to_pylist()] for part in parts]
             notes.say(f"its texts look percent-encoded, as in {example}, and were decoded")
@@ -170,19 +218,14 @@ def _unescaped(parts: list[Any], notes: Notes) -> list[Any]:
 
 
 def _has_addresses(path: Path) -> bool:
+    """Tell whether the start of any file at a path holds a web address with a search, such as `?q=`."""
     with suppress(ReadError, OSError, EOFError):
         return any(re.search(rb"\?\S*\b(q|query|text|search|term)=", one.head()) for one in members_of(path, Notes()))
     return False
 
 
-def _why_refused(path: Path, error: ReadError) -> str:
-    if _has_addresses(path):
-        return f"{path}: its searches seem to be in web addresses. Split their query strings into columns first"
-    return _in_a_logs_words(str(error))
-
-
 def _in_a_logs_words(message: str) -> str:
-    """The readers' advice names the options for places."""
+    """Reword a message about places so that it names the columns and options of a log of searches."""
     message = message.replace("name= (--name)", "text= (--text)").replace("(--x, --y)", "(--query-x, --query-y)")
     message = re.sub(r"(like|be) the name\b", r"\1 the text", message)
     return re.sub(r"\(--(text|x|y|encoding)\)", r"(--query-\1)", message)

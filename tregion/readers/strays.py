@@ -1,8 +1,9 @@
-"""Files that stand where data should, as after a failed download."""
+"""Recognising files that cannot be read as places, such as the web page that a failed download leaves."""
 
 import re
 
-_XML = rb"(?is)(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(<\?.*?\?>\s*|<!--.*?-->\s*)*+<"  # Up to the name of its root.
+# This matches an XML document up to the name of its root.
+_XML = rb"(?is)(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(<\?.*?\?>\s*|<!--.*?-->\s*)*+<"
 _STRAYS = {
     "a web page, perhaps to log in": _XML + rb"(!doctype html|html|head|body|meta|script)\b",
     "a server's error message": _XML + rb"error\b",
@@ -18,10 +19,10 @@ _UNREAD = {
 
 
 def unread_format(head: bytes) -> str:
-    """What a file with this beginning is and what to do, if it may hold places in a form that is not read."""
+    """Name the unsupported data format that starts with these bytes and say how to convert it, or return ""."""
     return next((what for what, start in _UNREAD.items() if re.match(start, head.replace(b"\0", b""))), "")
 
 
 def what_instead(head: bytes) -> str:
-    """What a file with this beginning is, or nothing if it may be data."""
+    """Describe the non-data file that starts with these bytes, such as a web page. Return "" if it may be data."""
     return next((what for what, start in _STRAYS.items() if re.match(start, head)), "")

@@ -1,4 +1,4 @@
-"""Cells as text and as numbers, however the file stored or spelled them."""
+"""Converting cells to text and to numbers, however the file stored or spelled them."""
 
 import re
 from typing import Any
@@ -11,13 +11,13 @@ from tregion.arrays import Array
 from tregion.readers.problems import Notes
 
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
-_MAIN_NAMES = ("value", "text", "primary", "default", "en")
+_MAIN_NAMES = ("value", "text", "primary", "default", "en")  # The keys of a name's main form, best first.
 _LANGUAGE = re.compile(r"(?i)(@|xml:)?(lang|language|locale)_?(code|tag)?")
 _MISSING = r"(?i)^(|na|n/a|#n/a|nan|null|none|-|\?|\\n)$"
 
 
 def flattened(value: Any) -> str:
-    """A cell of any type as text. Lists and mappings give their values."""
+    """Return a cell of any type as text. The values of a list or a mapping are joined with spaces."""
     if isinstance(value, dict | list | tuple):
         return " ".join(filter(None, map(flattened, value.values() if isinstance(value, dict) else value)))
     if isinstance(value, float) and value.is_integer():
@@ -26,6 +26,7 @@ def flattened(value: Any) -> str:
 
 
 def as_text(column: Any, trim: bool = True) -> Any:
+    """Convert an Arrow column of any type to strings, with "" for a null."""
     if pa.types.is_nested(column.type):
         column = pa.array([flattened(value) for value in column.to_pylist()], pa.string())
     text = column.cast(pa.string()).fill_null("")
@@ -33,7 +34,7 @@ def as_text(column: Any, trim: bool = True) -> Any:
 
 
 def as_names(column: Any, notes: Notes, trim: bool = True) -> Any:
-    """A database's null is none, though `NA` is a name."""
+    """Convert an Arrow column to one name for each row. A database's null marker becomes "", but `NA` is a name."""
     if pa.types.is_nested(column.type):
         column = pa.array([one_name(value, notes) for value in column.to_pylist()], pa.string())
     names = as_text(column, trim)
@@ -41,7 +42,10 @@ def as_names(column: Any, notes: Notes, trim: bool = True) -> Any:
 
 
 def one_name(value: Any, notes: Notes) -> str:
-    """Of a cell that may have several, as for each language."""
+    """Return one name from a cell that may hold several, such as one for each language.
+
+    The main or the English form is preferred, and otherwise the first is taken.
+    """
     if isinstance(value, list) and value and isinstance(value[0], tuple):  # Arrow's form of a mapping.
         value = dict(value)
     if isinstance(value, dict | list):
@@ -54,7 +58,7 @@ def one_name(value: Any, notes: Notes) -> str:
 
 
 def english_first(forms: list[Any]) -> list[Any]:
-    """Of records such as {"language": "en", "text": "Mill"}."""
+    """Sort the forms of a name, such as {"language": "en", "text": "Mill"}, so that the English ones come first."""
 
     def is_english(form: Any) -> bool:
         items = form.items() if isinstance(form, dict) else ()
@@ -64,19 +68,25 @@ def english_first(forms: list[Any]) -> list[Any]:
 
 
 def is_text(column: Any) -> bool:
+    """Tell whether an Arrow column must be read as text, as every type but integers and floats is."""
     return not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type))
 
 
 def flags(column: Any, pattern: str) -> Array:
+    """Return a mask of the strings in an Arrow column that contain a match of a regular expression."""
     return np.asarray(pc.match_substring_regex(column, pattern).to_numpy(zero_copy_only=False))
 
 
 def is_missing(column: Any) -> Array:
+    """Return a mask of the cells that are empty or mark a missing value, such as `NA` or `null`."""
     return flags(as_text(column), _MISSING) if is_text(column) else np.isnan(as_numbers(column))
 
 
 def as_numbers(column: Any, thousands: str = "") -> Array:
-    """NaN where a cell is no number. A comma is a decimal mark unless `thousands` says otherwise."""
+    """Convert an Arrow column to floats, with NaN for a cell that is not a number.
+
+    A comma is a decimal mark, unless it is the separator given as `thousands`.
+    """
     if is_text(column):
         column = as_text(column)
         if thousands or not flags(column, _NUMBER).all():
