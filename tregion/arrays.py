@@ -10,35 +10,38 @@ Record = Any  # One element of a structured array. In a kernel it is a pointer, 
 
 
 def frozen(array: Array) -> Array:
-    """A read-only view. Numba compiles anew for writable arrays, so shared data is always read-only."""
+    """Return a read-only view of an array. Shared data is always read-only, or Numba would compile for both forms."""
     view = np.asarray(array).view()
     view.flags.writeable = False
     return view
 
 
 def aligned(count: int, dtype: Any) -> Array:
-    """Zeros that start at a line of the cache."""
+    """Return an array of zeros that starts at the start of a 64-byte cache line."""
     size = count * np.dtype(dtype).itemsize
     room = np.zeros(size + 64, np.uint8)
     return room[-room.ctypes.data % 64 :][:size].view(dtype)
 
 
 def total_bytes(bundle: object) -> int:
-    """The bytes of every array in a nest of tuples."""
+    """Return the total bytes of all the arrays in a nest of tuples."""
     if isinstance(bundle, np.ndarray):
         return bundle.nbytes
     return sum(map(total_bytes, bundle)) if isinstance(bundle, tuple) else 0
 
 
 def offsets_of(lengths: Array) -> Array:
-    """Where each of some runs laid end to end starts, and where the last one stops."""
+    """Return where each run of these lengths starts if they are laid end to end, and where the last one stops."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])
     return offsets
 
 
 def memory_of(array: Array) -> tuple[Array, int]:
-    """The contiguous array that holds it, and its offset there in bytes. Interleaved columns have the same one."""
+    """Return the contiguous array that holds an array's data, and the offset of that data in bytes.
+
+    Interleaved columns, such as the fields of one record array, are held by the same array.
+    """
     owner = array
     while not array.flags.c_contiguous and isinstance(owner.base, np.ndarray):
         owner = owner.base
@@ -46,12 +49,16 @@ def memory_of(array: Array) -> tuple[Array, int]:
 
 
 def laid_over(memory: Any, offset: int, dtype: Any, shape: Any, strides: Any, is_writable: bool) -> Array:
+    """Return an array with this type and layout that views existing memory, without copying it."""
     array: Array = np.ndarray(shape, dtype, memory, offset, strides)
     return array if is_writable else frozen(array)
 
 
 def for_pickling(bundle: Any) -> Any:
-    """A nest of tuples whose arrays come back with the layout that they had. Numba would compile anew for another."""
+    """Wrap the arrays in a nest of tuples, so that they are unpickled with their layout and read-only flag.
+
+    Numba would compile anew for arrays that came back with another layout.
+    """
     if type(bundle) is np.ndarray:
         return _Pickled(bundle)
     if type(bundle) is tuple or (isinstance(bundle, tuple) and hasattr(bundle, "_fields")):
@@ -60,6 +67,8 @@ def for_pickling(bundle: Any) -> Any:
 
 
 class _Pickled:
+    """A stand-in for an array during pickling. It is unpickled as that array, with the same layout and flags."""
+
     def __init__(self, array: Array) -> None:
         self.array = array
 

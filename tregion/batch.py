@@ -17,11 +17,11 @@ QUERY_ROW = np.dtype(
     + [(field, np.float64) for field in ("alpha", "west", "south", "east", "north", "half_km")]
 )
 PAUSE_NS = 100_000_000  # A timed batch stops after this long, so that Python can hear Ctrl-C.
-FIRST_LETTER = ord("0")  # No word has a smaller one.
+FIRST_LETTER = ord("0")  # No word has a smaller code point, so the marks of `spelled` cannot be letters.
 
 
 def spelled(query: Query) -> str:
-    """The text for a loop outside Python, which then needs no Unicode tables.
+    """Return a query's text as a loop outside Python reads it, so that the loop needs no Unicode tables.
 
     In a search, each word is followed by one code point: twice the edits that it allows, and 1 more if it is a prefix.
     """
@@ -31,6 +31,7 @@ def spelled(query: Query) -> str:
 
 
 def query_row(query: Query, start: int = 0, stop: int = 0) -> tuple[float, ...]:
+    """Return the fields of `QUERY_ROW` for a query whose text is `letters[start:stop]` of its batch."""
     if isinstance(query, RangeQuery):
         return start, stop, False, 0, query.tau, 0.0, *query.box, 0.0
     _, at, k, alpha, edits = query[:5]
@@ -38,10 +39,16 @@ def query_row(query: Query, start: int = 0, stop: int = 0) -> tuple[float, ...]:
 
 
 class _Alike(Sequence[Query]):
-    """Each is made when it is asked for, which takes longer than many a search."""
+    """A lazy sequence of queries that differ only in text and position.
+
+    Each query is made only when it is asked for, since making one takes longer than many a search.
+    """
 
     def __init__(self, like: Any, texts: Strings, where: Array, numbers: range) -> None:
-        self._like, self._texts, self._where, self._numbers = like, texts, where, numbers
+        self._like = like
+        self._texts = texts
+        self._where = where
+        self._numbers = numbers
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -54,7 +61,7 @@ class _Alike(Sequence[Query]):
 
 
 class Batch(NamedTuple):
-    """The same queries twice: as objects for Python hooks, and as arrays for kernels."""
+    """Checked queries of one kind, held twice: as objects for Python hooks, and as arrays for kernels."""
 
     kind: Kind
     queries: Sequence[Query]
@@ -63,6 +70,7 @@ class Batch(NamedTuple):
 
     @classmethod
     def pack(cls, kind: Kind, queries: Sequence[Query]) -> "Batch":
+        """Make a batch from query objects."""
         texts = Strings.pack(map(spelled, queries))
         starts = texts.offsets.tolist()
         rows = list(map(query_row, queries, starts, starts[1:]))
@@ -70,19 +78,21 @@ class Batch(NamedTuple):
 
     @classmethod
     def alike(cls, kind: Kind, like: Query, texts: Strings, where: Array) -> "Batch":
-        """Queries that differ from `like` only in their folded texts, and in their points or boxes."""
+        """Make a batch of queries that differ from `like` only in their folded texts, and their points or boxes."""
         written = spelled_searches(texts, like.tau) if isinstance(like, SearchQuery) else texts
         rows = np.repeat(np.array([query_row(like)], QUERY_ROW), len(texts))
         rows["start"], rows["stop"] = written.offsets[:-1], written.offsets[1:]
-        (rows["west"], rows["south"]), (rows["east"], rows["north"]) = where.T[:2], where.T[-2:]
+        rows["west"], rows["south"] = where.T[:2]
+        rows["east"], rows["north"] = where.T[-2:]
         return cls(kind, _Alike(like, texts, where, range(len(texts))), written.letters, rows)
 
     def part(self, start: int, stop: int | None = None) -> "Batch":
+        """Return the queries from `start` to `stop` as a batch that shares this one's arrays."""
         return Batch(self.kind, self.queries[start:stop], self.letters, self.rows[start:stop])
 
 
 class Answers(NamedTuple):
-    """Answer `i` is `ids[ends[i - 1]:ends[i]]`.
+    """The buffer that receives a batch's answers. Answer `i` is `ids[ends[i - 1]:ends[i]]`.
 
     A batch stops early when the longest possible answer might no longer fit, or if it is timed, after `PAUSE_NS`.
     """
@@ -93,5 +103,6 @@ class Answers(NamedTuple):
 
     @classmethod
     def allocate(cls, places: int, queries: int, spare: int = 1 << 20, timed: bool = False) -> "Answers":
+        """Make a buffer for this many queries, with room for an answer of all the places and `spare` ids more."""
         clock = np.zeros(queries + 1 if timed else 0, np.int64)
         return cls(np.empty(places + spare, np.int32), np.empty(queries, np.int64), clock)

@@ -32,7 +32,23 @@ _PASSES = 20  # Fewer than a suite has, so that two indexes are compared within 
 
 
 class Results:
-    """A results folder, as it was when it was opened. docs/results.md describes the columns of its tables."""
+    """A results folder, as it was when it was opened. docs/results.md describes the columns of its tables.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        A results folder of any release.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+        The folder.
+
+    Raises
+    ------
+    ValueError
+        If the folder holds no results that can be read.
+    """
 
     def __init__(self, folder: _Path) -> None:
         self.folder = arguments.path("folder", folder)
@@ -43,18 +59,22 @@ class Results:
 
     @cached_property
     def measurements(self) -> "DataFrame":
+        """The table of query times, with a row for each algorithm at each measured point."""
         return with_whole_numbers(self._stored.measurements)
 
     @cached_property
     def builds(self) -> "DataFrame":
+        """The table of the indexes' build times and sizes."""
         return with_whole_numbers(self._stored.builds)
 
     @cached_property
     def comparisons(self) -> "DataFrame":
+        """The table of ratios between pairs of algorithms on the same queries, with intervals and verdicts."""
         return with_whole_numbers(comparisons_of(self._stored))
 
     @cached_property
     def claims(self) -> "DataFrame":
+        """The table of the papers' claims, each with its verdict from these results."""
         return with_whole_numbers(claims_table(judge(self._stored)))
 
     @property
@@ -72,7 +92,33 @@ class Results:
         baseline: str | None = None,
         labels: Mapping[str, str] | None = None,
     ) -> "Axes":
-        """Draw one panel with your own Matplotlib settings, on `ax` or on a new figure."""
+        """Draw one panel of a figure, with your own Matplotlib settings.
+
+        Parameters
+        ----------
+        figure : str, default "compare"
+            The id of the figure, such as "fig6".
+        panel : str, default "a"
+            The letter of the panel.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        algorithms : iterable of str, optional
+            The algorithms to show. By default all are shown.
+        baseline : str, optional
+            An algorithm relative to which the others are drawn.
+        labels : dict of str to str, optional
+            New names for algorithms in the legend.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        ValueError
+            If the results have no such figure, panel or algorithm.
+        """
         from tregion.experiments.plotting.one_panel import draw_panel
         from tregion.experiments.plotting.view import View, relabelled
 
@@ -84,13 +130,53 @@ class Results:
 
 
 def load(folder: _Path) -> Results:
-    """Open the results of any release."""
+    """Open the results of an earlier run.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        A results folder of any release.
+
+    Returns
+    -------
+    Results
+        The folder's tables and figures.
+
+    Raises
+    ------
+    ValueError
+        If the folder holds no results that can be read.
+    """
     return Results(folder)
 
 
-def places(data: _Data, **reading: Any) -> Places:
-    """The places of a data set. `reading` is for the options of `read_places` that choose columns, and `encoding`."""
-    return arguments.places_of(data, reading)
+def places(data: _Data, **read_options: Any) -> Places:
+    """Load the places of a data set, as the benchmark would.
+
+    Parameters
+    ----------
+    data : str, path-like, Places or DataFrame
+        The data set. A string is a name from `tregion datasets`, or a path.
+    **read_options
+        How to read a file: `name`, `x`, `y`, `score`, `text` and `encoding`, as in `tregion.read_places`.
+
+    Returns
+    -------
+    Places
+        The places.
+
+    Raises
+    ------
+    ValueError
+        If the data set is unknown, or cannot be read.
+
+    Examples
+    --------
+    >>> from tregion import bench
+    >>> len(bench.places("example"))
+    200
+    """
+    return arguments.places_of(data, read_options)
 
 
 def compare(
@@ -119,9 +205,73 @@ def compare(
     retry_failed: bool = False,
     slurm: bool = False,
     snakemake: Iterable[str] = (),
-    **reading: Any,
+    **read_options: Any,
 ) -> Results:
-    """Time algorithms on the same checked queries, and print their ranking. Each axis of `sweep` gets a panel."""
+    """Time algorithms on the same checked queries, print their ranking, and write a report.
+
+    docs/comparing.md has an example.
+
+    Parameters
+    ----------
+    data : str, path-like, Places or DataFrame, or a list of them
+        The data sets. A string is a name from `tregion datasets`, or a path.
+    algorithms : iterable of str, path-like or subclass of Index
+        Registered names, .py files or classes. A name or file may have options, as in "mt:regions=16".
+    query : {"top-k", "range", "keyword", "search"}, default "top-k"
+        The kind of query.
+    sweep : dict of str to list, or a list of such dicts, optional
+        The values of each horizontal axis, as in ``{"length": [1, 2, 4]}``. Each axis gets a panel.
+    by : dict of str to list, optional
+        An axis for each of whose values the sweep is drawn once.
+    set : dict, optional
+        Parameters to fix, as in ``{"k": 20}``.
+    published : bool, default False
+        Whether the papers' algorithms have their published form, and not our tuned one.
+    queries : str or path-like, optional
+        A log of your own queries, to replay in place of drawn ones.
+    query_text, query_x, query_y : str, optional
+        The log's columns of text, longitude and latitude, if they are not recognised.
+    query_encoding : str, optional
+        The log's encoding, if it is not recognised.
+    at : (x, y), optional
+        The position of the log's queries, if the log has no positions.
+    sample : int, optional
+        The number of places to draw from each data set. By default all are used.
+    seed : int, default 1
+        The seed of the samples and the queries.
+    seconds : float, optional
+        The budget for one index in one cell, over five heats. By default it is 2, or `time_limit / 4` if less.
+    time_limit : float, optional
+        The seconds after which a build or a cell counts as hung.
+    memory_limit : float, optional
+        The most gigabytes that an index may use. By default it is 85% of the memory.
+    heats : int, optional
+        How many times the whole measurement is repeated. More heats narrow the intervals.
+    out : str or path-like, default "results/compare"
+        The results folder. A stopped run goes on from what the folder holds.
+    remeasure : iterable of str
+        Algorithms to measure again, although their results are up to date.
+    retry_failed : bool, default False
+        Whether to measure again what failed in an earlier run.
+    slurm : bool, default False
+        Whether to submit the jobs to Slurm.
+    snakemake : iterable of str
+        Further arguments for Snakemake.
+    **read_options
+        How to read a file: `name`, `x`, `y`, `score`, `text` and `encoding`, as in `tregion.read_places`.
+
+    Returns
+    -------
+    Results
+        The results. An algorithm that fails raises nothing, but sets `failed`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is mistaken.
+    RuntimeError
+        If the run cannot go on.
+    """
     fixed = arguments.mapping("set", set)
     panel: dict[str, Any] = {"query": query, "algorithms": arguments.specs(algorithms, published), "set": fixed}
     if by:
@@ -131,7 +281,7 @@ def compare(
     figure = {"title": "Comparison", "panels": panels, "ranking": True}
     settings = {
         "name": "compare",
-        "data": arguments.datasets(data, reading),
+        "data": arguments.datasets(data, read_options),
         "queries": arguments.query_file(queries, text=query_text, x=query_x, y=query_y, encoding=query_encoding, at=at),
         "sample": sample,
         "seed": seed,
@@ -154,13 +304,53 @@ def reproduce(
     retry_failed: bool = False,
     slurm: bool = False,
     snakemake: Iterable[str] = (),
-    **reading: Any,
+    **read_options: Any,
 ) -> Results:
-    """Measure and draw a suite. The algorithms of `add` join wherever it compares the papers' indexes."""
+    """Measure a suite of figures and tables, draw them, and judge the papers' claims.
+
+    docs/comparing.md has an example.
+
+    Parameters
+    ----------
+    suite : str or path-like, default "quick"
+        The name of a built-in suite, or a suite file.
+    data : str, path-like, Places or DataFrame, or a list of them, optional
+        Data sets to use in place of the suite's.
+    only : iterable of str
+        The ids of the figures and tables to make. By default all are made.
+    add : iterable of str, path-like or subclass of Index
+        Algorithms that join every panel which compares the papers' indexes.
+    heats : int, optional
+        How many times the whole measurement is repeated. More heats narrow the intervals.
+    out : str or path-like, optional
+        The results folder. By default it is results/SUITE.
+    remeasure : iterable of str
+        Algorithms to measure again, although their results are up to date.
+    retry_failed : bool, default False
+        Whether to measure again what failed in an earlier run.
+    slurm : bool, default False
+        Whether to submit the jobs to Slurm.
+    snakemake : iterable of str
+        Further arguments for Snakemake.
+    **read_options
+        How to read a file: `name`, `x`, `y`, `score`, `text` and `encoding`, as in `tregion.read_places`.
+
+    Returns
+    -------
+    Results
+        The results. An algorithm that fails raises nothing, but sets `failed`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is mistaken.
+    RuntimeError
+        If the run cannot go on.
+    """
     config = {
         "suite": suite if isinstance(suite, str) else str(arguments.path("suite", suite).absolute()),
         "out": None if out is None else str(arguments.path("out", out)),
-        "data": arguments.datasets(data, reading) or None,
+        "data": arguments.datasets(data, read_options) or None,
         "only": arguments.several("only", only),
         "add": arguments.specs(add),
         "heats": heats,
@@ -170,18 +360,23 @@ def reproduce(
 
 
 def _run(config: dict[str, Any], remeasure: Any, snakemake: Any, slurm: bool, has_ranking: bool) -> Results:
+    """Launch the workflow with this config, less its None values, and open the results."""
     given = {key: value for key, value in config.items() if value is not None}
     given["remeasure"] = arguments.several("remeasure", remeasure)
     return Results(launch.launch(given, arguments.several("snakemake", snakemake), slurm, has_ranking))
 
 
 def _shows(parameters: list[str]) -> list[dict[str, str]]:
-    """Times do not depend on the rate, so a sweep of it shows only the load."""
+    """Return the `show` setting of each panel for one sweep, given the swept axis and then the other parameters.
+
+    An empty dict is the usual panel of times. Times do not depend on the rate, so a sweep of it shows only the load.
+    """
     others = [{"show": axis.shown_by} for name, axis in AXES.items() if axis.shown_by and name in parameters]
     return others if parameters[0] == "rate" else [{}, *others]
 
 
 def _usual_sweep(query: str, has_log: bool, fixed: dict[str, Any]) -> _Axes:
+    """Return the axis and values to sweep for this kind of query, when the caller gives no sweep."""
     values: list[Any]
     axis, values = ("k", [1, 4, 16]) if query == "keyword" else ("length", ["whole"] if has_log else [1, 2, 4, 8])
     if query == "search" and not has_log:
@@ -192,6 +387,7 @@ def _usual_sweep(query: str, has_log: bool, fixed: dict[str, Any]) -> _Axes:
 def _budgets(
     seconds: float | None, time_limit: float | None, memory_gb: float | None, heats: int | None
 ) -> dict[str, Any]:
+    """Turn the budgets and limits that `compare` was given into the `timing` and `limits` of a suite."""
     arguments.check_numbers(seconds=seconds, time_limit=time_limit)
     if seconds is None:
         seconds = min(2, (time_limit or 8) / 4)

@@ -16,7 +16,29 @@ if TYPE_CHECKING:
 
 
 class Hits:
-    """`ids` are row numbers in the places, best first when the query ranks."""
+    """The answer to one query. An index makes it, and `len` gives its number of places.
+
+    A pickled `Hits` carries only its own rows.
+
+    Parameters
+    ----------
+    places : Places
+        The places that were searched.
+    query : RangeQuery, TopKQuery, KeywordQuery or SearchQuery
+        The checked query.
+    ids : ndarray of int
+        The ids of the places found, best first if the query ranks. They are kept as the attribute `ids`.
+
+    Examples
+    --------
+    >>> import tregion
+    >>> places = tregion.Places(["Starbucks", "Station", "Stone Café"], x=[22, 19, 7], y=[18, 9, 27])
+    >>> hits = tregion.build(places, "brute-force").top_k("sta", at=(19, 9), k=1)
+    >>> hits.ids.tolist(), hits.scores.tolist()
+    ([1], [0.5])
+    >>> hits.to_frame().to_dict("records")
+    [{'id': 1, 'name': 'Station', 'x': 19.0, 'y': 9.0, 'score': 0.5}]
+    """
 
     _rewrites: Mapping[int, SearchQuery] = {}  # For each place that a rewrite of a search found, that rewrite.
 
@@ -32,7 +54,7 @@ class Hits:
 
     @cached_property
     def edits(self) -> Array | None:
-        """The typos that a search forgave in each place, or None for the other queries."""
+        """The number of typos that a search forgave in each place, or None for the other kinds of query."""
         if not isinstance(self._query, SearchQuery):
             return None
         places, rows = self._places._rows(self.ids)
@@ -41,7 +63,13 @@ class Hits:
         return edits
 
     def to_frame(self) -> "DataFrame":
-        """A pandas table of id, name, x, y and, when ranked, score. A search adds edits."""
+        """Make a table of the places found.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `id`, `name`, `x` and `y`. A ranked query adds `score`, and a search adds `edits` too.
+        """
         import pandas as pd
 
         names, x, y = self._columns
@@ -60,17 +88,18 @@ class Hits:
         return f"<Hits: {len(self):,} [{shown}]>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """With its own rows, and not all the places."""
+        """Pickle the hits with only their own rows, and not with all the places."""
         return object.__new__, (Hits,), {name: getattr(self, name) for name in ("ids", "scores", "edits", "_columns")}
 
     @cached_property
     def _columns(self) -> tuple[Strings, Array, Array]:
+        """The names, x and y of the places found, in the order of `ids`."""
         places, rows = self._places._rows(self.ids)
         return places.names.take(rows), places.x[rows], places.y[rows]
 
 
 class HitsInBatch(Hits):
-    """Its query is made only if it is needed."""
+    """The answer to one query of a batch. Its query object is made only if its scores or edits are read."""
 
     _asked: tuple[PlaceSet, Sequence[Query]]
     _number: int
@@ -79,7 +108,10 @@ class HitsInBatch(Hits):
     def append_to(
         cls, hits: list[Hits], places: PlaceSet, queries: Sequence[Query], ids: Array, ends: list[int]
     ) -> None:
-        """Those of the next queries. A call of a constructor for each would add a tenth to a short query's time."""
+        """Append one `Hits` for each of the batch's next queries, whose answers end at `ends` in `ids`.
+
+        It skips the constructor, which would add a tenth to a short query's time.
+        """
         asked = places, queries
         new = object.__new__
         start = 0

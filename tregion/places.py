@@ -69,10 +69,40 @@ class PlaceSet:
 
 
 class Places(PlaceSet):
-    """Named points. `x` is longitude and `y` latitude, or any planar coordinates. An id is a row number.
+    """Named points, checked and immutable, from which every index is built. A place's id is its row number.
 
-    `scores` rank places in top-k search (0 when missing). `texts` join the names in `search`, and replace
-    them in keyword search. With `fold=False`, names and queries are compared exactly as given.
+    Parameters
+    ----------
+    names : iterable of str
+        The name of each place, of up to 4,096 characters.
+    x, y : array_like of float
+        The longitude and the latitude of each place, or any planar coordinates.
+    scores : array_like of float, optional
+        The popularity of each place, which ranks it. A score must not be negative, and a missing one is 0.
+    texts : iterable of str, optional
+        More words for each place. They join the name in `search`, and replace it in keyword search.
+    fold : bool, default True
+        Whether case and accents are ignored. If False, names and queries are compared exactly as given.
+
+    Attributes
+    ----------
+    names, keys, texts : sequence of str
+        The names, the folded names, and the texts or None. Each is read-only, and is packed in the arrays `letters`
+        (code points) and `offsets`. Use `list()` for many lookups.
+    x, y, scores : ndarray of float
+        Read-only columns.
+
+    Raises
+    ------
+    ValueError
+        If the columns differ in length, or a value is invalid. The message names the column and the row.
+
+    Examples
+    --------
+    >>> import tregion
+    >>> places = tregion.Places(["Starbucks", "Station", "Stone Café"], x=[22, 19, 7], y=[18, 9, 27])
+    >>> len(places), places.keys[2], places.bounds
+    (3, 'stone cafe', (7.0, 9.0, 22.0, 27.0))
     """
 
     def __init__(
@@ -101,7 +131,23 @@ class Places(PlaceSet):
 
     @classmethod
     def from_frame(cls, frame: "DataFrame") -> "Places":
-        """Places from a pandas table with the columns name, x and y, and optionally score and text."""
+        """Make places from a pandas table.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            A table with the columns `name`, `x` and `y`, and optionally `score` and `text`.
+
+        Returns
+        -------
+        Places
+            One place for each row, in order. The table's own index is ignored.
+
+        Raises
+        ------
+        ValueError
+            If a column is missing, or a value is invalid.
+        """
         for column in ("name", "x", "y"):
             if column not in frame.columns:
                 raise ValueError(f"frame has no column {column!r}")
@@ -117,11 +163,12 @@ class Places(PlaceSet):
 
     @cached_property
     def max_score(self) -> float:  # type: ignore[override]
+        """The greatest score of any place, or 0 if there are no places."""
         return float(self.scores.max(initial=0.0))
 
     @cached_property
     def diameter(self) -> float:  # type: ignore[override]
-        """The exact greatest distance between two places."""
+        """The exact greatest planar distance between two places."""
         return diameter(self.x, self.y)
 
     @cached_property
@@ -161,16 +208,19 @@ class Places(PlaceSet):
 
     @built_once
     def _keywords(self) -> Keywords:
+        """The weighted keywords of each place, from its text, or from its name if the places have no texts."""
         return extract_keywords(self.keys if self.texts is None else self._folded(self.texts))
 
     @built_once
     def _words(self) -> Words:
+        """The words that `search` matches in each place, from both its name and its text."""
         if saved := self._derived().get("_saved_words"):  # Its vocabulary is packed, and is slow to unpack.
             return Words(np.array(list(saved[0]), object), *saved[1:])
         return extract_words(self.keys, None if self.texts is None else self._folded(self.texts))
 
     @cached_property
     def _max_weight(self) -> float:
+        """The greatest weight of any keyword, or 1 if that is 0. It scales the keyword ranking."""
         return float(self._keywords.weights.max(initial=0.0)) or 1.0
 
     def _folded(self, texts: Strings) -> Strings:
@@ -187,7 +237,7 @@ def assemble(
     fold: bool,
     derived: Derived | None = None,
 ) -> Places:
-    """Places from columns that were checked and folded before."""
+    """Make a `Places` from columns that were checked and folded before, with any values derived from them."""
     places = Places.__new__(Places)
     places.names, places.keys, places.texts = names, keys, texts
     places.fold = fold
@@ -197,7 +247,7 @@ def assemble(
 
 
 def rescaled(places: Places, max_score: float, diameter: float) -> Places:
-    """The same places, to be ranked with other divisors."""
+    """Return a `Places` with the same columns, whose ranking divides by this `max_score` and `diameter`."""
     derived = places._derived()
     derived["max_score"] = max_score
     derived["diameter"] = diameter
@@ -205,12 +255,14 @@ def rescaled(places: Places, max_score: float, diameter: float) -> Places:
 
 
 def subset(places: Places, ids: Array) -> Places:
+    """Return a `Places` of only these rows, in this order."""
     texts = None if places.texts is None else places.texts.take(ids)
     names, keys = places.names.take(ids), places.keys.take(ids)
     return assemble(names, keys, places.x[ids], places.y[ids], places.scores[ids], texts, places.fold)
 
 
 def _checked_strings(argument: str, values: Iterable[str]) -> Iterator[str]:
+    """Yield the values of the column `argument`, raising `ValueError` for any that is no string or too long."""
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise ValueError(f"{argument} must be a sequence of strings, not one {type(values).__name__}")
     for row, value in enumerate(values):
@@ -222,6 +274,7 @@ def _checked_strings(argument: str, values: Iterable[str]) -> Iterator[str]:
 
 
 def _finite_numbers(argument: str, values: Any, count: int) -> Array:
+    """Return the column `argument` as a read-only array, after checking that it has `count` finite numbers."""
     try:
         numbers = np.array(values, np.float64)  # A copy, so that the caller cannot change an index.
     except (TypeError, ValueError, OverflowError) as error:
@@ -235,12 +288,14 @@ def _finite_numbers(argument: str, values: Any, count: int) -> Array:
 
 
 def _coordinates(argument: str, values: ArrayLike, count: int) -> Array:
+    """Return the column x or y as a read-only array, after checking that it is within the limit."""
     numbers = _finite_numbers(argument, values, count)
     _refuse(argument, numbers, np.abs(numbers) > MAX_COORDINATE, f"must be within ±{MAX_COORDINATE:g}")
     return numbers
 
 
 def _scores(values: Any, count: int) -> Array:
+    """Return the scores as a read-only array, with 0 for None, after checking that none is negative."""
     if isinstance(values, list | tuple):
         values = [0.0 if value is None else value for value in values]
     numbers = _finite_numbers("scores", values, count)
@@ -249,6 +304,7 @@ def _scores(values: Any, count: int) -> Array:
 
 
 def _refuse(argument: str, numbers: Array, bad: Array, rule: str) -> None:
+    """Raise a `ValueError` that names the rule and the first row marked in `bad`, if any row is marked."""
     if bad.any():
         row = int(np.argmax(bad))
         raise ValueError(f"{argument}[{row}] {rule}, but is {numbers[row]}")

@@ -18,12 +18,40 @@ Box = tuple[float, float, float, float]
 
 
 class RangeQuery(NamedTuple):
+    """A checked range query, as the hook `search_range` receives it.
+
+    Attributes
+    ----------
+    text : str
+        The folded text.
+    box : (west, south, east, north)
+        The closed box. West is at most east.
+    tau : int
+        The number of typos to forgive.
+    """
+
     text: str
     box: Box
     tau: int
 
 
 class TopKQuery(NamedTuple):
+    """A checked top-k query, as the hook `search_top_k` receives it.
+
+    Attributes
+    ----------
+    text : str
+        The folded text.
+    at : (x, y)
+        The position of the user.
+    k : int
+        The number of places wanted, which is at most the number of places, and at least 1.
+    alpha : float
+        The weight of a place's own score or keyword, against its nearness.
+    tau : int
+        The number of typos to forgive.
+    """
+
     text: str
     at: Point
     k: int
@@ -32,6 +60,22 @@ class TopKQuery(NamedTuple):
 
 
 class KeywordQuery(NamedTuple):
+    """A checked keyword query, as the hook `search_keywords` receives it.
+
+    Attributes
+    ----------
+    text : str
+        One folded word.
+    at : (x, y)
+        The position of the user.
+    k : int
+        The number of places wanted, which is at most the number of places, and at least 1.
+    alpha : float
+        The weight of a place's own score or keyword, against its nearness.
+    max_edits : int
+        The greatest Levenshtein distance from the word to a keyword.
+    """
+
     text: str
     at: Point
     k: int
@@ -40,6 +84,24 @@ class KeywordQuery(NamedTuple):
 
 
 class SearchQuery(NamedTuple):
+    """A checked search, as the hook `search_as_typed` receives it.
+
+    Attributes
+    ----------
+    text : str
+        The folded words, with one space after each word that has ended.
+    at : (longitude, latitude)
+        The position of the user, in degrees.
+    k : int
+        The number of places wanted, which is at most the number of places, and at least 1.
+    alpha : float
+        The weight of a place's own score or keyword, against its nearness.
+    tau : int
+        The most typos to forgive in one word.
+    half_km : float
+        The distance in kilometres at which nearness counts half.
+    """
+
     text: str
     at: Point
     k: int
@@ -49,6 +111,7 @@ class SearchQuery(NamedTuple):
 
     @property
     def words(self) -> list[Word]:
+        """The typed words, each with its `text`, the `edits` that it allows, and whether it `is_prefix`."""
         return split(self.text, self.tau)
 
 
@@ -60,7 +123,7 @@ _new = tuple.__new__  # Quicker than a named tuple's own constructor, which is a
 
 
 def range_queries(places: PlaceSet, text: str, box: Any, tau: int) -> list[RangeQuery]:
-    """One query, or two for a box that crosses the date line."""
+    """Check the arguments of `range`, and return one query, or two for a box that crosses the date line."""
     if _is_usual(text, tau) and type(box) is tuple and len(box) == 4:
         west, south, east, north = box
         are_floats = type(west) is type(south) is type(east) is type(north) is float
@@ -79,7 +142,10 @@ def range_queries(places: PlaceSet, text: str, box: Any, tau: int) -> list[Range
 
 
 def top_k_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, tau: int) -> TopKQuery:
-    """The usual arguments are checked inline, since the general checks take longer than most searches."""
+    """Check the arguments of `top_k`, and return the query with its text folded.
+
+    The usual arguments are checked inline, since the general checks take longer than most searches.
+    """
     if _is_usual(text, tau) and type(at) is tuple and len(at) == 2 and type(k) is int and type(alpha) is float:
         x, y = at
         is_point = type(x) is float and type(y) is float and -_FAR <= x <= _FAR and -_FAR <= y <= _FAR
@@ -89,7 +155,7 @@ def top_k_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, tau:
 
 
 def keyword_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, max_edits: int) -> KeywordQuery:
-    """The text is read as a place's is: whatever surrounds its one word is dropped."""
+    """Check the arguments of `keyword_top_k`, and return the query. Punctuation around the word is dropped."""
     words = "".join(letter if is_word_letter(letter) else " " for letter in _text(places, text)).split()
     if len(words) > 1:
         raise ValueError(f"text must be one word for a keyword query, but {text!r} has {len(words)}")
@@ -97,6 +163,7 @@ def keyword_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, ma
 
 
 def search_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, tau: int, half_km: float) -> SearchQuery:
+    """Check the arguments of `search`, and return the query with its text folded and split into words."""
     check_degrees(places.bounds)
     words = spaced(_text(places, text))
     x, y = _point(at)
@@ -111,6 +178,7 @@ def search_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, tau
 
 
 def check_degrees(bounds: Box) -> None:
+    """Raise `ValueError` unless places with these bounds could be in longitude and latitude."""
     if not is_in_degrees(bounds):
         west, south, east, north = bounds
         raise ValueError(
@@ -120,18 +188,21 @@ def check_degrees(bounds: Box) -> None:
 
 
 def checked_edits(argument: str, edits: Any) -> int:
+    """Return a number of edits as an int, or raise `ValueError` unless it is whole and within the limit."""
     if not (_is_whole(edits) and 0 <= edits <= MAX_EDITS):
         raise ValueError(f"{argument} must be a whole number from 0 to {MAX_EDITS}, not {edits!r}")
     return int(edits)
 
 
 def checked_count(argument: str, count: Any) -> int:
+    """Return a count as an int, or raise `ValueError` unless it is a whole number of at least 1."""
     if not (_is_whole(count) and count >= 1):
         raise ValueError(f"{argument} must be a whole number, at least 1, not {count!r}")
     return int(count)
 
 
 def checked_box(argument: str, box: Any) -> Box:
+    """Return a box as four floats, or raise `ValueError` if it is malformed or its south is above its north."""
     west, south, east, north = _finite(argument, box, 4, "(west, south, east, north)")
     if south > north:
         raise ValueError(f"{argument} has its south ({south}) above its north ({north})")
@@ -139,10 +210,12 @@ def checked_box(argument: str, box: Any) -> Box:
 
 
 def _is_usual(text: Any, tau: Any) -> bool:
+    """Tell whether the text and `tau` are a plain `str` and `int` within the limits, and need no more checks."""
     return type(text) is str and len(text) <= MAX_QUERY_LENGTH and type(tau) is int and 0 <= tau <= MAX_EDITS
 
 
 def _text(places: PlaceSet, text: Any) -> str:
+    """Check the text of a query, and fold it if the places are folded."""
     if not isinstance(text, str):
         raise ValueError(f"text must be a string, not {text!r}")
     if len(text) > MAX_QUERY_LENGTH:
@@ -151,6 +224,7 @@ def _text(places: PlaceSet, text: Any) -> str:
 
 
 def _point(at: Any) -> Point:
+    """Check the argument `at`, and return it as two floats."""
     x, y = _finite("at", at, 2, "(x, y)")
     if abs(x) > MAX_COORDINATE or abs(y) > MAX_COORDINATE:
         raise ValueError(f"at must be within ±{MAX_COORDINATE:g}, not {at!r}")
@@ -158,10 +232,12 @@ def _point(at: Any) -> Point:
 
 
 def _k(places: PlaceSet, k: Any) -> int:
+    """Check the argument `k`, and cap it at the number of places."""
     return min(checked_count("k", k), len(places) or 1)
 
 
 def _alpha(alpha: Any) -> float:
+    """Check that `alpha` is a number from 0 to 1, and return it as a float."""
     is_number = type(alpha) is float or isinstance(alpha, numbers.Real)
     if not (is_number and 0 <= alpha <= 1):
         raise ValueError(f"alpha must be a number from 0 to 1, not {alpha!r}")
@@ -173,6 +249,7 @@ def _is_whole(value: Any) -> bool:
 
 
 def _finite(argument: str, values: Any, count: int, form: str) -> list[float]:
+    """Return exactly `count` finite numbers as floats, or raise a `ValueError` that shows the expected `form`."""
     try:
         if len(values) == count and not isinstance(values, bytes) and all(map(math.isfinite, values)):
             return list(map(float, values))

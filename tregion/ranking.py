@@ -15,14 +15,15 @@ _GRAINS = 2.0**40
 
 
 def length(across: Any, up: Any) -> Any:
+    """Return the Euclidean length of a vector, or of arrays of vectors, from its two components."""
     return np.sqrt(across * across + up * up)
 
 
 def blend(alpha: float, score: Any, max_score: Any, distance: Any, diameter: float) -> Any:
-    """Eq. 1 of the Tregion paper.
+    """Combine a place's own score and its distance into its ranking score, by Eq. 1 of the Tregion paper.
 
-    Rounded, it still never falls as `score` grows or `distance` shrinks. So the same function gives
-    exact upper bounds (Eq. 3 and 4).
+    Even with rounding, the result never falls as `score` grows or `distance` shrinks. So the same function gives exact
+    upper bounds (Eq. 3 and 4).
     """
     return alpha * score / max_score + (1 - alpha) * (1 - distance / diameter)
 
@@ -33,24 +34,27 @@ def top_k_scores(places: Places, ids: Array, query: TopKQuery) -> Array:
 
 
 def keyword_scores(places: Places, ids: Array, query: KeywordQuery) -> Array:
-    """Eq. 4 of the RegionTrie paper, or -inf for a place with no keyword within `max_edits`."""
+    """Score places for a keyword query by Eq. 4 of the RegionTrie paper, with -inf where no keyword matches."""
     from rapidfuzz.distance import Levenshtein
 
-    keywords, scores = places._keywords, np.full(len(ids), -np.inf)
+    keywords = places._keywords
+    scores = np.full(len(ids), -np.inf)
     distances = length(places.x[ids] - query.at[0], places.y[ids] - query.at[1])
     for slot, place in enumerate(ids):
         postings = slice(keywords.starts[place], keywords.starts[place + 1])
         edits = [Levenshtein.distance(query.text, word) for word in keywords.vocabulary[keywords.words[postings]]]
-        if edits and (fewest := min(edits)) <= query.max_edits:
+        if edits and min(edits) <= query.max_edits:
+            fewest = min(edits)
             weight = keywords.weights[postings][edits.index(fewest)] / places._max_weight
             scores[slot] = blend(query.alpha, weight, (1 + fewest) ** 2, distances[slot], places.diameter or 1.0)
     return scores
 
 
 def search_score(alpha: float, score: Any, max_score: float, km: Any, half_km: float) -> Any:
-    """It is rounded to about twelve decimals, so that no tie hangs on the last bit of a library's sine.
+    """Combine a place's own score and its distance in kilometres into its ranking score for a search.
 
-    A penalty can then be subtracted from it without loss, too.
+    The result is rounded to about twelve decimals, so that no tie hangs on the last bit of a library's sine. A penalty
+    can then be subtracted from it without loss, too.
     """
     return np.rint((alpha * score / max_score + (1 - alpha) / (1 + km / half_km)) * _GRAINS) / _GRAINS
 
@@ -61,24 +65,33 @@ def search_scores(places: Places, ids: Array, query: SearchQuery) -> Array:
 
 
 def scores_of(places: Places, ids: Array, query: RankedQuery) -> Array:
+    """Return the ranking score of each of these places, by the formula for this kind of query."""
     if isinstance(query, SearchQuery):
         return search_scores(places, ids, query)
     return top_k_scores(places, ids, query) if isinstance(query, TopKQuery) else keyword_scores(places, ids, query)
 
 
 def ranks_of(places: Places, ids: Array, query: RankedQuery) -> Array:
-    """What orders an answer: the score, and in a search the penalty before it, with -inf for what does not match."""
+    """Return one number for each place by which the answer is ordered, highest first.
+
+    It is the ranking score. In a search the penalty for typos is subtracted, and a place that does not match gets -inf.
+    """
     if not isinstance(query, SearchQuery):
         return scores_of(places, ids, query)
-    ranks, lost = np.full(len(ids), -np.inf), penalties(places._words, ids, query.words)
+    ranks = np.full(len(ids), -np.inf)
+    lost = penalties(places._words, ids, query.words)
     kept = lost < NO_MATCH
     ranks[kept] = search_scores(places, ids[kept], query) - PENALTY_STEP * lost[kept]
     return ranks
 
 
 def best_matches(places: Places, ids: Array, query: SearchQuery) -> Array:
-    """By penalty first, whatever the scores: in a live index, these can exceed PENALTY_STEP."""
-    lost, best = penalties(places._words, ids, query.words), ids[:0]
+    """Return the k best of these places that match a search: by the least penalty, and then by score.
+
+    It does not use `ranks_of`, since in a live index a score can exceed `PENALTY_STEP`.
+    """
+    lost = penalties(places._words, ids, query.words)
+    best = ids[:0]
     for penalty in np.unique(lost[lost < NO_MATCH]):
         if len(best) < query.k:
             alike = ids[lost == penalty]
@@ -87,7 +100,7 @@ def best_matches(places: Places, ids: Array, query: SearchQuery) -> Array:
 
 
 def best_first(ids: Array, scores: Array, k: int) -> Array:
-    """The `k` best ids; of equal scores, the smaller id."""
+    """Return the `k` ids with the highest scores, best first. Of equal scores the smaller id comes first."""
     if len(ids) > k:
         contenders = scores >= np.partition(scores, -k)[-k]
         ids, scores = ids[contenders], scores[contenders]

@@ -9,18 +9,31 @@ from tregion.places import Places
 
 
 def algorithms() -> list[str]:
-    """The registered names, but for optional ones that are not installed."""
+    """List the algorithms that can be built on this machine.
+
+    Returns
+    -------
+    list of str
+        The registered names in alphabetical order, without the optional algorithms that are not installed.
+
+    Examples
+    --------
+    >>> import tregion
+    >>> "prefix-kd" in tregion.algorithms()
+    True
+    """
     return [name for name in registered() if not missing(name)]
 
 
 def registered() -> list[str]:
+    """Return the sorted names of all registered algorithms, even of those that are not installed."""
     return sorted(algorithm_entry_points())
 
 
 def missing(name: str) -> str:
-    """Why it cannot be used, and what to do, as words that follow its name.
+    """Say why an optional algorithm cannot be used and what to do, or return "" if it can be used.
 
-    An optional algorithm is one whose entry point names an extra.
+    The words are meant to follow the algorithm's name. An optional algorithm is one whose entry point names an extra.
     """
     entry = algorithm_entry_points()[name]
     try:
@@ -33,7 +46,35 @@ def missing(name: str) -> str:
 
 
 def build(places: Places, algorithm: str | type[Index] = "tregion", **options: Any) -> Index:
-    """Index `places` with a registered algorithm, or with a subclass of `Index`."""
+    """Build an index over places. The first use of a compiled algorithm takes some seconds more, to compile it.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+    algorithm : str or subclass of Index, default "tregion"
+        A name from `algorithms()`, or your own class.
+    **options
+        The algorithm's options, which docs/algorithms.md lists.
+
+    Returns
+    -------
+    Index
+        The index, ready for queries.
+
+    Raises
+    ------
+    ValueError
+        If the algorithm is unknown or not installed, or an option is unknown or invalid.
+
+    Examples
+    --------
+    >>> import tregion
+    >>> places = tregion.Places(["Starbucks", "Station", "Stone Café"], x=[22, 19, 7], y=[18, 9, 27])
+    >>> index = tregion.build(places, "brute-force")
+    >>> index.top_k("sta", at=(20, 10))
+    <Hits: 2 ['Station', 'Starbucks']>
+    """
     index_class = algorithm if is_index_class(algorithm) else find(algorithm)
     assert isinstance(index_class, type)
     check_options(index_class, options)
@@ -41,6 +82,7 @@ def build(places: Places, algorithm: str | type[Index] = "tregion", **options: A
 
 
 def find(name: object) -> type[Index]:
+    """Import and return the class of a registered algorithm. Raise a `ValueError` that says why if that fails."""
     if isinstance(name, str) and name in algorithm_entry_points() and (lack := missing(name)):
         raise ValueError(f"algorithm {name!r} {lack}")
     if not isinstance(name, str) or name not in algorithm_entry_points():
@@ -56,7 +98,7 @@ def find(name: object) -> type[Index]:
 
 
 def module_of(name: str) -> str:
-    """Where a registered algorithm lives, without importing it."""
+    """Return the name of the module that defines a registered algorithm, without importing the module."""
     return algorithm_entry_points()[name].module
 
 

@@ -2,9 +2,11 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+from tregion import __version__
 from tregion.experiments import terminal
 from tregion.experiments.cli import check, compare, indexes, listings, plot, query, reproduce, serve
 from tregion.experiments.errors import NoResultsError, RunError, UserError, explain
@@ -29,6 +31,21 @@ for command in (
     listings.datasets,
 ):
     app.command()(command)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        terminal.say(f"tregion {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options_before_the_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ import subprocess
 from contextlib import suppress
 from typing import Any
 
+from tregion import __version__
 from tregion.experiments.bundled import HOME
 from tregion.experiments.measuring.code_identity import code_of_modules
 from tregion.experiments.measuring.lineup import Lineup
@@ -15,7 +16,6 @@ from tregion.experiments.suites.points import Experiment
 from tregion.kernels.jit import compile_settings
 
 _PACKAGES = (
-    "tregion",
     "numpy",
     "numba",
     "llvmlite",
@@ -30,7 +30,9 @@ _PACKAGES = (
 
 def record_of(experiment: Experiment, lineup: Lineup) -> dict[str, Any]:
     """Return the content of `run.json`: the suite, data, algorithms, versions and machine of a run."""
-    versions = {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in _PACKAGES}
+    versions = {"python": platform.python_version(), "tregion": __version__} | {
+        name: importlib.metadata.version(name) for name in _PACKAGES
+    }
     engines = {one.name: one._engine_version() for one in lineup.classes.values()}
     return {
         "suite": experiment.suite.to_json(),

@@ -32,7 +32,7 @@ _NOT_SAVED = ("places", "_built_with", "_building", "_direct", "_states", "_idle
 
 @dataclass(slots=True)
 class Workspace:
-    """The memory of one search at a time. It is sized for the worst case, but mostly never touched."""
+    """The working memory for one search at a time. It is sized for the worst case, but most is never touched."""
 
     scratch: Any
     scores: Array
@@ -43,9 +43,22 @@ class Workspace:
 
 
 class CompiledIndex(Index):
-    """Set `kernels` on the class and `self.arrays` in the constructor.
+    """The base class of an index whose searches are Numba kernels over flat arrays.
 
-    A kernel is called as `search(arrays, query, found, scratch)`.
+    Set `kernels` on the class and `self.arrays` in the constructor. The base class supplies single calls, batches, the
+    size and the counters. docs/your-algorithm.md has a whole example.
+
+    Parameters
+    ----------
+    places : Places
+        The places to index.
+
+    Attributes
+    ----------
+    kernels : dict of str to kernel
+        A kernel for each kind of query that it answers, called as ``search(arrays, query, found, scratch)``.
+    arrays : tuple
+        All that the kernels read: a tuple or named tuple of arrays and numbers, which may be nested.
     """
 
     kernels: ClassVar[Mapping[Kind, SearchKernel]] = {}
@@ -61,7 +74,13 @@ class CompiledIndex(Index):
         self._idle: list[Workspace] = []  # One for each thread that has ever searched at the same time.
 
     def new_scratch(self) -> object:
-        """Working memory for the kernels, which cannot allocate: an array, or a named tuple of arrays."""
+        """Allocate working memory for the kernels, which cannot allocate. Each thread gets its own.
+
+        Returns
+        -------
+        ndarray, named tuple of arrays, or None
+            The value that the kernels receive as `scratch`. It is None unless a subclass defines this hook.
+        """
         return None
 
     def size_bytes(self) -> int:
@@ -88,6 +107,7 @@ class CompiledIndex(Index):
 
     @classmethod
     def _overrides_hook(cls, kind: Kind) -> bool:
+        """Tell whether a subclass answers this kind of query with a Python hook of its own, and not a kernel."""
         return getattr(cls, HOOKS[kind]) is not getattr(CompiledIndex, HOOKS[kind])
 
     @classmethod
@@ -119,17 +139,21 @@ class CompiledIndex(Index):
         return dict(zip(self._phases, totals, strict=False))
 
     def _arrays_for(self, query: Query) -> Any:
+        """Return the arrays that the kernel reads for this query. A subclass may build them on first use."""
         return self.arrays
 
     def _replace_arrays(self, arrays: Any) -> None:
+        """Set `self.arrays`, and drop the cached calls that are bound to the old arrays."""
         self.arrays = arrays
         for space, kind in product(list(self._idle), KINDS):  # A bound call would keep the old arrays alive.
             space.compiled.pop(kind, None)
 
     def _new_scratch_for(self, kind: Kind, usual: Any) -> Any:
+        """Return the working memory for one kind of query. By default it is `usual`, from `new_scratch`."""
         return usual
 
     def _scratch_in(self, space: Workspace, kind: Kind) -> Any:
+        """Return a workspace's working memory for this kind of query, and make it on first use."""
         if kind not in space.scratches:
             space.scratches[kind] = self._new_scratch_for(kind, space.scratch)
         return space.scratches[kind]
@@ -138,7 +162,7 @@ class CompiledIndex(Index):
         return self._search_one(kind, query) if kind in self._direct else super()._search(kind, query)
 
     def _search_one(self, kind: Kind, query: Query, adapt: Callable[[Any], Any] | None = None) -> Array:
-        """`adapt` may replace parts of the scratch for this call."""
+        """Run the kernel on one query, and return the ids. `adapt` may replace parts of the scratch for this call."""
         space = self._borrow()
         arrays = self._arrays_for(query)
         known_arrays, call = space.compiled.get(kind) or (space, None)
@@ -163,12 +187,14 @@ class CompiledIndex(Index):
         return int(answered)
 
     def _loop(self, kind: Kind) -> Callable[..., int]:
+        """Return the compiled loop that runs this kind's kernel over a batch."""
         if kind not in self.kernels:
             raise self._unsupported(kind)
         with building(_batch_loop):  # Or each of several threads would compile its own.
             return _batch_loop(self.kernels[kind])
 
     def _borrow(self) -> Workspace:
+        """Take an idle workspace, or make a new one. The caller appends it to `_idle` when the search is done."""
         try:
             return self._idle.pop()
         except IndexError:
@@ -189,6 +215,8 @@ class CompiledIndex(Index):
 
 @cache
 def _batch_loop(search: SearchKernel) -> Callable[..., int]:
+    """Make the compiled loop that calls a search kernel on each query of a batch."""
+
     def loop(
         arrays: Any,
         scratch: Any,
@@ -201,6 +229,7 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
         scores: Array,
         states: Array,
     ) -> int:
+        """Answer the queries in `rows` until `ids` might overflow or a timed batch must pause, and return how many."""
         max_score, diameter = divisors
         state, end = states[0], 0
         if len(clock):

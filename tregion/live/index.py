@@ -20,7 +20,39 @@ from tregion.saving.index_file import save_index
 
 
 class LiveIndex:
-    """An index whose places can be added and removed. Its answers are those for the places present."""
+    """An index whose places can be added and removed. It answers for the places that are present.
+
+    Other threads may go on asking during a change, and see it whole or not at all. `len` gives the number of places
+    that are present. A live index is a context manager, which calls `close` on leaving.
+
+    Parameters
+    ----------
+    places : Places
+        The first places. Their ids are their row numbers.
+    algorithm : str or subclass of Index, default "prefix-kd"
+        A name from `algorithms()`, or your own class.
+    max_score, diameter : float, optional
+        The divisors of the ranking, which never change. By default they are those of the first places.
+    **options
+        The algorithm's options, which docs/algorithms.md lists.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or the algorithm answers only keyword queries.
+
+    Examples
+    --------
+    >>> import tregion
+    >>> places = tregion.Places(["Starbucks", "Station", "Stone Café"], x=[22, 19, 7], y=[18, 9, 27])
+    >>> live = tregion.LiveIndex(places, "sqlite")
+    >>> live.add(tregion.Places(["Stadium"], x=[20], y=[10])).tolist()
+    [3]
+    >>> live.remove([0])
+    >>> live.top_k("sta", at=(20, 10))
+    <Hits: 2 ['Stadium', 'Station']>
+    >>> live.close()
+    """
 
     def __init__(
         self,
@@ -41,7 +73,23 @@ class LiveIndex:
         self._next_id = len(places)
 
     def add(self, places: Places) -> Array:
-        """Returns their ids."""
+        """Add places. The very next query sees them.
+
+        Parameters
+        ----------
+        places : Places
+            The places to add.
+
+        Returns
+        -------
+        ndarray of int
+            Their ids, which go on from the last one given. An id is never used again.
+
+        Raises
+        ------
+        ValueError
+            If `places` is not a `Places`, or its `fold` differs from that of the first places.
+        """
         _check_places(places)
         if places.fold != self._store.snapshot.places.fold:
             raise ValueError(f"places has fold={places.fold}, but the index's first places do not")
@@ -53,7 +101,18 @@ class LiveIndex:
         return ids.copy()
 
     def remove(self, ids: int | Iterable[int]) -> None:
-        """All of them, or if any is not present, none."""
+        """Remove places. The very next query lacks them.
+
+        Parameters
+        ----------
+        ids : int or iterable of int
+            The ids of the places.
+
+        Raises
+        ------
+        ValueError
+            If any id is unknown, repeated or removed already. No place is removed then.
+        """
         listed = [ids] if isinstance(ids, str | bytes) or not isinstance(ids, Iterable) else list(ids)
         for one in listed:
             if not isinstance(one, numbers.Integral) or isinstance(one, bool):
@@ -74,10 +133,60 @@ class LiveIndex:
         return f"<LiveIndex: {len(self):,} places in {self._store.index_class.name}>"
 
     def range(self, text: str, box: Box, tau: int = 0) -> Hits:
+        """Find every place in a box whose name starts with the text.
+
+        Parameters
+        ----------
+        text : str
+            The start of a name. It is folded as the names are, and may have up to 256 characters.
+        box : (west, south, east, north)
+            The closed box. If west exceeds east, the box crosses the date line.
+        tau : int, default 0
+            The number of typos to forgive, from 0 to 6, as a Levenshtein distance.
+
+        Returns
+        -------
+        Hits
+            Every matching place in the box, in any order.
+
+        Raises
+        ------
+        ValueError
+            If an argument is invalid. The message names the argument.
+        UnsupportedQueryError
+            If the algorithm does not answer this kind of query.
+        """
         with self._store.query_lock:
             return self._store.snapshot.range(text, box, tau)
 
     def top_k(self, text: str, at: Point, k: int = 10, alpha: float = 0.5, tau: int = 0) -> Hits:
+        """Find the k best places whose name starts with the text, by their scores and their nearness.
+
+        Parameters
+        ----------
+        text : str
+            The start of a name. It is folded as the names are, and may have up to 256 characters.
+        at : (x, y)
+            The position of the user: longitude and then latitude, or the planar coordinates of the places.
+        k : int, default 10
+            The greatest number of places to return.
+        alpha : float, default 0.5
+            From 0 to 1, the weight of a place's own score. Its nearness has the weight ``1 - alpha``.
+        tau : int, default 0
+            The number of typos to forgive, from 0 to 6, as a Levenshtein distance.
+
+        Returns
+        -------
+        Hits
+            Up to `k` places, best first, with their `scores`.
+
+        Raises
+        ------
+        ValueError
+            If an argument is invalid. The message names the argument.
+        UnsupportedQueryError
+            If the algorithm does not answer this kind of query.
+        """
         with self._store.query_lock:
             return self._store.snapshot.top_k(text, at, k, alpha, tau)
 
@@ -91,14 +200,74 @@ class LiveIndex:
         half_km: float = 50,
         mend: Mend = True,
     ) -> Hits:
+        """Find the k best places that have every word of the text, in any order and with typos, as a geocoder does.
+
+        Words match in a place's name or in its text, and distance is measured on the globe. docs/answers.md defines the
+        ranking.
+
+        Parameters
+        ----------
+        text : str
+            Up to 16 words, in any order. The last may be unfinished.
+        at : (longitude, latitude)
+            The position of the user, in degrees: longitude and then latitude.
+        k : int, default 10
+            The greatest number of places to return.
+        alpha : float, default 0.5
+            From 0 to 1, the weight of a place's own score. Its nearness has the weight ``1 - alpha``.
+        tau : int, default 2
+            The most typos to forgive in one word. A word needs four letters for one typo, and eight for two.
+        half_km : float, default 50
+            The distance in kilometres at which nearness counts half.
+        mend : bool or dict, default True
+            Whether rewrites of the text are asked too, such as "st louis" for "saint louis". A dict such as ``{"str":
+            "strasse"}`` replaces our English abbreviations.
+
+        Returns
+        -------
+        Hits
+            Up to `k` places with their `scores` and `edits`. Those with the fewest typos come first.
+
+        Raises
+        ------
+        ValueError
+            If an argument is invalid, or the places are not in degrees.
+        UnsupportedQueryError
+            If the algorithm does not answer searches.
+        """
         with self._store.query_lock:
             return self._store.snapshot.search(text, at, k, alpha, tau, half_km, mend)
 
     def keyword_top_k(self, *arguments: Any, **named: Any) -> NoReturn:
+        """Decline a keyword query, since the weights of keywords depend on all the places.
+
+        Parameters
+        ----------
+        *arguments, **named
+            The arguments of `Index.keyword_top_k`, which are ignored.
+
+        Raises
+        ------
+        UnsupportedQueryError
+            Always.
+        """
         raise UnsupportedQueryError("a live index declines keyword queries, whose weights depend on all the places")
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """With its ids. Changes wait meanwhile."""
+        """Write the index with its ids to one file, which `tregion.load` opens. Changes wait until it is written.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write. It is replaced whole or not at all.
+
+        Raises
+        ------
+        ValueError
+            If an option of the index is not a number, a string, an array, or a list or dict of them.
+        OSError
+            If the file cannot be written.
+        """
         with self._store.change_lock:
             index, places, ids = self._store.whole()
             present = self._store.snapshot.places
@@ -106,6 +275,7 @@ class LiveIndex:
             save_index(path, index, places, {"ids": ids, "next_id": self._next_id} | divisors)
 
     def close(self) -> None:
+        """Wait for any merge to end, and release the files and servers of the indexes. No query may follow."""
         with self._store.change_lock:
             self._store.finish_merging()
             for index in self._store.snapshot._indexes():
@@ -118,6 +288,7 @@ class LiveIndex:
         self.close()
 
     def _start(self, places: Places, ids: Array, index_class: type[Index], options: Any, built: Any = None) -> None:
+        """Make the store that suits the algorithm. `built` is an index of the places, if one was loaded."""
         store_class = InPlaceStore if index_class._changes_in_place() else SegmentedStore
         self._store: Store = store_class(places, ids, index_class, options, built)
 
@@ -125,6 +296,7 @@ class LiveIndex:
 def restored(
     places: Places, index_class: type[Index], options: dict[str, Any], built: Index | None, saved: dict[str, Any]
 ) -> LiveIndex:
+    """Make a live index from a saved file. `saved` has its ids and divisors, and `built` any loaded index."""
     live = LiveIndex.__new__(LiveIndex)
     live._start(rescaled(places, saved["max_score"], saved["diameter"]), saved["ids"], index_class, options, built)
     live._next_id = saved["next_id"]
@@ -137,6 +309,7 @@ def _check_places(places: Any) -> None:
 
 
 def _divisor(argument: str, value: Any) -> float:
+    """Check the argument `max_score` or `diameter`, and return it as a float."""
     is_number = isinstance(value, numbers.Real)
     if not (is_number and 0 <= value < sys.float_info.max):
         raise ValueError(f"{argument} must be a finite number that is not negative, not {value!r}")

@@ -29,11 +29,14 @@ _START, _LINE = len(MAGIC) + 12, 64
 
 
 class DamagedFileError(ValueError):
-    pass
+    """The error for a file that tregion did not save, or that does not match its checksums."""
 
 
 def write_arrays(path: Path, content: dict[str, Any], durably: bool = False) -> None:
-    """`durably` waits for the disk, so that not even a power cut leaves half a file in place of a whole one."""
+    """Write named arrays and plain values to one file, which is replaced whole or not at all.
+
+    `durably` waits for the disk, so that not even a power cut leaves half a file in place of a whole one.
+    """
     memories: dict[tuple[int, int], tuple[int, Array]] = {}
     encoded, blocks, offset = {name: _encoded(value, memories) for name, value in content.items()}, [], 0
     for _, memory in memories.values():
@@ -51,6 +54,7 @@ def write_arrays(path: Path, content: dict[str, Any], durably: bool = False) -> 
 
 
 def has_magic(path: Path) -> bool:
+    """Tell whether the path is a file that starts with the bytes that mark tregion's array files."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
@@ -58,7 +62,10 @@ def has_magic(path: Path) -> bool:
 
 
 class ArrayFile:
-    """Gives each entry of its content by name. Processes share its pages, since nothing writes to them."""
+    """A file from `write_arrays`, checked for damage and mapped into memory. Index it by an entry's name.
+
+    Processes share its pages, since nothing writes to them.
+    """
 
     def __init__(self, path: Path) -> None:
         with path.open("rb") as file:
@@ -86,6 +93,7 @@ class ArrayFile:
         return self._decoded(self._content[name])
 
     def _decoded(self, value: Any) -> Any:
+        """Turn a value of the JSON header back into the array, container or plain value that was saved."""
         if not isinstance(value, list):
             return value
         kind, *parts = value
@@ -104,7 +112,7 @@ class ArrayFile:
 
 
 def _dtype(descr: Any, is_aligned: bool) -> np.dtype[Any]:
-    """NumPy's description leaves out whether a record is aligned, and Numba's types depend on that."""
+    """Rebuild a saved dtype, with its alignment. NumPy's description omits that, and Numba's types depend on it."""
     dtype: Any = descr_to_dtype(descr)
     if dtype.hasobject:
         raise ValueError("an array holds objects")
@@ -112,7 +120,7 @@ def _dtype(descr: Any, is_aligned: bool) -> np.dtype[Any]:
 
 
 def _named_tuple(module: str, name: str) -> Any:
-    """Only one of our own, from a module that is already imported."""
+    """Look up a named tuple class by module and name. Only one of ours, already imported, is allowed."""
     found = vars(sys.modules[module])[name] if module.startswith("tregion.") else None
     if not (isinstance(found, type) and issubclass(found, tuple) and hasattr(found, "_fields")):
         raise ValueError(f"{module}.{name} is not one of tregion's records")
@@ -120,6 +128,7 @@ def _named_tuple(module: str, name: str) -> Any:
 
 
 def _encoded(value: Any, memories: dict[tuple[int, int], tuple[int, Array]]) -> Any:
+    """Turn a value into its form in the JSON header, and collect the memory of its arrays in `memories`."""
     if value is None or type(value) in (bool, int, float, str):
         return value
     if type(value) is np.ndarray and not value.dtype.hasobject:

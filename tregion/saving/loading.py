@@ -17,6 +17,42 @@ from tregion.saving.index_file import checked_path, code_digest, places_in
 
 
 def load(path: str | os.PathLike[str], algorithm: type[Index] | None = None) -> Index | LiveIndex:
+    """Open an index that `save` wrote. Load only files that you trust, since searches do not check their arrays.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The saved file. It is mapped into memory, so do not overwrite it in place.
+    algorithm : subclass of Index, optional
+        The class of the saved index. It is needed only for an algorithm that is not registered.
+
+    Returns
+    -------
+    Index or LiveIndex
+        Whichever was saved, with the same answers and ids.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is not a saved index, has a newer format, or holds another algorithm.
+    OSError
+        If the file cannot be read.
+
+    Warns
+    -----
+    UserWarning
+        If another release saved a compiled index, which is then built again.
+
+    Examples
+    --------
+    >>> import tregion
+    >>> places = tregion.Places(["Starbucks", "Station", "Stone Café"], x=[22, 19, 7], y=[18, 9, 27])
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     tregion.build(places, "brute-force").save(f"{folder}/shops.tregion")
+    ...     print(tregion.load(f"{folder}/shops.tregion").top_k("sto", at=(0, 0)))
+    <Hits: 1 ['Stone Café']>
+    """
     file = ArrayFile(checked_path(path))
     try:
         name = file["algorithm"]

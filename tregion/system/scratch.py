@@ -12,7 +12,25 @@ from typing import Any
 
 
 class ScratchFolder:
-    """A private folder at `path`. It is removed when it is closed or forgotten, or however this process ends."""
+    """A private temporary folder, for an index that needs files or a server of its own.
+
+    The folder is removed when it is closed or forgotten, or however this process ends.
+
+    Attributes
+    ----------
+    path : pathlib.Path
+        The folder, which is under `TMPDIR`.
+
+    Examples
+    --------
+    >>> import tregion
+    >>> scratch = tregion.ScratchFolder()
+    >>> scratch.path.is_dir()
+    True
+    >>> scratch.close()
+    >>> scratch.path.exists()
+    False
+    """
 
     def __init__(self) -> None:
         self.path = Path(tempfile.mkdtemp(prefix="tregion-")).absolute()
@@ -29,7 +47,27 @@ class ScratchFolder:
         self._finalizer = weakref.finalize(self, _remove, self._reaper, self._started, os.getpid())
 
     def start(self, command: Sequence[Any], **options: Any) -> "subprocess.Popen[Any]":
-        """Start a program in the folder, as `subprocess.Popen` does. It ends with the folder, as do its children."""
+        """Start a program in the folder. The program and its children are ended when the folder is removed.
+
+        Parameters
+        ----------
+        command : sequence of str or path-like
+            The program and its arguments.
+        **options
+            Options of `subprocess.Popen`.
+
+        Returns
+        -------
+        subprocess.Popen
+            The running program.
+
+        Raises
+        ------
+        ValueError
+            If the folder is closed.
+        OSError
+            If the program cannot be started.
+        """
         if not self._finalizer.alive:
             raise ValueError(f"the scratch folder {self.path} is closed")
         options = {"cwd": self.path, "stdin": subprocess.DEVNULL, **options}
@@ -40,6 +78,7 @@ class ScratchFolder:
         return process
 
     def close(self) -> None:
+        """End the programs that were started in the folder, and remove the folder. It may be called twice."""
         self._finalizer()
 
 

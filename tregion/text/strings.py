@@ -6,7 +6,7 @@ String `i` is the code points `letters[offsets[i]:offsets[i + 1]]`.
 import itertools
 import operator
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -63,7 +63,13 @@ class Strings(Sequence[str]):
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
-    def __getitem__(self, where: Any) -> Any:
+    @overload
+    def __getitem__(self, where: int | np.integer[Any]) -> str: ...
+
+    @overload
+    def __getitem__(self, where: slice | list[Any] | Array) -> list[str]: ...
+
+    def __getitem__(self, where: Any) -> str | list[str]:
         if isinstance(where, slice):
             return list(self.take(np.arange(*where.indices(len(self)))))
         if isinstance(where, list | np.ndarray):
