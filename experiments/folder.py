@@ -58,7 +58,10 @@ def discard(plan: "Plan", is_tabulating: bool) -> None:
         run = read_json_if_whole(folder / "run.json")
         before = Suite.model_validate(run["suite"]) if run else plan.suite
         tables = [name for name, source in plan.suite.written_tables.items() if source.output in plan.outputs]
-        for name in {*before.figures, *before.written_tables, "across-data-sets"} - {*plan.outputs, *tables}:
+        for name in {*before.figures, *before.written_tables, "across-data-sets", "scenarios"} - {
+            *plan.outputs,
+            *tables,
+        }:
             for file in [*folder.glob(f"figures/{name}.*"), *folder.glob(f"tables/{name}.*")]:
                 file.unlink()
 

@@ -216,14 +216,18 @@ def plan_of(config: Config) -> Plan:
     log = _log_of(suite, cwd if "queries" in config else home, prepared)
     datasets = [one.facts for one in prepared.values()]
     out = Path(str(config.get("out") or Path("results", file.stem if file else suite.name)))
+    added = {text: lineup.follows_papers(text) for text in config["add"]}
 
     def with_added_in(outputs: list[str]) -> Plan:
         """Make the plan in which the algorithms of `--add` join these figures and tables."""
         whole = suite
         for text in config["add"]:
-            whole = joined(whole, text, lineup.algorithms, outputs)
+            whole = joined(whole, text, lineup.algorithms, outputs, added[text])
+            for form in whole.specs():
+                if form not in lineup.specs:
+                    lineup.add_form(form, text, AlgorithmSpec.parse(form, cwd).options)
             checks.check_joined(whole, text, lineup.algorithms[text], asked)
-        experiment = Experiment(whole, datasets, lineup.algorithms, log and log.facts).with_owners()
+        experiment = Experiment(whole, datasets, lineup.algorithms, log and log.facts, added).with_owners()
         checks.check_against_log(experiment)
         jobs = _jobs(experiment, lineup, prepared, log)
         return Plan(config, out, experiment, asked, record_of(experiment, lineup), prepared, *jobs)

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from tregion.experiments import arguments, launch
-from tregion.experiments.analysis.claims import claims_table, judge
+from tregion.experiments.analysis.claims.verdicts import Verdicts, verdicts_of
 from tregion.experiments.analysis.columns import with_whole_numbers
 from tregion.experiments.analysis.comparisons import comparisons_of
 from tregion.experiments.analysis.results import Results as StoredResults
@@ -75,7 +75,19 @@ class Results:
     @cached_property
     def claims(self) -> "DataFrame":
         """The table of the papers' claims, each with its verdict from these results."""
-        return with_whole_numbers(claims_table(judge(self._stored)))
+        return self._verdicts.claims
+
+    @cached_property
+    def scenarios(self) -> "DataFrame":
+        """The rows of `scenarios.csv`: each headline claim's lead and outcome, on each data set, in each scenario.
+
+        An index of `add` has rows too. The frame is empty for a folder that keeps an earlier release's verdicts.
+        """
+        return self._verdicts.scenarios
+
+    @cached_property
+    def _verdicts(self) -> Verdicts:
+        return verdicts_of(self._stored)
 
     @property
     def failed(self) -> bool:

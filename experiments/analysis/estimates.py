@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from tregion.experiments.analysis import statistics
 from tregion.experiments.analysis.columns import AGAINST, Row, key_of
-from tregion.experiments.analysis.statistics import CONFIDENCE, MARGIN, Interval
+from tregion.experiments.analysis.statistics import Interval
 from tregion.experiments.suites.points import Point
 
 # These two columns are computed, and no table stores them.
@@ -47,10 +47,6 @@ class Estimates:
     """
 
     caveat = ""  # What a reader of any figure or table must be told.
-    rule = (
-        f"One time beats another if it is smaller by over {MARGIN - 1:.0%}. Each claim is judged twice, with every "
-        f"{CONFIDENCE:.0%} interval read for it and then against it. If the two verdicts differ, it is unresolved."
-    )
 
     def __init__(self, summaries: dict[Key, Row], by_heat: list[Row], pairs: list[Row]) -> None:
         self._summaries = summaries
@@ -116,21 +112,11 @@ class Estimates:
         apart = self.by_heat(one, group), self.by_heat(other, group)
         return Ratio(statistics.unpaired_ratio(*apart), False, [a / b for a, b in zip(*apart, strict=False)])
 
-    def paired_times(self, one: Quantity, other: Quantity) -> list[float]:
-        """Return the mean times of two indexes on the queries that both answered, or [] if there are none.
-
-        The first time divided by the second is their ratio.
-        """
-        group = self.group_of([one, other], None)
-        ours, theirs = (self._heats[quantity.key].get(group, {}) for quantity in (one, other))
-        heats = [self._paired(one, ours[heat], other, theirs[heat]) for heat in ours if heat in theirs]
-        return [statistics.geometric_mean(times).middle for times in zip(*heats, strict=False)]
-
-    def paired_queries(self, one: Quantity, other: Quantity) -> int:
+    def paired_queries(self, one: Quantity, other: Quantity, group: str | None = None) -> int:
         """Count the queries that both indexes answered, over all heats. The count is 0 if their cells differ."""
         indexes = frozenset([one.point.index_key, other.point.index_key])
         is_one_cell = one.point.cell == other.point.cell
-        return self._queries[self.group_of([one, other], None), one.point.cell, indexes] if is_one_cell else 0
+        return self._queries[self.group_of([one, other], group), one.point.cell, indexes] if is_one_cell else 0
 
     def overall(self, pairs: list[Pair]) -> Ratio:
         """Return the geometric mean of the ratios of several pairs, with its confidence interval."""
@@ -141,24 +127,15 @@ class Estimates:
         return Ratio(interval, all(ratio.is_paired for ratio in ratios), [])
 
     def deciding_ratio(self, pairs: list[Pair]) -> Interval:
-        """Return the interval of the pairs' overall ratio, by which a rank or a claim is decided.
+        """Return the interval of the pairs' overall ratio, by which a rank is decided.
 
-        Results without heats override this method, `deciding_value` and `adds_less` with rules of their own.
+        Results without heats override this method and `deciding_value` with rules of their own.
         """
         return self.overall(pairs).interval
 
     def deciding_value(self, value: Interval) -> Interval:
-        """Return the interval by which a claim about one value is decided, which here is the value's own."""
+        """Return the interval that decides whether a value meets its target, which here is the value's own."""
         return value
-
-    def adds_less(self, one: list[Quantity], other: list[Quantity]) -> Interval:
-        """Estimate how much less the time of `one` grows than the time of `other`.
-
-        Each argument holds two times of one index, and its growth is the second minus the first. The result is above 0
-        if `one` grows less.
-        """
-        heats = zip(*(self.by_heat(time) for time in (*one, *other)), strict=False)
-        return statistics.mean([(d - c) - (b - a) for a, b, c, d in heats])
 
     def _in_heat(self, one: Quantity, ours: Row, other: Quantity, theirs: Row) -> tuple[float, bool]:
         """Return the ratio of two quantities in one heat, and whether the two indexes took turns in that heat."""

@@ -1,35 +1,26 @@
 """All that differs in results of an older format. Loading applies it, so that nothing else asks for the format."""
 
 import math
-from typing import NamedTuple
+from pathlib import Path
 
 import pandas as pd
 
-from tregion.experiments.analysis.estimates import FETCH, Estimates, Key, Pair, Quantity, value_in
+from tregion.experiments.analysis.estimates import FETCH, Estimates, Key, Pair, value_in
 from tregion.experiments.analysis.statistics import Interval, overall
+from tregion.experiments.files import read_json_if_whole
 from tregion.experiments.suites.cells import AXES, FIELD_OF
 from tregion.experiments.suites.parameters import Parameters, cell_of
 from tregion.experiments.suites.points import Point
 from tregion.queries import KINDS
 
 _MARGIN = 1.1
-_MISSES = ("partly", "fails", "unresolved")
+_FIRST_WITH_SCENARIOS = 5
 
 
-class Rulebook(NamedTuple):
-    """The rules by which claims are judged. A stored run must keep its verdicts, so each format has its own rules."""
-
-    has_published_forms: bool = True  # Without them, the papers' figures measured the tuned forms with additions off.
-    far: float = 2  # A factor that is more than this many times the greatest claimed does not agree with the claim.
-    undecided_if_small: tuple[str, ...] = ("holds", *_MISSES)  # The grades that too little data cannot give.
-    counts_equal_lengths_once: bool = True
-    grades_square_roots: bool = True  # Also for a factor that is claimed at several points.
-    asks_what_was_tried: bool = True  # A miss is final only if the choices that bear most on it were tried.
-    k_of_alpha_sweep: int = 32  # The only k that the RegionTrie paper's text names.
-
-
-RULEBOOKS = dict.fromkeys((1, 2), Rulebook(False, math.inf, (), False, False, False, 10))
-RULEBOOKS[3] = Rulebook(undecided_if_small=_MISSES, asks_what_was_tried=False)
+def predates_scenarios(folder: Path) -> bool:
+    """Tell whether a folder holds results from a release that judged the claims by the earlier rules."""
+    run = read_json_if_whole(folder / "run.json")
+    return isinstance(run, dict) and run.get("format", _FIRST_WITH_SCENARIOS) < _FIRST_WITH_SCENARIOS
 
 
 def with_later_columns(table: pd.DataFrame, format_: int) -> pd.DataFrame:
@@ -58,10 +49,6 @@ class Spreads(Estimates):
         "Unpaired: these results have no heats, so their ratios have no intervals. "
         "The bar of a mean time shows the spread of the passes, and not the machine's drift between indexes."
     )
-    rule = (
-        "These results are unpaired: they have no heats, so a drift in the machine's speed may have decided a close "
-        f"call. One time beats another if their spreads do not overlap and they differ by over {_MARGIN - 1:.0%}."
-    )
 
     def is_timed(self, point: Point, group: str) -> bool:
         return True
@@ -81,18 +68,8 @@ class Spreads(Estimates):
         return ratio_of_spreads(ours, theirs)
 
     def deciding_value(self, value: Interval) -> Interval:
-        """Reduce a value's interval to its middle, so that the value alone decides a claim."""
+        """Reduce a value's interval to its middle, so that the value alone decides whether a target is met."""
         return Interval(value.middle, value.middle, value.middle)
-
-    def adds_less(self, one: list[Quantity], other: list[Quantity]) -> Interval:
-        """Return a value above 0 if the time of `one` grows clearly less than that of `other`, given the spreads."""
-        ratio = ratio_of_spreads(self._added(*other), self._added(*one))
-        return Interval(ratio.low - 1, ratio.low - 1, ratio.low - 1)
-
-    def _added(self, *times: Quantity) -> Interval:
-        """Return the second of two times minus the first, with the widest range that their spreads allow."""
-        first, second = (self.steady(time.key, time.column) for time in times)
-        return Interval(max(second.middle - first.middle, 1e-9), second.low - first.high, second.high - first.low)
 
 
 def ratio_of_spreads(one: Interval, other: Interval) -> Interval:

@@ -11,14 +11,13 @@ import pandas as pd
 from tregion.experiments.analysis import columns, labels, older_formats
 from tregion.experiments.analysis.columns import FAILED, INDEX, Row, key_of, rows_of
 from tregion.experiments.analysis.estimates import Estimates, Quantity
-from tregion.experiments.analysis.older_formats import Rulebook
 from tregion.experiments.analysis.statistics import MARGIN
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import read_json, write_json
 from tregion.experiments.suites.points import Experiment, Point
 from tregion.system.clock import COARSE_NS
 
-FORMAT = 4
+FORMAT = 5
 NOTABLE_LOSS = MARGIN - 1  # A larger share of lost time can change the verdict on a pair.
 
 _SUMMARIES = {"measurements": columns.MEASUREMENTS, "builds": columns.BUILDS}
@@ -36,7 +35,7 @@ class Results:
     heats: pd.DataFrame = field(default_factory=pd.DataFrame)
     heat_pairs: pd.DataFrame = field(default_factory=pd.DataFrame)
     heat_builds: pd.DataFrame = field(default_factory=pd.DataFrame)
-    rulebook: Rulebook = field(default_factory=Rulebook)
+    folder: Path | None = None  # Where it was loaded from.
 
     def save(self, folder: Path) -> None:
         """Write the five tables and `run.json` into a folder."""
@@ -59,10 +58,11 @@ class Results:
             has_heats = run["format"] > 1 and any(_file_of(name, folder).exists() for name in _BY_HEAT)
             layouts = _SUMMARIES | _BY_HEAT if has_heats else _SUMMARIES
             upgrade = partial(older_formats.with_later_columns, format_=run["format"])
-            results = cls(run, **{name: one.read(_file_of(name, folder), upgrade) for name, one in layouts.items()})
+            tables: dict[str, Any] = {name: one.read(_file_of(name, folder), upgrade) for name, one in layouts.items()}
+            results = cls(run, **tables)
             if run["format"] < 3:  # All the figures that compared the same indexes shared one race, with no owner.
                 results.experiment = Experiment.of_record(run)
-            results.rulebook = older_formats.RULEBOOKS.get(run["format"], Rulebook())
+            results.folder = folder
             _ = results.experiment  # Built now, so that a damaged record is reported below.
             if not has_heats:
                 results.estimates = older_formats.Spreads(results._summaries, [], [])

@@ -1,7 +1,9 @@
 """Loading and describing the algorithms of a run, and making the specs of the indexes of each race."""
 
+import inspect
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from tregion import Index
 from tregion.experiments.files import identity, slug
@@ -28,6 +30,22 @@ class Lineup:
             self.classes[text] = spec.load()
             self.specs[text] = spec = spec._replace(options=spec.options_for(self.classes[text]))
             self.algorithms[text] = _describe(self.classes[text], spec)
+
+    def follows_papers(self, text: str) -> bool:
+        """Tell whether an added algorithm is to be timed as published wherever the papers' indexes are.
+
+        A user's variation of a paper's index is, unless it is told otherwise. A built-in one is added as it is named.
+        """
+        spec = self.specs[text]
+        return "published" in self.algorithms[text].defaults and bool(
+            spec.options.get("published", not spec.is_built_in)
+        )
+
+    def add_form(self, text: str, like: str, options: dict[str, Any]) -> None:
+        """Enter under `text` the algorithm `like` with further options."""
+        self.classes[text] = self.classes[like]
+        self.specs[text] = self.specs[like]._replace(options=options | self.specs[like].options)
+        self.algorithms[text] = self.algorithms[like]._replace(options=self.specs[text].options)
 
     def index_specs(self, race: Race, races: Iterable[Race]) -> list[IndexSpec]:
         """Return the spec of each index in a race. `races` are all the races of the run."""
@@ -76,4 +94,5 @@ def _describe(index_class: type[Index], spec: AlgorithmSpec) -> Algorithm:
     exact = index_class.exact is not False
     found = Algorithm(index_class.name, label, spec.options, defaults, kinds, code_of_class(index_class), exact)
     found = found._replace(in_python=[kind for kind in index_class._kinds() if not index_class._has_own_loop(kind)])
+    found = found._replace(idea=inspect.cleandoc(index_class.__doc__ or "").partition("\n")[0])
     return found._replace(name=spec.alias, label=spec.alias, alias_of=index_class.name) if spec.alias else found

@@ -40,6 +40,7 @@ def record_of(experiment: Experiment, lineup: Lineup) -> dict[str, Any]:
         "datasets": experiment.datasets,
         "query_log": experiment.log,
         "algorithms": {spec: algorithm._asdict() for spec, algorithm in experiment.algorithms.items()},
+        "added": experiment.added,
         "commit": _commit(),
         "harness_code": code_of_modules("tregion.experiments.measuring.heat"),
         "compile_settings": compile_settings(),

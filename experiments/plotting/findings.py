@@ -1,34 +1,30 @@
-"""The few computed sentences with which the report opens."""
+"""Say in a few sentences which index is the fastest for each kind of query."""
 
-from collections import Counter
 from typing import NamedTuple
 
 from tregion.experiments.analysis import labels
-from tregion.experiments.analysis.claims import Judged
 from tregion.experiments.analysis.results import Results
+from tregion.experiments.plotting.claim_summaries import and_joined
 from tregion.experiments.plotting.curves import NOT_MEASURED, plots_of
 from tregion.experiments.plotting.ranking import Standing, rank_across
 from tregion.experiments.plotting.remarks import recall_of
 from tregion.experiments.suites.model import Panel
 
-SMALLEST_IN_PAPERS = 1_000_000
 _MOST_PANELS = 4
 _MOST_NAMED = 4  # Of the slower indexes.
 _KINDS = {"range": "Range", "top-k": "Top-k", "keyword": "Keyword", "search": "Search"}
-_VERBS = {"holds": ("holds", "hold"), "partly": ("partly holds", "partly hold"), "fails": ("fails", "fail")}
-_VERBS |= {
-    name: (f"is {name}", f"are {name}") for name in ("not reproduced here", "unresolved", "not comparable", "untested")
-}
 
 
-class Lead(NamedTuple):
+class Finding(NamedTuple):
+    """What a run found for one kind of query, and the figure that shows it."""
+
     topic: str
     text: str
     figure: str
 
 
 def key_panels(results: Results) -> dict[str, tuple[str, Panel]]:
-    """By topic, the first panel that times each kind of query, and its figure. Those that compare algorithms lead."""
+    """Find the first panel that times each kind of query, with its figure. Comparisons of algorithms come first."""
     experiment, found = results.experiment, dict[str, tuple[str, Panel]]()
     panels = [(name, panel) for name, figure in experiment.suite.figures.items() for panel in figure.panels]
     panels.sort(key=lambda one: len({experiment.algorithms[s.algorithm].name for s in one[1].algorithms}) < 2)
@@ -40,37 +36,24 @@ def key_panels(results: Results) -> dict[str, tuple[str, Panel]]:
     return found
 
 
-def findings_of(results: Results, chosen: set[str] | None) -> list[Lead]:
+def findings_of(results: Results, chosen: set[str] | None) -> list[Finding]:
     found = []
     for topic, (figure, panel) in key_panels(results).items():
         standings = rank_across(results, panel, chosen)
         if text := _outcome(standings):
             forms = {results.experiment.form_of(dot.point) for one in standings for dot in one.curve.dots}
-            found.append(Lead(f"{topic}, {forms.pop()}" if len(forms) == 1 and all(forms) else topic, text, figure))
+            found.append(Finding(f"{topic}, {forms.pop()}" if len(forms) == 1 and all(forms) else topic, text, figure))
     return found[:_MOST_PANELS]
 
 
-def tally_of(headlines: list[Judged], datasets: int) -> str:
-    """Of those that the run measured."""
-    tally = Counter[str](ruling.said for one in headlines for _, ruling in one.findings)
-    small = tally.pop("too small to decide", 0)
-    parts = [f"{tally[name]} {verbs[tally[name] > 1]}" for name, verbs in _VERBS.items() if tally[name]]
-    what = f"the {labels.counted(len(headlines), 'headline claim')} below"
-    if datasets > 1:
-        what = f"the {tally.total() + small} verdicts, on {what} and {datasets} data sets"
-    sentences = [f"Of {what}, {_joined(parts)}."] if parts else []
-    if small:
-        sentences.append(f"The sample is too small to decide {f'the other {small}' if parts else what}.")
-    return " ".join(sentences)
-
-
 def _outcome(standings: list[Standing]) -> str:
+    """Say which index leads a ranking, and how far the others are behind."""
     ranked = [one for one in standings if one.rank]
     leaders, behind = ([one for one in ranked if (one.rank == 1) == is_first] for is_first in (True, False))
     sentences = []
     if len(leaders) > 1:
         first, *others = leaders
-        names = _joined([f"{one.curve.label} ({labels.number(one.time)} µs)" for one in others])
+        names = and_joined([f"{one.curve.label} ({labels.number(one.time)} µs)" for one in others])
         lead = f"{first.curve.label} leads, at {labels.number(first.time)} µs a query"
         sentences.append(f"{lead}, but this run cannot rank it apart from {names}.")
     elif leaders:
@@ -81,14 +64,10 @@ def _outcome(standings: list[Standing]) -> str:
         than = f" as {leaders[0].curve.label}" * (len(leaders) > 1)
         parts = [f"{first.curve.label} takes {labels.number(first.ratio)} times as long{than}"]
         parts += [f"{one.curve.label} {labels.number(one.ratio)} times" for one in others]
-        sentences.append(f"{_joined(parts)}.")
+        sentences.append(f"{and_joined(parts)}.")
     for one in standings:
         if not one.rank and one.time > 0:
             sentences.append(f"{one.curve.label} takes {labels.number(one.time)} µs, with {recall_of(one.curve)}.")
     if unranked := [one.curve.label for one in standings if not one.time > 0]:
-        sentences.append(f"{_joined(unranked)} could not be ranked.")
+        sentences.append(f"{and_joined(unranked)} could not be ranked.")
     return " ".join(sentences)
-
-
-def _joined(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

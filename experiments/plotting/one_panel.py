@@ -15,6 +15,8 @@ def draw_panel(results: Results, view: View, axes: Axes | None) -> Axes:
     """Draw the single panel that a view selects on `axes`, or on a new figure if that is None, and return the Axes."""
     view.check(results)
     (name,) = view.only
+    if name not in results.experiment.suite.outputs:
+        raise UserError(f"{name} has no panels; draw it whole with `tregion plot --only {name}`")
     if name not in results.experiment.suite.figures:
         raise UserError(f"{name} is a table, and not a figure")
     if not isinstance(axes, Axes | None):

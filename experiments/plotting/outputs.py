@@ -9,23 +9,27 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.style
+import pandas as pd
 from matplotlib.figure import Figure as Canvas
 from PIL import Image
 
 from tregion.experiments.analysis import labels
+from tregion.experiments.analysis.claims.verdicts import Verdicts, verdicts_of
 from tregion.experiments.analysis.columns import COMPARISONS, write_csv
 from tregion.experiments.analysis.comparisons import comparisons_of
 from tregion.experiments.analysis.results import Results
 from tregion.experiments.files import slug, write_text
+from tregion.experiments.plotting import scenario_figure
 from tregion.experiments.plotting.captions import description_of, notes_on
 from tregion.experiments.plotting.figures import NothingToDrawError, arrange, flat, points_of
 from tregion.experiments.plotting.findings import key_panels
+from tregion.experiments.plotting.full_scale import full_scale_beside
 from tregion.experiments.plotting.headings import joined, sweeps_of
 from tregion.experiments.plotting.latex import figure_float
 from tregion.experiments.plotting.layout import COLUMN_INCHES, draw_figure
 from tregion.experiments.plotting.map import draw_map
 from tregion.experiments.plotting.ranking import ranking_across, ranking_of
-from tregion.experiments.plotting.report import ACROSS, Contents, Picture, write_report
+from tregion.experiments.plotting.report import ACROSS, Contents, Picture, write_report, write_verdicts
 from tregion.experiments.plotting.style import add_fonts_for, settings
 from tregion.experiments.plotting.table_formats import write_tabular
 from tregion.experiments.plotting.tables import Tabular, tabular_of
@@ -66,19 +70,18 @@ def draw_all(results: Results, folder: Path, formats: Sequence[str] = ("pdf", "p
             picture = write_figure(results, name, folder, formats, view)
             drawn.pictures.append(picture)
             if picture.png:
-                suffixes = [*formats, "csv"]
-                if "pdf" in formats:
-                    suffixes.append("tex")
-                files += [folder / "figures" / f"{picture.name}.{suffix}" for suffix in suffixes]
+                files += _files_of(picture.name, folder, formats)
                 if view.baseline:
                     files += _write_speed_ups(results, name, folder, view)
             if picture.skipped:
                 drawn.skipped[name] = picture.skipped
+        if name not in suite.outputs:
+            _, files = _write_scenarios(results, verdicts_of(results), folder, formats, view)
         if view.only and not files:
             drawn.skipped.setdefault(name, "it was not measured, or the options leave nothing of it")
         drawn.files.extend(files)
     if has_report:
-        drawn.files.extend(write_overview(results, drawn.pictures, folder, view))
+        drawn.files.extend(write_overview(results, drawn.pictures, folder, view, formats))
     return drawn
 
 
@@ -97,24 +100,55 @@ def write_figure(
         grid = arrange(results, figure, view)
     except NothingToDrawError as reason:
         return Picture(name, figure.title, figure.caption, skipped=str(reason))
-    with _styled(view):
-        canvas = draw_figure(results, grid, view)
-        image = _image(canvas)
-        for suffix in formats:
-            with atomically(folder / "figures" / f"{name}.{suffix}") as draft:
-                if suffix == "png":
-                    draft.write_bytes(_png(image))
-                else:
-                    canvas.savefig(draft, format=suffix, metadata=_NO_DATE[suffix])
-    write_csv(folder / "figures" / f"{name}.csv", points_of(results, grid))
     plots = flat(grid)
-    inches = canvas.get_figwidth()
     caption = f"{figure.caption} {description_of(results, plots)}".strip()
     notes = notes_on(results, plots, with_calls=not figure.ranking)  # A ranking has a column of single calls.
+    with _styled(view):
+        canvas = draw_figure(results, grid, view)
+        return _save(
+            canvas, Picture(name, figure.title, caption, notes=notes), points_of(results, grid), folder, formats
+        )
+
+
+def _write_scenarios(
+    results: Results, verdicts: Verdicts, folder: Path, formats: Sequence[str], view: View
+) -> tuple[Picture | None, list[Path]]:
+    """Write the figure `scenarios`, if the run has any. Return its picture and its files."""
+    if verdicts.scenarios.empty or scenario_figure.NAME in results.experiment.suite.outputs:
+        return None, []
+    full_scale = full_scale_beside(results)
+    picture = Picture(scenario_figure.NAME, scenario_figure.TITLE, scenario_figure.caption_of(full_scale))
+    points = scenario_figure.points_of(verdicts.judgement, verdicts.scenarios, full_scale)
+    with _styled(view):
+        canvas = scenario_figure.draw_scenarios(results, verdicts.judgement, full_scale, view.inches, view.height)
+        picture = _save(canvas, picture, points, folder, formats)
+    return picture, _files_of(picture.name, folder, formats)
+
+
+def _save(canvas: Canvas, picture: Picture, points: pd.DataFrame, folder: Path, formats: Sequence[str]) -> Picture:
+    """Write the files of a figure that has been drawn, and return its picture with the image in it."""
+    image = _image(canvas)
+    for suffix in formats:
+        with atomically(folder / "figures" / f"{picture.name}.{suffix}") as draft:
+            if suffix == "png":
+                draft.write_bytes(_png(image))
+            else:
+                canvas.savefig(draft, format=suffix, metadata=_NO_DATE[suffix])
+    write_csv(folder / "figures" / f"{picture.name}.csv", points)
+    inches = canvas.get_figwidth()
     if "pdf" in formats:
-        whole = " ".join([f"{figure.title}.", caption, *notes])
-        write_text(folder / "figures" / f"{name}.tex", figure_float(name, whole, inches, inches > 1.1 * COLUMN_INCHES))
-    return Picture(name, figure.title, caption, _inline(image), inches, notes)
+        caption = " ".join([f"{picture.title}.", picture.caption, *picture.notes])
+        latex = figure_float(picture.name, caption, inches, inches > 1.1 * COLUMN_INCHES)
+        write_text(folder / "figures" / f"{picture.name}.tex", latex)
+    return picture._replace(png=_inline(image), inches=inches)
+
+
+def _files_of(figure: str, folder: Path, formats: Sequence[str]) -> list[Path]:
+    """List the files that are written for a figure in these formats."""
+    suffixes = [*formats, "csv"]
+    if "pdf" in formats:
+        suffixes.append("tex")
+    return [folder / "figures" / f"{figure}.{suffix}" for suffix in suffixes]
 
 
 def _write_speed_ups(results: Results, name: str, folder: Path, view: View) -> list[Path]:
@@ -140,15 +174,24 @@ def write_table(results: Results, name: str, folder: Path, view: View = EVERYTHI
     return write_tabular(tabular, folder / "tables" / name) if tabular else []
 
 
-def write_overview(results: Results, pictures: list[Picture], folder: Path, view: View = EVERYTHING) -> list[Path]:
-    """Write the report and the tables that are about the whole run, and list the files."""
+def write_overview(
+    results: Results,
+    pictures: list[Picture],
+    folder: Path,
+    view: View = EVERYTHING,
+    formats: Sequence[str] = ("pdf", "png"),
+) -> list[Path]:
+    """Write the report, the verdicts and all else that is about the whole run, and list the files."""
     suite = results.experiment.suite
     files = [folder / "comparisons.csv"]
+    verdicts = verdicts_of(results)
+    scenarios, files_of_scenarios = _write_scenarios(results, verdicts, folder, formats, view)
     contents = Contents(
         [picture for picture in pictures if picture.png],
         _tabulars(results, list(suite.tables), view),
         _tabulars(results, [name for name in suite.written_tables if name not in suite.tables], view),
         {picture.name: picture.skipped for picture in pictures if picture.skipped},
+        scenarios,
     )
     with _styled(view):
         add_fonts_for(str([[*map(labels.dataset_name, results.experiment.datasets)], results.run.get("maps")]))
@@ -158,7 +201,8 @@ def write_overview(results: Results, pictures: list[Picture], folder: Path, view
         contents.rankings[ACROSS] = across
         files += write_tabular(across, folder / "tables" / ACROSS)
     COMPARISONS.write(files[0], comparisons_of(results, view.algorithms))
-    return files + write_report(results, contents, folder, view.algorithms)
+    files += [*files_of_scenarios, *write_verdicts(results, verdicts, folder)]
+    return [*files, write_report(results, verdicts, contents, folder, view.algorithms)]
 
 
 @contextmanager

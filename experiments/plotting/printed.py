@@ -6,6 +6,7 @@ from typing import Any
 from tregion.experiments import terminal
 from tregion.experiments.analysis import labels
 from tregion.experiments.analysis.results import Results
+from tregion.experiments.plotting.cell_outcomes import EXPLANATION, outcome_lines
 from tregion.experiments.plotting.curves import Plot, curves_of
 from tregion.experiments.plotting.data_titles import data_used
 from tregion.experiments.plotting.few_queries import fewest_queries
@@ -57,6 +58,8 @@ def print_ranking(results: Results) -> None:
             table.header, [list(map(shown, row)) for row in table.rows], table.header[table.block_columns + 1 :]
         )
         terminal.say(table.caption)
+    if lines := outcome_lines(results, figure):
+        terminal.say("\n".join(["", EXPLANATION, *lines]))
 
 
 def _row(results: Results, standing: Standing) -> list[Any]:

@@ -32,7 +32,8 @@ class View(NamedTuple):
             names_in(experiment),
             [one.name for one in experiment.algorithms.values()],
         )
-        refuse_unknown("the run has no figure or table", self.only, experiment.suite.outputs)
+        outputs = experiment.suite.outputs
+        refuse_unknown("the run has no figure or table", self.only, [*outputs, "scenarios"], outputs)
 
     def figure(self, experiment: Experiment, name: str) -> Figure:
         """Return the suite's figure of this name, as the view shows it.

@@ -105,7 +105,7 @@ def check_against_log(experiment: Experiment) -> None:
 
 def check_joined(suite: Suite, spec: str, algorithm: Algorithm, asked: list[str]) -> None:
     """Refuse an added algorithm that has joined none of the figures and tables that were asked for."""
-    if not any(series.algorithm == spec for series in suite.series(asked)):
+    if not any(f"{series.algorithm}:".startswith(f"{spec}:") for series in suite.series(asked)):
         raise UserError(
             f"{spec} has nothing to join: no panel or table of this run "
             f"compares two of the papers' indexes on {' or '.join(algorithm.kinds) or 'any'} queries"

@@ -25,6 +25,7 @@ class Algorithm(NamedTuple):
     exact: bool = True
     alias_of: str = ""  # The class's own name, if the suite gives it another.
     in_python: list[str] | None = None  # The kinds for which Python calls it query by query. Older runs did not say.
+    idea: str = ""  # The first line of its class's docstring.
 
 
 class Sample(NamedTuple):
@@ -92,6 +93,8 @@ class Experiment(NamedTuple):
     datasets: list[Dataset]
     algorithms: dict[str, Algorithm]
     log: dict[str, Any] | None = None  # The entry in `run.json` of the user's queries.
+    # The algorithms of `--add`. True for one that is timed in the same published form as the papers' indexes.
+    added: dict[str, bool] = {}
     renamed: dict[str, str] = {}  # The user's new label for each old name. Set by `shown_as`.
     hidden: list[Dataset] = []  # The data sets that were measured, but are not drawn. Set by `shown_as`.
     owners: dict[frozenset[Any], str] = {}  # The figure or table that owns each set of points. Set by `with_owners`.
@@ -100,7 +103,9 @@ class Experiment(NamedTuple):
     def of_record(cls, run: dict[str, Any]) -> "Experiment":
         """Rebuild the experiment from the content of `run.json`."""
         algorithms = {spec: Algorithm(**fields) for spec, fields in run["algorithms"].items()}
-        return cls(Suite.model_validate(run["suite"]), run["datasets"], algorithms, run.get("query_log"))
+        return cls(
+            Suite.model_validate(run["suite"]), run["datasets"], algorithms, run.get("query_log"), run.get("added", {})
+        )
 
     def with_owners(self) -> "Experiment":
         """Return a copy that knows which figure or table owns each set of compared points.

@@ -39,7 +39,8 @@ class Race:
     @property
     def names(self) -> set[str]:
         """Every name by which a user may refer to an index in the race."""
-        return {name for point in self.points for name in (point.spec, point.algorithm, point.index_name)}
+        names = {name for point in self.points for name in (point.spec, point.algorithm, point.index_name)}
+        return names | {point.spec.removesuffix(":published=true") for point in self.points}  # `--add` may append it.
 
     @property
     def cells(self) -> dict[str, Cell]:

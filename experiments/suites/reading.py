@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from tregion.experiments.bundled import WORKFLOWS
 from tregion.experiments.errors import UserError
+from tregion.experiments.suites.claim_figures import figures_of_claims
 from tregion.experiments.suites.model import Suite
 
 MAX_DEPTH = 50
@@ -123,6 +124,8 @@ def _settings(file: Path, descendants: tuple[Path, ...]) -> dict[str, Any]:
     if file.resolve() in descendants:
         raise UserError(f"{file} extends itself")
     own = read_mapping(file)
+    if "claims_of" in own:
+        own = merged({"figures": figures_of_claims(own.pop("claims_of"))}, own)
     if "extends" not in own:
         return own
     base = _settings(suite_file(str(own.pop("extends")), file.parent), (*descendants, file.resolve()))

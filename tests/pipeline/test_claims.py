@@ -1,295 +1,288 @@
-"""Each rule is given made-up tables on which its claim is true, and others on which it is false."""
+"""The claims are put to made-up tables, in worlds where the right verdict is known."""
 
-import re
+import math
 from functools import cache
 from itertools import product
 
+import pandas as pd
 import pytest
 
-from tests.pipeline.commands import planned
-from tregion.experiments.analysis.claims import CLAIMS, Ruling, judge
-from tregion.experiments.analysis.claims.grading import every, reaches
-from tregion.experiments.analysis.claims.questions import HEADLINES
-from tregion.experiments.analysis.older_formats import Spreads
+from tests.pipeline.commands import broken_links, planned
+from tregion import registry
+from tregion.experiments.analysis.claims import rule
+from tregion.experiments.analysis.claims.verdicts import verdicts_of
+from tregion.experiments.analysis.results import FORMAT
 from tregion.experiments.analysis.summary import summarised
+from tregion.experiments.errors import UserError
+from tregion.experiments.papers.catalogue import CHOICES, CLAIMS, COMPARISONS
+from tregion.experiments.papers.records import Amount
+from tregion.experiments.plotting.cell_outcomes import outcome_lines
+from tregion.experiments.plotting.outputs import write_overview
+from tregion.experiments.suites.parameters import Parameters
 from tregion.experiments.suites.races import races_of
-from tregion.experiments.suites.reading import suite_file, suite_settings
+from tregion.options import options_of
 
 PLACES = 13_000_000
-PAPERS = "fig6 fig7 fig8 fig9 fig10 alpha regions feh rt-fig10 rt-fig11 rt-fig12 table4 rt-table1"
+HEADLINES = [claim for claim in COMPARISONS if claim.headline]
+PAPERS_FIGURES = "fig6 fig7 fig8 fig9 fig10 alpha regions feh rt-fig10 rt-fig11 rt-fig12 table4 table5 rt-table1"
 SLOWNESS = {
     "range": {"tregion": 1, "pr-tree": 12, "inspire": 40, "mt": 150, "feh": 80},
     "top-k": {"tregion": 1, "mt": 4, "pr-tree": 40, "inspire": 90, "feh": 80},
     "keyword": {"region-trie": 1, "keyword-trie": 5},
 }
+HANDICAPS = {"strategy", "partition", "region_pruning", "subtree_pruning", "active_node_pruning"}
+COPY = "from tregion.compiled import Tregion\n\nclass Copy(Tregion):\n    'The same again.'\n    name = 'copy'\n"
 
 
 def as_the_papers_say(point):
-    cell, name = point.cell, point.algorithm
-    options = {key: value for key, value in point.options.items() if key not in ("published", "capacity")}
+    cell, name = point.cell, point.algorithm.replace("copy", "tregion")
     if cell is None:
-        size, seconds = {"mt": (86, 81), "tregion": (14, 11), "inspire": (5, 13)}.get(name, (5, 4))
-        size, nodes = (2.1 * size, 2.1) if options.get("depth") == 6 else (size, 1)
-        return {"index_bytes": size, "build_s": seconds, "nodes": nodes, "peak_bytes": 14e9}
+        size, seconds = {"mt": (86, 81), "tregion": (14, 10), "inspire": (5, 13)}.get(name, (5, 4))
+        return {"index_bytes": size, "build_s": seconds, "nodes": 1, "peak_bytes": 14e9}
     length = cell.length or 1
     time = SLOWNESS[cell.query].get(name, 1) * (length if cell.tau else 1 / length) * point.objects / PLACES
     time *= 1 if name == "mt" or not cell.range else cell.range * 12.5
     time *= 1.5 if cell.k == 50 and name != "inspire" else 1
     time *= 0.01 if cell.alpha == 0 and name == "pr-tree" else 1
-    time *= 2 if options.get("strategy") else 1
-    time *= 0.5 if cell.tau and cell.query == "top-k" and name in ("pr-tree", "inspire") else 1
-    unpruned = (2 + 3 / length) ** len(options) if name == "tregion" else 1
-    work = {
-        "work_nodes": 3 if name == "tregion" else 150 if cell.query == "range" else 60,
-        "work_places": 100 * unpruned,
-    }
-    return {"mean_us": time * unpruned, "text_filter_share": 0.9} | work
+    time *= 1 if point.options.get("published") or name == "feh" else 0.5
+    time *= 0.4 if point.options.get("up_to") else 1
+    handicap = 2 ** len(HANDICAPS & point.options.keys())
+    work = {"work_nodes": 3 * handicap if name == "tregion" else 150, "work_places": 100 * handicap}
+    return {"mean_us": time * handicap, "text_filter_share": 0.9} | work
 
 
-def otherwise(point):
-    if point.cell is None:
-        return {"index_bytes": 9 if point.algorithm == "inspire" else 5, "build_s": 1, "nodes": 1, "peak_bytes": 40e9}
-    is_odd = (point.algorithm, point.cell.range) == ("mt", 0.005) or (point.algorithm, point.cell.k) == ("inspire", 50)
-    time = 1000 if point.options.get("regions") == 1024 else 9000 if is_odd else 5000
-    return {"mean_us": time, "work_nodes": 3, "text_filter_share": 0.2}
+def the_other_way_round(point):
+    return {column: 1e5 / value**2 for column, value in as_the_papers_say(point).items()} | {"peak_bytes": 40e9}
+
+
+def slowed(factor, is_chosen, world=as_the_papers_say):
+    def changed(point):
+        found = world(point)
+        return found | {"mean_us": found["mean_us"] * factor} if point.cell and is_chosen(point) else found
+
+    return changed
 
 
 @cache
-def paper_suite(places):
-    suite = suite_settings(suite_file("paper")) | {"max_places": {}}
-    plan = planned(suite=suite, data="example")
+def races(suite, places, added=()):
+    data = [{"data": "example"}]
+    plan = planned(suite=suite, data=data, max_places={"keyword-trie": 10**8, "region-trie": 10**8}, add=list(added))
     plan.experiment.datasets[0]["places"] = places
     return plan.record, races_of(plan.experiment.with_owners())
 
 
-def rulings(world, broken=None, heats=3, only=PAPERS, noise=lambda point, heat: 1, paired=True, places=PLACES):
+def made_up(world, suite="scenarios", only="", heats=3, places=PLACES, added=(), broken=None, noise=lambda *_: 1):
     """The machine's speed differs by half from heat to heat, which must change no verdict."""
-    (record, races), cells, builds = paper_suite(places), [], []
-    wanted = [race for race in races if {*race.outputs} & {*only.split()}]
+    (record, all_races), cells, builds = races(suite, places, added), [], []
+    wanted = [race for race in all_races if not only or {*race.outputs} & {*only.split()}]
     for race, heat in product(wanted, range(1, heats + 1)):
         for name, point in race.indexes.items():
             row = dict(zip(("dataset", "objects", "algorithm", "options"), point.index_key, strict=True))
-            row |= {"status": "wrong" if point.algorithm == broken else "ok", "machine": "M"}
+            row |= {"status": "wrong" if point.algorithm == broken else "ok", "machine": "M", "note": "", "log": ""}
             row |= {"group": race.group, "heat": heat, "part": 1}
             builds.append(row | world(point._replace(cell=None)))
-            for cell in map(race.cells.get, race.cells_of(name)):
+            for cell in {one.cell for one in race.points if one.cell and one.index_name == name}:
                 timed = world(point._replace(cell=cell))
                 timed["mean_us"] *= (1.5 if heat == 2 else 1) * noise(point._replace(cell=cell), heat)
-                cells.append(row | cell._asdict() | timed | {"fetch_share": 0.5})
-    results = summarised(record | {"format": 3}, cells, builds, [])
-    if not paired:
-        results.estimates = Spreads(results._summaries, [], [])
-    return {claim.name: findings[0][1] for claim, findings in judge(results)}
+                cells.append(row | cell._asdict() | timed | {"fetch_share": 0.5, "queries": 500})
+    return summarised(record | {"format": FORMAT, "written": "today"}, cells, builds, [])
 
 
-def grades(world, **options):
-    """A miss counts as failing here, whatever its cause may be."""
-    return {
-        name: verdict.replace("not reproduced here", "fails") for name, verdict in verdicts(world, **options).items()
+def claims(world, **options):
+    return verdicts_of(made_up(world, **options)).claims.set_index("claim")
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "outcome"),
+    [(1.16, 9, "ahead"), (1.14, 9, "close"), (0.1, 0.86, "behind"), (0.1, 0.88, "close"), (0, math.inf, "close")],
+)
+def test_only_an_interval_that_clears_the_margin_decides(low, high, outcome):
+    assert rule.outcome_of(low, high) == outcome
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "verdict"),
+    [
+        ("ahead ahead close", "holds"),
+        ("ahead close", "partly"),
+        ("ahead ahead ahead behind", "partly"),
+        ("close close behind", "not reproduced here"),
+        ("close close", "unresolved"),
+        ("", "untested"),
+    ],
+)
+def test_the_verdicts(outcomes, verdict):
+    assert rule.verdict_of(outcomes.split()) == verdict
+
+
+def test_the_ids_and_the_headlines_are_those_of_the_earlier_releases():
+    stored = pd.read_csv("tests/stored/format4/claims.csv")
+    assert list(CLAIMS) == list(stored.claim)
+    assert [bool(claim.headline) for claim in CLAIMS.values()] == list(stored.headline)
+
+
+@pytest.mark.parametrize("claim", HEADLINES, ids=lambda claim: claim.id)
+def test_each_choice_reaches_every_index_that_has_its_option(claim):
+    for choice, side in product(claim.choices, claim.sides):
+        has_option = choice.name in options_of(registry.find(side.algorithm))
+        is_another_thing = (side.algorithm, choice.name) == ("inspire", "capacity")  # The choice is PR-Tree's leaves.
+        assert side.takes(choice) == (has_option and not is_another_thing)
+        if side.takes(choice):
+            assert options_of(registry.find(side.algorithm))[choice.name].default == choice.usual
+        elif not choice.algorithms:
+            assert Parameters().value_of(choice.name) == choice.usual
+
+
+@cache
+def as_claimed():
+    return verdicts_of(made_up(as_the_papers_say))
+
+
+def test_the_suite_measures_every_scenario_of_every_headline_claim():
+    rows = as_claimed().scenarios
+    assert rows.groupby("claim").size().to_dict() == {
+        **{"range-fastest": 9, "typo-range-fastest": 18, "size-fastest": 18, "box-fastest": 18},
+        **{"top-k-fastest": 12, "typo-top-k-fastest": 24, "size-fastest-top-k": 24, "k-fastest": 24},
+        **{"prunings-gain": 3, "top-k-lead": 3, "active-node-short": 6},
+        **{"keyword-short": 6, "keyword-long": 6, "keyword-alpha": 6},
     }
+    assert not rows.duplicated(["claim", *CHOICES]).any() and (rows.groupby("claim").in_figures.sum() == 1).all()
+    assert set(as_claimed().claims.query("headline").verdict) == {"holds"}
 
 
-def verdicts(world, **options):
-    return {name: ruling.verdict for name, ruling in rulings(world, **options).items()}
+def test_a_faster_search_is_given_to_both_tregion_and_mt():
+    leads = as_claimed().scenarios.query("claim == 'typo-top-k-fastest'")
+    assert set(leads.up_to) == {"paper", "topmost"} and set(leads.lead) == {4} and set(leads.rival.str[:2]) == {"MT"}
 
 
-@pytest.mark.parametrize("paired", [True, False])
-@pytest.mark.parametrize(("world", "verdict"), [(as_the_papers_say, "holds"), (otherwise, "fails")])
-def test_every_claim_can_hold_and_can_fail(world, verdict, paired):
-    assert grades(world, paired=paired) == {claim.name: verdict for claim in CLAIMS}
+def test_the_papers_node_counts_have_ours_beside_them():
+    assert set(as_claimed().scenarios.query("claim == 'range-fastest'").nodes_a_query) == {"Tregion 3.00, PR-Tree 150"}
 
 
-def test_the_headlines_are_sixteen_of_the_claims():
-    assert len(set(HEADLINES)) == 16 and set(HEADLINES) < {claim.name for claim in CLAIMS}
+@pytest.mark.parametrize(
+    ("world", "verdict"), [(as_the_papers_say, "holds"), (the_other_way_round, "not reproduced here")]
+)
+def test_every_claim_with_a_verdict_can_hold_and_can_miss_and_the_rest_are_shown(world, verdict):
+    found = claims(world, suite="paper", only=PAPERS_FIGURES)
+    for claim in CLAIMS.values():
+        is_graded = claim.limit is not None if isinstance(claim, Amount) else claim.is_graded
+        assert found.verdict[claim.id] == (verdict if is_graded else ""), claim.id
+        assert any(letter.isdigit() for letter in found.measured[claim.id])
 
 
-def with_time(microseconds, is_chosen):
-    def world(point):
-        return as_the_papers_say(point) | ({"mean_us": microseconds} if point.cell and is_chosen(point) else {})
+def test_always_is_judged_at_the_worst_point_and_the_rest_at_the_mean():
+    world = slowed(0.05, lambda point: point.algorithm != "tregion" and point.cell.length == 1)
+    rows = verdicts_of(made_up(world, only="range-fastest top-k-fastest")).scenarios.query("in_figures")
+    rows = rows.set_index("claim")
+    assert list(rows.loc["range-fastest", ["lead", "worst", "outcome"]]) == [0.6, 0.6, "behind"]
+    assert list(rows.loc["top-k-fastest", ["worst", "outcome", "worst_at"]]) == [0.2, "ahead", "length 1"]
+    assert rows.lead["top-k-fastest"] == pytest.approx(4 * 0.05 ** (1 / 8), rel=1e-3)
 
-    return world
+
+@pytest.mark.parametrize(
+    ("is_chosen", "question"),
+    [
+        (lambda point: point.algorithm == "mt" and point.cell.origin == "uniform", "where the query is asked"),
+        (lambda point: point.options.get("capacity") == 1, "the size of PR-Tree's leaves"),
+        (lambda point: point.options.get("node_scores") is False, "whether PR-Tree's nodes have scores"),
+    ],
+)
+def test_a_claim_that_partly_holds_names_the_choice_that_it_hangs_on(is_chosen, question):
+    found = claims(slowed(1e-3, is_chosen), only="top-k-fastest").loc["top-k-fastest"]
+    assert (found.verdict, found.why) == ("partly", f"The outcome hangs on {question}.")
 
 
-@pytest.mark.slow
-def test_a_miss_names_a_cause_that_was_tested_or_says_that_none_was():
-    skew_helps_mt = with_time(0.001, lambda point: point.algorithm == "mt" and point.cell.scores == "own")
-    untried = rulings(skew_helps_mt, only="fig7")["top-k-fastest"]
-    assert untried.verdict == "not reproduced here" and untried.why.endswith(". Its cause is untested.")
-    tried = rulings(skew_helps_mt, only="fig7 scores")["top-k-fastest"]
-    assert tried.verdict == "not reproduced here" and "With uniform scores: holds" in tried.why
-    assert "untested" not in tried.why
-    mt_wins = with_time(0.001, lambda point: point.algorithm == "mt")
-    choices = {"scores", "node-scores", "leaf-sizes", "positions"}
-    final = rulings(mt_wins, only=" ".join(["fig7", *choices]))["top-k-fastest"]
-    assert (
-        final.verdict == "fails"
-        and "; uniform scores; queries at uniform positions. Its cause is untested." in final.why
+def test_a_run_of_the_figures_is_judged_on_one_scenario_and_no_verdict_reads_the_other_figures():
+    world = slowed(1e6, lambda point: point.algorithm == "tregion" and point.cell.origin == "uniform")
+    found = claims(world, suite="paper", only="fig6 positions typo-choices leaf-sizes")
+    assert list(found.loc["range-fastest", ["verdict", "why"]]) == ["holds", "It was judged on 1 of its 9 scenarios."]
+    assert found.verdict["typo-range-fastest"] == "untested"
+
+
+def test_an_amount_is_shown_and_not_graded_even_on_small_data():
+    found = claims(
+        slowed(0.4, lambda point: point.algorithm == "keyword-trie"), suite="paper", only="rt-fig10", places=9000
     )
-    for untried in choices:
-        assert rulings(mt_wins, only=" ".join(["fig7", *choices - {untried}]))["top-k-fastest"].verdict != "fails"
-
-
-def test_a_choice_that_changes_the_verdict_is_not_also_called_no_better():
-    short_texts_help_mt = with_time(0.001, lambda point: point.algorithm == "mt" and point.cell.length == 2)
-
-    def world(point):
-        if point.cell and point.algorithm == "mt" and point.cell.k == 50:
-            return as_the_papers_say(point) | {"mean_us": 0.001}
-        return short_texts_help_mt(point)
-
-    found = rulings(world, only="fig10 short-texts")["k-fastest"]
-    assert found.verdict == "partly" and "With texts of 2 letters: not reproduced here" in found.why
-    assert "no better" not in found.why
-
-
-def test_a_rival_gets_its_fastest_leaves_and_the_verdict_says_what_others_would_give():
-    small_leaves_win = with_time(0.001, lambda point: point.options.get("capacity") == 1)
-    found = rulings(small_leaves_win, only="fig6 leaf-sizes")["range-fastest"]
-    assert found.verdict == "not reproduced here" and found.why.startswith("Judged with PR-Tree leaves of 1 and")
-    assert "With PR-Tree leaves of 128: holds" in found.why and "With INSPIRE" not in found.why
-
-
-def test_a_verdict_says_when_it_hangs_on_pr_trees_node_scores():
-    scores_win = with_time(0.001, lambda point: point.algorithm == "pr-tree" and "node_scores" not in point.options)
-    found = rulings(scores_win, only="fig7 node-scores")["top-k-fastest"]
-    assert found.verdict == "not reproduced here" and "With no scores in PR-Tree's nodes: holds" in found.why
-
-
-def test_a_claim_at_a_length_that_the_paper_does_not_give_is_judged_at_another_too():
-    mt_wins_on_short_texts = with_time(0.001, lambda point: point.algorithm == "mt" and point.cell.length == 2)
-    found = rulings(mt_wins_on_short_texts, only="fig7 fig10 short-texts")
-    assert found["k-fastest"].verdict == "holds"
-    assert "With texts of 2 letters: not reproduced here" in found["k-fastest"].why
-    assert "2 letters" not in found["top-k-fastest"].why
+    assert list(found.loc["keyword-short", ["verdict", "measured"]]) == ["holds", "a lead of 2.0×; the paper has 5×"]
+    assert list(found.loc["thirteen-million", ["verdict", "measured"]]) == ["untested", "under 12M places"]
 
 
 def test_tuning_changes_only_the_tuned_verdict():
-    tuning_helps_mt = with_time(0.001, lambda point: point.algorithm == "mt" and not point.options)
-    found = rulings(tuning_helps_mt, only="fig7 tuned")["top-k-fastest"]
-    assert (found.settings, found.verdict) == ("as published", "holds")
-    assert found.with_additions.verdict == "not reproduced here"
+    world = slowed(1e-3, lambda point: point.algorithm == "mt" and not point.options)
+    found = claims(world, suite="paper", only="fig7 tuned").loc["top-k-fastest"]
+    assert (found.verdict, found.verdict_with_additions) == ("holds", "not reproduced here")
 
 
-def test_a_factor_far_above_the_claimed_one_only_partly_holds():
-    found = rulings(with_time(9, lambda point: point.algorithm == "mt" and point.cell.length == 1), only="fig7")
-    assert (found["top-k-lead"].verdict, found["top-k-lead"].measured) == (
-        "partly",
-        "up to 9.0×, over twice the paper's",
+def test_wrong_answers_support_no_verdict():
+    found = claims(as_the_papers_say, only="range-fastest prunings-gain", broken="mt")
+    assert list(found.loc["range-fastest", ["verdict", "measured"]]) == ["untested", "MT: wrong"]
+    assert found.verdict["prunings-gain"] == "holds"
+
+
+def test_noise_or_a_single_heat_leaves_a_claim_unresolved():
+    noisy = claims(
+        as_the_papers_say, only="keyword-alpha", noise=lambda point, heat: 4.0 ** (heat * len(point.algorithm) % 3)
     )
+    assert list(noisy.loc["keyword-short", ["verdict", "at_best", "at_worst"]]) == [
+        "unresolved",
+        "holds",
+        "not reproduced here",
+    ]
+    assert claims(as_the_papers_say, only="keyword-alpha", heats=1).verdict["keyword-short"] == "unresolved"
 
 
-def test_a_factor_that_is_claimed_everywhere_partly_holds_at_its_square_root():
-    twice_as_slow = with_time(2, lambda point: point.algorithm == "keyword-trie")
-    found = rulings(twice_as_slow, only="rt-fig12")["keyword-alpha"]
-    assert (found.verdict, found.measured) == ("partly", "0 of 10 points; 2.0×")
+@pytest.fixture(scope="module")
+def copy(tmp_path_factory):
+    file = tmp_path_factory.mktemp("added") / "copy.py"
+    file.write_text(COPY)
+    return (str(file),)
 
 
-def test_an_amount_that_small_data_misses_is_untested_there_but_an_order_is_judged():
-    found = verdicts(otherwise, only="fig7", places=100_000)
-    assert (found["top-k-lead"], found["top-k-fastest"]) == ("untested", "not reproduced here")
+def test_a_copy_of_tregion_gets_every_choice_that_tregion_gets_and_is_always_close(copy):
+    verdicts = verdicts_of(made_up(as_the_papers_say, added=copy))
+    rows = verdicts.scenarios[verdicts.scenarios.claim.str.startswith("copy:")]
+    assert rows.groupby("claim").size().to_dict() == {
+        "copy:range-fastest": 9,
+        "copy:top-k-fastest": 12,
+        "copy:typo-range-fastest": 18,
+        "copy:typo-top-k-fastest": 24,
+    }
+    assert set(rows.outcome) == {"close"} and set(rows.lead) == {1}
+    pd.testing.assert_frame_equal(verdicts.claims, as_claimed().claims)
 
 
-def test_small_data_decides_a_hit_no_more_than_a_miss():
-    found = verdicts(as_the_papers_say, only="fig7", places=100_000)
-    assert (found["top-k-lead"], found["top-k-fastest"]) == ("untested", "holds")
+def test_an_added_index_that_keeps_our_tuning_on_request_is_ahead(copy):
+    rows = verdicts_of(
+        made_up(as_the_papers_say, added=(f"{copy[0]}:published=false",), only="range-fastest")
+    ).scenarios
+    assert set(rows.query("claim == 'copy:range-fastest'").lead) == {2}
 
 
-def test_a_claim_that_small_data_cannot_decide_says_how_much_it_needs():
-    found = rulings(as_the_papers_say, only="fig7", places=100_000)["top-k-lead"]
-    assert found.said == "too small to decide" and found.measured.endswith("but it needs 500,000 places")
+@pytest.mark.slow
+def test_an_added_index_that_is_slow_at_uniform_positions_is_said_to_hang_on_that(copy, tmp_path):
+    world = slowed(3, lambda point: point.algorithm == "copy" and point.cell.origin == "uniform")
+    results = made_up(world, added=copy, only="range-fastest")
+    results.save(tmp_path)
+    write_overview(type(results).load(tmp_path), [], tmp_path)
+    said = "It is ahead in 0, close in 6 and behind in 3 scenarios. That hangs on where the query is asked."
+    report, page = ((tmp_path / name).read_text("utf-8") for name in ("report.html", "verdicts.md"))
+    assert said in report and said in " ".join(page.split()) and "<b>copy.</b> The same again." in report
+    assert max(map(len, page.splitlines())) <= 160 and broken_links(tmp_path / "report.html") == []
+    assert len(pd.read_csv(tmp_path / "figures/scenarios.csv")) == len(pd.read_csv(tmp_path / "scenarios.csv"))
 
 
-def test_a_verdict_names_the_positions_and_the_typos_that_would_change_it():
-    def world(point):
-        cell, usual = point.cell, as_the_papers_say(point)
-        is_hurt = cell and (cell.origin == "uniform" or (cell.tau and "up_to" not in point.options))
-        plain = as_the_papers_say(point._replace(options={}))
-        return plain | {"mean_us": 1e6} if is_hurt and point.algorithm == "tregion" else plain if cell else usual
-
-    found = rulings(world, only="positions typo-choices")
-    assert found["range-fastest"].verdict == "holds"
-    assert "With queries at uniform positions: not reproduced here" in found["range-fastest"].why
-    assert found["typo-range-fastest"].verdict == "not reproduced here"
-    assert "With only Tregion's topmost active nodes: holds" in found["typo-range-fastest"].why
+def test_a_comparison_counts_each_algorithms_cells(tmp_path):
+    results = made_up(slowed(12, lambda point: point.algorithm == "tregion" and point.cell.length > 5), "paper", "fig6")
+    results.save(tmp_path)
+    results = type(results).load(tmp_path)
+    assert outcome_lines(results, results.experiment.suite.figures["fig6"])[:3] == [
+        "Tregion is ahead in 5, close in 3 and behind in 0 of 8 cells.",
+        "MT is ahead in 0, close in 0 and behind in 8 of 8 cells.",
+        "PR-Tree is ahead in 0, close in 3 and behind in 5 of 8 cells.",
+    ]
 
 
-def test_a_miss_is_not_final_while_the_choice_that_bears_on_it_is_untried():
-    found = rulings(otherwise, only="fig6 fig8 leaf-sizes node-scores")
-    assert found["typo-top-k-fastest"].verdict == found["range-filter"].verdict == "not reproduced here"
-    assert "We have not tried grams" in found["range-filter"].why
-    assert rulings(otherwise, only="typo-choices")["typo-top-k-fastest"].verdict == "fails"
-
-
-def test_two_choices_that_change_a_verdict_only_together_are_tried_together():
-    def world(point):
-        usual = as_the_papers_say(point._replace(options={}))
-        is_slowed = point.algorithm == "tregion" and "up_to" not in point.options
-        is_quick = point.algorithm == "pr-tree" and "node_scores" not in point.options
-        return usual | {"mean_us": 1e6 if is_slowed else 1e-3} if point.cell and (is_slowed or is_quick) else usual
-
-    found = rulings(world, only="typo-choices")["typo-top-k-fastest"]
-    assert found.verdict == "not reproduced here" and found.why.count("holds") == 1
-    assert "With only Tregion's topmost active nodes and no scores in PR-Tree's nodes: holds" in found.why
-
-
-def test_the_lengths_that_match_everything_count_once():
-    assert rulings(as_the_papers_say, only="fig8")["typo-range-fastest"].measured.startswith("6 of 6 lengths")
-
-
-def test_a_run_of_the_defaults_alone_is_judged_on_them_and_says_so():
-    found = rulings(as_the_papers_say, only="prefix-kd")["top-k-fastest"]
-    assert (found.settings, found.verdict, found.with_additions) == ("with additions", "holds", None)
-
-
-def test_wrong_answers_support_no_verdict_and_prefix_kd_affects_none():
-    found = verdicts(as_the_papers_say, broken="mt")
-    assert (found["range-fastest"], found["size-order"], found["prunings-gain"]) == ("untested", "untested", "holds")
-    assert set(verdicts(as_the_papers_say, broken="prefix-kd", only=f"{PAPERS} prefix-kd").values()) == {"holds"}
-
-
-def test_a_claim_that_is_true_only_for_short_texts_partly_holds():
-    def mt_wins_on_long_texts(point):
-        is_long = point.algorithm == "mt" and point.cell and point.cell.length > 5
-        return as_the_papers_say(point) | ({"mean_us": 0.001} if is_long else {})
-
-    assert verdicts(mt_wins_on_long_texts)["top-k-fastest"] == "partly"
-
-
-def test_a_claim_that_noise_could_decide_is_unresolved_and_shows_both_verdicts():
-    def noise(point, heat):
-        return 3.0 ** (heat - 2) if point.algorithm == "mt" and point.cell.length == 8 else 1
-
-    found = rulings(as_the_papers_say, noise=noise)
-    assert (found["top-k-fastest"].verdict, found["top-k-others"].verdict) == ("unresolved", "holds")
-    assert found["top-k-fastest"].explained == "8 of 8 lengths; 4.0× (holds at best, partly at worst)"
-
-
-@pytest.mark.parametrize(("is_final", "worst"), [(True, "fails"), (False, "not reproduced here")])
-def test_an_unresolved_claim_is_not_said_to_fail_if_no_other_choice_was_tried(is_final, worst):
-    ruling = Ruling("partly", "fails", "2×", "", "as published", is_final=is_final)
-    assert ruling.explained == f"2× (partly at best, {worst} at worst)"
-
-
-@pytest.mark.parametrize("world", [as_the_papers_say, otherwise])
-def test_one_heat_settles_only_the_claims_about_sizes(world):
-    settled = {name for name, verdict in verdicts(world, heats=1).items() if verdict != "unresolved"}
-    assert all(re.fullmatch("depth-.*|size-.*|thirteen-million", name) for name in settled)
-    assert {name for name in settled if name.startswith("size")} == {"size-order", "size-tregion", "size-similar"}
-
-
-def test_the_runner_up_is_whichever_rival_the_intervals_allow():
-    def all_far_behind(point):
-        is_rival = point.algorithm != "tregion" and point.cell
-        return otherwise(point) | ({"mean_us": 5000 * (13 if point.algorithm == "mt" else 12)} if is_rival else {})
-
-    def noise(point, heat):
-        return 2.0 ** (heat - 2) if point.algorithm == "mt" else 1
-
-    assert verdicts(all_far_behind)["range-lead-runner-up"] == "holds"
-    assert verdicts(all_far_behind, noise=noise)["range-lead-runner-up"] == "unresolved"
-
-
-def test_the_grades():
-    assert [reaches(gain, 4) for gain in (3, 2, 1.9)] == ["holds", "partly", "fails"]
-    assert [every([True] * n + [False] * (8 - n), most=True) for n in (5, 4, 3)] == ["holds", "partly", "fails"]
-    assert [every([True] * n + [False] * (4 - n)) for n in (4, 2, 1)] == ["holds", "partly", "fails"]
+def test_a_suite_that_names_an_unknown_paper_is_refused(tmp_path):
+    (tmp_path / "mine.yaml").write_text("claims_of: [trgion]")
+    with pytest.raises(UserError, match="no paper 'trgion'; it has tregion, regiontrie"):
+        planned(tmp_path, suite="mine.yaml")

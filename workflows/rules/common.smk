@@ -32,8 +32,8 @@ except (UserError, OSError) as error:
 # Snakemake runs a job again if a plain dict among its params changes, but does not compare a UserDict. The record
 # names the commit, and a new commit is no reason to draw again.
 RECORD = UserDict(PLAN.record)
-# The hash of code ignores docstrings, but the report prints those of the claims, so these files count by their bytes.
-PRINTED = [file for part in ("plotting/report.*", "analysis/claims/*.py") for file in Path(jobs.__file__).parent.glob(part)]
+# The hash of code follows imports, so it misses the report's template, and the papers, which are found by name.
+PRINTED = [file for part in ("plotting/report.*", "papers/*.py") for file in Path(jobs.__file__).parent.glob(part)]
 DRAWING_CODE = identity(code_of_modules("tregion.experiments.plotting.outputs"), checksum(*sorted(PRINTED)))
 
 

@@ -96,6 +96,7 @@ rule publish:
         page=report("report.html", category="Results"),
         comparisons=report("comparisons.csv", category="Results"),
         claims=report("claims.csv", category="Results"),
+        scenarios=report("scenarios.csv", category="Results"),
         verdicts="verdicts.md",
     params:
         code=DRAWING_CODE,

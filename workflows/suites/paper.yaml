@@ -70,7 +70,7 @@ figures:
 
   speed-up:
     title: Speed-up over MT
-    caption: The same measurements as fig6 and fig7, each against MT's on the same queries.
+    caption: The times of range and top-k queries, each against MT's on the same queries.
     panels:
       - {query: range, show: speed-up, baseline: MT, sweep: *lengths, algorithms: *four}
       - {query: top-k, show: speed-up, baseline: MT, sweep: *lengths, algorithms: *four}
@@ -150,7 +150,7 @@ figures:
   leaf-sizes:
     title: The rivals' leaf sizes
     caption: >-
-      Neither source gives one. A verdict takes the size that is fastest for each rival, and says if another would change it.
+      Neither source gives one. The papers' figures have leaves of 16 for PR-Tree, and of 16,384 for INSPIRE.
     panels:
       - query: range
         max_places: *smaller
@@ -168,7 +168,7 @@ figures:
 
   node-scores:
     title: PR-Tree with and without scores in its nodes
-    caption: Its own paper keeps them. The Tregion paper does not say whether its PR-Tree did, so a verdict says what hangs on that.
+    caption: Its own paper keeps them. The Tregion paper does not say whether its PR-Tree did.
     panels:
       - &scored
         query: top-k
@@ -208,7 +208,7 @@ figures:
 
   short-texts:
     title: Figures 9 and 10 on shorter texts
-    caption: The paper does not give their length. Our fig9 and fig10 have four letters, and these have two.
+    caption: The paper does not give their length. We usually take four letters, and these have two.
     panels:
       - {query: range, set: &two {length: 2}, sweep: *sizes, algorithms: *four}
       - {query: top-k, set: *two, sweep: *sizes, algorithms: *four}
@@ -254,7 +254,7 @@ figures:
 
   additions:
     title: The Tregion paper's other comparisons, tuned
-    caption: With the library's defaults. The figure `ablation` shows what each of our additions changes.
+    caption: With the library's defaults.
     panels:
       - {query: top-k, show: fetch, max_places: *smaller, sweep: *lengths,
          algorithms: [tregion, {algorithm: "tregion:region_pruning=false:subtree_pruning=false", label: No pruning}]}
@@ -265,7 +265,7 @@ figures:
 
   rt-additions:
     title: The RegionTrie paper's other comparison, tuned
-    caption: With the library's defaults. The figure `ablation` shows what each of our additions changes.
+    caption: With the library's defaults.
     panels:
       - {query: keyword, set: *short-32, max_places: *smaller, sweep: *alphas, algorithms: *tries}
       - {query: keyword, set: *long-32, max_places: *smaller, sweep: *alphas, algorithms: *tries}
@@ -274,7 +274,7 @@ figures:
     title: Past the paper's method
     caption: >-
       This project's prefix-kd, which takes no part in any verdict, beside the four as we tuned them.
-      This figure and the five after it have the library's defaults.
+      All have the library's defaults.
     panels:
       - {query: range, data: largest, sweep: *lengths, algorithms: &five [tregion, mt, pr-tree, inspire, prefix-kd]}
       - {query: top-k, data: largest, sweep: *lengths, algorithms: *five}
