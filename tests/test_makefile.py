@@ -14,7 +14,8 @@ LINKS = {
     ".editable/tregion": "../tregion",
 }
 SOURCES = ["pyproject.toml", "constraints.txt", "tregion/index.py", "baselines/mt.py", "experiments/plan.py"]
-SOURCES += ["workflows/Snakefile", "datasets/example.csv", "tests/cases.json", "results/reference/claims.csv"]
+SOURCES += ["workflows/Snakefile", "datasets/example.csv", "tests/cases.json"]
+SOURCES += ["results/reference/scenarios/run.json", "results/reference/scenarios/scenarios.csv"]
 
 pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 

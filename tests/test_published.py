@@ -11,7 +11,8 @@ from tests.pipeline.commands import broken_links, load_suite
 from tests.test_stored_formats import redraw
 from tregion import bench
 from tregion.experiments.analysis.results import Results
-from tregion.experiments.plotting.report import Contents, write_report
+from tregion.experiments.analysis.claims.verdicts import verdicts_of
+from tregion.experiments.plotting.report import write_verdicts
 
 PROJECT = Path(__file__).parent.parent
 PAGES = [PROJECT / "README.md", PROJECT / "CONTRIBUTING.md", *sorted((PROJECT / "docs").glob("*.md"))]
@@ -52,11 +53,8 @@ def test_the_pages_that_the_code_and_its_help_name_exist():
     assert named and named <= {f"docs/{page.name}" for page in PAGES}
 
 
-def test_the_headline_verdicts_are_those_of_the_stored_run(tmp_path):
-    write_report(Results.load(PROJECT / "results/reference"), Contents([], {}, {}, {}), tmp_path, None)
-    for name in ("claims.csv", "verdicts.md"):
-        assert (tmp_path / name).read_bytes() == (PROJECT / "results/reference" / name).read_bytes()
-    claims = pd.read_csv(tmp_path / "claims.csv").query("headline and verdict != 'untested'")
+def test_the_headline_verdicts_are_those_of_the_stored_run():
+    claims = bench.load(PROJECT / "results/reference").claims.query("headline and verdict != 'untested'")
     page = (PROJECT / "docs/findings.md").read_text(encoding="utf-8")
     cells = re.findall(r"\| \*\*([\w ]+)\*\*: ([^|]+)", page)
     assert [verdict.lower() for verdict, _ in cells] == list(claims.verdict)
@@ -66,10 +64,18 @@ def test_the_headline_verdicts_are_those_of_the_stored_run(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_verdicts_on_the_other_choices_are_those_of_their_stored_run(tmp_path):
+def test_the_stored_scenarios_follow_from_their_heats(tmp_path):
+    stored = PROJECT / "results/reference/scenarios"
+    results = Results.load(stored)
+    written = write_verdicts(results, verdicts_of(results), tmp_path)
+    assert len(written) == 3
+    for file in written:
+        assert file.read_bytes() == (stored / file.name).read_bytes()
+
+
+def test_the_run_on_the_other_choices_keeps_its_suite_and_its_verdicts():
     stored = PROJECT / "results/reference/choices"
-    write_report(Results.load(stored), Contents([], {}, {}, {}), tmp_path, None)
-    assert (tmp_path / "verdicts.md").read_bytes() == (stored / "verdicts.md").read_bytes()
+    assert list(bench.load(stored).claims.verdict) == list(pd.read_csv(stored / "claims.csv").verdict)
     assert load_suite(stored / "suite.yaml").only == ["positions", "typo-choices", "keyword-indexes"]
 
 
@@ -89,7 +95,7 @@ def test_the_other_stored_suites_draw_every_figure(suite, tmp_path):
     results = redraw(PROJECT / "results/reference" / suite, tmp_path)
     stored = results.experiment.suite
     expected = {*stored.only, "speed-up"} if stored.only else set(stored.figures)  # It shows Figure 6's points.
-    assert {file.stem for file in tmp_path.glob("figures/*.png")} == expected
+    assert {file.stem for file in tmp_path.glob("figures/*.png")} - {"scenarios"} == expected
     assert broken_links(tmp_path / "report.html") == []
 
 

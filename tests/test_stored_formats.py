@@ -21,11 +21,6 @@ BLANK = Image.new("P", (10, 100))
 BLANK.info["dpi"] = (72, 72)
 
 
-def but_for_factors_near_1(text):
-    """A factor from 0.95 to 1.1 has gained a second decimal. Nothing else in a verdict's text may differ."""
-    return re.sub(r"\b(0\.9[5-9]|1\.0\d?|1\.10?)×", "about 1×", text)
-
-
 def redraw(source, folder):
     """Every figure is laid out. Rendering them all would take a minute, and test_plotting.py renders some."""
     results = Results.load(source)
@@ -47,10 +42,34 @@ def test_a_run_with_heats_keeps_its_figures_tables_and_verdicts(name, tmp_path):
         then = pd.read_csv(file)
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "tables" / file.name)[then.columns], then)
     now, then = (pd.read_csv(folder / "claims.csv") for folder in (tmp_path, stored))
-    assert set(then.columns) <= set(now.columns)
-    kept = ["claim", "dataset", "paper", "verdict", "source", "statement"]
-    pd.testing.assert_frame_equal(now[kept], then[kept])
-    assert list(map(but_for_factors_near_1, now.measured)) == list(map(but_for_factors_near_1, then.measured))
+    assert list(now.rule) == [f"Judged by the earlier rules: {rule}" for rule in then.rule]
+    pd.testing.assert_frame_equal(now.drop(columns="rule"), then.drop(columns="rule"))
+    assert "judged by the earlier rules" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_nothing_overwrites_the_verdicts_of_an_earlier_release(tmp_path):
+    folder = Path(shutil.copytree(STORED / "format4", tmp_path / "copy"))
+    (folder / "verdicts.md").write_text("as it was")
+    for source in (folder, STORED / "format3"):
+        outputs.write_overview(Results.load(source), [], folder)
+    assert (folder / "claims.csv").read_bytes() == (STORED / "format4/claims.csv").read_bytes()
+    assert (folder / "verdicts.md").read_text() == "as it was" and not (folder / "scenarios.csv").exists()
+
+
+def test_without_its_verdicts_an_earlier_folder_is_judged_by_todays_rule_each_time(tmp_path):
+    folder = Path(shutil.copytree(STORED / "format4", tmp_path / "copy"))
+    (folder / "claims.csv").unlink()
+    for _ in range(2):
+        outputs.write_overview(Results.load(folder), [], folder, formats=["png"])
+        assert "earlier rules" not in (folder / "report.html").read_text("utf-8")
+        assert list(pd.read_csv(folder / "scenarios.csv").claim) == ["range-fastest"]
+
+
+def test_damaged_verdicts_of_an_earlier_release_are_named(tmp_path):
+    folder = Path(shutil.copytree(STORED / "format4", tmp_path / "copy"))
+    (folder / "claims.csv").write_text("claim,dataset\n")
+    with pytest.raises(UserError, match=r"claims\.csv is damaged: it lacks the column paper"):
+        outputs.write_overview(Results.load(folder), [], folder)
 
 
 def test_compressed_tables_open_as_plain_ones_do(tmp_path):

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from tests.pipeline.commands import tregion
+from tregion.experiments.analysis.claims.verdicts import verdicts_of
 from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.captions import description_of, notes_on
 from tregion.experiments.plotting.figures import arrange, flat
@@ -63,7 +64,7 @@ def printed(results, figure, capsys):
 
 
 def report_of(results, folder):
-    write_report(results, Contents([], {}, {}, {}), folder, None)
+    write_report(results, verdicts_of(results), Contents([], {}, {}, {}), folder, None)
     return " ".join((folder / "report.html").read_text(encoding="utf-8").partition("<body>")[2].split())
 
 
@@ -262,3 +263,10 @@ def test_plot_warns_when_it_replaces_a_figure_by_another(tmp_path, first, second
     said = tregion(*command, *second.split()).stderr
     assert ("Warning: this replaced figures/lengths" in said) == is_replaced
     assert [file.name for file in tmp_path.glob("figures/*.png")] == ["lengths.png"]
+
+
+def test_a_caption_does_not_give_one_panels_setting_for_another_that_sweeps_it():
+    results = Results.load(REFERENCE)
+    by_length, by_k, _ = results.experiment.suite.figures["node-scores"].panels
+    assert "with k = 10, α = 0.5." in caption_of(results, by_length)
+    assert "with k = 10 unless swept, α = 0.5, length 4 unless swept." in caption_of(results, by_length, by_k)

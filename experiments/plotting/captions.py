@@ -84,7 +84,11 @@ def shared_by(plots: list[Plot]) -> list[str]:
         alike = [plot for plot in plots if plot.panel.query == kind]
         differing = _differing(alike)
         shared = {name: value for plot in alike for name, value in settings_of(plot).items() if name not in differing}
-        said = [labels.setting(*one) for one in shared.items() if not _goes_without_saying(*one, kind)]
+        said = []
+        for name, value in shared.items():
+            if not _goes_without_saying(name, value, kind):
+                is_swept = any(plot.panel.axis == name for plot in alike)
+                said.append(labels.setting(name, value) + (" unless swept" if is_swept else ""))
         sentence = f"{kind.capitalize()} queries"
         if said:
             sentence += f" with {', '.join(said)}"

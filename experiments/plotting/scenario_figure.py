@@ -34,6 +34,7 @@ _RING: dict[str, Any] = {"marker": "o", "markersize": 9, "color": "black", "fill
 _TICK: dict[str, Any] = {"marker": "|", "markersize": 11, "color": "black", "mew": 1.4}
 _LEAST_SPAN = (0.3, 6)
 _PAGE_INCHES = 7.0
+_SMALL, _SMALLEST = 0.85, 0.72  # Sizes of text, as shares of the usual one.
 _NOTES_INCHES = 2.35  # Beside the dots of a lone data set. With less room, the notes stand above the dots.
 
 
@@ -82,7 +83,10 @@ def draw_scenarios(
     legend_lines = _wrapped_entries(_legend_entries(rows, full_scale), width)
     top = (1 if len(datasets) == 1 else 2) * line + 0.08
     bottom = (2.9 + 1.1 * len(legend_lines)) * line
-    height = height or top + bottom + len(rows) * (1.95 if has_notes_beside else 2.5) * line
+    height = height or top + bottom + len(rows) * (1.95 if has_notes_beside else 3.1) * line
+
+    if not has_notes_beside:
+        rows = list(map(_with_amount_in_label, rows))
 
     canvas = Canvas(figsize=(width, height))
     margins = {"left": left / width, "right": 1 - right / width, "top": 1 - top / height, "bottom": bottom / height}
@@ -92,7 +96,7 @@ def draw_scenarios(
         axes.set_title(title if len(datasets) == 1 else "\n".join(title.rsplit(", ", 1)))
         for position, row in enumerate(rows):
             if result := row.results.get(dataset["name"]):
-                _draw_dots(axes, position if has_notes_beside else position + 0.17, result, full_scale)
+                _draw_dots(axes, position if has_notes_beside else position + 0.23, result, full_scale, 1 if has_notes_beside else 0.6)
                 _write_notes(axes, position, result, full_scale, has_notes_beside)
     _scale(columns[0], has_room=(width - left - right) / len(datasets) > 1.8)
     middle = (margins["left"] + margins["right"]) / 2
@@ -116,6 +120,13 @@ def _rows_of(judgement: Judgement) -> list[_Row]:
     return rows
 
 
+def _with_amount_in_label(row: _Row) -> _Row:
+    for result in row.results.values():
+        if isinstance(result.claim, Comparison) and result.claim.amounts:
+            return row._replace(label=f"{row.label}\n(the paper: {result.claim.paper})")
+    return row
+
+
 def _draw_frame(axes: Axes, rows: list[_Row], has_labels: bool) -> None:
     """Draw the band for "close", the rule under each row, and in the first column the rows' labels."""
     axes.set_xscale("log")
@@ -132,18 +143,20 @@ def _draw_frame(axes: Axes, rows: list[_Row], has_labels: bool) -> None:
         axes.text(lead, 0, side, ha=alignment, va="center", color=_COLOURS[side.strip()], fontproperties=_small())
 
 
-def _draw_dots(axes: Axes, middle: float, result: ClaimResult, full_scale: FullScale | None) -> None:
+def _draw_dots(axes: Axes, middle: float, result: ClaimResult, full_scale: FullScale | None, spread: float) -> None:
+    """Draw one row's scenarios round the height `middle`. `spread` is the share of the row that they may take."""
     claim = result.claim
     assert isinstance(claim, Comparison)
     if full_scale:
         stored = full_scale.leads(claim.id)["lead"]
-        axes.plot(stored, [middle + 0.2] * len(stored), "o", color=_STORED_DOT, markersize=2.8, mew=0, zorder=2)
-        middle -= 0.08
+        axes.plot(stored, [middle + 0.2 * spread] * len(stored), "o", color=_STORED_DOT, markersize=2.8, mew=0, zorder=2)
+        middle -= 0.08 * spread
     axes.plot(claim.amounts, [middle] * len(claim.amounts), linestyle="none", zorder=3, **_TICK)
     choice = result.hangs_on
     for lead in result.leads:
         level, levels = _level_of(lead, choice)
-        position = lead.interval.middle, middle + 0.17 * (level - (levels - 1) / 2)  # So that no level hides another.
+        aside = 0.17 * spread * (level - (levels - 1) / 2)  # So that no level hides another.
+        position = lead.interval.middle, middle + aside
         axes.plot(*position, _SHAPES[level], color=_COLOURS[lead.outcome], mec="white", mew=0.3, zorder=4)
         if lead is result.usual_lead:
             axes.plot(*position, zorder=5, **_RING)
@@ -162,12 +175,12 @@ def _write_notes(axes: Axes, position: int, result: ClaimResult, full_scale: Ful
     colour = _VERDICT_COLOURS.get(str(result.verdict), _COLOURS["close"])
     amount = wording.beside_the_paper(result)
     choice = result.hangs_on
-    if not is_beside:
-        detail = ", ".join(filter(None, [count, choice.short if choice else ""]))
-        _write_line(
-            axes, 0.01, position - 0.32, [(verdict.removesuffix(" here"), colour, True), (detail, "black", False)]
-        )
-        _write_line(axes, 0.01, position + 0.36, [(amount.replace("the paper has", "paper"), _STORED_TEXT, False)])
+    if not is_beside:  # The paper's amount is then in the row's label.
+        ours = amount.partition(";")[0]
+        detail = "; ".join(filter(None, [ours, choice.short if choice else ""]))
+        upper = [(verdict.removesuffix(" here"), colour, True), (count, "black", False)]
+        _write_line(axes, 0.01, position - 0.34, upper, _SMALLEST)
+        _write_line(axes, 0.01, position - 0.13, [(detail, _STORED_TEXT, False)], _SMALLEST)
         return
     stored = full_scale.verdicts(result.claim.id) if full_scale else ""
     first = [(verdict, colour, True), (f"ahead in {count}" if count else amount, "black", False)]
@@ -196,11 +209,11 @@ def _verdict_and_count(result: ClaimResult) -> tuple[str, str]:
     return ", ".join(f"{outcomes[outcome]} {outcome}" for outcome in _COLOURS if outcomes[outcome]), ""
 
 
-def _write_line(axes: Axes, x: float, y: float, parts: list[tuple[str, str, bool]]) -> None:
+def _write_line(axes: Axes, x: float, y: float, parts: list[tuple[str, str, bool]], share: float = _SMALL) -> None:
     """Write texts in a row, each with its colour and whether it is bold. `x` is a share of the plot's width."""
     inches = 0.0
     for text, colour, is_bold in parts:
-        font = _small(is_bold)
+        font = _font(is_bold, share)
         transform = offset_copy(axes.get_yaxis_transform(), axes.get_figure(root=True), x=inches)
         axes.text(x, y, text, transform=transform, color=colour, fontproperties=font, va="center")
         inches += inches_of(text, font) + 0.03
@@ -258,4 +271,4 @@ def _font(is_bold: bool = False, share: float = 1) -> FontProperties:
 
 
 def _small(is_bold: bool = False) -> FontProperties:
-    return _font(is_bold, share=0.85)
+    return _font(is_bold, share=_SMALL)

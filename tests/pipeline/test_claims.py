@@ -3,11 +3,12 @@
 import math
 from functools import cache
 from itertools import product
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from tests.pipeline.commands import broken_links, planned
+from tests.pipeline.commands import broken_links, planned, table, tregion
 from tregion import registry
 from tregion.experiments.analysis.claims import rule
 from tregion.experiments.analysis.claims.verdicts import verdicts_of
@@ -116,7 +117,7 @@ def test_the_verdicts(outcomes, verdict):
 
 
 def test_the_ids_and_the_headlines_are_those_of_the_earlier_releases():
-    stored = pd.read_csv("tests/stored/format4/claims.csv")
+    stored = pd.read_csv(Path(__file__).parents[1] / "stored/format4/claims.csv")
     assert list(CLAIMS) == list(stored.claim)
     assert [bool(claim.headline) for claim in CLAIMS.values()] == list(stored.headline)
 
@@ -286,3 +287,22 @@ def test_a_suite_that_names_an_unknown_paper_is_refused(tmp_path):
     (tmp_path / "mine.yaml").write_text("claims_of: [trgion]")
     with pytest.raises(UserError, match="no paper 'trgion'; it has tregion, regiontrie"):
         planned(tmp_path, suite="mine.yaml")
+
+
+@pytest.mark.slow
+def test_the_suite_runs_on_other_data_with_an_added_index(tmp_path):
+    (tmp_path / "copy_of.py").write_text(COPY)
+    (tmp_path / "small.yaml").write_text("extends: scenarios\ntiming: {passes: 1, queries: 5, seconds: 0.01}")
+    arguments = "--suite", "small.yaml", "--data", "synthetic:2000", "--only", "typo-range-fastest", "--heats", 2
+    tregion("reproduce", *arguments, "--add", "copy_of.py", "--out", "out", cwd=tmp_path)
+    rows = table(tmp_path / "out", "scenarios")
+    assert rows.groupby("claim").size().to_dict() == {"typo-range-fastest": 18, "copy:typo-range-fastest": 18}
+    assert set(table(tmp_path / "out").query("algorithm == 'copy'").options) == {
+        "published=true",
+        "published=true:up_to=topmost",
+    }
+    report = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "Measured on synthetic, 2k places" in report and "our stored run on geonames, 1.2M places" in report
+    assert "RegionTrie" not in report and broken_links(tmp_path / "out/report.html") == []
+    tregion("plot", "out", "--only", "scenarios", "--width", 5, "--out", "camera", cwd=tmp_path)
+    assert set(table(tmp_path / "camera/figures", "scenarios").series) == {"this run", "stored"}

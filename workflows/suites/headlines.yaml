@@ -1,4 +1,4 @@
-# The papers' figures on all of geonames, with enough heats to decide most of their headline claims.
+# The papers' figures on all of geonames, with more heats. They are one scenario, and the suite scenarios has all.
 extends: paper
 data: [geonames]
 only: [fig6, fig7, fig8, fig9, fig10, rt-fig10, rt-fig11, rt-fig12]

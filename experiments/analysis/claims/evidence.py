@@ -25,6 +25,11 @@ class Evidence:
         self.places = results.experiment.objects(dataset)
         self._races_of: dict[str, list[str]] = {}
 
+    def figures_for(self, named: tuple[str, ...]) -> tuple[str, ...]:
+        """Return the figures that a claim names. A suite that has none of them, such as a user's, offers all its own."""
+        in_suite = self.results.experiment.suite.figures
+        return named if any(figure in in_suite for figure in named) else tuple(in_suite)
+
     def quantity(self, side: Side, settings: Settings, column: str, figures: Iterable[str]) -> Quantity:
         """Find one side's value at these settings. Raise `UntestedError` unless one of these figures measured it."""
         parameters = {**settings, **side.settings}

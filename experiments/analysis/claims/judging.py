@@ -94,6 +94,7 @@ def _judged(claim: Claim, paper: Paper, evidence: Evidence) -> ClaimResult:
 def _compared(claim: Comparison, evidence: Evidence, usual_figures: tuple[str, ...]) -> ClaimResult:
     """Find a comparison's leads. Only its own figure, of the suite `scenarios`, counts for the unusual scenarios."""
     own_figure = claim.measured_with or claim.id
+    usual_figures = evidence.figures_for(usual_figures)
     leads, reasons = [], []
     for scenario in claim.scenarios:
         figures = [own_figure, *usual_figures] if scenario == claim.usual_scenario else [own_figure]
@@ -111,18 +112,19 @@ def _measured(claim: Amount, evidence: Evidence) -> ClaimResult:
     """Find the greatest value of one index at any point of a claim."""
     if evidence.places < claim.least_places:
         return ClaimResult(claim, evidence.dataset, why_untested=f"under {labels.compact(claim.least_places)} places")
+    figures = evidence.figures_for(claim.figures)
     try:
         settings = [{**claim.fixed, **point} for point in claim.points]
-        quantities = [evidence.quantity(claim.side, own, claim.column, claim.figures) for own in settings]
+        quantities = [evidence.quantity(claim.side, own, claim.column, figures) for own in settings]
     except UntestedError as reason:
         return ClaimResult(claim, evidence.dataset, why_untested=str(reason))
-    greatest = max(evidence.value(quantity, claim.figures) for quantity in quantities)
+    greatest = max(evidence.value(quantity, figures) for quantity in quantities)
     return ClaimResult(claim, evidence.dataset, amount=greatest * claim.scale)
 
 
 def nodes_in(lead: Lead, claim: Comparison, evidence: Evidence) -> dict[str, float]:
     """Return our counts of nodes a query for the indexes whose counts the paper gives, by their labels."""
-    figures = [claim.measured_with or claim.id, *claim.figures]
+    figures = [claim.measured_with or claim.id, *evidence.figures_for(claim.figures)]
     nodes = {}
     for side in claim.sides:
         if side.algorithm in claim.paper_nodes:
