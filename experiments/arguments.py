@@ -3,10 +3,12 @@
 Where a function takes `argument`, that is the name by which its error message calls the value.
 """
 
+import inspect
 import os
+import shlex
 import tempfile
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from tregion import Places, read_places
+from tregion.experiments import terminal
 from tregion.experiments.data.prepare import KEPT, described, kept, open_places
 from tregion.experiments.errors import UserError
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, spec_of
@@ -25,6 +28,34 @@ from tregion.experiments.suites.reading import checked
 # The data set behind each `Places` that `bench.places` took from the catalogue. A run on those places then keeps the
 # data set's name and credit, and synthetic data is still called synthetic.
 _origins: WeakKeyDictionary[Places, DataSet] = WeakKeyDictionary()
+
+
+def command_of(function: Callable[..., Any], given: dict[str, Any]) -> str:
+    """Write down what started a run: the command as it was typed, or else the call of `function` from Python.
+
+    `given` has the call's arguments by name. Those that have their default are left out.
+    """
+    if terminal.typed_command:
+        return shlex.join(terminal.typed_command)
+    parameters = inspect.signature(function).parameters
+    named = {name: value for name, value in given.items() if name in parameters}
+    named |= named.pop("read_options")
+    defaults = {name: _as_written(parameter.default) for name, parameter in parameters.items()}
+    written = {name: _as_written(value) for name, value in named.items()}
+    return f"bench.{function.__name__}({', '.join(f'{name}={text}' for name, text in written.items() if text != defaults.get(name))})"
+
+
+def _as_written(value: Any) -> str:
+    """Write an argument as Python code if it is plain, and otherwise name its class in angle brackets."""
+    if isinstance(value, list | tuple | range):
+        return f"[{', '.join(map(_as_written, value))}]"
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{key!r}: {_as_written(one)}' for key, one in value.items())}}}"
+    if isinstance(value, str | os.PathLike):
+        return repr(os.fspath(value))
+    if isinstance(value, type):
+        return value.__name__
+    return str(value) if isinstance(value, Real | None) else f"<{type(value).__name__}>"
 
 
 def path(argument: str, value: Any) -> Path:

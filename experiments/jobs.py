@@ -5,12 +5,14 @@ The jobs that draw import pandas and Matplotlib only when they run, so that a he
 
 import atexit
 import fcntl
+import json
 import shutil
 import socket
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import chdir, closing, suppress
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -21,7 +23,7 @@ from tregion.experiments.data import sample as sampling
 from tregion.experiments.data.sketch import sketch
 from tregion.experiments.data.store import ARRAYS, load_places, save_keywords, save_places
 from tregion.experiments.errors import CAUSE, RunError, UserError, explain
-from tregion.experiments.files import read_json, read_json_if_whole, write_json
+from tregion.experiments.files import read_json, read_json_if_whole, write_json, write_text
 from tregion.experiments.forks import ForkServer
 from tregion.experiments.measuring.heat import run_heat
 from tregion.experiments.measuring.loaded_files import LoadedFiles
@@ -111,7 +113,8 @@ def time(heat_spec: HeatSpec, heat: int, places: str, words: str, output: str) -
     if before.exists():
         earlier = _read_heat(before)["indexes"]
     sampled = load_places(Path(places), Path(words) if words else None)
-    write_json(Path(output), run_heat(heat_spec, heat, sampled, earlier))
+    # The kept queries make a record long, and Python's JSON writer is ten times as slow when it indents.
+    write_text(Path(output), json.dumps(run_heat(heat_spec, heat, sampled, earlier)))
 
 
 def _read_heat(file: Path) -> HeatRecord:
@@ -227,7 +230,10 @@ def _as_stored(run: Record, figure: str, groups: list[str], heats: list[str]) ->
     That rounds the values as the stored tables will, so that `tregion plot` later draws the same figure.
     """
     from tregion.experiments.analysis.results import Results
+    from tregion.experiments.analysis.summary import from_heats
 
+    records = [(group, _read_heat(Path(file))) for group, file in zip(groups, heats, strict=True)]
+    fresh = from_heats(dict(run) | {"maps": {}}, [figure], records)
     with tempfile.TemporaryDirectory() as folder:
-        tabulate(run, [figure], groups, heats, {}, Path(folder))
-        return Results.load(Path(folder))
+        fresh.save_tables(Path(folder))
+        return replace(Results.load(Path(folder)), find_queries=fresh.find_queries)

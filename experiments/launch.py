@@ -6,6 +6,8 @@ import logging
 import os
 import re
 import shutil
+import subprocess
+import sys
 import tempfile
 from contextlib import closing, redirect_stderr, suppress
 from dataclasses import replace
@@ -27,9 +29,9 @@ from tregion.experiments.errors import (
 from tregion.experiments.files import write_text
 from tregion.experiments.folder import claim, discard, keep_if_replaced
 from tregion.experiments.forks import ForkServer
-from tregion.experiments.suites.algorithm_spec import importing
 from tregion.experiments.suites.config import SAVED, Config, as_json, combined, completed
 from tregion.experiments.suites.reading import merged, read_mapping
+from tregion.plugins.files import importing
 from tregion.system import allowance
 from tregion.system.cache_folder import cache_folder
 
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
     from tregion.experiments.plan import Plan
     from tregion.experiments.progress import Progress
 
+_MISTAKE = 2  # The exit status of a command that was given a mistaken argument.
 _CLUSTER_CORES = 1024
 _ON_THIS_MACHINE = (None, "local", "dryrun", "touch")  # The executors that send no job elsewhere.
 _BYTES_A_JOB = 2 * 10**9
@@ -63,21 +66,44 @@ def launch(config: Config, arguments: list[str], slurm: bool, has_ranking: bool)
         cache_folder()  # Choose it now: if it is temporary, it must last as long as this process.
     try:
         with closing(ForkServer(detached=True)) as server:
-            folder = server.call(partial(_snakemake, config, arguments, echo))
+            folder, first_run = server.call(partial(_snakemake, config, arguments, echo))
     except KeyboardInterrupt:
         terminal.note("\nStopped. The same command goes on from here.")
         raise
-    conclude(folder, config["remeasure"], has_ranking)
+    conclude(folder, config["remeasure"], first_run, has_ranking)
     return folder
 
 
-def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> None:
-    """Print a run's closing summary: what has changed, what went wrong, and where the results are."""
+def run_command(words: list[str]) -> bool:
+    """Run a `tregion` command in a new process, print its output, and tell whether it succeeded.
+
+    Raise `UserError` if the command says that it was given a mistaken argument.
+    """
+    program = [sys.executable, "-P", "-c", "from tregion.experiments.cli import main; main()", *words]
+    done = subprocess.run(program, capture_output=True, encoding="utf-8", env=os.environ | {"PYTHONUTF8": "1"})
+    if done.returncode == _MISTAKE:
+        raise UserError(done.stderr.rpartition("Error: ")[2].strip())
+    for text, show in ((done.stderr, terminal.note), (done.stdout, terminal.say)):
+        if text:
+            show(text.rstrip())
+    return done.returncode == 0
+
+
+def conclude(folder: Path, remeasured: list[str], first_run: Path | None, has_ranking: bool = False) -> None:
+    """Print a run's closing summary: what has changed, what went wrong, and where the results are.
+
+    `first_run` is the folder of the run that this one repeats, if it repeats one.
+    """
+    from tregion.experiments.analysis.agreement import agreement_of
     from tregion.experiments.analysis.labels import counted
     from tregion.experiments.analysis.results import Results
 
     results = Results.load(folder)
-    if has_ranking:
+    if has_ranking or (
+        first_run
+        and results.experiment.suite.name == "compare"
+        and "compare" in results.experiment.suite.written_tables
+    ):
         from tregion.experiments.plotting.printed import print_ranking
 
         print_ranking(results)
@@ -91,6 +117,11 @@ def conclude(folder: Path, remeasured: list[str], has_ranking: bool = False) -> 
         terminal.note(f"{row['status'].upper()}: {where}: {row['note']}\n  log: {folder / row['log']}")
     if any(row["status"] != "wrong" for row in failures):
         terminal.note("Failed cells are tried again when their code or limits change, or with --retry-failed.")
+    if first_run:
+        try:
+            terminal.say("\n".join(agreement_of(Results.load(first_run), results)))
+        except UserError as error:
+            terminal.note(f"Warning: this run cannot be compared with the first: {error}")
     terminal.note(f"Open {folder / 'report.html'} for the report.")
     terminal.note(f"Results are in {folder}")
 
@@ -106,8 +137,8 @@ def _for_slurm(arguments: list[str]) -> list[str]:
     return [*profiles, "--executor", "slurm", *arguments]
 
 
-def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
-    """Plan the run, run Snakemake on it, and return the results folder.
+def _snakemake(config: Config, arguments: list[str], echo: bool) -> tuple[Path, Path | None]:
+    """Plan the run, run Snakemake on it, and return the results folder, with that of any run that it repeats.
 
     Raise `NoResultsError` if Snakemake ends without an up-to-date report. This changes the current folder, so it is
     called in a process of its own.
@@ -115,6 +146,7 @@ def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
     with blamed_on_user():  # Numba's settings may rule out any kernel.
         from tregion.experiments.plan import plan_once
         from tregion.experiments.progress import Progress
+        from tregion.experiments.rerun import changed_inputs
     from snakemake.cli import args_to_api
     from snakemake.logging import logger
 
@@ -122,6 +154,8 @@ def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
     written = as_json(completed(combined(config, more)))
     plan = replace(plan_once(written), on_cluster=parsed.executor not in _ON_THIS_MACHINE)
     plan.check_measurable()
+    for change in changed_inputs(plan.first_run, plan.record) if plan.first_run else ():
+        terminal.note(f"Warning: {change}")
     with tempfile.TemporaryDirectory() as spare, closing(Progress(plan, in_place=not echo)) as progress:
         if parsed.dryrun:
             write_text(Path(spare) / SAVED, written)
@@ -142,7 +176,8 @@ def _snakemake(config: Config, arguments: list[str], echo: bool) -> Path:
         terminal.note("Nothing to do: everything is measured and drawn.")
     if not (is_idle or "publish" in listener.pending.values()) or not (plan.folder / "report.html").exists():
         raise NoResultsError("with these arguments, Snakemake ends without results")
-    return plan.out
+    plan.recipe.write(plan.folder, plan.outputs)
+    return plan.out, plan.first_run
 
 
 def _parsed(arguments: list[str]) -> tuple[Any, Any, dict[str, Any]]:
@@ -178,7 +213,8 @@ def _publish_the_rest(plan: "Plan") -> None:
         with suppress(Exception):  # What stopped the run may stop this too, and is reported.
             maps = {dataset: file for dataset, file in rest.maps.items() if Path(file).exists()}
             discard(rest, is_tabulating=True)
-            jobs.tabulate(rest.record, rest.outputs, rest.groups(heats), heats, maps)
+            jobs.tabulate(rest.record_with_command, rest.outputs, rest.groups(heats), heats, maps)
+            rest.recipe.write(rest.folder, rest.outputs)
             draw_all(Results.load(Path()), Path())
             terminal.note(f"The tables and figures in {plan.out} show only the heats that were finished.")
 

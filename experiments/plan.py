@@ -7,6 +7,8 @@ A path holds a short hash of the data, settings and code behind it, so a heat th
 """
 
 import json
+import shlex
+import sys
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -24,6 +26,7 @@ from tregion.experiments.measuring.machine import machine_kind
 from tregion.experiments.measuring.provenance import record_of
 from tregion.experiments.measuring.record import HeatRecord, Outcome
 from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
+from tregion.experiments.rerun import Recipe, first_run_of, recipe_of
 from tregion.experiments.suites import checks
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.config import Config, completed, suite_of
@@ -51,6 +54,8 @@ class Plan:
     experiment: Experiment
     asked: list[str]  # The figures and tables that this run is asked for.
     record: dict[str, Any]  # The content of `run.json`.
+    recipe: Recipe  # What is written into the results folder so that the run can be repeated.
+    first_run: Path | None  # The results folder that this run repeats, if any.
     prepared: dict[str, Prepared]
     races: dict[str, Race]  # This dict and the next two are keyed by a race's home: the folder of its heats.
     heat_specs: dict[str, HeatSpec]
@@ -65,6 +70,12 @@ class Plan:
     @property
     def suite(self) -> Suite:
         return self.experiment.suite
+
+    @property
+    def record_with_command(self) -> dict[str, Any]:
+        """The content of `run.json`, with the command. A new command alone is no reason to write the tables again."""
+        command = self.config.get("command") or shlex.join(["snakemake", *sys.argv[1:]])
+        return self.record | {"command": command}
 
     @cached_property
     def samples(self) -> dict[str, Race]:
@@ -209,19 +220,24 @@ def plan_of(config: Config) -> Plan:
 
     home = cwd / file.parent if file else cwd  # Where the suite's own paths start.
     specs = {text: AlgorithmSpec.parse(text, home) for text in suite.specs()}
+    specs |= {text: AlgorithmSpec.parse(text, home) for text in suite.add}
     lineup = Lineup(specs | {text: AlgorithmSpec.parse(text, cwd) for text in config["add"]})
     checks.check_names(lineup.classes, lineup.specs)
     suite = checks.with_swept_options(suite, lineup.classes)
-    prepared = _prepared(suite, cwd if "data" in config else home)
-    log = _log_of(suite, cwd if "queries" in config else home, prepared)
+    data_folder = cwd if "data" in config else home
+    log_folder = cwd if "queries" in config else home
+    prepared = _prepared(suite, data_folder)
+    log = _log_of(suite, log_folder, prepared)
     datasets = [one.facts for one in prepared.values()]
     out = Path(str(config.get("out") or Path("results", file.stem if file else suite.name)))
-    added = {text: lineup.follows_papers(text) for text in config["add"]}
+    added = {text: lineup.follows_papers(text) for text in [*suite.add, *config["add"]]}
+    recipe = recipe_of(suite, list(added), lineup, data_folder, log_folder)
+    first_run = first_run_of(file and cwd / file, cwd / out)
 
     def with_added_in(outputs: list[str]) -> Plan:
         """Make the plan in which the algorithms of `--add` join these figures and tables."""
         whole = suite
-        for text in config["add"]:
+        for text in added:
             whole = joined(whole, text, lineup.algorithms, outputs, added[text])
             for form in whole.specs():
                 if form not in lineup.specs:
@@ -230,13 +246,13 @@ def plan_of(config: Config) -> Plan:
         experiment = Experiment(whole, datasets, lineup.algorithms, log and log.facts, added).with_owners()
         checks.check_against_log(experiment)
         jobs = _jobs(experiment, lineup, prepared, log)
-        return Plan(config, out, experiment, asked, record_of(experiment, lineup), prepared, *jobs)
+        return Plan(config, out, experiment, asked, record_of(experiment, lineup), recipe, first_run, prepared, *jobs)
 
     plan = with_added_in(suite.outputs)
     names = sorted({name for race in plan.races.values() for name in race.names})
     refuse_unknown("to measure again, the run has no algorithm", config["remeasure"], names)
     # A figure that was measured only without the added algorithms, and is not asked for, stays as it is.
-    if config["add"] and plan.outputs != suite.outputs:
+    if added and plan.outputs != suite.outputs:
         return with_added_in(plan.outputs)
     return plan
 
@@ -284,13 +300,12 @@ def _jobs(
     suite = experiment.suite
     all_races = races_of(experiment)
     races, heat_specs, kernels = {}, {}, {}
-    logs = {name: (log_for(log.queries, data), data.bounds) for name, data in prepared.items() if log}
+    logs = {name: log_for(log.queries, data) for name, data in prepared.items() if log}
     for race in all_races:
         data = prepared[race.dataset]
+        indexes = lineup.index_specs(race, all_races)
         replayed = logs.get(race.dataset)
-        heat_spec = HeatSpec(
-            lineup.index_specs(race, all_races), race.cells, suite.seed, suite.timing, suite.limits, replayed
-        )
+        heat_spec = HeatSpec(indexes, race.cells, suite.seed, suite.timing, suite.limits, replayed, data.bounds)
         at = f"work/{_sample_name(race, data, suite.seed)}/{_race_name(race, heat_spec, experiment)}"
         if at in races:  # Two figures can reach the same cells through different panels, and each has its own race.
             at += f".{race.group}"

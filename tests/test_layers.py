@@ -12,7 +12,7 @@ import pytest
 from tregion import Index
 
 PROJECT = Path(__file__).parent.parent
-LAYERS = ["papers", "suites", "data", "measuring", "checker", "analysis", "plotting", "plan", "folder", "jobs"]
+LAYERS = ["papers", "suites", "data", "measuring", "checker", "analysis", "plotting", "rerun", "plan", "folder", "jobs"]
 LAYERS += ["progress", "launch", "arguments", "serving", "cli"]
 HOOKS_OF_THE_BENCHMARK = {
     "_kinds", "_has_own_loop", "_changes_in_place", "_engine_version", "_index_words", "_admit_threads",

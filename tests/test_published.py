@@ -10,8 +10,8 @@ import pytest
 from tests.pipeline.commands import broken_links, load_suite
 from tests.test_stored_formats import redraw
 from tregion import bench
-from tregion.experiments.analysis.results import Results
 from tregion.experiments.analysis.claims.verdicts import verdicts_of
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.report import write_verdicts
 
 PROJECT = Path(__file__).parent.parent

@@ -1,7 +1,6 @@
 """Results and suite files of every format keep opening, whole. Each of `stored/` was written by code of its day."""
 
 import gzip
-import re
 import shutil
 from pathlib import Path
 from unittest.mock import patch

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
-__all__ = ["Results", "compare", "load", "places", "reproduce"]
+__all__ = ["Results", "check", "compare", "load", "places", "reproduce"]
 
 _Path: TypeAlias = str | os.PathLike[str]
 _Data: TypeAlias = "_Path | Places | DataFrame"
@@ -57,6 +57,12 @@ class Results:
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {len(self.measurements):,} measurements>"
 
+    def _repr_html_(self) -> str:
+        """Show the ranking and the first figure in a notebook."""
+        from tregion.experiments.plotting.notebook import html_of
+
+        return html_of(self._stored)
+
     @cached_property
     def measurements(self) -> "DataFrame":
         """The table of query times, with a row for each algorithm at each measured point."""
@@ -71,6 +77,14 @@ class Results:
     def comparisons(self) -> "DataFrame":
         """The table of ratios between pairs of algorithms on the same queries, with intervals and verdicts."""
         return with_whole_numbers(comparisons_of(self._stored))
+
+    @cached_property
+    def queries(self) -> "DataFrame":
+        """A sample of the single queries, with a row for each index: the cell, `text`, the position, and its `us`.
+
+        It is read from `queries.parquet` when first used, and is empty for a folder without that file.
+        """
+        return with_whole_numbers(self._stored.queries)
 
     @cached_property
     def claims(self) -> "DataFrame":
@@ -191,6 +205,44 @@ def places(data: _Data, **read_options: Any) -> Places:
     return arguments.places_of(data, read_options)
 
 
+def check(
+    algorithm: _Algorithm, *, examples: int = 300, seed: int = 1, data: "_Data | None" = None, **read_options: Any
+) -> bool:
+    """Test one algorithm against brute force, and print the smallest example on which it fails.
+
+    The check runs in a process of its own, where kernels check their subscripts and a crash does no harm.
+
+    Parameters
+    ----------
+    algorithm : str, path-like or subclass of Index
+        A registered name, a .py file or a class. A name or file may have options, as in "mt:regions=16".
+    examples : int, default 300
+        How many small synthetic data sets to try.
+    seed : int, default 1
+        The seed of the synthetic data and of the queries.
+    data : str, path-like, Places or DataFrame, optional
+        Your own places, on all of which to check too.
+    **read_options
+        How to read a file: `name`, `x`, `y`, `score`, `text` and `encoding`, as in `tregion.read_places`.
+
+    Returns
+    -------
+    bool
+        Whether the algorithm passes.
+
+    Raises
+    ------
+    ValueError
+        If an argument is mistaken, or the algorithm cannot be loaded.
+    """
+    arguments.check_numbers(examples=examples, seed=seed)
+    words = [f"--examples={examples}", f"--seed={seed}"]
+    for dataset in arguments.datasets(data, read_options):
+        for option, value in dataset.items():
+            words.append(f"--{option}={','.join(value) if isinstance(value, list) else value}")
+    return launch.run_command(["check", *words, "--", *arguments.specs([algorithm])])
+
+
 def compare(
     data: "_Data | Iterable[_Data]",
     algorithms: Iterable[_Algorithm],
@@ -200,6 +252,7 @@ def compare(
     by: _Axes | None = None,
     set: Mapping[str, Any] | None = None,
     published: bool = False,
+    show: Iterable[str] = (),
     queries: _Path | None = None,
     query_text: str | None = None,
     query_x: str | None = None,
@@ -239,6 +292,9 @@ def compare(
         Parameters to fix, as in ``{"k": 20}``.
     published : bool, default False
         Whether the papers' algorithms have their published form, and not our tuned one.
+    show : iterable of str
+        Further kinds of panel for the figure, such as "work" for the nodes that a query visits, and "cdf" for the
+        distribution of the single queries' times.
     queries : str or path-like, optional
         A log of your own queries, to replay in place of drawn ones.
     query_text, query_x, query_y : str, optional
@@ -284,12 +340,17 @@ def compare(
     RuntimeError
         If the run cannot go on.
     """
+    command = arguments.command_of(compare, locals())
     fixed = arguments.mapping("set", set)
     panel: dict[str, Any] = {"query": query, "algorithms": arguments.specs(algorithms, published), "set": fixed}
     if by:
         panel["by"] = arguments.axes("by", by)
     sweeps = arguments.sweeps(sweep or _usual_sweep(query, queries is not None, fixed))
-    panels = [panel | {"sweep": one} | show for one in sweeps for show in _shows([*one, *fixed, *panel.get("by", ())])]
+    asked = arguments.several("show", show)
+    panels = []
+    for one in sweeps:
+        parameters = [*one, *fixed, *panel.get("by", ())]
+        panels += [panel | {"sweep": one} | kind for kind in _shows(parameters, asked)]
     figure = {"title": "Comparison", "panels": panels, "ranking": True}
     settings = {
         "name": "compare",
@@ -300,7 +361,12 @@ def compare(
         "figures": {"compare": figure},
     }
     settings |= _budgets(seconds, time_limit, memory_limit, heats)
-    config = {"suite": settings, "out": str(arguments.path("out", out)), "retry_failed": retry_failed}
+    config = {
+        "suite": settings,
+        "out": str(arguments.path("out", out)),
+        "retry_failed": retry_failed,
+        "command": command,
+    }
     return _run(config, remeasure, snakemake, slurm, has_ranking=True)
 
 
@@ -360,6 +426,7 @@ def reproduce(
         If the run cannot go on.
     """
     config = {
+        "command": arguments.command_of(reproduce, locals()),
         "suite": suite if isinstance(suite, str) else str(arguments.path("suite", suite).absolute()),
         "out": None if out is None else str(arguments.path("out", out)),
         "data": arguments.datasets(data, read_options) or None,
@@ -378,13 +445,15 @@ def _run(config: dict[str, Any], remeasure: Any, snakemake: Any, slurm: bool, ha
     return Results(launch.launch(given, arguments.several("snakemake", snakemake), slurm, has_ranking))
 
 
-def _shows(parameters: list[str]) -> list[dict[str, str]]:
+def _shows(parameters: list[str], asked: list[str]) -> list[dict[str, str]]:
     """Return the `show` setting of each panel for one sweep, given the swept axis and then the other parameters.
 
     An empty dict is the usual panel of times. Times do not depend on the rate, so a sweep of it shows only the load.
+    The kinds that the user `asked` for come last.
     """
-    others = [{"show": axis.shown_by} for name, axis in AXES.items() if axis.shown_by and name in parameters]
-    return others if parameters[0] == "rate" else [{}, *others]
+    usual = [] if parameters[0] == "rate" else ["time"]
+    of_axes = [axis.shown_by for name, axis in AXES.items() if axis.shown_by and name in parameters]
+    return [{} if kind == "time" else {"show": kind} for kind in dict.fromkeys([*usual, *of_axes, *asked])]
 
 
 def _usual_sweep(query: str, has_log: bool, fixed: dict[str, Any]) -> _Axes:

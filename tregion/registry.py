@@ -1,11 +1,15 @@
 """Algorithms by name. Built-in or not, they register in the entry-point group `tregion.algorithms`."""
 
+import os
+from pathlib import Path
 from typing import Any
 
 from tregion.entry_points import algorithm_entry_points
 from tregion.index import Index
 from tregion.options import check_options
 from tregion.places import Places
+from tregion.plugins.files import class_in, forget
+from tregion.plugins.naming import as_option, parse_name
 
 
 def algorithms() -> list[str]:
@@ -45,15 +49,16 @@ def missing(name: str) -> str:
         return ""
 
 
-def build(places: Places, algorithm: str | type[Index] = "tregion", **options: Any) -> Index:
+def build(places: Places, algorithm: str | os.PathLike[str] | type[Index] = "tregion", **options: Any) -> Index:
     """Build an index over places. The first use of a compiled algorithm takes some seconds more, to compile it.
 
     Parameters
     ----------
     places : Places
         The places to index.
-    algorithm : str or subclass of Index, default "tregion"
-        A name from `algorithms()`, or your own class.
+    algorithm : str, path-like or subclass of Index, default "tregion"
+        A name from `algorithms()`, your own class, or the .py file that defines it. A name or a file is written as
+        for `tregion compare`, as in "mine.py:depth=3". A file is read again at each call, so an edit takes effect.
     **options
         The algorithm's options, which docs/algorithms.md lists.
 
@@ -75,10 +80,24 @@ def build(places: Places, algorithm: str | type[Index] = "tregion", **options: A
     >>> index.top_k("sta", at=(20, 10))
     <Hits: 2 ['Station', 'Starbucks']>
     """
-    index_class = algorithm if is_index_class(algorithm) else find(algorithm)
-    assert isinstance(index_class, type)
+    index_class, options = resolve(algorithm, options)
     check_options(index_class, options)
     return index_class(places, **options)
+
+
+def resolve(algorithm: Any, options: dict[str, Any]) -> tuple[type[Index], dict[str, Any]]:
+    """Return the class that a caller's `algorithm` stands for, and `options` together with any that its text has."""
+    if is_index_class(algorithm):
+        return algorithm, options
+    if not isinstance(algorithm, str | os.PathLike):
+        return find(algorithm), options
+    name = parse_name(os.fspath(algorithm))
+    if name.source.endswith(".py"):
+        forget(Path(name.source))
+        index_class = class_in(Path(name.source), name.class_name)
+    else:
+        index_class = find(name.source)
+    return index_class, {key: as_option(index_class, key, value) for key, value in name.options.items()} | options
 
 
 def find(name: object) -> type[Index]:

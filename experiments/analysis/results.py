@@ -1,16 +1,20 @@
-"""A results folder: `run.json` and five tables. All else in it derives from these."""
+"""A results folder: `run.json`, five tables, and an optional file of single queries. All else in it derives from these."""
 
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from tregion.arrays import Array
 from tregion.experiments.analysis import columns, labels, older_formats
-from tregion.experiments.analysis.columns import FAILED, INDEX, Row, key_of, rows_of
+from tregion.experiments.analysis.columns import CELL, FAILED, INDEX, Row, key_of, rows_of
 from tregion.experiments.analysis.estimates import Estimates, Quantity
+from tregion.experiments.analysis.query_table import no_queries, read_queries, write_queries
 from tregion.experiments.analysis.statistics import MARGIN
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import read_json, write_json
@@ -36,8 +40,33 @@ class Results:
     heat_pairs: pd.DataFrame = field(default_factory=pd.DataFrame)
     heat_builds: pd.DataFrame = field(default_factory=pd.DataFrame)
     folder: Path | None = None  # Where it was loaded from.
+    find_queries: Callable[[], pd.DataFrame] = no_queries  # That table is large, so it is made only when it is needed.
+
+    @cached_property
+    def queries(self) -> pd.DataFrame:
+        """The kept queries, with a row for each index that answered each. It is empty if the run has none."""
+        return self.find_queries()
+
+    def query_times(self, point: Point, group: str) -> Array:
+        """Return the microseconds of a point's index on each of its kept queries in one race."""
+        assert point.cell is not None
+        return self._query_times.get((group, point.index_key, point.cell.timed), np.empty(0))
+
+    @cached_property
+    def _query_times(self) -> dict[tuple[Any, ...], Array]:
+        times = {}
+        names = ["group", *INDEX, *CELL]
+        for values, us in self.queries.groupby(names, dropna=False)["us"]:
+            row = dict(zip(names, values, strict=True))
+            times[row["group"], *key_of(row)] = us.to_numpy()
+        return times
 
     def save(self, folder: Path) -> None:
+        """Write the kept queries, the five tables and `run.json` into a folder."""
+        write_queries(self.queries, folder)
+        self.save_tables(folder)
+
+    def save_tables(self, folder: Path) -> None:
         """Write the five tables and `run.json` into a folder."""
         for name, layout in (_SUMMARIES | _BY_HEAT).items():
             layout.write(folder / f"{name}.csv", getattr(self, name))
@@ -59,7 +88,7 @@ class Results:
             layouts = _SUMMARIES | _BY_HEAT if has_heats else _SUMMARIES
             upgrade = partial(older_formats.with_later_columns, format_=run["format"])
             tables: dict[str, Any] = {name: one.read(_file_of(name, folder), upgrade) for name, one in layouts.items()}
-            results = cls(run, **tables)
+            results = cls(run, **tables, find_queries=partial(read_queries, folder.absolute()))
             if run["format"] < 3:  # All the figures that compared the same indexes shared one race, with no owner.
                 results.experiment = Experiment.of_record(run)
             results.folder = folder

@@ -2,15 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tregion.experiments.analysis import columns, statistics
-from tregion.experiments.analysis.columns import AGAINST, CALL_TIMES, CELL, FAILED, FOUND, INDEX, LATENCIES, Row, key_of
+from tregion.experiments.analysis.columns import (
+    AGAINST,
+    CALL_TIMES,
+    CELL,
+    FAILED,
+    FOUND,
+    INDEX,
+    LATENCIES,
+    Row,
+    key_of,
+    rows_of,
+)
 from tregion.experiments.analysis.estimates import Estimates, Key
+from tregion.experiments.analysis.query_table import query_table
 from tregion.experiments.analysis.results import FORMAT, Results
 from tregion.experiments.measuring.record import BuildRecord, CellRecord, HeatRecord, IndexRecord
 from tregion.experiments.suites.cells import Cell
@@ -65,7 +79,9 @@ def from_heats(run: dict[str, Any], outputs: list[str], heats: list[tuple[str, H
         _, first_heat = heats[0]
         run["machine"] = first_heat["machine"]
         run["suite"]["limits"]["memory_gb"] = first_heat["memory_gb"]
-    return summarised(run, [*cells, *_unsupported(Experiment.of_record(run), outputs)], builds, pairs)
+    results = summarised(run, [*cells, *_unsupported(Experiment.of_record(run), outputs)], builds, pairs)
+    sound = {key_of(row) for row in rows_of(results.measurements) if row["status"] == "ok"}
+    return replace(results, find_queries=partial(query_table, heats, sound))
 
 
 def _row(race: str, heat: HeatRecord, index: IndexRecord, found: BuildRecord | CellRecord) -> Row:

@@ -52,6 +52,7 @@ def main() -> None:
     """Run the `tregion` command, and turn an expected error into one message and an exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack a name's letters.
+    terminal.typed_command[:] = ["tregion", *sys.argv[1:]]
     try:
         app()
     except NoResultsError:
@@ -59,3 +60,5 @@ def main() -> None:
     except (UserError, RunError, OSError) as error:
         terminal.note(f"Error: {explain(error)}")
         sys.exit(1 if isinstance(error, RunError) else 2)
+    finally:
+        terminal.typed_command.clear()

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from tregion.experiments.cli import options
 from tregion.experiments.errors import UserError
-from tregion.experiments.suites.algorithm_spec import parse_value
+from tregion.plugins.naming import parse_value
 from tregion.registry import registered
 
 
@@ -30,6 +30,10 @@ def compare(
     published: Annotated[
         bool, Option("--published", help="Give the papers' algorithms the form that their sources describe.")
     ] = False,
+    show: Annotated[
+        list[str] | None,
+        Option(metavar="work,cdf", help="Add panels: the nodes that a query visits, or the spread of its times."),
+    ] = None,
     queries: Annotated[
         str | None, Option(metavar="FILE", help="Your own queries: texts with positions or boxes.")
     ] = None,
@@ -69,6 +73,7 @@ def compare(
         by=_axes("--by", by or []),
         set={key: parse_value(value) for key, value in settings.items()},
         published=published,
+        show=options.comma_separated(show),
         queries=queries,
         query_text=query_text,
         query_x=query_x,

@@ -12,8 +12,9 @@ from tregion import Index, Places, internals
 from tregion.experiments import terminal
 from tregion.experiments.cli.options import Data, reads_files
 from tregion.experiments.errors import UserError, blamed_on_user
-from tregion.experiments.suites.algorithm_spec import AlgorithmSpec, options_text
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.geometry.globe import is_in_degrees
+from tregion.plugins.naming import options_text
 from tregion.saving.array_file import ArrayFile, has_magic
 
 

@@ -5,8 +5,8 @@ import inspect
 from tregion import registry
 from tregion.experiments import terminal
 from tregion.experiments.errors import blamed_on_user
-from tregion.experiments.suites.algorithm_spec import options_text
 from tregion.options import options_of
+from tregion.plugins.naming import options_text
 from tregion.system.cache_folder import cache_folder
 
 

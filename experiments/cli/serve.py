@@ -11,7 +11,8 @@ from tregion.experiments import terminal
 from tregion.experiments.cli import options
 from tregion.experiments.cli.indexes import DataArgument
 from tregion.experiments.errors import UserError
-from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, options_text
+from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec
+from tregion.plugins.naming import options_text
 
 
 @options.reads_files

@@ -89,6 +89,14 @@ def described(data: str, read_options: ReadOptions) -> dict[str, Any]:
     return {"name": facts["name"], "credit": facts["credit"]}
 
 
+def located(data: str, folder: Path) -> str:
+    """Return a DATA argument that means the same in any folder as this one does in `folder`."""
+    if data.startswith((KEPT, "synthetic:")) or (data in catalogue() and not _is_own(data, folder)):
+        return data
+    name, path = _name_and_path(data, folder)
+    return (f"{name}=" if name else "") + str(path.absolute())
+
+
 def _cached(recipe: _Recipe) -> tuple[Prepared, Places]:
     """Load a recipe's places from the cache, first making and saving them if they are missing, stale or damaged."""
     home = cache_folder() / "data" / identity(recipe.origin)
@@ -132,21 +140,22 @@ def _recipe(data: str, read_options: ReadOptions, folder: Path) -> _Recipe:
     if data.startswith(KEPT):
         digest, _, name = data.removeprefix(KEPT).partition(":")
         return _Recipe(KEPT + digest, str, _no_longer_kept, {"name": name or "places", "credit": ""})
-    # A user may well have a folder with one of these two names, and that folder is then meant.
-    is_own = data in ("cities", "towns") and (folder / data).exists()
+    is_own = _is_own(data, folder)
     if (data in _INSTALLED and not is_own) or data.startswith("synthetic:"):
         if read_options:
             raise UserError(f"{data} is not read from a file, so --{next(iter(read_options))} does not apply")
         return _generated(data)
     if data in catalogue() and not is_own:
         return _from_files(fetch(catalogue()[data]), {"name": data, "credit": _credit(data)}, read_options)
-    name, equals, named_path = data.partition("=")
-    is_named = bool(equals and name and named_path) and not (folder / Path(data).expanduser()).exists()
-    path = folder / Path(named_path if is_named else data).expanduser()
+    name, path = _name_and_path(data, folder)
     if not data or not path.exists():
-        missing = f"{named_path if is_named else data} in {folder.absolute()}"
+        missing = (
+            f"{path}"
+            if data.rpartition("=")[2].startswith("/")
+            else f"{data.removeprefix(name + '=')} in {folder.absolute()}"
+        )
         raise UserError(f"there is no file or folder {missing}, and the catalogue has only {', '.join(catalogue())}")
-    if is_named:
+    if name:
         credit = _credit(name) if name in catalogue() else ""
         member = catalogue()[name].member if name in catalogue() else ""
         return _from_files(path, {"name": name, "credit": credit}, read_options, member)
@@ -155,6 +164,19 @@ def _recipe(data: str, read_options: ReadOptions, folder: Path) -> _Recipe:
     while not path.is_dir() and Path(name).suffix[1:].isalnum() and Path(name).suffix[1].isalpha():
         name = Path(name).stem
     return _from_files(path, {"name": name, "credit": ""}, read_options)
+
+
+def _is_own(data: str, folder: Path) -> bool:
+    """Tell whether a name from the catalogue means a user's folder here. Two of the names are likely ones for that."""
+    return data in ("cities", "towns") and (folder / data).exists()
+
+
+def _name_and_path(data: str, folder: Path) -> tuple[str, Path]:
+    """Split a DATA argument of the form NAME=PATH. A path alone, even one with an equals sign, has the name ""."""
+    name, equals, named_path = data.partition("=")
+    if equals and name and named_path and not (folder / Path(data).expanduser()).exists():
+        return name, folder / Path(named_path).expanduser()
+    return "", folder / Path(data).expanduser()
 
 
 def _no_longer_kept() -> Places:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tregion.arrays import Array
 from tregion.experiments.measuring.contention import Contention, share_lost
-from tregion.experiments.measuring.record import PHASE_SUFFIX, WORK_PREFIX, CellRecord, PairedTimes
+from tregion.experiments.measuring.record import PHASE_SUFFIX, WORK_PREFIX, CellRecord, KeptTimes, PairedTimes
 from tregion.experiments.measuring.timing import SLICE_SECONDS, THREADED_SECONDS, Mode, Opening, Turn
 from tregion.experiments.measuring.workload import Workload
 
@@ -30,6 +30,7 @@ class CellTimes:
         self._slice_seconds = SLICE_SECONDS if workload.cell.threads == 1 else THREADED_SECONDS
         self.round_seconds = seconds / workload.rounds
         self.by_round = np.full((workload.rounds, workload.per_round), np.nan)  # The seconds of each query.
+        self._sizes = np.zeros(self.by_round.size, np.int32)  # The size of each query's answer.
         self._round: int | None = None  # The round that the index is in, or None while it sits one out.
         self._next = 0  # The number of the next query to time.
         # For each round: the queries timed, the queries used to warm up, and the seconds of the budget spent.
@@ -106,6 +107,7 @@ class CellTimes:
         assert round_ is not None
         answered = len(turn.seconds)
         self.by_round.ravel()[timed.start : timed.start + answered] = turn.seconds
+        self._sizes[timed.start : timed.start + answered] = turn.answers.sizes
         self._next = timed.start + answered
         self._warmed[round_] += len(warm_up)
         self._done[round_] += answered
@@ -160,6 +162,13 @@ class CellTimes:
             mean_us=_microseconds(self.passes[both].mean()),
             against_us=_microseconds(other.passes[both].mean()),
         )
+
+    def on(self, numbers: Array) -> KeptTimes:
+        """Return the time and the size of the answer for each of these queries that the index reached."""
+        seconds = self.by_round.ravel()[numbers]
+        reached = np.flatnonzero(~np.isnan(seconds))
+        us = np.round(1e6 * seconds[reached], 3)
+        return KeptTimes(reached=reached.tolist(), us=us.tolist(), results=self._sizes[numbers[reached]].tolist())
 
     def _expected_seconds(self, round_: int) -> float:
         """Estimate the seconds of one query in this round, from the like rounds so far or else from the opening."""

@@ -5,6 +5,7 @@ import importlib.metadata
 import importlib.util
 import inspect
 import platform
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -12,7 +13,7 @@ from pathlib import Path
 from tregion import Index
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import checksum, identity
-from tregion.system.fingerprint import OWN_FOLDER, fingerprint, statements_of
+from tregion.system.fingerprint import OWN_FOLDER, fingerprint, import_root, statements_of
 
 
 @cache
@@ -31,6 +32,19 @@ def code_of_class(index_class: type[Index]) -> str:
     ancestors = [ancestor for ancestor in index_class.__mro__ if issubclass(ancestor, Index)]
     source = _code_of_files([Path(inspect.getfile(one)) for one in ancestors])
     return identity(index_class.__name__, source, [checksum(file) for one in ancestors for file in _declared(one)])
+
+
+def sources_of_plug_in(index_class: type[Index], file: Path) -> dict[Path, Path]:
+    """Find the user's Python files that a plug-in needs. Give each one's path from the folder that it is imported from."""
+    declared = [one for ancestor in index_class.__mro__ if issubclass(ancestor, Index) for one in _declared(ancestor)]
+    root = import_root(file)
+    found = {}
+    for source in sorted({*fingerprint(file).files, *declared}):
+        if source.suffix == ".py" and not source.is_relative_to(OWN_FOLDER):
+            is_below = source.is_relative_to(root) and ".." not in source.relative_to(root).parts
+            found[source] = source.relative_to(root if is_below else import_root(source))
+    packages = [root / folder / "__init__.py" for path in found.values() for folder in path.parents[:-1]]
+    return found | {one: one.relative_to(root) for one in [file, *packages] if one.exists()}
 
 
 def _declared(index_class: type[Index]) -> Iterator[Path]:
@@ -52,19 +66,23 @@ def _code_of_files(files: list[Path]) -> str:
     return identity(sources, versions, platform.python_version())
 
 
-@cache
-def _meaning(file: Path) -> str:
-    """Hash a source file.
-
-    In our own code, comments, docstrings and layout do not count, but a user's code might read its own.
-    """
-    if not file.is_relative_to(OWN_FOLDER):
+def meaning_of(file: Path) -> str:
+    """Hash a file. In Python source, comments and layout do not count, nor docstrings unless the code reads one."""
+    if file.suffix != ".py":
         return checksum(file)
-    module = ast.parse(file.read_bytes())
-    for node in [module, *statements_of(module)]:
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node) is not None:
-            del node.body[0]
+    source = file.read_bytes()
+    try:
+        module = ast.parse(source)
+    except (SyntaxError, ValueError):  # A plug-in was edited, and is not yet whole.
+        return checksum(file)
+    if file.is_relative_to(OWN_FOLDER) or not re.search(rb"__doc__|getdoc", source):
+        for node in [module, *statements_of(module)]:
+            if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node) is not None:
+                del node.body[0]
     return identity(ast.dump(module, annotate_fields=False))
+
+
+_meaning = cache(meaning_of)  # Most of our own files are part of every algorithm's code.
 
 
 @cache

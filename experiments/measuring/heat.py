@@ -12,6 +12,7 @@ from tregion.experiments.measuring.changes import changes_of
 from tregion.experiments.measuring.drawn_queries import draw_workload
 from tregion.experiments.measuring.finding import shares_found
 from tregion.experiments.measuring.judge import Judge
+from tregion.experiments.measuring.kept_queries import kept_queries
 from tregion.experiments.measuring.loaded_files import have_changed
 from tregion.experiments.measuring.machine import machine_record, memory_limits, stay_on_one_core
 from tregion.experiments.measuring.queueing import under_load
@@ -59,6 +60,7 @@ def run_heat(heat_spec: HeatSpec, number: int, places: Places, earlier: dict[str
         on_cluster=heat_spec.on_cluster,
         indexes=turns.indexes,
         pairs=turns.pairs,
+        kept={cell: kept_queries(workloads[cell], heat_spec.bounds, times) for cell, times in turns.kept.items()},
     )
 
 
@@ -86,7 +88,7 @@ def _workload(heat_spec: HeatSpec, cell: Cell, heat: int, places: Places, cores:
         most *= PIECES_A_THREAD * cell.threads
         passes = math.ceil(passes / 2)
     if heat_spec.query_log:
-        workload = replay(*heat_spec.query_log, places, cell, heat, most, passes)
+        workload = replay(heat_spec.query_log, heat_spec.bounds, places, cell, heat, most, passes)
     else:
         workload = draw_workload(places, cell, heat_spec.seed, heat, most, passes)
     return workload._replace(required=fewest, cores=tuple(cores[: cell.threads]))

@@ -3,11 +3,12 @@
 import inspect
 import math
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from tregion import Index
 from tregion.experiments.files import identity, slug
-from tregion.experiments.measuring.code_identity import code_of_class
+from tregion.experiments.measuring.code_identity import code_of_class, sources_of_plug_in
 from tregion.experiments.measuring.specs import IndexSpec
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.points import Algorithm, Point
@@ -26,10 +27,13 @@ class Lineup:
         self.specs = dict(specs)
         self.classes = dict[str, type[Index]]()
         self.algorithms = dict[str, Algorithm]()
+        self.sources = dict[str, dict[Path, Path]]()  # For a plug-in's file: see `sources_of_plug_in`.
         for text, spec in specs.items():  # Each is described at once, while the modules beside its file are loaded.
             self.classes[text] = spec.load()
             self.specs[text] = spec = spec._replace(options=spec.options_for(self.classes[text]))
             self.algorithms[text] = _describe(self.classes[text], spec)
+            if spec.source.endswith(".py"):
+                self.sources[text] = sources_of_plug_in(self.classes[text], Path(spec.source))
 
     def follows_papers(self, text: str) -> bool:
         """Tell whether an added algorithm is to be timed as published wherever the papers' indexes are.
@@ -95,4 +99,5 @@ def _describe(index_class: type[Index], spec: AlgorithmSpec) -> Algorithm:
     found = Algorithm(index_class.name, label, spec.options, defaults, kinds, code_of_class(index_class), exact)
     found = found._replace(in_python=[kind for kind in index_class._kinds() if not index_class._has_own_loop(kind)])
     found = found._replace(idea=inspect.cleandoc(index_class.__doc__ or "").partition("\n")[0])
+    found = found._replace(is_plug_in=not spec.is_built_in)
     return found._replace(name=spec.alias, label=spec.alias, alias_of=index_class.name) if spec.alias else found

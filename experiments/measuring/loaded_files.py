@@ -11,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from tregion.experiments.files import checksum
+from tregion.experiments.measuring.code_identity import meaning_of
 from tregion.system.cache_folder import cache_folder
 from tregion.system.fingerprint import INSTALL_FOLDERS, OWN_FOLDER
 
@@ -56,7 +56,7 @@ class LoadedFiles:
         notes = set(self._notes.read().split(b"\0"))
         read = {Path(os.fsdecode(note[1:])) for note in notes if note[:1] == _READ and _WRITTEN + note[1:] not in notes}
         files = sorted(file for file in read if self._is_the_users(file) and os.access(file, os.R_OK))
-        return {str(file): checksum(file) for file in files if file.is_file() and file.stat().st_ctime < self._since}
+        return {str(file): meaning_of(file) for file in files if file.is_file() and file.stat().st_ctime < self._since}
 
     def _on_event(self, event: str, arguments: tuple[Any, ...]) -> None:
         """Note the path of an audit event, if the event opens, loads or runs a file."""
@@ -84,7 +84,7 @@ def have_changed(checksums: dict[str, str], known: dict[str, str]) -> list[str]:
     `known` keeps their present checksums from one call to the next.
     """
     for file in checksums.keys() - known.keys():
-        known[file] = checksum(Path(file)) if Path(file).is_file() and os.access(file, os.R_OK) else ""
+        known[file] = meaning_of(Path(file)) if Path(file).is_file() and os.access(file, os.R_OK) else ""
     return [file for file, then in checksums.items() if known[file] != then]
 
 

@@ -124,6 +124,22 @@ class PairRecord(PairedTimes):
     against: str  # The name of the second index.
 
 
+class KeptTimes(TypedDict):
+    """The times of one index on those of a cell's kept queries that it answered. The lists run in parallel."""
+
+    reached: list[int]  # The position of each query among the kept ones, in rising order.
+    us: list[float]  # The time of each.
+    results: list[int]  # The number of places in each answer.
+
+
+class KeptQueries(TypedDict):
+    """A sample of one cell's queries, with those that the most indexes reach coming first."""
+
+    texts: list[str]
+    where: list[list[float]]  # In the data's own units: x and y, or for a range query west, south, east and north.
+    times: dict[str, KeptTimes]  # By the index's name.
+
+
 class Machine(TypedDict):
     """Describes a machine without naming its host."""
 
@@ -148,3 +164,4 @@ class HeatRecord(TypedDict):
     on_cluster: bool  # Whether the heat ran as a job on a cluster.
     indexes: dict[str, IndexRecord]  # By the index's name.
     pairs: list[PairRecord]  # One for each cell and each two indexes that were timed in it together.
+    kept: dict[str, KeptQueries]  # By the cell's name. They become `queries.parquet`.

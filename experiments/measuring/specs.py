@@ -32,5 +32,6 @@ class HeatSpec:
     seed: int
     timing: Timing
     limits: Limits
-    query_log: tuple[QueryLog, Bounds] | None = None  # The user's own queries, and the bounds of their data.
+    query_log: QueryLog | None = None  # The user's own queries.
+    bounds: Bounds = (0, 0, 1, 1)  # Those of the whole data set, before its axes were scaled.
     on_cluster: bool = False

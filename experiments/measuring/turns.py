@@ -12,7 +12,8 @@ from typing import Any
 from tregion import Places
 from tregion.arrays import Array
 from tregion.experiments.measuring.answer_log import AnswerLog
-from tregion.experiments.measuring.record import IndexRecord, PairRecord
+from tregion.experiments.measuring.kept_queries import numbers_to_keep
+from tregion.experiments.measuring.record import IndexRecord, KeptTimes, PairRecord
 from tregion.experiments.measuring.runner import Runner
 from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
 from tregion.experiments.measuring.supervisor import CrowdedError
@@ -37,9 +38,10 @@ class Turns:
         self.indexes: dict[str, IndexRecord] = {}
         self.pairs: list[PairRecord] = []
         self.seconds: dict[tuple[str, str], Array] = {}  # For an index and a cell, the time of each query.
+        self.kept: dict[str, dict[str, KeptTimes]] = {}  # For each cell, the times of each index on the kept queries.
 
     def run(self, earlier: dict[str, IndexRecord]) -> None:
-        """Build and time every index, and fill in `indexes`, `pairs`, `seconds` and `answer_logs`.
+        """Build and time every index, and fill in `indexes`, `pairs`, `seconds`, `kept` and `answer_logs`.
 
         A race that does not fit in memory runs in parts, and its first index is common to all the parts. `earlier` is
         `indexes` from an earlier heat. What hung or crashed there is not tried again.
@@ -118,6 +120,7 @@ class Turns:
 
         An index that runs in several parts keeps the record and the times of its first part.
         """
+        to_keep = {cell: numbers_to_keep(workload) for cell, workload in self.workloads.items()}
         for runner in runners:
             runner.close()
             name = runner.index_spec.name
@@ -132,6 +135,7 @@ class Turns:
             self.indexes.setdefault(name, record)
             for cell, times in runner.cell_times.items():
                 self.seconds.setdefault((name, cell), times.seconds)
+                self.kept.setdefault(cell, {}).setdefault(name, times.on(to_keep[cell]))
         for one, other in combinations(sorted(runners, key=lambda runner: runner.index_spec.name), 2):
             for cell in one.cell_times.keys() & other.cell_times.keys():
                 paired = one.cell_times[cell].paired_with(other.cell_times[cell])

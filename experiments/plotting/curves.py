@@ -4,6 +4,7 @@ import math
 from functools import partial
 from typing import Any, NamedTuple
 
+from tregion.arrays import Array
 from tregion.experiments.analysis import labels
 from tregion.experiments.analysis.columns import Row
 from tregion.experiments.analysis.estimates import Quantity
@@ -173,7 +174,7 @@ def _dot_at(results: Results, panel: Panel, point: Point, value: Any, groups: di
     if row is None or not results.estimates.is_timed(point, group):
         return dot._replace(missing=NOT_MEASURED)
     call_us = results.estimates.value(Quantity(point, "call_us"), group).middle
-    value = panel.kind.value(_Measured(results, point, group, row))
+    value = panel.kind.value(_Measured(results, point, group, row, panel.counter))
     return dot._replace(call_us=call_us, queries=queries_behind(results, point, group), **value._asdict())
 
 
@@ -184,11 +185,15 @@ class _Measured(NamedTuple):
     point: Point
     group: str
     row: Row
+    counter: str
 
     @property
     def cell(self) -> Cell:
         assert self.point.cell is not None
         return self.point.cell
+
+    def query_times(self) -> Array:
+        return self.results.query_times(self.point, self.group)
 
     def mean(self, column: str) -> Value:
         return _value_of(self.results.estimates.value(Quantity(self.point, column), self.group))

@@ -168,6 +168,17 @@ def write_preview(results: Results, name: str, file: Path) -> None:
         draw_figure(results, arrange(results, results.experiment.suite.figures[name])).savefig(file)
 
 
+def first_picture(results: Results) -> Picture | None:
+    """Draw the first of the suite's figures that has anything to show, without writing a file."""
+    for name, figure in results.experiment.suite.figures.items():
+        with _styled(EVERYTHING), suppress(NothingToDrawError):
+            grid = arrange(results, figure)
+            canvas = draw_figure(results, grid)
+            caption = f"{figure.caption} {description_of(results, flat(grid))}".strip()
+            return Picture(name, figure.title, caption, _inline(_image(canvas)), canvas.get_figwidth())
+    return None
+
+
 def write_table(results: Results, name: str, folder: Path, view: View = EVERYTHING) -> list[Path]:
     """Write one of the suite's `written_tables` in every format, and list the files. An empty table gets none."""
     tabular = _tabular(results, name, view)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
@@ -13,11 +14,12 @@ from tregion.experiments.analysis.results import Results
 from tregion.experiments.plotting.curves import Curve, Plot, baseline_of, swept_options
 from tregion.experiments.plotting.headings import series_labels
 from tregion.experiments.plotting.style import FRONTIER, text_scale
-from tregion.experiments.suites.algorithm_spec import options_text
 from tregion.experiments.suites.model import Panel
+from tregion.plugins.naming import options_text
 
 _TAG: dict[str, Any] = {"textcoords": "offset points", "fontsize": "small", "ha": "center", "va": "center"}
 _TAG["bbox"] = {"color": "white", "pad": 0}
+_SHARES = [thousandths / 1000 for thousandths in (*range(0, 990, 10), *range(990, 1001))]  # Finer in the tail.
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -33,7 +35,9 @@ class Mark(NamedTuple):
 
 
 def marks_of(results: Results, panel: Panel, curve: Curve) -> list[Mark]:
-    """List the marks to draw for a curve. Their x is the swept value, the index size or the recall."""
+    """List the marks to draw for a curve. Their x is the swept value, the index size, the recall or a query's time."""
+    if panel.kind.x_axis == "query time":
+        return _distribution(results, curve)
     if panel.kind.x_axis == "index size":
         return sorted(_sizes_and_times(results, curve))
     if panel.kind.x_axis == "recall":  # Exact indexes stand at 1.
@@ -42,6 +46,20 @@ def marks_of(results: Results, panel: Panel, curve: Curve) -> list[Mark]:
             Mark(1 if curve.is_exact else dot.row["recall"], dot.middle, dot.low, dot.high, str(dot.x)) for dot in dots
         ]
     return [Mark(dot.x, dot.middle, dot.low, dot.high) for dot in curve.drawn]
+
+
+def _distribution(results: Results, curve: Curve) -> list[Mark]:
+    """Return marks at the quantiles of the times of a curve's kept queries.
+
+    Each point of the sweep has the same weight, however many of its queries the index reached. A curve that lacks any
+    of its points is left out, since a distribution over fewer points would not compare.
+    """
+    if curve.drawn != curve.dots:
+        return []
+    times = [results.query_times(dot.point, dot.group) for dot in curve.dots]
+    weights = np.concatenate([np.full(len(own), 1 / len(own)) for own in times])
+    quantiles = np.quantile(np.concatenate(times), _SHARES, weights=weights, method="inverted_cdf")
+    return [Mark(time, share, math.nan, math.nan) for time, share in zip(quantiles.tolist(), _SHARES, strict=True)]
 
 
 def _sizes_and_times(results: Results, curve: Curve) -> Iterator[Mark]:
@@ -76,7 +94,14 @@ def y_label(results: Results, plot: Plot) -> str:
     if plot.panel.kind.is_speed_up:
         baseline = series_labels(results.experiment, plot.panel.algorithms)[baseline_of(plot.panel)]
         return f"{plot.panel.kind.y_label} over {baseline}"
-    return "Keystroke time (µs)" if _is_typing(plot) else plot.panel.kind.y_label
+    if plot.panel.kind.has_counter:
+        label = plot.panel.kind.y_label.format(counter=plot.panel.counter.replace("_", " "))
+        return label[0].upper() + label[1:]
+    return (
+        "Keystroke time (µs)"
+        if _is_typing(plot) and plot.panel.kind.x_axis != "query time"
+        else plot.panel.kind.y_label
+    )
 
 
 def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
@@ -85,6 +110,9 @@ def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
     if not any(marks):
         axes.set(xticks=[], yticks=[])
         axes.text(0.5, 0.5, "no measurements", ha="center", va="center", transform=axes.transAxes, color="0.4")
+        return
+    if plot.panel.kind.x_axis == "query time":
+        _draw_distribution(plot, marks, axes)
         return
     axes.set_yscale("log")
     if plot.panel.kind.x_axis != "sweep":
@@ -138,6 +166,20 @@ def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) 
     axes.xaxis.set_minor_locator(ticker.NullLocator())
     is_position = _is_typing(plot) and plot.panel.axis == "length"
     axes.set_xlabel("Position in the word" if is_position else labels.wording_of(plot.panel.axis).label)
+
+
+def _draw_distribution(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:
+    """Draw the share of the queries that took at most each time. A few markers on each curve tell the curves apart."""
+    for layer, (curve, own) in enumerate(zip(plot.curves, marks, strict=True)):
+        times, shares = [mark.x for mark in own], [mark.y for mark in own]
+        marked = [at for at, share in enumerate(shares) if share in (0.1, 0.5, 0.9, 0.99)]
+        axes.plot(times, shares, zorder=4 - layer / 100, label=curve.label, markevery=marked, **curve.style.line())
+    axes.set_xscale("log")
+    axes.set_xlim(_widened(axes.get_xlim(), 5.5))
+    _plain_log_ticks(axes.xaxis, axes.get_xlim())
+    axes.set_xlabel("Query time (µs)")
+    axes.set_ylim(0, 1.04)
+    axes.yaxis.set_major_formatter(ticker.PercentFormatter(xmax=1))
 
 
 def _draw_scatter(plot: Plot, marks: list[list[Mark]], axes: Axes) -> None:

@@ -17,6 +17,7 @@ from tregion.experiments.papers.catalogue import CLAIMS, PAPERS
 from tregion.experiments.plotting.claim_summaries import EARLIER, lines_on_added, tested_papers
 from tregion.experiments.plotting.findings import findings_of
 from tregion.experiments.plotting.full_scale import full_scale_beside, is_small
+from tregion.experiments.plotting.losses_table import loss_tables
 from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown
 from tregion.experiments.plotting.verdicts_page import verdicts_page
 from tregion.experiments.suites.budgets import DEFAULT_HEATS
@@ -96,6 +97,7 @@ def write_report(
         },
         claim_ids=CLAIMS.keys(),
         findings=findings_of(results, chosen),
+        losses=loss_tables(results, chosen),
         figures_with=_figures_with_notes(contents.pictures, results.estimates.caveat),
         across=ACROSS,
         contents=contents,

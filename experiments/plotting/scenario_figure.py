@@ -96,7 +96,13 @@ def draw_scenarios(
         axes.set_title(title if len(datasets) == 1 else "\n".join(title.rsplit(", ", 1)))
         for position, row in enumerate(rows):
             if result := row.results.get(dataset["name"]):
-                _draw_dots(axes, position if has_notes_beside else position + 0.23, result, full_scale, 1 if has_notes_beside else 0.6)
+                _draw_dots(
+                    axes,
+                    position if has_notes_beside else position + 0.23,
+                    result,
+                    full_scale,
+                    1 if has_notes_beside else 0.6,
+                )
                 _write_notes(axes, position, result, full_scale, has_notes_beside)
     _scale(columns[0], has_room=(width - left - right) / len(datasets) > 1.8)
     middle = (margins["left"] + margins["right"]) / 2
@@ -149,7 +155,9 @@ def _draw_dots(axes: Axes, middle: float, result: ClaimResult, full_scale: FullS
     assert isinstance(claim, Comparison)
     if full_scale:
         stored = full_scale.leads(claim.id)["lead"]
-        axes.plot(stored, [middle + 0.2 * spread] * len(stored), "o", color=_STORED_DOT, markersize=2.8, mew=0, zorder=2)
+        axes.plot(
+            stored, [middle + 0.2 * spread] * len(stored), "o", color=_STORED_DOT, markersize=2.8, mew=0, zorder=2
+        )
         middle -= 0.08 * spread
     axes.plot(claim.amounts, [middle] * len(claim.amounts), linestyle="none", zorder=3, **_TICK)
     choice = result.hangs_on

@@ -5,11 +5,12 @@ from typing import Any
 
 from tregion import Index
 from tregion.experiments.errors import UserError, blamed_on_user
-from tregion.experiments.suites.algorithm_spec import AlgorithmSpec, as_option
+from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.cells import AXES, WHOLE
 from tregion.experiments.suites.model import SIZE, Panel, Suite
 from tregion.experiments.suites.points import Algorithm, Experiment
 from tregion.options import check_options, options_of
+from tregion.plugins.naming import as_option
 
 MAX_SWEEP = 256  # Values in one sweep.
 MAX_MEASUREMENTS = 100_000  # Points of all figures and tables, times the heats.

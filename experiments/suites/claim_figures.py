@@ -6,7 +6,7 @@ from typing import Any
 from tregion.experiments.errors import UserError, refuse_unknown
 from tregion.experiments.papers.catalogue import PAPERS
 from tregion.experiments.papers.records import Comparison
-from tregion.experiments.suites.algorithm_spec import options_text
+from tregion.plugins.naming import options_text
 
 
 def figures_of_claims(papers: Any) -> dict[str, Any]:

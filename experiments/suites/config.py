@@ -7,16 +7,16 @@ from typing import Any
 
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import read_json
-from tregion.experiments.suites.algorithm_spec import parse_option, parse_value
 from tregion.experiments.suites.cells import AXES
 from tregion.experiments.suites.model import SIZE, Suite
 from tregion.experiments.suites.reading import merged, suite_file, suite_settings, validated
+from tregion.plugins.naming import parse_option, parse_value
 
 Config = dict[str, Any]
 
 SAVED = Path("work", "config.json")  # In a results folder: the config of its last run.
 _LISTS = ("only", "add", "remeasure")
-RUN_KEYS = ("suite", "out", "cwd", *_LISTS, "retry_failed")  # These are about the run, not in the suite.
+RUN_KEYS = ("suite", "out", "cwd", *_LISTS, "retry_failed", "command")  # These are about the run, not in the suite.
 
 
 def combined(config: Config, more: Config) -> Config:

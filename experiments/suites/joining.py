@@ -3,9 +3,10 @@
 from collections.abc import Collection
 
 from tregion.experiments.papers.catalogue import CHOICES
-from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, options_text
+from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM
 from tregion.experiments.suites.model import Panel, Series, Suite, Table
 from tregion.experiments.suites.points import Algorithm
+from tregion.plugins.naming import options_text
 
 
 def joined(

@@ -54,6 +54,7 @@ class Panel(StrictModel):
     set: Parameters = Parameters()
     show: PanelKindName = "time"
     baseline: str | None = None  # For a speed-up: one of `algorithms`, or its label. The first if not given.
+    counter: Annotated[str, Field(min_length=1)] = "nodes"  # For a panel of work: which of the indexes' counters.
     data: Literal["each", "largest"] = "each"
     max_places: Count | None = None  # Larger data sets are left out, but for the smallest.
 
@@ -102,6 +103,8 @@ class Panel(StrictModel):
         """Refuse a baseline, a parameter or a swept value that does not fit this panel."""
         if self.baseline and not self.kind.is_speed_up:
             raise ValueError("a baseline needs show: speed-up")
+        if "counter" in self.model_fields_set and not self.kind.has_counter:
+            raise ValueError("a counter needs show: work")
         if self.baseline and not any(self.baseline in (one.algorithm, one.label) for one in self.algorithms):
             raise ValueError(f"the baseline {self.baseline!r} must be one of the panel's algorithms")
         inapplicable = sorted(self.named & (AXES.keys() - axes_of(self.query).keys()))
@@ -281,6 +284,7 @@ class Suite(StrictModel):
     max_heats: dict[OutputId, Count] = {}
     timed_with: dict[OutputId, OutputId] = {}  # For a figure or table, another whose races it shares.
     only: list[OutputId] = []  # What a run makes unless it is asked for something else. Empty for everything.
+    add: list[str] = []  # Algorithms that join the papers' indexes, as with the option --add.
     figures: dict[OutputId, Figure] = {}
     tables: dict[OutputId, Table] = {}
 
@@ -335,8 +339,8 @@ class Suite(StrictModel):
         stored results.
         """
         outputs = self.model_dump(mode="json", include={"figures", "tables"}, exclude_unset=True)
-        # The data and the queries are left out, because their paths hold only on one machine.
-        return self.model_dump(mode="json", exclude={"data", "queries"}) | outputs
+        # Paths hold only on one machine, and added algorithms have joined the figures by now.
+        return self.model_dump(mode="json", exclude={"data", "queries", "add"}) | outputs
 
     def heats_for(self, output: str) -> int:
         """Return the number of heats that a figure or table needs. A table that shows no time needs only one."""

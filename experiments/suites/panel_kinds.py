@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
+import numpy as np
+
+from tregion.arrays import Array
 from tregion.experiments.suites.cells import Cell
 
 OVERLOADED = "overloaded"
@@ -32,6 +35,13 @@ class Measured(Protocol):
     @property
     def row(self) -> Mapping[str, Any]:
         """Its row of `measurements.csv`."""
+
+    @property
+    def counter(self) -> str:
+        """The name of the work counter that the panel asks for."""
+
+    def query_times(self) -> Array:
+        """Return the microseconds of each of its kept queries."""
 
     def mean(self, column: str) -> Value:
         """Return the geometric mean over the heats of a column of `heats.csv`, with its confidence interval."""
@@ -58,8 +68,8 @@ class PanelKind:
     """One thing that a panel can show: its values, its axes, and what its bars mean."""
 
     value: Callable[[Measured], Value]
-    y_label: str
-    x_axis: Literal["sweep", "index size", "recall"] = "sweep"
+    y_label: str  # "{counter}" stands for the name of the panel's counter.
+    x_axis: Literal["sweep", "index size", "recall", "query time"] = "sweep"
 
     # A bar is a confidence interval, unless `percentile_bars` has a clause that says what else it is.
     percentile_bars: str = ""
@@ -68,6 +78,7 @@ class PanelKind:
 
     is_query_time: bool = False  # It shows the plain time of a query, by which indexes are ranked.
     is_speed_up: bool = False  # Each value is set against that of the panel's baseline, on the same queries.
+    has_counter: bool = False  # The panel's key `counter` chooses what it shows.
     is_mean_of_queries: bool = True  # A value that rests on few queries is then marked.
     is_of_batches: bool = True  # It comes from the timed passes, where a compiled loop has an advantage over Python.
     is_ranked_by_time: bool = False  # A figure without a panel of query times ranks this panel's indexes by theirs.
@@ -123,6 +134,25 @@ def _change_time(measured: Measured) -> Value:
     return change if change.middle > 0 else Value(missing="nothing was changed")
 
 
+def _median_time(measured: Measured) -> Value:
+    times = measured.query_times()
+    return (
+        Value(float(np.median(times))) if len(times) else Value(missing="the results have no times of single queries")
+    )
+
+
+def _work(measured: Measured) -> Value:
+    counted = [
+        column.removeprefix("work_") for column, mean in measured.row.items() if column[:5] == "work_" and mean > 0
+    ]
+    if measured.counter not in counted:
+        others = f", only {' and '.join(counted)}" if counted else ""
+        return Value(missing=f"counts no {measured.counter}{others}")
+    work = measured.mean(f"work_{measured.counter}")
+    # A heat that counted nothing leaves no geometric mean.
+    return work if work.middle > 0 else Value(measured.row[f"work_{measured.counter}"])
+
+
 _LEAST_IN_BOLD = "The least time of an exact index is in bold"
 
 PANEL_KINDS = {
@@ -145,6 +175,21 @@ PANEL_KINDS = {
         percentile_bars="a bar runs from the median of the single calls up to their 95th percentile",
         is_mean_of_queries=False,
         is_of_batches=False,
+    ),
+    "cdf": PanelKind(
+        value=_median_time,
+        y_label="Share of the queries",
+        x_axis="query time",
+        percentile_bars="a curve is the share of the queries that took at most that time, over all the swept values",
+        is_mean_of_queries=False,
+        is_ranked_by_time=True,
+    ),
+    "work": PanelKind(
+        value=_work,
+        y_label="{counter} a query",
+        has_counter=True,
+        is_of_batches=False,
+        is_ranked_by_time=True,
     ),
     "trade-off": PanelKind(
         value=_query_time,

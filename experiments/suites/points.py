@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import identity
-from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, options_text
+from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM
 from tregion.experiments.suites.cells import AXES, Cell
 from tregion.experiments.suites.model import SIZE, Panel, RatioRow, RatioSide, Series, Suite
 from tregion.experiments.suites.parameters import Parameters, cell_of, defaults_of_search
+from tregion.plugins.naming import options_text
 
 Dataset = dict[str, Any]  # A data set's entry in `run.json`.
 
@@ -26,6 +27,7 @@ class Algorithm(NamedTuple):
     alias_of: str = ""  # The class's own name, if the suite gives it another.
     in_python: list[str] | None = None  # The kinds for which Python calls it query by query. Older runs did not say.
     idea: str = ""  # The first line of its class's docstring.
+    is_plug_in: bool = False  # It is a user's own, and does not ship with this package.
 
 
 class Sample(NamedTuple):

@@ -20,6 +20,7 @@ from numba.core.errors import NumbaError
 from numba.extending import register_jitable
 
 from tregion.kernels.cache import CompileHistory, KernelCache
+from tregion.limits import COUNTERS
 from tregion.system.cache_folder import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -107,6 +108,10 @@ def _innermost_cause(message: str) -> str:
     where = next((f"{file}, line {line}: " for file, line in files if "numba" not in Path(file).parts), "")
     if "NRT" in message or "Only accept returning of array passed" in message:
         return f"{where}a kernel cannot allocate an array, a list or a string. Return its memory from new_scratch"
+    # Numba spells out a record's fields, and only a search's state has `phase_ns`.
+    if unknown := re.search(r"(?:Unknown attribute|Cannot resolve setattr:.*\)\.) ?'?(\w+)", message):
+        if "phase_ns" in message[unknown.start() :].partition("\n")[0]:
+            return f"{where}there is no counter {unknown[1]!r}. A kernel can count {', '.join(COUNTERS)}"
     innermost = re.split(r"Failed in nopython mode pipeline.*\n", re.split(r'\n\s*(?:File "|During:)', message)[0])[-1]
     return f"{where}Numba cannot compile this kernel: {' '.join(innermost.split())[:300]}"
 

@@ -7,8 +7,8 @@ import numpy as np
 from tregion import ranking
 from tregion.arrays import Array, Record
 from tregion.kernels.jit import kernel
+from tregion.limits import COUNTERS
 
-COUNTERS = ("nodes", "entries", "places")
 LAST_PHASE = 3
 
 # `size` results are held. `floor` is the k-th best score, or -inf while there are fewer than k.

@@ -30,7 +30,7 @@ class LiveIndex:
     places : Places
         The first places. Their ids are their row numbers.
     algorithm : str or subclass of Index, default "prefix-kd"
-        A name from `algorithms()`, or your own class.
+        A name from `algorithms()`, your own class, or the .py file that defines it.
     max_score, diameter : float, optional
         The divisors of the ranking, which never change. By default they are those of the first places.
     **options
@@ -64,7 +64,7 @@ class LiveIndex:
         **options: Any,
     ) -> None:
         _check_places(places)
-        index_class: Any = algorithm if registry.is_index_class(algorithm) else registry.find(algorithm)
+        index_class, options = registry.resolve(algorithm, options)
         if set(index_class._kinds()) <= {"keyword"}:
             raise ValueError(f"{index_class.name} answers none of range, top_k and search, so it cannot be live")
         max_score = places.max_score if max_score is None else _divisor("max_score", max_score)

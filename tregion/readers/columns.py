@@ -121,6 +121,8 @@ def choose_columns(
     titles = [plain(title) for title in header]
     if overrides.name is None and "displayname_text" in titles:  # Beside this column, `name` is Google's id.
         overrides = overrides._replace(name="displayName.text")
+    if overrides.name is None and overrides.usual is not PLACES and _is_of_kept_queries(titles, first_row):
+        overrides = overrides._replace(name=header[titles.index("text")])
     _refuse_if_lacking(header, overrides, label, where)
 
     name = choose("name", overrides.name)
@@ -160,6 +162,12 @@ def choose_columns(
     if overrides.usual is PLACES:
         return columns._replace(remark=_remark_on_places(columns, overrides))
     return columns._replace(remark=_remark_on_log(columns, overrides))
+
+
+def _is_of_kept_queries(titles: list[str], first_row: Sequence[Any]) -> bool:
+    """Tell whether a log holds rows of a run's own `queries`, whose column `query` has the kind and not the text."""
+    kind = dict(zip(titles, first_row, strict=False)).get("query")
+    return {"query", "text"} <= {*titles} and (kind in ("range", "top-k", "keyword", "search") or "us" in titles)
 
 
 def _chosen_parts(overrides: Overrides) -> tuple[int, ...]:

@@ -16,15 +16,15 @@ from tregion.saving.array_file import ArrayFile
 from tregion.saving.index_file import checked_path, code_digest, places_in
 
 
-def load(path: str | os.PathLike[str], algorithm: type[Index] | None = None) -> Index | LiveIndex:
+def load(path: str | os.PathLike[str], algorithm: str | type[Index] | None = None) -> Index | LiveIndex:
     """Open an index that `save` wrote. Load only files that you trust, since searches do not check their arrays.
 
     Parameters
     ----------
     path : str or path-like
         The saved file. It is mapped into memory, so do not overwrite it in place.
-    algorithm : subclass of Index, optional
-        The class of the saved index. It is needed only for an algorithm that is not registered.
+    algorithm : str or subclass of Index, optional
+        The class of the saved index, or its .py file. It is needed only for an algorithm that is not registered.
 
     Returns
     -------
@@ -61,8 +61,8 @@ def load(path: str | os.PathLike[str], algorithm: type[Index] | None = None) -> 
         places = places_in(file)
         if algorithm is None and not file["is_registered"]:
             raise ValueError(f"it holds your own algorithm {name!r}, so give its class, as in load(path, Mine)")
-        index_class = algorithm or registry.find(name)
-        if getattr(index_class, "name", None) != name or not registry.is_index_class(index_class):
+        index_class = registry.resolve(algorithm, {})[0] if algorithm else registry.find(name)
+        if getattr(index_class, "name", None) != name:
             raise ValueError(f"it holds the algorithm {name!r}, and not {algorithm!r}")
         index = _from_saved_arrays(file, index_class, places, path)
     except (ValueError, LookupError, TypeError) as error:

@@ -31,7 +31,7 @@ except (UserError, OSError) as error:
 
 # Snakemake runs a job again if a plain dict among its params changes, but does not compare a UserDict. The record
 # names the commit, and a new commit is no reason to draw again.
-RECORD = UserDict(PLAN.record)
+RECORD = UserDict(PLAN.record_with_command)
 # The hash of code follows imports, so it misses the report's template, and the papers, which are found by name.
 PRINTED = [file for part in ("plotting/report.*", "papers/*.py") for file in Path(jobs.__file__).parent.glob(part)]
 DRAWING_CODE = identity(code_of_modules("tregion.experiments.plotting.outputs"), checksum(*sorted(PRINTED)))
@@ -130,4 +130,5 @@ def end():
     """
     folder.remove_placeholders(targeted())
     if "cwd" not in config and any(job.name == "publish" for job in workflow.dag.needrun_jobs(exclude_finished=False)):
-        conclude(PLAN.folder, PLAN.config["remeasure"])
+        PLAN.recipe.write(PLAN.folder, targeted().outputs)
+        conclude(PLAN.folder, PLAN.config["remeasure"], PLAN.first_run)

@@ -54,6 +54,7 @@ rule tabulate:
         heats="heats.csv",
         heat_pairs="heat_pairs.csv",
         heat_builds="heat_builds.csv",
+        queries="queries.parquet",
         run="run.json",
     params:
         run=RECORD,
