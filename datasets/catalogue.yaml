@@ -26,6 +26,12 @@ example:
   credit: GeoNames (geonames.org)
   file: example.csv
 
+paper-example:
+  what: The ten made-up places of the Tregion paper's Table 1, on a plane from 0 to 30.
+  licence: Ten rows quoted from the paper
+  credit: Hu, Xiao and Ishikawa (2018), Table 1
+  file: paper-example.csv
+
 geonames-all:
   what: All of GeoNames, about 13M places. That is the size of the Tregion paper's largest set.
   licence: CC BY 4.0

@@ -42,7 +42,8 @@ def command_of(function: Callable[..., Any], given: dict[str, Any]) -> str:
     named |= named.pop("read_options")
     defaults = {name: _as_written(parameter.default) for name, parameter in parameters.items()}
     written = {name: _as_written(value) for name, value in named.items()}
-    return f"bench.{function.__name__}({', '.join(f'{name}={text}' for name, text in written.items() if text != defaults.get(name))})"
+    chosen = [f"{name}={text}" for name, text in written.items() if text != defaults.get(name)]
+    return f"bench.{function.__name__}({', '.join(chosen)})"
 
 
 def _as_written(value: Any) -> str:

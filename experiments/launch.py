@@ -99,11 +99,9 @@ def conclude(folder: Path, remeasured: list[str], first_run: Path | None, has_ra
     from tregion.experiments.analysis.results import Results
 
     results = Results.load(folder)
-    if has_ranking or (
-        first_run
-        and results.experiment.suite.name == "compare"
-        and "compare" in results.experiment.suite.written_tables
-    ):
+    suite = results.experiment.suite
+    repeats_a_comparison = first_run and suite.name == "compare" and "compare" in suite.written_tables
+    if has_ranking or repeats_a_comparison:
         from tregion.experiments.plotting.printed import print_ranking
 
         print_ranking(results)

@@ -26,7 +26,7 @@ from tregion.experiments.measuring.machine import machine_kind
 from tregion.experiments.measuring.provenance import record_of
 from tregion.experiments.measuring.record import HeatRecord, Outcome
 from tregion.experiments.measuring.specs import HeatSpec, IndexSpec
-from tregion.experiments.rerun import Recipe, first_run_of, recipe_of
+from tregion.experiments.rerun import Recipe, advice_on_inputs, first_run_of, recipe_of
 from tregion.experiments.suites import checks
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.experiments.suites.config import Config, completed, suite_of
@@ -226,13 +226,14 @@ def plan_of(config: Config) -> Plan:
     suite = checks.with_swept_options(suite, lineup.classes)
     data_folder = cwd if "data" in config else home
     log_folder = cwd if "queries" in config else home
-    prepared = _prepared(suite, data_folder)
-    log = _log_of(suite, log_folder, prepared)
-    datasets = [one.facts for one in prepared.values()]
     out = Path(str(config.get("out") or Path("results", file.stem if file else suite.name)))
+    first_run = first_run_of(file and cwd / file, cwd / out)
+    with advice_on_inputs(None if "data" in config else first_run):
+        prepared = _prepared(suite, data_folder)
+        log = _log_of(suite, log_folder, prepared)
+    datasets = [one.facts for one in prepared.values()]
     added = {text: lineup.follows_papers(text) for text in [*suite.add, *config["add"]]}
     recipe = recipe_of(suite, list(added), lineup, data_folder, log_folder)
-    first_run = first_run_of(file and cwd / file, cwd / out)
 
     def with_added_in(outputs: list[str]) -> Plan:
         """Make the plan in which the algorithms of `--add` join these figures and tables."""

@@ -3,6 +3,8 @@
 A later run of that `suite.yaml` finds the first run's results beside it, and is compared with them.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +12,7 @@ import yaml
 
 from tregion.experiments import terminal
 from tregion.experiments.data.prepare import located
+from tregion.experiments.errors import UserError, explain
 from tregion.experiments.files import read_json_if_whole, slug, write_text
 from tregion.experiments.measuring.lineup import Lineup
 from tregion.experiments.suites.model import Suite
@@ -28,9 +31,8 @@ class Recipe(NamedTuple):
 
     settings: dict[str, Any]  # The content of `suite.yaml`.
     sources: dict[Path, bytes]  # The plug-ins' source files, by the paths of their copies in the results folder.
-    originals: frozenset[
-        Path
-    ]  # Where the sources were read. If a copy itself is run, an edit to it must not be undone.
+    # Where the sources were read. If a copy itself is run, an edit to that copy must not be undone.
+    originals: frozenset[Path]
 
     def write(self, folder: Path, outputs: list[str]) -> None:
         """Write the recipe into a results folder, for these figures and tables. A user's own suite.yaml stays."""
@@ -43,9 +45,8 @@ class Recipe(NamedTuple):
                 with atomically(folder / path) as draft:
                     draft.write_bytes(source)
         settings = self.settings | {"only": outputs}
-        write_text(
-            file, _HEADER + yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)
-        )
+        text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)
+        write_text(file, _HEADER + text)
 
 
 def recipe_of(suite: Suite, added: list[str], lineup: Lineup, data_folder: Path, log_folder: Path) -> Recipe:
@@ -61,9 +62,8 @@ def recipe_of(suite: Suite, added: list[str], lineup: Lineup, data_folder: Path,
         if spec.source.endswith(".py") and spec.source not in copies:
             taken = {copy.parts[1] for copy in copies.values()}
             stem = slug(Path(spec.source).stem)
-            name = next(
-                one for n in range(1, len(taken) + 2) if (one := stem if n == 1 else f"{stem}-{n}") not in taken
-            )
+            names = [stem, *(f"{stem}-{number}" for number in range(2, len(taken) + 2))]
+            name = next(one for one in names if one not in taken)
             files = lineup.sources[text]
             copies[spec.source] = _COPIES / name / files[Path(spec.source)]
             sources |= {_COPIES / name / path: file.read_bytes() for file, path in files.items()}
@@ -99,6 +99,24 @@ def first_run_of(suite_file: Path | None, folder: Path) -> Path | None:
     if suite_file is None or suite_file.name != SUITE_FILE or suite_file.parent.resolve() == folder.resolve():
         return None
     return suite_file.parent if (suite_file.parent / "run.json").exists() else None
+
+
+@contextmanager
+def advice_on_inputs(first_run: Path | None) -> Iterator[None]:
+    """Add to an error in reading the data of a repeated run what that run had, and where to say that it has moved."""
+    try:
+        yield
+    except (UserError, OSError) as error:
+        if first_run is None:
+            raise
+        first = read_json_if_whole(first_run / "run.json") or {}
+        had = [f"{one['name']} ({one['places']:,} places)" for one in first.get("datasets", [])]
+        if log := first.get("query_log"):
+            had.append(f"{log['name']} ({log['queries']:,} queries)")
+        raise UserError(
+            f"{explain(error)}. The first run had {', '.join(had)}, and kept no copy. "
+            f"If a file has moved, correct its path in {first_run / SUITE_FILE}"
+        ) from None
 
 
 def changed_inputs(first_run: Path, record: dict[str, Any]) -> list[str]:

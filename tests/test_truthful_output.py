@@ -128,6 +128,8 @@ BARS = {
     "fetch": ("lengths", 0, f"Bars are {INTERVALS}"),
     "latency": ("lengths", 0, "A bar runs from the median of the single calls up to their 95th percentile."),
     "speed-up": ("lengths", 0, "Bars are 95% intervals of the ratio over 2 heats."),
+    "speed-up-of": ("lengths", 0, "Bars are 95% intervals of the ratio over 2 heats."),
+    "work": ("lengths", 0, f"Bars are {INTERVALS}."),
     "recall": ("lengths", 0, "Bars are 95% intervals of the time over 2 heats"),
     "trade-off": ("others", 2, "Bars are 95% intervals of the time, averaged over the sweep, over 2 heats"),
     "throughput": ("service", 0, f"Bars are {INTERVALS}, less the drift that they share."),
@@ -136,8 +138,8 @@ BARS = {
 }
 
 
-@pytest.mark.parametrize("show", get_args(Panel.model_fields["show"].annotation))
-def test_every_kind_of_panel_says_what_its_bars_are(sampled, show):
+@pytest.mark.parametrize("show", sorted({*get_args(Panel.model_fields["show"].annotation)} - {"cdf"}))
+def test_every_kind_of_panel_with_bars_says_what_its_bars_are(sampled, show):
     figure, number, sentence = BARS[show]
     caption = caption_of(sampled, panel_of(sampled, figure, number, show=show))
     assert sentence in caption and len(re.findall(r"\b[Bb]ars?\b", caption)) == 1

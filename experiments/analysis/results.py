@@ -1,4 +1,4 @@
-"""A results folder: `run.json`, five tables, and an optional file of single queries. All else in it derives from these."""
+"""A results folder: `run.json`, five tables and an optional file of single queries. All else derives from these."""
 
 import zlib
 from collections.abc import Callable

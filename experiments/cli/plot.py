@@ -28,8 +28,10 @@ def plot(
     only: Annotated[_Several, Option(metavar="ID", help="Only this figure or table. May repeat.")] = None,
     panel: Annotated[_Several, Option(metavar="LETTER", help="Only this panel of those figures. May repeat.")] = None,
     dataset: Annotated[_Several, Option(metavar="NAME", help="Only this data set. May repeat.")] = None,
-    width: Annotated[float | None, Option(metavar="INCHES", min=2, max=40, help="The figures' exact width.")] = None,
-    height: Annotated[float | None, Option(metavar="INCHES", min=1, max=40, help="Their exact height.")] = None,
+    width: Annotated[
+        float | None, Option(metavar="INCHES", min=2, max=40, help="The width of figures and tables.")
+    ] = None,
+    height: Annotated[float | None, Option(metavar="INCHES", min=1, max=40, help="The figures' exact height.")] = None,
     title: Annotated[
         _Several, Option(metavar="TEXT", help="A heading for the figure, or if given for each panel, their titles.")
     ] = None,
@@ -39,7 +41,10 @@ def plot(
     ] = None,
     style: Annotated[list[Path] | None, Option(metavar="FILE", help="A Matplotlib style file. May repeat.")] = None,
     baseline: Annotated[
-        str | None, Option(metavar="NAME", help="Draw and tabulate speed-ups against this algorithm, as ID-speed-up.")
+        str | None, Option(metavar="NAME", help="Show the others' speed-ups over this algorithm, as ID-speed-up.")
+    ] = None,
+    speed_up_of: Annotated[
+        str | None, Option(metavar="NAME", help="Show this algorithm's speed-up over each other, as ID-speed-up-of.")
     ] = None,
     no_notes: Annotated[bool, Option("--no-notes", help="Also print each figure's caption.")] = False,
 ) -> None:
@@ -57,6 +62,8 @@ def plot(
         raise UserError(f"--format takes {', '.join(FORMATS)}, not {unknown[0]!r}")
     if (panel or title) and not only:
         raise UserError(f"--{'panel' if panel else 'title'} needs --only, to say of which figure")
+    if baseline and speed_up_of:
+        raise UserError("give either --baseline or --speed-up-of")
     for option, inches in {"--width": width, "--height": height}.items():
         if inches is not None and not inches > 0:
             raise UserError(f"{option} takes a number of inches, not {inches}")
@@ -67,6 +74,8 @@ def plot(
     looks = settings([Path(matplotlib.matplotlib_fname()), *(style or [])], font)
     panels = tuple(letter.strip("()").lower() for letter in comma_separated(panel))
     view = View(chosen, tuple(comma_separated(only)), panels, width, height, tuple(title or ()), baseline, looks)
+    if speed_up_of:
+        view = view._replace(baseline=speed_up_of, speed_up="speed-up-of")
     view.check(results)
 
     if out is None and (chosen or panels or dataset):

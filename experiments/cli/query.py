@@ -4,6 +4,7 @@ import atexit
 import gc
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from typer import Argument, Option
 import tregion
 from tregion import Hits, Index, Places, internals
 from tregion.experiments import terminal
+from tregion.experiments.cli import explaining
 from tregion.experiments.cli.indexes import DataArgument
 from tregion.experiments.cli.options import Data, numbers, reads_files
 from tregion.experiments.errors import UserError, blamed_on_user
@@ -22,6 +24,7 @@ from tregion.queries import checked_edits
 Alpha = Annotated[float, Option(help="The weight of a place's score against its nearness.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON array.")]
 _USUAL = {"keyword": "region-trie", "search": "prefix-kd"}
+_PAPERS_GRID = {"partition": "grid", "regions": 9, "extent": (0, 0, 30, 30)}  # Figure 2 of the Tregion paper.
 
 
 @reads_files
@@ -38,6 +41,10 @@ def query(
         str | None, Option(help="A name or a .py file, with any :option=value. [default: tregion, or region-trie]")
     ] = None,
     as_json: AsJson = False,
+    explain: Annotated[bool, Option("--explain", help="Also print the work that the index did for it.")] = False,
+    picture: Annotated[
+        Path | None, Option(metavar="FILE", help="Explain, and draw Tregion's regions into a .png, .pdf or .svg.")
+    ] = None,
     *,
     read_options: dict[str, Any],
 ) -> None:
@@ -61,10 +68,18 @@ def query(
         kind = "top-k"
     else:
         kind = "range"
-    places, hits = _answer(data, read_options, algorithm, kind, ask)
+    index = _index(data, read_options, algorithm, kind, ask, picture)
+    with blamed_on_user():
+        hits, work = explaining.with_work(index, ask)
     if box is not None:
-        _warn_of_the_date_line(places, *where)
-    _print(_columns(places, hits), as_json)
+        _warn_of_the_date_line(index.places, *where)
+    _print(_columns(index.places, hits), as_json)
+    say = terminal.note if as_json else terminal.say  # The JSON array stays alone on standard output.
+    if explain or picture:
+        say(work)
+    if picture:
+        asked = explaining.Asked(text, box and where, at and where, k, alpha, tau or 0)
+        say(explaining.draw(picture, index, asked, hits))
 
 
 @reads_files
@@ -89,9 +104,11 @@ def search(
     def ask(index: Index) -> Hits:
         return Index.search(index, text, (longitude, latitude), k, alpha, tau, half_km)
 
-    places, hits = _answer(data, read_options, algorithm, "search", ask)
-    columns = _columns(places, hits)
-    places, rows = internals.rows_of(places, hits.ids)
+    index = _index(data, read_options, algorithm, "search", ask)
+    with blamed_on_user():
+        hits = ask(index)
+    columns = _columns(index.places, hits)
+    places, rows = internals.rows_of(index.places, hits.ids)
     columns["edits"] = np.asarray(hits.edits).tolist()
     columns["km"] = km_between(longitude, latitude, places.x[rows], places.y[rows]).round(1).tolist()
     if places.texts:
@@ -99,10 +116,15 @@ def search(
     _print(columns, as_json)
 
 
-def _answer(
-    data: str, read_options: dict[str, Any], algorithm: str | None, kind: str, ask: Callable[[Index], Hits]
-) -> tuple[Places, Hits]:
-    """Load or build the index for a command, call `ask` on it, and return the index's places with the hits."""
+def _index(
+    data: str,
+    read_options: dict[str, Any],
+    algorithm: str | None,
+    kind: str,
+    ask: Callable[[Index], Hits],
+    picture: Path | None = None,
+) -> Index:
+    """Load or build the index for a command, once it is clear that the query of `ask` and any picture can be had."""
     # Most of a small query is importing Numba and Arrow, and a third of that goes to the garbage collector.
     gc.disable()
     atexit.register(gc.freeze)
@@ -111,11 +133,15 @@ def _answer(
     index_class = spec.load()
     if kind not in index_class._kinds():
         raise UserError(f"{index_class.name} does not answer {kind} queries")
+    if picture:
+        explaining.check_picture(picture, index_class, kind)
+    options = spec.options_for(index_class)
+    if data == "paper-example" and index_class.name == "tregion" and not options.keys() & _PAPERS_GRID.keys():
+        options |= _PAPERS_GRID
     with blamed_on_user():
         # Refuse bad arguments before the slow part. This place lets through any longitude that some data could have.
         ask(tregion.build(Places([""], [360], [0]), "brute-force"))
-        index = source.index(index_class, spec.options_for(index_class))
-        return index.places, ask(index)
+        return source.index(index_class, options)
 
 
 def _warn_of_the_date_line(places: Places, west: float, south: float, east: float, north: float) -> None:

@@ -149,11 +149,8 @@ def _recipe(data: str, read_options: ReadOptions, folder: Path) -> _Recipe:
         return _from_files(fetch(catalogue()[data]), {"name": data, "credit": _credit(data)}, read_options)
     name, path = _name_and_path(data, folder)
     if not data or not path.exists():
-        missing = (
-            f"{path}"
-            if data.rpartition("=")[2].startswith("/")
-            else f"{data.removeprefix(name + '=')} in {folder.absolute()}"
-        )
+        written = data.removeprefix(f"{name}=")
+        missing = written if Path(written).is_absolute() else f"{written} in {folder.absolute()}"
         raise UserError(f"there is no file or folder {missing}, and the catalogue has only {', '.join(catalogue())}")
     if name:
         credit = _credit(name) if name in catalogue() else ""

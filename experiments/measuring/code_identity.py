@@ -35,7 +35,7 @@ def code_of_class(index_class: type[Index]) -> str:
 
 
 def sources_of_plug_in(index_class: type[Index], file: Path) -> dict[Path, Path]:
-    """Find the user's Python files that a plug-in needs. Give each one's path from the folder that it is imported from."""
+    """Find the user's Python files that a plug-in needs, each with its path from the folder of its import."""
     declared = [one for ancestor in index_class.__mro__ if issubclass(ancestor, Index) for one in _declared(ancestor)]
     root = import_root(file)
     found = {}

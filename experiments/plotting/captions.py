@@ -10,7 +10,8 @@ from tregion.experiments.analysis.statistics import CONFIDENCE
 from tregion.experiments.plotting.curves import Dot, Plot
 from tregion.experiments.plotting.data_titles import data_used
 from tregion.experiments.plotting.few_queries import few_queries_in
-from tregion.experiments.plotting.remarks import forms_in, remarks_on
+from tregion.experiments.plotting.plots import y_label
+from tregion.experiments.plotting.remarks import details_of, forms_in, remarks_on
 from tregion.experiments.suites.axis import Axis
 from tregion.experiments.suites.cells import AXES, FIELD_OF, axes_of
 from tregion.queries import Kind
@@ -68,6 +69,25 @@ def title_of(data: str, setting: str) -> str:
     return f"{data}, {setting[:1].lower()}{setting[1:]}" if data and setting else data or setting
 
 
+def title_of_last_resort(results: Results, plot: Plot, plots: list[Plot]) -> str:
+    """Make a title for one of several plots that neither its data nor its settings set apart.
+
+    It names what the plot shows if the plots differ in that, and otherwise its sweep, its series or its data.
+    """
+    panel = plot.panel
+    parts = []
+    if any((other.panel.show, other.panel.counter) != (panel.show, panel.counter) for other in plots):
+        parts.append(panel.kind.title or y_label(results, plot).removesuffix(" (µs)"))
+    if any(other.panel.axis != panel.axis and other.panel.show == panel.show for other in plots):
+        parts.append(f"by {labels.wording_of(panel.axis).short_label}")
+    if parts:
+        title = " ".join(parts)
+        return title[0].upper() + title[1:]
+    series = [[curve.label for curve in one.curves] for one in plots]
+    own = [curve.label for curve in plot.curves if not all(curve.label in others for others in series)]
+    return labels.listed(own) or labels.dataset_name(plot.dataset)
+
+
 def data_apart(plot: Plot, plots: list[Plot]) -> str:
     """Return the name of a plot's data set for its title, or "" if several plots all share that data set.
 
@@ -105,16 +125,39 @@ def description_of(results: Results, plots: list[Plot]) -> str:
     for source, letters in sources.items():
         if source:
             origins.append(source if len(letters) == len(plots) else f"{source} for {_span(letters)}")
-    sentences = forms_in(results, plots)
+    sentences = _what_is_shown(results, plots)
     if origins:
-        sentences.append(f"In the paper: {'; '.join(origins)}")
+        sentences.append(f"In the paper: {'; '.join(origins)}.")
+    return " ".join(sentences)
+
+
+def caption_in_print(results: Results, plots: list[Plot]) -> str:
+    """Describe a figure for its float in a paper: what it shows, and what a reader must not miss.
+
+    How it was measured is left to the paragraph on the method.
+    """
+    with_intervals = [plot for plot in plots if not plot.panel.kind.percentile_bars]
+    has_intervals = any(dot.low < dot.high for dot in _drawn(with_intervals)) and not results.estimates.caveat
+    bars = f"{'Bars' if with_intervals == plots else 'Other bars'} are {CONFIDENCE:.0%} confidence intervals."
+    return " ".join([*_what_is_shown(results, plots), *([bars] if has_intervals else []), *_warnings(results, plots)])
+
+
+def _what_is_shown(results: Results, plots: list[Plot]) -> list[str]:
+    """Return sentences on a figure's queries and data, any bars that are not intervals, and its indexes' forms."""
     bars = _each_once({plot.letter: plot.panel.kind.percentile_bars for plot in plots})
-    return " ".join([*shared_by(plots), *bars, *(f"{sentence}." for sentence in sentences)])
+    return [*shared_by(plots), *bars, *(f"{sentence}." for sentence in forms_in(results, plots))]
 
 
 def notes_on(results: Results, plots: list[Plot], with_calls: bool = True) -> list[str]:
     """Return the notes under a figure: its missing points, what to know about its queries, and how it was measured."""
-    notes = [f"{note}." for note in remarks_on(results, plots, [f"({plot.letter})" for plot in plots], with_calls)]
+    details = [f"{detail}." for detail in details_of(results, plots, with_calls)]
+    method = [] if results.estimates.caveat else _method(results, plots)
+    return [*_warnings(results, plots), *details, *method]
+
+
+def _warnings(results: Results, plots: list[Plot]) -> list[str]:
+    """Return the sentences without which a figure could mislead, such as those on missing points or few queries."""
+    notes = [f"{note}." for note in remarks_on(results, plots, [f"({plot.letter})" for plot in plots])]
     notes += few_queries_in(plots)
     drawn = _drawn(plots)
     machines = {machine for dot in drawn for machine in dot.row["machine"].split("; ")}
@@ -122,11 +165,7 @@ def notes_on(results: Results, plots: list[Plot], with_calls: bool = True) -> li
         notes.append(
             f"Times come from {len(machines)} kinds of machine, and do not compare: {'; '.join(sorted(machines))}."
         )
-    if results.clock_warning:
-        notes.append(results.clock_warning)
-    if results.estimates.caveat:
-        return [*notes, results.estimates.caveat]
-    return notes + _method(results, plots)
+    return [*notes, *filter(None, [results.clock_warning, results.estimates.caveat])]
 
 
 def _differing(plots: list[Plot]) -> set[str]:

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 from tregion.arrays import Array
@@ -103,10 +104,14 @@ def curves_of(results: Results, panel: Panel, dataset: Dataset, chosen: set[str]
     for series, label, algorithm, style in zip(panel.algorithms, legend, algorithms, styles, strict=True):
         dots = [_dot_at(results, panel, experiment.point(dataset, panel, series, v), v, groups) for v in panel.values]
         curves.append(Curve(label, style if is_joined else style._replace(dash=None), dots, algorithm.exact))
+    is_shown = [experiment.is_chosen(series, chosen) for series in panel.algorithms]
     if panel.kind.is_speed_up:
         baseline = curves[baseline_of(panel)].dots
-        curves = [one._replace(dots=list(map(partial(_speed_up, results), one.dots, baseline))) for one in curves]
-    curves = [one for one, series in zip(curves, panel.algorithms, strict=True) if experiment.is_chosen(series, chosen)]
+        speed_up = partial(_speed_up, results, panel.kind.is_inverse)
+        curves = [one._replace(dots=list(map(speed_up, one.dots, baseline))) for one in curves]
+        if panel.kind.is_inverse:  # Each curve then stands for a rival.
+            is_shown[baseline_of(panel)] = False
+    curves = list(compress(curves, is_shown))
     return _joined_by_option(results, curves) if panel.kind.x_axis == "index size" else curves
 
 
@@ -207,11 +212,12 @@ def _value_of(interval: Interval) -> Value:
     return Value(interval.middle, *interval.ends)
 
 
-def _speed_up(results: Results, dot: Dot, baseline: Dot) -> Dot:
-    """Return a point with its time replaced by its speed-up, which is the baseline's time over its own."""
+def _speed_up(results: Results, is_inverse: bool, dot: Dot, baseline: Dot) -> Dot:
+    """Return a point with its time replaced by a speed-up: the baseline's time over its own, or else the inverse."""
     if dot.missing or baseline.missing:
         return dot._replace(missing=dot.missing or "the baseline has no time", middle=math.nan)
     if dot is baseline:
         return dot._replace(middle=1.0, low=math.nan, high=math.nan)
-    gain = results.estimates.ratio(Quantity(baseline.point), Quantity(dot.point), dot.group).interval
+    slower, faster = (dot, baseline) if is_inverse else (baseline, dot)
+    gain = results.estimates.ratio(Quantity(slower.point), Quantity(faster.point), dot.group).interval
     return dot._replace(queries=min(dot.queries, baseline.queries), **_value_of(gain)._asdict())

@@ -1,8 +1,8 @@
-"""Floats for a two-column page: a table that needs only booktabs, and a figure that needs only graphicx.
+"""The LaTeX floats of a table. They need only the package booktabs.
 
-A table takes one column if it can, and else both. Columns that do not fit go on underneath, and a table of times always
-does that to keep to one column. `longtable` does not work on such a page, so a table that is too long goes on in
-further floats with the same number, and is split between its blocks.
+On a two-column page, a table takes one column if it can, and else both. Columns that do not fit go on underneath, and a
+table of times or of builds always does that to keep to one column. `longtable` does not work on such a page, so a table
+that is too long goes on in further floats with the same number, and is split between its blocks.
 """
 
 import math
@@ -12,12 +12,14 @@ from itertools import groupby
 from typing import NamedTuple
 
 from tregion.experiments.analysis.statistics import Interval
-from tregion.experiments.plotting.latex_text import escaped
+from tregion.experiments.plotting.latex_text import escaped, with_definitions
+from tregion.experiments.plotting.style import is_wider_than_a_column
 from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown, value_of
 
-# Widths are in points. The narrowest column and page in common use are the `article` class's 229 and 469.
+# Widths are in points. The class `article` has the narrowest in common use: 229, 469, and with one column 345.
 _COLUMN = 224
-_PAGE = 460
+_TWO_COLUMNS = 460
+_ONE_COLUMN_PAGE = 340
 _GAP = 7  # Between two columns of a table.
 _LEAST_TEXT = 56  # A column of text is not wrapped to less than this width.
 _LINES = 50  # The most lines in one float.
@@ -41,33 +43,44 @@ class _Cell(NamedTuple):
 _Row = list[_Cell]
 
 
-def figure_float(name: str, caption: str, inches: float, is_wide: bool) -> str:
-    """Return the LaTeX float that includes a figure's PDF with its caption, over one column or both.
+class _Grid(NamedTuple):
+    """A table's cells as text, with the widths that its columns want."""
 
-    The float finds the PDF beside its own file, wherever it is input from. It shrinks the figure only if the page is
-    too small.
+    header: _Row
+    rows: list[_Row]
+    headings: list[str]  # For each row, the heading of its block.
+    leading: int  # So many columns say what a row is about, and are repeated wherever the table goes on underneath.
+    is_numeric: list[bool]
+    natural: list[float]  # The width of each column if no cell wraps.
+    least: list[float]  # The least width to which each may be narrowed.
+    keeps_to_a_column: bool  # On a two-column page, it rather goes on underneath than spans both columns.
+
+
+def latex(tabular: Tabular, name: str, inches: float | None = None) -> str:
+    """Return a table as LaTeX, in as many floats as it needs.
+
+    The table is at most `inches` wide. Without a width it fits the page that it is put in: if a page of one column
+    needs another layout than a page of two, the text has both, and LaTeX chooses.
     """
-    environment = "figure*" if is_wide else "figure"
-    lines = [
-        rf"\begin{{{environment}}}",
-        r"\centering",
-        r"\providecommand{\CurrentFilePath}{figures}% LaTeX has set it since 2020.",
-        rf"\edef\figurefile{{\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi {name}.pdf}}",
-        rf"\edef\figurewidth{{\ifdim{inches:g}in>\linewidth\the\linewidth\else{inches:g}in\fi}}",
-        r"\includegraphics[width=\figurewidth,height=0.62\textheight,keepaspectratio]{\figurefile}",
-        rf"\caption{{{escaped(shown(caption))}}}",
-        rf"\label{{fig:{name}}}",
-        rf"\end{{{environment}}}",
-    ]
-    return "\n".join(lines) + "\n"
+    if inches:
+        return with_definitions(_floats(tabular, name, 72.27 * inches, is_wider_than_a_column(inches)))
+    grid = _grid_of(tabular)
+    is_wide = not grid.keeps_to_a_column and _width(grid.least) > _COLUMN
+    in_two_columns = _floats(tabular, name, _TWO_COLUMNS if is_wide else _COLUMN, is_wide)
+    in_one_column = _floats(tabular, name, _ONE_COLUMN_PAGE, is_wide=False)
+    if in_one_column == in_two_columns:
+        return with_definitions(in_one_column)
+    return with_definitions(
+        f"\\ifdim\\columnwidth>{_ONE_COLUMN_PAGE}pt % For a page of one column.\n{in_one_column}"
+        f"\\else % For a page of two columns.\n{in_two_columns}\\fi\n"
+    )
 
 
-def latex(tabular: Tabular, name: str) -> str:
-    """Return a table as LaTeX, in as many floats as it needs to fit a two-column page."""
+def _grid_of(tabular: Tabular) -> _Grid:
+    """Turn a table's cells into text, and measure its columns."""
     named = tabular.block_columns  # These columns become the headings of the blocks.
     short = tabular.spanned.columns if tabular.spanned else []
     titles = [*tabular.header[named : len(tabular.header) - len(short)], *short]
-    # The leading columns say what a row is about, so they are repeated wherever the table goes on underneath.
     if short:
         leading = len(titles) - len(short)
     elif named:
@@ -87,22 +100,27 @@ def latex(tabular: Tabular, name: str) -> str:
     has_intervals = any(isinstance(value_of(cell), Interval) for row in tabular.rows for cell in row)
     if has_intervals:
         least[leading:] = natural[leading:]  # An interval stays on the same line as its ratio.
-    room = _COLUMN if (short and not has_intervals) or _width(least) <= _COLUMN else _PAGE
+    keeps_to_a_column = bool(tabular.across or (short and not has_intervals))
+    return _Grid(header, rows, headings, leading, is_numeric, natural, least, keeps_to_a_column)
+
+
+def _floats(tabular: Tabular, name: str, room: float, is_wide: bool) -> str:
+    """Lay out a table in `room` points of width. If that makes it go on underneath less often, it is transposed."""
+    grids = [_grid_of(tabular), *([_grid_of(tabular.transposed())] if tabular.across else [])]
+    grid = min(grids, key=lambda one: len(_column_runs(one.least, one.leading, room)))
     floats: list[list[str]] = [[]]
     # A caption has larger letters and lines than the table.
-    lines_left = _LINES - math.ceil(1.5 * _points(tabular.title + tabular.caption) / room)
-    for kept in _column_runs(least, leading, room):
-        spare = max(room - _width([least[at] for at in kept]), 0)
-        share = min(spare / (sum(natural[at] - least[at] for at in kept) or 1), 1)
-        widths = {at: least[at] + share * (natural[at] - least[at]) for at in kept}
+    lines_left = _LINES - math.ceil(1.8 * _points(tabular.caption_in_print) / room)
+    for kept in _column_runs(grid.least, grid.leading, room):
+        widths = _widths(grid, kept, room)
         opening = [
-            rf"\begin{{tabular}}{{@{{}}{''.join('r' if is_numeric[at] else 'l' for at in kept)}@{{}}}}",
+            rf"\begin{{tabular}}{{@{{}}{''.join('r' if grid.is_numeric[at] else 'l' for at in kept)}@{{}}}}",
             r"\toprule",
-            *(_spanning(tabular.spanned.title, leading, len(kept)) if tabular.spanned else []),
-            _line(header, widths, is_numeric, "b"),
+            *(_spanning(tabular.spanned.title, grid.leading, len(kept)) if tabular.spanned else []),
+            _line(grid.header, widths, grid.is_numeric, "b"),
         ]
         is_open = False
-        for heading, part, lines in _blocks(headings, rows, widths, lines_left if not floats[0] else _LINES):
+        for heading, part, lines in _blocks(grid.headings, grid.rows, widths, lines_left if not floats[0] else _LINES):
             needed = lines if is_open else lines + _HEADER_LINES
             if floats[-1] and needed > lines_left:
                 if is_open:
@@ -119,23 +137,30 @@ def latex(tabular: Tabular, name: str) -> str:
             floats[-1] += [
                 r"\midrule",
                 *_heading(heading, widths),
-                *(_line(row, widths, is_numeric, "t") for row in part),
+                *(_line(row, widths, grid.is_numeric, "t") for row in part),
             ]
             lines_left -= lines
         if is_open:
             floats[-1] += _CLOSING
-    environment = "table" if room == _COLUMN else "table*"
+    environment = "table*" if is_wide else "table"
     return "".join(_float(tabular, name, environment, body, number == 0) for number, body in enumerate(floats))
+
+
+def _widths(grid: _Grid, kept: list[int], room: float) -> dict[int, float]:
+    """Give each of these columns its least width, and share what is left of the room among those that would wrap."""
+    spare = max(room - _width([grid.least[at] for at in kept]), 0)
+    share = min(spare / (sum(grid.natural[at] - grid.least[at] for at in kept) or 1), 1)
+    return {at: grid.least[at] + share * (grid.natural[at] - grid.least[at]) for at in kept}
 
 
 def _float(tabular: Tabular, name: str, environment: str, body: list[str], is_first: bool) -> str:
     """Wrap the lines of a table in one float. The first float has the caption, and later ones say "continued"."""
-    caption = escaped(shown(f"{tabular.title}. {tabular.caption}"))
+    caption = escaped(shown(tabular.caption_in_print))
     opening = [rf"\caption{{{caption}}}", rf"\label{{tab:{name}}}"]
     continued = [r"\addtocounter{table}{-1}", rf"\caption[]{{{escaped(tabular.title)} (continued).}}"]
     lines = [
         rf"\begin{{{environment}}}",
-        r"\centering",
+        r"\centering\emergencystretch=3em",
         *(opening if is_first else continued),
         rf"\smallskip\fontsize{{8}}{{9.5}}\selectfont\setlength{{\tabcolsep}}{{{_GAP / 2}pt}}",
         *body,

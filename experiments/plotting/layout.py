@@ -18,15 +18,14 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from tregion.experiments.analysis.results import Results
 from tregion.experiments.errors import UserError
-from tregion.experiments.plotting.captions import apart, data_apart, title_of
+from tregion.experiments.plotting.captions import apart, data_apart, title_of, title_of_last_resort
 from tregion.experiments.plotting.curves import Plot
 from tregion.experiments.plotting.figures import Grid, flat, in_rows
 from tregion.experiments.plotting.legends import Legend, inches_of, legend_of, wrapped
 from tregion.experiments.plotting.plots import draw_plot, scale_y, y_label
-from tregion.experiments.plotting.style import add_fonts_for, text_scale
+from tregion.experiments.plotting.style import COLUMN_INCHES, add_fonts_for, text_scale
 from tregion.experiments.plotting.view import EVERYTHING, View
 
-COLUMN_INCHES = 3.3  # The width of one column of a two-column page.
 _PAGE_INCHES = 7.0  # The width of both columns.
 _PANEL_INCHES = 2.6  # The usual width of a plot.
 _NARROWEST_INCHES = 1.6  # The least width of a plot.
@@ -45,6 +44,10 @@ def draw_figure(results: Results, grid: Grid, view: View = EVERYTHING) -> Canvas
     plots = flat(grid)
     columns = max(map(len, grid))
     titles = [[data_apart(plot, plots), apart(plot, plots)] for plot in plots]
+    if len(plots) > 1:
+        for plot, title in zip(plots, titles, strict=True):
+            if not any(title):
+                title[0] = title_of_last_resort(results, plot, plots)
     add_fonts_for(
         str([titles, view.titles, [(y_label(results, plot), plot.panel.axes, _series_of(plot)) for plot in plots]])
     )

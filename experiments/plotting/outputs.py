@@ -20,14 +20,16 @@ from tregion.experiments.analysis.comparisons import comparisons_of
 from tregion.experiments.analysis.results import Results
 from tregion.experiments.files import slug, write_text
 from tregion.experiments.plotting import scenario_figure
-from tregion.experiments.plotting.captions import description_of, notes_on
+from tregion.experiments.plotting.captions import caption_in_print, description_of, notes_on
 from tregion.experiments.plotting.figures import NothingToDrawError, arrange, flat, points_of
 from tregion.experiments.plotting.findings import key_panels
 from tregion.experiments.plotting.full_scale import full_scale_beside
 from tregion.experiments.plotting.headings import joined, sweeps_of
-from tregion.experiments.plotting.latex import figure_float
-from tregion.experiments.plotting.layout import COLUMN_INCHES, draw_figure
+from tregion.experiments.plotting.latex_figure import FigureText, figure_float
+from tregion.experiments.plotting.layout import draw_figure
 from tregion.experiments.plotting.map import draw_map
+from tregion.experiments.plotting.method import method_paragraph
+from tregion.experiments.plotting.plots import y_label
 from tregion.experiments.plotting.ranking import ranking_across, ranking_of
 from tregion.experiments.plotting.report import ACROSS, Contents, Picture, write_report, write_verdicts
 from tregion.experiments.plotting.style import add_fonts_for, settings
@@ -95,7 +97,7 @@ def write_figure(
     """
     figure = view.figure(results.experiment, name)
     if view.baseline:
-        name = f"{name}-speed-up"
+        name = f"{name}-{view.speed_up}"
     try:
         grid = arrange(results, figure, view)
     except NothingToDrawError as reason:
@@ -103,11 +105,16 @@ def write_figure(
     plots = flat(grid)
     caption = f"{figure.caption} {description_of(results, plots)}".strip()
     notes = notes_on(results, plots, with_calls=not figure.ranking)  # A ranking has a column of single calls.
+    quantities = labels.listed(y_label(results, plot) for plot in plots)
+    series = labels.listed(curve.label for plot in plots for curve in plot.curves)
+    in_print = FigureText(
+        caption=f"{figure.title}. {figure.caption} {caption_in_print(results, plots)}",
+        description=f"A chart with {labels.counted(len(plots), 'panel')}. It plots {quantities} for {series}.",
+    )
     with _styled(view):
         canvas = draw_figure(results, grid, view)
-        return _save(
-            canvas, Picture(name, figure.title, caption, notes=notes), points_of(results, grid), folder, formats
-        )
+        picture = Picture(name, figure.title, caption, notes=notes)
+        return _save(canvas, picture, in_print, points_of(results, grid), folder, formats)
 
 
 def _write_scenarios(
@@ -121,11 +128,14 @@ def _write_scenarios(
     points = scenario_figure.points_of(verdicts.judgement, verdicts.scenarios, full_scale)
     with _styled(view):
         canvas = scenario_figure.draw_scenarios(results, verdicts.judgement, full_scale, view.inches, view.height)
-        picture = _save(canvas, picture, points, folder, formats)
+        in_print = FigureText(f"{picture.title}. {picture.caption}", scenario_figure.DESCRIPTION)
+        picture = _save(canvas, picture, in_print, points, folder, formats)
     return picture, _files_of(picture.name, folder, formats)
 
 
-def _save(canvas: Canvas, picture: Picture, points: pd.DataFrame, folder: Path, formats: Sequence[str]) -> Picture:
+def _save(
+    canvas: Canvas, picture: Picture, in_print: FigureText, points: pd.DataFrame, folder: Path, formats: Sequence[str]
+) -> Picture:
     """Write the files of a figure that has been drawn, and return its picture with the image in it."""
     image = _image(canvas)
     for suffix in formats:
@@ -137,9 +147,7 @@ def _save(canvas: Canvas, picture: Picture, points: pd.DataFrame, folder: Path, 
     write_csv(folder / "figures" / f"{picture.name}.csv", points)
     inches = canvas.get_figwidth()
     if "pdf" in formats:
-        caption = " ".join([f"{picture.title}.", picture.caption, *picture.notes])
-        latex = figure_float(picture.name, caption, inches, inches > 1.1 * COLUMN_INCHES)
-        write_text(folder / "figures" / f"{picture.name}.tex", latex)
+        write_text(folder / "figures" / f"{picture.name}.tex", figure_float(picture.name, in_print, inches))
     return picture._replace(png=_inline(image), inches=inches)
 
 
@@ -158,7 +166,7 @@ def _write_speed_ups(results: Results, name: str, folder: Path, view: View) -> l
     for axis in dict.fromkeys(panel.axis for panel in panels):
         tabular = times_of(results, panels, axis, view.algorithms)
         if tabular.rows:
-            files += write_tabular(tabular, folder / "tables" / f"{name}-speed-up-by-{slug(axis)}")
+            files += write_tabular(tabular, folder / "tables" / f"{name}-{view.speed_up}-by-{slug(axis)}", view.inches)
     return files
 
 
@@ -182,7 +190,7 @@ def first_picture(results: Results) -> Picture | None:
 def write_table(results: Results, name: str, folder: Path, view: View = EVERYTHING) -> list[Path]:
     """Write one of the suite's `written_tables` in every format, and list the files. An empty table gets none."""
     tabular = _tabular(results, name, view)
-    return write_tabular(tabular, folder / "tables" / name) if tabular else []
+    return write_tabular(tabular, folder / "tables" / name, view.inches) if tabular else []
 
 
 def write_overview(
@@ -194,7 +202,7 @@ def write_overview(
 ) -> list[Path]:
     """Write the report, the verdicts and all else that is about the whole run, and list the files."""
     suite = results.experiment.suite
-    files = [folder / "comparisons.csv"]
+    files = [folder / "comparisons.csv", folder / "method.tex"]
     verdicts = verdicts_of(results)
     scenarios, files_of_scenarios = _write_scenarios(results, verdicts, folder, formats, view)
     contents = Contents(
@@ -210,8 +218,9 @@ def write_overview(
             contents.pictures.append(Picture("", "Map", _MAP_CAPTION, _inline(_image(chart)), chart.get_figwidth()))
     if across := _across_data_sets(results, contents, view.algorithms):
         contents.rankings[ACROSS] = across
-        files += write_tabular(across, folder / "tables" / ACROSS)
+        files += write_tabular(across, folder / "tables" / ACROSS, view.inches)
     COMPARISONS.write(files[0], comparisons_of(results, view.algorithms))
+    write_text(files[1], method_paragraph(results))
     files += [*files_of_scenarios, *write_verdicts(results, verdicts, folder)]
     return [*files, write_report(results, verdicts, contents, folder, view.algorithms)]
 

@@ -93,15 +93,13 @@ def y_label(results: Results, plot: Plot) -> str:
     """Return the label of a plot's vertical axis. For a speed-up, the label names the baseline."""
     if plot.panel.kind.is_speed_up:
         baseline = series_labels(results.experiment, plot.panel.algorithms)[baseline_of(plot.panel)]
-        return f"{plot.panel.kind.y_label} over {baseline}"
+        return f"{plot.panel.kind.y_label} {'of' if plot.panel.kind.is_inverse else 'over'} {baseline}"
     if plot.panel.kind.has_counter:
         label = plot.panel.kind.y_label.format(counter=plot.panel.counter.replace("_", " "))
         return label[0].upper() + label[1:]
-    return (
-        "Keystroke time (µs)"
-        if _is_typing(plot) and plot.panel.kind.x_axis != "query time"
-        else plot.panel.kind.y_label
-    )
+    if _is_typing(plot) and plot.panel.kind.x_axis != "query time":
+        return "Keystroke time (µs)"
+    return plot.panel.kind.y_label
 
 
 def draw_plot(results: Results, plot: Plot, axes: Axes, inches: float) -> None:
@@ -144,6 +142,8 @@ def _draw_sweep(plot: Plot, marks: list[list[Mark]], axes: Axes, inches: float) 
         # Within a category the series stand side by side, so that no marker hides another.
         aside = 0 if is_numeric else (layer - (len(marks) - 1) / 2) * min(0.6 / len(marks), 0.15)
         _draw_marks(curve, [mark._replace(x=x + aside) for x, mark in zip(positions, line, strict=True)], axes, layer)
+    if plot.panel.kind.is_inverse:  # Below this line, the index is slower than its rival.
+        axes.axhline(1, color="0.4", linewidth=0.7, zorder=2)
     positive = [position for position in positions if position > 0]
     if is_numeric and len(positive) > 2 and all(b / a >= 1.9 for a, b in pairwise(positive)):
         if positive == positions:

@@ -13,7 +13,7 @@ from tregion.experiments.plotting.curves import Curve, Plot, plots_of
 from tregion.experiments.plotting.data_titles import data_used
 from tregion.experiments.plotting.few_queries import fewest_queries
 from tregion.experiments.plotting.headings import joined, sweeps_of
-from tregion.experiments.plotting.remarks import forms_in, recall_of, remarks_on, with_forms
+from tregion.experiments.plotting.remarks import details_of, forms_in, recall_of, remarks_on, with_forms
 from tregion.experiments.plotting.tables import (
     ESTIMATED,
     FEWEST_QUERIES,
@@ -84,9 +84,8 @@ def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Tab
     ]
     header = ["Data set", "Query", "Sweep", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High"]
     header += ["Index (MB)", "Build (s)", "Single call (µs)", FEWEST_QUERIES, "Note"]
-    return Tabular(
-        f"{figure.title}: ranking", " ".join(filter(None, caption)), header, rows, block_columns=3
-    ).spelled_out()
+    tabular = Tabular(f"{figure.title}: ranking", " ".join(filter(None, caption)), header, rows, block_columns=3)
+    return tabular._replace(details=(NOT_A_QUOTIENT, *details_of(results, plots))).spelled_out()
 
 
 def remarks_on_ranking(
@@ -94,7 +93,8 @@ def remarks_on_ranking(
 ) -> list[str]:
     """Return the remarks for the caption of a ranking, each as a sentence without its full stop."""
     quotients = [NOT_A_QUOTIENT] if any(map(_not_a_quotient, ranked)) else []
-    return [*quotients, *forms_in(results, plots), *remarks_on(results, plots, names), *_overloads(plots)]
+    remarks = [*remarks_on(results, plots, names), *details_of(results, plots), *_overloads(plots)]
+    return [*quotients, *forms_in(results, plots), *remarks]
 
 
 def _overloads(plots: list[Plot]) -> list[str]:
@@ -132,7 +132,8 @@ def ranking_across(results: Results, panels: list[tuple[str, Panel]], chosen: se
     header = ["Query", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High", FEWEST_QUERIES, "Note"]
     series = [(one.curve.label, dot.point) for _, one in standings for dot in one.curve.dots]
     caption = with_forms(caption.strip(), results, series)
-    return Tabular("Ranking across the data sets", caption, header, rows, block_columns=1).spelled_out()
+    title = "Ranking across the data sets"
+    return Tabular(title, caption, header, rows, block_columns=1, details=(NOT_A_QUOTIENT,)).spelled_out()
 
 
 def rank(results: Results, plot: Plot) -> list[Standing]:

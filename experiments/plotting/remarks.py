@@ -12,11 +12,10 @@ _WORTH_SAYING = 0.005  # A smaller share would be printed as 0%.
 _FORMS = {"as published": "As published", "tuned": "Tuned by us, not as published"}
 
 
-def remarks_on(results: Results, plots: list[Plot], names: list[str], with_calls: bool = False) -> list[str]:
+def remarks_on(results: Results, plots: list[Plot], names: list[str]) -> list[str]:
     """Return what a reader must know about these plots, as distinct sentences without their full stops.
 
-    A remark that is about only some of the plots starts with their `names`. `with_calls` adds the times of single calls
-    from Python, where only some of the indexes run in a compiled loop.
+    A remark that is about only some of the plots starts with their `names`.
     """
     about: dict[str, list[str]] = defaultdict(list)
     for plot, name in zip(plots, names, strict=True):
@@ -33,14 +32,21 @@ def remarks_on(results: Results, plots: list[Plot], names: list[str], with_calls
             remark if len(where) == len(plots) else f"In {'; '.join(where)}: {remark}"
             for remark, where in about.items()
         ),
-        *_python_calls(results, plots)[: 2 if with_calls else 1],
+        *_python_calls(results, plots)[:1],
         *_service(plots),
         *filter(None, [results.contention_warning([dot.row for dot in drawn]).removesuffix(".")]),
-        *_query_log(results, plots),
-        *_repeats(results, drawn),
-        *_empty_answers(plots),
         *_recalls(_by_label(plots)),
     ]
+
+
+def details_of(results: Results, plots: list[Plot], with_calls: bool = False) -> list[str]:
+    """Return further remarks on the queries, which a caption in a paper leaves to the paragraph on the method.
+
+    `with_calls` adds the times of single calls from Python, where only some of the indexes run in a compiled loop.
+    """
+    drawn = [dot for plot in plots for dot in plot.dots if not dot.missing]
+    calls = _python_calls(results, plots)[1:] if with_calls else []
+    return [*calls, *_query_log(results, plots), *_repeats(results, drawn), *_empty_answers(plots)]
 
 
 def forms_of(results: Results, series: list[tuple[str, Point]]) -> list[str]:

@@ -25,6 +25,7 @@ from tregion.experiments.plotting.style import add_fonts_for, text_scale
 
 NAME = "scenarios"
 TITLE = "Each claim under the choices that its paper leaves open"
+DESCRIPTION = "A dot plot with a row for each claim. Each dot is the lead in one scenario, on a logarithmic scale."
 
 _COLOURS = {"ahead": "#0072B2", "close": "#3D3D3D", "behind": "#D55E00"}
 _VERDICT_COLOURS = {"holds": _COLOURS["ahead"], "not reproduced here": _COLOURS["behind"], "partly": "#8A6D00"}

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.colors import to_rgb
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font, get_font_names
+from matplotlib.patheffects import Normal
 
 from tregion.experiments import terminal
 from tregion.experiments.errors import UserError
 
+COLUMN_INCHES = 3.3  # The width of one column of a two-column page.
 _GENERIC_FONTS = ("serif", "sans-serif", "monospace")
 _USUAL_POINTS = 8
 
@@ -169,6 +171,9 @@ def add_fonts_for(text: str) -> None:
                 families.append(family)
                 lacking -= found
     matplotlib.rcParams["font.family"] = list(dict.fromkeys(families))
+    if any(map(_is_postscript, families)):
+        # Matplotlib would embed such a font as TrueType, which publishers' checks refuse. So letters become shapes.
+        matplotlib.rcParams["path.effects"] = [Normal()]
     if lacking:
         letters = " ".join(sorted(lacking))
         terminal.note(f"Warning: no installed font has {letters}. Install one, such as Noto Sans, or use --label.")
@@ -177,3 +182,15 @@ def add_fonts_for(text: str) -> None:
 def text_scale() -> float:
     """Return the current font size divided by our usual one, by which the room for text is scaled."""
     return float(matplotlib.rcParams["font.size"]) / _USUAL_POINTS
+
+
+def is_wider_than_a_column(inches: float) -> bool:
+    """Tell whether a float of this width must span both columns of a two-column page."""
+    return inches > 1.1 * COLUMN_INCHES
+
+
+def _is_postscript(family: str) -> bool:
+    """Tell whether a font has PostScript outlines (CFF), as most `.otf` files do, and not TrueType ones."""
+    font = get_font(findfont(FontProperties(family=[family])))
+    maximum_profile = font.get_sfnt_table("maxp")
+    return maximum_profile is None or maximum_profile["version"][0] == 0  # Version 0.5 marks CFF.

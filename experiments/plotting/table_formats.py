@@ -13,14 +13,17 @@ from tregion.experiments.plotting.latex import latex
 from tregion.experiments.plotting.tables import Tabular, numeric_columns, shown, value_of
 
 
-def write_tabular(tabular: Tabular, stem: Path) -> list[Path]:
-    """Write a table as CSV, Markdown and LaTeX files that are named after `stem`, and return their paths."""
+def write_tabular(tabular: Tabular, stem: Path, inches: float | None = None) -> list[Path]:
+    """Write a table as CSV, Markdown and LaTeX files that are named after `stem`, and return their paths.
+
+    `inches` is the most width that the LaTeX table may take. Without it, the table fits the page that it is put in.
+    """
     csv, md, tex = (stem.with_suffix(suffix) for suffix in (".csv", ".md", ".tex"))
     rows = [[part for cell in row for part in _spread(value_of(cell))] for row in tabular.rows]
     rounded = [[float(f"{cell:.4g}") if isinstance(cell, float) else cell for cell in row] for row in rows]
     write_csv(csv, pd.DataFrame(rounded, columns=tabular.csv_header or tabular.header, dtype=object))
     write_text(md, markdown(tabular))
-    write_text(tex, latex(tabular, stem.name))
+    write_text(tex, latex(tabular, stem.name, inches))
     return [csv, md, tex]
 
 

@@ -60,6 +60,21 @@ class Tabular(NamedTuple):
     spanned: Spanned | None = None
     csv_header: list[str] | None = None
     block_columns: int = 0  # How many of the first columns name the block that a row is in.
+    details: tuple[str, ...] = ()  # Sentences of the caption, without their full stops, that a paper's float omits.
+    across: str = ""  # What the columns after the first stand for, if LaTeX may turn them into rows.
+
+    @property
+    def caption_in_print(self) -> str:
+        """The title and the caption for a paper, where the paragraph on the method has the details."""
+        caption = self.caption
+        for detail in self.details:
+            caption = caption.replace(f"{detail}.", "")
+        return f"{self.title}. {caption}"
+
+    def transposed(self) -> "Tabular":
+        """Return a copy of a table that has `across`, with its rows and columns exchanged."""
+        header, *rows = map(list, zip([self.across, *self.header[1:]], *self.rows, strict=True))
+        return self._replace(header=header, rows=rows)
 
     def spelled_out(self) -> "Tabular":
         """Return a copy with column titles that explain themselves. The CSV keeps the short ones, for programs."""
@@ -132,7 +147,7 @@ def tabular_of(results: Results, table: Table, chosen: set[str] | None) -> Tabul
     if kind.is_timed:
         caption = f"{caption} {_build_precision(results, table)}".strip()
     title = table.title if kind.unit in table.title else f"{table.title} {kind.unit}"
-    return Tabular(title, caption, ["Data set", *header], rows).spelled_out()
+    return Tabular(title, caption, ["Data set", *header], rows, across="Index").spelled_out()
 
 
 def _data_sets(results: Results, table: Table) -> Tabular:
@@ -161,7 +176,7 @@ def _build_precision(results: Results, table: Table) -> str:
     widths = [b["build_high_s"] / b["build_s"] - 1 for b in builds if b and b["build_high_s"] > 0]
     if not widths:
         return "Each was built once."
-    return f"The widest {CONFIDENCE:.0%} interval reaches {max(widths):.0%} above its time; builds.csv has them all."
+    return f"The widest {CONFIDENCE:.0%} interval reaches {max(widths):.0%} above its time."
 
 
 def _ratios(results: Results, table: Table) -> Tabular | None:

@@ -11,7 +11,7 @@ from tregion.experiments.plotting.curves import Curve, Dot, Plot, plots_of
 from tregion.experiments.plotting.few_queries import few_queries_in, shows_means_of_queries
 from tregion.experiments.plotting.headings import joined, part_names
 from tregion.experiments.plotting.plots import y_label
-from tregion.experiments.plotting.remarks import forms_in, remarks_on
+from tregion.experiments.plotting.remarks import details_of, forms_in, remarks_on
 from tregion.experiments.plotting.tables import Spanned, Tabular, Worded, explain_marks, marked_if_few
 from tregion.experiments.suites.model import Panel
 from tregion.experiments.suites.panel_kinds import TableWording
@@ -50,7 +50,8 @@ def times_of(results: Results, panels: list[Panel], axis: str, chosen: set[str] 
 
     settings = [labels.setting(axis, value) for value in values]
     ends = [f"{setting}{end}" for setting in settings for end in ("", " low", " high")]
-    remarks = [look.remark, *forms_in(results, plots), *remarks_on(results, plots, blocks)]
+    details = details_of(results, plots)
+    remarks = [look.remark, *forms_in(results, plots), *remarks_on(results, plots, blocks), *details]
     sentences = [*shared_by(plots), *(f"{one}." for one in remarks), explain_marks(rows), *few_queries_in(plots)]
     caption = " ".join(filter(None, [*sentences, results.estimates.caveat]))
     texts = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
@@ -63,6 +64,7 @@ def times_of(results: Results, panels: list[Panel], axis: str, chosen: set[str] 
         Spanned(f"{look.quantity} ({look.unit}) by {labels.wording_of(axis).short_label}", texts),
         [*leading, *ends] if kind.is_speed_up else None,
         first - 1,
+        tuple(details),
     )
 
 

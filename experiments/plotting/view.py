@@ -21,6 +21,7 @@ class View(NamedTuple):
     titles: tuple[str, ...] = ()  # One for each panel, or one for the whole figure.
     baseline: str | None = None  # Draw times as speed-ups against this.
     settings: dict[Any, Any] | None = None  # Matplotlib's settings, in place of ours.
+    speed_up: str = "speed-up"  # The kind of panel that a baseline gives, and the ending of its figures' names.
 
     def check(self, results: Results) -> None:
         """Refuse an algorithm, a baseline, a figure or a table that the run does not have."""
@@ -38,7 +39,7 @@ class View(NamedTuple):
     def figure(self, experiment: Experiment, name: str) -> Figure:
         """Return the suite's figure of this name, as the view shows it.
 
-        With a baseline, only the panels that time the baseline are kept, and they show speed-ups over it.
+        With a baseline, only the panels that time the baseline are kept, and they show speed-ups against it.
         """
         figure = experiment.suite.figures[name]
         if not self.baseline:
@@ -48,9 +49,8 @@ class View(NamedTuple):
             found = [series for series in panel.algorithms if self.baseline in experiment.names_of(series)]
             if found and (panel.kind.is_query_time or panel.kind.is_speed_up):
                 series = min(found, key=lambda one: one.algorithm != self.baseline and one.label != self.baseline)
-                panels.append(
-                    panel.model_copy(update={"show": "speed-up", "baseline": series.label or series.algorithm})
-                )
+                changes = {"show": self.speed_up, "baseline": series.label or series.algorithm}
+                panels.append(panel.model_copy(update=changes))
         return figure.model_copy(update={"panels": panels})
 
 

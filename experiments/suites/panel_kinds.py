@@ -5,7 +5,7 @@ Suites, plots, captions and tables all learn of a kind from its declaration. CON
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -70,6 +70,7 @@ class PanelKind:
     value: Callable[[Measured], Value]
     y_label: str  # "{counter}" stands for the name of the panel's counter.
     x_axis: Literal["sweep", "index size", "recall", "query time"] = "sweep"
+    title: str = ""  # For a panel that only its kind sets apart. If empty, the label of the vertical axis serves.
 
     # A bar is a confidence interval, unless `percentile_bars` has a clause that says what else it is.
     percentile_bars: str = ""
@@ -78,6 +79,7 @@ class PanelKind:
 
     is_query_time: bool = False  # It shows the plain time of a query, by which indexes are ranked.
     is_speed_up: bool = False  # Each value is set against that of the panel's baseline, on the same queries.
+    is_inverse: bool = False  # For a speed-up: it is that of the baseline over each of the others.
     has_counter: bool = False  # The panel's key `counter` chooses what it shows.
     is_mean_of_queries: bool = True  # A value that rests on few queries is then marked.
     is_of_batches: bool = True  # It comes from the timed passes, where a compiled loop has an advantage over Python.
@@ -136,15 +138,14 @@ def _change_time(measured: Measured) -> Value:
 
 def _median_time(measured: Measured) -> Value:
     times = measured.query_times()
-    return (
-        Value(float(np.median(times))) if len(times) else Value(missing="the results have no times of single queries")
-    )
+    if not len(times):
+        return Value(missing="the results have no times of single queries")
+    return Value(float(np.median(times)))
 
 
 def _work(measured: Measured) -> Value:
-    counted = [
-        column.removeprefix("work_") for column, mean in measured.row.items() if column[:5] == "work_" and mean > 0
-    ]
+    columns = [column for column in measured.row if column.startswith("work_")]
+    counted = [column.removeprefix("work_") for column in columns if measured.row[column] > 0]
     if measured.counter not in counted:
         others = f", only {' and '.join(counted)}" if counted else ""
         return Value(missing=f"counts no {measured.counter}{others}")
@@ -154,6 +155,19 @@ def _work(measured: Measured) -> Value:
 
 
 _LEAST_IN_BOLD = "The least time of an exact index is in bold"
+_SPEED_UP = PanelKind(
+    value=_query_time,
+    y_label="Speed-up",
+    intervals_of=" of the ratio",
+    is_speed_up=True,
+    is_ranked_by_time=True,
+    table=TableWording(
+        title="",
+        unit="×",
+        quantity="Speed-up",
+        remark="Each is a ratio of times on the same queries, with a 95% interval",
+    ),
+)
 
 PANEL_KINDS = {
     "time": PanelKind(
@@ -180,6 +194,7 @@ PANEL_KINDS = {
         value=_median_time,
         y_label="Share of the queries",
         x_axis="query time",
+        title="Spread of the times",
         percentile_bars="a curve is the share of the queries that took at most that time, over all the swept values",
         is_mean_of_queries=False,
         is_ranked_by_time=True,
@@ -195,6 +210,7 @@ PANEL_KINDS = {
         value=_query_time,
         y_label="Mean query time (µs)",
         x_axis="index size",
+        title="Time against size",
         intervals_of=" of the time, averaged over the sweep,",
         leaves_out_drift=True,
     ),
@@ -202,22 +218,12 @@ PANEL_KINDS = {
         value=_time_if_recall_is_known,
         y_label="Query time (µs)",
         x_axis="recall",
+        title="Time against recall",
         intervals_of=" of the time",
         leaves_out_drift=True,
     ),
-    "speed-up": PanelKind(
-        value=_query_time,
-        y_label="Speed-up",
-        intervals_of=" of the ratio",
-        is_speed_up=True,
-        is_ranked_by_time=True,
-        table=TableWording(
-            title="",
-            unit="×",
-            quantity="Speed-up",
-            remark="Each is a ratio of times on the same queries, with a 95% interval",
-        ),
-    ),
+    "speed-up": _SPEED_UP,
+    "speed-up-of": replace(_SPEED_UP, is_inverse=True),
     "throughput": PanelKind(
         value=_throughput,
         y_label="Queries a second",
@@ -234,6 +240,7 @@ PANEL_KINDS = {
     "load": PanelKind(
         value=_latency_under_load,
         y_label="Computed latency, 99th percentile (µs)",
+        title="Latency under load",
         percentile_bars="a bar runs from the 99th percentile down to the median",
         is_mean_of_queries=False,
         is_ranked_by_time=True,

@@ -16,9 +16,10 @@ from tregion.batch import PAUSE_NS, Answers, Batch
 from tregion.index import HOOKS, Index
 from tregion.kernels.jit import entry_point, explained
 from tregion.kernels.phases import end_phase, now, start_clock
-from tregion.kernels.search import COUNTERS, LAST_PHASE, STATE, Found, Search
+from tregion.kernels.search import LAST_PHASE, STATE, Found, Search
 from tregion.kernels.single_call import single_call
 from tregion.kernels.top_k import sort_best_first
+from tregion.limits import COUNTERS
 from tregion.places import Places
 from tregion.queries import KINDS, KeywordQuery, Kind, Query, RangeQuery, SearchQuery, TopKQuery
 from tregion.system.fingerprint import OWN_PACKAGE

@@ -109,9 +109,9 @@ def _innermost_cause(message: str) -> str:
     if "NRT" in message or "Only accept returning of array passed" in message:
         return f"{where}a kernel cannot allocate an array, a list or a string. Return its memory from new_scratch"
     # Numba spells out a record's fields, and only a search's state has `phase_ns`.
-    if unknown := re.search(r"(?:Unknown attribute|Cannot resolve setattr:.*\)\.) ?'?(\w+)", message):
-        if "phase_ns" in message[unknown.start() :].partition("\n")[0]:
-            return f"{where}there is no counter {unknown[1]!r}. A kernel can count {', '.join(COUNTERS)}"
+    unknown = re.search(r"(?:Unknown attribute '|Cannot resolve setattr:.*\)\.)(\w+).*", message)
+    if unknown and "phase_ns" in unknown[0]:
+        return f"{where}there is no counter {unknown[1]!r}. A kernel can count {', '.join(COUNTERS)}"
     innermost = re.split(r"Failed in nopython mode pipeline.*\n", re.split(r'\n\s*(?:File "|During:)', message)[0])[-1]
     return f"{where}Numba cannot compile this kernel: {' '.join(innermost.split())[:300]}"
 

@@ -101,8 +101,6 @@ def _module_name(file: Path) -> str:
 def _is_in(module: str, folder: Path) -> bool:
     """Tell whether an imported module is the user's own Python source, from somewhere inside a folder."""
     file = Path(getattr(sys.modules[module], "__file__", None) or "")
-    is_installed = INSTALL_FOLDERS & set(file.parts) or module.partition(".")[0] in {
-        OWN_PACKAGE,
-        *sys.stdlib_module_names,
-    }
+    package = module.partition(".")[0]
+    is_installed = INSTALL_FOLDERS & set(file.parts) or package == OWN_PACKAGE or package in sys.stdlib_module_names
     return file.suffix == ".py" and file.is_relative_to(folder) and not is_installed

@@ -99,6 +99,7 @@ rule publish:
         claims=report("claims.csv", category="Results"),
         scenarios=report("scenarios.csv", category="Results"),
         verdicts="verdicts.md",
+        method="method.tex",
     params:
         code=DRAWING_CODE,
     log:

@@ -25,7 +25,7 @@ figures:
 
   neighbours:
     title: The paper's four indexes, together and in pairs
-    caption: Sharing the machine with more indexes should change no ratio. heat_pairs.csv has each race's own times.
+    caption: Sharing the machine with more indexes should change no ratio.
     panels:
       - {query: top-k, sweep: &some {length: [1, 2, 4, 8]}, algorithms: [tregion, mt, pr-tree, inspire]}
       - {query: top-k, sweep: *some, algorithms: [tregion, mt]}
@@ -35,6 +35,6 @@ figures:
   uneven:
     title: A copy that takes 4 ms for every query
     caption: >-
-      It answers very few queries. On those, Tregion's time in heat_pairs.csv should be its own mean in heats.csv.
+      It answers very few queries. On those, Tregion's time should be the same as its mean over all of its own.
     panels:
       - {query: top-k, sweep: *lengths, algorithms: ["copies.py:Spinning:microseconds=4000", tregion]}
