@@ -63,7 +63,8 @@ def test_the_method_says_only_what_is_true_of_its_run():
 def test_a_table_obeys_the_width(tmp_path):
     needs_class("article")
     tregion("plot", STORED / "format4", "--only", "service", "--width", 2.8, "--out", tmp_path)
-    page = r"\documentclass{article}\usepackage{booktabs}\textwidth=2.8in\begin{document}\input{tables/service}\end{document}"
+    page = r"\documentclass{article}\usepackage{booktabs}\textwidth=2.8in"
+    page += r"\begin{document}\input{tables/service}\end{document}"
     (tmp_path / "a.tex").write_text(page)
     log = subprocess.run(["pdflatex", "-halt-on-error", "a"], cwd=tmp_path, capture_output=True, check=True).stdout
     assert b"Overfull" not in log

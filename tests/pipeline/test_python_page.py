@@ -32,14 +32,18 @@ SMALLER = {
 def test_the_page_runs(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "brief.yaml").write_text(BRIEF)
-    (page,) = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/comparing.md").read_text(encoding="utf-8"), re.DOTALL)
+    text = (PROJECT / "docs/comparing.md").read_text(encoding="utf-8")
+    replay, page = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     for old, new in SMALLER.items():
+        replay = replay.replace(old, new)
         page = page.replace(old, new)
     scope = {}
     with working_in(tmp_path):
         exec(page, scope)
         results = scope["results"]
         assert all(map(len, [results.measurements, results.builds, results.comparisons, results.claims]))
+        exec(replay, scope)
+        assert set(scope["again"].queries.text) == set(scope["slowest"].text)
     scope["plt"].close(scope["figure"])
 
     rows = table(tmp_path / "results/mine")

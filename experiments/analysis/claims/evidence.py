@@ -26,7 +26,7 @@ class Evidence:
         self._races_of: dict[str, list[str]] = {}
 
     def figures_for(self, named: tuple[str, ...]) -> tuple[str, ...]:
-        """Return the figures that a claim names. A suite that has none of them, such as a user's, offers all its own."""
+        """Return the figures that a claim names. A user's suite that has none of them offers all its own."""
         in_suite = self.results.experiment.suite.figures
         return named if any(figure in in_suite for figure in named) else tuple(in_suite)
 
