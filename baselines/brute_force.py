@@ -24,6 +24,7 @@ class BruteForce(Index):
 
     name = "brute-force"
     label = "Brute force"
+    filters_by_area = True
 
     def __init__(self, places: Places) -> None:
         super().__init__(places)

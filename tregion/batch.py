@@ -6,16 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tregion.arrays import Array
-from tregion.queries import Kind, Query, RangeQuery, SearchQuery
+from tregion.queries import Box, Kind, Query, RangeQuery, SearchInArea, SearchQuery
 from tregion.text.in_bulk import spelled_searches
 from tregion.text.strings import Strings
 
 # One query for the compiled loop. Its text is `letters[start:stop]`. A range query has `k` 0, and a
-# ranked query's box is its point. `clocked` asks for the time of each phase.
+# ranked query's box is its point. `clocked` asks for the time of each phase. The last two fields are a search's area.
 QUERY_ROW = np.dtype(
     [(field, np.int64) for field in ("start", "stop", "clocked", "k", "tau")]
     + [(field, np.float64) for field in ("alpha", "west", "south", "east", "north", "half_km")]
+    + [("box", np.float64, 4), ("within_km", np.float64)]
 )
+NO_BOX = (-180.0, -90.0, 180.0, 90.0)
+NO_LIMIT_KM = float("inf")
 PAUSE_NS = 100_000_000  # A timed batch stops after this long, so that Python can hear Ctrl-C.
 FIRST_LETTER = ord("0")  # No word has a smaller code point, so the marks of `spelled` cannot be letters.
 
@@ -30,12 +33,20 @@ def spelled(query: Query) -> str:
     return "".join(text + chr(2 * edits + is_prefix) for text, edits, is_prefix in query.words)
 
 
-def query_row(query: Query, start: int = 0, stop: int = 0) -> tuple[float, ...]:
+def query_row(query: Query, start: int = 0, stop: int = 0) -> tuple[Any, ...]:
     """Return the fields of `QUERY_ROW` for a query whose text is `letters[start:stop]` of its batch."""
     if isinstance(query, RangeQuery):
-        return start, stop, False, 0, query.tau, 0.0, *query.box, 0.0
+        return start, stop, False, 0, query.tau, 0.0, *query.box, 0.0, NO_BOX, NO_LIMIT_KM
     _, at, k, alpha, edits = query[:5]
-    return start, stop, False, k, edits, alpha, *at, *at, getattr(query, "half_km", 0.0)
+    half_km = getattr(query, "half_km", 0.0)
+    return start, stop, False, k, edits, alpha, *at, *at, half_km, *area_of(query)
+
+
+def area_of(query: Query) -> tuple[Box, float]:
+    """Return a ranked query's box and greatest distance, with values that exclude nothing for what it lacks."""
+    if type(query) is not SearchInArea:
+        return NO_BOX, NO_LIMIT_KM
+    return query.box or NO_BOX, NO_LIMIT_KM if query.within_km is None else query.within_km
 
 
 class _Alike(Sequence[Query]):

@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from tregion import queries
+from tregion.areas import filtered
 from tregion.arrays import Array
 from tregion.batch import PAUSE_NS, Answers, Batch
 from tregion.hits import Hits
@@ -27,6 +28,7 @@ from tregion.queries import (
     Query,
     RangeQuery,
     RankedQuery,
+    SearchInArea,
     SearchQuery,
     TopKQuery,
 )
@@ -68,6 +70,9 @@ class Index:
         The name in figures, if it differs.
     exact : bool
         False allows the algorithm to miss matches. The benchmark then measures its recall.
+    filters_by_area : bool
+        True says that the class's own `search_as_typed` heeds a search's `box` and `within_km`. Otherwise that hook
+        never gets an area, and is asked for more and more places until enough of them lie in the area.
     depends_on : sequence of paths
         Files or folders that change the results, as paths from the folder of the class's own file.
 
@@ -93,6 +98,7 @@ class Index:
     name: ClassVar[str]
     label: ClassVar[str] = ""
     exact: ClassVar[bool] = True
+    filters_by_area: ClassVar[bool] = False
     depends_on: ClassVar[Sequence[Any]] = ()
 
     _built_with: tuple[tuple[Any, ...], dict[str, Any]]  # The constructor's options, by position and by name.
@@ -233,6 +239,8 @@ class Index:
         tau: int = 2,
         half_km: float = 50,
         mend: Mend = True,
+        box: Box | None = None,
+        within_km: float | None = None,
     ) -> Hits:
         """Find the k best places that have every word of the text, in any order and with typos, as a geocoder does.
 
@@ -256,6 +264,10 @@ class Index:
         mend : bool or dict, default True
             Whether rewrites of the text are asked too, such as "st louis" for "saint louis". A dict such as ``{"str":
             "strasse"}`` replaces our English abbreviations.
+        box : (west, south, east, north), optional
+            Only places in this closed box count. If west exceeds east, the box crosses the date line.
+        within_km : float, optional
+            Only places within this many kilometres of `at` count.
 
         Returns
         -------
@@ -277,8 +289,10 @@ class Index:
         >>> hits = index.search("cafe sotne", at=(7, 27))
         >>> hits, hits.edits.tolist()
         (<Hits: 1 ['Stone Café']>, [1])
+        >>> index.search("st", at=(20, 10), within_km=200)
+        <Hits: 1 ['Station']>
         """
-        query = queries.search_query(self.places, text, at, k, alpha, tau, half_km)
+        query = queries.search_query(self.places, text, at, k, alpha, tau, half_km, box, within_km)
         equivalents = checked_mend(self.places, mend)
         hits = Hits(self.places, query, self._search("search", query))
         return hits if equivalents is None else mended(self._search, hits, text, equivalents)
@@ -415,6 +429,8 @@ class Index:
         half_km: float = 50,
         mend: Mend = True,
         threads: int = 1,
+        box: Box | None = None,
+        within_km: float | None = None,
     ) -> list[Hits]:
         """Answer many `search` queries, in one compiled loop if the algorithm has one.
 
@@ -437,6 +453,10 @@ class Index:
             "strasse"}`` replaces our English abbreviations.
         threads : int, default 1
             The number of threads that share the queries.
+        box : (west, south, east, north), optional
+            Only places in this closed box count. If west exceeds east, the box crosses the date line.
+        within_km : float, optional
+            Only places within this many kilometres of a query's own point count.
 
         Returns
         -------
@@ -450,7 +470,9 @@ class Index:
         UnsupportedQueryError
             If the algorithm does not answer this kind of query.
         """
-        check = partial(queries.search_query, self.places, k=k, alpha=alpha, tau=tau, half_km=half_km)
+        check = partial(
+            queries.search_query, self.places, k=k, alpha=alpha, tau=tau, half_km=half_km, box=box, within_km=within_km
+        )
         equivalents = checked_mend(self.places, mend)
         if isinstance(texts, Iterator):  # The texts are read twice.
             texts = list(texts)
@@ -574,7 +596,8 @@ class Index:
         Parameters
         ----------
         query : SearchQuery
-            The checked query, with `words`, `at`, `k`, `alpha` and `half_km`.
+            The checked query, with `words`, `at`, `k`, `alpha` and `half_km`. Its `box` and `within_km` are None
+            unless the class sets `filters_by_area`.
 
         Returns
         -------
@@ -626,7 +649,8 @@ class Index:
         Parameters
         ----------
         ids : iterable of int
-            The ids of the places that match. For a search, any that do not match are left out.
+            The ids of the places that match. For a search, any that do not match or are outside its area are
+            left out.
         query : TopKQuery, KeywordQuery or SearchQuery
             The query that the hook was given.
 
@@ -700,6 +724,16 @@ class Index:
         return False
 
     @classmethod
+    def _takes_areas(cls) -> bool:
+        """Tell whether the code that answers searches heeds an area. A subclass with a hook of its own must say so."""
+        for ancestor in cls.__mro__:
+            if "filters_by_area" in vars(ancestor):
+                return cls.filters_by_area
+            if "search_as_typed" in vars(ancestor):
+                break
+        return False
+
+    @classmethod
     def _changes_in_place(cls) -> bool:
         """Tell whether this class defines both `add_places` and `remove_places`."""
         return cls.add_places is not Index.add_places and cls.remove_places is not Index.remove_places
@@ -734,6 +768,8 @@ class Index:
     def _search_batch(self, batch: Batch, answers: Answers) -> int:
         """Answer the first queries of the batch into `answers`, at least one, and return how many."""
         hook = getattr(self, HOOKS[batch.kind])
+        if type(batch.queries[0]) is SearchInArea and not self._takes_areas():
+            hook = self._filtered
         ids = answers.ids
         end = 0
         last_safe_end = len(ids) - len(self.places)
@@ -759,9 +795,15 @@ class Index:
         """Return the ids that answer one query, which has been checked and folded already."""
         if not len(self.places) and kind in self._kinds():
             return np.empty(0, np.int64)
+        if type(query) is SearchInArea and not self._takes_areas():
+            return self._filtered(query)
         return self._as_ids(getattr(self, HOOKS[kind])(query))
 
     # For the library alone
+
+    def _filtered(self, query: SearchInArea) -> Array:
+        """Answer a search in an area through a hook that knows nothing of areas."""
+        return filtered(lambda plain: self._as_ids(self.search_as_typed(plain)), self.places, query)
 
     def _state_to_save(self) -> dict[str, Any] | None:
         """Return the built attributes that a saved file should hold, or None to have `load` build the index again."""

@@ -114,6 +114,36 @@ class SearchQuery(NamedTuple):
         """The typed words, each with its `text`, the `edits` that it allows, and whether it `is_prefix`."""
         return split(self.text, self.tau)
 
+    @property
+    def box(self) -> Box | None:
+        """The box that the places must lie in, or None. Its east is never below its west, so it may exceed 180."""
+        return None
+
+    @property
+    def within_km(self) -> float | None:
+        """The greatest distance of the places from `at`, or None."""
+        return None
+
+
+class _AreaFields(NamedTuple):
+    text: str
+    at: Point
+    k: int
+    alpha: float
+    tau: int
+    half_km: float
+    box: Box | None
+    within_km: float | None
+
+
+class SearchInArea(_AreaFields, SearchQuery):  # type: ignore[misc]
+    """A search that has a box, a greatest distance, or both. Only an index that `filters_by_area` is given one.
+
+    It is a class of its own, since a plug-in may unpack the six fields of a `SearchQuery`.
+    """
+
+    __slots__ = ()
+
 
 RankedQuery = TopKQuery | KeywordQuery | SearchQuery
 Query = RangeQuery | RankedQuery
@@ -162,7 +192,17 @@ def keyword_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, ma
     return KeywordQuery("".join(words), _point(at), _k(places, k), _alpha(alpha), checked_edits("max_edits", max_edits))
 
 
-def search_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, tau: int, half_km: float) -> SearchQuery:
+def search_query(
+    places: PlaceSet,
+    text: str,
+    at: Any,
+    k: int,
+    alpha: float,
+    tau: int,
+    half_km: float,
+    box: Any = None,
+    within_km: Any = None,
+) -> SearchQuery:
     """Check the arguments of `search`, and return the query with its text folded and split into words."""
     check_degrees(places.bounds)
     words = spaced(_text(places, text))
@@ -174,7 +214,32 @@ def search_query(places: PlaceSet, text: str, at: Any, k: int, alpha: float, tau
         raise ValueError(f"at must be in degrees, a longitude within ±180 and then a latitude within ±90, not {at!r}")
     if not ((type(half_km) is float or isinstance(half_km, numbers.Real)) and 1 / _FAR <= half_km <= _FAR):
         raise ValueError(f"half_km must be a finite number above 0, not {half_km!r}")
-    return SearchQuery(words, (x, y), _k(places, k), _alpha(alpha), checked_edits("tau", tau), float(half_km))
+    fields = words, (x, y), _k(places, k), _alpha(alpha), checked_edits("tau", tau), float(half_km)
+    if box is None and within_km is None:
+        return _new(SearchQuery, fields)
+    return _new(SearchInArea, (*fields, _box_on_globe(box), _within_km(within_km)))
+
+
+def _box_on_globe(box: Any) -> Box | None:
+    """Check the `box` of a search. If it crosses the date line, return it with an east that runs past that line."""
+    if box is None:
+        return None
+    west, south, east, north = checked_box("box", box)
+    if east - west >= 360:  # A map that is zoomed out shows more than the world.
+        return -180.0, south, 180.0, north
+    if max(abs(west), abs(east)) > 540:
+        raise ValueError(f"box must be in degrees, as west, south, east and north, not {box!r}")
+    while east < west:
+        east += 360
+    return west, south, east, north
+
+
+def _within_km(km: Any) -> float | None:
+    if km is None:
+        return None
+    if not ((type(km) is float or isinstance(km, numbers.Real)) and 0 <= km <= _FAR):
+        raise ValueError(f"within_km must be a finite number that is not negative, not {km!r}")
+    return float(km)
 
 
 def check_degrees(bounds: Box) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from tregion.areas import in_area
 from tregion.arrays import Array
 from tregion.geometry.globe import km_between
 from tregion.places import Places
@@ -74,22 +75,24 @@ def scores_of(places: Places, ids: Array, query: RankedQuery) -> Array:
 def ranks_of(places: Places, ids: Array, query: RankedQuery) -> Array:
     """Return one number for each place by which the answer is ordered, highest first.
 
-    It is the ranking score. In a search the penalty for typos is subtracted, and a place that does not match gets -inf.
+    It is the ranking score. In a search the penalty for typos is subtracted, and a place that does not match, or is outside
+    the area, gets -inf.
     """
     if not isinstance(query, SearchQuery):
         return scores_of(places, ids, query)
     ranks = np.full(len(ids), -np.inf)
     lost = penalties(places._words, ids, query.words)
-    kept = lost < NO_MATCH
+    kept = (lost < NO_MATCH) & np.isin(ids, in_area(places, ids, query))
     ranks[kept] = search_scores(places, ids[kept], query) - PENALTY_STEP * lost[kept]
     return ranks
 
 
 def best_matches(places: Places, ids: Array, query: SearchQuery) -> Array:
-    """Return the k best of these places that match a search: by the least penalty, and then by score.
+    """Return the k best of these places that match a search and lie in its area: by the least penalty, and then by score.
 
     It does not use `ranks_of`, since in a live index a score can exceed `PENALTY_STEP`.
     """
+    ids = in_area(places, ids, query)
     lost = penalties(places._words, ids, query.words)
     best = ids[:0]
     for penalty in np.unique(lost[lost < NO_MATCH]):

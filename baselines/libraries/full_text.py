@@ -9,8 +9,10 @@ from sqlite3 import Connection
 import numpy as np
 
 from tregion import Places, internals
+from tregion.areas import in_area
 from tregion.arrays import Array
 from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces_with_swaps
+from tregion.geometry.globe import box_around
 from tregion.queries import SearchQuery
 from tregion.ranking import best_first, search_scores
 from tregion.text.words import EDIT, MOST_TYPOS, NO_MATCH, Word, Words, documents, edits_to, penalties
@@ -66,18 +68,20 @@ def search(
     """
     words = query.words
     wording = [_phrase(word.text, word.is_prefix) for word in words]
+    area = _conditions_of_area(query)
     if words:
-        ids = _matches(database, f"name: ({' AND '.join(wording)})")
+        ids = _matches(database, f"name: ({' AND '.join(wording)})", area)
     else:
-        ids = _ids(database, "SELECT group_concat(id) FROM places")
-    if len(ids) >= query.k:
+        ids = _ids(database, f"SELECT group_concat(id) FROM places WHERE {area or 1}")
+    ids = in_area(places, ids, query)
+    if len(ids) >= query.k or not words:
         return best_first(ids, search_scores(places, ids, query), query.k)
     most = max(word.edits for word in words)
     for edits in range(most + 1):
         for number, word in enumerate(words):
             if 0 < edits <= word.edits:
                 wording[number] = f"({' OR '.join(_spellings(database, word._replace(edits=edits)))})"
-        ids = best(_matches(database, " AND ".join(wording)), query)
+        ids = best(_matches(database, " AND ".join(wording), area), query)
         if edits < most and len(ids) == query.k:
             last = penalties(internals.words_of(places), ids[-1:], words)[0]
             if last // EDIT <= edits:  # Any place not yet found needs more edits than the k-th does.
@@ -85,8 +89,27 @@ def search(
     return ids
 
 
-def _matches(database: Connection, wording: str) -> Array:
-    """Return the ids of the places that match an FTS5 query expression."""
+def _conditions_of_area(query: SearchQuery) -> str:
+    """Return SQL that holds for the places in a search's box and in the box around its distance, or "" without either.
+
+    It lets a little more through, so its places still get the exact test.
+    """
+    boxes = [] if query.box is None else [query.box]
+    if query.within_km is not None:
+        boxes.append(box_around(*query.at, query.within_km))
+    conditions = []
+    for west, south, east, north in boxes:
+        turns = [turn for turn in range(-720, 1080, 360) if west + turn <= 361 and east + turn >= -181]
+        across = " OR ".join(f"x BETWEEN {west + turn - 1e-9!r} AND {east + turn + 1e-9!r}" for turn in turns)
+        conditions.append(f"y BETWEEN {south - 1e-9!r} AND {north + 1e-9!r} AND ({across})")
+    return " AND ".join(conditions)
+
+
+def _matches(database: Connection, wording: str, area: str) -> Array:
+    """Return the ids of the places that match an FTS5 query expression, and the SQL conditions of any area."""
+    if area:
+        joined = "texts(?) CROSS JOIN places ON id = texts.rowid"
+        return _ids(database, f"SELECT group_concat(id) FROM {joined} WHERE {area}", wording)
     return _ids(database, "SELECT group_concat(rowid) FROM texts(?)", wording)
 
 

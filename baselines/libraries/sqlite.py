@@ -55,6 +55,7 @@ class SQLite(Index):
 
     name = "sqlite"
     label = "SQLite"
+    filters_by_area = True
 
     def __init__(self, places: Places, *, spatial: bool = True) -> None:
         super().__init__(places)

@@ -68,7 +68,7 @@ class PrefixKD(TrieIndex, WordIndex):
 
     def _arrays_for(self, query: Query) -> Any:
         """Return the arrays to search, first building the prefix tables if a query with one or two typos needs them."""
-        if type(query) is SearchQuery:
+        if isinstance(query, SearchQuery):
             return super()._arrays_for(query)
         tau = query.tau  # type: ignore[union-attr]  # This index takes no keyword query.
         if 0 < tau <= MOST_EDITS and not len(self.arrays.tables.probes):

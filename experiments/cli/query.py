@@ -91,6 +91,8 @@ def search(
     alpha: Alpha = 0.5,
     tau: Annotated[int, Option(help="The most typos to forgive in a word.")] = 2,
     half_km: Annotated[float, Option(help="The distance at which nearness counts half.")] = 50,
+    box: Annotated[str | None, Option(metavar="W,S,E,N", help="Only places in this box.")] = None,
+    within_km: Annotated[float | None, Option(help="Only places within this distance of --at.")] = None,
     algorithm: Annotated[
         str | None, Option(help="A name or a .py file, with any :option=value. [default: prefix-kd]")
     ] = None,
@@ -100,9 +102,10 @@ def search(
 ) -> None:
     """Search a data set as people type: any words, with typos, on the globe."""
     longitude, latitude = numbers("--at", at, "X,Y")
+    sides: Any = None if box is None else numbers("--box", box, "W,S,E,N")
 
     def ask(index: Index) -> Hits:
-        return Index.search(index, text, (longitude, latitude), k, alpha, tau, half_km)
+        return Index.search(index, text, (longitude, latitude), k, alpha, tau, half_km, box=sides, within_km=within_km)
 
     index = _index(data, read_options, algorithm, "search", ask)
     with blamed_on_user():

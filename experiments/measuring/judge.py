@@ -95,7 +95,9 @@ class Judge:
 
     def _answer(self, kind: Kind, query: Any) -> Array:
         """Return the ids that brute force gives for a query."""
-        return self.reference.search(*query).ids if self._mends else self.reference._search(kind, query)
+        if self._mends:
+            return self.reference.search(*query[:6], box=query.box, within_km=query.within_km).ids
+        return self.reference._search(kind, query)
 
     def _all_matches(self, workload: Workload, number: int) -> Array:
         """Return the ids of all the places that match a query, however small its k. Ranked ones come best first."""

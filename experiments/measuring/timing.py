@@ -212,9 +212,10 @@ def _public_call(
     index: Index, query: Query, resumed: bool = False, mend: bool = False
 ) -> tuple[Callable[..., Hits], tuple[Any, ...]]:
     """Return the public method that answers a query, and the arguments that follow the text."""
-    name = {RangeQuery: "range", TopKQuery: "top_k", KeywordQuery: "keyword_top_k", SearchQuery: "search"}[type(query)]
+    if isinstance(query, SearchQuery):
+        return internals.public_call(index, "search"), (*query[1:6], mend, query.box, query.within_km)
+    name = {RangeQuery: "range", TopKQuery: "top_k", KeywordQuery: "keyword_top_k"}[type(query)]
     if resumed:
         # Only range and top-k queries are resumed. Their last field, `tau`, goes to `typeahead` and not to the call.
         return getattr(index.typeahead(query.tau), name), query[1:-1]  # type: ignore[union-attr]
-    arguments = (*query[1:], mend) if name == "search" else query[1:]
-    return internals.public_call(index, name), arguments
+    return internals.public_call(index, name), query[1:]

@@ -13,7 +13,7 @@ from tregion.arrays import Array
 from tregion.batch import Batch
 from tregion.experiments.suites.cells import Cell
 from tregion.geometry.globe import is_in_degrees
-from tregion.queries import Box, KeywordQuery, Query, RangeQuery, SearchQuery, TopKQuery
+from tregion.queries import Box, KeywordQuery, Query, RangeQuery, SearchInArea, SearchQuery, TopKQuery
 from tregion.text.strings import Strings
 
 EXTRA_ROUNDS = 2
@@ -148,6 +148,7 @@ def _query(cell: Cell, text: str, where: list[float], places: int) -> Query:
         return RangeQuery(text, (where[0] - half, where[1] - half, where[-2] + half, where[-1] + half), cell.tau)
     assert cell.k is not None and cell.alpha is not None
     if cell.half_km:
-        return SearchQuery(text, (where[0], where[1]), min(cell.k, places), cell.alpha, cell.tau, cell.half_km)
+        search = SearchQuery(text, (where[0], where[1]), min(cell.k, places), cell.alpha, cell.tau, cell.half_km)
+        return search if cell.within_km is None else SearchInArea(*search, None, float(cell.within_km))
     kind = KeywordQuery if cell.query == "keyword" else TopKQuery
     return kind(text, (where[0], where[1]), min(cell.k, places), cell.alpha, cell.tau)

@@ -18,10 +18,11 @@ _FORMS = {
     "box": "four numbers, W,S,E,N",
     "alpha": "a number",
     "half_km": "a number",
+    "within_km": "a number",
     "k": "a whole number",
     "tau": "a whole number",
 }
-_PARAMETERS = ("text", "at", "box", "k", "alpha", "tau", "algorithm", "match", "half_km")
+_PARAMETERS = ("text", "at", "box", "k", "alpha", "tau", "algorithm", "match", "half_km", "within_km")
 
 
 class BadRequestError(Exception):
@@ -86,15 +87,16 @@ def _checked(index: Index, given: dict[str, str]) -> tuple[queries.Query, Callab
     """Make a query from a request's parameters, and return it with a function that runs it on the index."""
     if "text" not in given:
         raise BadRequestError("text is missing; it may be empty")
-    if ("at" in given) == ("box" in given):
-        raise BadRequestError("give either at=X,Y or box=W,S,E,N")
     if given.get("match", "prefix") not in ("prefix", "words"):
         raise BadRequestError(f"match must be prefix or words, not {given['match'][:60]!r}")
     is_search = given.get("match") == "words"
-    if is_search and "box" in given:
-        raise BadRequestError("match=words ranks places, so it needs at=X,Y and not a box")
-    if "half_km" in given and not is_search:
-        raise BadRequestError("half_km needs match=words")
+    if is_search and "at" not in given:
+        raise BadRequestError("match=words ranks places, so it needs at=X,Y, with or without a box")
+    if not is_search and ("at" in given) == ("box" in given):
+        raise BadRequestError("give either at=X,Y or box=W,S,E,N")
+    for parameter in ("half_km", "within_km"):
+        if parameter in given and not is_search:
+            raise BadRequestError(f"{parameter} needs match=words")
     text = given["text"]
     k = _number(given, "k", int, 10)
     tau = _number(given, "tau", int, 2 if is_search else 0)
@@ -102,17 +104,22 @@ def _checked(index: Index, given: dict[str, str]) -> tuple[queries.Query, Callab
         raise BadRequestError(f"k must be at most {MOST_K:,}; a reply has no more than {MOST_FEATURES:,} features")
     alpha = _number(given, "alpha", float, 0.5)
     places = index.places
-    where = _number(given, "at" if "at" in given else "box", lambda listed: list(map(float, listed.split(","))), None)
+    where = _number(given, "at" if "at" in given else "box", _floats, None)
     try:
         if is_search:
             asked = text, where, k, alpha, tau, _number(given, "half_km", float, 50)
-            return queries.search_query(places, *asked), lambda: Index.search(index, *asked)
+            area = {"box": _number(given, "box", _floats, None), "within_km": _number(given, "within_km", float, None)}
+            return queries.search_query(places, *asked, **area), lambda: Index.search(index, *asked, **area)
         ranked = queries.top_k_query(places, text, where if "at" in given else (0, 0), k, alpha, tau)
         if "at" in given:
             return ranked, lambda: index.top_k(text, where, k, alpha, tau)
         return queries.range_queries(places, text, where, tau)[0], lambda: index.range(text, where, tau)
     except ValueError as error:
         raise BadRequestError(str(error)) from None
+
+
+def _floats(listed: str) -> list[float]:
+    return list(map(float, listed.split(",")))
 
 
 def _number(given: dict[str, str], name: str, convert: Callable[[str], Any], default: Any) -> Any:

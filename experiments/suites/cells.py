@@ -263,6 +263,19 @@ class Cell(NamedTuple):
             phrases={"true": "mended", "false": "as typed"},
         ),
     ] = None
+    # Only places within this distance of a search's position count.
+    within_km: Annotated[
+        float | None,
+        Axis(
+            accepts=Annotated[float, Field(ge=0, le=1e9)] | None,
+            default=None,
+            kinds=("search",),
+            first_format=5,
+            label="Greatest distance (km)",
+            short_label="greatest distance in km",
+            phrase="within {} km",
+        ),
+    ] = None
 
     @property
     def edits_made(self) -> int:

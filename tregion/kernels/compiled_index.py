@@ -70,7 +70,7 @@ class CompiledIndex(Index):
         super().__init__(places)
         self._divisors = (places.max_score or 1.0, places.diameter or 1.0)
         # The kinds of query that go straight to a kernel, and not through a hook.
-        self._direct = {kind for kind in self.kernels if len(places) and not self._overrides_hook(kind)}
+        self._direct = {kind for kind in self.kernels if len(places) and self._has_own_loop(kind)}
         self._states: list[Array] = []  # The counters of every workspace, whether it is idle or in use.
         self._idle: list[Workspace] = []  # One for each thread that has ever searched at the same time.
 
@@ -113,7 +113,7 @@ class CompiledIndex(Index):
 
     @classmethod
     def _has_own_loop(cls, kind: Kind) -> bool:
-        return not cls._overrides_hook(kind)
+        return not cls._overrides_hook(kind) and (kind != "search" or cls._takes_areas())
 
     @classmethod
     def _saves_its_arrays(cls) -> bool:
@@ -176,7 +176,7 @@ class CompiledIndex(Index):
         return found
 
     def _search_batch(self, batch: Batch, answers: Answers) -> int:
-        if self._overrides_hook(batch.kind):
+        if not self._has_own_loop(batch.kind):
             return super()._search_batch(batch, answers)
         loop = self._loop(batch.kind)
         space = self._borrow()
@@ -245,6 +245,10 @@ def _batch_loop(search: SearchKernel) -> Callable[..., int]:
             )  # fmt: skip
             found = Found(ids[end:], scores, state)
             state.size, state.floor = 0, -np.inf
+            if row.half_km:
+                state.within_km = row.within_km
+                for side in range(4):
+                    state.box[side] = row.box[side]
             start_clock(query, found)
             search(arrays, query, found, scratch)
             if row.k:

@@ -13,9 +13,11 @@ LAST_PHASE = 3
 
 # `size` results are held. `floor` is the k-th best score, or -inf while there are fewer than k.
 # The counters are index nodes visited, entries of lists read, and places tested or scored.
+# A word search's area is here and not in `Search`, which every kernel of every query would then have to pass on.
 STATE = np.dtype(
     [("size", np.int64), ("floor", np.float64), ("clock", np.int64), ("phase_ns", np.int64, LAST_PHASE + 1)]
     + [(name, np.int64) for name in COUNTERS]
+    + [("box", np.float64, 4), ("within_km", np.float64)]
 )
 
 BOX_FIELDS = [(side, np.float64) for side in ("west", "south", "east", "north")]

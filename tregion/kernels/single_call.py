@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from tregion.arrays import Array, frozen
-from tregion.batch import QUERY_ROW, Answers, query_row, spelled
+from tregion.batch import QUERY_ROW, Answers, area_of, spelled
 from tregion.kernels.jit import machine_code
 from tregion.limits import MAX_QUERY_LENGTH
 from tregion.queries import Kind
 
 _LONGEST_FOLDED = 18 * MAX_QUERY_LENGTH + 1  # Folding makes at most 18 letters of one.
 _ID = np.dtype(np.int64)
-_write_row = struct.Struct("5q6d").pack_into  # The fields of QUERY_ROW.
+_write_row = struct.Struct("5q6d").pack_into  # The fields of QUERY_ROW, but for a search's area.
+_write_search = struct.Struct("5q11d").pack_into
 
 SingleCall = Callable[[Any, Any], Array]  # Given a query, and a scratch or None for the usual, it returns the ids.
 
@@ -47,7 +48,9 @@ def single_call(
             _write_row(row, 0, 0, len(text), False, 0, edits, 0.0, west, south, east, north, 0.0)
         else:
             text = spelled(query)
-            _write_row(row, 0, *query_row(query, 0, len(text)))
+            _, (x, y), k, alpha, edits, half_km = query[:6]
+            box, within_km = area_of(query)
+            _write_search(row, 0, 0, len(text), False, k, edits, alpha, x, y, x, y, half_km, *box, within_km)
         letters[: 4 * len(text)] = utf_32_le_encode(text, "surrogatepass")[0]
         if other_scratch is None:
             code(*arguments)

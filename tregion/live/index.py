@@ -199,6 +199,8 @@ class LiveIndex:
         tau: int = 2,
         half_km: float = 50,
         mend: Mend = True,
+        box: Box | None = None,
+        within_km: float | None = None,
     ) -> Hits:
         """Find the k best places that have every word of the text, in any order and with typos, as a geocoder does.
 
@@ -222,6 +224,10 @@ class LiveIndex:
         mend : bool or dict, default True
             Whether rewrites of the text are asked too, such as "st louis" for "saint louis". A dict such as ``{"str":
             "strasse"}`` replaces our English abbreviations.
+        box : (west, south, east, north), optional
+            Only places in this closed box count. If west exceeds east, the box crosses the date line.
+        within_km : float, optional
+            Only places within this many kilometres of `at` count.
 
         Returns
         -------
@@ -236,7 +242,7 @@ class LiveIndex:
             If the algorithm does not answer searches.
         """
         with self._store.query_lock:
-            return self._store.snapshot.search(text, at, k, alpha, tau, half_km, mend)
+            return self._store.snapshot.search(text, at, k, alpha, tau, half_km, mend, box, within_km)
 
     def keyword_top_k(self, *arguments: Any, **named: Any) -> NoReturn:
         """Decline a keyword query, since the weights of keywords depend on all the places.

@@ -127,6 +127,7 @@ class Snapshot(Index):
     """
 
     name = "live"
+    filters_by_area = True  # Each segment's index sees to it.
 
     def __init__(self, segments: tuple[Segment, ...], version: int, count: int, recent: dict[Any, Query]) -> None:
         # Only a hook reads the columns of `places`, and these hooks read those of the segments instead.

@@ -13,6 +13,7 @@ from tregion.kernels.search import Found, Search
 from tregion.kernels.top_k import offer, would_enter
 from tregion.structures.frontier import pop, push
 from tregion.text.words import EDIT
+from tregion.word_search.area import is_inside, may_meet
 from tregion.word_search.forest import Forest
 from tregion.word_search.scratch import BLOCK, WORTHLESS, Layout, Scratch
 from tregion.word_search.signatures import may_have
@@ -26,6 +27,7 @@ class Draw(NamedTuple):
     """The facts that hold for all the candidate places that are drawn from one match of the rarest word."""
 
     at: tuple[float, float, float]  # The query's point, as a unit vector.
+    has_area: bool  # If so, `scratch.area` has its bounds.
     words: int  # The number of typed words.
     word: int  # The typed word that all these places match.
     penalty: int  # No place has a smaller penalty, unless another draw finds it too.
@@ -54,9 +56,8 @@ def draw_best_first(
     since the end is then near. Return what is left of the budget, or a negative number if the search gave up.
     """
     forest, frontier, wanted = index.forest, scratch.frontier, index.terms.runs[trie_node]
-    waiting = push(
-        frontier, 0, _node_bound(query, draw, forest.nodes[forest.roots[trie_node]]), forest.roots[trie_node]
-    )
+    root = forest.roots[trie_node]
+    waiting = _push_if_hopeful(query, found, scratch, draw, forest.nodes, root, 0)
     while waiting and would_enter(found, frontier[0].bound):
         number, waiting = pop(frontier, waiting)
         node = forest.nodes[number]
@@ -72,9 +73,7 @@ def draw_best_first(
             if forest.nodes[child].low >= wanted.stop:
                 break
             found.state.nodes += 1
-            bound = _node_bound(query, draw, forest.nodes[child])
-            if would_enter(found, bound):
-                waiting = push(frontier, waiting, bound, child)
+            waiting = _push_if_hopeful(query, found, scratch, draw, forest.nodes, child, waiting)
         if waiting:
             _read_ahead(forest, forest.nodes[frontier[0].node])
     return budget
@@ -118,7 +117,7 @@ def _having(signatures: Array, first: int, count: int, word: Record, is_strict: 
 
 @kernel
 def _try_places(index: Layout, query: Search, found: Found, scratch: Scratch, draw: Draw, places: Array) -> None:
-    """Filter a block of places by score bound and signature, and call `try_place` on those that pass.
+    """Filter a block of places by area, score bound and signature, and call `try_place` on those that pass.
 
     Each step is done for all the places before the next step, so that the reads from memory overlap.
     """
@@ -128,6 +127,8 @@ def _try_places(index: Layout, query: Search, found: Found, scratch: Scratch, dr
     for slot in range(len(places)):
         place = scratch.block[hopeful] = places[slot]
         spot = terms.spots[place]
+        if draw.has_area and not may_meet(scratch.area[0], spot.at, spot.at, _squared_chord(draw, spot)):
+            continue
         is_hopeful = found.state.size < query.k or would_enter(found, _spot_bound(query, draw, spot, draw.penalty))
         for word in range(draw.words):
             is_hopeful &= may_have(
@@ -159,6 +160,8 @@ def try_place(index: Layout, query: Search, found: Found, scratch: Scratch, draw
     if would_enter(found, _spot_bound(query, draw, spot, penalty)) and scratch.offered[place] != scratch.offered[-1]:
         scratch.offered[place] = scratch.offered[-1]
         km = _km_between(query.x, query.y, spot.x, spot.y)
+        if draw.has_area and not is_inside(found, spot.x, spot.y, km):
+            return
         score = _search_score(query.alpha, spot.score, query.max_score, km, query.diameter)
         offer(found, query, spot.id, score - ranking.PENALTY_STEP * penalty)
 
@@ -183,19 +186,29 @@ def _first_child_with(nodes: Array, parent: Record, term: int) -> int:
 
 
 @kernel
-def _node_bound(query: Search, draw: Draw, node: Record) -> float:
-    """Return an upper bound on the penalised score of any place below a node of the forest."""
-    squares = 0.0
+def _push_if_hopeful(
+    query: Search, found: Found, scratch: Scratch, draw: Draw, nodes: Array, number: int, waiting: int
+) -> int:
+    """Queue a node of the forest by its bound, unless no place below it can enter. Return the queue's new size."""
+    node, squares = nodes[number], 0.0
     for axis in range(3):
         squares += max(node.least[axis] - draw.at[axis], draw.at[axis] - node.most[axis], 0.0) ** 2
-    return _bound(query, node.score, squares, draw.penalty)
+    if draw.has_area and not may_meet(scratch.area[0], node.least, node.most, squares):
+        return waiting
+    bound = _bound(query, node.score, squares, draw.penalty)
+    return push(scratch.frontier, waiting, bound, number) if would_enter(found, bound) else waiting
 
 
 @kernel
 def _spot_bound(query: Search, draw: Draw, spot: Record, penalty: int) -> float:
     """Return a cheap upper bound on the penalised score of one place, from its 32-bit position and score."""
-    squares = (spot.at[0] - draw.at[0]) ** 2 + (spot.at[1] - draw.at[1]) ** 2 + (spot.at[2] - draw.at[2]) ** 2
-    return _bound(query, spot.share, squares, penalty)
+    return _bound(query, spot.share, _squared_chord(draw, spot), penalty)
+
+
+@kernel
+def _squared_chord(draw: Draw, spot: Record) -> float:
+    """Return the square of the straight distance on the unit sphere from the query's point to a place."""
+    return (spot.at[0] - draw.at[0]) ** 2 + (spot.at[1] - draw.at[1]) ** 2 + (spot.at[2] - draw.at[2]) ** 2
 
 
 @kernel

@@ -10,6 +10,7 @@ from tregion.geometry import globe
 from tregion.kernels.jit import kernel
 from tregion.kernels.search import Found, Search
 from tregion.text.words import EDIT, MOST_TYPOS
+from tregion.word_search.area import bound_area
 from tregion.word_search.drawing import Draw, Sieve, draw_best_first, draw_postings, may_enter, try_place
 from tregion.word_search.forest import NO_TREE
 from tregion.word_search.matching import find_matches
@@ -29,13 +30,14 @@ _NO_LIMIT = 1 << 62
 def search_words(index: Layout, query: Search, found: Found, scratch: Scratch) -> None:
     """Answer a word search: find the k best places that match every typed word, with 0 edits first and then more."""
     count, at = _read_words(query, scratch.words), _unit_vector(query.x, query.y)
+    has_area = bound_area(found, scratch.area[0])
     scratch.offered[-1] += 1
     for place in range(0 if count else len(index.terms.spots)):  # A text without words matches every place.
-        try_place(index, query, found, scratch, Draw(at, 0, 0, 0), place)
+        try_place(index, query, found, scratch, Draw(at, has_area, 0, 0, 0), place)
     for edits in range(MOST_TYPOS + 1):
         if not (may_enter(found, edits * EDIT) and _match_words(index, query, found, scratch, count, edits)):
             break
-        _draw_from_rarest(index, query, found, scratch, at, count)
+        _draw_from_rarest(index, query, found, scratch, at, has_area, count)
     for word in range(count):
         _set_savings(index, scratch, word, False)
 
@@ -82,7 +84,13 @@ def _match_words(index: Layout, query: Search, found: Found, scratch: Scratch, c
 
 @kernel
 def _draw_from_rarest(
-    index: Layout, query: Search, found: Found, scratch: Scratch, at: tuple[float, float, float], count: int
+    index: Layout,
+    query: Search,
+    found: Found,
+    scratch: Scratch,
+    at: tuple[float, float, float],
+    has_area: bool,
+    count: int,
 ) -> None:
     """Offer to the top-k heap the places of the typed word with the fewest postings, its cheapest matches first.
 
@@ -104,7 +112,7 @@ def _draw_from_rarest(
             match, penalty, allowed = scratch.matches[rarest, slot], least - words[rarest].cost + cost, budget
             has_tree = index.forest.roots[match.node] != NO_TREE
             while match.cost == cost and may_enter(found, penalty):
-                draw = Draw(at, count, rarest, penalty)
+                draw = Draw(at, has_area, count, rarest, penalty)
                 if has_tree and allowed >= 0:
                     allowed = draw_best_first(index, query, found, scratch, draw, match.node, allowed)
                     budget = min(budget, allowed)

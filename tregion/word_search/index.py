@@ -10,6 +10,7 @@ from tregion.queries import Kind, Query, SearchQuery
 from tregion.structures.hilbert import hilbert_positions
 from tregion.structures.key_order import Keys
 from tregion.system.once import building
+from tregion.word_search.driver import search_words
 from tregion.word_search.forest import Forest
 from tregion.word_search.scratch import Layout, new_scratch
 from tregion.word_search.terms import Terms, build_terms
@@ -25,6 +26,11 @@ class WordIndex(CompiledIndex):
 
     def size_bytes(self) -> int:
         return super().size_bytes() + total_bytes(self._word_layout)
+
+    @classmethod
+    def _takes_areas(cls) -> bool:
+        has_our_search = cls.kernels.get("search") is search_words and not cls._overrides_hook("search")
+        return has_our_search or super()._takes_areas()
 
     def _plant_forest(self, terms: Terms, keys: Keys) -> Forest:
         """Build the spatial trees over the terms' postings. This is the one part in which the word indexes differ."""
@@ -43,7 +49,7 @@ class WordIndex(CompiledIndex):
 
     def _arrays_for(self, query: Query) -> Any:
         """Return the arrays that the query's kernel reads. The first word search builds the word index here."""
-        if type(query) is not SearchQuery:
+        if not isinstance(query, SearchQuery):
             return self.arrays
         if self._word_layout is None:
             self._index_words()

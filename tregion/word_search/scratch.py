@@ -7,6 +7,7 @@ import numpy as np
 from tregion.arrays import Array
 from tregion.limits import MAX_WORDS
 from tregion.structures.frontier import new_frontier
+from tregion.word_search.area import AREA
 from tregion.word_search.forest import Forest
 from tregion.word_search.matching import MATCH, VISIT
 from tregion.word_search.terms import Terms
@@ -39,6 +40,7 @@ class Scratch(NamedTuple):
     queue: Array  # The trie nodes that `find_matches` has yet to visit.
     frontier: Array  # The heap of a best-first search of the forest.
     block: Array  # Places to try.
+    area: Array  # One record with the bounds of the search's area.
 
 
 def new_scratch(layout: Layout) -> Scratch:
@@ -55,4 +57,5 @@ def new_scratch(layout: Layout) -> Scratch:
         np.empty(nodes, VISIT),
         new_frontier(len(layout.forest.nodes)),
         np.empty(2 * BLOCK, np.int32),
+        np.empty(1, AREA),
     )

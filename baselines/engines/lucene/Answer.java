@@ -14,6 +14,7 @@ final class Answer extends SimpleCollector {
     // A ranked query has its position in `west` and `south`. `halfKm` is 0 except in a search as people type.
     final double alpha, halfKm, west, south, east, north;
     int flawless; // In a search, Lucene's score for a place with no penalty. It is 0 if no match can have a penalty.
+    Area area; // In a search, where its places must lie. It is null for anywhere.
     private final Engine engine;
     private final IntBuffer found;
     private final PriorityQueue<Hit> worstFirst = new PriorityQueue<>();
@@ -75,7 +76,7 @@ final class Answer extends SimpleCollector {
             return;
         }
         double floor = floor(), score = halfKm > 0 ? onGlobe(doc, floor) : onPlane(doc, floor);
-        if (score < floor) return;
+        if (score < floor || score == Double.NEGATIVE_INFINITY) return;
         worstFirst.add(new Hit(score, (int) whole(ids, doc)));
         if (worstFirst.size() > k) worstFirst.poll();
     }
@@ -100,7 +101,7 @@ final class Answer extends SimpleCollector {
 
     /**
      * Returns a place's score in a search as people type, as `ranks_of` in ranking.py computes it, or negative infinity
-     * as soon as the place clearly cannot reach `floor`.
+     * as soon as the place clearly cannot reach `floor` or is outside the area.
      */
     private double onGlobe(int doc, double floor) throws IOException {
         double lost = flawless > 0 ? PENALTY_STEP * (flawless - scorer.score()) : 0, needed = floor + lost - 1e-9;
@@ -109,13 +110,17 @@ final class Answer extends SimpleCollector {
         if (popularity + (1 - alpha) < needed) return Double.NEGATIVE_INFINITY;
         double y = real(ys, doc), leastKm = Math.abs(y - south) * RADIANS * RADIUS_KM;
         if (popularity + (1 - alpha) / (1 + leastKm / halfKm) < needed) return Double.NEGATIVE_INFINITY;
-        double degrees = real(xs, doc) - west, up = Math.sin((y - south) * (RADIANS / 2));
+        double x = real(xs, doc);
+        if (area != null && !(area.isInBox(x, y) && area.reaches(0.999 * leastKm))) return Double.NEGATIVE_INFINITY;
+        double degrees = x - west, up = Math.sin((y - south) * (RADIANS / 2));
         double across = Math.sin((degrees - 360 * Math.rint(degrees / 360)) * (RADIANS / 2));
         double parallels = Math.sin((90 - Math.abs(south)) * RADIANS) * Math.sin((90 - Math.abs(y)) * RADIANS);
         double half = Math.sqrt(Math.min(up * up + parallels * (across * across), 1));
         // Java's arcsine is slow, and no arc is shorter than its chord.
         if (popularity + (1 - alpha) / (1 + 2 * RADIUS_KM * half / halfKm) < needed) return Double.NEGATIVE_INFINITY;
-        return Math.rint((popularity + (1 - alpha) / (1 + 2 * RADIUS_KM * Math.asin(half) / halfKm)) * 0x1p40) / 0x1p40 - lost;
+        double km = 2 * RADIUS_KM * Math.asin(half);
+        if (area != null && !area.reaches(km)) return Double.NEGATIVE_INFINITY;
+        return Math.rint((popularity + (1 - alpha) / (1 + km / halfKm)) * 0x1p40) / 0x1p40 - lost;
     }
 
     /** Appends the ids of the ranked hits to the output, best first. */

@@ -69,10 +69,10 @@ public abstract class Engine {
     /**
      * Answers a batch's queries in order, and returns how many were answered. It stops early when `ids` may be too full
      * for another answer, or after PAUSE_NS. The arguments are the fields of Python's PlainBatch, and for a search its
-     * `half_km`.
+     * `half_km` and any area, in the form that `Area` takes.
      */
-    public int answer(int k, double alpha, int tau, double halfKm, ByteBuffer letters, ByteBuffer offsets, ByteBuffer boxes,
-            ByteBuffer ids, ByteBuffer ends, ByteBuffer clock) throws IOException {
+    public int answer(int k, double alpha, int tau, double halfKm, double[] area, ByteBuffer letters, ByteBuffer offsets,
+            ByteBuffer boxes, ByteBuffer ids, ByteBuffer ends, ByteBuffer clock) throws IOException {
         IntBuffer found = ordered(ids).asIntBuffer();
         LongBuffer endings = ordered(ends).asLongBuffer(), times = ordered(clock).asLongBuffer();
         DoubleBuffer sides = ordered(boxes).asDoubleBuffer();
@@ -81,6 +81,7 @@ public abstract class Engine {
         times.put(System.nanoTime());
         for (int at = 0; at < texts.length && found.remaining() >= longest && times.get(at) - times.get(0) < PAUSE_NS; at++) {
             Answer answer = new Answer(this, k, alpha, halfKm, sides.get(), sides.get(), sides.get(), sides.get(), found);
+            if (area != null) answer.area = new Area(area, answer.west, answer.south);
             search(texts[at], tau, answer);
             answer.finish();
             endings.put(found.position());

@@ -22,6 +22,7 @@ public final class WordEngine extends Engine {
     private static final String PREFIXES = "-prefixes";
     private static final int EDIT = 17, WORTH = 64, LONGEST_WORD = 255; // EDIT is as in words.py.
     private static final int COMMON = 12_000; // With fewer places, ranking them all is quicker than asking the points.
+    private static final int FEW = 500; // So few places are tested sooner than the points of an area are counted.
     private static final double WIDEST_KM = 5000;
     private static final FieldType WORDS = new FieldType();
 
@@ -86,24 +87,44 @@ public final class WordEngine extends Engine {
     void search(String text, int tau, Answer answer) throws IOException {
         List<Word> words = read(text);
         Query[] wording = new Query[words.size()];
-        if (words.size() != 1) {
+        boolean isLoneWord = words.size() == 1 && answer.area == null;
+        int rarest = searcher.getIndexReader().maxDoc(); // About how many places the rarest word has.
+        if (!isLoneWord) {
             Arrays.setAll(wording, at -> new TermQuery(new Term(FIELDS[0] + words.get(at).suffix, words.get(at).text)));
-            searcher.search(words.isEmpty() ? new MatchAllDocsQuery() : all(wording), answer);
+            for (int at = 0; at < wording.length && answer.area != null; at++) {
+                rarest = Math.min(rarest, searcher.getIndexReader().docFreq(((TermQuery) wording[at]).getTerm()));
+            }
+            searcher.search(confined(words.isEmpty() ? new MatchAllDocsQuery() : all(wording), rarest, answer), answer);
         }
         answer.flawless = WORTH * words.size();
+        int[] places = new int[words.size()];
         int most = words.stream().mapToInt(word -> word.edits).max().orElse(-1);
         // A place that has not been found yet has a penalty of at least 1, or that of `edits` edits.
         for (int edits = 0; edits <= most && answer.floor() <= 1 - Answer.PENALTY_STEP * Math.max(EDIT * edits, 1); edits++) {
-            if (words.size() == 1) {
+            if (isLoneWord) {
                 searchOne(within(words.get(0), edits), answer);
                 continue;
             }
             for (int at = 0; at < wording.length; at++) {
-                if (words.get(at).edits >= edits) wording[at] = cheapest(within(words.get(at), edits), null);
+                if (words.get(at).edits < edits) continue;
+                List<Tier> tiers = within(words.get(at), edits);
+                wording[at] = cheapest(tiers, null);
+                places[at] = tiers.stream().mapToInt(tier -> tier.places).sum();
             }
             answer.restart();
-            searcher.search(all(wording), answer);
+            searcher.search(confined(all(wording), Arrays.stream(places).min().getAsInt(), answer), answer);
         }
+    }
+
+    /**
+     * Adds the filter of the search's area to a query that finds about this many places. As IndexOrDocValuesQuery does,
+     * it leaves the test to the collector's doc values if the area has far more places than the query.
+     */
+    private Query confined(Query query, int places, Answer answer) throws IOException {
+        if (answer.area == null || places < FEW) return query;
+        Query filter = answer.area.filter();
+        if (placesIn(filter) > 8L * places) return query;
+        return new BooleanQuery.Builder().add(query, BooleanClause.Occur.MUST).add(filter, BooleanClause.Occur.FILTER).build();
     }
 
     /**

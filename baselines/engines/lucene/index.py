@@ -21,7 +21,7 @@ from tregion.baselines.engines.lucene.machine import (
 )
 from tregion.batch import Answers, Batch
 from tregion.batch_index import PlainBatch, plain_batch
-from tregion.queries import Kind, Query, RangeQuery, SearchQuery
+from tregion.queries import Kind, Query, RangeQuery, SearchInArea, SearchQuery
 from tregion.text.strings import Strings
 from tregion.text.words import documents, spaced
 
@@ -49,7 +49,7 @@ class _InJava(BatchIndex):
     def search_batch(self, batch: PlainBatch) -> int:
         for text in Strings(batch.letters, batch.offsets):
             check_query(self.name, text, batch.tau, _MOST_EDITS)
-        return _answer(self._java, batch, 0)
+        return _answer(self._java, batch)
 
     def prepare_for(self, query: Query) -> None:
         """Warm Java up by asking queries like this one, but with other texts, until it has compiled their code."""
@@ -63,7 +63,7 @@ class _InJava(BatchIndex):
             kind = "top-k"
         tau = getattr(query, "tau", 0)
         size = len(query.text.split()) if is_search else min(len(query.text), INDEXED_PREFIXES + 1)
-        likeness = kind, tau, size
+        likeness = type(query), tau, size
         if likeness in self._warmed or not len(self.places):
             return
         check_query(self.name, query.text, 0 if is_search else tau, _MOST_EDITS)
@@ -108,10 +108,13 @@ class _InJava(BatchIndex):
         return engine
 
 
-def _answer(engine: Any, batch: PlainBatch, half_km: float) -> int:
-    """Have a Java engine answer a batch into the batch's own arrays, and return how many queries it answered."""
+def _answer(engine: Any, batch: PlainBatch, half_km: float = 0, area: list[float] | None = None) -> int:
+    """Have a Java engine answer a batch into the batch's own arrays, and return how many queries it answered.
+
+    The `area` of a search is the four sides of its box and its greatest distance.
+    """
     arrays = batch.letters, batch.offsets, batch.boxes, batch.ids, batch.ends, batch.clock
-    return int(engine.answer(batch.k, batch.alpha, batch.tau, half_km, *map(buffer_of, arrays)))
+    return int(engine.answer(batch.k, batch.alpha, batch.tau, half_km, area, *map(buffer_of, arrays)))
 
 
 class Lucene(_InJava):
@@ -131,6 +134,7 @@ class Lucene(_InJava):
     name = "lucene"
     label = "Lucene"
     kinds = ("range", "top-k")
+    filters_by_area = True
 
     def __init__(self, places: Places, *, spatial: bool = True) -> None:
         super().__init__(places, "ExactEngine", INDEXED_PREFIXES, spatial)
@@ -164,7 +168,9 @@ class Lucene(_InJava):
         plain = plain_batch(batch, answers)
         for text in Strings(plain.letters, plain.offsets):
             check_query(self.name, "?" * (len(text) - 1), 0)  # Lucene can store any word, so only length matters.
-        answered = _answer(self._word_engine, plain, batch.rows["half_km"].item(0))
+        first = batch.rows[0]
+        area = [*first["box"].tolist(), float(first["within_km"])] if type(batch.queries[0]) is SearchInArea else None
+        answered = _answer(self._word_engine, plain, float(first["half_km"]), area)
         if len(answers.clock):
             answers.clock[: answered + 1] = plain.clock[: answered + 1]
         return answered

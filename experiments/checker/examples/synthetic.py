@@ -64,6 +64,11 @@ def random_searches(chance: random.Random) -> Example:
             "tau": chance.choice([0, 1, 2, 2]),
             "half_km": chance.choice([1, 50, 5000]),
         }
+        if chance.random() < 0.2:
+            arguments["within_km"] = chance.choice([0, 100, 120, 15_000])
+        if chance.random() < 0.2:
+            (west, one), (east, other) = point(), point()
+            arguments["box"] = west, min(one, other), east, max(one, other)
         calls.append(Call("search", arguments, chance.choice(["single", "batch"])))
     return Example(list(rows), calls)
 

@@ -4,7 +4,10 @@ import { PlaceMap } from "./map.js";
 const $ = id => document.getElementById(id), text = $("text"), results = $("results"), count = number => number.toLocaleString("en");
 const [about, dots] = await Promise.all([fetch("about").then(reply => reply.json()), fetch("dots").then(reply => reply.arrayBuffer())]);
 const mode = $("mode"), isWords = () => mode.value === "words";
-const map = new PlaceMap($("map"), about.bounds, about.view, new Float32Array(dots), what => (what === "box") === (mode.value === "box") && search());
+const isInView = () => mode.value === "box" || (isWords() && $("in-view").checked);
+const dependsOn = what => what === "box" ? isInView() && !isGoingToPlace : mode.value !== "box";
+let isGoingToPlace = false; // The list stays as it is while the map moves to one of its places.
+const map = new PlaceMap($("map"), about.bounds, about.view, new Float32Array(dots), what => dependsOn(what) && search());
 const asked = () => about.algorithms.filter(({ name }) => !isWords() || about.searching.includes(name));
 const SLOW_MS = 300, PATIENCE_MS = 20000, START = "Click the map to say where you are, and type.";
 let asking = new AbortController(), isPending = false, isEntered = false, slow;
@@ -26,7 +29,8 @@ async function search() {
   slow = setTimeout(() => { $("status").textContent = "Searching…"; results.setAttribute("aria-busy", true); }, SLOW_MS);
   const [x, y] = map.here, ranking = { k: $("k").value, alpha: $("alpha").value };
   const onGlobe = [x - 360 * Math.round(x / 360), Math.min(Math.max(y, -90), 90)]; // A click may fall outside the world.
-  const where = { words: { match: "words", at: onGlobe, ...ranking }, at: { at: map.here, ...ranking }, box: { box: map.box } }[mode.value];
+  const view = isInView() ? { box: map.box } : {};
+  const where = { words: { match: "words", at: onGlobe, ...ranking, ...view }, at: { at: map.here, ...ranking }, box: { box: map.box } }[mode.value];
   for (const { name } of asked()) { // One at a time, so that they do not slow each other.
     const address = "search?" + new URLSearchParams({ text: text.value, tau: $("tau").value, algorithm: name, ...where });
     const reply = await fetch(address, { signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]) })
@@ -69,7 +73,7 @@ function showPlaces({ features = [], matches, error }) {
 
 // Return the status line that says how many places match.
 function counted(matches, shown) {
-  if (!matches) return "No place matches.";
+  if (!matches) return isWords() && isInView() ? "No place in view matches." : "No place matches.";
   const places = `${count(matches)} ${matches === 1 ? "place" : "places"}`;
   if (mode.value !== "box") return matches < $("k").value ? `${places}.` : `The best ${places}. There may be more.`;
   return `${places} in view${matches > shown ? `, of which the first ${count(shown)} are shown` : ""}. Distances are from its middle.`;
@@ -126,7 +130,9 @@ function highlight(at) {
 // Select the result at this position, and move the map to it.
 function choose(at) {
   highlight(at);
+  isGoingToPlace = isWords();
   map.goTo(map.chosen.geometry.coordinates);
+  isGoingToPlace = false;
 }
 
 text.oninput = () => { // This also searches while text is being composed, since a phone's keyboard composes every word.
@@ -149,10 +155,11 @@ text.onkeydown = event => {
   event.preventDefault();
 };
 $("asking").onsubmit = event => event.preventDefault();
-$("k").oninput = $("alpha").oninput = $("tau").onchange = search;
+$("k").oninput = $("alpha").oninput = $("tau").onchange = $("in-view").onchange = search;
 let wasWords = false;
 mode.onchange = () => {
   $("k").disabled = $("alpha").disabled = mode.value === "box";
+  $("in-view").disabled = !isWords();
   if (isWords() !== wasWords) $("tau").value = isWords() ? 2 : 0;
   $("tau").options[3].disabled = wasWords = isWords();
   search();
