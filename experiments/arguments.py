@@ -3,10 +3,11 @@
 Where a function takes `argument`, that is the name by which its error message calls the value.
 """
 
+import hashlib
 import inspect
+import io
 import os
 import shlex
-import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
@@ -14,16 +15,17 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import pandas as pd
-
-from tregion import Places, read_places
+from tregion import Places
 from tregion.experiments import terminal
 from tregion.experiments.data.prepare import KEPT, described, kept, open_places
-from tregion.experiments.errors import UserError
+from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.suites.algorithm_spec import WITH_A_PUBLISHED_FORM, AlgorithmSpec, spec_of
 from tregion.experiments.suites.cells import AXES
 from tregion.experiments.suites.model import DataSet
 from tregion.experiments.suites.reading import checked
+from tregion.frames import is_frame
+from tregion.system.cache_folder import cache_folder
+from tregion.system.drafts import atomically
 
 # The data set behind each `Places` that `bench.places` took from the catalogue. A run on those places then keeps the
 # data set's name and credit, and synthetic data is still called synthetic.
@@ -74,7 +76,7 @@ def query_file(file: Any, **options: Any) -> dict[str, Any] | None:
         raise UserError(f"--{option} is for a file of queries, so it needs --queries")
     if file is None:
         return None
-    return {"file": str(path("queries", file))} | given
+    return {"file": str(_kept_log(file) if is_frame(file) else path("queries", file))} | given
 
 
 def several(argument: str, values: Any) -> list[str]:
@@ -154,7 +156,7 @@ def places_of(data: Any, read_options: dict[str, Any]) -> Places:
             _origins[places] = named
         return places
     read_options = _named("", read_options).read_options()
-    if isinstance(data, pd.DataFrame):
+    if is_frame(data):
         return _from_frame(data, read_options)
     if not isinstance(data, Places):
         raise UserError(f"data must be a name, a path, a tregion.Places or a DataFrame, not a {type(data).__name__}")
@@ -171,28 +173,36 @@ def _named(data: str | os.PathLike[str], read_options: dict[str, Any]) -> DataSe
     return checked(DataSet, {"data": text} | read_options)
 
 
-def _from_frame(frame: pd.DataFrame, read_options: dict[str, Any]) -> Places:
-    """Read places from a DataFrame.
+def _from_frame(frame: Any, read_options: dict[str, Any]) -> Places:
+    """Read places from a DataFrame, by the same rules as from a file."""
+    from tregion.readers.frames import read_frame  # Arrow is slow to import.
 
-    The frame is written to a file and read back, so that the rules for files find its columns and skip its bad rows.
-    """
-    options: dict[str, Any] = {"text": "text"} if "text" in frame.columns else {}
-    options |= read_options | {"encoding": "utf-8"}
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
-        file = str(Path(folder, "DataFrame"))
-        frame.to_csv(file, index=False, encoding="utf-8")
-        try:
-            places = read_places(file, **options)
-        except ValueError as error:
-            raise UserError(str(error).replace(file, "the DataFrame")) from None
-    for warning in caught:
-        warnings.warn(str(warning.message).replace(file, "the DataFrame"), warning.category, stacklevel=4)
-    return places
+    titles = getattr(frame, "column_names", frame.columns)  # Arrow's `columns` has the cells.
+    options: dict[str, Any] = {"text": "text"} if "text" in titles else {}
+    with blamed_on_user():
+        columns, warning = read_frame(frame, by_plain_titles=False, **options | read_options)
+        if warning:
+            warnings.warn(warning, stacklevel=4)
+        return Places(**columns._asdict())
+
+
+def _kept_log(frame: Any) -> Path:
+    """Save a DataFrame of queries in the cache, where jobs can read it, and return the file's path."""
+    from pyarrow import parquet
+
+    from tregion.readers.frames import arrow_table
+
+    content = io.BytesIO()
+    parquet.write_table(arrow_table(frame), content)
+    file = cache_folder() / "logs" / hashlib.sha256(content.getvalue()).hexdigest()[:16] / "DataFrame"
+    with atomically(file) as draft:
+        draft.write_bytes(content.getvalue())
+    return file
 
 
 def _listed(values: Any) -> list[Any]:
     """Return the values as a list. A lone value gives a list of one, and None gives an empty list."""
     if values is None:
         return []
-    is_one = isinstance(values, str | Mapping | pd.DataFrame) or not isinstance(values, Iterable)
+    is_one = isinstance(values, str | Mapping) or is_frame(values) or not isinstance(values, Iterable)
     return [values] if is_one else list(values)

@@ -35,6 +35,7 @@ from tregion.experiments.measuring.worker import Worker, few_places, preload
 from tregion.experiments.suites.budgets import Limits
 from tregion.experiments.suites.points import Sample
 from tregion.saving.array_file import ArrayFile, DamagedFileError
+from tregion.system.compile_notice import keep_quiet
 from tregion.system.drafts import atomically
 
 if TYPE_CHECKING:
@@ -218,6 +219,7 @@ def _in_its_turn(job: Callable[..., None], folder: Path, arguments: tuple[Any, .
 
     Snakemake already keeps a heat alone by giving it every core. The lock holds even if Snakemake is told otherwise.
     """
+    keep_quiet()
     with chdir(folder), Path("work", f"machine-{socket.gethostname()}.lock").open("a+") as machine:
         with suppress(OSError):  # Some shared file systems have no locks.
             fcntl.lockf(machine, fcntl.LOCK_EX if job is time else fcntl.LOCK_SH)

@@ -11,10 +11,11 @@ import pytest
 import tregion
 from tregion import bench, compiled
 from tregion.batch_index import PlainBatch
+from tregion.hits import Hit
 from tregion.index import Typeahead
 from tregion.queries import KeywordQuery, RangeQuery, SearchQuery, TopKQuery
 
-HANDED_TO_USERS = [Typeahead, PlainBatch, RangeQuery, TopKQuery, KeywordQuery, SearchQuery]
+HANDED_TO_USERS = [Hit, Typeahead, PlainBatch, RangeQuery, TopKQuery, KeywordQuery, SearchQuery]
 
 
 def public_names():

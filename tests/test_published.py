@@ -31,6 +31,14 @@ def test_python_snippets_run(page, monkeypatch, tmp_path):
     assert len(scope["places"]) > 0
 
 
+def test_the_store_finder_is_short_and_its_change_shows(monkeypatch, tmp_path):
+    (finder,) = [block for block in blocks("docs/library.md", "python") if "finder" in block]
+    monkeypatch.chdir(tmp_path)
+    scope = {}
+    exec(finder, scope)
+    assert len(finder.splitlines()) <= 20 and (scope["hit"].ref, scope["best"].refs) == ("b2", ["b2", "a7"])
+
+
 def test_the_example_suite_is_valid(tmp_path):
     (tmp_path / "boxes.yaml").write_text(blocks("docs/running.md", "yaml")[0])
     assert list(load_suite(tmp_path / "boxes.yaml").figures) == ["boxes"]

@@ -105,6 +105,15 @@ def test_a_place_that_another_reading_found_has_that_readings_marks(served):
     assert (found["properties"]["edits"], found["properties"]["marks"]) == (1, [[2, 7], [8, 11]])
 
 
+@pytest.mark.parametrize("area", [{"box": (0.1, 0.1, 0.15, 0.2)}, {"within_km": 3}], ids=str)
+def test_a_search_of_words_keeps_to_its_area(served, area):
+    address, reference = served
+    written = {name: str(value).strip("()") for name, value in area.items()}
+    found = get(address, {"text": "a", "at": "0.5,0.5", "match": "words"} | written)[1]["features"]
+    right = list(reference.search("a", (0.5, 0.5), **area).ids)
+    assert [one["id"] for one in found] == right != list(reference.search("a", (0.5, 0.5)).ids)
+
+
 def test_the_first_view_leaves_out_outliers():
     places = tregion.Places(["a"] * 202, [*range(200), 5000, 7], [*range(200), 7, -900])
     assert _without_outliers(places) == [0, 0, 199, 199]
@@ -129,6 +138,9 @@ def test_the_first_view_leaves_out_outliers():
         ("text=a&box=0,0,1,1&match=words", "box"),
         ("text=a&at=1,200&match=words", "at"),
         ("text=a&at=1,2&match=words&half_km=0", "half_km"),
+        ("text=a&at=1,2&match=words&within_km=-1", "within_km"),
+        ("text=a&at=1,2&within_km=5", "within_km"),
+        ("text=a&at=1,2&match=words&box=0,1,1,0", "box"),
         ("text=a&at=1,2&match=words&algorithm=mt", "algorithm"),
         ("text=a&at=1,2&typos=1", "typos"),
         ("text=a&at=1,2&algorithm=tst", "algorithm"),
@@ -278,3 +290,17 @@ def test_a_new_search_starts_at_the_top_and_the_papers_modes_give_distances(page
     page.fill("#text", "b")
     expect(page.locator("#results li").first).to_have_text(re.compile(r"^b.* km$"))
     assert page.evaluate("results.scrollTop") == 0
+
+
+def test_only_in_view_asks_again_when_the_map_moves(page):
+    page.fill("#k", "1000")
+    page.fill("#text", "ab")
+    expect(page.locator("#status")).to_have_text(re.compile(r"^\d+ places\.$"))
+    everywhere = page.locator("#results li").count()
+    page.check("#in-view")
+    for _ in range(3):
+        with page.expect_response(lambda reply: "match=words" in reply.url and "box=" in reply.url):
+            page.click("#in")
+    expect(page.locator("#results li").nth(everywhere // 2)).to_have_count(0)
+    page.uncheck("#in-view")
+    expect(page.locator("#results li")).to_have_count(everywhere)

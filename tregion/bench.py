@@ -184,7 +184,7 @@ def places(data: _Data, **read_options: Any) -> Places:
     data : str, path-like, Places or DataFrame
         The data set. A string is a name from `tregion datasets`, or a path.
     **read_options
-        How to read a file: `name`, `x`, `y`, `score`, `text` and `encoding`, as in `tregion.read_places`.
+        How to read a file: `name`, `x`, `y`, `score`, `text`, `ref` and `encoding`, as in `tregion.read_places`.
 
     Returns
     -------
@@ -223,7 +223,7 @@ def check(
     data : str, path-like, Places or DataFrame, optional
         Your own places, on all of which to check too.
     **read_options
-        How to read a file: `name`, `x`, `y`, `score`, `text` and `encoding`, as in `tregion.read_places`.
+        How to read a file: `name`, `x`, `y`, `score`, `text`, `ref` and `encoding`, as in `tregion.read_places`.
 
     Returns
     -------
@@ -253,7 +253,7 @@ def compare(
     set: Mapping[str, Any] | None = None,
     published: bool = False,
     show: Iterable[str] = (),
-    queries: _Path | None = None,
+    queries: "_Path | DataFrame | None" = None,
     query_text: str | None = None,
     query_x: str | None = None,
     query_y: str | None = None,
@@ -295,7 +295,7 @@ def compare(
     show : iterable of str
         Further kinds of panel for the figure, such as "work" for the nodes that a query visits, and "cdf" for the
         distribution of the single queries' times.
-    queries : str or path-like, optional
+    queries : str, path-like or DataFrame, optional
         A log of your own queries, to replay in place of drawn ones.
     query_text, query_x, query_y : str, optional
         The log's columns of text, longitude and latitude, if they are not recognised.
@@ -326,7 +326,7 @@ def compare(
     snakemake : iterable of str
         Further arguments for Snakemake.
     **read_options
-        How to read a file: `name`, `x`, `y`, `score`, `text` and `encoding`, as in `tregion.read_places`.
+        How to read a file: `name`, `x`, `y`, `score`, `text`, `ref` and `encoding`, as in `tregion.read_places`.
 
     Returns
     -------
@@ -411,7 +411,7 @@ def reproduce(
     snakemake : iterable of str
         Further arguments for Snakemake.
     **read_options
-        How to read a file: `name`, `x`, `y`, `score`, `text` and `encoding`, as in `tregion.read_places`.
+        How to read a file: `name`, `x`, `y`, `score`, `text`, `ref` and `encoding`, as in `tregion.read_places`.
 
     Returns
     -------

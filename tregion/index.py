@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from time import perf_counter_ns
 from typing import Any, ClassVar, Self
@@ -15,6 +16,7 @@ from tregion import queries
 from tregion.areas import filtered
 from tregion.arrays import Array
 from tregion.batch import PAUSE_NS, Answers, Batch
+from tregion.geometry.globe import is_in_degrees
 from tregion.hits import Hits
 from tregion.many import answer_many
 from tregion.mending import Mend, checked_mend, mended
@@ -304,7 +306,7 @@ class Index:
         ----------
         texts : sequence of str
             The text of each query.
-        boxes : sequence of (west, south, east, north), or an array with four columns
+        boxes : sequence of (west, south, east, north), an array with four columns, or a DataFrame
             The box of each query.
         tau : int, default 0
             The number of typos to forgive, from 0 to 6, as a Levenshtein distance.
@@ -344,8 +346,8 @@ class Index:
         ----------
         texts : sequence of str
             The text of each query.
-        points : sequence of (x, y), or an array with two columns
-            The position of each query: longitude and then latitude.
+        points : sequence of (x, y), an array with two columns, or a DataFrame
+            The position of each query: longitude and then latitude. A DataFrame's columns are found by their titles.
         k : int, default 10
             The greatest number of places to return.
         alpha : float, default 0.5
@@ -393,8 +395,8 @@ class Index:
         ----------
         texts : sequence of str
             The text of each query.
-        points : sequence of (x, y), or an array with two columns
-            The position of each query: longitude and then latitude.
+        points : sequence of (x, y), an array with two columns, or a DataFrame
+            The position of each query: longitude and then latitude. A DataFrame's columns are found by their titles.
         k : int, default 10
             The greatest number of places to return.
         alpha : float, default 0.5
@@ -438,8 +440,8 @@ class Index:
         ----------
         texts : sequence of str
             The text of each query.
-        points : sequence of (x, y), or an array with two columns
-            The position of each query: longitude and then latitude.
+        points : sequence of (x, y), an array with two columns, or a DataFrame
+            The position of each query: longitude and then latitude. A DataFrame's columns are found by their titles.
         k : int, default 10
             The greatest number of places to return.
         alpha : float, default 0.5
@@ -480,6 +482,31 @@ class Index:
         if equivalents is None:
             return found
         return [mended(self._search, hits, text, equivalents) for hits, text in zip(found, texts, strict=True)]
+
+    def prepare(self) -> None:
+        """Compile and build now all that the index's queries can need, so that no query waits and `save` has it all.
+
+        An engine builds a table for each number of typos, and gets those for up to two.
+        """
+        if not len(self.places):
+            return
+        x, y = at = float(self.places.x[0]), float(self.places.y[0])
+        asked: list[tuple[Kind, Query]] = [("range", RangeQuery("p", (x, y, x, y), 0))]
+        for tau in range(3):
+            asked += [
+                ("range", RangeQuery("prepared", (x, y, x, y), tau)),
+                ("top-k", TopKQuery("prepared", at, 1, 0.5, tau)),
+            ]
+        asked.append(("keyword", KeywordQuery("prepared", at, 1, 0.5, 2)))
+        if is_in_degrees(self.places.bounds):
+            asked.append(("search", SearchQuery("prepared", at, 1, 0.5, 2, 50.0)))
+        for kind, query in asked:
+            with suppress(UnsupportedQueryError):
+                if kind in self._kinds():
+                    self.prepare_for(query)
+                    self._search(kind, query)
+                    self._search_batch(Batch.pack(kind, [query]), Answers.allocate(len(self.places), 1, 0, timed=True))
+                    self._prepare_more(kind)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the index and its places to one file, which `tregion.load` opens.
@@ -800,6 +827,11 @@ class Index:
         return self._as_ids(getattr(self, HOOKS[kind])(query))
 
     # For the library alone
+
+    def _prepare_more(self, kind: Kind) -> None:
+        """Build what this kind of query needs beyond the search itself, such as the words that `mend` looks up."""
+        if kind == "search":
+            _ = self.places._lexicon
 
     def _filtered(self, query: SearchInArea) -> Array:
         """Answer a search in an area through a hook that knows nothing of areas."""

@@ -16,6 +16,7 @@ import numpy as np
 from tregion import queries
 from tregion.arrays import Array
 from tregion.batch import Answers, Batch
+from tregion.frames import frame_reader, is_frame
 from tregion.hits import Hits, HitsInBatch
 from tregion.limits import MAX_COORDINATE, MAX_QUERY_LENGTH, MAX_WORDS
 from tregion.places import PlaceSet
@@ -61,18 +62,26 @@ def answer_many(
 
     `where` has a point or a box for each text. `check` turns one text and position into a query, as a single call does.
     The arguments are checked in bulk, but if any looks unusual, all go through `check`, so that the errors are those of
-    single calls.
+    single calls, with the row before them.
     """
     threads = queries.checked_count("threads", threads)
     places = index.places
     texts, where = _listed(texts, where, "boxes" if kind == "range" else "points")
     if not texts:
         return []
-    like = check(texts[0], where[0])
+    check("", (0, 0, 0, 0) if kind == "range" else (0, 0))  # A fault in what the queries share is no row's.
+
+    def check_row(row: int) -> Query:
+        try:
+            return check(texts[row], where[row])
+        except ValueError as error:
+            raise ValueError(f"in row {row}, {error}") from None
+
+    like = check_row(0)
     folded = _folded_in_bulk(places, kind, texts)
     sides = _positions_in_bulk(places, kind, where)
     if folded is None or sides is None:
-        folded = Strings.pack([check(*pair).text for pair in zip(texts, where, strict=True)])
+        folded = Strings.pack([check_row(row).text for row in range(len(texts))])
         sides = np.array([list(map(float, one)) for one in where])
     # A box across the date line is two queries. It gets no width in the batch, and is asked alone afterwards.
     crossing = np.flatnonzero(sides[:, 0] > sides[:, -2])
@@ -152,6 +161,10 @@ def _collector_paused() -> Iterator[None]:
 
 def _listed(texts: Any, where: Any, argument: str) -> tuple[list[Any], Any]:
     """Check that the texts and their positions are sequences of one length, and return both in indexable form."""
+    if is_frame(texts):
+        raise ValueError("texts must be one column, and not a whole table")
+    if is_frame(where):
+        where = frame_reader().positions_in(where, argument)
     for name, values in (("texts", texts), (argument, where)):
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise ValueError(f"{name} must be a sequence with one item for each query, not {values!r}")

@@ -1,24 +1,24 @@
 """`Places`: the checked, immutable data that every index is built from."""
 
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol, TypedDict, cast
+from typing import Any, Protocol, TypedDict, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tregion.arrays import Array, for_pickling, frozen
+from tregion.frames import frame_reader
 from tregion.geometry.diameter import diameter
 from tregion.limits import MAX_COORDINATE, MAX_LETTERS, MAX_NAME_LENGTH
+from tregion.refs import Refs, checked_refs
 from tregion.system.once import built_once
 from tregion.text.folding import fold_name
 from tregion.text.keywords import Keywords, extract_keywords
 from tregion.text.rewrites import Lexicon
 from tregion.text.strings import Strings
 from tregion.text.words import Words, extract_words
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 class Derived(TypedDict, total=False):
@@ -83,6 +83,8 @@ class Places(PlaceSet):
         More words for each place. They join the name in `search`, and replace it in keyword search.
     fold : bool, default True
         Whether case and accents are ignored. If False, names and queries are compared exactly as given.
+    refs : iterable of str or iterable of int, optional
+        Your own identifier of each place, which `Hits` gives back. They must be unique.
 
     Attributes
     ----------
@@ -91,6 +93,8 @@ class Places(PlaceSet):
         (code points) and `offsets`. Use `list()` for many lookups.
     x, y, scores : ndarray of float
         Read-only columns.
+    refs : ndarray of int, sequence of str, or None
+        Your own identifiers, if you gave any.
 
     Raises
     ------
@@ -105,6 +109,8 @@ class Places(PlaceSet):
     (3, 'stone cafe', (7.0, 9.0, 22.0, 27.0))
     """
 
+    refs: Refs | None = None
+
     def __init__(
         self,
         names: Iterable[str],
@@ -113,6 +119,7 @@ class Places(PlaceSet):
         scores: ArrayLike | None = None,
         texts: Iterable[str] | None = None,
         fold: bool = True,
+        refs: Iterable[str] | Iterable[int] | None = None,
     ) -> None:
         if not isinstance(fold, bool | np.bool_):
             raise ValueError(f"fold must be True or False, not {fold!r}")
@@ -125,35 +132,70 @@ class Places(PlaceSet):
         self.texts = None if texts is None else Strings.pack(_checked_strings("texts", texts))
         if self.texts is not None and len(self.texts) != count:
             raise ValueError(f"texts has {len(self.texts)} values, but names has {count}")
+        self.refs = None if refs is None else checked_refs(refs)
+        if self.refs is not None and len(self.refs) != count:
+            raise ValueError(f"refs has {len(self.refs)} values, but names has {count}")
         self.keys = Strings.pack(map(fold_name, self.names)) if fold else self.names
         if len(self.keys.letters) > MAX_LETTERS:
             raise ValueError(f"names hold more than {MAX_LETTERS:,} characters in all")
 
     @classmethod
-    def from_frame(cls, frame: "DataFrame") -> "Places":
-        """Make places from a pandas table.
+    def from_frame(
+        cls,
+        frame: Any,
+        *,
+        name: str | int | None = None,
+        x: str | int | None = None,
+        y: str | int | None = None,
+        score: str | int | None = None,
+        text: str | int | Sequence[str | int] | None = None,
+        ref: str | int | None = None,
+    ) -> "Places":
+        """Make places from a table in memory. Its columns are found, and its rows checked, as `read_places` does.
+
+        A table with columns called exactly `name`, `x` and `y` is read by those. Its scores are then only those of a
+        column `score`, unless you choose another. To choose a column, give its title or its number from 1.
 
         Parameters
         ----------
-        frame : pandas.DataFrame
-            A table with the columns `name`, `x` and `y`, and optionally `score` and `text`.
+        frame : a DataFrame of pandas, GeoPandas or polars, or an Arrow table
+            The table. The levels of a pandas index count as columns if they have names.
+        name, x, y : str or int, optional
+            The columns of names, longitudes and latitudes. A column of geometries can stand for the last two.
+        score : str or int, optional
+            The column of scores. With `""`, or if no column is found, every score is 0.
+        text : str, int or a list of them, optional
+            The columns of further words to search. By default a column called "text" is used, if there is one.
+        ref : str or int, optional
+            The column of your own identifiers, which `Hits` gives back.
 
         Returns
         -------
         Places
-            One place for each row, in order. The table's own index is ignored.
+            One place for each usable row, in order.
 
         Raises
         ------
         ValueError
-            If a column is missing, or a value is invalid.
+            If `frame` is not a table, a column is missing or ambiguous, or a value is invalid.
+
+        Warns
+        -----
+        UserWarning
+            One warning names the rows that were skipped, any guess of a column, and a likely score that is not used.
+
+        Examples
+        --------
+        >>> import pandas as pd, tregion
+        >>> shops = pd.DataFrame({"sku": ["a7"], "title": ["Mill"], "lon": [8.5], "lat": [47.4], "popularity": [3]})
+        >>> places = tregion.Places.from_frame(shops, ref="sku")
+        >>> list(places.refs), places.scores.tolist()
+        (['a7'], [3.0])
         """
-        for column in ("name", "x", "y"):
-            if column not in frame.columns:
-                raise ValueError(f"frame has no column {column!r}")
-        scores = frame["score"].fillna(0) if "score" in frame.columns else None
-        texts = frame["text"].fillna("") if "text" in frame.columns else None
-        return cls(frame["name"], frame["x"], frame["y"], scores, texts)
+        columns, warning = frame_reader().read_frame(frame, name=name, x=x, y=y, score=score, text=text, ref=ref)
+        if warning:
+            warnings.warn(warning, stacklevel=2)
+        return cls(**columns._asdict())
 
     def __len__(self) -> int:
         return len(self.x)
@@ -236,11 +278,13 @@ def assemble(
     texts: Strings | None,
     fold: bool,
     derived: Derived | None = None,
+    refs: Refs | None = None,
 ) -> Places:
     """Make a `Places` from columns that were checked and folded before, with any values derived from them."""
     places = Places.__new__(Places)
     places.names, places.keys, places.texts = names, keys, texts
     places.fold = fold
+    places.refs = frozen(refs) if isinstance(refs, np.ndarray) else refs
     places.x, places.y, places.scores = frozen(x), frozen(y), frozen(scores)
     vars(places).update(derived or {})  # A cached property looks there first.
     return places
@@ -251,14 +295,16 @@ def rescaled(places: Places, max_score: float, diameter: float) -> Places:
     derived = places._derived()
     derived["max_score"] = max_score
     derived["diameter"] = diameter
-    return assemble(places.names, places.keys, places.x, places.y, places.scores, places.texts, places.fold, derived)
+    columns = places.names, places.keys, places.x, places.y, places.scores, places.texts
+    return assemble(*columns, places.fold, derived, places.refs)
 
 
 def subset(places: Places, ids: Array) -> Places:
     """Return a `Places` of only these rows, in this order."""
     texts = None if places.texts is None else places.texts.take(ids)
     names, keys = places.names.take(ids), places.keys.take(ids)
-    return assemble(names, keys, places.x[ids], places.y[ids], places.scores[ids], texts, places.fold)
+    refs = None if places.refs is None else places.refs.take(ids)
+    return assemble(names, keys, places.x[ids], places.y[ids], places.scores[ids], texts, places.fold, refs=refs)
 
 
 def _checked_strings(argument: str, values: Iterable[str]) -> Iterator[str]:

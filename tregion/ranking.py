@@ -75,8 +75,8 @@ def scores_of(places: Places, ids: Array, query: RankedQuery) -> Array:
 def ranks_of(places: Places, ids: Array, query: RankedQuery) -> Array:
     """Return one number for each place by which the answer is ordered, highest first.
 
-    It is the ranking score. In a search the penalty for typos is subtracted, and a place that does not match, or is outside
-    the area, gets -inf.
+    It is the ranking score. In a search the penalty for typos is subtracted, and a place that does not match or is
+    outside the area gets -inf.
     """
     if not isinstance(query, SearchQuery):
         return scores_of(places, ids, query)
@@ -88,7 +88,7 @@ def ranks_of(places: Places, ids: Array, query: RankedQuery) -> Array:
 
 
 def best_matches(places: Places, ids: Array, query: SearchQuery) -> Array:
-    """Return the k best of these places that match a search and lie in its area: by the least penalty, and then by score.
+    """Return the k best of these places that match a search in its area: by the least penalty, and then by score.
 
     It does not use `ranks_of`, since in a live index a score can exceed `PENALTY_STEP`.
     """

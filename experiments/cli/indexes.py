@@ -13,7 +13,6 @@ from tregion.experiments import terminal
 from tregion.experiments.cli.options import Data, reads_files
 from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
-from tregion.geometry.globe import is_in_degrees
 from tregion.plugins.naming import options_text
 from tregion.saving.array_file import ArrayFile, has_magic
 
@@ -36,11 +35,8 @@ def build(
         raise UserError(f"{out} exists, and is not a saved index; choose another --out")
     with blamed_on_user():
         index = tregion.build(open_places(data, read_options), index_class, **spec.options_for(index_class))
-        if isinstance(index, CompiledIndex):  # Build now what a first typo or search needs, so that it is saved too.
-            if "top-k" in index_class._kinds():
-                index.top_k("a", (0, 0), tau=1)
-            if "search" in index_class._kinds() and is_in_degrees(index.places.bounds):
-                index._index_words()
+        if isinstance(index, CompiledIndex):  # Any other index is built again when it is loaded.
+            Index.prepare(index)
         index.save(out)
         internals.close(index)
     terminal.note(f"Saved {index.name} on {len(index.places):,} places in {out} ({out.stat().st_size / 1e6:,.1f} MB)")

@@ -19,6 +19,7 @@ _READ_OPTIONS = {
     "y": Option("--y", metavar="COLUMN", help="Its column of latitudes."),
     "score": Option("--score", metavar="COLUMN", help="Its column of scores, or '' for none."),
     "text": Option("--text", metavar="COLUMN,...", help="Its columns of further words to search."),
+    "ref": Option("--ref", metavar="COLUMN", help="Its column of your own identifiers."),
     "encoding": Option("--encoding", help="Its encoding, such as cp1250."),
 }
 

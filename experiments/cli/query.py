@@ -20,6 +20,7 @@ from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.suites.algorithm_spec import AlgorithmSpec
 from tregion.geometry.globe import km_between
 from tregion.queries import checked_edits
+from tregion.refs import as_list
 
 Alpha = Annotated[float, Option(help="The weight of a place's score against its nearness.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON array.")]
@@ -168,6 +169,8 @@ def _columns(places: Places, hits: Hits) -> dict[str, list[Any]]:
         "x": places.x[rows].tolist(),
         "y": places.y[rows].tolist(),
     }
+    if places.refs is not None:
+        columns["ref"] = as_list(places.refs.take(rows))
     return columns if hits.scores is None else columns | {"score": hits.scores.tolist()}
 
 

@@ -12,7 +12,7 @@ from tregion.experiments.bundled import DATASETS
 from tregion.experiments.errors import UserError
 from tregion.experiments.files import checksum, write_text
 from tregion.readers.strays import what_instead
-from tregion.system.cache_folder import cache_folder
+from tregion.system.cache_folder import cached_path
 
 SYNTHETIC = "synthetic:N"
 _RETRIES = 2
@@ -33,7 +33,7 @@ class Listing(NamedTuple):
     @property
     def path(self) -> Path:
         """The path of the data set's file, whether it ships with the package or is downloaded into the cache."""
-        return DATASETS / self.file if self.file else cache_folder() / "downloads" / PurePosixPath(self.url).name
+        return DATASETS / self.file if self.file else cached_path(Path("downloads", PurePosixPath(self.url).name))
 
     @property
     def state(self) -> str:

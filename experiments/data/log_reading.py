@@ -59,6 +59,9 @@ def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[s
     if "search" in kinds:
         note_skipped("Searches", f"over {MAX_WORDS} words", map(is_searchable, texts))
     log = QueryLog(Strings.pack(texts), Strings.pack(words), searches.points, searches.boxes, searches.targets)
+    refs = [searches.target_refs] if any(searches.target_refs) else []
+    if refs:
+        log = log._replace(target_refs=Strings.pack(searches.target_refs))
     for name, own in bounds.items():
         if len(log.targets) and not is_in_degrees(own):
             notes.say(f"its targets are not used on {name}, which is not in degrees")
@@ -71,13 +74,18 @@ def prepare_log(source: QueryFile, folder: Path, kinds: set[str], bounds: dict[s
         terminal.note(f"Warning: {path}: {remark}")
 
     arrays = log.points, log.boxes, log.targets
-    checksum = identity(texts, words, [hashlib.sha256(array.tobytes()).hexdigest() for array in arrays])
+    checksum = identity(texts, words, [hashlib.sha256(array.tobytes()).hexdigest() for array in arrays], *refs)
     facts = {"name": path.name, "queries": len(texts), "has_boxes": len(log.boxes) > 0, "checksum": checksum}
     return PreparedLog(log, facts | {"remark": remark})
 
 
 def log_for(log: QueryLog, data: Prepared) -> QueryLog:
     """Tie a log's targets to the places of one data set, before any sample of it is taken."""
+    if log.target_refs is not None:
+        if load_places(data.folder).refs is not None:
+            return log
+        terminal.note(f"Warning: the log's target_ref is not used, since {data.facts['name']} has no refs; give --ref")
+        log = log._replace(target_refs=None)
     if not len(log.targets) or not is_in_degrees(data.bounds):
         return log
     return log._replace(meant=meant_places(log.targets, load_places(data.folder)))

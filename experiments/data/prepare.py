@@ -10,6 +10,7 @@ import tempfile
 import warnings
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -25,10 +26,12 @@ from tregion.experiments.data.synthetic import SEED, synthetic
 from tregion.experiments.errors import UserError, blamed_on_user
 from tregion.experiments.files import checksum, identity, lock
 from tregion.readers.members import damage_reported, files_in
+from tregion.refs import as_list
 from tregion.saving.array_file import ArrayFile, DamagedFileError, has_magic
 from tregion.saving.index_file import places_in
-from tregion.system.cache_folder import cache_folder
+from tregion.system.cache_folder import cache_folder, in_read_only_cache
 from tregion.system.fingerprint import fingerprint
+from tregion.text.strings import Strings
 
 _INSTALLED = {"geonames": geonames, "cities": cities, "towns": towns}
 KEPT = "from-python:"  # Begins the DATA argument of places that came from memory, and are only in the cache.
@@ -78,6 +81,8 @@ def kept(places: Places) -> str:
         digest.update(np.ascontiguousarray(strings.letters).data)
         digest.update(np.ascontiguousarray(strings.offsets).data)
     digest.update(np.stack([places.x, places.y, places.scores]).data)
+    if places.refs is not None:
+        digest.update(repr(as_list(places.refs)).encode(errors="replace"))
     data = KEPT + digest.hexdigest()[:16]
     _cached(_recipe(data, {}, Path())._replace(make=lambda: places))
     return data
@@ -99,8 +104,12 @@ def located(data: str, folder: Path) -> str:
 
 def _cached(recipe: _Recipe) -> tuple[Prepared, Places]:
     """Load a recipe's places from the cache, first making and saving them if they are missing, stale or damaged."""
-    home = cache_folder() / "data" / identity(recipe.origin)
-    folder = home / identity(recipe.version(), _code_of(save_places))
+    name = Path("data", identity(recipe.origin), identity(recipe.version(), _code_of(save_places)))
+    if folder := in_read_only_cache(name):
+        with suppress(FileNotFoundError, DamagedFileError):
+            return _opened(recipe, folder, ArrayFile(folder / ARRAYS))
+    folder = cache_folder() / name
+    home = folder.parent
     home.parent.mkdir(parents=True, exist_ok=True)
     with home.with_suffix(".lock").open("a") as turn:
         lock(turn, wait=True)  # Where locks do not work, two runs at worst prepare the same data twice.
@@ -114,6 +123,11 @@ def _cached(recipe: _Recipe) -> tuple[Prepared, Places]:
                 shutil.rmtree(older, ignore_errors=True)
             save_places(places, folder, facts=_measure(places), warnings=remarks)
             file = ArrayFile(folder / ARRAYS)
+    return _opened(recipe, folder, file)
+
+
+def _opened(recipe: _Recipe, folder: Path, file: ArrayFile) -> tuple[Prepared, Places]:
+    """Return the places of a cached file with their description, and repeat the warnings that reading them gave."""
     _warn(file["warnings"])
     places = places_in(file)
     return Prepared(folder, recipe.facts | file["facts"], places.bounds), places
@@ -253,9 +267,12 @@ def _checksum_of(places: Places) -> str:
     Stored runs hold this checksum, so the way of computing it must not change.
     """
     columns = {name: getattr(places, name) for name in ("x", "y", "scores")}
-    for name in ("names", "keys", "texts"):
-        if (strings := getattr(places, name)) is not None:
-            columns |= {f"{name}-letters": strings.letters, f"{name}-offsets": strings.offsets}
+    for name in ("names", "keys", "texts", "refs"):
+        column = getattr(places, name)
+        if isinstance(column, Strings):
+            columns |= {f"{name}-letters": column.letters, f"{name}-offsets": column.offsets}
+        elif column is not None:
+            columns[name] = column
     digest = hashlib.sha256()
     for name in sorted(columns):
         np.lib.format.write_array(SimpleNamespace(write=digest.update), columns[name])

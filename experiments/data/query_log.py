@@ -21,6 +21,7 @@ class QueryLog(NamedTuple):
     boxes: Array  # Empty if the file has none, and NaN where a row has none.
     targets: Array  # The positions of the places that were meant. Empty if the file has none.
     meant: MeantPlaces | None = None  # Set for one data set, if the log has targets and the data is in degrees.
+    target_refs: Strings | None = None  # The refs of the places that were meant, with "" for none.
 
     def for_data_in(self, bounds: Bounds) -> "QueryLog":
         """Return the log with its longitudes in the convention of the data that has these bounds.

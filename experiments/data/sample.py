@@ -19,7 +19,7 @@ def sample(
     seeded = random.random(len(places))  # Drawn either way, so that both kinds of score get the same sample.
     scores = places.scores if places.max_score and not uniform else seeded
     x, y = (_unit(axis) if is_scaled else axis for axis in (places.x, places.y))
-    whole = assemble(places.names, places.keys, x, y, scores, places.texts, places.fold)
+    whole = assemble(places.names, places.keys, x, y, scores, places.texts, places.fold, refs=places.refs)
     if shuffled:  # The last places are added after the build, and must be like the rest.
         return subset(whole, random.permutation(len(places))[:count])
     if count == len(places):

@@ -45,7 +45,7 @@ def private_copy(places: Places, with_keywords: bool, with_words: bool = False) 
 
     keys = Strings(copied(places.keys.letters), copied(places.keys.offsets))
     x, y, scores = map(copied, (places.x, places.y, places.scores))
-    own = assemble(places.names, keys, x, y, scores, places.texts, places.fold)
+    own = assemble(places.names, keys, x, y, scores, places.texts, places.fold, refs=places.refs)
     own.diameter = places.diameter
     if with_keywords:
         vocabulary, *columns = internals.keywords_of(places)

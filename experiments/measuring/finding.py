@@ -8,6 +8,7 @@ from tregion.experiments.measuring.answer_log import AnswerLog, Digested
 from tregion.experiments.measuring.record import SharesFound
 from tregion.experiments.measuring.workload import Targets, Workload
 from tregion.geometry.globe import km_between
+from tregion.refs import as_list
 
 _UNANSWERED, _MISSED, _IN_K, _FIRST = range(4)
 
@@ -45,17 +46,27 @@ def _outcomes(places: Places, targets: Targets, runs: list[tuple[int, Digested]]
     numbers = np.concatenate([first + np.arange(len(some.sizes)) for first, some in runs])
     sizes, ids = (np.concatenate([getattr(some, field) for _, some in runs]) for field in ("sizes", "ids"))
     answer_of_id = np.repeat(np.arange(len(numbers)), sizes)
-    x = places.x.take(ids, mode="clip")  # An id out of range is reported by the judge.
-    y = places.y.take(ids, mode="clip")
-    if targets.scaled_from:
-        west, south, east, north = targets.scaled_from
-        x = west + x * (east - west)
-        y = south + y * (north - south)
-    meant_x, meant_y = targets.points[numbers[answer_of_id]].T
-    is_meant = km_between(x, y, meant_x, meant_y) <= targets.km if targets.km else (x == meant_x) & (y == meant_y)
+    # An id out of range is reported by the judge.
+    is_meant = _are_meant(places, ids.clip(0, len(places) - 1), targets, numbers[answer_of_id])
     found = np.full(len(targets.points), _UNANSWERED)
     found[numbers] = _MISSED
     found[numbers[answer_of_id[is_meant]]] = _IN_K
     first_results = offsets_of(sizes)[:-1][sizes > 0]
     found[numbers[sizes > 0][is_meant[first_results]]] = _FIRST
     return found
+
+
+def _are_meant(places: Places, ids: Array, targets: Targets, queries: Array) -> Array:
+    """Tell for each place whether it is the target of the query whose number stands beside it in `queries`."""
+    if targets.refs is not None and places.refs is not None:
+        pairs = zip(as_list(places.refs.take(ids)), queries.tolist(), strict=True)
+        return np.array([str(ref) == targets.refs[query] for ref, query in pairs], bool)
+    x, y = places.x[ids], places.y[ids]
+    if targets.scaled_from:
+        west, south, east, north = targets.scaled_from
+        x = west + x * (east - west)
+        y = south + y * (north - south)
+    meant_x, meant_y = targets.points[queries].T
+    if targets.km:
+        return np.asarray(km_between(x, y, meant_x, meant_y) <= targets.km)
+    return np.asarray((x == meant_x) & (y == meant_y))

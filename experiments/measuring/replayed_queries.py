@@ -10,6 +10,7 @@ from tregion.experiments.data.query_log import Bounds, QueryLog
 from tregion.experiments.data.targets import FOUND_WITHIN_KM, count_places_at
 from tregion.experiments.measuring.workload import EXTRA_ROUNDS, Targets, Workload, no_queries
 from tregion.experiments.suites.cells import Cell
+from tregion.refs import as_list
 from tregion.text.folding import fold_query
 from tregion.text.strings import Strings
 from tregion.text.words import is_searchable, spaced
@@ -44,7 +45,9 @@ def replay(log: QueryLog, bounds: Bounds, places: Places, cell: Cell, heat: int,
     cut = (fold_query(text[: cell.length]) for text in texts.take(rows))
     asked = Strings.pack(map(spaced, cut) if is_search else cut)
     targets = None
-    if log.meant and cell.query != "range":
+    if log.target_refs is not None and cell.query != "range":
+        targets = _targets_by_ref(list(log.target_refs.take(rows)), places)
+    elif log.meant and cell.query != "range":
         targets = _targets(
             log.targets[rows], log.meant.points[rows], log.meant.counts[rows], places, None if is_search else bounds
         )
@@ -60,6 +63,14 @@ def _targets(given: Array, meant: Array, counts: Array, places: Places, scaled_f
     is_present = np.isfinite(meant).all(axis=1) & (count_places_at(meant, places) == counts)
     has_target = np.isfinite(given).all(axis=1)
     return Targets(given, FOUND_WITHIN_KM, scaled_from, has_target & ~is_present)
+
+
+def _targets_by_ref(refs: list[str], places: Places) -> Targets:
+    """Mark the targets whose refs these places lack. An empty ref is a query that means no place."""
+    assert places.refs is not None
+    present = set(refs).intersection(map(str, as_list(places.refs)))
+    points = np.array([(0, 0) if ref else (math.nan, math.nan) for ref in refs])
+    return Targets(points, is_absent=np.array([bool(ref) and ref not in present for ref in refs]), refs=refs)
 
 
 def _scaled(where: Array, bounds: Bounds) -> Array:

@@ -33,6 +33,7 @@ from tregion.experiments.measuring.workload import Workload
 from tregion.kernels.compiled_index import CompiledIndex
 from tregion.queries import KeywordQuery, Kind, Query, RangeQuery, SearchQuery, TopKQuery
 from tregion.system.allowance import give_back_freed_memory
+from tregion.system.compile_notice import keep_quiet
 from tregion.text.words import spaced
 
 _PROBES = 4  # How many queries an index without cells is asked.
@@ -180,6 +181,7 @@ def preload(index_specs: Iterable[IndexSpec]) -> None:
 
     A user's algorithm is left out, since its code is only ever run in a process of its own.
     """
+    keep_quiet()
     _preload(IdleCompiled)
     Digested.of_each([np.arange(2)], ranked=True)
     for index_spec in index_specs:

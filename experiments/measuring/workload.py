@@ -27,6 +27,7 @@ class Targets(NamedTuple):
     km: float = 0  # How far from there a place may be. If not 0, the points are in degrees.
     scaled_from: Box | None = None  # The bounds in degrees of places whose axes run from 0 to 1.
     is_absent: Array | None = None  # For a log: the queries whose target is not among the places that are searched.
+    refs: list[str] | None = None  # If a log names its targets by ref, these decide. The points are then 0 or NaN.
 
 
 class Workload(NamedTuple):

@@ -11,7 +11,15 @@ from tregion.experiments.plotting.curves import Plot, curves_of
 from tregion.experiments.plotting.data_titles import data_used
 from tregion.experiments.plotting.few_queries import fewest_queries
 from tregion.experiments.plotting.headings import sweeps_of
-from tregion.experiments.plotting.ranking import SHARED_RANKS, Standing, build_cells, rank, remarks_on_ranking
+from tregion.experiments.plotting.ranking import (
+    FOUND_EXPLAINED,
+    SHARED_RANKS,
+    Standing,
+    build_cells,
+    rank,
+    remarks_on_ranking,
+    shows_found,
+)
 from tregion.experiments.plotting.tables import blank_if_unknown, explain_marks, marked_if_few, shown
 from tregion.experiments.plotting.times_table import times_of
 
@@ -33,12 +41,18 @@ def print_ranking(results: Results) -> None:
         numbers += ["fewest queries", "single call µs", "index MB", "build s"]
         standings = rank(results, plot)
         cells = [_row(results, standing) for standing in standings]
+        is_estimated = any(shown(row[-2]).endswith("*") for row in cells)
+        if shows_found(results, plot, standings):
+            numbers.append("found")
+            cells = [[*row, standing.found] for row, standing in zip(cells, standings, strict=True)]
         rows = [list(map(shown, row)) for row in cells]
         terminal.table(["rank", "algorithm", *numbers], rows, right=["rank", *numbers])
         sentences = [f"{sentence}." for sentence in remarks_on_ranking(results, [plot], [""], [standings])]
         if marks := explain_marks(cells):
             sentences.insert(0, marks)
-        if any(row[-2].endswith("*") for row in rows):
+        if "found" in numbers:
+            sentences.insert(0, FOUND_EXPLAINED)
+        if is_estimated:
             sentences.insert(0, "* growth in resident memory")
         ranks = [one.rank for one in standings if one.rank]
         if len(ranks) > len(set(ranks)):

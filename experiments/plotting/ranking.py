@@ -2,6 +2,7 @@
 
 import math
 from itertools import zip_longest
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from tregion.experiments.analysis import labels, statistics
@@ -18,6 +19,7 @@ from tregion.experiments.plotting.tables import (
     ESTIMATED,
     FEWEST_QUERIES,
     Tabular,
+    Worded,
     blank_if_unknown,
     explain_marks,
     marked_if_few,
@@ -30,6 +32,7 @@ NOT_A_QUOTIENT = (
     "A ratio differs from the quotient of two times where one index answered more queries within its budget: "
     "its time is over all of them, and the ratio only over those that both answered"
 )
+FOUND_EXPLAINED = "Found is the share of the queries that had the intended place among their k results."
 _RATIO = f"The ratio is over the queries that both answered, and has a {CONFIDENCE:.0%} interval."
 _VISIBLE = 0.01  # A smaller difference does not show, since times are printed with three digits.
 
@@ -48,6 +51,12 @@ class Standing(NamedTuple):
     def queries(self) -> int:
         """The fewest queries behind any of the means that make up this time, or 0 if there is no time."""
         return fewest_queries(self.curve.dots) if self.time > 0 else 0
+
+    @property
+    def found(self) -> Any:
+        """The table cell for the share of the queries that had the intended place in their answer, over the sweep."""
+        shares = [dot.row["found_in_k"] for dot in self.curve.drawn if dot.row["found_in_k"] >= 0]
+        return Worded(fmean(shares), f"{fmean(shares):.0%}") if shares else ""
 
     def cells(self) -> list[Any]:
         """Return the table cells of this standing: rank, label, time, ratio, and the ends of the ratio's interval."""
@@ -73,10 +82,15 @@ def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Tab
                 is_estimated |= str(size).endswith("*")
                 others = [size, build, *blank_if_unknown([place.curve.call_us]), place.queries or "", place.note]
                 rows.append([data_used([plot]), topic, sweep, *place.cells(), *others])
+    has_found = any(shows_found(results, plot, standings) for plot, standings in zip(plots, ranked, strict=True))
+    if has_found:
+        for row, place in zip(rows, (place for standings in ranked for place in standings), strict=True):
+            row.append(place.found)
     caption = [
         "Time is the geometric mean over the points of a sweep.",
         _RATIO,
         SHARED_RANKS,
+        FOUND_EXPLAINED if has_found else "",
         explain_marks(rows),
         results.estimates.caveat,
         *(f"{sentence}." for sentence in remarks_on_ranking(results, plots, names, ranked)),
@@ -84,8 +98,15 @@ def ranking_of(results: Results, figure: Figure, chosen: set[str] | None) -> Tab
     ]
     header = ["Data set", "Query", "Sweep", "Rank", "Algorithm", "Time (µs)", "Ratio", "Low", "High"]
     header += ["Index (MB)", "Build (s)", "Single call (µs)", FEWEST_QUERIES, "Note"]
+    if has_found:
+        header.append("Found")
     tabular = Tabular(f"{figure.title}: ranking", " ".join(filter(None, caption)), header, rows, block_columns=3)
     return tabular._replace(details=(NOT_A_QUOTIENT, *details_of(results, plots))).spelled_out()
+
+
+def shows_found(results: Results, plot: Plot, standings: list[Standing]) -> bool:
+    """Tell whether a ranking gets the column "found", as one of searches or of a log's queries with targets does."""
+    return bool(plot.panel.query == "search" or results.experiment.log) and any(one.found for one in standings)
 
 
 def remarks_on_ranking(

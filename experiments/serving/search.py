@@ -9,6 +9,7 @@ import numpy as np
 from tregion import Hits, Index, Places, UnsupportedQueryError, internals, queries
 from tregion.experiments.serving.marks import marks_in
 from tregion.geometry.globe import km_between
+from tregion.refs import as_list
 from tregion.text.folding import fold_name
 
 MOST_FEATURES = 1000
@@ -142,6 +143,8 @@ def _features(everywhere: Places, query: queries.Query, hits: Hits) -> list[dict
     rows = rows[shown]
     names, x, y = places.names[rows], places.x[rows], places.y[rows]
     columns: dict[str, Any] = {"name": names}
+    if places.refs is not None:
+        columns["ref"] = as_list(places.refs.take(rows))
     if places.texts:
         columns["text"] = places.texts[rows]
     if hits.scores is not None:

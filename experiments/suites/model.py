@@ -242,6 +242,7 @@ class DataSet(StrictModel):
     y: str | None = None
     score: str | None = None
     text: str | list[str] | None = None
+    ref: str | None = None
     encoding: str | None = None
 
     def read_options(self) -> dict[str, Any]:

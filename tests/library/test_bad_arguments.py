@@ -103,7 +103,7 @@ def test_bad_places(changed, message):
         (lambda: tregion.build(ONE, partition="r-tree"), "partition must be one of quadtree, grid"),
         (lambda: tregion.build(ONE, subtree_pruning="no"), "subtree_pruning must be true or false"),
         (lambda: tregion.build(ONE, extent=(1, 1, 2, 2)), "extent .* must contain the places"),
-        (lambda: Places.from_frame(pd.DataFrame({"name": [], "x": []})), "frame has no column 'y'"),
+        (lambda: Places.from_frame(pd.DataFrame({"name": [], "x": []})), "no column looks like the .*latitude"),
         (lambda: Unreachable(ONE).top_k_many(["a", "b"], [(0, 0)]), "points has 1 items, but texts has 2"),
         (lambda: Unreachable(ONE).keyword_top_k("two words", (0, 0)), "text must be one word"),
         (lambda: Unreachable(ONE).range_many("a", [(0, 0, 1, 1)]), "texts must be a sequence"),

@@ -1,6 +1,7 @@
 """A batch gives what its single calls give, errors included, on any number of threads."""
 
 import os
+import re
 import signal
 import time
 from functools import partial
@@ -52,7 +53,8 @@ def outcome(index, ask):
 def assert_as_single_calls(index, method, texts, where, **arguments):
     one, many = getattr(index, method), getattr(index, f"{method}_many")
     singly = outcome(index, lambda: [one(*pair, **arguments) for pair in zip(texts, where, strict=True)])
-    assert outcome(index, lambda: many(texts, where, **arguments)) == singly
+    in_batch = outcome(index, lambda: many(texts, where, **arguments))
+    assert (re.sub(r"in row \d+, ", "", in_batch) if isinstance(in_batch, str) else in_batch) == singly
     return singly
 
 

@@ -10,11 +10,15 @@ import pytest
 import tregion
 from tests.library.test_search import crowd
 from tests.pipeline import commands
+from tests.pipeline.plugins import write_plugin
 from tregion.compiled import Tregion
+from tregion.experiments.analysis.results import Results
 from tregion.experiments.checker.conformance import Checker
 from tregion.experiments.data.geonames import cities, towns
 from tregion.experiments.measuring.drawn_queries import draw_workload
 from tregion.experiments.measuring.typist import typed
+from tregion.experiments.plotting.ranking import ranking_of
+from tregion.experiments.plotting.tables import shown
 from tregion.experiments.suites.parameters import Parameters, cell_of
 
 PLACES = "name,lon,lat,score,text\nPizza Hut,8,47,1,\nThe Old Mill,8.5,47.25,1,museum\n"
@@ -158,3 +162,33 @@ def test_mend_times_single_calls_and_checks_their_answers(tmp_path):
     rows = commands.table(commands.one_race(tmp_path, ["sqlite"], "search", {"mend": [False, True]}, **settings))
     assert set(zip(rows.mend.notna(), rows.found_first, strict=True)) == {(False, 0.5), (True, 1)}
     assert set(rows.status) == {"ok"} and (rows.checked >= 2).all()
+
+
+@pytest.mark.parametrize("mend", [False, True])
+def test_within_km_is_an_axis_and_an_old_plug_in_is_right_on_it(tmp_path, mend):
+    hook = "def search_as_typed(self, query): return self.best(range(len(self.places)), query)"
+    algorithms = ["prefix-kd", "sqlite", write_plugin(tmp_path, "old", more=hook)]
+    panel = {"set": {"words": 1, "length": 1, "mend": mend}}
+    rows = commands.table(commands.one_race(tmp_path, algorithms, "search", {"within_km": [1, 5000]}, panel=panel))
+    assert set(rows.status) == {"ok"} and (rows.checked > 0).all()
+    near, far = rows.query("algorithm == 'prefix-kd'").sort_values("within_km").results
+    assert 1 <= near < 1.2 and far > 3
+
+
+def test_a_target_ref_is_judged_exactly_where_a_kilometre_would_flatter(tmp_path):
+    (tmp_path / "p.csv").write_text("sku,name,lon,lat,score\n007,Mill One,8,47,9\n8,Mill Two,8.001,47,1\n")
+    log = "query,lon,lat,target_lon,target_lat,target_ref\n"
+    log += "mill,8,47,8.001,47,8\nmill o,8,47,8,47,007\nmill t,8,47,8,47,gone\n"
+    (tmp_path / "log.csv").write_text(log)
+
+    def judged(name, **reading):
+        (tmp_path / name).mkdir()
+        settings = {"data": [{"data": "../p.csv", **reading}], "queries": "../log.csv", "seconds": 5}
+        return commands.one_race(tmp_path / name, ["brute-force"], "search", {"k": [1]}, **settings)
+
+    by_ref, by_position = judged("ref", ref="sku"), judged("position")
+    assert commands.table(by_position).found_first[0] == 1
+    assert list(commands.table(by_ref).loc[0, ["found_first", "found_queries", "absent_targets"]]) == [0.5, 2, 1]
+    results = Results.load(by_ref)
+    ranking = ranking_of(results, results.experiment.suite.figures["compare"], None)
+    assert (ranking.header[-1], shown(ranking.rows[0][-1])) == ("Found", "50%")

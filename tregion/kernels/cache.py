@@ -23,6 +23,8 @@ from numba.core.dispatcher import Dispatcher
 from numba.core.serialize import dumps
 
 from tregion.kernels.description import Description, describe, is_from_a_library
+from tregion.system.cache_folder import cache_folder, cached_path
+from tregion.system.compile_notice import say_that_it_compiles
 from tregion.system.drafts import atomically
 
 _FORMAT = 2  # Raise this to abandon every file that was written before.
@@ -84,12 +86,18 @@ class KernelCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Load the code for these argument types. Return None, to have it compiled, if it is missing or damaged."""
+        compiled = self._loaded(signature, context)
+        if compiled is None:
+            say_that_it_compiles()
+        return compiled
+
+    def _loaded(self, signature: Any, context: Any) -> Any:
         context.refresh()
         description = self._describe(signature, context.codegen())
         if description is None:
             return None
         try:
-            content = self._file_for(description).read_bytes()
+            content = cached_path(self._file_for(description)).read_bytes()
             is_whole = content[:4] == _checksum(content[4:])
             saved_signature, code = pickle.loads(content[4:]) if is_whole else (None, ())
         except (OSError, EOFError, ImportError, AttributeError):  # It may name a plug-in's types from another path.
@@ -108,7 +116,7 @@ class KernelCache(FunctionCache):
         if description is None or not self._history.agrees_with(description):
             return
         content = dumps((signature, compiled._reduce()))
-        with atomically(self._file_for(description)) as draft:
+        with atomically(cache_folder() / self._file_for(description)) as draft:
             draft.write_bytes(_checksum(content) + content)
 
     def _describe(self, signature: Any, codegen: Any) -> Description | None:
@@ -117,7 +125,7 @@ class KernelCache(FunctionCache):
         return self._history.describe(_FORMAT, self._dispatcher, signature, processor)
 
     def _file_for(self, description: Description) -> Path:
-        """Return the path of the cache file for a description."""
+        """Return the path of a description's file, from the cache folder."""
         name = re.sub(r"\W", "", self._dispatcher.py_func.__qualname__)
         return self._cache_path / f"{name}-{description.digest[:32]}"
 

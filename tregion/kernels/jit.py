@@ -21,7 +21,7 @@ from numba.extending import register_jitable
 
 from tregion.kernels.cache import CompileHistory, KernelCache
 from tregion.limits import COUNTERS
-from tregion.system.cache_folder import cache_folder
+from tregion.system.cache_folder import cache_folder, read_only_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -137,7 +137,9 @@ def _cached(function: Function, options: dict[str, bool]) -> Function:
     settings = hashlib.sha256(repr((compile_settings(), sys.version, np.__version__)).encode()).hexdigest()[:8]
     compile_lazily = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     dispatcher = compile_lazily(function)
-    dispatcher._cache = KernelCache(dispatcher, cache_folder() / "kernels" / settings, _history)
+    if not read_only_cache():
+        cache_folder()  # A TREGION_CACHE that cannot be used is refused before anything is compiled.
+    dispatcher._cache = KernelCache(dispatcher, Path("kernels", settings), _history)
     return cast(Function, dispatcher)
 
 

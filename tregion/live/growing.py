@@ -4,6 +4,7 @@ import numpy as np
 
 from tregion.arrays import Array, frozen
 from tregion.places import Derived, Places, assemble
+from tregion.refs import Refs
 from tregion.text.strings import Strings
 from tregion.text.words import Words
 
@@ -36,7 +37,17 @@ class Growing:
         names, keys = (self._strings(name, getattr(old, name), getattr(more, name)) for name in ("names", "keys"))
         x, y, scores = (self.column(name, getattr(old, name), getattr(more, name)) for name in ("x", "y", "scores"))
         texts = self._strings("texts", _texts(old), _texts(more)) if old.texts or more.texts else None
-        return assemble(names, keys, x, y, scores, texts, old.fold, self._derived(old, more))
+        return assemble(names, keys, x, y, scores, texts, old.fold, self._derived(old, more), self._refs(old, more))
+
+    def _refs(self, old: Places, more: Places) -> Refs | None:
+        """Join the refs of the old and the added places. They are of one kind, unless either has no places."""
+        if not len(old) or not len(more):
+            return more.refs if len(more) else old.refs
+        if isinstance(old.refs, Strings) and isinstance(more.refs, Strings):
+            return self._strings("refs", old.refs, more.refs)
+        if isinstance(old.refs, np.ndarray) and isinstance(more.refs, np.ndarray):
+            return self.column("refs", old.refs, more.refs)
+        return None
 
     def _derived(self, old: Places, more: Places) -> Derived:
         """Extend what is already worked out about the old places to the added ones, where that is cheap."""

@@ -4,6 +4,7 @@ import numbers
 import os
 import sys
 from collections.abc import Iterable
+from itertools import compress
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -12,10 +13,12 @@ from tregion import registry
 from tregion.arrays import Array
 from tregion.hits import Hits
 from tregion.index import Index, UnsupportedQueryError, close_index
+from tregion.live.snapshot import NEVER
 from tregion.live.stores import InPlaceStore, SegmentedStore, Store
 from tregion.mending import Mend
 from tregion.places import Places, rescaled
 from tregion.queries import Box, Point
+from tregion.refs import Ref, as_list, checked_refs, kind_of
 from tregion.saving.index_file import save_index
 
 
@@ -75,6 +78,8 @@ class LiveIndex:
     def add(self, places: Places) -> Array:
         """Add places. The very next query sees them.
 
+        A place whose ref is present replaces the place that has that ref, in one step, and gets a new id.
+
         Parameters
         ----------
         places : Places
@@ -88,7 +93,7 @@ class LiveIndex:
         Raises
         ------
         ValueError
-            If `places` is not a `Places`, or its `fold` differs from that of the first places.
+            If `places` is not a `Places`, or its `fold` or its kind of refs differs from that of the first places.
         """
         _check_places(places)
         if places.fold != self._store.snapshot.places.fold:
@@ -96,24 +101,31 @@ class LiveIndex:
         with self._store.change_lock:
             ids = np.arange(self._next_id, self._next_id + len(places))
             if len(ids):
-                self._store.add(places, ids)
-                self._next_id += len(ids)
+                self._add(places, ids)
         return ids.copy()
 
-    def remove(self, ids: int | Iterable[int]) -> None:
+    def remove(self, ids: int | Iterable[int] | None = None, *, refs: Ref | Iterable[Ref] | None = None) -> None:
         """Remove places. The very next query lacks them.
 
         Parameters
         ----------
-        ids : int or iterable of int
+        ids : int or iterable of int, optional
             The ids of the places.
+        refs : str, int or an iterable of them, optional
+            Your own identifiers of the places, in place of `ids`.
 
         Raises
         ------
         ValueError
-            If any id is unknown, repeated or removed already. No place is removed then.
+            If any id or ref is unknown, repeated or removed already. No place is removed then.
         """
-        listed = [ids] if isinstance(ids, str | bytes) or not isinstance(ids, Iterable) else list(ids)
+        if refs is not None:
+            if ids is not None:
+                raise ValueError("give either ids or refs")
+            with self._store.change_lock:
+                self.remove(self._ids_of(_listed(refs)))
+            return
+        listed = _listed(ids)
         for one in listed:
             if not isinstance(one, numbers.Integral) or isinstance(one, bool):
                 raise ValueError(f"ids must be whole numbers, not {one!r}")
@@ -124,7 +136,11 @@ class LiveIndex:
             raise ValueError(f"ids has {distinct[counts > 1][0]} twice")
         with self._store.change_lock:
             if listed:
+                before = self._store.snapshot.places
                 self._store.remove(distinct)
+                if self._known_ids is not None:
+                    for ref in _refs_of(before._rows(distinct)[0]):
+                        del self._known_ids[ref]
 
     def __len__(self) -> int:
         return len(self._store.snapshot.places)
@@ -280,6 +296,24 @@ class LiveIndex:
             divisors = {"max_score": present.max_score, "diameter": present.diameter}
             save_index(path, index, places, {"ids": ids, "next_id": self._next_id} | divisors)
 
+    def prepare(self) -> None:
+        """Compile and build now all that queries and changes can need, as `Index.prepare` does."""
+        with self._store.change_lock:
+            self._store.finish_merging()
+            first = self._store.snapshot.segments[0]
+            Index.prepare(first.index())
+        # A few changes to a small live index of the same algorithm compile what the small segments need.
+        if not len(first.places) or self._store.index_class._changes_in_place():
+            return
+        one = Places(["a"], first.places.x[:1], first.places.y[:1])
+        with LiveIndex(one, self._store.index_class, **self._store.options) as small:
+            small.add(one)
+            for segment in small._store.snapshot.segments:
+                for kind in self._store.index_class._kinds():
+                    Index.prepare(segment.index(kind))
+            if "top-k" in self._store.index_class._kinds():
+                small.top_k("a", (0, 0))
+
     def close(self) -> None:
         """Wait for any merge to end, and release the files and servers of the indexes. No query may follow."""
         with self._store.change_lock:
@@ -297,6 +331,41 @@ class LiveIndex:
         """Make the store that suits the algorithm. `built` is an index of the places, if one was loaded."""
         store_class = InPlaceStore if index_class._changes_in_place() else SegmentedStore
         self._store: Store = store_class(places, ids, index_class, options, built)
+        self._kind_of_refs = kind_of(places.refs) if len(places) else ""  # An empty index takes any kind.
+        self._known_ids: dict[Ref, int] | None = None
+
+    def _add(self, places: Places, ids: Array) -> None:
+        """Add some places under new ids, in place of any that have the same refs. The caller holds the lock."""
+        if self._kind_of_refs not in ("", kind_of(places.refs)):
+            raise ValueError(f"places has {kind_of(places.refs)}, but the index's places have {self._kind_of_refs}")
+        refs = _refs_of(places)
+        known = self._ids_by_ref() if refs else {}
+        if replaced := [known[ref] for ref in refs if ref in known]:
+            self._store.replace(places, ids, np.sort(replaced))
+        else:
+            self._store.add(places, ids)
+        self._next_id += len(ids)
+        self._kind_of_refs = kind_of(places.refs)
+        known.update(zip(refs, ids.tolist(), strict=False))
+
+    def _ids_of(self, refs: list[Any]) -> list[int]:
+        """Return the ids of the places with these refs. Raise `ValueError` if one is not present, or is repeated."""
+        known = self._ids_by_ref()
+        checked = as_list(checked_refs(refs))
+        for ref in checked:
+            if ref not in known:
+                raise ValueError(f"no place has the ref {ref!r}; the index has {self._kind_of_refs or 'no places'}")
+        return [known[ref] for ref in checked]
+
+    def _ids_by_ref(self) -> dict[Ref, int]:
+        """Return the id of each place that is present, by its ref. The dict is made when a change first needs it."""
+        if self._known_ids is None:
+            known = {}
+            for segment in self._store.snapshot.segments:
+                pairs = zip(_refs_of(segment.places), segment.ids.tolist(), strict=False)
+                known.update(compress(pairs, (segment.removed_at == NEVER).tolist()))
+            self._known_ids = known
+        return self._known_ids
 
 
 def restored(
@@ -307,6 +376,15 @@ def restored(
     live._start(rescaled(places, saved["max_score"], saved["diameter"]), saved["ids"], index_class, options, built)
     live._next_id = saved["next_id"]
     return live
+
+
+def _listed(values: Any) -> list[Any]:
+    """Return several values as a list, and a single one as a list of one."""
+    return [values] if isinstance(values, str | bytes) or not isinstance(values, Iterable) else list(values)
+
+
+def _refs_of(places: Places) -> list[Ref]:
+    return [] if places.refs is None else as_list(places.refs)
 
 
 def _check_places(places: Any) -> None:

@@ -50,6 +50,10 @@ class Store:
         """Remove the places with these ids. If any was removed before, raise `ValueError` and remove none."""
         raise NotImplementedError
 
+    def replace(self, places: Places, ids: Array, replaced: Array) -> None:
+        """Add the places under these ids and remove those with the ids `replaced`, so that no query sees only half."""
+        raise NotImplementedError
+
     def whole(self) -> tuple[Index, Places, Array]:
         """Return what a saved file needs: one index, the places that are present, and their ids."""
         raise NotImplementedError
@@ -99,6 +103,26 @@ class SegmentedStore(Store):
     _merging = 0  # How many of the first segments are being merged.
 
     def add(self, places: Places, ids: Array) -> None:
+        self._publish(self._segments_with(places, ids), len(ids))
+        self._merge_if_due()
+
+    def replace(self, places: Places, ids: Array, replaced: Array) -> None:
+        found = self._locate(replaced)
+        for segment, rows in found:  # The current snapshot still sees these, since they leave at the next version.
+            segment.removed_at[rows] = self.snapshot.version + 1
+        try:
+            segments = self._segments_with(places, ids)
+        except BaseException:
+            for segment, rows in found:
+                segment.removed_at[rows] = NEVER
+            raise
+        for segment, rows in found:
+            segment.removed += len(rows)
+        self._publish(segments, len(ids) - len(replaced))
+        self._merge_if_due()
+
+    def _segments_with(self, places: Places, ids: Array) -> list[Segment]:
+        """Return the segments of the next snapshot, with the new places in the last of them."""
         segments = list(self.snapshot.segments)
         taken: list[Segment] = []  # The last segments, which are indexed again together with the new places.
         kept = max(self._merging, 1)
@@ -107,8 +131,7 @@ class SegmentedStore(Store):
         if len(segments) > kept and len(ids) + sum(len(segment.ids) for segment in taken) > NEWEST:
             taken.insert(0, segments.pop())
         pieces = [_selected(segment, segment.removed_at == NEVER) for segment in taken]
-        self._publish([*segments, self._new_segment([*pieces, (places, ids)], is_first=False)], len(ids))
-        self._merge_if_due()
+        return [*segments, self._new_segment([*pieces, (places, ids)], is_first=False)]
 
     def remove(self, ids: Array) -> None:
         for segment, rows in self._locate(ids):
@@ -225,6 +248,10 @@ class InPlaceStore(Store):
         segment.ids = self._growing.column("ids", segment.ids, ids)
         segment.removed_at = self._growing.column("removed at", segment.removed_at, np.full(len(ids), NEVER))
         self._publish([segment], len(ids))
+
+    def replace(self, places: Places, ids: Array, replaced: Array) -> None:
+        self.add(places, ids)  # Queries wait for the lock, so none comes between the two.
+        self.remove(replaced)
 
     def remove(self, ids: Array) -> None:
         ((segment, rows),) = self._locate(ids)

@@ -1,7 +1,8 @@
 """Reading places and searches from files as people have them. docs/data.md gives the rules.
 
 `members` lists the files inside a path. The reader of each file's format (`delimited`, `parquet`, `spreadsheet`,
-`records` or `gis`) yields chunks of raw columns. `cleaning` checks the chunks, and `reading` joins them into `Places`.
+`records` or `gis`) yields chunks of raw columns. `cleaning` checks the chunks, and `joining` makes the columns of
+`Places` from them. `reading` does all that for a path, and `frames` for a table in memory.
 """
 
 import os
@@ -24,6 +25,7 @@ def read_places(
     y: str | int | None = None,
     score: str | int | None = None,
     text: str | int | Sequence[str | int] | None = None,
+    ref: str | int | None = None,
     encoding: str | None = None,
     fold: bool = True,
 ) -> Places:
@@ -47,6 +49,8 @@ def read_places(
     text : str, int or a list of them, optional
         The columns whose words `search` and keyword search match. Several are joined with spaces, and `""` means none.
         By default a column called "text" is used, if there is one.
+    ref : str or int, optional
+        The column of your own identifiers, which `Hits` gives back. Unlike ids, they do not shift if a row is skipped.
     encoding : str, optional
         The encoding of a text file or a Shapefile, such as "cp1252".
     fold : bool, default True
@@ -83,18 +87,11 @@ def read_places(
     >>> places.x.tolist()
     [10.75, 5.32]
     """
-    from tregion.readers.columns import Overrides
+    from tregion.readers.columns import overrides_of
     from tregion.readers.reading import read  # Arrow is slow to import.
 
     file = _checked_path(path)
-    overrides = Overrides(
-        name=_checked_column("name", name),
-        x=_checked_column("x", x),
-        y=_checked_column("y", y),
-        score=_checked_column("score", score),
-        text=_checked_text_columns(text),
-    )
-    places, warning = read(file, overrides, encoding, fold)
+    places, warning = read(file, overrides_of(name, x, y, score, text, ref), encoding, fold)
     if warning:
         warnings.warn(warning, stacklevel=2)
     return places
@@ -129,7 +126,7 @@ def read_searches(
     -------
     pandas.DataFrame
         One row for each usable search, in the log's order and with its repeats. The columns are `text`, `x` and `y`,
-        and also `west`, `south`, `east` and `north` if the log has boxes.
+        and also `west`, `south`, `east` and `north` if the log has boxes, and `target_ref` if it has that.
 
     Raises
     ------
@@ -155,17 +152,20 @@ def read_searches(
     """
     import pandas as pd
 
+    from tregion.readers.columns import checked_column
     from tregion.readers.searches import read_log
 
-    text = _checked_column("text", text)
-    x = _checked_column("x", x)
-    y = _checked_column("y", y)
+    text = checked_column("text", text)
+    x = checked_column("x", x)
+    y = checked_column("y", y)
     searches, warning = read_log(_checked_path(path), text, x, y, encoding)
     if warning:
         warnings.warn(f"{path}: {warning}", stacklevel=2)
     columns = {"text": searches.texts, "x": searches.points[:, 0], "y": searches.points[:, 1]}
     if len(searches.boxes):
         columns.update(zip(("west", "south", "east", "north"), searches.boxes.T, strict=True))
+    if any(searches.target_refs):
+        columns["target_ref"] = searches.target_refs
     return pd.DataFrame(columns)
 
 
@@ -174,19 +174,3 @@ def _checked_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         raise ValueError(f"path must name a file or a folder, not {path!r}")
     return Path(path).expanduser()
-
-
-def _checked_column(argument: str, value: Any) -> str | None:
-    """Return a column's title or number as a string, or None for None. Raise `ValueError` for any other value."""
-    if not (isinstance(value, str | None) or (type(value) is int and value > 0)):
-        raise ValueError(f"{argument} must be the title of a column or its number from 1, not {value!r}")
-    return None if value is None else str(value)
-
-
-def _checked_text_columns(text: Any) -> tuple[str, ...] | None:
-    """Return the titles or numbers in the argument `text` as a tuple without empty ones, or None for None."""
-    if text is None:
-        return None
-    given = text if isinstance(text, list | tuple) else [text]
-    columns = [_checked_column("text", column) for column in given]
-    return tuple(column for column in columns if column)

@@ -12,7 +12,7 @@ from tregion.readers.columns import Chunk
 from tregion.readers.degrees import stand_ins
 from tregion.readers.headers import GEOMETRY, plain
 from tregion.readers.problems import Notes, ReadError, option
-from tregion.readers.values import as_names, as_numbers, as_text, flags, is_missing, is_text
+from tregion.readers.values import as_names, as_numbers, as_ref_texts, as_text, flags, is_missing, is_text
 
 
 class Rows(NamedTuple):
@@ -24,6 +24,8 @@ class Rows(NamedTuple):
     y: Array
     scores: Array
     feature_ids: Array  # Only GNIS files have these ids. In other files they are NaN.
+    refs: Any  # Arrow strings, or None if no column of refs was chosen.
+    may_be_numbers: bool  # False if the table itself says that its refs are texts.
 
 
 def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
@@ -69,7 +71,18 @@ def clean(chunk: Chunk, notes: Notes, say_file: bool) -> Rows:
             _refuse(chunk, pc.utf8_length(strings).to_numpy() > MAX_NAME_LENGTH, cause)
     unknown = np.full(len(x), np.nan)
     feature_ids = unknown if columns.feature_id is None else as_numbers(values[columns.feature_id])
-    return Rows(names, texts, x, y, _scores(chunk, notes), feature_ids)
+    return Rows(names, texts, x, y, _scores(chunk, notes), feature_ids, *_refs(chunk))
+
+
+def _refs(chunk: Chunk) -> tuple[Any, bool]:
+    """Return the refs as texts, or None without a column of them, and whether they may stand for whole numbers."""
+    if chunk.columns.ref is None:
+        return None, False
+    cells = chunk.values[chunk.columns.ref]
+    are_texts = chunk.has_types and is_text(cells)
+    refs = as_ref_texts(cells, trim=not are_texts)
+    _refuse(chunk, pc.utf8_length(refs).to_numpy() == 0, f"it has no ref; give it one, or leave out {option('ref')}")
+    return refs, not are_texts
 
 
 def _note_skipped(chunk: Chunk, has_name: Array, has_position: Array, notes: Notes, prefix: str) -> None:

@@ -27,6 +27,7 @@ class Overrides(NamedTuple):
     text: tuple[str, ...] | None
     usual: dict[str, list[str]] = PLACES  # The patterns of the usual titles for each role.
     wants_position: bool = True  # False for a log whose searches are all asked at one given point.
+    ref: str | None = None  # No column of places is taken for their refs unless it is chosen.
 
     @property
     def numbers(self) -> list[int]:
@@ -34,7 +35,7 @@ class Overrides(NamedTuple):
 
         The list is empty unless the name, x and y were all chosen by number.
         """
-        chosen = [self.name, self.x, self.y, self.score, *(self.text or ())]
+        chosen = [self.name, self.x, self.y, self.score, *(self.text or ()), self.ref]
         matches = [re.fullmatch(r"([1-9]\d{0,2})(:[12])?", column or "") for column in chosen]
         if not all(matches[:3]):
             return []
@@ -61,13 +62,14 @@ class Columns(NamedTuple):
     is_score_sure: bool = True  # If False, a score that is no number counts as 0 and is not refused.
     is_text_given: bool = False  # Whether the caller chose the text's columns.
     closed: int | None = None  # Foursquare's date of closing.
+    ref: int | None = None  # The places' own identifiers, or in a log that of the place that was meant.
     remark: str = ""  # A warning about the choice of columns, if one is needed.
 
     @property
     def needed(self) -> list[int]:
         """Return the sorted indexes of all the columns that must be read."""
         positions = {self.name, self.x, self.y, self.score, *self.text, self.feature_id, *self.box, *self.target}
-        positions.add(self.closed)
+        positions.update([self.closed, self.ref])
         positions.update(at for axis in self.further for at in axis.values())
         return sorted(at for at in positions if at is not None)
 
@@ -80,6 +82,27 @@ class Chunk(NamedTuple):
     numbers: Array  # Where each row is in its file.
     columns: Columns
     values: dict[int, Any]  # An Arrow array for each needed column, by its index.
+    has_types: bool = False  # Whether the table itself tells the text "7" from the number 7.
+
+
+def overrides_of(name: Any, x: Any, y: Any, score: Any, text: Any, ref: Any) -> Overrides:
+    """Check the arguments that choose the columns of places, and gather them."""
+    given = text if isinstance(text, list | tuple) else [text]
+    texts = tuple(filter(None, [checked_column("text", column) for column in given]))
+    chosen = map(checked_column, ("name", "x", "y", "score"), (name, x, y, score))
+    return Overrides(*chosen, text=None if text is None else texts, ref=checked_column("ref", ref))  # type: ignore[misc]
+
+
+def checked_column(argument: str, value: Any) -> str | None:
+    """Return a column's title or number as a string, or None for None. Raise `ValueError` for any other value."""
+    if not (isinstance(value, str | None) or (type(value) is int and value > 0)):
+        raise ValueError(f"{argument} must be the title of a column or its number from 1, not {value!r}")
+    return None if value is None else str(value)
+
+
+def score_columns(header: Sequence[str]) -> list[str]:
+    """Return the titles that would be taken for a score."""
+    return [header[at] for at in _candidates(header, PLACES["score"], None)]
 
 
 def position_columns(header: Sequence[str]) -> list[int]:
@@ -105,7 +128,7 @@ def choose_columns(
         if len(found) > 1:
             both = " and ".join(repr(header[at].strip()) for at in found)
             fix = "rename one"
-            if role in _REQUIRED or role in ("score", "text"):
+            if role in _REQUIRED or role in ("score", "text", "ref"):
                 fix += f", or choose one by title or number with {option(role)}"
             raise ReadError(f"{where}: the columns {both} could each be the {_REQUIRED.get(role, role)}; {fix}")
         return found[0] if found else None
@@ -158,6 +181,7 @@ def choose_columns(
         is_score_sure=score is None or _is_sure(header[score], "score", overrides.score),
         is_text_given=overrides.text is not None,
         closed=titles.index("date_closed") if "date_closed" in titles else None,
+        ref=choose("ref", overrides.ref or None),
     )
     if overrides.usual is PLACES:
         return columns._replace(remark=_remark_on_places(columns, overrides))
@@ -185,7 +209,7 @@ def lacking(header: Sequence[str], overrides: Overrides) -> list[str]:
 def _refuse_if_lacking(header: Sequence[str], overrides: Overrides, label: str, where: str) -> None:
     """Raise `NoPlacesError` if a required column is missing, or `ReadError` if only another chosen column is."""
     roles = [role for role in lacking(header, overrides) if overrides.wants_position or role == "name"]
-    asked = [(role, getattr(overrides, role)) for role in (*_REQUIRED, "score")]
+    asked = [(role, getattr(overrides, role)) for role in (*_REQUIRED, "score", "ref")]
     asked += [("text", one) for one in overrides.text or ()]
     absent = {wanted: role for role, wanted in asked if wanted and not _candidates(header, [], wanted)}
     causes = [f"there is no column {wanted!r}" for wanted in absent]

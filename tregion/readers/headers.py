@@ -82,6 +82,7 @@ TARGET = {"target_lon": [f"target_({_LON}|x)"], "target_lat": [f"target_({_LAT}|
 COUNT = "n|(search_|query_)?(counts?|freq|frequency)|(total_|num_|unique_)?(searches|queries)|occurrences|impressions"
 # In a log of searches the text has the name's role, and a box can stand for the position.
 SEARCHES = BOX | TARGET | {role: PLACES[role] for role in ("x", "y", "position")}
+SEARCHES["ref"] = ["target_ref"]
 SEARCHES["box"] = ["(.*_)?(b?box|bounds|bounding_?box|view_?box|viewport|extent)"]
 SEARCHES["name"] = [
     "query|q|search|query_text|search_text",

@@ -70,7 +70,7 @@ def read_batches(
                 degrees = np.column_stack([as_numbers(_plain_array(table[title])) for title in spare])
                 points = np.where((abs(points) <= (360, 90)).all(axis=1, keepdims=True), points, degrees)
             values |= {at: pa.array(points[:, at - len(stored)]) for at in derived}
-        yield Chunk(label, "row", np.arange(first, first + len(table)), columns, values)
+        yield Chunk(label, "row", np.arange(first, first + len(table)), columns, values, has_types=True)
         first += len(table)
 
 

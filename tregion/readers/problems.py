@@ -54,6 +54,10 @@ class Notes:
             examples = self._examples[cause]
             examples += [example for _, example in zip(range(_EXAMPLES - len(examples)), where, strict=False)]
 
+    @property
+    def has_skipped(self) -> bool:
+        return bool(self._counts)
+
     def text(self) -> str:
         """Return the whole warning, or "" if there is nothing to warn of."""
         sentences = [self._skipped_rows(), self._left_out_tables(), *self._remarks]

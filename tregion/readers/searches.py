@@ -17,10 +17,11 @@ from tregion.readers.cleaning import check_positions
 from tregion.readers.columns import Chunk, Overrides
 from tregion.readers.degrees import are_degrees, stand_ins
 from tregion.readers.headers import COUNT, GEOMETRY, SEARCHES, plain
+from tregion.readers.joining import no_usable_rows_error
 from tregion.readers.members import members_of
 from tregion.readers.problems import Notes, ReadError
-from tregion.readers.reading import chunks_of, no_usable_rows_error
-from tregion.readers.values import as_names, as_numbers, as_text, flags
+from tregion.readers.reading import chunks_of
+from tregion.readers.values import as_names, as_numbers, as_ref_texts, as_text, flags
 
 _NUMBER = r"(?P<{}>[-+]?[\d.]+(?:e[-+]?\d+)?)"
 _FOUR_NUMBERS = r"(?i)^[\s(\[]*" + r"[\s,;()\[\]]+".join(map(_NUMBER.format, "wsen")) + r"[\s)\]]*$"
@@ -42,6 +43,7 @@ class Searches(NamedTuple):
     targets: Array  # The positions of the places that were meant.
     units: Array  # A unit and a number say where each search is in the file, such as "line" and 3.
     numbers: Array
+    target_refs: list[str]  # The ref of the place that each search meant, or "".
 
     def lines(self, rows: Array) -> Iterator[str]:
         """Yield where each search that the mask `rows` marks is in its file, such as "line 3"."""
@@ -78,6 +80,7 @@ def read_log(
         targets=_empty_if_unused(np.concatenate([part.targets for part in parts])),
         units=np.concatenate([part.units for part in parts]),
         numbers=np.concatenate([part.numbers for part in parts]),
+        target_refs=[ref for part in parts for ref in part.target_refs],
     )
     lacks_box = np.isnan(searches.boxes[:, 0])
     if lacks_box.any():
@@ -135,7 +138,10 @@ def _clean(chunk: Chunk, say_file: bool, texts: Any, notes: Notes, at: Point | N
         notes.say(f"the column {title.strip()!r} is not used: each row is asked once")
     units = np.repeat(np.array([unit], object), kept.sum())
     listed = texts.filter(kept).to_pylist()
-    return Searches(listed, points[kept], boxes[kept], targets[kept], units, chunk.numbers[kept])
+    refs = [""] * len(listed)
+    if columns.ref is not None:
+        refs = as_ref_texts(chunk.values[columns.ref]).filter(kept).to_pylist()
+    return Searches(listed, points[kept], boxes[kept], targets[kept], units, chunk.numbers[kept], refs)
 
 
 def _repair_points(chunk: Chunk, points: Array, notes: Notes) -> dict[str, Array]:

@@ -33,6 +33,13 @@ def as_text(column: Any, trim: bool = True) -> Any:
     return pc.utf8_trim_whitespace(text) if trim else text
 
 
+def as_ref_texts(column: Any, trim: bool = True) -> Any:
+    """Convert a column of identifiers to strings. A whole number in a column of floats loses its fraction."""
+    if pa.types.is_floating(column.type):
+        return pa.array([flattened(value) if value == value else "" for value in column.to_pylist()], pa.string())
+    return as_text(column, trim)
+
+
 def as_names(column: Any, notes: Notes, trim: bool = True) -> Any:
     """Convert an Arrow column to one name for each row. A database's null marker becomes "", but `NA` is a name."""
     if pa.types.is_nested(column.type):

@@ -38,6 +38,8 @@ def entries_of(places: Places) -> dict[str, Any]:
     if words:
         derived["_saved_words"] = Strings.pack(words.vocabulary), *words[1:]
     given = {name: getattr(places, name) for name in _GIVEN}
+    if places.refs is not None:
+        given["refs"] = places.refs
     return {"places": given, "derived": derived, "derived_by": code_digest(Places)}
 
 

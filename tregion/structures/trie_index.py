@@ -27,6 +27,10 @@ class TrieIndex(CompiledIndex):
     def typeahead(self, tau: int = 0) -> Typeahead:
         return _ResumingTypeahead(self, tau)
 
+    def _prepare_more(self, kind: Kind) -> None:
+        super()._prepare_more(kind)
+        self._active_nodes("p", 0, np.empty(0, PATH))  # This compiles the typeahead's step.
+
     def _node_count(self) -> int:
         return len(self.arrays.trie.letters)
 

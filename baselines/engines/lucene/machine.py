@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from tregion.system.cache_folder import cache_folder
+from tregion.system.cache_folder import cached_path
 from tregion.system.drafts import atomically
 
 _JARS = ("core", "suggest", "analyzers-common")
@@ -112,7 +112,7 @@ def _jpype() -> Any:
 def _compiled() -> Path:
     """Return the cache's folder of our compiled Java classes, first compiling them if they are missing or damaged."""
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in SOURCES) + repr(jars()).encode())
-    classes = cache_folder() / "java" / digest.hexdigest()[:16]
+    classes = cached_path(Path("java", digest.hexdigest()[:16]))
     if not _is_whole(classes):
         shutil.rmtree(classes, ignore_errors=True)
         with atomically(classes) as draft:
