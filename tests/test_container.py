@@ -21,7 +21,7 @@ index.save("saved")
 READ_ONLY = """
 import os, sys
 cache, access = os.environ["TREGION_CACHE"], os.access
-os.access = lambda path, mode, **more: access(path, mode, **more) and not (mode & os.W_OK and str(path).startswith(cache))
+os.access = lambda path, mode: access(path, mode) and not (mode & os.W_OK and str(path).startswith(cache))
 def refuse_writing(event, arguments):
     if event == "open" and str(arguments[0]).startswith(cache) and arguments[2] & (os.O_WRONLY | os.O_RDWR):
         raise OSError(30, "Read-only file system")
@@ -43,7 +43,14 @@ with event.install_recorder("numba:compile") as compiled:
     assert len(bench.places("synthetic:300")) == 300
 print(len(compiled.buffer), os.environ["TREGION_CACHE"] == cache)
 """
-COMPILE = "from tregion.kernels.jit import builder\n@builder\ndef one(): return 1\n@builder\ndef two(): return 2\none(), two()"
+COMPILE = """
+from tregion.kernels.jit import builder
+@builder
+def one(): return 1
+@builder
+def two(): return 2
+one(), two()
+"""
 
 
 @pytest.fixture(scope="module")
