@@ -56,7 +56,7 @@ def recipe_of(suite: Suite, added: list[str], lineup: Lineup, data_folder: Path,
     folders, and become absolute. The paths of plug-ins become those of their copies.
     """
     copies: dict[str, Path] = {}  # By the plug-in's own path.
-    sources = {}
+    sources: dict[Path, bytes] = {}
     originals = set()
     for text, spec in lineup.specs.items():
         if spec.source.endswith(".py") and spec.source not in copies:

@@ -237,7 +237,8 @@ def _box_on_globe(box: Any) -> Box | None:
 def _within_km(km: Any) -> float | None:
     if km is None:
         return None
-    if not ((type(km) is float or isinstance(km, numbers.Real)) and 0 <= km <= _FAR):
+    is_number = type(km) is float or isinstance(km, numbers.Real)
+    if not (is_number and 0 <= km <= _FAR):
         raise ValueError(f"within_km must be a finite number that is not negative, not {km!r}")
     return float(km)
 

@@ -83,7 +83,7 @@ def with_definitions(latex: str) -> str:
 
 def _with_marks(decomposed: str) -> str:
     """Write a Latin letter and the combining marks after it as LaTeX commands."""
-    letter, *marks = decomposed
+    letter, marks = decomposed[0], decomposed[1:]
     above = [mark for mark in marks if mark in _ABOVE or mark == _HOOK]
     lift = 0.55 if letter.isupper() else 0.0
     text = rf"\{letter}" if above and letter in "ij" else letter  # The dot makes way.

@@ -32,7 +32,7 @@ _BOX: dict[str, Any] = {"fill": False, "edgecolor": ACCENT, "linewidth": 1.5, "z
 class Scene(NamedTuple):
     """One query on an index, with all that its picture shows."""
 
-    index: Tregion
+    tregion: Tregion
     title: str
     explanation: Explanation
     answer: Array  # The ids of the places.
@@ -41,7 +41,7 @@ class Scene(NamedTuple):
 
 def write_picture(scene: Scene, file: Path) -> None:
     """Draw a query into a file, in the format that its suffix names."""
-    places = scene.index.places
+    places = scene.tregion.places
     with matplotlib.style.context(["default", settings()]), atomically(file) as draft:
         add_fonts_for(scene.title + (" ".join([*places.names, *places.keys]) if len(places) <= _FEW_PLACES else ""))
         draw_query(scene).savefig(draft, format=file.suffix[1:].lower())
@@ -49,12 +49,12 @@ def write_picture(scene: Scene, file: Path) -> None:
 
 def draw_query(scene: Scene) -> Canvas:
     """Draw the map of a query, and beside it the trie if there are few places."""
-    has_trie = len(scene.index.places) <= _FEW_PLACES
+    has_trie = len(scene.tregion.places) <= _FEW_PLACES
     canvas = Canvas(figsize=(8.4, 4.4) if has_trie else (7, 4.6), layout="constrained")
     canvas.suptitle(scene.title, fontweight="bold")
     if has_trie:
         of_map, of_trie = canvas.subplots(1, 2, width_ratios=[4, 5])
-        draw_trie(of_trie, scene.index.arrays, scene.explanation, is_range=scene.at is None)
+        draw_trie(of_trie, scene.tregion.arrays, scene.explanation, is_range=scene.at is None)
     else:
         of_map = canvas.add_subplot()
     entries = [
@@ -72,7 +72,7 @@ def draw_query(scene: Scene) -> Canvas:
 
 def _draw_regions(axes: Axes, scene: Scene, is_numbered: bool) -> list[Artist]:
     """Fill each region by what the query does with it, and return the legend's entries for the three fills."""
-    boxes = scene.index.arrays.regions.tolist()
+    boxes = scene.tregion.arrays.regions.tolist()
     explanation = scene.explanation
     cause = "the box" if scene.at is None else "the score bound"
     kinds = [
@@ -92,7 +92,7 @@ def _draw_regions(axes: Axes, scene: Scene, is_numbered: bool) -> list[Artist]:
 
 def _draw_places(axes: Axes, scene: Scene, is_named: bool) -> list[Artist]:
     """Draw the places as dots, with the matches darker and the answer in colour. Return the legend's entries."""
-    places = scene.index.places
+    places = scene.tregion.places
     matches = scene.explanation.matches
     kinds = [
         ("Other places", np.setdiff1d(np.arange(len(places)), matches), "0.65", 0.7),

@@ -36,7 +36,7 @@ _TICK: dict[str, Any] = {"marker": "|", "markersize": 11, "color": "black", "mew
 _LEAST_SPAN = (0.3, 6)
 _PAGE_INCHES = 7.0
 _SMALL, _SMALLEST = 0.85, 0.72  # Sizes of text, as shares of the usual one.
-_NOTES_INCHES = 2.35  # Beside the dots of a lone data set. With less room, the notes stand above the dots.
+_NOTES_INCHES = 2.5  # Beside the dots of a lone data set. With less room, the notes stand above the dots.
 
 
 class _Row(NamedTuple):

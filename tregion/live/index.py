@@ -360,7 +360,7 @@ class LiveIndex:
     def _ids_by_ref(self) -> dict[Ref, int]:
         """Return the id of each place that is present, by its ref. The dict is made when a change first needs it."""
         if self._known_ids is None:
-            known = {}
+            known: dict[Ref, int] = {}
             for segment in self._store.snapshot.segments:
                 pairs = zip(_refs_of(segment.places), segment.ids.tolist(), strict=False)
                 known.update(compress(pairs, (segment.removed_at == NEVER).tolist()))

@@ -89,8 +89,14 @@ def overrides_of(name: Any, x: Any, y: Any, score: Any, text: Any, ref: Any) -> 
     """Check the arguments that choose the columns of places, and gather them."""
     given = text if isinstance(text, list | tuple) else [text]
     texts = tuple(filter(None, [checked_column("text", column) for column in given]))
-    chosen = map(checked_column, ("name", "x", "y", "score"), (name, x, y, score))
-    return Overrides(*chosen, text=None if text is None else texts, ref=checked_column("ref", ref))  # type: ignore[misc]
+    return Overrides(
+        name=checked_column("name", name),
+        x=checked_column("x", x),
+        y=checked_column("y", y),
+        score=checked_column("score", score),
+        text=None if text is None else texts,
+        ref=checked_column("ref", ref),
+    )
 
 
 def checked_column(argument: str, value: Any) -> str | None:

@@ -76,7 +76,8 @@ class _Queries:
             return Call(method, {"text": self._mistyped(keyword, edits), **ranking, "max_edits": edits})
         whole_word = chance.choice(["", self._word_of(text[0] if text else name)])
         typed = f"{self._mistyped(whole_word, edits)} {self._word_of(name)[: chance.choice([1, 2, 6])]}".strip()
-        area = chance.choice([{}, {}, {}, {"within_km": 300}, {"box": self._box_around(x, y)}])
+        areas: list[dict[str, Any]] = [{}, {}, {}, {"within_km": 300}, {"box": self._box_around(x, y)}]
+        area = chance.choice(areas)
         return Call(method, {"text": typed, **ranking, "tau": edits, "half_km": chance.choice([1, 50, 5000]), **area})
 
     def _word_of(self, text: str) -> str:
