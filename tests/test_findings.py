@@ -229,6 +229,29 @@ def test_what_engineering_changes():
     says(f"The tuned RegionTrie is only {span(tuned[TRIE] / tuned['RegionTrie'])} times as fast")
 
 
+def test_the_scenarios():
+    claims = table("claims", "scenarios").query("headline and verdict != 'untested'").set_index("claim")
+    is_keyword = claims.source.str.startswith("RegionTrie")
+    tregion, regiontrie = (claims.verdict[own].value_counts() for own in (~is_keyword, is_keyword))
+    says(
+        f"of its {tregion.sum()} main claims, {tregion['holds']} hold, {tregion['partly']} hold partly and "
+        f"{tregion['not reproduced here']} were not reproduced",
+        f"of its {regiontrie.sum()} main claims, {regiontrie['holds']} hold and {regiontrie['not reproduced here']} was",
+    )
+    missed = set(claims.index[claims.verdict == "not reproduced here"])
+    assert missed == {"typo-range-fastest", "typo-top-k-fastest", "keyword-alpha"}
+
+    # What the README says of the same run.
+    rows = table("scenarios", "scenarios")
+    assert set(rows.query("claim == 'range-fastest' and origin == 'uniform'").outcome) == {"close"}
+    lost = rows.query("outcome == 'behind' and claim not in @missed")
+    assert len(lost) and set(lost.length) == {2} and lost.rival.str.contains("PR-Tree").all()
+    assert (
+        rows.query("claim == 'keyword-short'").lead.max() < 5
+        and rows.query("claim == 'keyword-long'").lead.max() < 4
+    )
+
+
 def test_the_runs():
     cells = table("measurements")
     assert (cells.floor_us / cells.mean_us).max() < 0.03 and set(cells.status) == {"ok"}

@@ -50,7 +50,7 @@ def write_picture(scene: Scene, file: Path) -> None:
 def draw_query(scene: Scene) -> Canvas:
     """Draw the map of a query, and beside it the trie if there are few places."""
     has_trie = len(scene.tregion.places) <= _FEW_PLACES
-    canvas = Canvas(figsize=(8.4, 4.4) if has_trie else (7, 4.6), layout="constrained")
+    canvas = Canvas(figsize=(8.4, 5.1 if has_trie else 4.6), layout="constrained")
     canvas.suptitle(scene.title, fontweight="bold")
     if has_trie:
         of_map, of_trie = canvas.subplots(1, 2, width_ratios=[4, 5])
@@ -62,9 +62,10 @@ def draw_query(scene: Scene) -> Canvas:
         *_draw_places(of_map, scene, has_trie),
         _draw_where(of_map, scene),
     ]
+    of_map.margins(0.05 if has_trie else 0.01)
     of_map.autoscale_view()
     of_map.set(xlabel="x", ylabel="y")
-    of_map.set_aspect("equal", adjustable="datalim")
+    of_map.set_aspect("equal")
     of_map.grid(False)
     canvas.legend(handles=entries, loc="outside lower center", ncols=3)
     return canvas
@@ -84,9 +85,9 @@ def _draw_regions(axes: Axes, scene: Scene, is_numbered: bool) -> list[Artist]:
     for label, regions, look in kinds:
         axes.add_collection(PatchCollection([_rectangle(boxes[one]) for one in sorted(regions)], **look, **_BORDER))
         entries.append(Patch(label=f"{label} ({len(regions):,})", **look, **_BORDER))
-    for number, (west, _, _, north) in enumerate(boxes if is_numbered else (), 1):
-        corner: dict[str, Any] = {"xytext": (2, -2), "textcoords": "offset points", "va": "top"}
-        axes.annotate(str(number), (west, north), color="0.3", fontweight="bold", **corner)
+    for number, (west, south, _, _) in enumerate(boxes if is_numbered else (), 1):
+        corner: dict[str, Any] = {"xytext": (2, 2), "textcoords": "offset points", "va": "bottom"}
+        axes.annotate(str(number), (west, south), color="0.3", fontweight="bold", **corner)
     return entries
 
 

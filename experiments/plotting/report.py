@@ -8,9 +8,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from tregion.experiments.analysis import labels
 from tregion.experiments.analysis.claims import rule
-from tregion.experiments.analysis.claims.earlier import earlier_verdicts
 from tregion.experiments.analysis.claims.verdicts import Verdicts
 from tregion.experiments.analysis.columns import write_csv
+from tregion.experiments.analysis.earlier_verdicts import earlier_verdicts
 from tregion.experiments.analysis.results import Results
 from tregion.experiments.files import write_text
 from tregion.experiments.papers.catalogue import CLAIMS, PAPERS

@@ -84,7 +84,7 @@ def arrow_table(frame: Any) -> Any:
 def _from_pandas(column: Any) -> Any:
     """Convert one column of pandas to Arrow. A column of mixed Python objects becomes text."""
     if column.dtype.name == "geometry":
-        return pa.array(column.array.to_wkb(), pa.binary())
+        return pa.array([getattr(shape, "wkb", None) for shape in column], pa.binary())
     try:
         return pa.array(column, from_pandas=True)
     except (pa.ArrowException, OverflowError):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tregion.experiments.analysis.claims.earlier import earlier_verdicts
 from tregion.experiments.analysis.claims.judging import Judgement, judge
 from tregion.experiments.analysis.claims.tables import claims_table, scenarios_table
+from tregion.experiments.analysis.earlier_verdicts import earlier_verdicts
 from tregion.experiments.analysis.results import Results
 
 
