@@ -25,7 +25,8 @@ def faults_in(folder, name, files):
     """Put these files into one document. Return LaTeX's complaints about them, and any Type 3 fonts."""
     needs_class(name)
     body = "\\clearpage\n".join(rf"\input{{{file.relative_to(folder).as_posix()}}}" for file in files)
-    document = rf"{CLASSES[name]}\usepackage{{booktabs,graphicx}}\begin{{document}}{body}\end{{document}}"
+    document = rf"{CLASSES[name]}\usepackage{{booktabs,graphicx}}\title{{Floats}}"
+    document += rf"\begin{{document}}{body}\end{{document}}"
     (folder / f"in-{name}.tex").write_text(document, encoding="utf-8")
     done = subprocess.run(["pdflatex", "-halt-on-error", f"in-{name}"], cwd=folder, capture_output=True)
     log = done.stdout.decode(errors="replace")

@@ -246,10 +246,8 @@ def test_the_scenarios():
     assert set(rows.query("claim == 'range-fastest' and origin == 'uniform'").outcome) == {"close"}
     lost = rows.query("outcome == 'behind' and claim not in @missed")
     assert len(lost) and set(lost.length) == {2} and lost.rival.str.contains("PR-Tree").all()
-    assert (
-        rows.query("claim == 'keyword-short'").lead.max() < 5
-        and rows.query("claim == 'keyword-long'").lead.max() < 4
-    )
+    leads = rows.groupby("claim").lead.max()
+    assert leads["keyword-short"] < 5 and leads["keyword-long"] < 4
 
 
 def test_the_runs():

@@ -65,7 +65,10 @@ def run_heat(heat_spec: HeatSpec, number: int, places: Places, earlier: dict[str
 
 
 def _without_rates(heat_spec: HeatSpec) -> HeatSpec:
-    """Return a spec with only the cells to be timed. Cells that differ only in their rate share one set of times."""
+    """Return a copy of the spec in which no setting of the queries has a rate of requests, and none is repeated.
+
+    Latency at a rate is computed afterwards from the plain times, so all the rates share one measurement.
+    """
     timed_names = {name: cell.timed.name for name, cell in heat_spec.cells.items()}
     indexes = []
     for index_spec in heat_spec.indexes:

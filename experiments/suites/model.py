@@ -85,7 +85,10 @@ class Panel(StrictModel):
 
     @property
     def crossed(self) -> dict[str, Any]:
-        """The value that this panel has on each axis in `by`, once `by` has been split into separate panels."""
+        """The settings that tell this panel of a figure from its siblings, such as ``{"tau": 1}``.
+
+        A panel whose `by` lists several values of an axis is split into one panel for each value.
+        """
         return {axis: values[0] for axis, values in self.by.items()}
 
     @property

@@ -37,7 +37,7 @@ def test_every_index_has_the_same_queries_in_the_datas_own_units(raced):
     queries = bench.load(raced).queries
     assert set(queries.algorithm) == {"tregion", "brute-force", "slow"} and (queries.us > 0).all()
     assert (queries.groupby(["heat", "length", "number"])[["text", "x", "y", "results"]].nunique() == 1).all(axis=None)
-    assert queries.groupby(["algorithm", "length"]).size().max() == 400
+    assert queries.groupby(["algorithm", "length"]).size().between(100, 400).all()
     index = library.build(bench.places("example"), "brute-force")
     for row in queries.query("algorithm == 'tregion'").head(50).itertuples():
         assert len(index.range(row.text, (row.x - 1e-6, row.y - 1e-6, row.x + 1e-6, row.y + 1e-6))) == 1

@@ -109,7 +109,7 @@ def _compared(claim: Comparison, evidence: Evidence, usual_figures: tuple[str, .
 
 
 def _measured(claim: Amount, evidence: Evidence) -> ClaimResult:
-    """Find the greatest value of one index at any point of a claim."""
+    """Test a claim of an amount, such as "at most 32 GB", on the greatest value that its index has in the run."""
     if evidence.places < claim.least_places:
         return ClaimResult(claim, evidence.dataset, why_untested=f"under {labels.compact(claim.least_places)} places")
     figures = evidence.figures_for(claim.figures)
