@@ -236,7 +236,7 @@ def test_the_scenarios():
     says(
         f"of its {tregion.sum()} main claims, {tregion['holds']} hold, {tregion['partly']} hold partly and "
         f"{tregion['not reproduced here']} were not reproduced",
-        f"of its {regiontrie.sum()} main claims, {regiontrie['holds']} hold and {regiontrie['not reproduced here']} was",
+        f"its {regiontrie.sum()} main claims, {regiontrie['holds']} hold and {regiontrie['not reproduced here']} was",
     )
     missed = set(claims.index[claims.verdict == "not reproduced here"])
     assert missed == {"typo-range-fastest", "typo-top-k-fastest", "keyword-alpha"}
