@@ -124,3 +124,10 @@ def test_a_postscript_font_is_not_embedded_as_truetype(tmp_path, monkeypatch):
 
     assert b"/FontFile2" not in pdf("Triangles") and b"/Type3" not in pdf("Triangles")
     assert b"/FontFile2" in pdf("serif")
+
+
+def test_no_legend_of_the_papers_figure_8_is_drawn_twice():
+    results = Results.load(REFERENCE)
+    canvas = draw_figure(results, arrange(results, results.experiment.suite.figures["fig8"]))
+    legends = [[text.get_text() for text in legend.get_texts()] for part in canvas.subfigs for legend in part.legends]
+    assert legends == [["Tregion", "MT", "PR-Tree", "INSPIRE"], ["With active node pruning", "Without"]]

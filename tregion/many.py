@@ -62,7 +62,7 @@ def answer_many(
 
     `where` has a point or a box for each text. `check` turns one text and position into a query, as a single call does.
     The arguments are checked in bulk, but if any looks unusual, all go through `check`, so that the errors are those of
-    single calls, with the row before them.
+    single calls, with the row after them.
     """
     threads = queries.checked_count("threads", threads)
     places = index.places
@@ -75,7 +75,7 @@ def answer_many(
         try:
             return check(texts[row], where[row])
         except ValueError as error:
-            raise ValueError(f"in row {row}, {error}") from None
+            raise ValueError(f"{error} (in row {row})") from None
 
     like = check_row(0)
     folded = _folded_in_bulk(places, kind, texts)

@@ -96,7 +96,7 @@ class Judge:
     def _answer(self, kind: Kind, query: Any) -> Array:
         """Return the ids that brute force gives for a query."""
         if self._mends:
-            return self.reference.search(*query[:6], True, *query[6:]).ids
+            return self.reference.search(**query._asdict()).ids
         return self.reference._search(kind, query)
 
     def _all_matches(self, workload: Workload, number: int) -> Array:

@@ -58,7 +58,7 @@ def draw_figure(results: Results, grid: Grid, view: View = EVERYTHING) -> Canvas
         columns = math.ceil(columns / math.ceil(columns / fitting))
     bands = _legend_bands([part for row in grid for part in in_rows(row, columns)])
     inches = width / columns
-    legends = [_legends_of(band, width, inches) for band in bands]
+    legends = [_legends_of(band, bands[:at], width, inches) for at, band in enumerate(bands)]
     is_headed = len(view.titles) == 1 and len(plots) > 1
     heights = _heights(bands, legends, inches, is_headed, view.height)
 
@@ -159,7 +159,7 @@ def _heights(
     """
     line = _LINE_INCHES * text_scale()
     heading = [1.3 * line] if is_headed else []
-    strips = [max(one.height for one in own.values()) + 0.06 for own in legends]
+    strips = [max((one.height for one in own.values()), default=0) + 0.06 for own in legends]
     of_bands = []
     for band in bands:
         plotted = _plot_height(inches) * (1.4 if len(band[0][0].curves) > 6 else 1)
@@ -220,11 +220,13 @@ def _plot_with_full_legend(plots: list[Plot]) -> Plot | None:
     return None
 
 
-def _legends_of(band: Grid, width: float, inches: float) -> dict[float, Legend]:
+def _legends_of(band: Grid, above: list[Grid], width: float, inches: float) -> dict[float, Legend]:
     """Make one legend for a whole band if that is possible, and otherwise one for each plot.
 
-    Each legend's key is the position of its middle, in inches from the left.
+    A band gets no legend if one of the bands `above` has the same. Each legend's key is the position of its middle, in
+    inches from the left.
     """
     if plot := _plot_with_full_legend(flat(band)):
-        return {width / 2: legend_of(plot, width)}
+        earlier = filter(None, (_plot_with_full_legend(flat(other)) for other in above))
+        return {} if _series_of(plot) in map(_series_of, earlier) else {width / 2: legend_of(plot, width)}
     return {(at + 0.5) * inches: legend_of(plot, inches) for at, plot in enumerate(band[0])}

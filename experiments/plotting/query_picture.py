@@ -86,7 +86,7 @@ def _draw_regions(axes: Axes, scene: Scene, is_numbered: bool) -> list[Artist]:
         axes.add_collection(PatchCollection([_rectangle(boxes[one]) for one in sorted(regions)], **look, **_BORDER))
         entries.append(Patch(label=f"{label} ({len(regions):,})", **look, **_BORDER))
     for number, (west, south, _, _) in enumerate(boxes if is_numbered else (), 1):
-        corner: dict[str, Any] = {"xytext": (2, 2), "textcoords": "offset points", "va": "bottom"}
+        corner: dict[str, Any] = {"xytext": (2, 1), "textcoords": "offset points", "va": "bottom"}
         axes.annotate(str(number), (west, south), color="0.3", fontweight="bold", **corner)
     return entries
 
@@ -109,8 +109,9 @@ def _draw_places(axes: Axes, scene: Scene, is_named: bool) -> list[Artist]:
         entries.append(Line2D([], [], label=f"{label} ({len(ids):,})", markersize=5, **look))
     for place, name in enumerate(places.names if is_named else ()):
         label = name if scene.at is None else f"{name} {places.scores[place]:.3g}"
-        below: dict[str, Any] = {"xytext": (0, -4), "textcoords": "offset points", "ha": "center", "va": "top"}
-        axes.annotate(label, (places.x[place], places.y[place]), fontsize="small", zorder=6, **below)
+        above: dict[str, Any] = {"xytext": (0, 3), "textcoords": "offset points", "ha": "center", "va": "bottom"}
+        ground = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.4}  # A name may cross a border.
+        axes.annotate(label, (places.x[place], places.y[place]), fontsize="small", zorder=6, bbox=ground, **above)
     return entries
 
 

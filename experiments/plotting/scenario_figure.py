@@ -36,7 +36,10 @@ _TICK: dict[str, Any] = {"marker": "|", "markersize": 11, "color": "black", "mew
 _LEAST_SPAN = (0.3, 6)
 _PAGE_INCHES = 7.0
 _SMALL, _SMALLEST = 0.85, 0.72  # Sizes of text, as shares of the usual one.
-_NOTES_INCHES = 2.5  # Beside the dots of a lone data set. With less room, the notes stand above the dots.
+_LEAST_DOTS_INCHES = 1.5  # If notes beside the dots would leave them less room than this, the notes stand above.
+_GAP_INCHES = 0.03
+
+_Line = list[tuple[str, str, bool]]  # Texts in a row, each with its colour and whether it is bold.
 
 
 class _Row(NamedTuple):
@@ -79,8 +82,10 @@ def draw_scenarios(
     width = width or _PAGE_INCHES
     line = 0.135 * text_scale()
     left = max(inches_of(row.label, _font(is_bold=not row.results)) for row in rows) + 0.1
-    has_notes_beside = len(datasets) == 1 and width - left > _NOTES_INCHES * text_scale() + 1.5
-    right = _NOTES_INCHES * text_scale() if has_notes_beside else 0.05
+    notes = [line for row in rows for result in row.results.values() for line in _notes_beside(result, full_scale)]
+    notes_inches = max(map(_inches_of_line, notes)) + 0.12
+    has_notes_beside = len(datasets) == 1 and width - left - notes_inches > _LEAST_DOTS_INCHES
+    right = notes_inches if has_notes_beside else 0.05
     legend_lines = _wrapped_entries(_legend_entries(rows, full_scale), width)
     top = (1 if len(datasets) == 1 else 2) * line + 0.08
     bottom = (2.9 + 1.1 * len(legend_lines)) * line
@@ -97,14 +102,16 @@ def draw_scenarios(
         axes.set_title(title if len(datasets) == 1 else "\n".join(title.rsplit(", ", 1)))
         for position, row in enumerate(rows):
             if result := row.results.get(dataset["name"]):
-                _draw_dots(
-                    axes,
-                    position if has_notes_beside else position + 0.23,
-                    result,
-                    full_scale,
-                    1 if has_notes_beside else 0.6,
-                )
-                _write_notes(axes, position, result, full_scale, has_notes_beside)
+                if has_notes_beside:
+                    _draw_dots(axes, position, result, full_scale, spread=1)
+                    first, second = _notes_beside(result, full_scale)
+                    _write_line(axes, 1.03, position - (0.2 if second else 0), first)
+                    _write_line(axes, 1.03, position + 0.23, second)
+                else:
+                    _draw_dots(axes, position + 0.23, result, full_scale, spread=0.6)
+                    first, second = _notes_above(result)
+                    _write_line(axes, 0.01, position - 0.34, first, _SMALLEST)
+                    _write_line(axes, 0.01, position - 0.13, second, _SMALLEST)
     _scale(columns[0], has_room=(width - left - right) / len(datasets) > 1.8)
     middle = (margins["left"] + margins["right"]) / 2
     canvas.text(middle, (bottom - 2.2 * line) / height, "Lead: times as fast as the best rival", ha="center")
@@ -178,21 +185,26 @@ def _level_of(lead: Lead, choice: Choice | None) -> tuple[int, int]:
     return list(choice.levels).index(lead.scenario[choice.name]), len(choice.levels)
 
 
-def _write_notes(axes: Axes, position: int, result: ClaimResult, full_scale: FullScale | None, is_beside: bool) -> None:
-    """Write a row's verdict and count, the choice that it hangs on, the paper's amount, and the stored verdict."""
+def _notes_above(result: ClaimResult) -> tuple[_Line, _Line]:
+    """Word two short lines for above a row's dots. The paper's amount is then in the row's label."""
     verdict, count = _verdict_and_count(result)
-    colour = _VERDICT_COLOURS.get(str(result.verdict), _COLOURS["close"])
+    ours = wording.beside_the_paper(result).partition(";")[0]
+    detail = "; ".join(filter(None, [ours, result.hangs_on.short if result.hangs_on else ""]))
+    first = [(verdict.removesuffix(" here"), _colour_of(result), True), (count, "black", False)]
+    return first, [(detail, _STORED_TEXT, False)]
+
+
+def _colour_of(result: ClaimResult) -> str:
+    return _VERDICT_COLOURS.get(str(result.verdict), _COLOURS["close"])
+
+
+def _notes_beside(result: ClaimResult, full_scale: FullScale | None) -> tuple[_Line, _Line]:
+    """Word two lines for beside a row's dots: its verdict and count, what it hangs on, and the paper's amount."""
+    verdict, count = _verdict_and_count(result)
     amount = wording.beside_the_paper(result)
     choice = result.hangs_on
-    if not is_beside:  # The paper's amount is then in the row's label.
-        ours = amount.partition(";")[0]
-        detail = "; ".join(filter(None, [ours, choice.short if choice else ""]))
-        upper = [(verdict.removesuffix(" here"), colour, True), (count, "black", False)]
-        _write_line(axes, 0.01, position - 0.34, upper, _SMALLEST)
-        _write_line(axes, 0.01, position - 0.13, [(detail, _STORED_TEXT, False)], _SMALLEST)
-        return
     stored = full_scale.verdicts(result.claim.id) if full_scale else ""
-    first = [(verdict, colour, True), (f"ahead in {count}" if count else amount, "black", False)]
+    first = [(verdict, _colour_of(result), True), (f"ahead in {count}" if count else amount, "black", False)]
     second = []
     if choice:
         second.append((f"hangs on {choice.question}", "black", False))
@@ -203,8 +215,7 @@ def _write_notes(axes: Axes, position: int, result: ClaimResult, full_scale: Ful
     if stored:
         line = first if second else second
         line.append((f"({stored} at full scale)" if second else f"at full scale: {stored}", _STORED_TEXT, False))
-    _write_line(axes, 1.03, position - (0.2 if second else 0), first)
-    _write_line(axes, 1.03, position + 0.23, second)
+    return first, second
 
 
 def _verdict_and_count(result: ClaimResult) -> tuple[str, str]:
@@ -218,14 +229,18 @@ def _verdict_and_count(result: ClaimResult) -> tuple[str, str]:
     return ", ".join(f"{outcomes[outcome]} {outcome}" for outcome in _COLOURS if outcomes[outcome]), ""
 
 
-def _write_line(axes: Axes, x: float, y: float, parts: list[tuple[str, str, bool]], share: float = _SMALL) -> None:
-    """Write texts in a row, each with its colour and whether it is bold. `x` is a share of the plot's width."""
+def _write_line(axes: Axes, x: float, y: float, parts: _Line, share: float = _SMALL) -> None:
+    """Write one line of notes. `x` is a share of the plot's width."""
     inches = 0.0
     for text, colour, is_bold in parts:
         font = _font(is_bold, share)
         transform = offset_copy(axes.get_yaxis_transform(), axes.get_figure(root=True), x=inches)
         axes.text(x, y, text, transform=transform, color=colour, fontproperties=font, va="center")
-        inches += inches_of(text, font) + 0.03
+        inches += inches_of(text, font) + _GAP_INCHES
+
+
+def _inches_of_line(parts: _Line) -> float:
+    return sum(inches_of(text, _small(is_bold)) + _GAP_INCHES for text, _, is_bold in parts)
 
 
 def _scale(axes: Axes, has_room: bool) -> None:

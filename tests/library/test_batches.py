@@ -54,7 +54,7 @@ def assert_as_single_calls(index, method, texts, where, **arguments):
     one, many = getattr(index, method), getattr(index, f"{method}_many")
     singly = outcome(index, lambda: [one(*pair, **arguments) for pair in zip(texts, where, strict=True)])
     in_batch = outcome(index, lambda: many(texts, where, **arguments))
-    assert (re.sub(r"in row \d+, ", "", in_batch) if isinstance(in_batch, str) else in_batch) == singly
+    assert (re.sub(r" \(in row \d+\)$", "", in_batch) if isinstance(in_batch, str) else in_batch) == singly
     return singly
 
 

@@ -75,7 +75,7 @@ def test_a_batch_takes_a_table_of_boxes_and_names_a_bad_row(make):
     index = tregion.build(Places(["a", "a"], [9, 8], [47, 48]), "brute-force")
     boxes = make({"north": [47.5, 49], "south": [46.0, 47.5], "west": [0, 0], "east": [10, 10]})
     assert [list(hits.ids) for hits in index.range_many(["a", "a"], boxes)] == [[0], [1]]
-    with pytest.raises(ValueError, match=r"^in row 1, at must be 2 finite numbers"):
+    with pytest.raises(ValueError, match=r"^at must be 2 finite numbers.* \(in row 1\)$"):
         index.top_k_many(["a", "a"], make({"x": [1.0, None], "y": [1.0, 2.0]}))
     with pytest.raises(ValueError, match=r"^k must"):
         index.top_k_many(["a"], [(0, 0)], k=0)
