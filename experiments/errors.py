@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from tregion.kernels.errors import KernelError
 from tregion.system.cache_folder import cache_folder
 
 CAUSE = "tregion: "  # Begins the line on which a job says why it failed.
@@ -57,13 +58,13 @@ def explain(error: BaseException) -> str:
 
 @contextmanager
 def blamed_on_user() -> Iterator[None]:
-    """Turn a `ValueError` or `NotImplementedError` from the block into a `UserError`.
+    """Turn a `ValueError`, `NotImplementedError` or `KernelError` from the block into a `UserError`.
 
     Use it around a library call whose arguments came from the user, where a refusal means that the user made a mistake.
     """
     try:
         yield
-    except (ValueError, NotImplementedError) as error:
+    except (ValueError, NotImplementedError, KernelError) as error:
         raise UserError(str(error)) from error
 
 

@@ -17,7 +17,7 @@ from typing import Any
 from tregion import registry
 from tregion.experiments.data.log_reading import PreparedLog, log_for, prepare_log
 from tregion.experiments.data.prepare import Prepared, prepare
-from tregion.experiments.errors import UserError, refuse_unknown
+from tregion.experiments.errors import UserError, blamed_on_user, refuse_unknown
 from tregion.experiments.files import identity, read_json_if_whole, slug
 from tregion.experiments.measuring.code_identity import code_of_class, code_of_modules
 from tregion.experiments.measuring.lineup import Lineup
@@ -212,6 +212,8 @@ class Plan:
 
 def plan_of(config: Config) -> Plan:
     """Check a config, read its data into the cache, and return the plan of the run."""
+    with blamed_on_user():
+        compile_settings()
     config = completed(config)
     suite, file = suite_of(config)
     cwd = Path(config["cwd"])

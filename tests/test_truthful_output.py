@@ -192,15 +192,15 @@ def test_a_report_on_searches_speaks_only_of_searches(tmp_path):
 
 
 def test_a_report_names_only_the_paper_that_it_tests(sampled, tmp_path):
-    opening, _, rest = report_of(sampled, tmp_path).partition("</p>")
-    assert "tests the paper on <b>Tregion" in opening and "RegionTrie" not in opening
-    assert "top-k and keyword queries, distance is planar" in rest and "great-circle" in rest
+    page = report_of(sampled, tmp_path)
+    assert "<b>The Tregion paper</b>" in page and "RegionTrie" not in page
+    assert "top-k and keyword queries, distance is planar" in page and "great-circle" in page
 
 
 def test_a_report_opens_with_the_places_that_indexes_were_built_on(tmp_path):
     results = Results.load(STORED / "format3")
     results.builds = results.builds.query("dataset == 'cities' and objects == 1000")
-    assert "On cities sample, 1k places." in report_of(results, tmp_path)
+    assert "Measured on cities sample, 1k places; example" in report_of(results, tmp_path)
 
 
 def test_an_overloaded_index_is_called_so_and_the_csv_stays_numeric(sampled, tmp_path):

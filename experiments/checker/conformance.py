@@ -22,7 +22,7 @@ from tregion.experiments.checker.examples.real import real_examples
 from tregion.experiments.checker.examples.synthetic import random_example, random_searches, with_changes
 from tregion.experiments.files import read_json
 from tregion.experiments.measuring.recall import WrongAnswerError, recall_of
-from tregion.kernels.jit import KernelError
+from tregion.kernels.errors import KernelError
 
 _STEP_SECONDS = 120  # Enough to compile.
 _PLACES_OF_A_STEP = 50_000  # A larger example gets more time in proportion.

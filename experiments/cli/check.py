@@ -66,7 +66,7 @@ def check(
 def _try(examples: Iterable["Example"], checker: "Checker", spec: AlgorithmSpec) -> int:
     """Check the index on each example, and return how many answers were compared. At a failure, report it and exit."""
     from tregion.experiments.checker.conformance import HangError
-    from tregion.kernels.jit import KernelError
+    from tregion.kernels.errors import KernelError
 
     name = checker.index_class.name
     compared_before = checker.compared

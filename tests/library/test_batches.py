@@ -38,7 +38,10 @@ class Recorder(tregion.Index):
 
 
 def as_kernels_see(batch):
-    return [(batch.letters[start:stop].tolist(), rest) for start, stop, *rest in batch.rows.tolist()]
+    return [
+        (batch.letters[start:stop].tolist(), [np.asarray(field).tolist() for field in rest])
+        for start, stop, *rest in batch.rows.tolist()
+    ]
 
 
 def outcome(index, ask):

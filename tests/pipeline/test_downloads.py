@@ -29,7 +29,7 @@ def server(tmp_path, monkeypatch):
             self.end_headers()
             self.wfile.write(BODY[:100] if server.requests <= server.failures else BODY)
 
-    monkeypatch.setattr(catalogue, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(catalogue, "cached_path", lambda name: tmp_path / name)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests = server.failures = 0

@@ -90,7 +90,7 @@ def test_quick_and_extras_share_out_the_paper_suite(tmp_path):
 
 
 def test_a_figure_has_races_of_its_own_unless_it_shows_anothers_points():
-    races = list(plan_for("quick").races.values())
+    races = list(plan_for("paper").races.values())
     assert [race.outputs for race in races[:3]] == [
         ("fig6", "speed-up", "positions"),
         ("fig7",),
@@ -103,7 +103,7 @@ def test_a_figure_has_races_of_its_own_unless_it_shows_anothers_points():
 
 
 def test_figures_that_are_timed_together_build_the_same_indexes_once():
-    races = list(plan_for("quick", timed_with={"fig7": "fig6", "table4": "fig6"}).races.values())
+    races = list(plan_for("paper", timed_with={"fig7": "fig6", "table4": "fig6"}).races.values())
     assert {"fig6", "fig7", "table5"} <= {*races[0].outputs} and "fig8" not in races[0].outputs
     assert (len(races[0].indexes), len(races[0].cells)) == (4, 16)
     assert races[1].outputs == ("fig7",)  # Its first panel has other indexes.

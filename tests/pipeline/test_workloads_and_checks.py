@@ -43,7 +43,7 @@ def test_a_batch_for_kernels_holds_the_same_queries_as_the_objects(cell):
         workload.batch(range(7, 30), is_compiled=True),
         Batch.pack(cell.query, workload.queries(range(7, 30))),
     )
-    assert (quick.rows.tolist(), quick.letters.tolist()) == (plain.rows.tolist(), plain.letters.tolist())
+    assert np.array_equal(quick.rows, plain.rows) and np.array_equal(quick.letters, plain.letters)
 
 
 @pytest.mark.parametrize(("count", "per_round", "rounds"), [(40, 3, 7), (20, 1, 7), (5, 1, 4), (3, 0, 2)])
@@ -84,7 +84,8 @@ def test_each_heat_takes_the_next_part_of_a_long_log_with_its_boxes():
     cell = Cell("range", None, None, None, 0, None, None, None, query_file="log")
     heats = [replay(log, (0, 0, 10, 20), random_places(99), cell, heat, queries=2, passes=2) for heat in (1, 2, 3)]
     assert ["".join(one.texts[:4]) for one in heats] == ["0123", "4567", "8901"]
-    assert heats[1].query(0).box == heats[1].batch(range(1), True).rows[0].tolist()[-5:-1] == (0.4, 0.2, 0.9, 0.7)
+    packed = heats[1].batch(range(1), True).rows[["west", "south", "east", "north"]]
+    assert heats[1].query(0).box == packed[0].tolist() == (0.4, 0.2, 0.9, 0.7)
 
 
 def test_texts_may_be_spared_their_typos_and_positions_may_be_uniform():

@@ -7,6 +7,7 @@ NUMBA_BOUNDSCHECK=1 is set.
 import hashlib
 import re
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,9 +18,11 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.errors import NumbaError
+from numba.core.typeinfer import GetAttrConstraint, SetAttrConstraint
 from numba.extending import register_jitable
 
 from tregion.kernels.cache import CompileHistory, KernelCache
+from tregion.kernels.errors import KernelError
 from tregion.limits import COUNTERS
 from tregion.system.cache_folder import cache_folder, read_only_cache
 
@@ -39,10 +42,6 @@ _SETTINGS = (
 
 unsigned: Any = np.uint64  # An unsigned subscript cannot wrap around, which lets a loop vectorise.
 signed: Any = np.int64  # Numba makes a float of a sum of signed and unsigned words.
-
-
-class KernelError(TypeError):
-    """The error that is raised when Numba cannot compile a kernel."""
 
 
 def kernel(function: Function) -> Function:
@@ -96,6 +95,25 @@ def explained() -> Iterator[None]:
         yield
     except NumbaError as error:
         raise KernelError(_innermost_cause(str(error))) from None
+    except KeyError as error:
+        if cause := _unknown_counter(error):
+            raise KernelError(cause) from None
+        raise
+
+
+def _unknown_counter(error: KeyError) -> str | None:
+    """Return a message that lists the counters, if Numba raised this error for one that does not exist.
+
+    Numba lets a bare `KeyError` escape when a kernel names a field that a record lacks. The record and the kernel's
+    line are then known only to the methods that the error passed through.
+    """
+    owners = [frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    # Of all records, only a search's state has the field `phase_ns`.
+    if not isinstance(owners[-1], numba.types.Record) or "phase_ns" not in owners[-1].fields:
+        return None
+    lines = [owner.loc for owner in owners if isinstance(owner, (GetAttrConstraint, SetAttrConstraint))]
+    where = f"{lines[-1].filename}, line {lines[-1].line}: " if lines else ""
+    return f"{where}there is no counter {error.args[0]!r}. A kernel can count {', '.join(COUNTERS)}"
 
 
 def _innermost_cause(message: str) -> str:
@@ -108,10 +126,6 @@ def _innermost_cause(message: str) -> str:
     where = next((f"{file}, line {line}: " for file, line in files if "numba" not in Path(file).parts), "")
     if "NRT" in message or "Only accept returning of array passed" in message:
         return f"{where}a kernel cannot allocate an array, a list or a string. Return its memory from new_scratch"
-    # Numba spells out a record's fields, and only a search's state has `phase_ns`.
-    unknown = re.search(r"(?:Unknown attribute '|Cannot resolve setattr:.*\)\.)(\w+).*", message)
-    if unknown and "phase_ns" in unknown[0]:
-        return f"{where}there is no counter {unknown[1]!r}. A kernel can count {', '.join(COUNTERS)}"
     innermost = re.split(r"Failed in nopython mode pipeline.*\n", re.split(r'\n\s*(?:File "|During:)', message)[0])[-1]
     return f"{where}Numba cannot compile this kernel: {' '.join(innermost.split())[:300]}"
 
