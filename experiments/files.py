@@ -67,3 +67,11 @@ def checksum(*files: Path) -> str:
             while block := stream.read(1 << 20):
                 digest.update(block)
     return digest.hexdigest()
+
+
+def path_from_anywhere(path: Path) -> Path:
+    """Return an absolute path without `..`, which still works if the folder that it started from is deleted.
+
+    A link keeps its own name, since a data set is named after its file.
+    """
+    return path.resolve() if path.name in ("", "..") else path.parent.resolve() / path.name

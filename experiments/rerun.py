@@ -13,7 +13,7 @@ import yaml
 from tregion.experiments import terminal
 from tregion.experiments.data.prepare import located
 from tregion.experiments.errors import UserError, explain
-from tregion.experiments.files import read_json_if_whole, slug, write_text
+from tregion.experiments.files import path_from_anywhere, read_json_if_whole, slug, write_text
 from tregion.experiments.measuring.lineup import Lineup
 from tregion.experiments.suites.model import Suite
 from tregion.plugins.naming import with_file
@@ -78,7 +78,7 @@ def recipe_of(suite: Suite, added: list[str], lineup: Lineup, data_folder: Path,
     data = [one.model_dump(exclude_defaults=True) | {"data": located(one.data, data_folder)} for one in suite.data]
     first: dict[str, Any] = {"format": suite.format, "name": suite.name, "data": data}
     if suite.queries:
-        file = (log_folder / Path(suite.queries.file).expanduser()).absolute()
+        file = path_from_anywhere(log_folder / Path(suite.queries.file).expanduser())
         first["queries"] = suite.queries.model_dump(mode="json", exclude_defaults=True) | {"file": str(file)}
     if added:
         first["add"] = [renamed.get(text, text) for text in added]

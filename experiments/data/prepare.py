@@ -24,7 +24,7 @@ from tregion.experiments.data.geonames import cities, geonames, towns
 from tregion.experiments.data.store import ARRAYS, save_places
 from tregion.experiments.data.synthetic import SEED, synthetic
 from tregion.experiments.errors import UserError, blamed_on_user
-from tregion.experiments.files import checksum, identity, lock
+from tregion.experiments.files import checksum, identity, lock, path_from_anywhere
 from tregion.readers.members import damage_reported, files_in
 from tregion.refs import as_list
 from tregion.saving.array_file import ArrayFile, DamagedFileError, has_magic
@@ -99,7 +99,7 @@ def located(data: str, folder: Path) -> str:
     if data.startswith((KEPT, "synthetic:")) or (data in catalogue() and not _is_own(data, folder)):
         return data
     name, path = _name_and_path(data, folder)
-    return (f"{name}=" if name else "") + str(path.absolute())
+    return (f"{name}=" if name else "") + str(path_from_anywhere(path))
 
 
 def _cached(recipe: _Recipe) -> tuple[Prepared, Places]:

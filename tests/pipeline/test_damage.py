@@ -74,7 +74,7 @@ def test_a_kernel_is_compiled_again(tmp_path):
 def test_lucenes_helper_is_compiled_again(tmp_path, monkeypatch):
     from tregion.baselines.engines.lucene import machine
 
-    monkeypatch.setattr(machine, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(machine, "cached_path", lambda name: tmp_path / name)
     file = machine._compiled() / "tregion/Engine.class"
     whole = file.read_bytes()
     for how in DAMAGE:

@@ -52,7 +52,7 @@ def test_a_name_stays_text_everywhere(folder):
     assert "[red]&lt;b&gt;&amp;" in page
     assert "[red]<b>" not in page
     sheet = Tabular("T", "", ["a"], [["$5 & <b>|_%\\"]])
-    assert r"\$5 \& \textless{}b\textgreater{}\textbar{}\_\%\textbackslash{}" in latex(sheet, "t")
+    assert r"$\mathdollar$5 \& \textless{}b\textgreater{}\textbar{}\_\%\textbackslash{}" in latex(sheet, "t")
     assert r"| \$5 \& \<b\>\|\_%\\ |" in markdown(sheet)
 
 

@@ -70,7 +70,7 @@ def test_builds_and_provenance(home):
     assert 3000 * 28 < builds.index_bytes["tregion"] < builds.peak_bytes["tregion"]
     text = (home / "results/tiny/run.json").read_text()
     run = json.loads(text)
-    assert (run["format"], run["seed"], run["datasets"][0]["places"]) == (4, 1, 1_202_818)
+    assert (run["format"], run["seed"], run["datasets"][0]["places"]) == (5, 1, 1_202_818)
     assert (run["compile_settings"]["OPT"], str(home) in text) == ("3", False)
 
 

@@ -83,7 +83,8 @@ def changed_by(copy, *edits):
 @pytest.mark.parametrize(
     ("file", "old", "new", "measured_again"),
     [
-        ("a.py", "pass", "pass  # Edited.", {"a+sqlite"}),
+        ("a.py", "pass", "ids = ids[:]", {"a+sqlite"}),
+        ("a.py", "pass", "pass  # A comment.", set()),
         ("helper.py", "1", "2", {"a+sqlite"}),
         ("lib.jar", "1", "2", {"a+sqlite"}),
         ("baselines/mt.py", "0.5", "0.25", {"mt:regions=4", "kernels"}),

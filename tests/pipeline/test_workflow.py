@@ -101,7 +101,7 @@ def test_from_another_directory_nothing_is_left_to_do_until_a_plugin_is_edited(f
     (elsewhere := folder / "elsewhere").mkdir()
     dry_run = ["-n", "--config", "suite=../my.yaml", "out=../results/mine"]
     assert "Nothing to be done" in snakemake(elsewhere, *dry_run).stdout
-    write_plugin(folder, "mine", search="pass  # Edited.")
+    write_plugin(folder, "mine", search="ids = ids[:]")
     try:
         jobs = dict(jobs_in(snakemake(elsewhere, *dry_run).stdout))
     finally:
@@ -179,7 +179,7 @@ def test_the_config_overrides_the_suite(fresh):
 
 @pytest.mark.slow
 def test_a_plugin_edited_during_the_run_is_named_and_not_blamed(fresh):
-    edit = "self.real and open(__file__, 'a').write('# Edited.')"
+    edit = "self.real and open(__file__, 'a').write('EDITED = 1' + chr(10))"
     compare = ["compare", "example", "--sweep", "k=1", "--heats", "2", "--algorithms", write_plugin(fresh, "p", edit)]
     done = tregion(*compare, cwd=fresh, status=1)
     assert "Error: the code of p was edited during the run" in done.stderr
