@@ -11,6 +11,7 @@ from tregion.arrays import Array
 from tregion.hits import Hits
 from tregion.index import Index, close_index
 from tregion.live.index import LiveIndex
+from tregion.live.snapshot import Snapshot
 from tregion.places import Places, PlaceSet
 from tregion.text.keywords import Keywords
 from tregion.text.words import Words
@@ -34,6 +35,11 @@ def searched_index(live: LiveIndex) -> Index:
     now = live._store.snapshot
     is_bare = live._store.index_class._changes_in_place() and len(now.segments[0].ids) == live._next_id
     return now.segments[0].index() if is_bare else now
+
+
+def fixed_index(index: Index) -> Index:
+    """Return the index itself, or for a live index that was just loaded, the one fixed index that has its places."""
+    return index.segments[0].index() if isinstance(index, Snapshot) else index
 
 
 def is_merging(live: LiveIndex) -> bool:

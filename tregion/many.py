@@ -89,6 +89,7 @@ def answer_many(
     batch = Batch.alike(kind, like, folded, sides)
     if not len(places):
         return [Hits(places, query, index._search(kind, query)) for query in batch.queries]
+    threads = min(threads, len(texts))
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as pool:
         index._admit_threads(threads, like)
         pieces = in_pieces(index, batch, threads, pool)

@@ -1,7 +1,9 @@
 """The option `mend` of a search: the index is asked the rewrites of the text too, and the answers are merged."""
 
 from bisect import bisect_left
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
 from itertools import chain, islice
 from typing import Any
 
@@ -21,6 +23,8 @@ from tregion.text.words import edits_between
 Mend = bool | Mapping[str, str | Sequence[str]]  # A mapping gives the abbreviations to use in place of ours.
 
 _ENGLISH = rewrites.equivalents_of(rewrites.ABBREVIATIONS, str)
+# The last few dicts, as copies, each with how it was folded and its equivalents. Comparing is far quicker than folding.
+_recent: deque[tuple[dict[str, Any], list[str], bool, Equivalents]] = deque(maxlen=8)
 
 
 def checked_mend(places: PlaceSet, mend: Any) -> Equivalents | None:
@@ -29,7 +33,13 @@ def checked_mend(places: PlaceSet, mend: Any) -> Equivalents | None:
         return _ENGLISH if mend else None
     if not isinstance(mend, Mapping):
         raise ValueError(f"mend must be True, False or a dict of abbreviations, not {mend!r}")
-    return rewrites.equivalents_of(mend, fold_name if places.fold else str)
+    given = mend if type(mend) is dict else dict(mend)
+    for copy, order, fold, equivalents in _recent.copy():
+        if fold == places.fold and copy == given and order == list(given):
+            return equivalents
+    equivalents = rewrites.equivalents_of(given, fold_name if places.fold else str)
+    _recent.appendleft((deepcopy(given), list(given), places.fold, equivalents))
+    return equivalents
 
 
 def mended(search: Callable[[Kind, Query], Array], typed: Hits, text: str, equivalents: Equivalents) -> Hits:

@@ -34,8 +34,8 @@ class Tantivy(Index):
         import tantivy
 
         super().__init__(places)
-        self._tantivy = tantivy
         self._scratch = ScratchFolder()
+        self._tantivy = tantivy
         fields = tantivy.SchemaBuilder()
         fields.add_text_field("key", tokenizer_name="raw", index_option="basic")
         fields.add_text_field("prefixes", tokenizer_name="prefixes", index_option="basic")

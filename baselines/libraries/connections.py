@@ -1,16 +1,19 @@
 """A database's own connection, and spare ones for further threads."""
 
 from collections.abc import Callable
-from threading import Lock
+from threading import RLock
 from typing import Any
 
+from tregion.system.forking import taken_for_forks
+from tregion.system.pickling import Unpicklable
 
-class Connections:
+
+class Connections(Unpicklable):
     """A pool that holds a database's first connection, and spare connections for further threads."""
 
     def __init__(self, first: Any) -> None:
         self.first = first
-        self.lock = Lock()  # Hold this lock to use the first connection.
+        self.lock = taken_for_forks(RLock())  # Hold this lock to use the first connection.
         self._all: list[Any] = []
         self._idle: list[Any] = []
 

@@ -7,8 +7,7 @@ import itertools
 import math
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from tregion import Index, Places, internals
@@ -19,6 +18,8 @@ from tregion.baselines.libraries.initials import suits_initials
 from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces
 from tregion.baselines.libraries.prefix_match import matches
 from tregion.queries import Query, RangeQuery, SearchQuery, TopKQuery
+from tregion.system import allowance
+from tregion.system.interrupts import uninterrupted
 
 _SHORT = 5  # Short texts have many candidates, but the candidates have few distinct beginnings of this length.
 _NAME_TABLES = {"names": None, "short_names": _SHORT}  # How many letters of a key each table keeps. None is all.
@@ -64,39 +65,45 @@ class SQLite(Index):
         self._offsets: set[int] = set()
         self._has_words = False
         self._connections = Connections(_connect())
-        with self._writing() as database:
+
+        def create(database: sqlite3.Connection) -> None:
             database.execute("CREATE TABLE places (id INTEGER PRIMARY KEY, key BLOB, x REAL, y REAL, score REAL)")
             _insert(database, places, range(len(places)))
             database.execute("CREATE INDEX covering ON places (key, x, y, score)")
 
+        self._write(create)
+
     def prepare_for(self, query: Query) -> None:
         if not self._has_initials and self._goes_by_initial(query):
-            with self._writing() as database:
-                database.execute(f"CREATE INDEX IF NOT EXISTS initials ON places ({_INITIAL.format('key')}, x, y, key)")
-            self._has_initials = True
+            create = f"CREATE INDEX IF NOT EXISTS initials ON places ({_INITIAL.format('key')}, x, y, key)"
+            self._write(lambda database: database.execute(create), _has_initials=True)
         if isinstance(query, RangeQuery | TopKQuery) and query.tau and not offsets_for(query.tau) <= self._offsets:
             self._prepare_for_typos(query.tau)
 
-    @contextmanager
-    def _writing(self) -> Iterator[sqlite3.Connection]:
-        """Lend the first connection, locked, for one transaction that changes the database.
+    def _write(self, change: Callable[[sqlite3.Connection], object], **attributes: Any) -> None:
+        """Change the database in one transaction, and with it these attributes. After an error or Ctrl-C, neither is.
 
         The other threads' copies of the database are dropped, since they would be out of date.
         """
         with self._connections.lock, self._connections.first as database:
             self._connections.drop_spares()
-            yield database
+            database.execute("BEGIN")  # Python would begin only at the first INSERT, and so keep a CREATE before it.
+            change(database)
+            if attributes:
+                with uninterrupted():
+                    database.commit()
+                    vars(self).update(attributes)
 
     def _admit_threads(self, count: int, query: Query) -> None:
-        """Get ready for `count` threads to ask queries like this one, by copying the database for each further thread.
+        """Get ready for `count` threads to ask queries like this one, by copying the database for further threads.
 
-        Connections cannot share a database in memory without taking turns.
+        Connections cannot share a database in memory without taking turns. More copies than cores would not help.
         """
         if count > 1:
             self.prepare_for(query)
             if isinstance(query, SearchQuery):
                 self._index_words()
-            self._connections.admit(count, lambda: _connect(self._connections.first))
+            self._connections.admit(min(count, allowance.cores()), lambda: _connect(self._connections.first))
 
     def _goes_by_initial(self, query: Query) -> bool:
         """Tell whether the query should use the index on (first letter, x)."""
@@ -104,17 +111,20 @@ class SQLite(Index):
 
     def _prepare_for_typos(self, tau: int) -> None:
         """Create the tables of distinct keys, and index their letters at each offset where `tau` typos put a piece."""
-        with self._writing() as database:
+
+        def create(database: sqlite3.Connection) -> None:
             for table, length in _NAME_TABLES.items():
                 if not self._offsets:
                     database.execute(f"CREATE TABLE {table} (head TEXT, key BLOB)")
                     _insert_names(database, table, length, self.places)
                 for offset in offsets_for(tau) - self._offsets:
                     database.execute(f"CREATE INDEX {table}_{offset} ON {table} ({_piece(offset)}, key)")
-            self._offsets |= offsets_for(tau)
+
+        with self._connections.lock:
+            self._write(create, _offsets=self._offsets | offsets_for(tau))
 
     def add_places(self, places: Places, ids: Array) -> None:
-        with self._writing() as database:
+        def add(database: sqlite3.Connection) -> None:
             _insert(database, places, ids.tolist())
             if self._offsets:  # These tables only propose names, so no name is ever deleted from them.
                 for table, length in _NAME_TABLES.items():
@@ -122,11 +132,15 @@ class SQLite(Index):
             if self._has_words:
                 full_text.add(database, internals.words_of(self.places), ids)
 
+        self._write(add)
+
     def remove_places(self, ids: Array) -> None:
-        with self._writing() as database:
+        def remove(database: sqlite3.Connection) -> None:
             database.executemany("DELETE FROM places WHERE id = ?", zip(ids.tolist()))
             if self._has_words:
                 full_text.remove(database, internals.words_of(self.places), ids)
+
+        self._write(remove)
 
     def close(self) -> None:
         for database in [self._connections.first, *self._connections.drop_spares()]:
@@ -153,10 +167,10 @@ class SQLite(Index):
     def _index_words(self) -> None:
         """Create the full-text tables that `search` needs, unless they exist."""
         if not self._has_words:
-            with self._writing() as database:
+            with self._connections.lock:
                 if not self._has_words:
-                    full_text.create(database, internals.words_of(self.places))
-                self._has_words = True
+                    words = internals.words_of(self.places)
+                    self._write(lambda database: full_text.create(database, words), _has_words=True)
 
     @classmethod
     def _engine_version(cls) -> str:
@@ -192,7 +206,7 @@ def _connect(original: sqlite3.Connection | None = None) -> sqlite3.Connection:
     if original:
         original.backup(database)
     database.executescript("""
-        PRAGMA journal_mode = OFF; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -1000000;
+        PRAGMA journal_mode = MEMORY; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -1000000;
         CREATE TEMP TABLE wanted (low BLOB, high BLOB);
     """)
     database.text_factory = bytes

@@ -17,6 +17,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
 from numba.core.typeinfer import GetAttrConstraint, SetAttrConstraint
 from numba.extending import register_jitable
@@ -25,6 +26,7 @@ from tregion.kernels.cache import CompileHistory, KernelCache
 from tregion.kernels.errors import KernelError
 from tregion.limits import COUNTERS
 from tregion.system.cache_folder import cache_folder, read_only_cache
+from tregion.system.forking import taken_for_forks
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -159,3 +161,4 @@ def _cached(function: Function, options: dict[str, bool]) -> Function:
 
 _history = CompileHistory(compile_settings)
 event.register("numba:compile", _history)
+taken_for_forks(global_compiler_lock._lock)  # A live index may be compiling on its own thread.

@@ -13,20 +13,26 @@ from tregion import registry
 from tregion.arrays import Array
 from tregion.hits import Hits
 from tregion.index import Index, UnsupportedQueryError, close_index
-from tregion.live.snapshot import NEVER
-from tregion.live.stores import InPlaceStore, SegmentedStore, Store
+from tregion.live.in_place import InPlaceStore
+from tregion.live.segment import NEVER
+from tregion.live.segmented import SegmentedStore
+from tregion.live.stores import Store
 from tregion.mending import Mend
 from tregion.places import Places, rescaled
-from tregion.queries import Box, Point
+from tregion.queries import Box, Point, SearchQuery
 from tregion.refs import Ref, as_list, checked_refs, kind_of
 from tregion.saving.index_file import save_index
+from tregion.system.interrupts import uninterrupted
+
+_NO_IDS = np.empty(0, np.int64)
 
 
 class LiveIndex:
     """An index whose places can be added and removed. It answers for the places that are present.
 
-    Other threads may go on asking during a change, and see it whole or not at all. `len` gives the number of places
-    that are present. A live index is a context manager, which calls `close` on leaving.
+    Other threads may go on asking during a change, and see it whole or not at all. After Ctrl-C, too, a change is whole
+    or absent. `len` gives the number of places that are present. A live index is a context manager, which calls `close`
+    on leaving.
 
     Parameters
     ----------
@@ -94,11 +100,17 @@ class LiveIndex:
         ------
         ValueError
             If `places` is not a `Places`, or its `fold` or its kind of refs differs from that of the first places.
+
+        Warns
+        -----
+        RuntimeWarning
+            Once, if a merge has failed since the last change. The answers stay right.
         """
         _check_places(places)
         if places.fold != self._store.snapshot.places.fold:
             raise ValueError(f"places has fold={places.fold}, but the index's first places do not")
         with self._store.change_lock:
+            self._store.warn_of_any_failure(stacklevel=2)
             ids = np.arange(self._next_id, self._next_id + len(places))
             if len(ids):
                 self._add(places, ids)
@@ -118,11 +130,17 @@ class LiveIndex:
         ------
         ValueError
             If any id or ref is unknown, repeated or removed already. No place is removed then.
+
+        Warns
+        -----
+        RuntimeWarning
+            Once, if a merge has failed since the last change. The answers stay right.
         """
         if refs is not None:
             if ids is not None:
                 raise ValueError("give either ids or refs")
             with self._store.change_lock:
+                self._store.warn_of_any_failure(stacklevel=2)
                 self.remove(self._ids_of(_listed(refs)))
             return
         listed = _listed(ids)
@@ -135,12 +153,15 @@ class LiveIndex:
         if (counts > 1).any():
             raise ValueError(f"ids has {distinct[counts > 1][0]} twice")
         with self._store.change_lock:
+            self._store.warn_of_any_failure(stacklevel=2)
             if listed:
-                before = self._store.snapshot.places
-                self._store.remove(distinct)
-                if self._known_ids is not None:
-                    for ref in _refs_of(before._rows(distinct)[0]):
-                        del self._known_ids[ref]
+                commit = self._store.stage(None, distinct)
+                refs = _refs_of(self._store.snapshot.places._rows(distinct)[0]) if self._known_ids else []
+                with uninterrupted():
+                    commit()
+                    for ref in refs:
+                        del self._ids_by_ref()[ref]
+                self._store.tidy()
 
     def __len__(self) -> int:
         return len(self._store.snapshot.places)
@@ -173,7 +194,7 @@ class LiveIndex:
             If the algorithm does not answer this kind of query.
         """
         with self._store.query_lock:
-            return self._store.snapshot.range(text, box, tau)
+            return self._store.kept_hits.noted(self._store.snapshot.range(text, box, tau))
 
     def top_k(self, text: str, at: Point, k: int = 10, alpha: float = 0.5, tau: int = 0) -> Hits:
         """Find the k best places whose name starts with the text, by their scores and their nearness.
@@ -204,7 +225,7 @@ class LiveIndex:
             If the algorithm does not answer this kind of query.
         """
         with self._store.query_lock:
-            return self._store.snapshot.top_k(text, at, k, alpha, tau)
+            return self._store.kept_hits.noted(self._store.snapshot.top_k(text, at, k, alpha, tau))
 
     def search(
         self,
@@ -258,7 +279,8 @@ class LiveIndex:
             If the algorithm does not answer searches.
         """
         with self._store.query_lock:
-            return self._store.snapshot.search(text, at, k, alpha, tau, half_km, mend, box, within_km)
+            hits = self._store.snapshot.search(text, at, k, alpha, tau, half_km, mend, box, within_km)
+            return self._store.kept_hits.noted(hits)
 
     def keyword_top_k(self, *arguments: Any, **named: Any) -> NoReturn:
         """Decline a keyword query, since the weights of keywords depend on all the places.
@@ -297,8 +319,9 @@ class LiveIndex:
             save_index(path, index, places, {"ids": ids, "next_id": self._next_id} | divisors)
 
     def prepare(self) -> None:
-        """Compile and build now all that queries and changes can need, as `Index.prepare` does."""
+        """Compile and build now all that queries and changes can need, as `Index.prepare` does. So will each merge."""
         with self._store.change_lock:
+            self._store.usage.is_prepared = True
             self._store.finish_merging()
             first = self._store.snapshot.segments[0]
             Index.prepare(first.index())
@@ -317,6 +340,7 @@ class LiveIndex:
     def close(self) -> None:
         """Wait for any merge to end, and release the files and servers of the indexes. No query may follow."""
         with self._store.change_lock:
+            self._store.usage.on_waste = None
             self._store.finish_merging()
             for index in self._store.snapshot._indexes():
                 close_index(index)
@@ -340,13 +364,14 @@ class LiveIndex:
             raise ValueError(f"places has {kind_of(places.refs)}, but the index's places have {self._kind_of_refs}")
         refs = _refs_of(places)
         known = self._ids_by_ref() if refs else {}
-        if replaced := [known[ref] for ref in refs if ref in known]:
-            self._store.replace(places, ids, np.sort(replaced))
-        else:
-            self._store.add(places, ids)
-        self._next_id += len(ids)
-        self._kind_of_refs = kind_of(places.refs)
-        known.update(zip(refs, ids.tolist(), strict=False))
+        replaced = [known[ref] for ref in refs if ref in known]
+        commit = self._store.stage((places, ids), np.sort(replaced) if replaced else _NO_IDS)
+        with uninterrupted():
+            self._next_id += len(ids)  # Even if a hook then raises, since the index may have seen these ids.
+            commit()
+            self._kind_of_refs = kind_of(places.refs)
+            known.update(zip(refs, ids.tolist(), strict=False))
+        self._store.tidy()
 
     def _ids_of(self, refs: list[Any]) -> list[int]:
         """Return the ids of the places with these refs. Raise `ValueError` if one is not present, or is repeated."""
@@ -375,6 +400,8 @@ def restored(
     live = LiveIndex.__new__(LiveIndex)
     live._start(rescaled(places, saved["max_score"], saved["diameter"]), saved["ids"], index_class, options, built)
     live._next_id = saved["next_id"]
+    if built is not None and "_saved_words" in places._derived():  # Then a merge must index the words too.
+        live._store.usage.recent["search", False] = SearchQuery("a", (0.0, 0.0), 1, 0.5, 0, 50.0)
     return live
 
 

@@ -3,58 +3,43 @@
 import weakref
 from collections import Counter
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, cast
 
 import numpy as np
 
 from tregion.arrays import Array
-from tregion.index import Index, close_index
+from tregion.index import Index
 from tregion.live.growing import Growing
+from tregion.live.segment import Segment
 from tregion.places import KnownWords, Places, PlaceSet, rescaled, subset
 from tregion.queries import Kind, Query, RangeQuery, SearchQuery, TopKQuery
-from tregion.ranking import length, scores_of
-from tregion.system.once import building
+from tregion.ranking import scores_of
+from tregion.system.once import built_once
 from tregion.text.words import penalties
 
-NEVER = np.iinfo(np.int64).max  # The `removed_at` of a place that is still present.
 _SPARE = 2  # Asked for beyond k, so that one removed place seldom needs a second search.
-_ROUNDING = 1e-11  # More than the rounding error of a ranking score of about 1.
+_GROWTH = 4  # Each further search asks for this many times as many places.
 _NOTHING = np.empty(0, np.int64), np.empty(0)  # The ids and scores of no places.
 
 
-class Segment:
-    """Some places of a live index, with their rising ids, and an index on them that is built on first use.
+class Usage:
+    """What all the snapshots of one live index learn from its queries, for the sake of its merges."""
 
-    A place is removed by noting the version of that change, so that earlier snapshots still see the place.
-    """
+    def __init__(self) -> None:
+        self.recent: dict[tuple[Kind, bool], Query] = {}  # The last query of each kind, with and without typos.
+        self.is_prepared = False  # Whether the caller has asked for all that any query can need.
+        self.on_waste: weakref.WeakMethod[Callable[[], None]] | None = None
 
-    def __init__(self, places: Places, ids: Array, build: Callable[[Places, Kind], Index], stretches: bool = True):
-        self.places = places
-        self.ids = ids
-        self.removed_at = np.full(len(ids), NEVER)  # For each row, the version of the first snapshot without it.
-        self.removed = 0  # How many rows are removed.
-        # A kernel's bounds assume that no score exceeds `max_score`. If an added one does, the segment
-        # is "stretched": its index divides by the greatest score instead, and `Snapshot._best_in` corrects for that.
-        self.greatest = places.max_score
-        if stretches:
-            self.greatest = max(float(places.scores.max(initial=0)), places.max_score)
-        self.is_stretched = self.greatest > places.max_score
-        self.indexes: dict[Kind, Index] = {}
-        self._build = build
+    def note_fetch(self, segment: Segment, wanted: int, k: int) -> None:
+        """Note that a query for k places has to fetch `wanted` from a segment, and report it if that is a waste.
 
-    def index(self, kind: Kind = "range") -> Index:
-        """Return the segment's index for this kind of query, and build it if this is its first use."""
-        if kind not in self.indexes:
-            with building(self):
-                if kind not in self.indexes:
-                    places = self.places
-                    if self.is_stretched:
-                        places = rescaled(places, self.greatest, places.diameter)
-                    index = self._build(places, kind)
-                    weakref.finalize(self, close_index, index)  # A merged segment may still be in use by a query.
-                    self.indexes = dict.fromkeys([kind, *index._kinds()], index) | self.indexes
-        return self.indexes[kind]
+        Scattered removals now and then need a second search. A third shows a crowd of removed places.
+        """
+        if segment.removed and wanted > _GROWTH * (k + _SPARE):
+            segment.wasted += wanted
+            if report := self.on_waste and self.on_waste():
+                report()
 
 
 class _Lexicons:
@@ -76,13 +61,13 @@ class SnapshotPlaces(PlaceSet):
         self.max_score = first.max_score
         self.diameter = first.diameter
         self._count = count
-        self._segments = [(segment.places, segment.ids, segment.removed_at) for segment in segments]
+        self._segments = [(segment.indexed_places, segment.ids, segment.removed_at) for segment in segments]
         self._version = version
 
     def __len__(self) -> int:
         return self._count
 
-    @cached_property
+    @built_once
     def bounds(self) -> tuple[float, float, float, float]:  # type: ignore[override]
         """Return a box around the places: west, south, east, north.
 
@@ -100,7 +85,7 @@ class SnapshotPlaces(PlaceSet):
         east, north = boxes[:, -2:].max(axis=0).tolist()
         return west, south, east, north
 
-    @cached_property
+    @built_once
     def _lexicon(self) -> KnownWords:  # type: ignore[override]
         return _Lexicons([places._lexicon for places, _, _ in self._segments])
 
@@ -121,20 +106,18 @@ class SnapshotPlaces(PlaceSet):
 
 
 class Snapshot(Index):
-    """An index that answers for one version of a live index, by asking each segment and merging the answers.
-
-    It notes in `recent` its last query of each kind, with and without typos, for warming up new segments.
-    """
+    """An index that answers for one version of a live index, by asking each segment and merging the answers."""
 
     name = "live"
     filters_by_area = True  # Each segment's index sees to it.
 
-    def __init__(self, segments: tuple[Segment, ...], version: int, count: int, recent: dict[Any, Query]) -> None:
+    def __init__(self, segments: tuple[Segment, ...], version: int, count: int, usage: Usage) -> None:
         # Only a hook reads the columns of `places`, and these hooks read those of the segments instead.
         super().__init__(cast(Places, SnapshotPlaces(segments, version, count)))
         self.segments = segments
         self.version = version
-        self._recent_queries = recent
+        self._usage = usage
+        self._recent_queries = usage.recent
         self._is_plain = len(segments) == 1 and not (segments[0].removed or segments[0].is_stretched)
         self._is_stretched = any(segment.is_stretched for segment in segments)
 
@@ -165,7 +148,8 @@ class Snapshot(Index):
                 if present >= k or len(rows) < wanted or wanted == count:
                     best = ids, scores
                     break
-                wanted = min(4 * wanted, count)
+                wanted = min(_GROWTH * wanted, count)
+                self._usage.note_fetch(segment, wanted, k)
         self._recent_queries["top-k", tau > 0] = query
         return best[0]
 
@@ -184,8 +168,7 @@ class Snapshot(Index):
         return dict(total)
 
     def prepare_for(self, query: Query) -> None:
-        if not self.segments[0].is_stretched:  # A stretched segment is asked with another alpha.
-            self.segments[0].index().prepare_for(query)
+        self.segments[0].index().prepare_for(self.segments[0].adjusted(query))
 
     def _index_words(self) -> None:
         self.segments[0].index("search")._index_words()
@@ -208,32 +191,25 @@ class Snapshot(Index):
     def _best_in(self, segment: Segment, kind: Kind, query: TopKQuery | SearchQuery) -> tuple[Array, Array, Array]:
         """Return the ids, scores and typo penalties of a segment's k best places that have not been removed."""
         index = segment.index(kind)
-        alpha = query.alpha
-        margin = -np.inf
-        if segment.is_stretched and alpha:
-            # With an adjusted alpha, the index's scores are in proportion to the true ones, but for rounding.
-            # So keep asking for more places until the last is worse than the k-th by more than a margin.
-            stretch = segment.greatest / segment.places.max_score
-            west, south, east, north = segment.places.bounds
-            x, y = query.at
-            farthest = length(max(x - west, east - x), max(y - south, north - y)) / segment.places.diameter
-            margin = _ROUNDING * stretch
-            if kind == "top-k":
-                margin *= 1 + farthest
-            alpha /= alpha + (1 - alpha) / stretch
+        asked = segment.adjusted(query)
         wanted = min(query.k + _SPARE, len(segment.ids))
         while True:
-            rows = index._search(kind, query._replace(k=wanted, alpha=alpha))
+            rows = index._search(kind, asked._replace(k=wanted))
             scores = scores_of(segment.places, rows, query)
             lost = np.zeros(len(rows), np.int64)
             if isinstance(query, SearchQuery) and len(rows):
                 lost = penalties(index.places._words, rows, query.words)
             best = np.lexsort((rows, -scores, lost))
             best = best[segment.removed_at[rows[best]] > self.version][: query.k]
-            is_settled = len(best) == query.k and (lost[-1] > lost[best[-1]] or scores[-1] + margin < scores[best[-1]])
+            # The last place fetched must be so far behind the k-th that rounding cannot have kept a better one out.
+            is_settled = len(best) == query.k and (
+                lost[-1] > lost[best[-1]] or scores[-1] + segment.margin(query, rows[best[-1]]) < scores[best[-1]]
+            )
             if is_settled or len(rows) < wanted or wanted == len(segment.ids):
                 return segment.ids[rows[best]], scores[best], lost[best]
-            wanted = min(4 * wanted, len(segment.ids))
+            wanted = min(_GROWTH * wanted, len(segment.ids))
+            if len(best) < query.k:
+                self._usage.note_fetch(segment, wanted, query.k)
 
 
 @cache

@@ -13,19 +13,20 @@ import mmap
 import os
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib.format import descr_to_dtype, dtype_to_descr
 from xxhash import xxh3_64_digest
 
 from tregion.arrays import Array, laid_over, memory_of
-from tregion.system.drafts import atomically
+from tregion.system.drafts import atomically, keep_mode
 from tregion.text.strings import Strings
 
 MAGIC = b"\x89TREGION\r\n\x1a\n"  # As in PNG, a copy that changed its line ends is noticed at once.
 FORMAT = 1
 _START, _LINE = len(MAGIC) + 12, 64
+_PIECE = 1 << 16
 
 
 class DamagedFileError(ValueError):
@@ -44,6 +45,7 @@ def write_arrays(path: Path, content: dict[str, Any], durably: bool = False) -> 
         offset += len(memory) + -len(memory) % _LINE
     header = json.dumps({"format": FORMAT, "blocks": blocks, "content": encoded}).encode()
     with atomically(path) as draft, draft.open("wb") as file:
+        keep_mode(path, draft)  # Before any content is written, in case the file is private.
         file.write(MAGIC + len(header).to_bytes(4) + xxh3_64_digest(header) + header)
         for _, memory in memories.values():
             file.write(bytes(-file.tell() % _LINE))
@@ -72,7 +74,7 @@ class ArrayFile:
             start = file.read(_START)
             if not start.startswith(MAGIC):
                 raise DamagedFileError(f"{path} was not saved by tregion, or its beginning is damaged")
-            header = file.read(min(int.from_bytes(start[-12:-8]), os.fstat(file.fileno()).st_size))
+            header = _read_text(file, int.from_bytes(start[-12:-8]))
             if xxh3_64_digest(header) != start[-8:]:
                 raise DamagedFileError(f"{path} is damaged: its header does not match its checksum")
             first = file.tell() + -file.tell() % _LINE
@@ -109,6 +111,15 @@ class ArrayFile:
         if kind == "scalar":
             return items[0][0]
         return Strings(*items) if kind == "strings" else {"list": list, "tuple": tuple}[kind](items)
+
+
+def _read_text(file: BinaryIO, size: int) -> bytes:
+    """Read so many bytes of JSON, but stop soon after a NUL. A damaged size then does not read the whole file."""
+    pieces = []
+    while size and (piece := file.read(min(size, _PIECE))):
+        pieces.append(piece)
+        size = 0 if b"\0" in piece else size - len(piece)
+    return b"".join(pieces)
 
 
 def _dtype(descr: Any, is_aligned: bool) -> np.dtype[Any]:

@@ -1,18 +1,26 @@
 """Building something once, however many threads ask for it at the same time."""
 
+import os
 from functools import cached_property
 from threading import RLock
 from typing import Any
 
 
 class _Lock:
-    """A holder of a re-entrant lock that can be copied and pickled with its owner. Each copy gets a new lock."""
+    """A holder of a re-entrant lock that can be copied and pickled with its owner. Each copy gets a new lock.
+
+    So does each fork, since the thread that held the lock is not in the fork. The fork then starts that build afresh.
+    """
 
     def __init__(self) -> None:
-        self.lock = RLock()
+        self._by_process: dict[int, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Lock, ()
+
+    def own(self) -> Any:
+        process = os.getpid()
+        return self._by_process.get(process) or self._by_process.setdefault(process, RLock())
 
 
 def building(owner: object) -> Any:
@@ -20,7 +28,7 @@ def building(owner: object) -> Any:
     holder = vars(owner).get("_building")
     if holder is None:
         holder = vars(owner).setdefault("_building", _Lock())  # Of two threads that get here, both take the first lock.
-    return holder.lock
+    return holder.own()
 
 
 class built_once(cached_property[Any]):

@@ -10,8 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from tregion.system.pickling import Unpicklable
 
-class ScratchFolder:
+
+class ScratchFolder(Unpicklable):
     """A private temporary folder, for an index that needs files or a server of its own.
 
     The folder is removed when it is closed or forgotten, or however this process ends.

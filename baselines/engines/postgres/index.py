@@ -15,6 +15,7 @@ from tregion.baselines.libraries.connections import Connections
 from tregion.baselines.libraries.initials import suits_initials
 from tregion.baselines.libraries.pieces import PIECE_LETTERS, offsets_for, pieces
 from tregion.queries import Query, RangeQuery, TopKQuery
+from tregion.system.once import building
 
 _RANGE = """
     SELECT array_agg(id) FROM places
@@ -28,6 +29,7 @@ _TOP_K = """
 """
 _MATCHES = "SELECT array_agg(id) FROM places WHERE {}"
 _BY_INITIAL = "left(key, 1) = left(%(text)s, 1) AND starts_with(key, %(text)s)"
+_MOST_CONNECTIONS = 32  # Of one index. The server takes 100 in all. Further threads take turns on the first.
 _schemas = itertools.count()
 
 
@@ -56,9 +58,10 @@ class Postgres(Index):
         self._has_initials = False
         self._server = Server.shared()
         self._schema = f"index_{next(_schemas)}"
-        self._connection = self._connect()
+        self._pools: dict[int, Connections] = {}  # By process. A fork must not speak on its parent's connections.
+        self._owner = os.getpid()
+        self._is_closed = False
         self._server.users += 1
-        self._cursors = Connections(self._connection.cursor(binary=True))
         self._offsets = {0}  # The offsets in a key whose pieces have a B-tree.
         self._connection.execute(f"""
             CREATE SCHEMA {self._schema};
@@ -74,29 +77,26 @@ class Postgres(Index):
 
     def prepare_for(self, query: Query) -> None:
         if not self._has_initials and self._goes_by_initial(query):
-            with self._cursors.lock:
-                self._connection.execute(
-                    "CREATE INDEX IF NOT EXISTS initials ON places (left(key, 1), x) INCLUDE (y, id, key)"
-                )
-                self._connection.execute("ANALYZE places")
+            self._create_indexes(["initials ON places (left(key, 1), x) INCLUDE (y, id, key)"])
             self._has_initials = True
-        if isinstance(query, RangeQuery | TopKQuery) and not offsets_for(query.tau) <= self._offsets:
-            with self._cursors.lock:
-                for offset in offsets_for(query.tau) - self._offsets:
-                    self._connection.execute(f"CREATE INDEX ON places ({_piece(offset)})")
-                    self._offsets.add(offset)
-                self._connection.execute("ANALYZE places")
+        if isinstance(query, RangeQuery | TopKQuery) and (missing := offsets_for(query.tau) - self._offsets):
+            self._create_indexes([f"piece_{offset} ON places ({_piece(offset)})" for offset in missing])
+            self._offsets |= missing
 
     def close(self) -> None:
-        if not self._connection.closed:
-            for cursor in self._cursors.drop_spares():
-                cursor.connection.close()
+        if self._is_closed:
+            return
+        self._is_closed = True
+        is_owner = self._owner == os.getpid()  # A fork leaves the table and the server to its parent.
+        if is_owner:
             self._server.users -= 1
             if self._server.users:
                 self._connection.execute(f"DROP SCHEMA {self._schema} CASCADE")
-            self._connection.close()
-            if not self._server.users:
-                self._server.stop()
+        if pool := self._pools.get(os.getpid()):
+            for cursor in [pool.first, *pool.drop_spares()]:
+                cursor.connection.close()
+        if is_owner and not self._server.users:
+            self._server.stop()
 
     def size_bytes(self) -> int:
         return int(self._connection.execute("SELECT pg_total_relation_size('places')").fetchone()[0])
@@ -125,14 +125,34 @@ class Postgres(Index):
     def _round_trip(self) -> None:
         self._cursors.first.execute("SELECT 1", prepare=True).fetchone()
 
-    def _connect(self) -> Any:
-        """Open a connection to the server that uses this index's schema."""
+    @property
+    def _cursors(self) -> Connections:
+        """This process's cursors, each on a connection of its own. A fork connects when it first asks."""
+        process = os.getpid()
+        if process not in self._pools:
+            with building(self):
+                if process not in self._pools:
+                    self._pools[process] = Connections(self._new_cursor())
+        return self._pools[process]
+
+    @property
+    def _connection(self) -> Any:
+        return self._cursors.first.connection
+
+    def _new_cursor(self) -> Any:
+        """Open a connection to the server that uses this index's schema, and return a cursor on it."""
         connection = self._server.connect()
         connection.execute(f"SET search_path = {self._schema}, public; SET plan_cache_mode = force_generic_plan")
-        return connection
+        return connection.cursor(binary=True)
+
+    def _create_indexes(self, definitions: list[str]) -> None:
+        """Create those of these B-trees that are missing. The server's lock makes forks do so one at a time."""
+        creating = "".join(f"CREATE INDEX IF NOT EXISTS {definition}; " for definition in definitions)
+        with self._cursors.lock:
+            self._connection.execute(f"LOCK places IN SHARE ROW EXCLUSIVE MODE; {creating} ANALYZE places")
 
     def _admit_threads(self, count: int, query: Query) -> None:
-        self._cursors.admit(count, lambda: self._connect().cursor(binary=True))
+        self._cursors.admit(min(count, _MOST_CONNECTIONS), self._new_cursor)
 
     def _goes_by_initial(self, query: Query) -> bool:
         """Tell whether the query should use the index on (first letter, x)."""

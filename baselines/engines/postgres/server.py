@@ -6,7 +6,6 @@ import shutil
 import stat
 import subprocess
 import sys
-import threading
 import time
 import weakref
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any
 
 from tregion import ScratchFolder
 from tregion.system import allowance
+from tregion.system.once import building
 
 _START_SECONDS = 60
 _IPC_RMID = 0
@@ -68,12 +68,11 @@ class Server:
     """
 
     _running: "weakref.WeakValueDictionary[int, Server]" = weakref.WeakValueDictionary()
-    _starting = threading.Lock()
 
     @classmethod
     def shared(cls) -> "Server":
         """Return this process's server, starting one if none is running."""
-        with cls._starting:
+        with building(cls._running):
             server = cls._running[os.getpid()] = cls._running.get(os.getpid()) or cls()
             return server
 
@@ -109,7 +108,15 @@ class Server:
         import psycopg
 
         where: dict[str, Any] = {"host": str(self._scratch.path), "hostaddr": "", "port": 5432, "options": ""}
-        return psycopg.connect(user="tregion", dbname="postgres", client_encoding="UTF8", autocommit=True, **where)
+        try:
+            return psycopg.connect(user="tregion", dbname="postgres", client_encoding="UTF8", autocommit=True, **where)
+        except psycopg.OperationalError as error:
+            if not self._data.exists():
+                raise RuntimeError("the postgres index has been closed by the process that built it") from None
+            if "too many clients" in str(error):
+                cause = "each index needs one for each process and thread that asks it"
+                raise RuntimeError(f"the private PostgreSQL server takes 100 connections, and {cause}") from None
+            raise
 
     def stop(self) -> None:
         """End the server and delete its folder."""
