@@ -116,17 +116,26 @@ def test_an_engine_that_is_not_installed_is_listed_only_with_its_command(monkeyp
     assert "postgres is not installed. Install it with: apt install postgresql" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("version", "is_refused"), [("9.4.2", True), ("8.6.3", True), ("8.11.2", False)])
+@pytest.mark.parametrize(
+    ("version", "analysis", "is_refused"),
+    [
+        ("8.6.3", "analyzers", True),
+        ("8.11.2", "analyzers", False),
+        ("9.4.2", "analyzers", True),
+        ("9.4.2", "analysis", False),
+        ("10.3.2", "analysis", False),
+        ("11.0.0", "analysis", True),
+    ],
+)
 def test_lucene_is_judged_by_its_manifest_and_another_version_is_refused_by_name(
-    tmp_path, monkeypatch, version, is_refused
+    tmp_path, monkeypatch, version, analysis, is_refused
 ):
-    for part in ("core", "suggest", "analyzers-common"):
+    for part in ("core", "suggest", f"{analysis}-common"):
         with zipfile.ZipFile(tmp_path / f"lucene-{part}-8.7.0.jar", "w") as jar:
             jar.writestr("META-INF/MANIFEST.MF", f"Manifest-Version: 1.0\nSpecification-Version: {version}\n")
     monkeypatch.setenv("TREGION_LUCENE", str(tmp_path))
-    assert (
-        f"8.7 to 8.11. TREGION_LUCENE names {tmp_path}, which has Lucene {version}" in registry.missing("lucene")
-    ) == is_refused
+    refusal = f"8.7 to 10. TREGION_LUCENE names {tmp_path}, which has Lucene {version}"
+    assert (refusal in registry.missing("lucene")) == is_refused
 
 
 @each_exact

@@ -277,8 +277,78 @@ def test_enter_waits_for_a_slow_answer_and_a_lost_one_is_said(page):
     expect(chosen).to_have_text("😀 Zoë's Wal-Mart")
     page.route(lambda url: "text=b" in url, lambda route: route.abort())
     page.fill("#text", "b")
-    expect(page.locator("#status")).to_have_text("The server gave no answer.")
+    expect(page.locator("#status")).to_have_text("The server gave no answer. Enter tries again.")
     expect(page.locator("#results li")).to_have_count(0)
+    page.unroute_all()
+    page.press("#text", "Enter")
+    expect(page.locator("#results li")).to_have_count(10)
+
+
+def test_tab_leaves_the_map_and_its_buttons_take_the_keyboard(page):
+    page.select_option("#mode", "box")
+    page.fill("#text", "a")
+    expect(page.locator("#status")).to_contain_text("in view")
+    page.focus("#map")
+    page.keyboard.press("Shift+Tab")
+    expect(page.locator("#regions")).to_be_focused()
+    page.focus("#map")
+    page.keyboard.press("Tab")
+    expect(page.locator("#in")).to_be_focused()
+    for key in ("Enter", "Space"):
+        with page.expect_request(lambda request: "box=" in request.url and "algorithm=tregion" in request.url):
+            page.keyboard.press(key)
+
+
+@pytest.mark.parametrize("last_used", ["wheel", "menu", "row"])
+def test_typing_reaches_the_search_box_after_any_other_control(page, last_used):
+    page.select_option("#mode", "box")
+    page.focus("#mode")
+    if last_used == "wheel":
+        page.hover("#map")
+        page.mouse.wheel(0, -50)
+    if last_used == "row":
+        page.fill("#text", "a")
+        page.locator("#results li").first.click()
+    page.keyboard.type("san")
+    expect(page.locator("#text")).to_have_value(re.compile("^a?san$"))
+    expect(page.locator("#mode")).to_have_value("box")
+
+
+def test_down_and_enter_choose_from_the_list_that_is_on_its_way(page):
+    held, chosen = [], page.locator("#results [aria-selected=true] bdi")
+    page.select_option("#mode", "at")
+    page.fill("#text", "a")
+    expect(page.locator("#results li")).to_have_count(10)
+    page.route(lambda url: "text=b" in url, lambda route: held.append(route))
+    page.fill("#text", "b")
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        page.press("#text", key)
+    expect(page.locator("#status")).to_have_text("Searching…")
+    expect(chosen).to_have_count(0)
+    held[0].continue_()
+    expect(chosen).to_have_text(re.compile("^b"))
+    expect(page.locator("#text")).to_have_attribute("aria-activedescendant", "result-1")
+
+
+def test_the_status_says_when_the_list_is_cut_or_the_places_fail_to_load(page):
+    page.select_option("#mode", "at")
+    page.select_option("#tau", "1")
+    page.fill("#k", "5000")
+    page.fill("#text", "a")
+    expect(page.locator("#status")).to_have_text("3,000 places, of which the first 1,000 are shown.")
+    page.route("**/dots", lambda route: route.fulfill(status=500))
+    page.reload()
+    expect(page.locator("#status")).to_contain_text("The places could not be loaded")
+
+
+def test_a_click_beyond_the_pole_is_at_the_pole(page):
+    page.select_option("#mode", "at")
+    page.fill("#text", "a")
+    page.evaluate(
+        "for (let step = 0; step < 2000; step++) map.onkeydown(new KeyboardEvent('keydown', {key: 'ArrowUp'}))"
+    )
+    with page.expect_request(lambda request: "%2C90&" in request.url):
+        page.press("#map", "Enter")
 
 
 def test_a_new_search_starts_at_the_top_and_the_papers_modes_give_distances(page):

@@ -203,17 +203,17 @@ class Places(PlaceSet):
     def __repr__(self) -> str:
         return f"<Places: {len(self):,}>"
 
-    @cached_property
+    @built_once
     def max_score(self) -> float:  # type: ignore[override]
         """The greatest score of any place, or 0 if there are no places."""
         return float(self.scores.max(initial=0.0))
 
-    @cached_property
+    @built_once
     def diameter(self) -> float:  # type: ignore[override]
         """The exact greatest planar distance between two places."""
         return diameter(self.x, self.y)
 
-    @cached_property
+    @built_once
     def bounds(self) -> tuple[float, float, float, float]:  # type: ignore[override]
         """The tight box around the places: west, south, east, north."""
         if not len(self):

@@ -34,7 +34,7 @@ class Tantivy(Index):
         import tantivy
 
         super().__init__(places)
-        self._scratch = ScratchFolder()
+        self._scratch = ScratchFolder()  # First, so that pickling fails here, with advice to use `save`.
         self._tantivy = tantivy
         fields = tantivy.SchemaBuilder()
         fields.add_text_field("key", tokenizer_name="raw", index_option="basic")

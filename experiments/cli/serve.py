@@ -56,14 +56,9 @@ def serve(
             is_saved = title == source.saved
             terminal.note(f"Loading {title}" if is_saved else f"Building {title} on {len(source.places):,} places")
             indexes[title] = index = source.index(index_class, settings)
-            places = index.places
             built.callback(internals.close, index)
-            with suppress(tregion.UnsupportedQueryError):  # Compile now, and not at the first keystroke.
-                index.range("a", places.bounds)
-            with suppress(tregion.UnsupportedQueryError):
-                index.top_k("a", places.bounds[:2])
-            with suppress(tregion.UnsupportedQueryError, ValueError):  # The places may not be in degrees.
-                tregion.Index.search(index, "a", (0, 0))
+            # Compile and build now, so that no keystroke waits and the page shows no build as a query's time.
+            tregion.Index.prepare(internals.fixed_index(index))
         host_in_url = f"[{host}]" if ":" in host else host
         print(f"Open http://{host_in_url}:{listener.getsockname()[1]}/ (Ctrl-C stops)", flush=True)
         server.run(listener, host, indexes, described(data, read_options) | {"forms": forms})

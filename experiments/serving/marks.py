@@ -37,6 +37,10 @@ def marks_in(names: list[str], words: list[Word], fold: Callable[[str], str]) ->
 
     inside = "".join(one for one in set("".join(names)) if is_word_letter(one) or fold(one) == "'") + APOSTROPHES
     patterns = [re.compile(f"[{re.escape(inside + joiners)}]+") for joiners in ("", HYPHENS)]
+    apostrophes = "".join(one for one in inside if fold(one) == "'" or one in APOSTROPHES)
+    letters = "".join(set(inside) - set(apostrophes))
+    if letters:
+        patterns.append(re.compile(f"(?<=[{re.escape(apostrophes)}])[{re.escape(letters)}]{{2,}}"))
     # Where each word of each name starts. Going backwards makes the first of two equal words the one that is marked.
     starts = [{one[0]: one.start() for own in patterns for one in [*own.finditer(name)][::-1]} for name in names]
     tokens = list(set().union(*starts))

@@ -16,6 +16,7 @@ from tests.library import samples
 from tests.library.samples import answering, random_places
 from tregion import internals, registry
 from tregion.live import stores
+from tregion.live.segmented import SegmentedStore
 from tregion.places import rescaled
 
 scores = st.sampled_from([0.0, 0.1, 1.0, 3.0])
@@ -34,14 +35,14 @@ def small_segments(monkeypatch):
 @pytest.fixture
 def background_merges(monkeypatch):
     """For each merge on its own thread, whether it replaced the first segment. Saving merges too, but not there."""
-    replaced, merge = [], stores.SegmentedStore._merge
+    replaced, merge = [], SegmentedStore._merge
 
     def watched(store, then):
         merge(store, then)
         if current_thread() is not main_thread():
             replaced.append(store.snapshot.segments[0] is not then.segments[0])
 
-    monkeypatch.setattr(stores.SegmentedStore, "_merge", watched)
+    monkeypatch.setattr(SegmentedStore, "_merge", watched)
     return replaced
 
 

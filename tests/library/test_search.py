@@ -60,7 +60,9 @@ def runs(text):
 
 
 def words_in(text):
-    return {*runs(fold_name(text)).split(), *runs(fold_name(text).replace("-", "")).split()}
+    key = fold_name(text)
+    elided = [runs(piece).split(" ")[0] for piece in key.split("'")[1:]]
+    return {*runs(key).split(), *runs(key.replace("-", "")).split(), *(word for word in elided if len(word) > 1)}
 
 
 def by_definition(places, text, at, alpha, tau, half_km):

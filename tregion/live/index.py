@@ -367,8 +367,11 @@ class LiveIndex:
         replaced = [known[ref] for ref in refs if ref in known]
         commit = self._store.stage((places, ids), np.sort(replaced) if replaced else _NO_IDS)
         with uninterrupted():
-            self._next_id += len(ids)  # Even if a hook then raises, since the index may have seen these ids.
-            commit()
+            try:
+                commit()
+            finally:  # A hook may raise after the index has taken the new rows, whose ids are then used up.
+                latest = self._store.snapshot.segments[-1].ids[-1:].tolist()
+                self._next_id = max([self._next_id, *(one + 1 for one in latest)])
             self._kind_of_refs = kind_of(places.refs)
             known.update(zip(refs, ids.tolist(), strict=False))
         self._store.tidy()

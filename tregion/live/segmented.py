@@ -121,6 +121,7 @@ class SegmentedStore(Store):
             merged = self._merged(then)
             with self.change_lock:
                 self._put_in_place(merged, then)
+                self._merging = os.getpid(), 1
             self.kept_hits.give_each_its_own_rows()
         except BaseException as error:
             with self.change_lock:

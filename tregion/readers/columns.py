@@ -3,6 +3,7 @@
 A role is what a column is used for, such as "name", "x" or "west". A column is identified by its index in the header.
 """
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from tregion.arrays import Array
 from tregion.readers.headers import BOX, FURTHER, GEOMETRY, PLACES, SHAPE, TARGET, plain
 from tregion.readers.problems import NoPlacesError, ReadError, option
 
+_MOST_DEGREES = 360
 _REQUIRED = {"name": "name", "x": "longitude", "y": "latitude"}  # Each required role, and what messages call it.
 
 
@@ -121,8 +123,8 @@ def choose_columns(
 ) -> Columns:
     """Choose a column of `header` for each role. Raise `ReadError` if a required role has none or a role has several.
 
-    A column of WKT is recognised by its cell in `first_row`, whatever its title. An error's message starts with
-    `where`, or else with `label`.
+    The cells of `first_row` show a column of WKT, whatever its title, and columns x and y that are not in degrees. An
+    error's message starts with `where`, or else with `label`.
     """
     where = where or label
 
@@ -144,7 +146,9 @@ def choose_columns(
         chosen = {role: choose(role, None) for role in roles}
         return {role: at for role, at in chosen.items() if at is not None}
 
-    shapes = [at for at, cell in enumerate(first_row) if re.match(SHAPE, str(cell).strip())]
+    all_titles = header
+    header = _without_projected_columns(header, overrides, first_row)
+    shapes = _shape_columns(first_row)
     if len(shapes) == 1 and overrides.wants_position and {"x", "y"} <= {*lacking(header, overrides)}:
         overrides = overrides._replace(x=overrides.x or header[shapes[0]], y=overrides.y or header[shapes[0]])
     titles = [plain(title) for title in header]
@@ -171,7 +175,7 @@ def choose_columns(
         raise ReadError(f"{where}: the place that was meant needs both target_lat and target_lon")
 
     columns = Columns(
-        header=header,
+        header=all_titles,
         name=name,
         x=x,
         y=y,
@@ -189,9 +193,47 @@ def choose_columns(
         closed=titles.index("date_closed") if "date_closed" in titles else None,
         ref=choose("ref", overrides.ref or None),
     )
-    if overrides.usual is PLACES:
-        return columns._replace(remark=_remark_on_places(columns, overrides))
-    return columns._replace(remark=_remark_on_log(columns, overrides))
+    remark = _remark_on_places(columns, overrides) if overrides.usual is PLACES else _remark_on_log(columns, overrides)
+    if header != all_titles:
+        passed_over = f"the columns x and y are not in degrees, so the position is from {header[x].strip()!r}"
+        remark = ". ".join(filter(None, [passed_over, remark]))
+    return columns._replace(remark=remark)
+
+
+def rival_positions(header: Sequence[str], overrides: Overrides) -> tuple[list[int], list[int]]:
+    """Return the columns called x and y if they would be taken for the position, and those that would be without them.
+
+    Both lists are empty if the caller chose the position, or if it would come from other columns.
+    """
+    if overrides.x is not None or overrides.y is not None or not overrides.wants_position:
+        return [], []
+    taken = [at for role in "xy" for at in _coordinate_columns(header, overrides, role)]
+    if [plain(header[at]) for at in taken] != ["x", "y"]:
+        return [], []
+    rest = ["" if at in taken else title for at, title in enumerate(header)]
+    others = [_coordinate_columns(rest, overrides, role) for role in "xy"]
+    return taken, [found[0] for found in others] if all(len(found) == 1 for found in others) else []
+
+
+def _without_projected_columns(header: Sequence[str], overrides: Overrides, first_row: Sequence[Any]) -> Sequence[str]:
+    """Return the header without the titles x and y, if their first cells are not in degrees and another position is."""
+    taken, others = rival_positions(header, overrides) if first_row else ([], [])
+    others = others or _shape_columns(first_row)
+    if not taken or not others or max(_whole_parts(first_row[at] for at in taken), default=0) <= _MOST_DEGREES:
+        return header
+    if max(_whole_parts(first_row[at] for at in others), default=math.inf) > _MOST_DEGREES:
+        return header
+    return ["" if at in taken else title for at, title in enumerate(header)]
+
+
+def _whole_parts(cells: Iterable[Any]) -> list[float]:
+    """Return the digits before the decimal mark of the numbers in these cells, leaving out the SRID of a WKT."""
+    return [float(digits) for cell in cells for digits in re.findall(r"(?<![\d.,=])\d+", str(cell))]
+
+
+def _shape_columns(row: Sequence[Any]) -> list[int]:
+    """Return the indexes of the cells that hold a geometry in WKT."""
+    return [at for at, cell in enumerate(row) if re.match(SHAPE, str(cell).strip())]
 
 
 def _is_of_kept_queries(titles: list[str], first_row: Sequence[Any]) -> bool:

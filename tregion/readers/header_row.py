@@ -39,8 +39,9 @@ def find_header(rows: Sequence[NumberedRow], overrides: Overrides, label: str, u
         shown = ", ".join(f"{column} is {title[:30]!r}" for column, title in enumerate(titles[:30], 1))
         advice = f"Choose columns by number with {option('name')}, {option('x')} and {option('y')}"
         raise NoPlacesError(f"{where}: there is no header. {advice}: here {shown}", label)
-    below = (one for line, one in rows[at:] if line > number and len(one) == len(cells) and _has_shape(one))
-    return at, True, choose_columns(cells, overrides, label, where, next(below, []))
+    below = [one for line, one in rows[at:] if line > number and len(one) == len(cells)]
+    fullest = max(below, key=lambda one: (_has_shape(one), sum(map(bool, one))), default=[])
+    return at, True, choose_columns(cells, overrides, label, where, fullest)
 
 
 def _first_row_by_number(rows: Sequence[NumberedRow], numbers: list[int]) -> int | None:

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import parquet
 
-from tregion.readers.columns import Chunk, Overrides, choose_columns, position_columns
+from tregion.readers.columns import Chunk, Overrides, choose_columns, position_columns, rival_positions
 from tregion.readers.headers import GEOMETRY, plain
 from tregion.readers.members import Member
 from tregion.readers.positions import points_of_wkb
@@ -57,7 +57,8 @@ def read_batches(
     trusts_geometry = geometry and overrides.x is None and overrides.y is None
     spare = [header[at] for at in position_columns(stored.names)] if trusts_geometry else []
     shown = [title if title not in spare and plain(title) not in ("x", "y") else "" for title in header]
-    columns = choose_columns(shown if trusts_geometry else header, overrides, label)
+    first_row = [] if geometry else _first_positions(header, read, overrides)
+    columns = choose_columns(shown if trusts_geometry else header, overrides, label, first_row=first_row)
     sources = {at: header[at] if at < len(stored) else str(geometry) for at in columns.needed}
     derived = [at for at in sources if at >= len(stored)]  # These columns are computed from the geometry.
     first = 1
@@ -72,6 +73,16 @@ def read_batches(
             values |= {at: pa.array(points[:, at - len(stored)]) for at in derived}
         yield Chunk(label, "row", np.arange(first, first + len(table)), columns, values, has_types=True)
         first += len(table)
+
+
+def _first_positions(header: list[str], read: Callable[[list[str]], Any], overrides: Overrides) -> list[Any]:
+    """Return the first row with only its positions filled in, if x and y have a rival. Otherwise return no cells."""
+    taken, others = rival_positions(header, overrides)
+    titles = list({header[at] for at in taken + others})
+    for batch in read(titles) if others else ():
+        for row in batch.flatten().slice(0, 1).to_pylist():
+            return [row.get(title) for title in header]
+    return []
 
 
 def _plain_array(column: Any) -> Any:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import IO, Any
 
@@ -79,6 +79,11 @@ def _records(stream: IO[str], label: str, notes: Notes) -> tuple[str, Iterator[t
     document = first[0][1] if len(first) == 1 else None
     if isinstance(document, list):
         return "record", enumerate(document, 1)
+    if isinstance(document, dict) and _is_socrata_export(document):
+        raise ReadError(
+            f"{label}: this is Socrata's JSON, with its rows as lists under `data` and their titles under "
+            "`meta.view.columns`, which is not read. Export the data set as CSV"
+        )
     table = _table_in(document) if isinstance(document, dict) else []
     if table:
         return "record", enumerate(table, 1)
@@ -91,6 +96,12 @@ def _records(stream: IO[str], label: str, notes: Notes) -> tuple[str, Iterator[t
         if longest := _longest_list(document):
             return "record", enumerate(longest, 1)
     return "line", chain(first, documents)
+
+
+def _is_socrata_export(document: dict[str, Any]) -> bool:
+    meta = document.get("meta")
+    view = meta.get("view") if isinstance(meta, dict) else None
+    return isinstance(view, dict) and "columns" in view and "data" in document
 
 
 def _table_in(document: dict[str, Any]) -> list[Any]:
@@ -156,6 +167,7 @@ def _rows(records: list[Any], notes: Notes) -> list[dict[str, Any]]:
                 if isinstance(row.get(key), dict):
                     row = row.pop(key) | row
         _add_inner_keys(row, [key for key, value in row.items() if isinstance(value, dict)], _DEEPEST)
+        _add_listed_position(row)
         for key in [key for key, forms in row.items() if isinstance(forms, list) and "name" in key.lower()]:
             for form in english_first(row[key])[:1]:
                 if isinstance(form, dict):
@@ -173,6 +185,18 @@ def _rows(records: list[Any], notes: Notes) -> list[dict[str, Any]]:
         if np.isfinite(point).all():
             row.update(zip(GEOMETRY, point.tolist(), strict=True))
     return rows
+
+
+def _add_listed_position(row: dict[str, Any]) -> None:
+    """If a row's only position is an object in a list, such as `[{"lat": 47, "lng": 8}]`, add the first one's keys."""
+
+    def has_position(keys: Iterable[str]) -> bool:
+        return any(re.fullmatch(_POSITION, plain(key.rpartition(".")[2])) for key in keys)
+
+    for key, items in list(row.items()):
+        is_listed = isinstance(items, list) and items and isinstance(items[0], dict) and key != "geometry"
+        if is_listed and has_position(items[0]) and not has_position(row):
+            row |= {f"{key}.{name}": value for name, value in items[0].items()}
 
 
 def _add_inner_keys(row: dict[str, Any], keys: list[str], depth: int) -> None:

@@ -10,8 +10,11 @@ _VARIATION_SELECTORS = [*range(0xFE00, 0xFE10), *range(0xE0100, 0xE01F0), 0x180B
 _HEBREW_POINTS = [code for code in range(0x591, 0x5C8) if unicodedata.combining(chr(code))]
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "ı": "i", "đ": "d", "ð": "d", "ħ": "h", "æ": "ae", "œ": "oe", "þ": "th"}
+    | {"ə": "e", "ǝ": "e", "ɛ": "e", "ɔ": "o", "ŋ": "n", "ŧ": "t", "ɓ": "b", "ɗ": "d", "ɖ": "d", "ƙ": "k", "ƴ": "y"}
     | {"\u06cc": "\u064a", "\u0649": "\u064a", "\u06a9": "\u0643", "\u0629": "\u0647"}  # Yeh, kaf, teh marbuta.
-    | dict.fromkeys("‘’`\u02bb\u02bc", "'")
+    | dict.fromkeys(
+        "‘’`\u02b9\u02bb\u02bc\u02bd\u02be\u02bf", "'"
+    )  # With the soft sign, hamza and ayn of romanised names.
     | dict.fromkeys(map(chr, [*_ACCENTS, *_INVISIBLE, *_VARIATION_SELECTORS, *_ARABIC_MARKS, *_HEBREW_POINTS]), "")
 )
 _OTHER_DIGIT = re.compile(r"[^\D0-9]")
@@ -25,6 +28,7 @@ def fold_letters(text: str) -> str:
     if text.isascii():
         return text.lower().replace("`", "'")
     text = text.replace("\xb4", "'").replace("\u1ffd", "'")  # NFKC would make a space and an accent of these.
+    text = text.replace("™", "").replace("℠", "")  # NFKC would make letters of these, and so lengthen a word.
     decomposed = unicodedata.normalize("NFD", unicodedata.normalize("NFKC", text).casefold())
     plain = _OTHER_DIGIT.sub(lambda digit: str(int(digit[0])), decomposed.translate(_PLAIN_LETTERS))
     return unicodedata.normalize("NFC", plain)

@@ -159,16 +159,36 @@ def extract_words(keys: Strings, texts: Strings | None) -> Words:
 
 
 def _tokens(texts: Strings) -> list[tuple[Strings, Array]]:
-    """Split the texts into words, and return two batches of words, each word with the number of its text.
+    """Split the texts into words, and return three batches of words, each word with the number of its text.
 
     The first batch splits all the texts at hyphens too. The second has the hyphenated texts again, with their hyphens
-    removed, so that "saint-denis" is also found as "saintdenis". Apostrophes are removed from both.
+    removed, so that "saint-denis" is also found as "saintdenis". Apostrophes are removed from both. The third has the
+    words that follow an apostrophe, so that "l'est" is also found as "est".
     """
+    elided = _after_apostrophes(texts)
     texts = _without(texts, APOSTROPHES)
     hyphens = np.flatnonzero(np.isin(texts.letters, encode(HYPHENS), kind="table"))
     hyphenated = np.unique(np.searchsorted(texts.offsets, hyphens, side="right") - 1)
     joined, owners = tokens_of(_without(texts.take(hyphenated), HYPHENS))
-    return [tokens_of(texts), (joined, hyphenated[owners])]
+    return [tokens_of(texts), (joined, hyphenated[owners]), elided]
+
+
+def _after_apostrophes(texts: Strings) -> tuple[Strings, Array]:
+    """Return the runs of two or more word letters that follow an apostrophe, and the number of each one's text.
+
+    A single letter is left out, since it is nearly always the "s" of a possessive.
+    """
+    apostrophes = np.flatnonzero(np.isin(texts.letters, encode(APOSTROPHES), kind="table"))
+    owners = np.searchsorted(texts.offsets, apostrophes, side="right") - 1
+    # A piece runs from an apostrophe to the next, or to the end of its text.
+    lengths = np.minimum(texts.offsets[owners + 1], np.append(apostrophes[1:], len(texts.letters))) - apostrophes
+    offsets = offsets_of(lengths)
+    pieces = Strings(texts.letters[np.repeat(apostrophes - offsets[:-1], lengths) + np.arange(offsets[-1])], offsets)
+    tokens, piece = tokens_of(pieces)
+    is_first = np.diff(piece, prepend=-1) != 0
+    is_adjacent = tokens.letters[tokens.offsets[:-1]] == pieces.letters[offsets[piece] + 1]
+    kept = np.flatnonzero(is_first & is_adjacent & (tokens.lengths > 1))
+    return tokens.take(kept), owners[piece[kept]]
 
 
 def _without(texts: Strings, letters: str) -> Strings:

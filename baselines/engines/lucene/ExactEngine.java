@@ -10,7 +10,6 @@ import org.apache.lucene.util.automaton.*;
  * The exact engine for range and top-k queries. The text picks the documents, and the collector tests or ranks them.
  */
 public final class ExactEngine extends Engine {
-    private static final int MOST_STATES = 1_000_000; // The default is too few for the longest texts.
     // By the length of the text, the widest box for which the points are asked, as a share of the data's width. In a
     // wider box, merely estimating the number of points takes longer than testing the matches.
     private static final double[] WIDEST = {0.5, 0.05, 0.01};
@@ -65,7 +64,7 @@ public final class ExactEngine extends Engine {
     private Query matching(String text, int tau) {
         int length = text.codePointCount(0, text.length());
         if (length <= tau) return new MatchAllDocsQuery();
-        if (tau > 0) return new AutomatonQuery(new Term("key", text), withAnyEnding(text, tau), MOST_STATES);
+        if (tau > 0) return Automata.accepting(new Term("key", text), withAnyEnding(text, tau));
         return length <= indexedPrefixes ? new TermQuery(new Term("prefixes", text)) : new PrefixQuery(new Term("key", text));
     }
 

@@ -4,8 +4,8 @@ import java.io.IOException;
 import java.util.*;
 import org.apache.lucene.analysis.Analyzer;
 import org.apache.lucene.analysis.core.KeywordAnalyzer;
-import org.apache.lucene.codecs.PostingsFormat;
-import org.apache.lucene.codecs.lucene87.Lucene87Codec;
+import org.apache.lucene.codecs.*;
+import org.apache.lucene.codecs.perfield.PerFieldPostingsFormat;
 import org.apache.lucene.document.Document;
 import org.apache.lucene.index.*;
 import org.apache.lucene.search.*;
@@ -29,13 +29,31 @@ public final class SuggestEngine extends Engine {
 
     @Override
     IndexWriterConfig configuration() {
-        PostingsFormat completion = new Completion84PostingsFormat();
-        return new IndexWriterConfig(analyzer).setCodec(new Lucene87Codec() {
+        PostingsFormat completion = newestCompletionFormat();
+        PostingsFormat forEveryField = new PerFieldPostingsFormat() {
             @Override
             public PostingsFormat getPostingsFormatForField(String field) {
                 return completion;
             }
+        };
+        Codec usual = Codec.getDefault();
+        return new IndexWriterConfig(analyzer).setCodec(new FilterCodec(usual.getName(), usual) {
+            @Override
+            public PostingsFormat postingsFormat() {
+                return forEveryField;
+            }
         });
+    }
+
+    /**
+     * Returns the format of completions that this Lucene writes, which is its newest. A format is named after a version,
+     * so Completion99, Completion912 and Completion101 came in that order, with 9.9, 9.12 and 10.1.
+     */
+    private static PostingsFormat newestCompletionFormat() {
+        Comparator<String> byAge = Comparator.<String, Boolean>comparing(name -> name.startsWith("Completion1"))
+                .thenComparing(String::length).thenComparing(Comparator.naturalOrder());
+        return PostingsFormat.forName(PostingsFormat.availablePostingsFormats().stream()
+                .filter(name -> name.matches("Completion\\d+")).max(byAge).orElseThrow());
     }
 
     @Override

@@ -182,7 +182,7 @@ public final class WordEngine extends Engine {
     /** Returns the indexed terms within `edits` edits of the word, in tiers, cheapest first. */
     private List<Tier> within(Word word, int edits) throws IOException {
         Automaton near = edits == 0 ? null : new LevenshteinAutomata(word.text, true).toAutomaton(edits);
-        CompiledAutomaton compiled = edits == 0 ? null : new CompiledAutomaton(near, true, false, Integer.MAX_VALUE, false);
+        CompiledAutomaton compiled = edits == 0 ? null : Automata.compiled(near);
         List<Tier> tiers = new ArrayList<>();
         for (int at = 0; at < 2 * edits + 2; at++) tiers.add(new Tier(FIELDS[at % 2] + word.suffix, at / 2 * EDIT + at % 2));
         for (int outside = 0; outside < FIELDS.length; outside++) {

@@ -1,1 +1,1 @@
-"""Apache Lucene 8, in a Java virtual machine inside this process."""
+"""Apache Lucene 8, 9 or 10, in a Java virtual machine inside this process."""

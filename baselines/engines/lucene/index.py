@@ -11,12 +11,14 @@ from tregion import BatchIndex, Places, ScratchFolder, UnsupportedQueryError, in
 from tregion.arrays import Array
 from tregion.baselines.engines.common import INDEXED_PREFIXES, LONGEST_KEY, check_query, how_to_install, stored_keys
 from tregion.baselines.engines.lucene.machine import (
-    SOURCES,
     buffer_of,
+    is_usable,
     jars,
     java_class,
     missing_packages,
     refusal,
+    refuse_in_a_fork,
+    sources,
     version_of,
 )
 from tregion.batch import Answers, Batch
@@ -38,9 +40,10 @@ _WARM_UP_BATCH = 20
 class _InJava(BatchIndex):
     """An index whose searches run in one of our Java engines, which `class_name` names."""
 
-    depends_on = [*SOURCES, *jars()]
+    depends_on = [*sources(), *jars()]
 
     def __init__(self, places: Places, class_name: str, *settings: int) -> None:
+        refuse_in_a_fork()
         super().__init__(places)
         self._scratch = ScratchFolder()
         self._warmed: set[tuple[Any, ...]] = set()
@@ -82,7 +85,8 @@ class _InJava(BatchIndex):
                 break
 
     def close(self) -> None:
-        self._java.close()
+        if is_usable():  # At exit, Java may have stopped before an index that was left open is closed.
+            self._java.close()
         self._scratch.close()
 
     def size_bytes(self) -> int:
@@ -113,12 +117,13 @@ def _answer(engine: Any, batch: PlainBatch, half_km: float = 0, area: list[float
 
     The `area` of a search is the four sides of its box and its greatest distance.
     """
+    refuse_in_a_fork()
     arrays = batch.letters, batch.offsets, batch.boxes, batch.ids, batch.ends, batch.clock
     return int(engine.answer(batch.k, batch.alpha, batch.tau, half_km, area, *map(buffer_of, arrays)))
 
 
 class Lucene(_InJava):
-    """Lucene 8, with indexed prefixes, Levenshtein automata and a collector over doc values. Exact up to tau 2.
+    """Lucene, with indexed prefixes, Levenshtein automata and a collector over doc values. Exact up to tau 2.
 
     Lucene runs in a Java virtual machine inside this process. The text picks the documents, and a collector tests each
     against the box or ranks it.
@@ -145,7 +150,7 @@ class Lucene(_InJava):
         return self._search_one("search", query)
 
     def close(self) -> None:
-        if self._word_engine is not None:
+        if self._word_engine is not None and is_usable():
             self._word_engine.close()
         super().close()
 
@@ -155,6 +160,7 @@ class Lucene(_InJava):
 
     def _index_words(self) -> None:
         """Build the second Lucene index, of the places' words, that `search` needs, unless it exists."""
+        refuse_in_a_fork()
         with self._lock:
             if self._word_engine is None:
                 words = internals.words_of(self.places)

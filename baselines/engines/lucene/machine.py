@@ -14,9 +14,10 @@ from typing import Any
 from tregion.system.cache_folder import cached_path
 from tregion.system.drafts import atomically
 
-_JARS = ("core", "suggest", "analyzers-common")
-_OLDEST, _NEWEST = (8, 7), (8, 11)  # The suggester's codec came with 8.7, and is only read from 9 on.
-SOURCES = sorted(Path(__file__).parent.glob("*.java"))
+_OLDEST = 8, 7
+_JAVA_FOR = {8: 11, 9: 11, 10: 21}  # Each major version of Lucene that we take, with the oldest Java that it runs on.
+_HERE = Path(__file__).parent
+_started_in: list[int] = []  # The process that started the virtual machine, once one has.
 
 
 def jars() -> list[Path]:
@@ -25,10 +26,18 @@ def jars() -> list[Path]:
     The jars are of the newest version that works, in the folder `TREGION_LUCENE` or else where Debian puts them.
     """
     for core in sorted(_cores(), key=_release, reverse=True):
-        found = [core.with_name(core.name.replace("-core-", f"-{part}-")) for part in _JARS]
-        if _OLDEST <= _release(core) <= _NEWEST and all(jar.is_file() for jar in found):
+        release = _release(core)
+        parts = "core", "suggest", "analyzers-common" if release < (9,) else "analysis-common"
+        found = [core.with_name(core.name.replace("-core-", f"-{part}-")) for part in parts]
+        if release >= _OLDEST and release[0] in _JAVA_FOR and all(jar.is_file() for jar in found):
             return found
     return []
+
+
+def sources() -> list[Path]:
+    """Return our Java files: those for every Lucene, and those for the major version that was found."""
+    own = [file for core in jars()[:1] for file in _HERE.glob(f"lucene{_release(core)[0]}/*.java")]
+    return sorted([*_HERE.glob("*.java"), *own])
 
 
 def version_of(jar: Path) -> str:
@@ -52,7 +61,8 @@ def refusal() -> str:
         return ""
     versions = " and ".join(f"Lucene {version_of(core)}" for core in _cores()) or "no Lucene"
     return (
-        f"needs the core, suggest and analyzers-common jars of Lucene 8.7 to 8.11. TREGION_LUCENE names {_folder()}, "
+        "needs the core, suggest and analysis-common jars (analyzers-common before 9) of Lucene 8.7 to 10. "
+        f"TREGION_LUCENE names {_folder()}, "
         f"which has {versions}, and not those three. Put them there, or unset it and `apt install liblucene8-java`"
     )
 
@@ -62,9 +72,29 @@ def missing_packages() -> str:
     packages = []
     if not jars():
         packages.append("liblucene8-java")
-    if not shutil.which("javac"):
+    if not _javac():
         packages.append("default-jdk-headless")
     return " ".join(packages)
+
+
+def is_usable() -> bool:
+    """Tell whether this process can call Java: the virtual machine has not stopped, and is not a parent's."""
+    return _started_in == [os.getpid()] and bool(_jpype().isJVMStarted())
+
+
+def refuse_in_a_fork() -> None:
+    """Raise `RuntimeError` in a fork of the process that started Java, where a call could hang for good."""
+    if _started_in and _started_in != [os.getpid()]:
+        raise RuntimeError(
+            "Lucene cannot be used in a forked process, since Java's own threads are not copied into it. "
+            'Use threads, or start the processes with multiprocessing.get_context("spawn")'
+        )
+
+
+def _javac() -> str | None:
+    """Return the path of the Java compiler, or None. That of `JAVA_HOME` wins, since JPype runs that Java."""
+    home = os.environ.get("JAVA_HOME")
+    return (shutil.which("javac", path=Path(home, "bin")) if home else None) or shutil.which("javac")
 
 
 def _folder() -> Path:
@@ -106,18 +136,33 @@ def _jpype() -> Any:
         options = "-Xrs", "-XX:-UsePerfData", "-XX:+UseSerialGC"
         # Java's heap would be a quarter of the memory. We allow it all, and a run then limits it like any index.
         jpype.startJVM(*options, "-XX:MaxRAMPercentage=100", interrupt=False)
+    _started_in.append(os.getpid())
     return jpype
 
 
 def _compiled() -> Path:
     """Return the cache's folder of our compiled Java classes, first compiling them if they are missing or damaged."""
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in SOURCES) + repr(jars()).encode())
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources()) + repr(jars()).encode())
     classes = cached_path(Path("java", digest.hexdigest()[:16]))
     if not _is_whole(classes):
         shutil.rmtree(classes, ignore_errors=True)
         with atomically(classes) as draft:
-            command = ["javac", "--release", "11", "-cp", os.pathsep.join(map(str, jars())), "-d", str(draft)]
-            done = subprocess.run([*command, *map(str, SOURCES)], capture_output=True, text=True)
+            lucene = _release(jars()[0])[0]
+            java = _JAVA_FOR[lucene]
+            command = [
+                str(_javac()),
+                "--release",
+                str(java),
+                "-cp",
+                os.pathsep.join(map(str, jars())),
+                "-d",
+                str(draft),
+            ]
+            done = subprocess.run([*command, *map(str, sources())], capture_output=True, text=True)
+            if f"release version {java} not supported" in done.stderr:
+                raise RuntimeError(
+                    f"Lucene {lucene} needs Java {java} or later. Set JAVA_HOME to the folder of such a JDK"
+                )
             if done.returncode:
                 raise RuntimeError(f"javac could not compile the helper for Lucene into {classes}: {done.stderr}")
             (draft / "checksum").write_bytes(_checksum(draft))

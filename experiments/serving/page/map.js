@@ -2,11 +2,12 @@
 const ORANGE = "#D55E00", BLUE = "#0072B2", LABELS = 12;
 
 export class PlaceMap {
-  // `dots` has x and y for each place, as shares of the longer side of `bounds`. `view` is the first box to show.
+  // `dots` has x and y for each place, as shares of the longer side of `bounds`. `view` is the first box to show,
+  // and `degrees` tells whether the places are on the globe.
   // `changed` is called with "at" when the user's position moves, and with "box" when the view moves.
-  constructor(canvas, bounds, view, dots, changed) {
+  constructor(canvas, { bounds, view, degrees }, dots, changed) {
     const [west, south, east, north] = view;
-    Object.assign(this, { canvas, bounds, dots, changed, regions: [], features: [], chosen: null });
+    Object.assign(this, { canvas, bounds, degrees, dots, changed, regions: [], features: [], chosen: null });
     this.side = Math.max(bounds[2] - bounds[0], bounds[3] - bounds[1]) || 1;
     this.middle = [(west + east) / 2, (south + north) / 2];
     this.here = [...this.middle];
@@ -50,8 +51,8 @@ export class PlaceMap {
   }
 
   // Move the user's position, from which ranked searches are asked.
-  setHere(point) {
-    this.here = point;
+  setHere([x, y]) {
+    this.here = [x, this.degrees ? Math.min(Math.max(y, -90), 90) : y]; // A click may fall beyond a pole.
     this.draw();
     this.changed("at");
   }

@@ -2,15 +2,24 @@
 import { PlaceMap } from "./map.js";
 
 const $ = id => document.getElementById(id), text = $("text"), results = $("results"), count = number => number.toLocaleString("en");
-const [about, dots] = await Promise.all([fetch("about").then(reply => reply.json()), fetch("dots").then(reply => reply.arrayBuffer())]);
+const fetched = address => fetch(address).then(reply => reply.ok ? reply : Promise.reject(new Error(`${address}: ${reply.status}`)));
+const [about, dots] = await Promise.all([
+  fetched("about").then(reply => reply.json()),
+  fetched("dots").then(reply => reply.arrayBuffer()),
+]).catch(error => {
+  $("status").textContent = "The places could not be loaded. Check that the server still runs, and reload the page.";
+  throw error;
+});
 const mode = $("mode"), isWords = () => mode.value === "words";
 const isInView = () => mode.value === "box" || (isWords() && $("in-view").checked);
 const dependsOn = what => what === "box" ? isInView() && !isGoingToPlace : mode.value !== "box";
 let isGoingToPlace = false; // The list stays as it is while the map moves to one of its places.
-const map = new PlaceMap($("map"), about.bounds, about.view, new Float32Array(dots), what => dependsOn(what) && search());
+const map = new PlaceMap($("map"), about, new Float32Array(dots), what => dependsOn(what) && search());
 const asked = () => about.algorithms.filter(({ name }) => !isWords() || about.searching.includes(name));
 const SLOW_MS = 300, PATIENCE_MS = 20000, START = "Click the map to say where you are, and type.";
-let asking = new AbortController(), isPending = false, isEntered = false, slow;
+const STEPS = { ArrowDown: 1, ArrowUp: -1 };
+let asking = new AbortController(), isPending = false, hasFailed = false, slow;
+let earlyKeys = []; // The arrows and Enter that were pressed while the list was still on its way.
 
 function element(tag, content, ...children) {
   const made = Object.assign(document.createElement(tag), { textContent: content });
@@ -28,13 +37,13 @@ async function search() {
   isPending = true;
   slow = setTimeout(() => { $("status").textContent = "Searching…"; results.setAttribute("aria-busy", true); }, SLOW_MS);
   const [x, y] = map.here, ranking = { k: $("k").value, alpha: $("alpha").value };
-  const onGlobe = [x - 360 * Math.round(x / 360), Math.min(Math.max(y, -90), 90)]; // A click may fall outside the world.
+  const onGlobe = [x - 360 * Math.round(x / 360), y]; // A click may fall beyond the date line.
   const view = isInView() ? { box: map.box } : {};
   const where = { words: { match: "words", at: onGlobe, ...ranking, ...view }, at: { at: map.here, ...ranking }, box: { box: map.box } }[mode.value];
   for (const { name } of asked()) { // One at a time, so that they do not slow each other.
     const address = "search?" + new URLSearchParams({ text: text.value, tau: $("tau").value, algorithm: name, ...where });
     const reply = await fetch(address, { signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]) })
-      .then(reply => reply.json()).catch(() => ({ error: "The server gave no answer.", isLost: true }));
+      .then(reply => reply.json()).catch(() => ({ error: "The server gave no answer. Enter tries again.", isLost: true }));
     if (signal.aborted) return; // A later keystroke has taken over.
     replies.push(reply);
     if (reply === replies.find(one => !one.error || one.isLost)) showPlaces(reply);
@@ -49,8 +58,9 @@ function showNothing(why) {
 }
 
 // Show one reply, or its error, in the list and on the map.
-function showPlaces({ features = [], matches, error }) {
+function showPlaces({ features = [], matches, error, isLost = false }) {
   clearTimeout(slow);
+  hasFailed = isLost;
   results.removeAttribute("aria-busy");
   $("status").textContent = error ?? counted(matches, features.length);
   const from = mode.value === "box" ? map.middle : map.here;
@@ -66,17 +76,17 @@ function showPlaces({ features = [], matches, error }) {
   setOpen(true);
   results.scrollTop = results.parentElement.scrollTop = 0;
   highlight(kept);
-  const wasEntered = isEntered;
-  isPending = isEntered = false;
-  if (wasEntered && features.length) choose(0);
+  isPending = false;
+  for (const key of earlyKeys.splice(0)) if (features.length) pressInList(key);
 }
 
 // Return the status line that says how many places match.
 function counted(matches, shown) {
   if (!matches) return isWords() && isInView() ? "No place in view matches." : "No place matches.";
   const places = `${count(matches)} ${matches === 1 ? "place" : "places"}`;
-  if (mode.value !== "box") return matches < $("k").value ? `${places}.` : `The best ${places}. There may be more.`;
-  return `${places} in view${matches > shown ? `, of which the first ${count(shown)} are shown` : ""}. Distances are from its middle.`;
+  const cut = matches > shown ? `, of which the first ${count(shown)} are shown` : "";
+  if (mode.value === "box") return `${places} in view${cut}. Distances are from its middle.`;
+  return matches < $("k").value ? `${places}${cut}.` : `The best ${places}${cut}. There may be more.`;
 }
 
 // Return the distance between two points as text: in km on the globe, or else in the units of the data.
@@ -135,25 +145,40 @@ function choose(at) {
   isGoingToPlace = false;
 }
 
+// Move through the list with an arrow key, or go to the selected place with Enter.
+function pressInList(key) {
+  const at = map.features.indexOf(map.chosen), total = map.features.length, step = STEPS[key];
+  if (!step) return choose(Math.max(at, 0));
+  setOpen(true);
+  highlight(at < 0 && step < 0 ? total - 1 : (at + step + total) % total);
+}
+
 text.oninput = () => { // This also searches while text is being composed, since a phone's keyboard composes every word.
-  isEntered = false;
+  earlyKeys = [];
   highlight(-1);
   search();
 };
-// After the map is used, typing still goes to the search box. A touch does not focus the box, since that would bring up the keyboard.
-$("stage").onpointerup = event => event.pointerType === "mouse" && text.focus({ preventScroll: true });
-$("stage").onkeydown = event => !event.defaultPrevented && /^(\S|Backspace)$/u.test(event.key) && text.focus();
 text.onkeydown = event => {
-  const at = map.features.indexOf(map.chosen), total = map.features.length, step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  const { key } = event, isForList = key in STEPS || key === "Enter";
   if (event.isComposing || event.keyCode === 229) return; // Those keys belong to the input method.
-  if (event.key === "Enter" && isPending && at < 0) isEntered = true; // Enter then chooses from the list that is on its way.
-  else if (!total) return;
-  else if (step) { setOpen(true); highlight(at < 0 && step < 0 ? total - 1 : (at + step + total) % total); }
-  else if (event.key === "Enter") choose(Math.max(at, 0));
-  else if (event.key === "Escape") { setOpen(false); highlight(-1); }
+  if (isForList && isPending && !map.chosen) earlyKeys.push(key);
+  else if (key === "Enter" && hasFailed) search();
+  else if (!map.features.length) return;
+  else if (isForList) pressInList(key);
+  else if (key === "Escape") { setOpen(false); highlight(-1); }
   else return;
   event.preventDefault();
 };
+// After the map or the list is used, the keys still go to the search box. A touch does not focus the box, since that would bring up the keyboard.
+const focusText = () => text.focus({ preventScroll: true });
+for (const part of [$("stage"), results]) part.addEventListener("pointerup", event => event.pointerType === "mouse" && focusText());
+$("stage").addEventListener("wheel", focusText, { passive: true });
+// Typing goes to the search box from anywhere, except for a number that is typed into a setting.
+document.addEventListener("keydown", event => {
+  const isTyping = /^(\S|Backspace)$/u.test(event.key) && !event.ctrlKey && !event.metaKey && !event.defaultPrevented;
+  const isSetting = event.target.matches("#k, #alpha, #tau") && /^([\d.,]|Backspace)$/.test(event.key);
+  if (isTyping && !isSetting) focusText();
+});
 $("asking").onsubmit = event => event.preventDefault();
 $("k").oninput = $("alpha").oninput = $("tau").onchange = $("in-view").onchange = search;
 let wasWords = false;
