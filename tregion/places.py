@@ -204,17 +204,17 @@ class Places(PlaceSet):
         return f"<Places: {len(self):,}>"
 
     @built_once
-    def max_score(self) -> float:  # type: ignore[override]
+    def max_score(self) -> float:
         """The greatest score of any place, or 0 if there are no places."""
         return float(self.scores.max(initial=0.0))
 
     @built_once
-    def diameter(self) -> float:  # type: ignore[override]
+    def diameter(self) -> float:
         """The exact greatest planar distance between two places."""
         return diameter(self.x, self.y)
 
     @built_once
-    def bounds(self) -> tuple[float, float, float, float]:  # type: ignore[override]
+    def bounds(self) -> tuple[float, float, float, float]:
         """The tight box around the places: west, south, east, north."""
         if not len(self):
             return 0.0, 0.0, 0.0, 0.0

@@ -20,7 +20,7 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from tregion import Index, Places
+from tregion import Index, Places, internals
 from tregion.compiled import Tregion
 from tregion.experiments.errors import UserError
 from tregion.experiments.serving.guards import is_for_this_machine, is_from_another_site
@@ -56,7 +56,7 @@ def run(listener: socket.socket, host: str, indexes: dict[str, Index], about: di
 def _routes(indexes: dict[str, Index], about: dict[str, Any]) -> list[Any]:
     """Return the application's routes: `/search`, the data's facts and dots for the map, and the page's files."""
     searcher = Searcher(indexes)
-    places = next(iter(indexes.values())).places
+    places = internals.fixed_index(next(iter(indexes.values()))).places
     west, south, east, north = places.bounds
     shown = np.random.default_rng(0).permutation(len(places))[:_MOST_DOTS]
     dots = np.column_stack([places.x[shown] - west, places.y[shown] - south]) / (max(east - west, north - south) or 1)

@@ -68,7 +68,7 @@ class SnapshotPlaces(PlaceSet):
         return self._count
 
     @built_once
-    def bounds(self) -> tuple[float, float, float, float]:  # type: ignore[override]
+    def bounds(self) -> tuple[float, float, float, float]:
         """Return a box around the places: west, south, east, north.
 
         The box may take in removed places too, as long as that does not change whether the places are in degrees.
@@ -86,7 +86,7 @@ class SnapshotPlaces(PlaceSet):
         return west, south, east, north
 
     @built_once
-    def _lexicon(self) -> KnownWords:  # type: ignore[override]
+    def _lexicon(self) -> KnownWords:
         return _Lexicons([places._lexicon for places, _, _ in self._segments])
 
     def _words_in(self, place: int, only_name: bool = False) -> list[str]:
