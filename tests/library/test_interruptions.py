@@ -48,7 +48,7 @@ def assert_whole(live, ids):
     """Check that the index has the places of these ids, each made by `numbered` from its id."""
     everything = live.range("", EVERYWHERE)
     assert sorted(everything.ids) == sorted(ids) and len(live) == len(ids)
-    assert list(everything.names) == [f"p{n % 7}x{n}" for n in everything.ids]
+    assert [hit.name for hit in everything] == [f"p{n % 7}x{n}" for n in everything.ids]
     in_order = np.array(sorted(ids))
     reference = tregion.build(numbered(*in_order), "brute-force")
     for tau in (0, 1):
