@@ -3,6 +3,8 @@
 import itertools
 import re
 import socket
+import subprocess
+import sys
 import tempfile
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -18,6 +20,7 @@ from tregion import registry
 from tregion.baselines.engines.postgres import index as postgres
 from tregion.experiments.checker.conformance import Checker
 from tregion.experiments.cli import listings
+from tregion.system import allowance
 
 MOST_TYPOS = {"lucene": 2, "postgres": 6, "tantivy": 1, "sqlite": 6}
 
@@ -173,3 +176,29 @@ def test_a_batch_on_several_threads(name):
     with tregion.build(places, name) as index:
         found = index.top_k_many(texts, points, tau=1, threads=3)
     assert [list(hits.ids) for hits in found] == [list(hits.ids) for hits in right]
+
+
+@pytest.mark.parametrize("name", installed("postgres", "sqlite"))
+def test_many_threads_share_a_bounded_number_of_connections(name):
+    places = random_places(500)
+    texts, points = [key[:2] for key in places.keys[:300]], [(0.3, 0.4)] * 300
+    right = tregion.build(places, "brute-force").top_k_many(texts, points)
+    with tregion.build(places, name) as index:
+        pool = index._connections if name == "sqlite" else index._cursors
+        index.top_k_many(texts[:1], points[:1], threads=16)
+        assert not pool._all
+        found = index.top_k_many(texts, points, threads=150)
+        assert len(pool._all) < (allowance.cores() if name == "sqlite" else 32)
+    assert [list(hits.ids) for hits in found] == [list(hits.ids) for hits in right]
+
+
+@pytest.mark.parametrize("name", installed("lucene"))
+@pytest.mark.slow
+def test_a_repetitive_text_is_answered_and_a_live_index_may_stay_open_at_exit(name):
+    script = """if True:
+        import tregion
+        live = tregion.LiveIndex(tregion.Places(["ab" * 31, "ba" * 40, "abc"], [0, 1, 2], [0, 0, 0]), "lucene")
+        print(live.top_k("ab" * 30, (0, 0), tau=2).ids.tolist())
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "[0, 1]\n") and "Traceback" not in done.stderr

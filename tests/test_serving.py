@@ -17,6 +17,8 @@ import tregion
 from tests.library.samples import random_places
 from tests.pipeline import commands
 from tests.pipeline.plugins import write_plugin
+from tregion import internals
+from tregion.experiments.serving import server
 from tregion.experiments.serving.server import _without_outliers
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -41,13 +43,16 @@ def served(tmp_path_factory):
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it otherwise.
-    ) as server:
+    ) as process:
         try:
-            yield server.stdout.readline().split()[1], tregion.build(tregion.read_places(home / "p.csv"), "brute-force")
+            yield (
+                process.stdout.readline().split()[1],
+                tregion.build(tregion.read_places(home / "p.csv"), "brute-force"),
+            )
         finally:
-            server.send_signal(signal.SIGINT)
-        said = server.stderr.read()
-    assert server.returncode == 0 and "Building tregion on 3,000 places" in said and "Traceback" not in said
+            process.send_signal(signal.SIGINT)
+        said = process.stderr.read()
+    assert process.returncode == 0 and "Building tregion on 3,000 places" in said and "Traceback" not in said
 
 
 def get(address, query, **headers):
@@ -55,6 +60,25 @@ def get(address, query, **headers):
     connection.request("GET", f"/search?{query if isinstance(query, str) else urlencode(query)}", headers=headers)
     with connection.getresponse() as reply:
         return reply.status, json.load(reply)
+
+
+@pytest.mark.slow
+def test_a_saved_live_index_is_served_with_its_ids_and_prepared_for_typos(tmp_path, monkeypatch):
+    with tregion.LiveIndex(tregion.Places(["Mill", "Moor", "Mere"], [0, 1, 2], [0, 1, 2]), "sqlite") as live:
+        live.remove(0)
+        live.save(tmp_path / "live.tregion")
+    seen = {}
+
+    def ask_in_place_of_serving(listener, host, indexes, about):
+        server._routes(indexes, about)
+        seen["has tables for typos"] = bool(internals.fixed_index(indexes["sqlite"])._offsets)
+        searcher = server.Searcher(indexes)
+        asked = searcher.checked([("text", "mer"), ("at", "0,0")])
+        seen["ids"] = [one["id"] for one in searcher.reply(asked, *searcher.answer(asked))["features"]]
+
+    monkeypatch.setattr(server, "run", ask_in_place_of_serving)
+    commands.tregion("serve", "live.tregion", "--port", "0", cwd=tmp_path)
+    assert seen == {"has tables for typos": True, "ids": [2]}
 
 
 def test_twenty_clients_at_once_get_the_librarys_answers(served):

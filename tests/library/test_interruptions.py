@@ -7,10 +7,10 @@ import random
 import signal
 import stat
 import threading
-import time
+import tracemalloc
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
@@ -20,6 +20,7 @@ from tests.library.samples import random_places
 from tregion import internals, registry
 from tregion.live import segmented, stores
 from tregion.live.segmented import SegmentedStore
+from tregion.saving.array_file import MAGIC
 
 EVERYWHERE = (-1, -1, 2, 2)
 INSTALLED = [name for name in tregion.algorithms() if not registry.missing(name)]
@@ -64,21 +65,18 @@ def test_a_change_is_whole_or_absent_after_ctrl_c(algorithm, change, tries):
     chance, present, following = random.Random(1), list(range(300)), 300
     with tregion.LiveIndex(numbered(*present), algorithm) as live, ThreadPoolExecutor(1) as other:
         assert_whole(live, present)
-        for _ in range(tries):
-            done, interrupted = 0, False
-            try:
-                with interrupted_after(chance.uniform(1e-4, 3e-3)):
-                    while done < 100:
-                        if change == "add":
-                            live.add(numbered(following + 2 * done, following + 2 * done + 1))
-                        else:
-                            live.remove(present[2 * done : 2 * done + 2])
-                        done += 1
-                    time.sleep(1)
-            except KeyboardInterrupt:
-                interrupted = True
+        while tries:
+            done = 0
+            with suppress(KeyboardInterrupt), interrupted_after(chance.uniform(1e-4, 3e-3)):
+                while done < 100:
+                    if change == "add":
+                        live.add(numbered(following + 2 * done, following + 2 * done + 1))
+                    else:
+                        live.remove(present[2 * done : 2 * done + 2])
+                    done += 1
+            tries -= done < 100  # Python ignores a signal that lands in a finaliser, and that try does not count.
             changed = abs(len(live) - len(present))
-            assert changed in (2 * done, 2 * done + 2) and (interrupted or done == 100)
+            assert changed in (2 * done, 2 * done + 2)
             if change == "add":
                 present += range(following, following + changed)
                 following += changed
@@ -273,6 +271,19 @@ def test_saving_keeps_a_files_mode_and_a_link_and_removes_abandoned_drafts(tmp_p
     index.save(link)
     assert link.is_symlink() and stat.S_IMODE(target.stat().st_mode) == 0o600 and len(tregion.load(target).places) == 2
     assert sorted(tmp_path.iterdir()) == [link, target]
+
+
+def test_a_flipped_bit_in_the_headers_length_does_not_read_the_whole_file(tmp_path):
+    tregion.build(random_places(100_000), "brute-force").save(tmp_path / "saved")
+    content = bytearray((tmp_path / "saved").read_bytes())
+    content[len(MAGIC)] ^= 0x40
+    (tmp_path / "saved").write_bytes(content)
+    tracemalloc.start()
+    with pytest.raises(ValueError, match="is damaged"):
+        tregion.load(tmp_path / "saved")
+    _, most = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert most < len(content) / 4
 
 
 def test_what_cannot_be_pickled_points_to_save():
