@@ -124,7 +124,7 @@ final class Answer extends SimpleCollector {
     }
 
     /** Appends the ids of the ranked hits to the output, best first. */
-    void finish() {
+    void writeRanked() {
         int end = found.position() + worstFirst.size();
         for (int slot = end - 1; !worstFirst.isEmpty(); slot--) found.put(slot, worstFirst.poll().id);
         found.position(end);

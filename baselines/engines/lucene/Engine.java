@@ -83,7 +83,7 @@ public abstract class Engine {
             Answer answer = new Answer(this, k, alpha, halfKm, sides.get(), sides.get(), sides.get(), sides.get(), found);
             if (area != null) answer.area = new Area(area, answer.west, answer.south);
             search(texts[at], tau, answer);
-            answer.finish();
+            answer.writeRanked();
             endings.put(found.position());
             times.put(System.nanoTime());
         }

@@ -136,8 +136,21 @@ def _jpype() -> Any:
         options = "-Xrs", "-XX:-UsePerfData", "-XX:+UseSerialGC"
         # Java's heap would be a quarter of the memory. We allow it all, and a run then limits it like any index.
         jpype.startJVM(*options, "-XX:MaxRAMPercentage=100", interrupt=False)
-    _started_in.append(os.getpid())
+    _started_in[:] = [os.getpid()]
+    if jpype.getJVMVersion()[0] < _java_needed():
+        raise _too_old_a_java()
     return jpype
+
+
+def _java_needed() -> int:
+    """Return the oldest version of Java on which the Lucene that was found can run."""
+    return _JAVA_FOR[_release(jars()[0])[0]]
+
+
+def _too_old_a_java() -> RuntimeError:
+    return RuntimeError(
+        f"Lucene {version_of(jars()[0])} needs Java {_java_needed()} or later. Set JAVA_HOME to the folder of such a JDK"
+    )
 
 
 def _compiled() -> Path:
@@ -147,8 +160,7 @@ def _compiled() -> Path:
     if not _is_whole(classes):
         shutil.rmtree(classes, ignore_errors=True)
         with atomically(classes) as draft:
-            lucene = _release(jars()[0])[0]
-            java = _JAVA_FOR[lucene]
+            java = _java_needed()
             command = [
                 str(_javac()),
                 "--release",
@@ -160,9 +172,7 @@ def _compiled() -> Path:
             ]
             done = subprocess.run([*command, *map(str, sources())], capture_output=True, text=True)
             if f"release version {java} not supported" in done.stderr:
-                raise RuntimeError(
-                    f"Lucene {lucene} needs Java {java} or later. Set JAVA_HOME to the folder of such a JDK"
-                )
+                raise _too_old_a_java()
             if done.returncode:
                 raise RuntimeError(f"javac could not compile the helper for Lucene into {classes}: {done.stderr}")
             (draft / "checksum").write_bytes(_checksum(draft))
