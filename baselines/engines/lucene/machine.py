@@ -147,10 +147,10 @@ def _java_needed() -> int:
     return _JAVA_FOR[_release(jars()[0])[0]]
 
 
-def _too_old_a_java() -> RuntimeError:
-    return RuntimeError(
-        f"Lucene {version_of(jars()[0])} needs Java {_java_needed()} or later. Set JAVA_HOME to the folder of such a JDK"
-    )
+def _too_old_a_java() -> ValueError:
+    """Return the error for a Java that cannot run the Lucene that was found."""
+    lucene = version_of(jars()[0])
+    return ValueError(f"Lucene {lucene} needs Java {_java_needed()} or later. Set JAVA_HOME to such a JDK")
 
 
 def _compiled() -> Path:
