@@ -44,6 +44,8 @@ rule compile:
         limits=PLAN.suite.limits,
     log:
         "work/kernels/{name}.{code}.log",
+    # Tregion takes longest to compile. If it came last, the other cores would wait for it.
+    priority: lambda wildcards: 2 if wildcards.name == "tregion" else 0
     message:
         "Compile the kernels of {wildcards.name}, into the cache that all runs share"
     run:
