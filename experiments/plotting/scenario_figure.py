@@ -53,7 +53,8 @@ def caption_of(full_scale: FullScale | None) -> str:
     text = (
         "A dot is one scenario, which is one combination of the choices that a paper leaves open. "
         "The lead is the best rival's time over that of the index that should be faster. "
-        f"A scenario is ahead or behind only if its whole 95% interval clears the band, which ends at {MARGIN}×."
+        f"A scenario is ahead or behind only if its whole 95% interval clears the band, which ends at {MARGIN}×. "
+        "A claim holds if most are ahead and none is behind, whatever the paper's amount, and partly if some are ahead."
     )
     return f"{text} Grey dots are our stored run on {'; '.join(full_scale.datasets)}." if full_scale else text
 
@@ -203,7 +204,7 @@ def _notes_beside(result: ClaimResult, full_scale: FullScale | None) -> tuple[_L
     verdict, count = _verdict_and_count(result)
     amount = wording.beside_the_paper(result)
     choice = result.hangs_on
-    stored = full_scale.verdicts(result.claim.id) if full_scale else ""
+    stored = full_scale.verdicts(result.claim.id).replace(" here", "") if full_scale else ""
     first = [(verdict, _colour_of(result), True), (f"ahead in {count}" if count else amount, "black", False)]
     second = []
     if choice:
