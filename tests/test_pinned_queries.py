@@ -1,7 +1,7 @@
 """A seed gives the same queries in every release, and the stored tables keep their columns in order.
 
-Both follow from the order of a cell's fields. `stored/pinned.json` holds what results format 4 was released with, except
-for the searches of unrelated words. Those are drawn from the places' words, so they follow the definition of a word.
+Both follow from the order of a cell's fields. `stored/pinned.json` holds what results format 4 was released with,
+except for the searches of unrelated words. Those are drawn from the places' words, and follow their definition.
 """
 
 import hashlib
