@@ -77,6 +77,10 @@ class Segment:
         alpha = query.alpha / (query.alpha + (1 - query.alpha) / self._stretch)
         return cast(AnyQuery, query._replace(alpha=alpha))
 
+    def keeps_order(self, alpha: float) -> bool:
+        """Tell whether the index, asked with this very alpha, surely ranks the places in their true order."""
+        return not self.is_stretched or alpha == 0 or (alpha == 1 and not self._crowded_scores)
+
     def margin(self, query: TopKQuery | SearchQuery, row: int) -> float:
         """Return how near to this row's ranking score another must be, for rounding to swap the two in the index.
 

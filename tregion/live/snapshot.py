@@ -127,7 +127,7 @@ class Snapshot(Index):
         return np.concatenate([segment.ids[rows[segment.removed_at[rows] > self.version]] for segment, rows in found])
 
     def search_top_k(self, query: TopKQuery) -> Array:
-        if self._is_plain or self._is_stretched:
+        if self._is_plain or (self._is_stretched and not all(one.keeps_order(query.alpha) for one in self.segments)):
             return self._ranked("top-k", query)
         text, at, k, alpha, tau = query
         x, y = at
