@@ -126,6 +126,7 @@ def test_a_postscript_font_is_not_embedded_as_truetype(tmp_path, monkeypatch):
     assert b"/FontFile2" in pdf("serif")
 
 
+@pytest.mark.slow
 def test_no_legend_of_the_papers_figure_8_is_drawn_twice():
     results = Results.load(REFERENCE)
     canvas = draw_figure(results, arrange(results, results.experiment.suite.figures["fig8"]))

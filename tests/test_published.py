@@ -31,6 +31,7 @@ def test_python_snippets_run(page, monkeypatch, tmp_path):
     assert len(scope["places"]) > 0
 
 
+@pytest.mark.slow
 def test_the_store_finder_is_short_and_its_change_shows(monkeypatch, tmp_path):
     (finder,) = [block for block in blocks("docs/library.md", "python") if "finder" in block]
     monkeypatch.chdir(tmp_path)

@@ -29,6 +29,7 @@ def redraw(source, folder):
 
 
 @pytest.mark.parametrize("name", ["format2", "format3", "format4"])
+@pytest.mark.slow
 def test_a_run_with_heats_keeps_its_figures_tables_and_verdicts(name, tmp_path):
     stored = STORED / name
     results = redraw(stored, tmp_path)

@@ -45,6 +45,7 @@ def crossed(tmp_path_factory):
     return home / "results/compare", said
 
 
+@pytest.mark.slow
 def test_by_draws_a_panel_of_the_sweep_for_each_value(crossed):
     folder, said = crossed
     rows, points = table(folder).query("algorithm == 'tregion'"), table(folder / "figures", "compare")
@@ -55,6 +56,7 @@ def test_by_draws_a_panel_of_the_sweep_for_each_value(crossed):
         assert f"τ = {tau}" in bench.load(folder).plot(panel=letter, ax=Figure().add_subplot()).get_title()
 
 
+@pytest.mark.slow
 def test_a_run_that_tests_no_claim_shows_none(crossed):
     folder, _ = crossed
     report = (folder / "report.html").read_text(encoding="utf-8").partition("<body")[2]
@@ -84,6 +86,7 @@ def test_by_takes_an_option_and_the_size(launched):
     assert {(point.options["regions"], point.objects) for point in points} == {(4, 100), (4, 200), (16, 100), (16, 200)}
 
 
+@pytest.mark.slow
 def test_the_table_of_times_has_the_least_in_bold_in_each_format(crossed):
     folder, _ = crossed
     times = table(folder / "tables", "compare-by-length")
@@ -98,6 +101,7 @@ def test_the_table_of_times_has_the_least_in_bold_in_each_format(crossed):
         assert found == pytest.approx(sorted(least), rel=0.01) and "mine forgives no typos" in text
 
 
+@pytest.mark.slow
 def test_python_facing_a_compiled_loop_is_said_with_the_single_calls(crossed):
     folder, said = crossed
     assert said.count("Python calls mine for each query, but the rest run in a compiled loop.") == 1

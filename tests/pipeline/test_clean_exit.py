@@ -4,8 +4,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 PROGRAM = """
 import os, sys
+import pytest
 from tests.pipeline.commands import planned
 from tregion.experiments import folder, jobs
 
@@ -17,6 +20,7 @@ jobs.in_fork(print, "work/job.log", "the job ran")
 """
 
 
+@pytest.mark.slow
 def test_the_lock_and_the_fork_servers_are_closed_at_exit(tmp_path):
     command = [sys.executable, "-W", "always::ResourceWarning", "-c", PROGRAM, tmp_path]
     done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)

@@ -72,6 +72,7 @@ def finished(finished_once, tmp_path):
     return Path(shutil.copytree(finished_once[0], tmp_path / "copy"))
 
 
+@pytest.mark.slow
 def test_a_figure_measures_only_what_it_needs_and_the_command_finishes_the_rest(finished_once):
     folder, first, rest = finished_once
     assert [job.split()[0] for job, _ in jobs_in(first)] == ["Sample", "Heat", "Draw"]
@@ -79,6 +80,7 @@ def test_a_figure_measures_only_what_it_needs_and_the_command_finishes_the_rest(
     assert list(times(folder)) == [("range", 1), ("range", 2), ("top-k", 1)]
 
 
+@pytest.mark.slow
 def test_a_heat_takes_every_core_and_snakemake_sleeps_until_it_ends(finished_once):
     said = finished_once[1]
     assert re.search(r"Selected jobs: 1\nResources after job selection: {'_cores': 0,.*\n.*\s+.*\nJob \d+: Heat", said)
