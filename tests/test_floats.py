@@ -21,6 +21,8 @@ from tregion.experiments.plotting.method import method_paragraph
 from tregion.experiments.plotting.style import settings
 from tregion.experiments.plotting.tables import Tabular
 
+pytestmark = pytest.mark.slow
+
 STORED = Path(__file__).parent / "stored"
 REFERENCE = Path(__file__).parent.parent / "results/reference"
 NAMES = "Śląsk, Hà Nội, Đà Nẵng, Thủ Đức, Þórshöfn, İzmir, Timișoara, Hawaiʻi «1» 2×3 ±4° §5 $6 `"
@@ -35,7 +37,6 @@ def drawn(tmp_path_factory):
     return folder
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", CLASSES)
 def test_every_float_fits_each_class_without_a_type_3_font(drawn, name):
     wide = Tabular(NAMES, NAMES, [f"Column {n}" for n in range(11)], [[NAMES, *[1e6] * 10]] * 30)
@@ -45,7 +46,6 @@ def test_every_float_fits_each_class_without_a_type_3_font(drawn, name):
     assert faults_in(drawn, name, files) == []
 
 
-@pytest.mark.slow
 def test_captions_leave_the_method_to_its_paragraph(drawn):
     captions = [line for file in drawn.glob("all/*/*.tex") for line in file.read_text("utf-8").splitlines()]
     captions = [line for line in captions if line.startswith(r"\caption")]
@@ -59,7 +59,6 @@ def test_the_method_says_only_what_is_true_of_its_run():
     assert "took turns" not in unpaired and "Student" not in unpaired
 
 
-@pytest.mark.slow
 def test_a_table_obeys_the_width(tmp_path):
     needs_class("article")
     tregion("plot", STORED / "format4", "--only", "service", "--width", 2.8, "--out", tmp_path)
@@ -126,7 +125,6 @@ def test_a_postscript_font_is_not_embedded_as_truetype(tmp_path, monkeypatch):
     assert b"/FontFile2" in pdf("serif")
 
 
-@pytest.mark.slow
 def test_no_legend_of_the_papers_figure_8_is_drawn_twice():
     results = Results.load(REFERENCE)
     canvas = draw_figure(results, arrange(results, results.experiment.suite.figures["fig8"]))

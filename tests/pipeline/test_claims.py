@@ -23,6 +23,8 @@ from tregion.experiments.suites.parameters import Parameters
 from tregion.experiments.suites.races import races_of
 from tregion.options import options_of
 
+pytestmark = pytest.mark.slow
+
 PLACES = 13_000_000
 HEADLINES = [claim for claim in COMPARISONS if claim.headline]
 PAPERS_FIGURES = "fig6 fig7 fig8 fig9 fig10 alpha regions feh rt-fig10 rt-fig11 rt-fig12 table4 table5 rt-table1"
@@ -259,7 +261,6 @@ def test_an_added_index_that_keeps_our_tuning_on_request_is_ahead(copy):
     assert set(rows.query("claim == 'copy:range-fastest'").lead) == {2}
 
 
-@pytest.mark.slow
 def test_an_added_index_that_is_slow_at_uniform_positions_is_said_to_hang_on_that(copy, tmp_path):
     world = slowed(3, lambda point: point.algorithm == "copy" and point.cell.origin == "uniform")
     results = made_up(world, added=copy, only="range-fastest")
@@ -289,7 +290,6 @@ def test_a_suite_that_names_an_unknown_paper_is_refused(tmp_path):
         planned(tmp_path, suite="mine.yaml")
 
 
-@pytest.mark.slow
 def test_the_suite_runs_on_other_data_with_an_added_index(tmp_path):
     (tmp_path / "copy_of.py").write_text(COPY)
     (tmp_path / "small.yaml").write_text("extends: scenarios\ntiming: {passes: 1, queries: 5, seconds: 0.01}")

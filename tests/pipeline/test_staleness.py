@@ -20,6 +20,8 @@ from tregion.experiments.plotting.captions import notes_on
 from tregion.experiments.plotting.figures import arrange, flat
 from tregion.system.fingerprint import fingerprint
 
+pytestmark = pytest.mark.slow
+
 PROJECT = Path(__file__).parents[2]
 PATHS = """
 import json
@@ -100,7 +102,6 @@ def changed_by(copy, *edits):
         ("suite.yaml", "queries: 50", "queries: 60", EVERYONE),
     ],
 )
-@pytest.mark.slow
 def test_an_edit_changes_exactly_the_jobs_that_depend_on_it(copy, file, old, new, measured_again):
     assert changed_by(copy, (file, old, new)) == measured_again
 
@@ -119,7 +120,6 @@ def test_an_edit_to_a_reader_to_the_drawing_or_to_a_comment_changes_no_job(copy)
     )
 
 
-@pytest.mark.slow
 def test_an_edit_to_a_kernel_of_a_baseline_compiles_it_again(copy):
     folder, _ = copy
     program = "import tregion; from tregion.baselines.sorted_array import SortedArray as S\n"
