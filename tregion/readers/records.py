@@ -188,7 +188,11 @@ def _rows(records: list[Any], notes: Notes) -> list[dict[str, Any]]:
 
 
 def _add_listed_position(row: dict[str, Any]) -> None:
-    """If a row's only position is an object in a list, such as `[{"lat": 47, "lng": 8}]`, add the first one's keys."""
+    """Give a row the position that it holds inside a list, unless it has another position.
+
+    For example, `"location": [{"lat": 47, "lng": 8}]` adds the keys `location.lat` and `location.lng`. Of several
+    objects in the list, the first is taken.
+    """
 
     def has_position(keys: Iterable[str]) -> bool:
         return any(re.fullmatch(_POSITION, plain(key.rpartition(".")[2])) for key in keys)
